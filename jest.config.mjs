@@ -1,0 +1,19 @@
+const shared = {
+  transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/tsconfig.spec.json' }] },
+  moduleNameMapper: { '^@lana/core$': '<rootDir>/packages/core/src/index.ts' },
+};
+
+export default {
+  testTimeout: 300_000,
+  maxWorkers: '100%',
+  projects: [
+    { ...shared, displayName: 'unit', roots: ['<rootDir>/packages'] },
+    {
+      ...shared,
+      displayName: 'e2e',
+      roots: ['<rootDir>/e2e'],
+      globalSetup: '<rootDir>/e2e/support/install.mjs',
+      globalTeardown: '<rootDir>/e2e/support/uninstall.mjs',
+    },
+  ],
+};
