@@ -1,0 +1,92 @@
+import { lstatSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
+import { unique } from '../collections';
+import type { Disk } from '../disk/disk';
+import { artifactOf } from '../model/outputs';
+import type { Project } from '../model/project';
+import { dirname, escapes, isInside, join, relative } from '../paths';
+import { stateFolder, TASK_FOLDER } from '../plan/layout';
+import { shaderSteps } from '../plan/shaders';
+import { LanaError, throwFirstError } from '../problem';
+import { notedOutputs } from '../run/manifest';
+import { COMPILE_COMMANDS } from './compile-commands';
+
+function userFiles({ root, config, units, common, shaders }: Project): string[] {
+  const files = [...units.flatMap((unit) => [unit.file, ...unit.sources]), ...Object.values(common).flat(), ...shaders];
+  return [config.file, ...files.map((file) => join(root, file))];
+}
+
+/** Refuses settings under which cleaning could reach what is not Lana's. Symlinks count as where they lead. */
+function checkFolders(disk: Disk, project: Project): void {
+  const { root, settings } = project;
+  const realRoot = disk.realPath(root);
+  const precious = [settings.src_dir, 'include', 'tests', 'examples', '.git'].map((folder) => join(root, folder));
+  const kept = [...precious.filter((folder) => disk.stat(folder)), ...userFiles(project)].map((path) =>
+    disk.realPath(path),
+  );
+  for (const key of ['build_dir', 'bin_dir'] as const) {
+    const folder = disk.realPath(disk.resolve(realRoot, settings[key]));
+    const refuse = (why: string): never => {
+      throw new LanaError(
+        `Refusing to clean: ${key} = ${settings[key]} ${why}. Give it a folder of its own inside the project.`,
+        settings.places[key],
+      );
+    };
+    if (!isInside(realRoot, folder)) refuse('is outside the project');
+    const held = kept.find((path) => isInside(folder, path));
+    if (held) refuse(`holds ${relative(realRoot, held)}`);
+  }
+}
+
+function taskFolders(folder: string): string[] {
+  if (!lstatSync(folder, { throwIfNoEntry: false })?.isDirectory()) return [];
+  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const path = `${folder}/${entry.name}`;
+    return !entry.isDirectory() ? [] : TASK_FOLDER.test(entry.name) ? path : taskFolders(path);
+  });
+}
+
+function madeBy(disk: Disk, project: Project): string[] {
+  const { root, settings } = project;
+  const artifacts = project.units.filter((unit) => unit.kind !== 'headers').map(artifactOf);
+  const files = [
+    ...artifacts.flatMap(({ file, links }) => [file, ...links]),
+    ...shaderSteps(project).map((step) => step.output),
+    ...notedOutputs(project),
+    COMPILE_COMMANDS,
+  ].map((file) => join(root, file));
+  const own = new Set(userFiles(project));
+  const removable = (path: string): boolean =>
+    lstatSync(path, { throwIfNoEntry: false })?.isDirectory() === false &&
+    !own.has(path) &&
+    isInside(disk.realPath(root), disk.realPath(dirname(path)));
+  const state = join(root, stateFolder(project));
+  return [
+    ...files.filter(removable),
+    ...taskFolders(disk.realPath(join(root, settings.build_dir))),
+    ...(disk.stat(state) ? [state] : []),
+  ];
+}
+
+/**
+ * Removes what Lana made, and returns it relative to the project. `variants` is the project under each profile
+ * that may have folders of its own.
+ */
+export function clean(disk: Disk, variants: Project[], dryRun: boolean): string[] {
+  const root = variants[0]?.root ?? '';
+  for (const project of variants) {
+    throwFirstError(project.config.problems);
+    checkFolders(disk, project);
+  }
+  const paths = unique(variants.flatMap((project) => madeBy(disk, project)))
+    .map((path) => relative(root, path))
+    .sort();
+  for (const path of dryRun ? [] : paths) {
+    rmSync(join(root, path), { recursive: true, force: true });
+    for (let folder = dirname(path); folder !== '.' && !escapes(folder); folder = dirname(folder)) {
+      const place = join(root, folder);
+      if (!lstatSync(place, { throwIfNoEntry: false })?.isDirectory() || readdirSync(place).length > 0) break;
+      rmdirSync(place);
+    }
+  }
+  return paths;
+}

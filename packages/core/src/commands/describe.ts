@@ -1,0 +1,45 @@
+import { artifactOf } from '../model/outputs';
+import type { Project, Unit, UnitKind } from '../model/project';
+import { formatProblem, isError } from '../problem';
+import type { Session } from '../session';
+
+/** A unit as `lana list --json` prints it. Paths are relative to the project. */
+export interface UnitDescription {
+  name: string;
+  kind: UnitKind;
+  file: string;
+  output: string | null;
+  sources: string[];
+  dependencies: string[];
+  /** By language. */
+  flags: Record<string, string[]>;
+  link: string[];
+  errors: string[];
+}
+
+export function dependencyNames({ dependencies, project }: Unit): string[] {
+  return dependencies.map(({ unit }) => (unit.project === project ? unit.name : `${unit.project.name}:${unit.name}`));
+}
+
+export function outputOf(unit: Unit): string | null {
+  return unit.kind === 'headers' ? null : artifactOf(unit).path;
+}
+
+export function describeUnits({ planner }: Session, project: Project): UnitDescription[] {
+  return project.units.map((unit) => ({
+    name: unit.name,
+    kind: unit.kind,
+    file: unit.file,
+    output: outputOf(unit),
+    sources: unit.sources,
+    dependencies: dependencyNames(unit),
+    flags: Object.fromEntries(
+      planner.compile(unit).steps.flatMap(({ driver }) => (driver ? [[driver.language, driver.flags]] : [])),
+    ),
+    link: planner.link(unit).steps[0]?.command ?? [],
+    errors: planner
+      .compile(unit)
+      .problems.filter(isError)
+      .map((problem) => formatProblem(problem, project.root)),
+  }));
+}

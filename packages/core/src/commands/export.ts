@@ -1,0 +1,183 @@
+// The plan as a build file for Ninja or Make. A used project gets a file of its own, and is built by a call to it.
+import { postOrder, unique } from '../collections';
+import { readText, writeFile, writeIfChanged } from '../disk/store';
+import type { Project } from '../model/project';
+import { asArgument, basename, dirname, join, relative } from '../paths';
+import { stateFolder } from '../plan/layout';
+import { productsOf, type Step } from '../plan/task';
+import { LanaError, throwFirstError } from '../problem';
+import { escapeForMake } from '../run/depfile';
+import { invocation, writesDepfile } from '../run/invocation';
+import { noteOutputs } from '../run/manifest';
+import type { Session } from '../session';
+import { shellLine, shellQuote } from '../text/shell';
+
+const HEADER = '# Written by lana export. Export again when units, directives or config.ini change.';
+const LONGEST_RECIPE = 60_000;
+
+interface Rule {
+  target: string;
+  subject: string;
+  inputs: string[];
+  recipe: string;
+  depfile?: string;
+}
+
+interface Script {
+  rules: Rule[];
+  /** By name: `all`, and `all-tests` and `all-examples` if there are any. */
+  goals: [name: string, targets: string[]][];
+  /** The used projects' folders, each with the files that this project takes from it. */
+  used: [folder: string, files: string[]][];
+}
+
+/** These tools compare times, so a dependent waits for the library itself and not for its interface. */
+function ruleFor(session: Session, step: Step, libraries: Map<string, string>): Rule {
+  const { project, output, stub } = step;
+  const { root } = project;
+  const depfile = `${step.receipt}.export`;
+  let command = invocation(step, { output, depfile });
+  if (stub) writeIfChanged(join(root, stub.path), stub.text);
+  if (shellLine(command).length > LONGEST_RECIPE) {
+    const words = command.slice(step.driver?.program.length ?? 1).map((word) => JSON.stringify(word));
+    const file = `${stateFolder(project)}/export/${output.replaceAll('/', '+')}.rsp`;
+    writeIfChanged(join(root, file), words.join('\n'));
+    command = [...command.slice(0, step.driver?.program.length ?? 1), `@${file}`];
+  }
+  const scanned = step.kind === 'shader' ? session.ledger(project).evidence.predictedReads(step) : [];
+  const external =
+    step.kind === 'link'
+      ? session.toolchain.linkLookups(step).found.filter((path) => !/^\/(?:usr|lib)/.test(path))
+      : [];
+  const inputs = [...step.inputs.map((input) => join(root, input)), ...scanned, ...external];
+  const lines = [
+    [
+      'mkdir',
+      '-p',
+      ...unique([output, ...(writesDepfile(step) ? [depfile] : [])].map((path) => asArgument(dirname(path)))),
+    ],
+    ['rm', '-f', asArgument(output)],
+    command,
+    ...(step.links ?? []).map((link) => ['ln', '-sf', asArgument(basename(output)), asArgument(link)]),
+    ...(step.postLink ?? []).map((line) => ['sh', '-c', line]),
+  ];
+  return {
+    target: output,
+    subject: `${step.kind} ${step.subject}`,
+    inputs: unique(inputs.map((path) => relative(root, libraries.get(path) ?? path))),
+    recipe: lines.map(shellLine).join(' && '),
+    depfile: writesDepfile(step) ? depfile : undefined,
+  };
+}
+
+function scriptFor(session: Session, project: Project, all: Project[]): Script {
+  const { planner } = session;
+  const stepsOf = (owner: Project): Step[] => owner.units.flatMap((unit) => planner.link(unit).steps);
+  const libraries = new Map(
+    all
+      .flatMap(stepsOf)
+      .flatMap((step) =>
+        step.interface
+          ? [[join(step.project.root, step.interface), join(step.project.root, step.output)] as const]
+          : [],
+      ),
+  );
+  const goals = [
+    ['all', planner.whole(project)] as const,
+    ...(['tests', 'examples'] as const).map(
+      (role) =>
+        [`all-${role}`, project.units.filter((unit) => unit.role === role).map((unit) => planner.link(unit))] as const,
+    ),
+  ].filter(([name, tasks]) => name === 'all' || tasks.length > 0);
+  const tasks = postOrder(
+    goals.flatMap(([, goal]) => goal),
+    (task) => task.needs(),
+  ).filter((task) => task.project === project);
+  throwFirstError([...project.problems, ...tasks.flatMap((task) => task.problems)]);
+  const steps = tasks.flatMap((task) => task.steps);
+  noteOutputs(project, steps.flatMap(productsOf));
+  const rules = steps.map((step) => ruleFor(session, step, libraries));
+  const read = new Set(rules.flatMap((rule) => rule.inputs));
+  const used = all
+    .filter((other) => other !== project)
+    .map((other): Script['used'][number] => [
+      relative(project.root, other.root),
+      stepsOf(other)
+        .map((step) => relative(project.root, join(other.root, step.output)))
+        .filter((file) => read.has(file)),
+    ]);
+  return {
+    rules,
+    used: used.filter(([, files]) => files.length > 0),
+    goals: goals.map(([name, goal]) => [name, goal.flatMap((task) => task.steps.map((step) => step.output))]),
+  };
+}
+
+function ninja({ rules, goals, used }: Script, project: Project): string[] {
+  const text = (value: string): string => value.replaceAll('$', '$$$$');
+  const paths = (list: string[]): string => list.map((path) => path.replace(/[$ :]/g, '$$$&')).join(' ');
+  return [
+    `builddir = ${text(stateFolder(project))}/export`,
+    'rule run\n  command = $recipe\n  description = $subject',
+    // One at a time: two of them may both use a third project.
+    'pool used\n  depth = 1',
+    'build always: phony',
+    ...used.map(
+      ([folder, files]) =>
+        `build ${paths(files)}: run | always\n  recipe = ninja -C ${text(shellQuote(folder))}\n  subject = ${text(folder)}\n  restat = 1\n  pool = used`,
+    ),
+    ...rules.map(({ target, inputs, recipe, subject, depfile }) =>
+      [
+        `build ${paths([target])}: run ${paths(inputs)}`,
+        `recipe = ${text(recipe)}`,
+        `subject = ${text(subject)}`,
+        ...(depfile ? [`depfile = ${text(depfile)}`, 'deps = gcc'] : []),
+      ].join('\n  '),
+    ),
+    ...goals.map(([name, targets]) => `build ${name}: phony ${paths(targets)}`),
+    'default all',
+  ];
+}
+
+function make({ rules, goals, used }: Script): string[] {
+  const paths = (list: string[]): string =>
+    list
+      .map((path) =>
+        escapeForMake(path)
+          .replace(/[:*?[\]]/g, '\\$&')
+          .replaceAll('=', '$(EQUALS)'),
+      )
+      .join(' ');
+  const targets = (list: string[]): string => paths(list).replaceAll('%', '\\%');
+  const recipe = (line: string): string => `\t${line.replaceAll('$', '$$$$')}`;
+  return [
+    `MAKEFLAGS += --no-builtin-rules\nEQUALS := =\n.DELETE_ON_ERROR:\n.PHONY: always ${goals.map(([name]) => name).join(' ')}`,
+    ...goals.map(([name, files]) => `${name}: ${paths(files)}`),
+    // Each waits for the one before: two of them may both use a third project.
+    ...used.map(
+      ([folder, files], i) =>
+        `used-${i}: ${i > 0 ? `used-${i - 1}` : 'always'}\n\t$(MAKE) -C ${recipe(shellQuote(folder)).slice(1)}\n${targets(files)}: used-${i} ;`,
+    ),
+    // With -MP in the depfile, a header that is gone is no error.
+    ...rules.map(
+      ({ target, inputs, recipe: line, depfile }) =>
+        `${targets([target])}: ${paths(inputs)} Makefile\n${recipe(depfile ? line.replace(' -MD ', ' -MD -MP ') : line)}${depfile ? `\n-include ${paths([depfile])}` : ''}`,
+    ),
+  ];
+}
+
+export const EXPORT_FORMATS = { ninja: { file: 'build.ninja', write: ninja }, make: { file: 'Makefile', write: make } };
+
+/** Returns the absolute paths of the files written. */
+export function exportBuild(session: Session, project: Project, format: keyof typeof EXPORT_FORMATS): string[] {
+  const { file, write } = EXPORT_FORMATS[format];
+  const all = postOrder([project], (one) => one.uses);
+  const files = all.map((one) => {
+    const path = join(one.root, file);
+    if (readText(path)?.startsWith(HEADER) === false)
+      throw new LanaError('This file is not from lana export. Move it away first.', { file: path });
+    return [path, `${[HEADER, ...write(scriptFor(session, one, all), one)].join('\n\n')}\n`] as const;
+  });
+  for (const [path, text] of files) writeFile(path, text);
+  return files.map(([path]) => path);
+}

@@ -1,0 +1,58 @@
+import { unique } from '../collections';
+import type { Disk } from '../disk/disk';
+import { generatedFolders, ProjectFiles } from '../model/files';
+import type { Project } from '../model/project';
+import { asArgument, escapes, isInside, join } from '../paths';
+import { LanaError } from '../problem';
+import { relocate } from '../run/diagnostics';
+import { runProcess } from '../run/processes';
+import { isHeader, languageOf } from '../sources/languages';
+import { locate } from '../toolchain/programs';
+
+const FILES_PER_COMMAND = 100;
+
+export interface FormatOptions {
+  check: boolean;
+  viewer: string;
+  env: NodeJS.ProcessEnv;
+  signal: AbortSignal;
+}
+
+/** The project's own C and C++: nothing fetched, generated, excluded or outside its folder. */
+function filesToFormat(disk: Disk, project: Project): string[] {
+  const { root, settings, units, config } = project;
+  const files = new ProjectFiles(disk, project);
+  const made = [
+    ...generatedFolders(project),
+    ...config.dependencies.flatMap(({ values }) => values.outputs ?? []).map((path) => join(root, path)),
+  ];
+  return unique([
+    ...[settings.src_dir, 'include', 'tests', 'examples'].flatMap((folder) => files.below(folder)),
+    ...units.flatMap((unit) => unit.sources),
+  ])
+    .filter((file) => isHeader(file) || languageOf(file) === 'c' || languageOf(file) === 'c++')
+    .filter((file) => !escapes(file) && !made.some((folder) => isInside(folder, join(root, file))));
+}
+
+export async function format(
+  disk: Disk,
+  project: Project,
+  { check, viewer, env, signal }: FormatOptions,
+): Promise<{ ok: boolean; output: string; count: number }> {
+  const { root } = project;
+  if (!locate(disk, 'clang-format', root, env))
+    throw new LanaError('clang-format not found. Install it (Debian: clang-format).');
+  const files = filesToFormat(disk, project);
+  let [ok, output] = [true, ''];
+  for (let i = 0; i < files.length && !signal.aborted; i += FILES_PER_COMMAND) {
+    const command = [
+      'clang-format',
+      ...(check ? ['--dry-run', '--Werror'] : ['-i']),
+      ...files.slice(i, i + FILES_PER_COMMAND).map(asArgument),
+    ];
+    const exit = await runProcess(command, { cwd: root, env, signal });
+    ok &&= exit.ok;
+    output += relocate(exit.output, root, viewer, (path) => disk.isFile(path));
+  }
+  return { ok, output, count: files.length };
+}

@@ -1,0 +1,58 @@
+import { constants } from 'node:os';
+import { delimiter } from 'node:path';
+import { artifactOf } from '../model/outputs';
+import { isProgram, mainProgram, type Project, type Unit } from '../model/project';
+import { requireUnit } from '../model/unit-index';
+import { join } from '../paths';
+import { dllFolders } from '../plan/checks';
+import { LanaError } from '../problem';
+import { parseFlags } from '../text/values';
+
+export interface Launch {
+  args: string[];
+  /** A command to run the program under, such as `gdb --args`. */
+  with?: string;
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  /** Ends the program. Without it, the signals that this process gets are passed on. */
+  signal?: AbortSignal;
+}
+
+export function programToRun(project: Project, name: string | undefined): Unit {
+  const unit = name === undefined ? mainProgram(project) : requireUnit(project, name, isProgram);
+  if (!unit) throw new LanaError('This project has no program to run: no source defines main.');
+  if (!isProgram(unit)) throw new LanaError(`${unit.name} is a library, so it cannot be run.`);
+  return unit;
+}
+
+export function launch(unit: Unit, options: Launch): Promise<number> {
+  const command = [...parseFlags(options.with ?? ''), join(unit.project.root, artifactOf(unit).path), ...options.args];
+  return runInTerminal(command, {
+    ...options,
+    env: { ...options.env, PATH: [...dllFolders(unit), options.env.PATH].join(delimiter) },
+  });
+}
+
+/** Gives a command this process's terminal, and returns its exit code as a shell would. */
+export async function runInTerminal([program = '', ...args]: string[], options: Omit<Launch, 'args'>): Promise<number> {
+  const { execa } = await import('execa');
+  const child = execa(program, args, {
+    cwd: options.cwd,
+    env: options.env,
+    stdio: 'inherit',
+    reject: false,
+    cancelSignal: options.signal,
+    forceKillAfterDelay: 2000,
+  });
+  // A terminal sends Ctrl-C to the program itself, and a debugger must not get it twice.
+  const pass = (signal: NodeJS.Signals): unknown =>
+    (signal === 'SIGINT' && process.stdin.isTTY) || (child.pid && process.kill(child.pid, signal));
+  const signals = options.signal ? [] : ['SIGINT', 'SIGTERM', 'SIGHUP'];
+  for (const signal of signals) process.on(signal, pass);
+  const { exitCode, signal, code } = await child;
+  for (const name of signals) process.off(name, pass);
+  if (code === 'ENOENT') throw new LanaError(`${program} not found.`);
+  if (signal) return 128 + (constants.signals[signal as NodeJS.Signals] ?? 0);
+  if (exitCode === undefined) throw new LanaError(`${program} could not start: ${code}`);
+  return exitCode;
+}

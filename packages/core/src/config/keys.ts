@@ -1,0 +1,119 @@
+// Every key of config.ini, with the parser for its value. A new key is one new entry here.
+import { escapes } from '../paths';
+import { LanaError } from '../problem';
+import {
+  oneOf,
+  parseBoolean,
+  parseCommands,
+  parseCount,
+  parseFlags,
+  parseList,
+  parsePath,
+  parsePaths,
+  parseProgram,
+  parseText,
+} from '../text/values';
+
+export const PLATFORMS = ['linux', 'macos', 'windows'] as const;
+export type Platform = (typeof PLATFORMS)[number];
+
+/** A program with its leading arguments. Unlike a list, it is replaced and never appended to. */
+export interface Program {
+  words: string[];
+}
+
+function program(text: string): Program {
+  return { words: parseProgram(text) };
+}
+
+function below(text: string): string {
+  const path = parsePath(text);
+  if (escapes(path) || path === '.')
+    throw new LanaError(`"${path}" must be a name or a path that stays inside its folder`);
+  return path;
+}
+
+function checksum(text: string): string {
+  const value = parseText(text)
+    .toLowerCase()
+    .replace(/^sha256:/, '');
+  if (!/^[\da-f]{64}$/.test(value))
+    throw new LanaError(`expected a SHA-256 of 64 hexadecimal digits, but found "${text}"`);
+  return value;
+}
+
+export const GLOBAL_KEYS = {
+  project_name: below,
+  name_prefix: parseText,
+  src_dir: parsePath,
+  build_dir: parsePath,
+  bin_dir: parsePath,
+  dependencies_dir: parsePath,
+  shaders_dir: parsePath,
+  exclude: parseList,
+  uses: parsePaths,
+  debug: parseBoolean,
+  optimize: parseBoolean,
+  verbose: parseBoolean,
+  parallel_compilation: parseBoolean,
+  jobs: parseCount,
+  platform: oneOf(...PLATFORMS),
+  toolchain: oneOf('gcc', 'clang'),
+  compiler: program,
+  c_compiler: program,
+  ar: program,
+  launcher: program,
+  linker: oneOf('mold', 'lld', 'gold', 'bfd'),
+  pch: parsePath,
+  include_dirs: parsePaths,
+  lib_search_paths: parsePaths,
+  libraries: parseList,
+  pkg_config: parseList,
+  cflags: parseFlags,
+  cxxflags: parseFlags,
+  ldflags: parseFlags,
+  static_link: parseBoolean,
+  auto_link: parseBoolean,
+  devenv_lib_paths: parsePaths,
+};
+
+export const UNIT_KEYS = {
+  name: below,
+  sources: parseList,
+  libraries: parseList,
+  include_dirs: parsePaths,
+  cflags: parseFlags,
+  ldflags: parseFlags,
+  debug: parseBoolean,
+  optimize: parseBoolean,
+  verbose: parseBoolean,
+  output_dir: parsePath,
+  static_link: parseBoolean,
+};
+
+export const DEPENDENCY_KEYS = {
+  name: parseText,
+  url: parseText,
+  ref: parseText,
+  archive: below,
+  checksum,
+  extract_to: below,
+  strip: parseBoolean,
+  build_cmds: parseCommands,
+  inputs: parseList,
+  outputs: parsePaths,
+};
+
+export type KeyTable = Record<string, (text: string) => unknown>;
+export type Values<T extends KeyTable> = { [K in keyof T]?: ReturnType<T[K]> };
+export type GlobalValues = Values<typeof GLOBAL_KEYS>;
+
+/** Lays `over` on `base`: lists append, anything else replaces. */
+export function overlay<T extends object>(base: T, over: Partial<NoInfer<T>>): T {
+  const merged = { ...base } as Record<string, unknown>;
+  for (const [key, value] of Object.entries(over)) {
+    const before = merged[key];
+    if (value !== undefined) merged[key] = Array.isArray(before) ? before.concat(value) : value;
+  }
+  return merged as T;
+}

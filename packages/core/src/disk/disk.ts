@@ -1,0 +1,214 @@
+import { createHash } from 'node:crypto';
+import { closeSync, lstatSync, openSync, readdirSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
+import { remember } from '../collections';
+import { digest } from '../digest';
+import { absolute, dirname, isAbsolute, join } from '../paths';
+import { LanaError } from '../problem';
+import { lexSource, type SourceFacts } from '../sources/lexer';
+import { FileCache, type Known } from './file-cache';
+
+export interface Entry {
+  folder: boolean;
+  size: number;
+  /** Differs after any write: it holds the change time, which no program can set back. */
+  signature: string;
+  changedAt: number;
+  /** Written so recently that another write could still leave the same signature. */
+  racy: boolean;
+}
+
+/** File times come from a clock that can lag `Date.now()` by this many milliseconds. */
+const CLOCK_TICK = 12;
+const COARSE_CLOCK_TICK = 2000;
+const LARGEST_SOURCE = 256 * 2 ** 20;
+const CHUNK = 2 ** 20;
+
+function look(path: string): Entry | undefined {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (!stats || !(stats.isFile() || stats.isDirectory())) return undefined;
+    const changedAt = stats.ctimeMs;
+    return {
+      folder: stats.isDirectory(),
+      size: stats.size,
+      signature: `${stats.size} ${stats.ino} ${changedAt} ${stats.mtimeMs}`,
+      changedAt,
+      racy: Date.now() - changedAt < (changedAt % 1000 === 0 ? COARSE_CLOCK_TICK : CLOCK_TICK),
+    };
+  } catch {
+    return undefined;
+  }
+}
+
+function readFolder(path: string): string[] {
+  try {
+    return readdirSync(path).sort();
+  } catch {
+    return [];
+  }
+}
+
+function hashFile(path: string, size: number): string {
+  if (size <= CHUNK) return digest(readFileSync(path));
+  const hash = createHash('sha256');
+  const buffer = Buffer.allocUnsafe(CHUNK);
+  const file = openSync(path, 'r');
+  try {
+    for (let count: number; (count = readSync(file, buffer)) > 0;) hash.update(buffer.subarray(0, count));
+  } finally {
+    closeSync(file);
+  }
+  return digest(hash.digest());
+}
+
+/**
+ * One view of the file system, through which the engine reads everything. Each question is asked once and the
+ * answer kept, so a build sees a consistent tree and can tell later whether any answer has changed.
+ * Paths are absolute.
+ */
+export class Disk {
+  private readonly entries = new Map<string, Entry | undefined>();
+  private readonly listings = new Map<string, string[]>();
+  private readonly contents = new Map<string, Known>();
+  private readonly realPaths = new Map<string, string>();
+
+  constructor(readonly cache: FileCache = new FileCache()) {}
+
+  stat(path: string): Entry | undefined {
+    return remember(this.entries, path, () => look(path));
+  }
+
+  isFile(path: string): boolean {
+    return this.stat(path)?.folder === false;
+  }
+
+  isFolder(path: string): boolean {
+    return this.stat(path)?.folder === true;
+  }
+
+  /** `isFile`, for a path that is probably absent: one look at a missing folder answers for all that it lacks. */
+  holds(path: string): boolean {
+    return this.isFolder(dirname(path)) && this.isFile(path);
+  }
+
+  list(folder: string): string[] {
+    return remember(this.listings, folder, () => (this.isFolder(folder) ? readFolder(folder) : []));
+  }
+
+  realPath(path: string): string {
+    return remember(this.realPaths, path, () => {
+      try {
+        return absolute(realpathSync.native(path));
+      } catch {
+        return path;
+      }
+    });
+  }
+
+  /** Joins as the system does: `..` after a symlink leaves the link's target. */
+  resolve(folder: string, name: string): string {
+    if (!name.includes('..')) return join(folder, name);
+    let path = isAbsolute(name) ? name.slice(0, name.indexOf('/') + 1) : folder;
+    for (const part of name.slice(isAbsolute(name) ? path.length : 0).split('/')) {
+      if (part === '..' && this.isFolder(path) && lstatSync(path).isSymbolicLink()) path = this.realPath(path);
+      if (part) path = join(path, part);
+    }
+    return path;
+  }
+
+  /** Reads a small file anew, and notes its content for `unchanged`. */
+  read(path: string): Buffer {
+    const entry = this.stat(path);
+    const bytes = readFileSync(path);
+    this.contents.set(path, { signature: entry?.signature ?? '', hash: digest(bytes) });
+    return bytes;
+  }
+
+  /** The hash of a file's content; nothing when there is no such file. */
+  hash(path: string): string | undefined {
+    return this.known(path)?.hash;
+  }
+
+  source(path: string): SourceFacts {
+    if ((this.stat(path)?.size ?? 0) > LARGEST_SOURCE) {
+      throw new LanaError('This file is over 256 MiB, the limit for a source. Split it, or exclude it.', {
+        file: path,
+      });
+    }
+    return this.derive(path, 'source', lexSource) ?? { includes: [] };
+  }
+
+  /** A fact that depends on a file's bytes alone, computed once per content. */
+  derive<K extends 'source' | 'needs'>(path: string, fact: K, compute: (bytes: Buffer) => Known[K]): Known[K] {
+    const known = this.known(path);
+    if (!known || known[fact]) return known?.[fact];
+    const bytes = readFileSync(path);
+    const value = compute(bytes);
+    // The file can change between the hash and this read; the fact must not be filed under the old hash then.
+    if (look(path)?.signature === this.stat(path)?.signature) {
+      known[fact] = value;
+      this.cache.set(path, known);
+    }
+    return value;
+  }
+
+  /** Takes in a file that Lana has just written or removed. No other write is under way, so it is not racy. */
+  wrote(path: string, hash?: string): void {
+    const entry = look(path);
+    this.entries.set(path, entry && { ...entry, racy: false });
+    this.contents.delete(path);
+    if (entry && hash) this.cache.set(path, { signature: entry.signature, hash });
+    for (let folder = dirname(path); this.entries.has(folder) && !this.isFolder(folder); folder = dirname(folder)) {
+      this.entries.delete(folder);
+    }
+  }
+
+  /** Whether a file was written at or after `time`, or differs from what this view saw. Looks again. */
+  changedSince(path: string, time: number): boolean {
+    const before = this.entries.get(path);
+    const now = look(path);
+    // A time in the future comes from another machine's clock, and says nothing.
+    const recent = (entry: Entry): boolean => entry.changedAt >= time - CLOCK_TICK && entry.changedAt <= Date.now() + 1;
+    const changed =
+      !now || (before ? this.differs(path, before, now) || (before.changedAt >= time && recent(now)) : recent(now));
+    if (changed) this.contents.delete(path);
+    if (changed || !before) this.entries.set(path, now);
+    return changed;
+  }
+
+  /** Whether every answer that this view gave still holds. */
+  unchanged(): boolean {
+    for (const [path, before] of this.entries) {
+      const now = look(path);
+      if (before?.folder !== now?.folder || (before && now && this.differs(path, before, now))) return false;
+      this.entries.set(path, now);
+    }
+    return true;
+  }
+
+  /** Every path that was looked at, found or not. */
+  seen(): Iterable<string> {
+    return this.entries.keys();
+  }
+
+  private differs(path: string, before: Entry, now: Entry): boolean {
+    const same = before.signature === now.signature;
+    if (same && !before.racy) return false;
+    if (now.folder) return this.listings.has(path) && this.list(path).join('/') !== readFolder(path).join('/');
+    const content = this.contents.get(path);
+    return !same || (content !== undefined && content.hash !== hashFile(path, now.size));
+  }
+
+  private known(path: string): Known | undefined {
+    const entry = this.stat(path);
+    if (!entry || entry.folder) return undefined;
+    return remember(this.contents, path, () => {
+      const cached = this.cache.get(path);
+      if (cached?.signature === entry.signature) return cached;
+      const hash = hashFile(path, entry.size);
+      const known = { ...(cached?.hash === hash && cached), hash, signature: entry.racy ? '' : entry.signature };
+      this.cache.set(path, known);
+      return known;
+    });
+  }
+}

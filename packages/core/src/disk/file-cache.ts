@@ -1,0 +1,43 @@
+import type { SourceFacts } from '../sources/lexer';
+import { loadCache, saveCache } from './store';
+
+/** What is known of a file's content. It holds for as long as the file's signature stays the same. */
+export interface Known {
+  signature: string;
+  hash: string;
+  source?: SourceFacts;
+  /** For a library: the libraries that it refers to. */
+  needs?: string[];
+}
+
+/** Keeps unchanged files from being read again, within a process and between runs. */
+export class FileCache {
+  private readonly entries: Map<string, Known>;
+  private readonly used = new Set<string>();
+  private dirty = false;
+
+  constructor(private readonly file?: string) {
+    this.entries = new Map(file ? loadCache<[string, Known][]>(file) : []);
+  }
+
+  get(path: string): Known | undefined {
+    this.used.add(path);
+    return this.entries.get(path);
+  }
+
+  set(path: string, known: Known): void {
+    this.entries.set(path, known);
+    this.dirty = true;
+  }
+
+  save(): void {
+    if (!this.dirty || !this.file) return;
+    this.dirty = false;
+    // A partial build uses few entries, so unused ones go only when they far outnumber the rest.
+    const crowded = this.entries.size > 20_000 + 4 * this.used.size;
+    saveCache(
+      this.file,
+      [...this.entries].filter(([path]) => !crowded || this.used.has(path)),
+    );
+  }
+}

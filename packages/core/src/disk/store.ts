@@ -1,0 +1,73 @@
+// Writing files so that a reader sees the old content or the new, never a part.
+import { copyFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { digest } from '../digest';
+import { dirname } from '../paths';
+import { asProblem, errorCode } from '../problem';
+import { VERSION } from '../version';
+
+/** Raise this when a stored structure, or the meaning of a stored fact, changes. */
+const FORMAT = 1;
+export const CACHE_VERSION = `${VERSION}/${FORMAT}`;
+
+function replaceFile(path: string, write: (temporary: string) => void): void {
+  const temporary = `${path}.${process.pid}.tmp`;
+  mkdirSync(dirname(path), { recursive: true });
+  try {
+    write(temporary);
+    renameSync(temporary, path);
+  } catch (error) {
+    rmSync(temporary, { force: true });
+    throw error;
+  }
+}
+
+export function writeFile(path: string, text: string): void {
+  replaceFile(path, (temporary) => writeFileSync(temporary, text));
+}
+
+export function copyFile(from: string, to: string): void {
+  replaceFile(to, (temporary) => copyFileSync(from, temporary));
+}
+
+export function moveFile(from: string, to: string): void {
+  mkdirSync(dirname(to), { recursive: true });
+  try {
+    renameSync(from, to);
+  } catch (error) {
+    if (errorCode(error) !== 'EXDEV') throw error;
+    copyFile(from, to);
+  }
+}
+
+export function readText(path: string): string | undefined {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return undefined;
+  }
+}
+
+/** Leaves an equal file alone, so that nothing that watches it wakes. */
+export function writeIfChanged(path: string, text: string): boolean {
+  const changed = readText(path) !== text;
+  if (changed) writeFile(path, text);
+  return changed;
+}
+
+/** What `saveCache` wrote. A damaged file, or one from another version, reads as nothing. */
+export function loadCache<T>(path: string): T | undefined {
+  const text = readText(path) ?? '';
+  const cut = text.indexOf('\n');
+  const body = text.slice(cut + 1);
+  return text.slice(0, cut) === `${CACHE_VERSION} ${digest(body)}` ? (JSON.parse(body) as T) : undefined;
+}
+
+/** A cache only saves time, so a disk that refuses it is no error. */
+export function saveCache(path: string, value: unknown): void {
+  const body = JSON.stringify(value);
+  try {
+    writeFile(path, `${CACHE_VERSION} ${digest(body)}\n${body}`);
+  } catch (error) {
+    asProblem(error);
+  }
+}

@@ -1,0 +1,62 @@
+import { groupBy } from '../collections';
+import type { Disk } from '../disk/disk';
+import { dirname, isInside, join, relative } from '../paths';
+import { isError } from '../problem';
+import { artifactOf } from './outputs';
+import type { Project, Unit } from './project';
+
+export function placeOf({ at }: Unit, from: string): string {
+  return `${relative(from, at.file)}:${at.line ?? 1}`;
+}
+
+function reportClashes(units: Unit[], keyOf: (unit: Unit) => string, what: string, remedy: string): Set<Unit> {
+  const clashing = new Set<Unit>();
+  for (const [key, [first, ...others]] of groupBy(units, keyOf)) {
+    if (!first || !others[0]) continue;
+    for (const [unit, other] of [[first, others[0]], ...others.map((unit) => [unit, first])] as [Unit, Unit][]) {
+      const places = [unit, other].map((one) => placeOf(one, one.project.root)).join(' and ');
+      unit.problems.push({ at: unit.at, message: `Two units have the ${what} ${key}: ${places}. ${remedy}` });
+      clashing.add(unit);
+    }
+  }
+  return clashing;
+}
+
+/** Finds what is wrong with a project's units, apart from their dependencies. */
+export function checkUnits(disk: Disk, project: Project): void {
+  const { root, settings, units } = project;
+  const twins = reportClashes(units, (unit) => unit.name, 'name', 'Give one its own with unit-name(...).');
+  const built = units.filter((unit) => unit.kind !== 'headers');
+  const distinct = built.filter((unit) => !twins.has(unit));
+  reportClashes(distinct, (unit) => artifactOf(unit).path, 'output', 'Give one its own with out(...).');
+
+  const owners = new Map(built.map((unit) => [artifactOf(unit).path, unit]));
+  const userFiles = new Set([
+    relative(root, project.config.file),
+    ...units.flatMap((unit) => [unit.file, ...unit.sources]),
+  ]);
+  for (const [path, unit] of owners) {
+    if (userFiles.has(path))
+      unit.problems.push({ at: unit.at, message: `The output ${path} would overwrite a source. Change out(...).` });
+    for (let folder = dirname(path); folder !== dirname(folder); folder = dirname(folder)) {
+      const owner = owners.get(folder);
+      const message = `The output ${folder} is also the folder of ${path}. Give one another with out(...).`;
+      if (owner) for (const one of [owner, unit]) one.problems.push({ at: one.at, message });
+    }
+  }
+  for (const unit of built) {
+    if (unit.sources.length > 0 || unit.problems.some(isError)) continue;
+    unit.problems.push({ at: unit.at, message: `No source files found for ${unit.name}. List them in its sources.` });
+  }
+  const { pch } = settings;
+  if (pch && pch !== 'auto' && !disk.isFile(join(root, pch))) {
+    project.problems.push({
+      at: settings.places.pch,
+      message: `File not found: ${pch}. pch takes auto, or a path from the project's folder.`,
+    });
+  }
+  if (isInside(join(root, settings.build_dir), join(root, settings.src_dir))) {
+    const message = `build_dir ${settings.build_dir} holds the sources. Give it a folder of its own.`;
+    project.problems.push({ at: settings.places.build_dir, message });
+  }
+}

@@ -1,0 +1,85 @@
+import { join } from '../paths';
+import { asProblem } from '../problem';
+import { isHeader, isSource, shaderStage } from '../sources/languages';
+import type { SourceFacts } from '../sources/lexer';
+import { unitFromFile, type Candidate } from './directive-units';
+import { unitsFromEntries } from './entry-units';
+import type { ProjectFiles } from './files';
+import { newUnit, type Project, type Role, type Unit } from './project';
+
+function findCandidates(files: ProjectFiles): Candidate[] {
+  const { src_dir } = files.project.settings;
+  const places: [folder: string, role: Role, top: string, wanted: (file: string) => boolean][] = [
+    [src_dir, 'src', src_dir, (file) => isSource(file) || isHeader(file)],
+    ['include', 'src', 'include', isHeader],
+    ['tests', 'tests', '.', (file) => isSource(file) || isHeader(file)],
+    ['examples', 'examples', '.', (file) => isSource(file) || isHeader(file)],
+  ];
+  const folders = places.map(([folder]) => folder);
+  return places
+    .filter(([folder], index) => folders.indexOf(folder) === index)
+    .flatMap(([folder, role, top, wanted]) =>
+      files
+        .below(folder, folders)
+        .filter(wanted)
+        .map((file) => ({ file, role, top })),
+    );
+}
+
+/** A project with no directives is one program or one library, named after the project. */
+function nameSoleUnit(project: Project, units: Unit[]): void {
+  const { settings, common } = project;
+  const name = settings.project_name ?? 'project';
+  const programs = units.filter((unit) => unit.role === 'src');
+  const [first] = common.src;
+  if (programs.length === 1) {
+    Object.assign(programs[0] ?? {}, { name, sole: true, out: join(settings.bin_dir, name) });
+  } else if (programs.length === 0 && first) {
+    const at = { file: project.config.file, line: 1 };
+    const sourceGlobs = { base: join(project.root, settings.src_dir), globs: ['**/*'] };
+    const library = newUnit(project, {
+      name: `lib/${name}`,
+      kind: 'shared',
+      sole: true,
+      file: first,
+      at,
+      sources: common.src,
+      sourceGlobs,
+    });
+    common.src = [];
+    for (const unit of units) if (unit.kind !== 'headers') unit.dependencies.push({ unit: library, at, whole: false });
+    units.push(library);
+  }
+}
+
+/** Fills in a project's units, common sources and shaders. */
+export function discover(files: ProjectFiles): void {
+  const { disk, project } = files;
+  const { root, settings } = project;
+  const facts = (file: string): SourceFacts => {
+    try {
+      return disk.source(join(root, file));
+    } catch (error) {
+      project.problems.push(asProblem(error, { file: join(root, file) }));
+      return { includes: [] };
+    }
+  };
+  const entries = unitsFromEntries(files);
+  const entrySources = new Set(entries.flatMap((unit) => unit.sources));
+  const entryNames = new Set(entries.map((unit) => unit.name));
+  const candidates = findCandidates(files).filter(({ file }) => !entrySources.has(file));
+  const marked = new Set(candidates.filter(({ file }) => facts(file).directives));
+  const declared = [...marked].map((candidate) => unitFromFile(files, candidate));
+  const claimed = new Set(declared.flatMap((unit) => unit.sources));
+  const plain: Unit[] = [];
+  for (const candidate of candidates) {
+    const { file, role } = candidate;
+    if (marked.has(candidate) || claimed.has(file) || !isSource(file)) continue;
+    if (facts(file).main) plain.push(unitFromFile(files, candidate));
+    else project.common[role].push(file);
+  }
+  const units = [...entries, ...[...declared, ...plain].filter((unit) => !entryNames.has(unit.name))];
+  if (entries.length === 0 && !declared.some((unit) => unit.role === 'src')) nameSoleUnit(project, units);
+  project.units = units.sort((a, b) => (a.name < b.name ? -1 : a.name > b.name ? 1 : 0));
+  if (settings.shaders_dir) project.shaders = files.below(join(settings.src_dir, 'shaders')).filter(shaderStage);
+}

@@ -1,0 +1,96 @@
+// Turns the names in `depends-units`, `link` and `libraries` into units, files and system libraries.
+import type { Disk } from '../disk/disk';
+import { dirname, isAbsolute, join, relative } from '../paths';
+import { asProblem, LanaError, type Located, type Location } from '../problem';
+import { didYouMean } from '../text/nearest';
+import { isProgram, type ExternalLibrary, type Project, type Unit } from './project';
+import { findUnit, suggestUnit } from './unit-index';
+
+const LIBRARY_FILE = /\.(?:a|o|obj|lib|dll|dylib|so(?:\.\d+)*)$/;
+
+export function dependOn(unit: Unit, other: Unit, at: Location, whole = false): void {
+  const known = unit.dependencies.find((dependency) => dependency.unit === other);
+  if (known) known.whole ||= whole;
+  else unit.dependencies.push({ unit: other, at, whole });
+}
+
+/** Splits `core:lib/json` into the used project and the name in it. */
+function qualify(unit: Unit, reference: string): { project: Project; name: string; qualified: boolean } {
+  const [, owner, name] = /^([^:]{2,}):(.+)$/.exec(reference) ?? [];
+  if (!owner || !name) return { project: unit.project, name: reference, qualified: false };
+  const projects = [unit.project, ...unit.project.uses];
+  const project = projects.find((candidate) => candidate.name === owner);
+  if (project) return { project, name, qualified: true };
+  const hint = didYouMean(
+    owner,
+    projects.map((candidate) => candidate.name),
+    `. Add its folder to uses in config.ini`,
+  );
+  throw new LanaError(`Dependency not found: ${reference}: no project is named ${owner}${hint}`);
+}
+
+function notFound(project: Project, reference: string, name: string): LanaError {
+  return new LanaError(`Dependency not found: ${reference}${suggestUnit(project, name)}`);
+}
+
+function external(disk: Disk, unit: Unit, name: string): Omit<ExternalLibrary, 'whole'> {
+  const { root, settings } = unit.project;
+  if (isAbsolute(name)) return { argument: name, isFile: true };
+  const isPath = name.includes('/');
+  if (isPath || LIBRARY_FILE.test(name)) {
+    const file = [root, dirname(join(root, unit.file))]
+      .map((base) => disk.resolve(base, name))
+      .find((path) => disk.isFile(path));
+    if (file) return { argument: relative(root, file), isFile: true };
+  }
+  if (name.startsWith('-')) return { argument: name, isFile: false };
+  if (!isPath && !LIBRARY_FILE.test(name)) return { argument: `-l${name}`, isFile: false };
+  const searches =
+    settings.lib_search_paths.length > 0 ||
+    [...settings.ldflags, ...unit.ldflags].some((flag) => flag.startsWith('-L'));
+  if (!isPath && (searches || name.startsWith('lib'))) return { argument: `-l:${name}`, isFile: false };
+  throw notFound(unit.project, name, name);
+}
+
+export function link(disk: Disk, unit: Unit, { value, at }: Located<string>): void {
+  const reference = value.replace(/^whole:/, '');
+  const whole = reference !== value;
+  const { project, name, qualified } = qualify(unit, reference);
+  const library = findUnit(project, name, (other) => other !== unit && !isProgram(other));
+  if (library) dependOn(unit, library, at, whole);
+  else if (qualified) throw notFound(project, reference, name);
+  else unit.libraries.push({ ...external(disk, unit, name), whole });
+}
+
+function depend(unit: Unit, { value, at }: Located<string>): void {
+  const { project, name } = qualify(unit, value);
+  const other = findUnit(project, name, (candidate) => candidate !== unit) ?? findUnit(project, name);
+  if (!other) throw notFound(project, value, name);
+  dependOn(unit, other, at);
+}
+
+/** Runs one resolution, and files a failure under the unit. */
+export function attempt(unit: Unit, at: Location, resolve: () => void): void {
+  try {
+    resolve();
+  } catch (error) {
+    unit.problems.push(asProblem(error, at));
+  }
+}
+
+export function resolveLinks(disk: Disk, project: Project): void {
+  const { settings, config } = project;
+  const everywhere = settings.libraries.map((value) => ({
+    value,
+    at: settings.places.libraries ?? { file: config.file },
+  }));
+  for (const unit of project.units) {
+    for (const wanted of unit.wanted.depends) attempt(unit, wanted.at, () => depend(unit, wanted));
+    for (const wanted of unit.wanted.link) attempt(unit, wanted.at, () => link(disk, unit, wanted));
+    for (const wanted of everywhere) {
+      // One of the project's own libraries goes into its programs alone; it cannot link itself.
+      const own = (): boolean => findUnit(project, wanted.value, (other) => !isProgram(other)) !== undefined;
+      attempt(unit, wanted.at, () => (isProgram(unit) || !own()) && link(disk, unit, wanted));
+    }
+  }
+}

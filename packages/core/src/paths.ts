@@ -1,0 +1,69 @@
+// Every path inside Lana has forward slashes and no `.` segments, so equal paths are equal strings.
+// A path is absolute or relative to a project's folder; commands and records hold the relative form.
+import { posix, relative as nativeRelative, resolve as nativeResolve } from 'node:path';
+
+export function slashes(path: string): string {
+  return path.replaceAll('\\', '/');
+}
+
+const fromNative: (path: string) => string = process.platform === 'win32' ? slashes : (path) => path;
+
+export function isAbsolute(path: string): boolean {
+  return path.startsWith('/') || (path[1] === ':' && path[2] === '/');
+}
+
+const UNTIDY = /(?:^|\/)\.{0,2}(?:\/|$)/;
+
+export function normalize(path: string): string {
+  return posix.normalize(path).replace(/(?<=[^:])\/$/, '');
+}
+
+/** `path` as seen from `folder`; an absolute path stays as it is. */
+export function join(folder: string, path: string): string {
+  if (isAbsolute(path)) return UNTIDY.test(path.slice(1)) ? normalize(path) : path;
+  if (UNTIDY.test(path) || folder.endsWith('/')) return normalize(`${folder}/${path}`);
+  return folder === '.' ? path : `${folder}/${path}`;
+}
+
+export function absolute(path: string): string {
+  return fromNative(nativeResolve(path));
+}
+
+export function relative(folder: string, path: string): string {
+  if (path.startsWith(folder) && path[folder.length] === '/') return path.slice(folder.length + 1);
+  return fromNative(nativeRelative(folder, path)) || '.';
+}
+
+export function dirname(path: string): string {
+  const slash = path.lastIndexOf('/');
+  return slash < 0 ? '.' : path.slice(0, slash) || '/';
+}
+
+export function basename(path: string): string {
+  return path.slice(path.lastIndexOf('/') + 1);
+}
+
+export function extension(path: string): string {
+  const dot = path.lastIndexOf('.');
+  return dot > path.lastIndexOf('/') + 1 ? path.slice(dot) : '';
+}
+
+export function withoutExtension(path: string): string {
+  return path.slice(0, path.length - extension(path).length);
+}
+
+/** Whether a normalized path points out of the folder that it is relative to. */
+export function escapes(path: string): boolean {
+  return path === '..' || path.startsWith('../') || isAbsolute(path);
+}
+
+/** Whether `path` is `folder` or lies below it. */
+export function isInside(folder: string, path: string): boolean {
+  if (folder === '.') return !escapes(path);
+  return path.startsWith(folder) && (path.length === folder.length || path[folder.length] === '/' || folder === '/');
+}
+
+/** Keeps a tool from reading a path as an option or a response file. */
+export function asArgument(path: string): string {
+  return /^[-@=+]/.test(path) ? `./${path}` : path;
+}

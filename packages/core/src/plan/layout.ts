@@ -1,0 +1,49 @@
+// Where things go inside `build_dir`. Each task has a folder of its own, named by a suffix that `clean` knows.
+import type { Project, Role, Unit } from '../model/project';
+import { join } from '../paths';
+
+export const TASK_FOLDER = /\.(?:objects|common|link|lint|receipts)$/;
+
+function inProfile({ settings }: Project, name: string): string {
+  return join(settings.build_dir, `${settings.profile}/${name}`);
+}
+
+export function unitFolder(unit: Unit, kind: 'objects' | 'link' | 'lint'): string {
+  return inProfile(unit.project, `${unit.name}.${kind}`);
+}
+
+export function commonFolder(project: Project, role: Role): string {
+  return inProfile(project, `${role}.common`);
+}
+
+export function commonLintFolder(project: Project): string {
+  return inProfile(project, 'common.sources.lint');
+}
+
+export function shadersFolder(project: Project): string {
+  return inProfile(project, 'shaders.receipts');
+}
+
+/** For what only this checkout can use: records, locks, precompiled headers, temporary files. */
+export function stateFolder({ settings }: Pick<Project, 'settings'>): string {
+  return join(settings.build_dir, '.lana');
+}
+
+/** A source's place inside a task's folder. `..` becomes `_`, so names made of underscores get one more. */
+export function mirrored(folder: string, source: string): string {
+  if (!/(?:^|\/)(?:_|\.\.)|^\/|:/.test(source)) return `${folder}/${source}`;
+  const parts = source
+    .split('/')
+    .map((part) => (part === '..' ? '_' : /^_*$/.test(part) ? `__${part}` : part.replace(':', '')));
+  return `${folder}/${parts.join('/')}`;
+}
+
+/** The file that a shared library's dependents compare, in place of the library. */
+export function interfaceOf(unit: Unit): string {
+  return `${unitFolder(unit, 'link')}/exports.interface`;
+}
+
+/** A shared library's objects as an archive, for static programs. */
+export function archiveOf(unit: Unit): string {
+  return `${unitFolder(unit, 'link')}/static.a`;
+}

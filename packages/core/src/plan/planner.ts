@@ -1,0 +1,167 @@
+import { postOrder, remember, unique } from '../collections';
+import { artifactOf } from '../model/outputs';
+import { isProgram, newUnit, ROLES, type Project, type Role, type Unit } from '../model/project';
+import { isError, type Problem } from '../problem';
+import { lintSteps, testStep } from './checks';
+import { compileSteps, objectOf } from './compile';
+import type { Context, Facts } from './context';
+import { archiveOf, commonFolder, commonLintFolder, shadersFolder, unitFolder } from './layout';
+import { archiveStep, linksStatically, linkStep } from './link';
+import { addAutomaticHeaders, addNamedHeader } from './pch';
+import { shaderSteps } from './shaders';
+import type { Task } from './task';
+import { librariesOf, Usage } from './usage';
+
+/** The roles whose common sources are linked into a unit. */
+export function commonRoles(unit: Unit): Role[] {
+  return isProgram(unit) ? unique<Role>(['src', unit.role]) : [];
+}
+
+/** Turns the model into tasks, each when it is first asked for. */
+export class Planner {
+  private readonly context: Context;
+  private readonly tasks = new Map<Unit | Project, Map<string, Task>>();
+  private readonly archived = new Map<Project, Set<Unit>>();
+
+  /** `projects` are all whose programs could need a library as an archive. */
+  constructor(
+    facts: Facts,
+    private readonly projects: readonly Project[],
+  ) {
+    this.context = { ...facts, usage: new Usage() };
+  }
+
+  compile(unit: Unit, folder: string = unitFolder(unit, 'objects')): Task {
+    return this.task(unit, 'compile', (problems) => {
+      const { pch } = unit.project.settings;
+      const steps = compileSteps(this.context, unit, folder, problems);
+      if (pch && pch !== 'auto') for (const step of steps) addNamedHeader(step, pch);
+      return { kind: 'compile', steps, folder, problems: [...unit.problems, ...problems] };
+    });
+  }
+
+  /** Compiles the sources that no unit claims, once, with the project's flags alone. */
+  common(project: Project, role: Role): Task {
+    return this.task(project, role, () => {
+      const name = `common sources of ${role}`;
+      const standIn = newUnit(project, {
+        name,
+        kind: 'executable',
+        file: '.',
+        at: { file: project.config.file },
+        sources: project.common[role],
+      });
+      return { ...this.compile(standIn, commonFolder(project, role)), unit: undefined };
+    });
+  }
+
+  link(unit: Unit, moreObjects: string[] = []): Task {
+    return this.task(unit, 'link', (problems) => {
+      const { project } = unit;
+      const roles = commonRoles(unit).filter((role) => project.common[role].length > 0);
+      const own = [...unit.sources.map((source) => objectOf(unitFolder(unit, 'objects'), source)), ...moreObjects];
+      const common = roles.flatMap((role) =>
+        project.common[role].map((source) => objectOf(commonFolder(project, role), source)),
+      );
+      const steps = [];
+      if (unit.kind === 'static') steps.push(archiveStep(unit, own, artifactOf(unit).file));
+      else if (unit.kind !== 'headers') steps.push(linkStep(this.context, unit, [...own, ...common], problems));
+      if (unit.kind === 'shared' && this.needsArchive(unit)) steps.push(archiveStep(unit, own, archiveOf(unit)));
+      return {
+        kind: 'link',
+        steps,
+        folder: unitFolder(unit, 'link'),
+        problems: [...unit.problems.filter(isError), ...problems],
+        needs: () => [
+          this.compile(unit),
+          ...roles.map((role) => this.common(project, role)),
+          ...unit.dependencies.map((edge) => this.link(edge.unit)),
+        ],
+      };
+    });
+  }
+
+  shaders(project: Project): Task {
+    return this.task(project, 'shaders', () => ({
+      kind: 'shaders',
+      name: 'shaders',
+      steps: shaderSteps(project),
+      folder: shadersFolder(project),
+    }));
+  }
+
+  test(unit: Unit): Task {
+    return this.task(unit, 'test', () => ({ kind: 'test', steps: [testStep(unit)], needs: () => [this.link(unit)] }));
+  }
+
+  /** Lints a unit's sources, or a project's common ones. */
+  lint(owner: Unit | Project): Task {
+    return this.task(owner, 'lint', () => {
+      const isUnit = 'project' in owner;
+      const compiles = isUnit ? [this.compile(owner)] : ROLES.map((role) => this.common(owner, role));
+      const folder = isUnit ? unitFolder(owner, 'lint') : commonLintFolder(owner);
+      return {
+        kind: 'lint',
+        folder,
+        steps: lintSteps(
+          compiles.flatMap((task) => task.steps),
+          folder,
+        ),
+        problems: compiles.flatMap((task) => task.problems),
+      };
+    });
+  }
+
+  /** What a whole-project build is made of: all but tests and examples. */
+  whole(project: Project): Task[] {
+    const links = project.units.filter((unit) => unit.role === 'src').map((unit) => this.link(unit));
+    return project.settings.shaders_dir ? [...links, this.shaders(project)] : links;
+  }
+
+  compiles(project: Project): Task[] {
+    return [...project.units.map((unit) => this.compile(unit)), ...ROLES.map((role) => this.common(project, role))];
+  }
+
+  /** Applies `pch = auto`. It changes no command and no record, so only a build that compiles needs to ask. */
+  choosePrecompiledHeaders(project: Project): void {
+    const { pch, launcher } = project.settings;
+    // A launcher would send or hash the large file, or give up on caching.
+    if (pch === 'auto' && !launcher)
+      addAutomaticHeaders(
+        this.context,
+        project,
+        this.compiles(project).flatMap((task) => task.steps),
+      );
+  }
+
+  /** The libraries whose public settings reach a unit. */
+  providers(unit: Unit): Unit[] {
+    return this.context.usage.providers(unit);
+  }
+
+  private needsArchive(library: Unit): boolean {
+    const { project } = library;
+    const linked = remember(this.archived, project, () => {
+      const programs = this.projects.flatMap((owner) => owner.units.filter(linksStatically));
+      return new Set(postOrder(programs, librariesOf));
+    });
+    return project.settings.static_link || linked.has(library);
+  }
+
+  private task(
+    owner: Unit | Project,
+    key: string,
+    plan: (problems: Problem[]) => Pick<Task, 'kind' | 'steps'> & Partial<Task>,
+  ): Task {
+    return remember(
+      remember(this.tasks, owner, () => new Map()),
+      key,
+      () => {
+        const unit = 'project' in owner ? owner : undefined;
+        const project = 'project' in owner ? owner.project : owner;
+        const problems: Problem[] = [];
+        return { project, unit, name: owner.name, needs: () => [], problems, ...plan(problems) };
+      },
+    );
+  }
+}

@@ -1,0 +1,44 @@
+// What a library passes on to those that depend on it.
+import { postOrder, unique } from '../collections';
+import { isProgram, type Project, type Unit } from '../model/project';
+import { isAbsolute, join, relative } from '../paths';
+
+/** A path of `owner`'s, as `reader` must write it. */
+export function rebase(owner: Project, path: string, reader: Project): string {
+  return owner === reader || isAbsolute(path) ? path : relative(reader.root, join(owner.root, path));
+}
+
+export function librariesOf(unit: Unit): Unit[] {
+  return unit.dependencies.map((dependency) => dependency.unit).filter((other) => !isProgram(other));
+}
+
+/** The libraries that a unit reaches, each before those that it depends on: the order that a linker needs. */
+export function linkOrder(unit: Unit, enter: (library: Unit) => boolean = () => true): Unit[] {
+  const next = (one: Unit): Unit[] => (one === unit || enter(one) ? librariesOf(one).reverse() : []);
+  return postOrder([unit], next).reverse().slice(1);
+}
+
+function offersSomething(library: Unit): boolean {
+  const { publicIncludeDirs, publicCflags, publicLdflags, kind } = library;
+  return kind === 'headers' || publicIncludeDirs.length + publicCflags.length + publicLdflags.length > 0;
+}
+
+/** Finds the libraries whose public settings reach a unit, in time that is linear for a plain chain. */
+export class Usage {
+  private readonly found = new Map<Unit, Unit[]>();
+
+  providers(unit: Unit): Unit[] {
+    const unknown = (one: Unit): Unit[] => (this.found.has(one) ? [] : librariesOf(one));
+    for (const one of postOrder([unit], unknown)) {
+      if (this.found.has(one)) continue;
+      // Another project's library brings that project's include/ with it.
+      const counts = (library: Unit): boolean => offersSomething(library) || library.project !== one.project;
+      const reached = librariesOf(one).flatMap((library) => [
+        ...(counts(library) ? [library] : []),
+        ...(this.found.get(library) ?? []),
+      ]);
+      this.found.set(one, unique(reached));
+    }
+    return this.found.get(unit) ?? [];
+  }
+}

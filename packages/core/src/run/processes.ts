@@ -1,0 +1,108 @@
+import { errorCode } from '../problem';
+import { childProcess } from '../toolchain/programs';
+
+export interface Exit {
+  ok: boolean;
+  /** Standard output and error, as they came. */
+  output: string;
+  /** How it failed, in words. */
+  failure?: string;
+}
+
+export interface ProcessOptions {
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  signal: AbortSignal;
+  shell?: boolean;
+}
+
+const MOST_OUTPUT = 16 * 2 ** 20;
+const GRACE_MILLISECONDS = 2000;
+export const HAS_PROCESS_GROUPS = process.platform !== 'win32';
+
+function signalTree(pid: number, signal: NodeJS.Signals): void {
+  if (!HAS_PROCESS_GROUPS) {
+    childProcess().spawnSync('taskkill', ['/pid', String(pid), '/t', '/f']);
+    return;
+  }
+  try {
+    process.kill(-pid, signal);
+  } catch (error) {
+    if (errorCode(error) !== 'ESRCH' && errorCode(error) !== 'EPERM') throw error;
+  }
+}
+
+/** Ends a process group when `signal` aborts. Call the result once the process has closed. */
+export function stopOnAbort(pid: number | undefined, signal: AbortSignal): () => void {
+  let timer: NodeJS.Timeout | undefined;
+  const stop = (): void => {
+    if (pid === undefined) return;
+    signalTree(pid, 'SIGTERM');
+    timer = setTimeout(() => signalTree(pid, 'SIGKILL'), GRACE_MILLISECONDS);
+  };
+  if (signal.aborted) stop();
+  else signal.addEventListener('abort', stop);
+  return () => {
+    signal.removeEventListener('abort', stop);
+    clearTimeout(timer);
+    if (signal.aborted && pid !== undefined) signalTree(pid, 'SIGKILL');
+  };
+}
+
+/**
+ * Runs a command in a process group of its own, so that stopping it also stops the compiler behind a driver.
+ * It uses `spawn` directly, because a build starts thousands of these and each millisecond shows.
+ */
+export function runProcess(
+  [program = '', ...args]: readonly string[],
+  { cwd, env, signal, shell }: ProcessOptions,
+): Promise<Exit> {
+  return new Promise((resolve) => {
+    const child = childProcess().spawn(program, args, {
+      cwd,
+      env,
+      shell,
+      stdio: ['ignore', 'pipe', 'pipe'],
+      detached: HAS_PROCESS_GROUPS,
+    });
+    const closed = stopOnAbort(child.pid, signal);
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const collect = (chunk: Buffer): void => {
+      if (size < MOST_OUTPUT) chunks.push(chunk);
+      size += chunk.length;
+    };
+    child.stdout?.on('data', collect);
+    child.stderr?.on('data', collect);
+    const finish = (failure?: string): void => {
+      closed();
+      const cut = size > MOST_OUTPUT ? '\n[output cut at 16 MiB]\n' : '';
+      resolve({ ok: !failure, output: Buffer.concat(chunks).toString() + cut, failure });
+    };
+    const name = shell ? `"${program}"` : program;
+    child.on('error', (error) =>
+      finish(errorCode(error) === 'ENOENT' ? `${name} not found` : `${name} could not start: ${error.message}`),
+    );
+    child.on('close', (code, killer) =>
+      finish(code === 0 ? undefined : killer ? `${name} was killed by ${killer}` : `${name} exited with code ${code}`),
+    );
+  });
+}
+
+export function isAlive(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+    return true;
+  } catch (error) {
+    return errorCode(error) === 'EPERM';
+  }
+}
+
+/** A signal that aborts when this process is asked to stop, or loses the parent that it works for. */
+export function interruption(): { signal: AbortSignal; release: () => void } {
+  const controller = new AbortController();
+  const events = ['SIGINT', 'SIGTERM', 'SIGHUP', 'disconnect'];
+  const abort = (cause?: string): void => controller.abort(cause);
+  for (const event of events) process.on(event, abort);
+  return { signal: controller.signal, release: () => events.forEach((event) => process.off(event, abort)) };
+}

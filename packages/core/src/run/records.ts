@@ -1,0 +1,75 @@
+import { remember } from '../collections';
+import { loadCache, saveCache } from '../disk/store';
+import type { Fact, FactGroup } from './evidence';
+
+/** How a step last ran. */
+export interface StepRecord {
+  command: string;
+  tool: string;
+  /** The first is about the step's own products. */
+  groups: FactGroup[];
+  milliseconds: number;
+}
+
+/** Facts and groups are written once and referred to by number: most are shared by many steps. */
+interface Stored {
+  /** In another folder the same relative paths may be other files than the compiler would read. */
+  root: string;
+  facts: Fact[];
+  groups: [digest: string, facts: number[]][];
+  steps: [output: string, command: string, tool: string, groups: number[], milliseconds: number][];
+}
+
+/** The records of one project and profile, by output. Losing them costs time only: each step also has a receipt. */
+export class Records {
+  private readonly steps = new Map<string, StepRecord>();
+  private dirty = false;
+
+  constructor(
+    private readonly root: string,
+    private readonly file: string,
+  ) {
+    const stored = loadCache<Stored>(file);
+    if (stored?.root !== root) return;
+    const groups = stored.groups.map(([digest, facts]) => ({
+      digest,
+      facts: facts.map((index) => stored.facts[index] as Fact),
+    }));
+    for (const [output, command, tool, indexes, milliseconds] of stored.steps) {
+      this.steps.set(output, {
+        command,
+        tool,
+        milliseconds,
+        groups: indexes.map((index) => groups[index] as FactGroup),
+      });
+    }
+  }
+
+  get(output: string): StepRecord | undefined {
+    return this.steps.get(output);
+  }
+
+  set(output: string, record: StepRecord): void {
+    this.steps.set(output, record);
+    this.dirty = true;
+  }
+
+  save(): void {
+    if (!this.dirty) return;
+    this.dirty = false;
+    const stored: Stored = { root: this.root, facts: [], groups: [], steps: [] };
+    const byText = new Map<string, number>();
+    const byObject = new Map<Fact | FactGroup, number>();
+    const factIndex = (fact: Fact): number =>
+      remember(byObject, fact, () => remember(byText, fact.join('\0'), () => stored.facts.push(fact) - 1));
+    const groupIndex = (group: FactGroup): number =>
+      remember(byObject, group, () => {
+        const facts = group.facts.map(factIndex);
+        return remember(byText, facts.join(), () => stored.groups.push([group.digest, facts]) - 1);
+      });
+    for (const [output, { command, tool, groups, milliseconds }] of this.steps) {
+      stored.steps.push([output, command, tool, groups.map(groupIndex), milliseconds]);
+    }
+    saveCache(this.file, stored);
+  }
+}

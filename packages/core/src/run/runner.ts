@@ -1,0 +1,225 @@
+import { availableParallelism } from 'node:os';
+import { setMaxListeners } from 'node:events';
+import { postOrder, remember, unique } from '../collections';
+import type { Project } from '../model/project';
+import { join } from '../paths';
+import { stateFolder } from '../plan/layout';
+import { productsOf, type Step, type Task } from '../plan/task';
+import { asProblem, isError, type Problem } from '../problem';
+import type { Session } from '../session';
+import { relocate } from './diagnostics';
+import { JobPool } from './job-pool';
+import { lock } from './lock';
+import { StepRunner, type StepOptions } from './step-runner';
+
+export interface StepResult {
+  step: Step;
+  ok: boolean;
+  /** What the tool printed, with paths that open from the viewer's folder. */
+  output: string;
+  failure?: string;
+  started: number;
+  ended: number;
+  slot: number;
+}
+
+export interface TaskResult {
+  task: Task;
+  /** `skipped`: something that it needs failed, or the build stopped first. */
+  status: 'success' | 'failure' | 'skipped';
+  problems: Problem[];
+  /** Those that ran. */
+  steps: StepResult[];
+}
+
+export interface RunOptions extends StepOptions {
+  /** The absolute folder from which messages are read. */
+  viewer: string;
+  jobs?: number;
+  keepGoing?: boolean;
+  /** Decide and report, but run and write nothing. */
+  dryRun?: boolean;
+  /** Replaces the tasks' own `needs`, when Nx has already run the rest. */
+  needs?: (task: Task) => Task[];
+  /** A last word on a task whose steps have succeeded, before any other builds on it. Throws to fail it. */
+  approve?: (task: Task) => void;
+  onWait?: (pid: number) => void;
+  /** A step is current, and will not run. */
+  onCurrent?: (step: Step) => void;
+  onStart?: (step: Step, reason: string) => void;
+  onStep?: (result: StepResult) => void;
+  onTask?: (result: TaskResult) => void;
+}
+
+/** Runs tasks of every kind in the order of their needs, each step only if it is not current. */
+class Runner {
+  private readonly pool: JobPool;
+  private readonly steps: StepRunner;
+  private readonly order: Task[];
+  private readonly needs = new Map<Task, Task[]>();
+  /** The time that the longest chain of tasks behind each task is expected to take. */
+  private behind?: Map<Task, number>;
+  private readonly headers = new Map<string, Promise<StepResult | undefined>>();
+  private readonly withHeaders = new Set<Project>();
+  /** In a dry run: the absolute files that would have been written. */
+  private readonly pending = new Set<string>();
+  private stopped = false;
+
+  constructor(
+    private readonly session: Session,
+    goals: readonly Task[],
+    private readonly options: RunOptions,
+  ) {
+    this.order = postOrder(goals, (task) => remember(this.needs, task, () => options.needs?.(task) ?? task.needs()));
+    this.pool = new JobPool(options.jobs ?? goals[0]?.project.settings.jobs ?? availableParallelism());
+    this.steps = new StepRunner(session, options);
+    setMaxListeners(0, options.signal);
+  }
+
+  async run(): Promise<TaskResult[]> {
+    const { signal, onWait, dryRun } = this.options;
+    const releases: (() => void)[] = [];
+    try {
+      // Always in one order, so that two runs cannot each hold what the other waits for.
+      const folders = unique(this.order.map(({ project }) => project)).map((project) =>
+        join(project.root, `${stateFolder(project)}/locks`),
+      );
+      for (const folder of dryRun ? [] : unique(folders).sort())
+        releases.push(await lock(folder, { run: this.session.run, signal, onWait }));
+      const results = new Map<Task, Promise<TaskResult>>();
+      for (const task of this.order) {
+        const before = (this.needs.get(task) ?? []).flatMap((need) => results.get(need) ?? []);
+        results.set(
+          task,
+          Promise.all(before).then((needs) => this.runTask(task, needs)),
+        );
+      }
+      return await Promise.all(results.values());
+    } finally {
+      this.steps.close();
+      if (!dryRun) this.session.save();
+      for (const release of releases) release();
+    }
+  }
+
+  private get halted(): boolean {
+    return this.stopped || this.options.signal.aborted;
+  }
+
+  private async runTask(task: Task, needs: TaskResult[]): Promise<TaskResult> {
+    const result: TaskResult = { task, status: 'skipped', problems: [], steps: [] };
+    if (needs.every(({ status }) => status === 'success')) {
+      result.problems = [...task.project.problems, ...task.problems];
+      const done = result.problems.some(isError)
+        ? []
+        : await Promise.all(task.steps.map((step) => this.runStep(step, result)));
+      try {
+        if (done.every(Boolean) && !result.problems.some(isError)) this.options.approve?.(task);
+      } catch (error) {
+        result.problems.push(asProblem(error));
+      }
+      const failed = result.problems.some(isError) || result.steps.some(({ ok }) => !ok);
+      result.status = failed ? 'failure' : done.every(Boolean) ? 'success' : 'skipped';
+    }
+    this.options.onTask?.(result);
+    return result;
+  }
+
+  /** Whether the step's output is now current. */
+  private async runStep(step: Step, into: TaskResult): Promise<boolean> {
+    try {
+      const reason = this.whyRun(step);
+      if (!reason) {
+        this.options.onCurrent?.(step);
+        return true;
+      }
+      if (this.options.dryRun) {
+        for (const product of productsOf(step)) this.pending.add(join(step.project.root, product));
+        this.options.onStart?.(step, reason);
+        return true;
+      }
+      const header = await this.precompiledHeader(step);
+      // A named header that fails is every user's failure, shown once. An automatic one is done without.
+      if (header && !header.ok && !step.pch?.optional) {
+        into.steps.push(header);
+        return false;
+      }
+      const priority = this.expectedTime(step) + this.timeBehind(into.task);
+      const result = await this.execute(step, reason, priority, header?.ok === false ? undefined : step.pch?.step);
+      if (result) into.steps.push(result);
+      return result?.ok === true;
+    } catch (error) {
+      into.problems.push(asProblem(error));
+      this.stopped ||= !this.options.keepGoing;
+      return false;
+    }
+  }
+
+  private whyRun(step: Step): string | undefined {
+    const reason = this.session.ledger(step.project).whyRun(step);
+    if (reason || this.pending.size === 0) return reason;
+    const rebuilt = step.inputs.find((input) => this.pending.has(join(step.project.root, input)));
+    return rebuilt && `${rebuilt} may change`;
+  }
+
+  /** Builds a step's precompiled header if it has one that is not current, once for all its users. */
+  private precompiledHeader(user: Step): Promise<StepResult | undefined> | undefined {
+    const { project } = user;
+    if (user.kind === 'compile' && !this.withHeaders.has(project)) {
+      this.withHeaders.add(project);
+      this.session.planner.choosePrecompiledHeaders(project);
+    }
+    if (!user.pch) return undefined;
+    const { step, optional } = user.pch;
+    return remember(this.headers, join(project.root, step.output), async () => {
+      const reason = this.whyRun(step);
+      return reason ? this.execute(step, reason, Number.MAX_SAFE_INTEGER, undefined, optional) : undefined;
+    });
+  }
+
+  private execute(
+    step: Step,
+    reason: string,
+    priority: number,
+    pch?: Step,
+    mayFail = false,
+  ): Promise<StepResult | undefined> {
+    const { project } = step;
+    const { signal, viewer, onStart, onStep, keepGoing } = this.options;
+    return this.pool.run(priority, project.settings.parallel_compilation ? undefined : project, async (slot) => {
+      if (this.halted) return undefined;
+      onStart?.(step, reason);
+      const started = Date.now();
+      const exit = await this.steps.run(step, pch);
+      if (!exit.ok && signal.aborted) return undefined;
+      const output = relocate(exit.output, project.root, viewer, (path) => this.session.disk.isFile(path));
+      const result = { ...exit, step, output, started, ended: Date.now(), slot };
+      onStep?.(mayFail ? { ...result, ok: true, output: '' } : result);
+      this.stopped ||= !exit.ok && !keepGoing && !mayFail && step.kind !== 'test' && step.kind !== 'lint';
+      return result;
+    });
+  }
+
+  /** In milliseconds: as long as it took last time, else a guess from the size of its source. */
+  private expectedTime({ project, output, source }: Step): number {
+    const last = this.session.ledger(project).records.get(output)?.milliseconds;
+    return last || (source ? 200 + (this.session.disk.stat(join(project.root, source))?.size ?? 0) / 30 : 50);
+  }
+
+  private timeBehind(task: Task): number {
+    if (!this.behind) {
+      this.behind = new Map();
+      for (const later of this.order.toReversed()) {
+        const own = later.steps.reduce((longest, step) => Math.max(longest, this.expectedTime(step)), 0);
+        const total = own + (this.behind.get(later) ?? 0);
+        for (const need of this.needs.get(later) ?? [])
+          this.behind.set(need, Math.max(total, this.behind.get(need) ?? 0));
+      }
+    }
+    return this.behind.get(task) ?? 0;
+  }
+}
+
+export function runTasks(session: Session, goals: readonly Task[], options: RunOptions): Promise<TaskResult[]> {
+  return new Runner(session, goals, options).run();
+}

@@ -1,0 +1,54 @@
+import { createHash } from 'node:crypto';
+import { createReadStream, existsSync, renameSync, rmSync } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { asProblem, LanaError } from '../problem';
+import { MissingTool, run, type SetupIo } from './tools';
+
+async function sha256(file: string): Promise<string> {
+  const hash = createHash('sha256');
+  await pipeline(createReadStream(file), hash);
+  return hash.digest('hex');
+}
+
+async function transfer(io: SetupIo, url: string, file: string): Promise<void> {
+  try {
+    const patience = ['--connect-timeout', '30', '--speed-limit', '1', '--speed-time', '120'];
+    await run(io, [
+      'curl',
+      '--fail',
+      '--location',
+      '--globoff',
+      '--silent',
+      '--show-error',
+      ...patience,
+      '--output',
+      file,
+      '--url',
+      url,
+    ]);
+  } catch (error) {
+    if (!(error instanceof MissingTool)) throw error;
+    await run(io, ['wget', '--no-verbose', '--tries=1', '--timeout=120', '--output-document', file, '--', url]).catch(
+      (second: unknown) => {
+        throw second instanceof MissingTool ? new LanaError('neither curl nor wget is installed') : second;
+      },
+    );
+  }
+}
+
+/** Leaves the whole, verified download at `file`, or fails and leaves what was there. */
+export async function download(io: SetupIo, url: string, file: string, checksum: string | undefined): Promise<void> {
+  if (checksum && existsSync(file) && (await sha256(file)) === checksum) return;
+  const partial = `${file}.part`;
+  try {
+    await transfer(io, url, partial).catch((error: unknown) => {
+      throw new LanaError(`could not download ${url}: ${asProblem(error).message}`);
+    });
+    const actual = checksum && (await sha256(partial));
+    if (actual !== checksum)
+      throw new LanaError(`wrong checksum for ${url}: expected ${checksum}, but the file has ${actual}`);
+    renameSync(partial, file);
+  } finally {
+    rmSync(partial, { force: true });
+  }
+}

@@ -1,0 +1,69 @@
+// Brings a dependency's files into its folder. All work happens beside that folder, which changes by renames alone.
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
+import type { DependencyEntry } from '../config/config';
+import { digest } from '../digest';
+import { basename, dirname, join, relative } from '../paths';
+import { LanaError } from '../problem';
+import { clone, isGitUrl } from './clone';
+import { download } from './download';
+import { snapshot, type Site } from './site';
+import type { SetupIo } from './tools';
+import { unpack } from './unpack';
+
+function archiveName({ name, values }: DependencyEntry, url: string): string {
+  const ending = /\.(?:tar(?:\.\w+)?|tgz|zip)(?=$|[?#])/.exec(url)?.[0] ?? '';
+  return values.archive ?? `${basename(name)}${ending}`;
+}
+
+async function obtain(io: SetupIo, site: Site, url: string, stage: string): Promise<string> {
+  const { ref, checksum, strip } = site.entry.values;
+  if (isGitUrl(url)) {
+    if (checksum) throw new LanaError('a checksum is for an archive. Pin a git repository with ref = <commit>');
+    await clone(io, url.includes(':') ? url : join(site.project.root, url), ref, stage);
+    return stage;
+  }
+  const archive = join(site.downloads, archiveName(site.entry, url));
+  mkdirSync(dirname(archive), { recursive: true });
+  await download(io, url, archive, checksum);
+  return unpack(io, archive, stage, strip);
+}
+
+/** Moves the present copy out of the way: for good if it may hold the user's work, else until the new one is built. */
+function setAside(io: SetupIo, site: Site): void {
+  const { folder, stamp, project } = site;
+  if (!existsSync(folder)) return;
+  if (!stamp.edited && stamp.tree === snapshot(folder)) {
+    if (existsSync(site.previous)) rmSync(folder, { recursive: true });
+    else renameSync(folder, site.previous);
+    return;
+  }
+  let number = 1;
+  while (existsSync(`${folder}.saved-${number}`)) number++;
+  renameSync(folder, `${folder}.saved-${number}`);
+  io.write(
+    `${site.entry.name} had local changes. They are kept in ${relative(project.root, folder)}.saved-${number}\n`,
+  );
+}
+
+export async function fetchDependency(io: SetupIo, site: Site, url: string): Promise<void> {
+  const { folder, entry } = site;
+  const stage = `${site.downloads}/${digest(entry.name)}.unpacking`;
+  if (site.stamp.source === undefined && existsSync(folder) && readdirSync(folder).length > 0) {
+    io.write(`Using ${relative(site.project.root, folder)} as it is. Delete it to fetch ${entry.name} again.\n`);
+    site.save({ source: site.source, edited: true });
+    return;
+  }
+  io.write(`Fetching ${entry.name} from ${url.replace(/\/\/[^/@]*@/, '//')}\n`);
+  rmSync(stage, { recursive: true, force: true });
+  mkdirSync(stage, { recursive: true });
+  try {
+    const content = await obtain(io, site, url, stage);
+    site.save({ ...site.stamp, source: 'incomplete', built: undefined });
+    setAside(io, site);
+    mkdirSync(dirname(folder), { recursive: true });
+    renameSync(content, folder);
+    site.save({ source: site.source, tree: snapshot(folder) });
+  } finally {
+    rmSync(stage, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,75 @@
+import { lstatSync, readdirSync } from 'node:fs';
+import type { DependencyEntry } from '../config/config';
+import { digest } from '../digest';
+import { readText, writeFile } from '../disk/store';
+import type { Project } from '../model/project';
+import { join } from '../paths';
+import { stateFolder } from '../plan/layout';
+
+/** What has been done for an entry. */
+export interface Stamp {
+  /** The declaration that the folder was fetched from. */
+  source?: string;
+  /** The folder as Lana last left it, and whether anyone else had changed it before then. */
+  tree?: string;
+  edited?: boolean;
+  /** The declaration, inputs and outputs of the last complete run of the commands. */
+  built?: string;
+}
+
+/** Sums up the names, sizes and times below a folder. Git rewrites most of `.git` whenever it is asked anything. */
+export function snapshot(top: string): string {
+  const lines: string[] = [];
+  const folders = [''];
+  for (const folder of folders) {
+    const names = folder === '/.git' ? ['refs'] : readdirSync(top + folder).sort();
+    for (const name of names) {
+      const stats = lstatSync(`${top}${folder}/${name}`, { throwIfNoEntry: false });
+      if (stats?.isDirectory()) folders.push(`${folder}/${name}`);
+      else lines.push(`${folder}/${name} ${stats?.size} ${stats?.mtimeMs}`);
+    }
+  }
+  return digest(lines.join('\n'));
+}
+
+function readStamp(file: string): Stamp {
+  const text = readText(file);
+  try {
+    return text === undefined ? {} : { source: 'unknown', ...(JSON.parse(text) as Stamp) };
+  } catch {
+    return { source: 'unknown' };
+  }
+}
+
+/** Where one `[dependencies]` entry lives, and what is known of it. Paths are absolute. */
+export class Site {
+  readonly folder: string;
+  readonly downloads: string;
+  /** The copy before this one, kept until this one's commands have succeeded. */
+  readonly previous: string;
+  /** The part of the declaration that decides which files are fetched. */
+  readonly source: string;
+  stamp: Stamp;
+  private readonly stampFile: string;
+
+  constructor(
+    readonly project: Project,
+    readonly entry: DependencyEntry,
+  ) {
+    const { url, ref, checksum, strip, extract_to } = entry.values;
+    const home = join(project.root, project.settings.dependencies_dir);
+    this.folder = join(home, extract_to ?? entry.name);
+    this.downloads = `${home}/tmp`;
+    // What was fetched outlasts `clean`, so its stamp stays with it. It goes by the folder, as a renamed entry keeps that.
+    const id = digest(url ? (extract_to ?? entry.name) : entry.name);
+    this.stampFile = url ? `${home}/.lana/${id}.json` : join(project.root, `${stateFolder(project)}/hooks/${id}.json`);
+    this.previous = `${this.downloads}/${id}.previous`;
+    this.source = digest(JSON.stringify([url, ref, checksum, strip]));
+    this.stamp = readStamp(this.stampFile);
+  }
+
+  save(stamp: Stamp): void {
+    writeFile(this.stampFile, JSON.stringify(stamp));
+    this.stamp = stamp;
+  }
+}

@@ -1,0 +1,47 @@
+import { extension } from '../paths';
+
+export type Language = 'c++' | 'c' | 'assembler-with-cpp' | 'assembler';
+
+const LANGUAGES: Record<string, Language> = {
+  '.cpp': 'c++',
+  '.cc': 'c++',
+  '.cxx': 'c++',
+  '.c++': 'c++',
+  '.C': 'c++',
+  '.c': 'c',
+  '.S': 'assembler-with-cpp',
+  '.s': 'assembler',
+};
+
+const HEADERS = new Set(['.h', '.hpp', '.hh', '.hxx', '.h++', '.H']);
+
+const SHADER_STAGES: Record<string, string> = {
+  '.vsh': 'vert',
+  '.fsh': 'frag',
+  '.vert': 'vert',
+  '.frag': 'frag',
+  '.comp': 'comp',
+  '.geom': 'geom',
+  '.tesc': 'tesc',
+  '.tese': 'tese',
+};
+
+export const SOURCE_EXTENSIONS: readonly string[] = Object.keys(LANGUAGES);
+
+export const SHADER_EXTENSIONS: readonly string[] = Object.keys(SHADER_STAGES);
+
+export function languageOf(path: string): Language | undefined {
+  return LANGUAGES[extension(path)];
+}
+
+export function isSource(path: string): boolean {
+  return languageOf(path) !== undefined;
+}
+
+export function isHeader(path: string): boolean {
+  return HEADERS.has(extension(path));
+}
+
+export function shaderStage(path: string): string | undefined {
+  return SHADER_STAGES[extension(path)];
+}

@@ -1,0 +1,83 @@
+import { unique } from '../collections';
+import { decodeText, utf16Encoding } from '../text/decode';
+import { stripComments, type Stripped } from './comments';
+import { definesMain } from './main-function';
+
+/** A name to look up, after its form: `"name`, `<name`, or `+name` for `#include_next`. */
+export type Include = string;
+
+/** All that Lana needs from one source or header. No `#if` is evaluated, so every branch counts. */
+export interface SourceFacts {
+  /** Includes, embeds and `__has_include` probes. */
+  includes: Include[];
+  /** Set when a file is included, or only probed, by a name that comes from a macro. */
+  computed?: 'include' | 'probe';
+  /** Macro values that look like file names: what a computed include most likely means. */
+  literals?: Include[];
+  /** The includes that stand before any code or macro. */
+  leading?: Include[];
+  directives?: Stripped['directives'];
+  main?: true;
+  /** The text of a UTF-16 file, which no compiler reads as it is. */
+  transcoded?: string;
+}
+
+const LINE = /^[ \t\f\v]*(?:#|%:)[ \t]*(\w+)([^\n]*)/gm;
+const HEADER_NAME = /^\s*(?:("[^"\0]+)"|(<[^>\0]+)>)/;
+const PROBE = /__has_(?:include|embed)(_next)?(?:__)?\s*\(/g;
+const INCLUDING = new Set(['include', 'include_next', 'import', 'embed']);
+
+function headerName(text: string, next = false): Include | undefined {
+  const match = HEADER_NAME.exec(text.slice(0, 4096));
+  const name = match?.[1] ?? match?.[2];
+  return name && next ? `+${name.slice(1)}` : name;
+}
+
+/** The file that a macro's value names, if it looks like one. */
+export function fileLiteral(value: string): Include | undefined {
+  const name = headerName(value);
+  return name && /^.[^%*?]{1,300}\.[A-Za-z+]{1,4}$/.test(name) ? name : undefined;
+}
+
+function leadingIncludes(code: string): Include[] {
+  const opening = /\s*(?:#\s*pragma\s+once\b|#\s*ifndef\s+(?=\w{0,200}(?:_H|INCLUDED))(\w+)\s+#\s*define\s+\1\b)?/y;
+  const line = /\s*#[ \t]*include[ \t]*(?:("[^"\n]+)"|(<[^>\n]+)>)/y;
+  line.lastIndex = opening.exec(code)?.[0].length ?? 0;
+  const names: Include[] = [];
+  for (let match = line.exec(code); match; match = line.exec(code)) names.push(match[1] ?? match[2] ?? '');
+  return names;
+}
+
+export function lexSource(bytes: Buffer): SourceFacts {
+  const text = decodeText(bytes);
+  const { code, directives } = stripComments(text);
+  const includes: Include[] = [];
+  const literals: Include[] = [];
+  let computed: SourceFacts['computed'];
+  for (const [, keyword = '', rest = ''] of code.matchAll(LINE)) {
+    if (INCLUDING.has(keyword)) {
+      const name = headerName(rest, keyword === 'include_next');
+      if (name) includes.push(name);
+      // In assembly, `# include the header` can be a comment; a macro is one word, or a call.
+      else if (/^\s+[A-Za-z_]\w*\s*(?:\(|$)/.test(rest)) computed = 'include';
+    }
+    const literal = keyword === 'define' && fileLiteral(rest.replace(/^\s*\w+/, ''));
+    if (literal) literals.push(literal);
+    if (!rest.includes('__has_')) continue;
+    for (const probe of rest.matchAll(PROBE)) {
+      const name = headerName(rest.slice(probe.index + probe[0].length), probe[1] !== undefined);
+      if (name) includes.push(name);
+      else computed ??= 'probe';
+    }
+  }
+  const leading = leadingIncludes(code);
+  return {
+    includes: unique(includes),
+    ...(computed && { computed }),
+    ...(literals.length > 0 && { literals: unique(literals) }),
+    ...(leading.length > 0 && { leading }),
+    ...(directives.length > 0 && { directives }),
+    ...(definesMain(code) && { main: true }),
+    ...(utf16Encoding(bytes) && { transcoded: text }),
+  };
+}

@@ -1,0 +1,125 @@
+import { remember, unique } from '../collections';
+import type { Disk } from '../disk/disk';
+import { walk } from '../disk/walk';
+import { basename, dirname, isInside } from '../paths';
+import { isSource } from './languages';
+import type { Include } from './lexer';
+import type { SearchPath } from './search-path';
+
+/** The outcome of looking names up: the files found, and the places tried before them in vain. */
+export interface Lookups {
+  found: string[];
+  missing: string[];
+}
+
+export interface Reach {
+  files: Set<string>;
+  missing: Set<string>;
+  /** Folders whose every header counts, because a name came from a macro. */
+  widened: Set<string>;
+}
+
+/** Whether a file in a widened folder could be what a macro names. */
+export function mayBeIncluded(path: string): boolean {
+  return !isSource(path) && !/\.(?:md|json|ini|ninja)$|^Makefile$|~$/.test(basename(path));
+}
+
+/** Follows includes along one search path without running a compiler. It finds at least what a compiler reads. */
+export class Scanner {
+  private readonly byName = new Map<string, Lookups>();
+  private readonly byFile = new Map<string, Lookups>();
+  private readonly system = new Map<string, boolean>();
+
+  /** `isOutput` tells the folders that a build writes to, which widening leaves out. */
+  constructor(
+    private readonly disk: Disk,
+    readonly search: SearchPath,
+    private readonly isOutput: (folder: string) => boolean = () => false,
+  ) {}
+
+  isSystem(path: string): boolean {
+    return remember(this.system, path, () => this.search.system.some((folder) => isInside(folder, path)));
+  }
+
+  /** Looks up one name, as written in a file in `folder`. */
+  lookUp(include: Include, folder: string): Lookups {
+    const form = include.charAt(0);
+    return remember(this.byName, form === '"' ? `${folder}\0${include}` : include, () => {
+      const { quote, angle } = this.search;
+      const lookups: Lookups = { found: [], missing: [] };
+      for (const place of form === '<' ? angle : [...(form === '"' ? [folder] : []), ...quote, ...angle]) {
+        const path = this.disk.resolve(place, include.slice(1));
+        const found = this.disk.holds(path);
+        (found ? lookups.found : lookups.missing).push(path);
+        // Where #include_next resumes depends on how its file was reached, so all its candidates count.
+        if (found && form !== '+') break;
+      }
+      return lookups;
+    });
+  }
+
+  lookupsOf(file: string): Lookups {
+    return remember(this.byFile, file, () => this.lookUpAll(this.disk.source(file).includes, dirname(file)));
+  }
+
+  /** What the flags bring in, before the first line of any source. */
+  forced(): Lookups {
+    const { forced, files, cwd } = this.search;
+    const { found, missing } = this.lookUpAll(forced, cwd);
+    for (const file of files) (this.disk.isFile(file) ? found : missing).push(file);
+    return { found, missing };
+  }
+
+  /** The folders in which a macro in `file` could name a header; none if it has no such include. */
+  foldersOpenTo(file: string): string[] {
+    const { computed } = this.disk.source(file);
+    if (!computed || (computed === 'probe' && this.isSystem(file))) return [];
+    return this.ownFolders(dirname(file));
+  }
+
+  /** The folders searched from `folder`, less the compiler's own. */
+  ownFolders(folder: string): string[] {
+    const { quote, angle, system } = this.search;
+    const searched = [...quote, ...angle].filter((place) => !system.includes(place));
+    return unique(this.isSystem(folder) ? searched : [folder, ...searched]);
+  }
+
+  headersIn(folder: string): string[] {
+    return walk(this.disk, folder, this.isOutput).filter(mayBeIncluded);
+  }
+
+  /** All that `roots` can include. A file that `enter` refuses is listed, but its own includes are not followed. */
+  reach(roots: readonly string[], enter: (file: string) => boolean = () => true): Reach {
+    const reach: Reach = { files: new Set(roots), missing: new Set(), widened: new Set() };
+    const add = ({ found, missing }: Lookups): void => {
+      for (const file of found) reach.files.add(file);
+      for (const path of missing) reach.missing.add(path);
+    };
+    add(this.forced());
+    const literals = new Set(this.search.literals);
+    const computing = new Set<string>();
+    // A set's iterator also visits what is added on the way.
+    for (const file of reach.files) {
+      if (!enter(file)) continue;
+      add(this.lookupsOf(file));
+      const facts = this.disk.source(file);
+      for (const literal of facts.literals ?? []) literals.add(literal);
+      if (facts.literals) for (const folder of computing) add(this.lookUpAll(facts.literals, folder));
+      if (!facts.computed || computing.has(dirname(file))) continue;
+      const folders = this.foldersOpenTo(file);
+      if (folders.length === 0 && facts.computed === 'probe') continue;
+      computing.add(dirname(file));
+      add(this.lookUpAll([...literals], dirname(file)));
+      for (const folder of folders) {
+        if (!reach.widened.has(folder)) add({ found: this.headersIn(folder), missing: [] });
+        reach.widened.add(folder);
+      }
+    }
+    return reach;
+  }
+
+  private lookUpAll(includes: readonly Include[], folder: string): Lookups {
+    const all = includes.map((include) => this.lookUp(include, folder));
+    return { found: all.flatMap((one) => one.found), missing: all.flatMap((one) => one.missing) };
+  }
+}

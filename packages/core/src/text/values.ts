@@ -1,0 +1,129 @@
+// The value syntax that config.ini and directives share.
+import { lazy } from '../lazy';
+import { normalize, slashes } from '../paths';
+import { LanaError } from '../problem';
+import { didYouMean } from './nearest';
+
+const ini = lazy<typeof import('ini')>('ini');
+
+/** The index of the quote that closes the one at `start`, or -1. */
+export function closingQuote(text: string, start: number): number {
+  const quote = text[start];
+  for (let i = start + 1; i < text.length; i++) {
+    if (text[i] === quote) return i;
+    if (text[i] === '\\' && quote === '"') i++;
+  }
+  return -1;
+}
+
+/** The positions in `text` that are outside quotes and not escaped. A quote that never closes is ordinary text. */
+export function* unquotedPositions(text: string): Generator<number> {
+  const unclosed = new Set<string>();
+  for (let i = 0; i < text.length; i++) {
+    const char = text.charAt(i);
+    if (char === '\\' && /["';#]/.test(text.charAt(i + 1))) {
+      i++;
+      continue;
+    }
+    if ((char === '"' || char === "'") && !unclosed.has(char)) {
+      const end = closingQuote(text, i);
+      if (end >= 0) {
+        i = end;
+        continue;
+      }
+      unclosed.add(char);
+    }
+    yield i;
+  }
+}
+
+export function parseText(text: string): string {
+  const quoted = /^["']/.test(text) && closingQuote(text, 0) === text.length - 1;
+  if (!quoted) return text;
+  const inner = text.slice(1, -1);
+  if (text.startsWith("'") || !inner.includes('\\')) return inner;
+  const decoded = ini().unsafe(text);
+  return decoded === text ? inner : decoded;
+}
+
+export function parsePath(text: string): string {
+  const path = parseText(slashes(text));
+  return path && normalize(path);
+}
+
+export function parseBoolean(text: string): boolean {
+  const word = parseText(text).toLowerCase();
+  if (['true', 'yes', 'on', '1'].includes(word)) return true;
+  if (['false', 'no', 'off', '0'].includes(word)) return false;
+  throw new LanaError(`expected true or false, but found "${text}"`);
+}
+
+export function parseCount(text: string): number {
+  const word = parseText(text);
+  if (!/^[1-9]\d{0,4}$/.test(word)) throw new LanaError(`expected a whole number from 1 up, but found "${text}"`);
+  return Number(word);
+}
+
+export function oneOf<const T extends string>(...choices: T[]): (text: string) => T {
+  return (text) => {
+    const word = parseText(text).toLowerCase();
+    const choice = choices.find((candidate) => candidate === word);
+    if (choice) return choice;
+    throw new LanaError(`expected one of ${choices.join(', ')}, but found "${text}"${didYouMean(word, choices)}`);
+  };
+}
+
+/** Splits at commas and spaces, except inside quotes and a glob's braces. */
+export function parseList(text: string): string[] {
+  const items = slashes(text).match(/!?"[^"]*"?|!?'[^']*'?|(?:\{[^{}\s]*\}|[^\s,])+/g) ?? [];
+  return items
+    .map((item) => {
+      const [, not = '', quote, rest = ''] = /^(!?)(["'])(.*)$/s.exec(item) ?? [];
+      if (!quote) return item;
+      if (!rest.endsWith(quote)) throw new LanaError(`a ${quote} is not closed`);
+      return not + rest.slice(0, -1);
+    })
+    .filter(Boolean);
+}
+
+export function parsePaths(text: string): string[] {
+  return parseList(text).map(normalize);
+}
+
+const PATH_OPTION = /^(?:-[IL]|-isystem|-iquote|-idirafter|-include|-imacros|--sysroot=)/;
+
+/** Splits as a shell would, with no expansion. A backslash before an ordinary character stays: it is a Windows path. */
+export function parseFlags(text: string): string[] {
+  const flags: string[] = [];
+  let flag: string | undefined;
+  for (let i = 0; i <= text.length; i++) {
+    const char = text.charAt(i);
+    if (char === '' || /\s/.test(char)) {
+      if (flag) flags.push(flag);
+      flag = undefined;
+    } else if (char === '"' || char === "'") {
+      const end = closingQuote(text, i);
+      if (end < 0) throw new LanaError(`a ${char} is not closed`);
+      const inner = text.slice(i + 1, end);
+      flag = (flag ?? '') + (char === '"' ? inner.replace(/\\(["\\$`])/g, '$1') : inner);
+      i = end;
+    } else {
+      flag = (flag ?? '') + (char === '\\' && /[^\w.]/.test(text.charAt(i + 1)) ? text.charAt(++i) : char);
+    }
+  }
+  const followsPathOption = (i: number): boolean => PATH_OPTION.exec(flags[i - 1] ?? '')?.[0] === (flags[i - 1] ?? '');
+  return flags.map((word, i) => (PATH_OPTION.test(word) || followsPathOption(i) ? slashes(word) : word));
+}
+
+/** A program, perhaps with a launcher before it or options after it. Any other space is part of its path. */
+export function parseProgram(text: string): string[] {
+  if (/^["']|\s-|^\S*(?:ccache|distcc|icecc|zig)\s/.test(text)) return parseFlags(text.replace(/\\(?=\w)/g, '/'));
+  return text ? [slashes(text)] : [];
+}
+
+/** Splits a line of shell commands at each `;` outside quotes. */
+export function parseCommands(text: string): string[] {
+  const line = parseText(text);
+  const cuts = [...unquotedPositions(line)].filter((i) => line[i] === ';');
+  return [-1, ...cuts].map((cut, i) => line.slice(cut + 1, cuts[i]).trim()).filter(Boolean);
+}
