@@ -1,0 +1,154 @@
+// Runs tasks and shows them: what `build`, `run`, `test`, `lint`, `watch`, `install` and `pack` have in common.
+import {
+  absolute,
+  describeFailure,
+  describeOrder,
+  describeStep,
+  Disk,
+  fileCacheOf,
+  formatProblem,
+  inputsOf,
+  isError,
+  isVerbose,
+  openProject,
+  openSettings,
+  postOrder,
+  requireBuildable,
+  runTasks,
+  setUpAll,
+  shellLine,
+  unique,
+  writeCompileCommands,
+  type Opened,
+  type Problem,
+  type Request,
+  type Task,
+  type TaskResult,
+} from '@lana/core';
+import type { Arguments } from './arguments';
+import type { Terminal } from './terminal';
+import { writeTrace } from './trace';
+
+export interface Invocation {
+  args: Arguments;
+  /** The words after the command. */
+  operands: string[];
+  terminal: Terminal;
+  request: () => Request;
+  signal: AbortSignal;
+}
+
+export async function setUp({ args, terminal, request, signal }: Invocation, disk?: Disk): Promise<Disk> {
+  const settings = openSettings(request());
+  const view = disk ?? new Disk(fileCacheOf(settings));
+  const write = (text: string): void => terminal.write(text);
+  await setUpAll(settings, request(), {
+    cache: view.cache,
+    env: process.env,
+    signal,
+    write,
+    dryRun: args.has('dry-run'),
+  });
+  return view;
+}
+
+/** Reads the project without changing anything. */
+export function read({ request }: Invocation): Opened {
+  return openProject(request(), new Disk(fileCacheOf(openSettings(request()))));
+}
+
+/** Runs setup, then reads the project, since setup can write sources. */
+export async function prepare(invocation: Invocation, disk?: Disk): Promise<Opened> {
+  const opened = openProject(invocation.request(), await setUp(invocation, disk));
+  requireBuildable(opened);
+  return opened;
+}
+
+/** Makes a view look at what setup reads, so that watching it covers that too. */
+export function observeSetup({ request }: Invocation, disk: Disk): void {
+  const { project } = openProject(request(), disk);
+  for (const one of postOrder([project], (owner) => owner.uses)) {
+    for (const entry of one.config.dependencies) for (const input of inputsOf(disk, one, entry)) disk.hash(input);
+  }
+}
+
+/** Whether all went well. */
+export async function build(
+  { args, terminal, signal }: Invocation,
+  { session, project }: Opened,
+  goals: Task[],
+): Promise<boolean> {
+  const { paint } = terminal;
+  const dryRun = args.has('dry-run');
+  const explain = dryRun || args.has('explain');
+  const tasks = postOrder(goals, (task) => task.needs());
+  const shown = new Set<string>();
+  const show = (problems: Problem[]): void => {
+    for (const problem of problems) {
+      const text = formatProblem(problem, terminal.cwd);
+      if (!shown.has(text)) terminal.problem(problem);
+      shown.add(text);
+    }
+  };
+  const projects = unique([project, ...tasks.map((task) => task.project)]);
+  show([...projects, ...tasks].flatMap(({ problems }) => problems));
+  if (project.settings.verbose) describeOrder(goals).forEach((line) => terminal.line(line));
+
+  let total = tasks.reduce((sum, task) => sum + task.steps.length, 0);
+  let started = 0;
+  const results = await runTasks(session, goals, {
+    signal,
+    dryRun,
+    viewer: terminal.cwd,
+    color: terminal.color,
+    jobs: project.settings.jobs,
+    keepGoing: args.has('keep-going'),
+    onWait: (pid) => terminal.line(`Waiting for another build of this project (process ${pid})`),
+    onCurrent: () => total--,
+    onStart: (step, reason) => {
+      if (step.kind === 'precompile') total++;
+      const text = `[${++started}/${total}] ${describeStep(step)}`;
+      if (explain) terminal.line(`${dryRun ? describeStep(step) : text}: ${paint.dim(reason)}`);
+      else if (isVerbose(step)) terminal.line(text);
+      else terminal.progress(text);
+    },
+    onCommand: (step, command) => isVerbose(step) && terminal.line(shellLine(command)),
+    onStep: (result) => {
+      const { step, ok, output } = result;
+      // A passing test is one line; its output is for when it fails.
+      if (step.kind !== 'test') terminal.complain(output);
+      else if (!ok || isVerbose(step)) terminal.write(output && !output.endsWith('\n') ? `${output}\n` : output);
+      if (!ok) terminal.complain(paint.red(describeFailure(result)));
+      else if (step.kind === 'test') terminal.line(`${paint.green('PASS')} ${step.subject}`);
+    },
+    onTask: ({ problems }) => show(problems),
+  });
+  if (!dryRun) for (const one of projects) if (!one.problems.some(isError)) writeCompileCommands(session, one);
+  const trace = args.last('trace');
+  if (trace)
+    writeTrace(
+      absolute(trace),
+      results.flatMap((result) => result.steps),
+      terminal,
+    );
+  const ok = results.every(({ status }) => status === 'success') && !project.problems.some(isError);
+  if (dryRun && ok && started === 0) terminal.line('Nothing to do.');
+  if (!ok) terminal.complain(paint.red(signal.aborted ? 'Interrupted.' : summary(results)));
+  return ok;
+}
+
+function summary(results: TaskResult[]): string {
+  const named = (status: TaskResult['status'], kind?: Task['kind']): string[] =>
+    unique(
+      results
+        .filter((result) => result.status === status && (!kind || result.task.kind === kind))
+        .map(({ task }) => task.name),
+    );
+  const list = (names: string[]): string =>
+    names.slice(0, 8).join(', ') + (names.length > 8 ? ` and ${names.length - 8} more` : '');
+  const failed = named('failure');
+  const skipped = named('skipped', 'link').filter((name) => !failed.includes(name));
+  const kinds = unique(results.filter(({ status }) => status === 'failure').map(({ task }) => task.kind));
+  const what = kinds.join() === 'test' ? 'Tests' : kinds.join() === 'lint' ? 'Lint' : 'Build';
+  return `${what} failed${failed.length > 0 ? `: ${list(failed)}` : ''}.${skipped.length > 0 ? ` Not built: ${list(skipped)}.` : ''}`;
+}

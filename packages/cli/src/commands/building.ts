@@ -1,0 +1,140 @@
+// The commands that build.
+import {
+  absolute,
+  fileCacheOf,
+  install,
+  LanaError,
+  launch,
+  openSettings,
+  pack,
+  programToRun,
+  relative,
+  requireUnit,
+  watch,
+  type Opened,
+  type Task,
+  type Unit,
+} from '@lana/core';
+import { UsageError } from '../arguments';
+import { build, observeSetup, prepare, setUp, type Invocation } from '../build';
+
+function buildGoals({ session: { planner }, project }: Opened, names: string[]): Task[] {
+  if (names.length === 0) return planner.whole(project);
+  const isShaders = (name: string): boolean => name === 'shaders' && project.settings.shaders_dir !== undefined;
+  return names.map((name) => (isShaders(name) ? planner.shaders(project) : planner.link(requireUnit(project, name))));
+}
+
+/** A program needs its shaders to run, though not to link. */
+function runGoals({ session: { planner }, project }: Opened, program: Unit): Task[] {
+  return [planner.link(program), ...(project.settings.shaders_dir ? [planner.shaders(project)] : [])];
+}
+
+function succeed({ terminal }: Invocation, message = 'Build completed successfully!'): number {
+  terminal.line(terminal.paint.green(message));
+  return 0;
+}
+
+export async function buildCommand(invocation: Invocation): Promise<number> {
+  const opened = await prepare(invocation);
+  if (!(await build(invocation, opened, buildGoals(opened, invocation.operands)))) return 1;
+  return invocation.args.has('dry-run') ? 0 : succeed(invocation);
+}
+
+export async function runCommand(invocation: Invocation): Promise<number> {
+  const { args, operands, terminal } = invocation;
+  terminal.out = process.stderr;
+  const opened = await prepare(invocation);
+  const program = programToRun(opened.project, operands[0]);
+  if (!(await build(invocation, opened, runGoals(opened, program)))) return 1;
+  terminal.write('');
+  return launch(program, { args: args.rest, with: args.last('with'), cwd: terminal.cwd, env: process.env });
+}
+
+export async function testCommand(invocation: Invocation): Promise<number> {
+  const opened = await prepare(invocation);
+  const { project, session } = opened;
+  const isTest = (unit: Unit): boolean => unit.kind === 'test';
+  const tests =
+    invocation.operands.length > 0
+      ? invocation.operands.map((name) => requireUnit(project, name, isTest))
+      : project.units.filter(isTest);
+  const other = tests.find((unit) => !isTest(unit));
+  if (other) throw new LanaError(`${other.name} is not a test. Put it under tests/, or give it kind(test).`);
+  if (tests.length === 0) throw new LanaError('This project has no tests. Add a file with a main under tests/.');
+  const ok = await build(
+    invocation,
+    opened,
+    tests.map((unit) => session.planner.test(unit)),
+  );
+  return ok ? succeed(invocation, `${tests.length} ${tests.length === 1 ? 'test' : 'tests'} passed.`) : 1;
+}
+
+export async function lintCommand(invocation: Invocation): Promise<number> {
+  const opened = await prepare(invocation);
+  const { project, session } = opened;
+  const owners =
+    invocation.operands.length > 0
+      ? invocation.operands.map((name) => requireUnit(project, name))
+      : [...project.units, project];
+  const ok = await build(
+    invocation,
+    opened,
+    owners.map((owner) => session.planner.lint(owner)),
+  );
+  return ok ? succeed(invocation, 'Lint passed.') : 1;
+}
+
+export async function setupCommand(invocation: Invocation): Promise<number> {
+  const { problems, config } = openSettings(invocation.request());
+  problems.forEach((problem) => invocation.terminal.problem(problem));
+  if (problems.some((problem) => !problem.warning)) return 1;
+  await setUp(invocation);
+  if (invocation.args.has('dry-run')) return 0;
+  return succeed(
+    invocation,
+    config.dependencies.length > 0 ? 'Setup completed successfully!' : 'config.ini has no [dependencies].',
+  );
+}
+
+export async function installCommand(invocation: Invocation): Promise<number> {
+  const prefix = invocation.args.last('prefix');
+  if (!prefix) throw new UsageError('Say where: lana install --prefix <dir>');
+  const opened = await prepare(invocation);
+  if (!(await build(invocation, opened, buildGoals(opened, [])))) return 1;
+  return succeed(
+    invocation,
+    `Installed ${install(opened.session, opened.project, absolute(prefix)).length} files in ${prefix}`,
+  );
+}
+
+export async function packCommand(invocation: Invocation): Promise<number> {
+  const opened = await prepare(invocation);
+  if (!(await build(invocation, opened, buildGoals(opened, [])))) return 1;
+  return succeed(invocation, `Wrote ${relative(invocation.terminal.cwd, await pack(opened.session, opened.project))}`);
+}
+
+export async function watchCommand(invocation: Invocation): Promise<number> {
+  const { args, operands, terminal, signal, request } = invocation;
+  const first = openSettings(request());
+  await watch({
+    signal,
+    cache: fileCacheOf(first),
+    launch: { args: args.rest, with: args.last('with'), cwd: terminal.cwd, env: process.env },
+    onProblem: (problem) => terminal.problem(problem),
+    onIdle: () => terminal.line(terminal.paint.dim('Watching for changes. Ctrl-C stops.')),
+    build: async (disk) => {
+      let opened: Opened | undefined;
+      try {
+        opened = await prepare(invocation, disk);
+      } finally {
+        if (!opened || opened.project.uses.length + opened.project.config.dependencies.length > 0)
+          observeSetup(invocation, disk);
+      }
+      const program = args.has('run') ? programToRun(opened.project, operands[0]) : undefined;
+      const ok = await build(invocation, opened, program ? runGoals(opened, program) : buildGoals(opened, operands));
+      if (ok) succeed(invocation);
+      return ok ? program : undefined;
+    },
+  });
+  return 0;
+}

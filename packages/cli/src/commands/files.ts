@@ -1,0 +1,81 @@
+// The commands that write or remove files without building.
+import { existsSync } from 'node:fs';
+import {
+  clean,
+  Disk,
+  EXPORT_FORMATS,
+  exportBuild,
+  format,
+  join,
+  LanaError,
+  openProject,
+  openSettings,
+  ownProfiles,
+  projectFiles,
+  relative,
+  writeFile,
+  didYouMean,
+} from '@lana/core';
+import { UsageError } from '../arguments';
+import { prepare, read, type Invocation } from '../build';
+
+export function initCommand({ args, operands: [name], terminal }: Invocation): number {
+  if (!name) throw new UsageError('Give the project a name: lana init <name>');
+  const files = Object.entries(projectFiles(name, { shaders: args.has('shaders') }));
+  const folder = join(terminal.cwd, name);
+  if (existsSync(`${folder}/config.ini`)) throw new LanaError(`${name} already holds a project. Nothing was changed.`);
+  for (const [path, text] of files) {
+    if (existsSync(`${folder}/${path}`)) terminal.line(`Kept ${name}/${path}`);
+    else writeFile(`${folder}/${path}`, text);
+  }
+  terminal.line(`Created ${name}. Next:\n\n  cd ${name}\n  lana run\n`);
+  return 0;
+}
+
+export function cleanCommand({ args, terminal, request }: Invocation): number {
+  const asked = request();
+  const disk = new Disk();
+  const profiles = [asked.variant.profile, ...ownProfiles(openSettings(asked).config)];
+  const variants = profiles.map(
+    (profile) => openProject({ ...asked, variant: { ...asked.variant, profile } }, disk).project,
+  );
+  const dryRun = args.has('dry-run');
+  const paths = clean(disk, variants, dryRun);
+  if (dryRun || args.has('verbose')) {
+    for (const path of paths)
+      terminal.line(`${dryRun ? 'Would remove' : 'Removed'} ${relative(terminal.cwd, join(asked.root, path))}`);
+  }
+  if (!dryRun || paths.length === 0)
+    terminal.line(paths.length > 0 ? 'Clean completed successfully!' : 'Nothing to clean.');
+  return 0;
+}
+
+export async function formatCommand(invocation: Invocation): Promise<number> {
+  const { args, terminal, signal } = invocation;
+  const { project, session } = read(invocation);
+  const check = args.has('check');
+  const { ok, output, count } = await format(session.disk, project, {
+    check,
+    signal,
+    viewer: terminal.cwd,
+    env: process.env,
+  });
+  terminal.complain(output);
+  if (ok) terminal.line(`${check ? 'Checked' : 'Formatted'} ${count} files.`);
+  else if (check) terminal.complain(terminal.paint.red('Some files need formatting. Run: lana format'));
+  return ok ? 0 : 1;
+}
+
+export async function exportCommand(invocation: Invocation): Promise<number> {
+  const [name = ''] = invocation.operands;
+  const names = Object.keys(EXPORT_FORMATS) as (keyof typeof EXPORT_FORMATS)[];
+  const kind = names.find((known) => known === name);
+  if (!kind)
+    throw new UsageError(
+      `Export to what? Write lana export ${names.join(' or lana export ')}${name && didYouMean(name, names)}`,
+    );
+  const { session, project } = await prepare(invocation);
+  for (const file of exportBuild(session, project, kind))
+    invocation.terminal.line(`Wrote ${relative(invocation.terminal.cwd, file)}`);
+  return 0;
+}

@@ -1,0 +1,93 @@
+// The commands that print what Lana knows.
+import {
+  basename,
+  dependencyNames,
+  describeUnits,
+  devenvPaths,
+  devenvScript,
+  isError,
+  oneOf,
+  outputOf,
+  requireBuildable,
+  SHELLS,
+  type Opened,
+} from '@lana/core';
+import { read, type Invocation } from '../build';
+import { parsed } from '../request';
+
+/** Shows what is wrong, and still lets the command print the rest. */
+function inspect(invocation: Invocation, print: (opened: Opened) => string[]): number {
+  const opened = read(invocation);
+  requireBuildable(opened);
+  const problems = [opened.project, ...opened.project.units].flatMap((owner) => owner.problems);
+  problems.forEach((problem) => invocation.terminal.problem(problem));
+  invocation.terminal.line(print(opened).join('\n'));
+  return problems.some(isError) ? 1 : 0;
+}
+
+function table(rows: string[][]): string[] {
+  const widths =
+    rows[0]?.map((_, column) => rows.reduce((width, row) => Math.max(width, row[column]?.length ?? 0), 0)) ?? [];
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+export function listCommand(invocation: Invocation): number {
+  return inspect(invocation, ({ session, project }) => {
+    if (invocation.args.has('json')) {
+      const { name, settings, common, shaders } = project;
+      return [
+        JSON.stringify(
+          { name, profile: settings.profile, units: describeUnits(session, project), common, shaders },
+          null,
+          2,
+        ),
+      ];
+    }
+    const rows = project.units.map((unit) => [
+      unit.name,
+      unit.kind,
+      outputOf(unit) ?? '-',
+      dependencyNames(unit).join(', '),
+    ]);
+    return table([['UNIT', 'KIND', 'OUTPUT', 'DEPENDS ON'], ...rows]);
+  });
+}
+
+export function graphCommand(invocation: Invocation): number {
+  return inspect(invocation, ({ project }) => {
+    const nodes = project.units.map((unit) => ({ unit, needs: dependencyNames(unit) }));
+    if (!invocation.args.has('dot'))
+      return nodes.map(({ unit, needs }) => (needs.length > 0 ? `${unit.name} -> ${needs.join(', ')}` : unit.name));
+    const quote = JSON.stringify;
+    const lines = nodes.flatMap(({ unit, needs }) => [
+      `  ${quote(unit.name)} [shape=${unit.kind === 'executable' || unit.kind === 'test' ? 'box' : 'ellipse'}];`,
+      ...needs.map((need) => `  ${quote(unit.name)} -> ${quote(need)};`),
+    ]);
+    return [`digraph ${quote(project.name)} {`, ...lines, '}'];
+  });
+}
+
+export function devenvCommand(invocation: Invocation): number {
+  const { args, terminal } = invocation;
+  const shell =
+    parsed(args, 'shell', oneOf(...SHELLS)) ??
+    SHELLS.find((name) => name === basename(process.env.SHELL ?? '')) ??
+    'sh';
+  const { project } = read(invocation);
+  if (!args.has('info')) {
+    terminal.write(devenvScript(project, shell));
+    return 0;
+  }
+  terminal.line(`Project ${project.name}, in ${project.root}`);
+  for (const [name, folders] of devenvPaths(project))
+    terminal.line(`${name} gains:\n${folders.map((folder) => `  ${folder}`).join('\n')}`);
+  terminal.line(
+    `Enter with: ${shell === 'fish' ? 'lana devenv | source' : 'eval "$(lana devenv)"'}\nLeave with: lana_deactivate`,
+  );
+  return 0;
+}

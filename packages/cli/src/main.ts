@@ -1,0 +1,50 @@
+#!/usr/bin/env node
+import { constants } from 'node:os';
+import { absolute, asProblem, didYouMean, errorCode, interruption, VERSION, type Request } from '@lana/core';
+import { Arguments, UsageError } from './arguments';
+import { COMMANDS, helpText } from './commands';
+import { requestOf } from './request';
+import { Terminal } from './terminal';
+
+async function dispatch(argv: string[], terminal: Terminal, signal: AbortSignal): Promise<number> {
+  const args = new Arguments(argv);
+  const [name = 'help', ...operands] = args.words;
+  if (args.has('version') || args.has('help') || name === 'help') {
+    terminal.line(args.has('version') ? `lana ${VERSION}` : helpText());
+    return 0;
+  }
+  const command = COMMANDS.get(name);
+  if (!command)
+    throw new UsageError(
+      `Unknown command: ${name}${didYouMean(name, [...COMMANDS.keys(), 'help'], '. lana help lists them.')}`,
+    );
+  args.checkFor(name);
+  const most = command.usage.includes('...') ? Infinity : Number(command.usage !== '');
+  const extra = operands[most] ?? (command.usage.includes('--') ? undefined : args.rest[0]);
+  if (extra !== undefined) throw new UsageError(`Unexpected "${extra}". Usage: lana ${name} ${command.usage}`.trim());
+  let request: Request | undefined;
+  return command.run({ args, operands, terminal, signal, request: () => (request ??= requestOf(args, terminal.cwd)) });
+}
+
+async function main(): Promise<void> {
+  const terminal = new Terminal(absolute('.'));
+  const { signal, release } = interruption();
+  // A reader that leaves early, as `head` does, is no reason to stop halfway through a build.
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on('error', (error: Error) => {
+      if (errorCode(error) !== 'EPIPE') throw error;
+    });
+  }
+  let code: number;
+  try {
+    code = await dispatch(process.argv.slice(2), terminal, signal);
+  } catch (error) {
+    terminal.problem(asProblem(error));
+    code = error instanceof UsageError ? 2 : 1;
+  }
+  release();
+  const stoppedBy = signal.aborted && code === 1 ? constants.signals[signal.reason as NodeJS.Signals] : undefined;
+  process.exitCode = stoppedBy ? 128 + stoppedBy : code;
+}
+
+void main();
