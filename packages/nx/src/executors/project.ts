@@ -1,0 +1,124 @@
+// The executors that act on a whole project or start its programs.
+import type { ExecutorContext, PromiseExecutor } from '@nx/devkit';
+import {
+  absolute,
+  asProblem,
+  formatProblem,
+  interruption,
+  join,
+  LanaError,
+  launch,
+  openSettings,
+  programToRun,
+  runInTerminal,
+  Session,
+  setUp,
+  slashes,
+  Workspace,
+} from '@lana/core';
+import { readRunFile, writeRunFile } from '../keys/run-file';
+import { survey } from '../keys/survey';
+import { variantOf, type InferredOptions } from '../options';
+import { openDisk, realRoot } from '../workspace';
+
+type Options = Partial<InferredOptions> & Record<string, unknown>;
+
+interface Place {
+  workspaceRoot: string;
+  projectDir: string;
+  root: string;
+}
+
+function executor(
+  work: (options: Options, place: Place, context: ExecutorContext) => Promise<number>,
+): PromiseExecutor<Options> {
+  return async (options, context) => {
+    const workspaceRoot = realRoot(context.root);
+    const own = (context.target?.options ?? {}) as Options;
+    const projectDir =
+      own.projectDir ?? context.projectsConfigurations.projects[context.projectName ?? '']?.root ?? '.';
+    try {
+      if (own.error) throw new LanaError(own.error);
+      return {
+        success:
+          (await work(options, { workspaceRoot, projectDir, root: join(workspaceRoot, projectDir) }, context)) === 0,
+      };
+    } catch (error) {
+      console.error(formatProblem(asProblem(error), workspaceRoot));
+      return { success: false };
+    }
+  };
+}
+
+export const setup = executor(async (options, { workspaceRoot, projectDir, root }) => {
+  const { signal, release } = interruption();
+  const { cache } = openDisk(workspaceRoot);
+  const write = (text: string): unknown => process.stdout.write(text);
+  await setUp(openSettings({ root, variant: variantOf(options), env: process.env }), {
+    cache,
+    env: process.env,
+    signal,
+    write,
+  }).finally(release);
+  // The keys were made before setup wrote its files. The tasks that wait for it are hashed after this.
+  const run = readRunFile(workspaceRoot);
+  if (!run?.projectDirs.includes(projectDir)) return 0;
+  const started = Date.now();
+  const workspace = new Workspace(openDisk(workspaceRoot), variantOf(run.variant), process.env);
+  const session = new Session(
+    workspace.disk,
+    process.env,
+    run.projectDirs.map((dir) => workspace.project(join(workspaceRoot, dir))),
+  );
+  writeRunFile(
+    workspaceRoot,
+    { ...run, started, keys: survey(session, workspaceRoot, [workspace.project(root)]) },
+    projectDir,
+  );
+  cache.save();
+  return 0;
+});
+
+/** Everything on the command line is the program's, except a `--with` at its start. */
+export const run = executor(async (options, { workspaceRoot, root }, { target, configurationName = '' }) => {
+  // The merged options would let the program's own --profile or --unit pass for Lana's.
+  const own = { ...target?.options, ...target?.configurations?.[configurationName] } as Options & {
+    args?: string[];
+    with?: string;
+  };
+  const words = [...((options.__unparsed__ as string[] | undefined) ?? [])];
+  const joined = /^--with=(.*)$/s.exec(words[0] ?? '')?.[1];
+  const wrapper =
+    words[0] === '--with' ? words.splice(0, 2)[1] : joined !== undefined && words.shift() ? joined : own.with;
+  const project = new Workspace(openDisk(workspaceRoot), variantOf(own), process.env).project(root);
+  const program = programToRun(project, own.unit);
+  const code = await launch(program, {
+    args: [...(own.args ?? []), ...words],
+    with: wrapper,
+    cwd: root,
+    env: process.env,
+  });
+  if (code !== 0) console.error(`${program.name} exited with code ${code}`);
+  return code;
+});
+
+/** Hands a target to the lana command, which has the same words for it. */
+function command(
+  name: string,
+  argumentsOf: (options: Options, context: ExecutorContext) => unknown[] = () => [],
+): PromiseExecutor<Options> {
+  return executor((options, { root }, context) => {
+    const words = [name, options.profile && `--profile=${options.profile}`, ...argumentsOf(options, context)].filter(
+      (word) => typeof word === 'string',
+    );
+    return runInTerminal([process.execPath, `${__dirname}/cli.js`, ...words], { cwd: root, env: process.env });
+  });
+}
+
+export const clean = command('clean', (options) => [options.dryRun && '--dry-run']);
+export const format = command('format', (options) => [options.check && '--check']);
+export const watch = command('watch', (options) => [options.run && '--run', options.unit]);
+export const pack = command('pack');
+export const install = command('install', ({ prefix }, { cwd }) => [
+  typeof prefix === 'string' && `--prefix=${join(absolute(cwd), slashes(prefix))}`,
+]);

@@ -1,0 +1,8 @@
+// The names that generators.json refers to.
+import { unitGenerator } from './unit';
+
+export { init } from './init';
+
+export const lib = unitGenerator('lib');
+export const tool = unitGenerator('tool');
+export const test = unitGenerator('test');

@@ -1,0 +1,49 @@
+import { getProjects, logger, readNxJson, updateNxJson, type Tree } from '@nx/devkit';
+import { CONFIG_FILE, escapes, join, LanaError, normalize, projectFiles, slashes } from '@lana/core';
+import { prefixed, projectName, shadersName, unitName } from '../names';
+import { existingProjects } from './workspace-projects';
+
+export interface InitOptions {
+  name?: string;
+  directory?: string;
+  shaders?: boolean;
+}
+
+const TEMPLATE_UNITS = ['tools/main', 'tools/example_tool', 'lib/cli', 'shaders'];
+
+function registerPlugin(tree: Tree): void {
+  const nxJson = readNxJson(tree) ?? {};
+  const plugins = nxJson.plugins ?? [];
+  if (plugins.some((plugin) => (typeof plugin === 'string' ? plugin : plugin.plugin) === 'lana')) return;
+  const updated = { ...nxJson, plugins: [...plugins, 'lana'] };
+  if (tree.exists('nx.json')) updateNxJson(tree, updated);
+  else tree.write('nx.json', `${JSON.stringify(updated, null, 2)}\n`);
+}
+
+async function takenNames(tree: Tree): Promise<Set<string>> {
+  const own = (await existingProjects(tree)).flatMap((project) => [
+    projectName(project),
+    ...project.units.map(unitName),
+    ...(project.settings.shaders_dir ? [shadersName(project)] : []),
+  ]);
+  return new Set([...getProjects(tree).keys(), ...own]);
+}
+
+export async function init(tree: Tree, { name, directory, shaders }: InitOptions): Promise<void> {
+  registerPlugin(tree);
+  if (!name) return;
+  const folder = normalize(slashes(directory ?? name));
+  if (escapes(folder)) throw new LanaError(`${folder} is outside the workspace. Give a folder inside it.`);
+  if (tree.exists(join(folder, CONFIG_FILE))) {
+    logger.info(`${join(folder, CONFIG_FILE)} exists already, so that project was left as it is.`);
+    return;
+  }
+  const taken = await takenNames(tree);
+  if (taken.has(name)) throw new LanaError(`A project named ${name} exists already. Choose another name.`);
+  const namePrefix = TEMPLATE_UNITS.some((unit) => taken.has(prefixed(undefined, unit))) ? name : undefined;
+  for (const [path, text] of Object.entries(projectFiles(name, { shaders, namePrefix }))) {
+    if (tree.exists(join(folder, path))) logger.info(`Kept ${join(folder, path)}`);
+    else tree.write(join(folder, path), text);
+  }
+  logger.info(`Next: nx run ${prefixed(namePrefix, 'tools/main')}:run`);
+}

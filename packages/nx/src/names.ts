@@ -1,0 +1,40 @@
+import type { Project, Role, Unit } from '@lana/core';
+
+function flat(name: string): string {
+  return name.replaceAll('/', '-');
+}
+
+export function prefixed(prefix: string | undefined, name: string): string {
+  return flat(prefix ? `${prefix}-${name}` : name);
+}
+
+export function projectName(project: Project): string {
+  return flat(project.name);
+}
+
+export function shadersName({ settings }: Project): string {
+  return prefixed(settings.name_prefix, 'shaders');
+}
+
+/** The one program or library of a project with no directives is that project, and shares its node. */
+export function unitName(unit: Unit): string {
+  const { project } = unit;
+  return unit.sole ? projectName(project) : prefixed(project.settings.name_prefix, unit.name);
+}
+
+export function sharesProjectNode(unit: Unit): boolean {
+  return unitName(unit) === projectName(unit.project);
+}
+
+/** `build`, unless the unit shares the project's node and `build` there has more to do. */
+export function linkTarget(unit: Unit): 'build' | 'link' {
+  if (!sharesProjectNode(unit)) return 'build';
+  const { units, settings } = unit.project;
+  return settings.shaders_dir || unit.role !== 'src' || units.some((other) => other !== unit && other.role === 'src')
+    ? 'link'
+    : 'build';
+}
+
+export function commonTarget(role: Role): string {
+  return role === 'src' ? 'compile-common' : `compile-common-${role}`;
+}

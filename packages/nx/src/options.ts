@@ -1,0 +1,45 @@
+import { modeOverrides, programFrom, type Role, type Variant } from '@lana/core';
+
+/** What `-c` and the command line can change, on any target that builds. */
+export interface VariantOptions {
+  profile?: string;
+  debug?: boolean;
+  optimize?: boolean;
+  compiler?: string;
+  static?: boolean;
+}
+
+/** How an inferred target names its work. The executor reads the rest from the project. */
+export interface InferredOptions extends VariantOptions {
+  /** The project's folder, from the workspace's root. */
+  projectDir: string;
+  unit?: string;
+  /** In place of a unit: the sources that no unit claims. */
+  common?: Role | 'all';
+  /** The folders of projects that link this shared library statically, and so need it as an archive too. */
+  archiveFor?: string[];
+  /** Why the target cannot run, when only the whole graph shows that. */
+  error?: string;
+}
+
+/** A target written by hand. Paths are from the workspace's root. */
+export interface ManualOptions extends VariantOptions {
+  sources?: string[];
+  objects?: string[];
+  output?: string;
+  includeDirs?: string[];
+  cflags?: string[];
+  ldflags?: string[];
+  libraries?: string[];
+  libSearchPaths?: string[];
+}
+
+export type BuildOptions = Partial<InferredOptions> & ManualOptions;
+
+export function variantOf(options: VariantOptions): Variant {
+  const { profile, debug, optimize, compiler } = options;
+  return {
+    profile,
+    overrides: { ...modeOverrides({ debug, optimize }), compiler: programFrom(compiler), static_link: options.static },
+  };
+}

@@ -1,0 +1,70 @@
+// `nx affected` matches changed paths against inputs, and a file that is gone is in no list. A glob for the common
+// sources would also catch every deleted unit. So git says which sources were deleted lately, and what they held.
+import {
+  childProcess,
+  digest,
+  isSource,
+  isHeader,
+  lexSource,
+  loadCache,
+  saveCache,
+  type SourceFacts,
+} from '@lana/core';
+import { DATA_FOLDER } from '../workspace';
+
+/** How far back a deletion can lie and still be found. */
+const COMMITS = 1000;
+
+export interface DeletedSource {
+  /** From the workspace's root. */
+  path: string;
+  directives: SourceFacts['directives'];
+  main: boolean;
+}
+
+function git(cwd: string, args: string[], input?: string | Buffer): Buffer {
+  const { status, stdout } = childProcess().spawnSync('git', ['--literal-pathspecs', ...args], {
+    cwd,
+    input,
+    maxBuffer: Infinity,
+    windowsHide: true,
+  });
+  return status === 0 ? stdout : Buffer.alloc(0);
+}
+
+/** Reads the files that a raw diff deletes, each as it last was. */
+function readDeleted(cwd: string, diff: Buffer): DeletedSource[] {
+  const blobs = new Map<string, string>();
+  for (const [, blob = '', path = ''] of diff.toString().matchAll(/:\d+ \d+ (\w+) \w+ D\0([^\0]+)/g)) {
+    if ((isSource(path) || isHeader(path)) && !blobs.has(path)) blobs.set(path, blob);
+  }
+  if (blobs.size === 0) return [];
+  const contents = git(cwd, ['cat-file', '--batch'], [...blobs.values()].join('\n'));
+  let offset = 0;
+  return [...blobs.keys()].flatMap((path) => {
+    const start = contents.indexOf('\n', offset) + 1;
+    const size = Number(/ blob (\d+)\n$/.exec(contents.toString('latin1', offset, start))?.[1] ?? -1);
+    offset = start + size + 1;
+    const { directives, main = false } = lexSource(contents.subarray(start, start + Math.max(size, 0)));
+    return isSource(path) || directives ? { path, directives, main } : [];
+  });
+}
+
+/** The sources deleted below `folders`, in the working tree or in recent commits. None where there is no git. */
+export function deletedSources(workspaceRoot: string, folders: string[]): DeletedSource[] {
+  const head = folders.length > 0 ? git(workspaceRoot, ['rev-parse', '--verify', '--quiet', 'HEAD']).toString() : '';
+  if (!head) return [];
+  const deletions = ['-r', '-z', '--relative', '--no-renames', '--diff-filter=D'];
+  const file = `${workspaceRoot}/${DATA_FOLDER}/deleted`;
+  const question = digest([head, ...folders].join('\0'));
+  let committed = loadCache<{ question: string; sources: DeletedSource[] }>(file);
+  if (committed?.question !== question) {
+    const commits = git(workspaceRoot, ['rev-list', `--max-count=${COMMITS}`, 'HEAD']);
+    const diff = git(workspaceRoot, ['diff-tree', '--stdin', '-m', ...deletions, '--', ...folders], commits);
+    saveCache(file, (committed = { question, sources: readDeleted(workspaceRoot, diff) }));
+  }
+  return [
+    ...readDeleted(workspaceRoot, git(workspaceRoot, ['diff-index', ...deletions, 'HEAD', '--', ...folders])),
+    ...committed.sources,
+  ];
+}

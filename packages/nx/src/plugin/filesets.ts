@@ -1,0 +1,92 @@
+// Absolute paths and users' globs, as Nx inputs.
+import {
+  dirname,
+  basename,
+  groupBy,
+  isGlob,
+  isInside,
+  join,
+  relative,
+  splitGlob,
+  type Disk,
+  type Globs,
+} from '@lana/core';
+
+/** The same as `escapeGlob` in `@nx/devkit`, which takes longer to load than the whole graph takes to compute. */
+export function escapeGlob(path: string): string {
+  return path.replace(/[\\*?[\]{}()!]/g, '\\$&');
+}
+
+/** A folder with this many inputs gets one pattern for them all. */
+const FEWEST_TO_FOLD = 4;
+
+/** Collects the inputs of one task. What lies outside the workspace or in a generated folder is left to its key. */
+export class Filesets {
+  private readonly paths = new Set<string>();
+  private readonly patterns = new Set<string>();
+
+  constructor(
+    private readonly disk: Disk,
+    private readonly workspaceRoot: string,
+    private readonly generated: readonly string[],
+  ) {}
+
+  /** A file that is read. Git reports a change under the real name, so a symlink's target counts too. */
+  file(path: string): void {
+    this.place(path);
+    this.place(this.disk.realPath(path));
+  }
+
+  /** A path where a file would matter, if there were one. */
+  place(path: string): void {
+    if (this.covers(path)) this.paths.add(path);
+  }
+
+  /** `pattern` is Nx's syntax, below `folder`. */
+  below(folder: string, pattern: string, negated = false): void {
+    if (this.covers(folder)) this.patterns.add(`${negated ? '!' : ''}${this.token(folder)}/${pattern}`);
+  }
+
+  /** Lets a user's globs select files that no longer exist. What Nx might read otherwise becomes the whole folder. */
+  globs({ base, globs }: Globs, anyFile: string): void {
+    for (const glob of globs.filter((one) => !one.startsWith('!'))) {
+      const literal = join(base, glob);
+      if (!isGlob(glob) || this.disk.stat(literal)) {
+        this.place(literal);
+        if (!this.disk.isFile(literal)) this.below(literal, `**/${anyFile}`);
+        continue;
+      }
+      const { folder, rest } = splitGlob(glob);
+      const simple = /^[\w./* -]+$/.test(rest) && !/[^/]\*\*|\*\*[^/]/.test(rest);
+      this.below(
+        join(base, folder),
+        simple ? rest.replace(/\*\*$/, '**/*').replace(/(?<=^|\/)\*$/, anyFile) : `**/${anyFile}`,
+      );
+    }
+  }
+
+  /** Takes a file out of what the patterns match, unless it was named. */
+  except(path: string): void {
+    if (this.covers(path) && !this.paths.has(path)) this.patterns.add(`!${this.token(path)}`);
+  }
+
+  list(): string[] {
+    const inputs = [...groupBy(this.paths, dirname)].flatMap(([folder, paths]) => {
+      const plain = paths.map(basename).filter((name) => /^[\w.+-]+$/.test(name));
+      if (plain.length < FEWEST_TO_FOLD) return paths.map((path) => this.token(path));
+      const others = paths.filter((path) => !/^[\w.+-]+$/.test(basename(path)));
+      return [`${this.token(folder)}/{${plain.sort().join(',')}}`, ...others.map((path) => this.token(path))];
+    });
+    return [...inputs.sort(), ...this.patterns];
+  }
+
+  private covers(path: string): boolean {
+    return isInside(this.workspaceRoot, path) && !this.generated.some((folder) => isInside(folder, path));
+  }
+
+  private token(path: string): string {
+    return path === this.workspaceRoot
+      ? '{workspaceRoot}'
+      : `{workspaceRoot}/${escapeGlob(relative(this.workspaceRoot, path))}`;
+  }
+}

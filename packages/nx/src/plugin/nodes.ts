@@ -1,0 +1,170 @@
+import type { ProjectConfiguration } from '@nx/devkit';
+import {
+  escapes,
+  groupBy,
+  isInside,
+  join,
+  librariesOf,
+  linksStatically,
+  mainProgram,
+  offlineFacts,
+  outputOf,
+  ownProfiles,
+  Planner,
+  postOrder,
+  relative,
+  remember,
+  unique,
+  Workspace,
+  type Disk,
+  type Location,
+  type Project,
+  type Unit,
+  type UnitKind,
+} from '@lana/core';
+import { projectName, shadersName, sharesProjectNode, unitName } from '../names';
+import { findProjects } from '../workspace';
+import { deletedSources } from './deleted-sources';
+import { Inputs } from './inputs';
+import { TargetWriter, type View } from './targets';
+
+export interface GraphNode {
+  project: Project;
+  at: Location;
+  config: ProjectConfiguration & { name: string };
+}
+
+const KINDS: Record<UnitKind, string> = {
+  executable: 'Program',
+  test: 'Test',
+  shared: 'Shared library',
+  static: 'Static library',
+  headers: 'Header-only library',
+};
+
+function nodesOf(workspaceRoot: string, views: [View, ...View[]], archiveFor: Map<string, string[]>): GraphNode[] {
+  const { project } = views[0];
+  const projectDir = relative(workspaceRoot, project.root);
+  const writer = new TargetWriter(workspaceRoot, views);
+  // Tags are hashed, and the name of the checkout's own folder must not be.
+  const tags = ['lana', `lana:${project.settings.project_name ?? (projectDir === '.' ? 'project' : project.name)}`];
+  const units = [
+    ...groupBy(
+      views.flatMap((view) => view.project.units),
+      (unit) => unit.name,
+    ).values(),
+  ].flatMap(([first]) => first ?? []);
+  const node = (
+    at: Location,
+    name: string,
+    root: string,
+    description: string,
+    rest: Partial<ProjectConfiguration>,
+  ): GraphNode => ({
+    project,
+    at,
+    config: { name, root, tags, metadata: { description, technologies: ['cpp'] }, ...rest },
+  });
+  const top = { file: project.config.file, line: 1 };
+  const parts = units.filter((unit) => unit.role === 'src' && !sharesProjectNode(unit));
+  const whole = node(
+    project.settings.places.project_name ?? top,
+    projectName(project),
+    projectDir,
+    `C and C++ project in ${projectDir}`,
+    {
+      projectType: mainProgram(project) ? 'application' : 'library',
+      targets: writer.forProject(units, mainProgram(project)),
+      implicitDependencies: [
+        ...(units.some(sharesProjectNode) ? [] : parts.map(unitName)),
+        ...(project.settings.shaders_dir ? [shadersName(project)] : []),
+      ],
+    },
+  );
+  const nodes = [whole];
+  const roots = new Set<string>();
+  for (const unit of units) {
+    const { targets, namedInputs } = writer.forUnit(unit, archiveFor.get(`${project.root}\0${unit.name}`));
+    const needs = unique(
+      writer.versionsOf(unit.name).flatMap(([, version]) => version.dependencies.map((edge) => unitName(edge.unit))),
+    );
+    if (sharesProjectNode(unit) && !whole.config.namedInputs) {
+      const { config } = whole;
+      config.namedInputs = namedInputs;
+      config.targets = { ...config.targets, ...targets, watch: config.targets?.watch ?? {} };
+      config.implicitDependencies?.push(...needs);
+      continue;
+    }
+    // Nx knows a project by its root, so a file that two units share, or one from elsewhere, cannot be that.
+    const root = join(projectDir, escapes(unit.file) || roots.has(unit.file) ? `${unit.name}.unit` : unit.file);
+    roots.add(unit.file);
+    const description = `${KINDS[unit.kind]} ${outputOf(unit) ?? unit.file} of ${project.name}`;
+    const projectType = unit.kind === 'executable' || unit.kind === 'test' ? 'application' : 'library';
+    nodes.push(
+      node(unit.at, unitName(unit), root, description, {
+        projectType,
+        targets,
+        namedInputs,
+        implicitDependencies: needs,
+      }),
+    );
+  }
+  if (project.settings.shaders_dir) {
+    const root = join(projectDir, `${project.settings.src_dir}/shaders`);
+    const rest = { projectType: 'library', targets: writer.forShaders() } as const;
+    nodes.push(
+      node(project.settings.places.shaders_dir ?? top, shadersName(project), root, `Shaders of ${project.name}`, rest),
+    );
+  }
+  return nodes;
+}
+
+/** For each shared library that another project links statically: the folders of those projects. */
+function staticUsers(workspaceRoot: string, projects: Project[]): Map<string, string[]> {
+  const users = new Map<string, string[]>();
+  for (const project of projects) {
+    const foreign = (unit: Unit): boolean => unit.kind === 'shared' && unit.project !== project;
+    for (const library of postOrder(project.units.filter(linksStatically), librariesOf).filter(foreign)) {
+      const key = `${library.project.root}\0${library.name}`;
+      users.set(key, unique([...(users.get(key) ?? []), relative(workspaceRoot, project.root)]));
+    }
+  }
+  return users;
+}
+
+/** Reads the workspace's projects into nodes. It runs no compiler, no hook and no download. */
+export function inferNodes(disk: Disk, workspaceRoot: string, configFiles: readonly string[]): GraphNode[] {
+  // No environment: the graph is the same for every caller, and the keys cover CXX and its kin.
+  const workspaces = new Map<string | undefined, Workspace>();
+  const under = (profile?: string): Workspace =>
+    remember(workspaces, profile, () => new Workspace(disk, { profile }, {}));
+  const projects = findProjects(under(), workspaceRoot, configFiles);
+  const folders = projects.flatMap(({ root, settings }) =>
+    [settings.src_dir, 'include', 'tests', 'examples'].map((folder) => join(root, folder)),
+  );
+  const deleted = deletedSources(
+    workspaceRoot,
+    folders.filter((folder) => isInside(workspaceRoot, folder)).map((folder) => relative(workspaceRoot, folder)),
+  );
+  const facts = offlineFacts(disk);
+  const viewOf = (root: string, profile?: string): View => {
+    const project = under(profile).project(root);
+    const units = new Map(project.units.toReversed().map((unit) => [unit.name, unit]));
+    return {
+      profile,
+      project,
+      units,
+      planner: new Planner(facts, [project]),
+      inputs: new Inputs(disk, workspaceRoot, project, deleted),
+    };
+  };
+  const views = projects.map(({ root, config }): [View, ...View[]] => [
+    viewOf(root),
+    ...ownProfiles(config).map((profile) => viewOf(root, profile)),
+  ]);
+  const archiveFor = staticUsers(
+    workspaceRoot,
+    views.flat().map((view) => view.project),
+  );
+  return views.flatMap((ofProject) => nodesOf(workspaceRoot, ofProject, archiveFor));
+}

@@ -1,0 +1,63 @@
+// Lana's projects and Lana's own files in an Nx workspace.
+import {
+  absolute,
+  CONFIG_FILE,
+  dirname,
+  Disk,
+  FileCache,
+  generatedFolders,
+  isError,
+  isInside,
+  join,
+  postOrder,
+  readConfig,
+  remember,
+  type Project,
+  type Workspace,
+} from '@lana/core';
+
+/** Inside the folder that Nx keeps for data about this checkout. */
+export const DATA_FOLDER = '.nx/workspace-data/lana';
+
+const caches = new Map<string, FileCache>();
+
+/** A fresh view of the disk. The cache behind it lasts as long as the process, which in the daemon is long. */
+export function openDisk(workspaceRoot: string): Disk {
+  return new Disk(remember(caches, workspaceRoot, () => new FileCache(`${workspaceRoot}/${DATA_FOLDER}/files`)));
+}
+
+/** The workspace's root as compilers will see it, with no symlink in it. */
+export function realRoot(workspaceRoot: string): string {
+  return new Disk().realPath(absolute(workspaceRoot));
+}
+
+function hasSources({ units, shaders, common, problems, config }: Project): boolean {
+  const declared = units.some(
+    (unit) => unit.sources.length > 0 || unit.kind === 'headers' || config.dependencies.length > 0,
+  );
+  // A source that cannot be read is still a source.
+  const unreadable = problems.some((problem) => isError(problem) && problem.at && problem.at.file !== config.file);
+  return declared || unreadable || shaders.length + common.src.length > 0;
+}
+
+/** The projects among `configFiles`. Another program's config.ini, and one in a project's output, are passed over. */
+export function findProjects(workspace: Workspace, workspaceRoot: string, configFiles: readonly string[]): Project[] {
+  const { disk } = workspace;
+  const generated: string[] = [];
+  const projects: Project[] = [];
+  for (const root of configFiles.map((file) => dirname(join(workspaceRoot, file))).sort()) {
+    if (generated.some((folder) => isInside(folder, root))) continue;
+    const config = readConfig(disk, `${root}/${CONFIG_FILE}`);
+    if (!config.recognized) continue;
+    const project = workspace.project(root, config);
+    if (!hasSources(project)) continue;
+    projects.push(project);
+    generated.push(...generatedFolders(project).filter((folder) => isInside(root, folder)));
+  }
+  return projects;
+}
+
+/** Whether setup must run before a project's sources can be trusted to be there. */
+export function needsSetup(project: Project): boolean {
+  return postOrder([project], (one) => one.uses).some((one) => one.config.dependencies.length > 0);
+}
