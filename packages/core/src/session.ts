@@ -11,8 +11,11 @@ import { searchPath } from './sources/search-path';
 import { PkgConfig } from './toolchain/pkg-config';
 import { Toolchain } from './toolchain/toolchain';
 
-/** Names the run that a process belongs to, for the locks. */
-export const RUN_VARIABLE = 'LANA_RUN';
+/**
+ * Names the run that a process belongs to. Nx's daemon recomputes its graph when a variable changes, but not for
+ * those that start with `BUILD_`.
+ */
+export const RUN_VARIABLE = 'BUILD_LANA_RUN';
 
 export function currentRun(env: NodeJS.ProcessEnv): string {
   return env[RUN_VARIABLE] ?? String(process.pid);

@@ -17,7 +17,8 @@ import {
   type UnitKind,
 } from '@lana/core';
 import { variantOf, type BuildOptions } from '../options';
-import { openDisk } from '../workspace';
+import { checkInferred } from '../target-defaults';
+import { needsSetup, openDisk } from '../workspace';
 import { manualTasks } from './manual';
 
 export type Work = 'compile' | 'link-exe' | 'link-shared' | 'archive' | 'shaders' | 'test' | 'lint';
@@ -75,9 +76,12 @@ export function planJobs(
   const session = new Session(disk, process.env, [...new Set(projects)]);
   const units = new Map<Project, Map<string, Unit>>();
 
-  const tasksFor = ({ options, projectName, targetName }: Order): Task[] => {
+  const tasksFor = ({ id, options, projectName, targetName }: Order): Task[] => {
     const root = context.projectsConfigurations.projects[projectName]?.root ?? '.';
     if (options.error) throw new LanaError(options.error);
+    if (context.taskGraph?.tasks[id]?.overrides.profile) {
+      throw new LanaError(`Write -c ${options.profile} in place of --profile, so that it reaches every task.`);
+    }
     const kind = MANUAL_KINDS[work];
     if (kind && options.projectDir === undefined) {
       return manualTasks(disk, session.planner, workspaceRoot, {
@@ -96,6 +100,8 @@ export function planJobs(
     // The graph has the units of every profile, and this one may leave some out.
     const profiles = ownProfiles(project.config).length > 0;
     if (!task && !profiles) throw new LanaError(`Unit not found: ${options.unit}`, { file: project.config.file });
+    const target = context.projectsConfigurations.projects[projectName]?.targets?.[targetName];
+    if (task && target && options.projectDir !== undefined) checkInferred(task, target, needsSetup(project));
     return task ? [task] : [];
   };
   const jobs = orders.map((order): Job => {

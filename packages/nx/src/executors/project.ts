@@ -19,6 +19,7 @@ import {
 import { readRunFile, writeRunFile } from '../keys/run-file';
 import { survey } from '../keys/survey';
 import { variantOf, type InferredOptions } from '../options';
+import { replacedError } from '../target-defaults';
 import { openDisk, realRoot } from '../workspace';
 
 type Options = Partial<InferredOptions> & Record<string, unknown>;
@@ -49,6 +50,13 @@ function executor(
     }
   };
 }
+
+/** The whole-project build, whose dependencies do all the work. */
+export const all = executor(async (_options, _place, { target }) => {
+  if (target?.dependsOn?.every((edge) => typeof edge === 'string' || !edge.projects) && target.dependsOn.length > 0)
+    throw replacedError();
+  return 0;
+});
 
 export const setup = executor(async (options, { workspaceRoot, projectDir, root }) => {
   const { signal, release } = interruption();

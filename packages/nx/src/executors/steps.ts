@@ -74,10 +74,13 @@ class Batch {
     private readonly report: (id: string, result: Result) => void,
   ) {
     this.workspaceRoot = realRoot(context.root);
-    const { session, jobs } = planJobs(work, orders, this.workspaceRoot, context);
+    this.run = readRunFile(this.workspaceRoot);
+    // Nx gives the command line's overrides to the first task alone. It applies -c to each task itself.
+    const overrides = { ...this.run?.variant, profile: undefined };
+    const overridden = orders.map((order) => ({ ...order, options: { ...overrides, ...order.options } }));
+    const { session, jobs } = planJobs(work, overridden, this.workspaceRoot, context);
     this.session = session;
     this.jobs = new Map(jobs.map((job) => [job.id, job]));
-    this.run = readRunFile(this.workspaceRoot);
     for (const job of jobs) for (const task of job.tasks) this.owners.set(task, job);
   }
 

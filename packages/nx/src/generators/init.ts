@@ -1,6 +1,7 @@
 import { getProjects, logger, readNxJson, updateNxJson, type Tree } from '@nx/devkit';
 import { CONFIG_FILE, escapes, join, LanaError, normalize, projectFiles, slashes } from '@lana/core';
 import { prefixed, projectName, shadersName, unitName } from '../names';
+import { missingShields } from '../target-defaults';
 import { existingProjects } from './workspace-projects';
 
 export interface InitOptions {
@@ -14,8 +15,15 @@ const TEMPLATE_UNITS = ['tools/main', 'tools/example_tool', 'lib/cli', 'shaders'
 function registerPlugin(tree: Tree): void {
   const nxJson = readNxJson(tree) ?? {};
   const plugins = nxJson.plugins ?? [];
-  if (plugins.some((plugin) => (typeof plugin === 'string' ? plugin : plugin.plugin) === 'lana')) return;
-  const updated = { ...nxJson, plugins: [...plugins, 'lana'] };
+  const listed = plugins.some((plugin) => (typeof plugin === 'string' ? plugin : plugin.plugin) === 'lana');
+  const shields = missingShields(nxJson);
+  const shielded = Object.keys(shields).length === 0;
+  if (listed && shielded) return;
+  const updated = {
+    ...nxJson,
+    plugins: listed ? plugins : [...plugins, 'lana'],
+    ...(!shielded && { targetDefaults: { ...nxJson.targetDefaults, ...shields } }),
+  };
   if (tree.exists('nx.json')) updateNxJson(tree, updated);
   else tree.write('nx.json', `${JSON.stringify(updated, null, 2)}\n`);
 }

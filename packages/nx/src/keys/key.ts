@@ -27,6 +27,9 @@ export interface Key {
   problems: string[];
 }
 
+/** The named input that holds a node's sources, headers and their key. */
+export const SOURCES = 'lanaSources';
+
 export type KeyKind = 'compile' | 'link' | 'shaders' | 'lint';
 
 /** From the workspace's root. */

@@ -11,7 +11,12 @@ export function readCommandLine(
   nxJson: NxJsonConfiguration,
   env: NodeJS.ProcessEnv,
 ): { variant: VariantOptions; jobs?: number } {
-  const options = { configuration: { ...TEXT, short: 'c' }, profile: TEXT, compiler: TEXT };
+  const options = {
+    configuration: { ...TEXT, short: 'c' },
+    targets: { ...TEXT, short: 't' },
+    target: TEXT,
+    compiler: TEXT,
+  };
   const args = argv.slice(2);
   const { values, positionals } = parseArgs({
     args: args.slice(0, args.includes('--') ? args.indexOf('--') : undefined),
@@ -24,7 +29,7 @@ export function readCommandLine(
   const flag = (name: string): boolean | undefined =>
     given[`no-${name}`] ? false : given[name] === undefined ? undefined : given[name] !== 'false';
   const inTarget = positionals.map((word) => /^[^:]+:[^:]+:([^:]+)$/.exec(word)?.[1]).find(Boolean);
-  const profile = text('profile') ?? text('configuration') ?? inTarget ?? (given.prod ? 'production' : undefined);
+  const profile = text('configuration') ?? inTarget ?? (given.prod ? 'production' : undefined);
 
   const parallel =
     given.parallel === true
@@ -37,14 +42,13 @@ export function readCommandLine(
       : count
         ? Math.floor(Number(count) * (percent ? availableParallelism() / 100 : 1)) || 1
         : undefined;
-  return {
-    variant: {
-      profile,
-      debug: flag('debug'),
-      optimize: flag('optimize'),
-      compiler: text('compiler'),
-      static: flag('static'),
-    },
-    jobs,
+  // What follows the `run` target is for the program.
+  const runs = positionals.some((word) => /:run(?::|$)/.test(word)) || (text('targets') ?? text('target')) === 'run';
+  const overrides = {
+    debug: flag('debug'),
+    optimize: flag('optimize'),
+    compiler: text('compiler'),
+    static: flag('static'),
   };
+  return { variant: { profile, ...(!runs && overrides) }, jobs };
 }

@@ -24,7 +24,7 @@ import { DATA_FOLDER, needsSetup, openDisk, realRoot } from '../workspace';
 import { readCommandLine } from './command-line';
 
 /** Hashed by tests. A cached pass would leave no counts behind, so under coverage it differs on every run. */
-export const COVERAGE_VARIABLE = 'LANA_COVERAGE_RUN';
+export const COVERAGE_VARIABLE = 'BUILD_LANA_COVERAGE';
 
 interface Reading {
   /** What it was made for. */
@@ -48,7 +48,7 @@ function projectDirsOf(workspaceRoot: string): string[] {
 }
 
 function questionOf(projectDirs: string[], variant: VariantOptions): string {
-  const env = Object.entries(process.env).filter(([name]) => !name.startsWith('LANA_'));
+  const env = Object.entries(process.env).filter(([name]) => !name.startsWith('BUILD_LANA_'));
   return JSON.stringify([projectDirs, variant, env.sort()]);
 }
 

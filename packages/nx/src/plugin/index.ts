@@ -1,6 +1,7 @@
 import type { CreateNodes, CreateNodesResultArray } from '@nx/devkit';
 import { CONFIG_FILE, groupBy, relative, unique } from '@lana/core';
 import { openDisk, realRoot } from '../workspace';
+import { adaptToWorkspace } from '../target-defaults';
 import { settleClashes } from './clashes';
 import { rememberProjects } from './hooks';
 import { inferNodes } from './nodes';
@@ -17,6 +18,7 @@ export const createNodes: CreateNodes = [
     const disk = openDisk(workspaceRoot);
     const inferred = inferNodes(disk, workspaceRoot, configFiles);
     const { nodes, errors } = settleClashes(workspaceRoot, inferred);
+    for (const { config } of nodes) adaptToWorkspace(config, context.nxJsonConfiguration);
     for (const error of errors) console.warn(error);
     rememberProjects(workspaceRoot, unique(inferred.map((node) => node.project)));
     disk.cache.save();

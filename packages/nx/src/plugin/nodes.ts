@@ -22,6 +22,7 @@ import {
   type Unit,
   type UnitKind,
 } from '@lana/core';
+import { SOURCES } from '../keys/key';
 import { projectName, shadersName, sharesProjectNode, unitName } from '../names';
 import { findProjects } from '../workspace';
 import { deletedSources } from './deleted-sources';
@@ -90,7 +91,7 @@ function nodesOf(workspaceRoot: string, views: [View, ...View[]], archiveFor: Ma
     );
     if (sharesProjectNode(unit) && !whole.config.namedInputs) {
       const { config } = whole;
-      config.namedInputs = namedInputs;
+      config.namedInputs = { [SOURCES]: namedInputs[SOURCES] ?? [] };
       config.targets = { ...config.targets, ...targets, watch: config.targets?.watch ?? {} };
       config.implicitDependencies?.push(...needs);
       continue;
@@ -111,7 +112,7 @@ function nodesOf(workspaceRoot: string, views: [View, ...View[]], archiveFor: Ma
   }
   if (project.settings.shaders_dir) {
     const root = join(projectDir, `${project.settings.src_dir}/shaders`);
-    const rest = { projectType: 'library', targets: writer.forShaders() } as const;
+    const rest = { projectType: 'library', ...writer.forShaders() } as const;
     nodes.push(
       node(project.settings.places.shaders_dir ?? top, shadersName(project), root, `Shaders of ${project.name}`, rest),
     );

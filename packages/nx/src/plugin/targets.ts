@@ -16,7 +16,7 @@ import {
   type Unit,
   type UnitKind,
 } from '@lana/core';
-import { keyPath, keyPathOf } from '../keys/key';
+import { keyPath, keyPathOf, SOURCES } from '../keys/key';
 import { commonTarget, linkTarget, projectName, shadersName, unitName } from '../names';
 import type { InferredOptions } from '../options';
 import { needsSetup } from '../workspace';
@@ -37,6 +37,11 @@ export interface View {
 export type Targets = Record<string, TargetConfiguration>;
 type Input = NonNullable<TargetConfiguration['inputs']>[number];
 
+interface NodeParts {
+  targets: Targets;
+  namedInputs: Record<string, Input[]>;
+}
+
 const LINK_EXECUTORS: Record<UnitKind, string> = {
   executable: 'lana:link-exe',
   test: 'lana:link-exe',
@@ -48,8 +53,12 @@ const LINK_EXECUTORS: Record<UnitKind, string> = {
 /** Matches no file. With it, Nx hashes a task after those that it depends on: after setup has renewed the keys. */
 const AFTER_SETUP: Input = { dependentTasksOutputFiles: 'lana-setup' };
 
-function on(project: string, target: string, forward = true): TargetDependencyConfig {
-  return { projects: [project], target, ...(forward && { params: 'forward' }) };
+/**
+ * No edge forwards parameters. Nx would forward them from any depth, so a program's own arguments would reach its
+ * compiles. `--optimize` and its kin travel in the run file, and are hashed with the keys.
+ */
+function on(project: string, target: string): TargetDependencyConfig {
+  return { projects: [project], target };
 }
 
 /**
@@ -71,7 +80,7 @@ export class TargetWriter {
     this.configurations = Object.fromEntries(
       profileNames(this.project.config).map((profile) => [profile, { profile }]),
     );
-    this.setup = needsSetup(this.project) ? [on(projectName(this.project), 'setup', false)] : [];
+    this.setup = needsSetup(this.project) ? [on(projectName(this.project), 'setup')] : [];
   }
 
   /** Each view that has the unit, with the unit as it is there. */
@@ -82,7 +91,7 @@ export class TargetWriter {
     });
   }
 
-  forUnit(unit: Unit, archiveFor: string[] | undefined): { targets: Targets; namedInputs: Record<string, Input[]> } {
+  forUnit(unit: Unit, archiveFor: string[] | undefined): NodeParts {
     const name = unitName(unit);
     const options = { unit: unit.name };
     const versions = this.versionsOf(unit.name);
@@ -90,8 +99,9 @@ export class TargetWriter {
     const links = versions.map(([view, version]): [View, Task] => [view, view.planner.link(version)]);
     const linkKey = this.key(keyPath(this.workspaceRoot, this.project, 'link', unit.name));
     const needed = versions.flatMap(([, version]) => version.dependencies.map((edge) => edge.unit));
+    const common = commonRoles(unit).filter((role) => this.hasCommon(role));
     const targets: Targets = {
-      compile: this.cached('lana:compile', options, compiles, ['lanaSources'], this.setup),
+      compile: this.cached('lana:compile', options, compiles, [SOURCES], this.setup),
       [linkTarget(unit)]: this.cached(
         LINK_EXECUTORS[unit.kind],
         { ...options, archiveFor },
@@ -104,20 +114,18 @@ export class TargetWriter {
           { dependentTasksOutputFiles: '**/*.{a,interface}', transitive: true },
         ],
         [
-          { target: 'compile', params: 'forward' },
-          ...commonRoles(unit)
-            .filter((role) => this.hasCommon(role))
-            .map((role) => on(projectName(this.project), commonTarget(role))),
+          { target: 'compile' },
+          ...common.map((role) => on(projectName(this.project), commonTarget(role))),
           ...new Map(needed.map((other) => [unitName(other), on(unitName(other), linkTarget(other))])).values(),
         ],
       ),
     };
-    const built = { target: linkTarget(unit), params: 'forward' } as const;
+    const built = { target: linkTarget(unit) };
     if (unit.kind !== 'headers') {
       targets.lint = this.lint(
         options,
         versions.map(([view, version]) => [view, view.planner.lint(version)]),
-        ['lanaSources'],
+        [SOURCES],
       );
     }
     if (unit.kind === 'test') {
@@ -126,12 +134,16 @@ export class TargetWriter {
       targets.test = this.cached('lana:test', options, [], inputs, [built]);
     }
     if (isProgram(unit)) Object.assign(targets, this.running(unit, name));
-    return { targets, namedInputs: { lanaSources: this.sources(compiles) } };
+    const commonKeys = common.map((role) =>
+      this.key(keyPathOf(this.workspaceRoot, this.views[0].planner.common(this.project, role))),
+    );
+    return { targets, namedInputs: { [SOURCES]: this.sources(compiles), default: [SOURCES, linkKey, ...commonKeys] } };
   }
 
-  forShaders(): Targets {
+  forShaders(): NodeParts {
     const tasks = this.views.map((view): [View, Task] => [view, view.planner.shaders(view.project)]);
-    return { build: this.cached('lana:shaders', {}, tasks, this.sources(tasks), this.setup) };
+    const build = this.cached('lana:shaders', {}, tasks, [SOURCES], this.setup);
+    return { targets: { build }, namedInputs: { [SOURCES]: this.sources(tasks), default: [SOURCES] } };
   }
 
   forProject(units: Unit[], program: Unit | undefined): Targets {
@@ -139,9 +151,9 @@ export class TargetWriter {
     const own = units.find((unit) => unitName(unit) === name);
     const parts = [
       ...units.filter((unit) => unit.role === 'src').map((unit) => on(unitName(unit), linkTarget(unit))),
-      ...this.shaders(true),
+      ...this.shaders(),
     ];
-    const afterBuild = { dependsOn: [{ target: 'build' }], inputs: [] };
+    const afterBuild = { dependsOn: [{ target: 'build' }] };
     const targets: Targets = {
       // With no inputs, `nx affected` selects the units and not this, which would bring in all of them.
       build: {
@@ -156,12 +168,11 @@ export class TargetWriter {
       clean: { ...this.plain('lana:clean'), configurations: undefined },
       setup: {
         ...this.plain('lana:setup'),
-        inputs: [],
         dependsOn: this.project.uses
           .filter(
             (used) => isInside(this.workspaceRoot, used.root) && needsSetup(used) && !used.uses.includes(this.project),
           )
-          .map((used) => on(projectName(used), 'setup', false)),
+          .map((used) => on(projectName(used), 'setup')),
       },
       format: { ...this.plain('lana:format'), configurations: undefined },
       install: { ...this.plain('lana:install'), ...afterBuild },
@@ -188,13 +199,12 @@ export class TargetWriter {
     );
   }
 
-  private shaders(forward: boolean): TargetDependencyConfig[] {
-    return this.project.settings.shaders_dir ? [on(shadersName(this.project), 'build', forward)] : [];
+  private shaders(): TargetDependencyConfig[] {
+    return this.project.settings.shaders_dir ? [on(shadersName(this.project), 'build')] : [];
   }
 
-  /** What follows `run` is for the program, so it is not forwarded to the build. */
   private running(unit: Unit, name: string): Targets {
-    const dependsOn = [on(name, linkTarget(unit), false), ...this.shaders(false)];
+    const dependsOn = [on(name, linkTarget(unit)), ...this.shaders()];
     return {
       run: {
         ...this.plain('lana:run', { unit: unit.name }),
@@ -237,6 +247,7 @@ export class TargetWriter {
       options: { projectDir: this.projectDir, ...options },
       configurations: this.configurations,
       continuous: false,
+      inputs: [],
     };
   }
 
@@ -269,7 +280,7 @@ export class TargetWriter {
       ...target,
       outputs: Array.from(
         { length: Math.max(...byView.map(({ outputs }) => outputs.length)) },
-        (_, index) => `{workspaceRoot}/{options.produces.${index}}`,
+        (_, index) => `{options.produces.${index}}`,
       ),
       options: { ...target.options, produces: produces(undefined) },
       configurations: Object.fromEntries(

@@ -1,0 +1,15 @@
+// Packs Lana and installs the tarball beside Nx, once. Each test's workspace links to that node_modules.
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+export default function install() {
+  const home = realpathSync(mkdtempSync(join(tmpdir(), 'lana-e2e-')));
+  const npm = (cwd, ...args) => execFileSync('npm', args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
+  const tarball = npm('.', 'pack', '--silent', '--pack-destination', home).trim().split('\n').at(-1);
+  const nx = JSON.parse(readFileSync('node_modules/nx/package.json', 'utf8')).version;
+  writeFileSync(join(home, 'package.json'), '{ "private": true }');
+  npm(home, 'install', '--prefer-offline', '--no-audit', `./${tarball}`, `nx@${nx}`);
+  process.env.LANA_E2E_HOME = home;
+}

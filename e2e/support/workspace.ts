@@ -1,0 +1,66 @@
+import { symlinkSync } from 'node:fs';
+import { HOME, Sandbox, type Files } from './sandbox';
+
+export const NX_JSON = { plugins: ['lana'], analytics: false, neverConnectToCloud: true };
+
+export interface WorkspaceOptions {
+  daemon?: boolean;
+  batch?: boolean;
+  name?: string;
+}
+
+/** An Nx workspace under git, with the packed Lana installed. */
+export class Workspace extends Sandbox {
+  constructor(files: Files = {}, { daemon = false, batch = true, name = 'workspace' }: WorkspaceOptions = {}) {
+    super(
+      {
+        'package.json': '{ "name": "workspace", "private": true }',
+        'nx.json': JSON.stringify(NX_JSON),
+        '.gitignore': 'node_modules\n.nx\nbuild/\nbin/\ndependencies/\ncompile_commands.json\nignored/\n',
+        ...files,
+      },
+      name,
+    );
+    symlinkSync(`${HOME}/node_modules`, this.path('node_modules'));
+    Object.assign(this.env, {
+      NX_DAEMON: String(daemon),
+      NX_BATCH_MODE: batch ? undefined : 'false',
+      NX_DEFAULT_OUTPUT_STYLE: 'static',
+      // Nx would otherwise keep the cache in the home folder.
+      NX_CACHE_DIRECTORY: this.path('.nx/cache'),
+      // Only the test of a first install pays for a process per plugin.
+      NX_ISOLATE_PLUGINS: daemon ? undefined : 'false',
+    });
+    if (daemon) this.cleanups.push(() => this.try(['nx', 'daemon', '--stop']));
+    this.sh('git init -q -b main');
+  }
+
+  nx(...args: string[]) {
+    return this.exec(['nx', ...args]).output;
+  }
+
+  json(...args: string[]) {
+    return JSON.parse(this.exec(['nx', ...args, '--json']).stdout);
+  }
+
+  projects(): string[] {
+    return this.json('show', 'projects').sort();
+  }
+
+  commit() {
+    this.sh('git add -A && git commit -q --allow-empty -m change');
+    return this;
+  }
+
+  /** The projects whose target a change selects. The change is then undone. */
+  affectedBy(change: Files, target = 'build'): string[] {
+    this.write(change).commit();
+    const names = this.json('show', 'projects', '--affected', '-t', target, '--base=HEAD~1', '--head=HEAD').sort();
+    this.sh('git reset -q --hard HEAD~1');
+    return names;
+  }
+}
+
+export function allCached(output: string) {
+  return /for (\d+) out of \1 tasks/.test(output);
+}
