@@ -36,6 +36,9 @@ const PACKAGES = {
     lld: 'ld.lld',
     distcc: 'distccd',
     procps: 'ps',
+    zsh: 'zsh',
+    fish: 'fish',
+    bsdutils: 'script',
   },
 };
 

@@ -24,8 +24,10 @@ export function linksStatically(unit: Unit): boolean {
 }
 
 /** `-Wl,` would split a path at its commas. */
-function toLinker(option: string, value: string): string[] {
-  return value.includes(',') ? ['-Xlinker', option, '-Xlinker', value] : [`-Wl,${option},${value}`];
+function toLinker(...words: string[]): string[] {
+  return words.some((word) => word.includes(','))
+    ? words.flatMap((word) => ['-Xlinker', word])
+    : [`-Wl,${words.join(',')}`];
 }
 
 function keepWhole(project: Project, argument: string): string[] {
@@ -50,7 +52,7 @@ function kindFlags(unit: Unit, soname: string): string[] {
   if (unit.kind !== 'shared')
     return [...(linksStatically(unit) && platform !== 'macos' ? ['-static'] : []), ...reproducible];
   if (platform === 'macos') return ['-dynamiclib', ...toLinker('-install_name', `@rpath/${soname}`)];
-  return ['-shared', ...(platform === 'linux' ? toLinker('-soname', soname) : reproducible)];
+  return ['-shared', ...(platform === 'linux' ? toLinker(`-soname=${soname}`) : reproducible)];
 }
 
 /** The project libraries on a unit's link line. */

@@ -1,0 +1,93 @@
+// Code bases that were not written for Lana. Their sources come from packages when the test runs.
+import { Sandbox } from './support/sandbox';
+import { directives } from './support/sources';
+import { Workspace } from './support/workspace';
+
+function fromNpm(spec: string, folder: string, files: Record<string, string>) {
+  const app = new Sandbox(files);
+  app.sh(
+    `tar -xzf "$(npm pack --silent --prefer-offline ${spec})" --strip-components=${folder.split('/').length} ${folder}; rm *.tgz`,
+  );
+  return app;
+}
+
+const sourceCount = (app: Sandbox, unit: string) =>
+  JSON.parse(app.lana('list', '--json')).units.find(({ name }) => name === unit).sources.length;
+
+test('GoogleTest builds through Nx as a shared library, and its samples pass', () => {
+  const samples = {
+    1: 'sample1.cc',
+    2: 'sample2.cc',
+    3: '',
+    4: 'sample4.cc',
+    5: 'sample1.cc',
+    6: '',
+    7: '',
+    8: '',
+    9: '',
+    10: '',
+  };
+  const ws = new Workspace({
+    'config.ini':
+      'project_name = googletest\ninclude_dirs = .\ncflags = -g0\nexclude = src/gtest-all.cc, samples/sample?.cc',
+    'src/gtest.lana.h': directives(
+      'unit-name(lib/gtest)',
+      'shared(true)',
+      'sources(*.cc, !gtest_main.cc)',
+      'link(pthread)',
+    ),
+    'src/gtest_main.lana.h': directives(
+      'unit-name(lib/gtest_main)',
+      'kind(static)',
+      'sources(gtest_main.cc)',
+      'link(gtest)',
+    ),
+  });
+  ws.sh('cp -r /usr/src/googletest/googletest/{src,include,samples} .');
+  for (const [n, more] of Object.entries(samples)) {
+    ws.append(
+      'config.ini',
+      `\n[tools]\nname = sample${n}\nsources = samples/sample${n}_unittest.cc ${more && `samples/${more}`}\nlibraries = gtest_main`,
+    );
+  }
+  ws.nx('build', 'googletest');
+  expect(sourceCount(ws, 'lib/gtest')).toBeGreaterThan(8);
+  expect(ws.sh('readelf -d bin/tools/sample1')).toContain('[gtest.so]');
+  for (const n of Object.keys(samples))
+    expect(ws.run(`bin/tools/sample${n}`)).toMatch(n === '9' ? /TEST PASSED/ : /PASSED.* [1-9]\d* tests?\./);
+});
+
+test('LevelDB (C++) builds with one directive file, and its tests pass', () => {
+  const app = fromNpm('leveldown@5.6.0', 'package/deps/leveldb/leveldb-1.20', {
+    'config.ini': `project_name = leveldb\nsrc_dir = .\ninclude_dirs = .\ncflags = -DLEVELDB_PLATFORM_POSIX -DOS_LINUX -std=c++11 -g0\nlibraries = leveldb, pthread`,
+    'leveldb.lana.h': directives(
+      'unit-name(leveldb)',
+      'kind(static)',
+      'sources(**/*.cc, !**/*_test.cc, !db/db_bench.cc, !db/leveldbutil.cc)',
+    ),
+  });
+  const tests = ['db/c_test', 'db/log_test', 'db/write_batch_test', 'util/coding_test'];
+  app.lana('build', ...tests);
+  app.env.TEST_TMPDIR = app.top;
+  expect(sourceCount(app, 'leveldb')).toBeGreaterThanOrEqual(30);
+  for (const name of tests) expect(app.exec([app.path(`bin/${name}`)]).output).toMatch(/PASS(?:ED \d+ tests)?\n$/);
+});
+
+test('libsodium (C) builds from a config.ini alone, and its tests pass', () => {
+  const tests = ['auth', 'hash', 'secretbox', 'scalarmult'];
+  const entries = tests.map(
+    (name) => `name = ${name}\nsources = test/default/${name}.c\nlibraries = sodium\ninclude_dirs = test/quirks`,
+  );
+  const app = fromNpm('sodium-native@2.4.9', 'package/libsodium', {
+    'config.ini': `include_dirs = src/libsodium/include, src/libsodium/include/sodium\ncflags = -DCONFIGURED=1 -w -g0
+[dependencies]\nname = version\ninputs = builds/msvc/version.h\noutputs = src/libsodium/include/sodium/version.h
+build_cmds = cp builds/msvc/version.h src/libsodium/include/sodium/
+[shared_libs]\nname = sodium\nsources = src/**/*.c\n[tools]\n${entries.join('\n')}`,
+  });
+  app.lana('build');
+  expect(sourceCount(app, 'lib/sodium')).toBeGreaterThanOrEqual(30);
+  for (const name of tests) {
+    app.exec([app.path(`bin/tools/${name}`)], { cwd: 'test/default' });
+    expect(app.read(`test/default/${name}.res`)).toBe(app.read(`test/default/${name}.exp`));
+  }
+});

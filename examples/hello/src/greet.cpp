@@ -1,0 +1,7 @@
+// build-directive: link(greeting)
+
+#include <iostream>
+
+#include "greeting.h"
+
+int main(int argc, char** argv) { std::cout << greeting(argc > 1 ? argv[1] : "Lana") << "\n"; }

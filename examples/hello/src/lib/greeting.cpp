@@ -1,0 +1,5 @@
+// build-directive: shared(true)
+
+#include "greeting.h"
+
+std::string greeting(const std::string& name) { return "Hello, " + name + "!"; }
