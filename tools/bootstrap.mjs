@@ -10,7 +10,7 @@ const peers = { 'ninja-build': 'ninja', ccache: 'ccache', googletest: '', git: '
 /** @type {Record<string, Record<string, string>>} */
 const PACKAGES = {
   demo,
-  bench: { ...demo, ...peers, cmake: 'cmake', meson: 'meson', time: '' },
+  bench: { ...demo, ...peers, cmake: 'cmake', meson: 'meson' },
   test: {
     ...demo,
     ...peers,
