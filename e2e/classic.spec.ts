@@ -124,7 +124,7 @@ test.each([
   ['bin_dir = ..', 'is outside the project'],
   ['bin_dir = include', 'holds include'],
   ['build_dir = away', 'is outside the project'],
-  ['[profile.x]\nbin_dir = src/tools', 'holds src/tools'],
+  ['[profile.x]\nbin_dir = src/tools', 'lies in src'],
 ])('clean refuses %j', (setting, why) => {
   const app = new Sandbox({ ...THREE_UNITS, 'config.ini': `${CONFIG}${setting}`, '../outside/x.link/keep': '' });
   const before = app.sh('ln -s ../outside away; find .. | sort');

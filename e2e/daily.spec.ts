@@ -47,7 +47,7 @@ test('watch follows every kind of change, restarts the program, and leaves nothi
 
 test('the watch target builds on a save', async () => {
   const ws = new Workspace(under('app', THREE_UNITS));
-  const watch = ws.start(['nx', 'run', 'tools-user:watch', '--run']);
+  const watch = ws.start(['nx', 'run', 'tools-user:watch', '--output-style=stream-without-prefixes', '--run']);
   await until(() => /^42$/m.test(watch.output()), watch.output);
   ws.edit('app/include/answer.h', '42', '43');
   await until(() => /^43$/m.test(watch.output()), watch.output);

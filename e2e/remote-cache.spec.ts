@@ -18,13 +18,8 @@ beforeAll(() => new Promise<void>((resolve) => server.listen(0, '127.0.0.1', res
 beforeEach(() => entries.clear());
 afterAll(() => server.close().closeAllConnections());
 
-const FILES = under('app', {
-  ...THREE_UNITS,
-  'src/lib/answer.cpp': directives('version(2.1)') + THREE_UNITS['src/lib/answer.cpp'],
-});
-
-function checkout(name: string) {
-  const ws = new Workspace(FILES, { name });
+function checkout(name: string, files = THREE_UNITS) {
+  const ws = new Workspace(under('app', files), { name });
   // The same bytes in every checkout, so that it is the same compiler.
   ws.write({
     '../tools/g++': '#!/bin/sh\nprintf "%s\\n" "$*" >> "$(dirname "$0")/../calls"\nexec /usr/bin/g++ "$@"\n',
@@ -52,9 +47,20 @@ test('compile and link run in checkouts that share only the cache', async () => 
   expect(await nx(checkout('compiles'), 'run-many', '-t', 'compile')).toMatchObject({ linked: [] });
   expect(await nx(checkout('links the library'), 'build', 'lib-answer')).toMatchObject({
     compiled: [],
-    linked: ['answer.so.2.1'],
+    linked: ['answer.so'],
   });
   const last = checkout('links the program');
   expect(await nx(last, 'build', 'tools-user')).toMatchObject({ compiled: [], linked: ['user'] });
   expect(last.run('app/bin/tools/user')).toBe('42');
+});
+
+test('a versioned library is linked anew, since Nx takes no symlink from a remote cache', async () => {
+  const files = {
+    ...THREE_UNITS,
+    'src/lib/answer.cpp': directives('version(2.1)') + THREE_UNITS['src/lib/answer.cpp'],
+  };
+  await nx(checkout('first', files), 'build', 'tools-user');
+  const second = checkout('second', files);
+  expect(await nx(second, 'build', 'tools-user')).toMatchObject({ compiled: [], linked: ['answer.so.2.1'] });
+  expect(second.run('app/bin/tools/user')).toBe('42');
 });

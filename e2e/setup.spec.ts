@@ -144,7 +144,7 @@ test.each<[string, string, string, ((app: Sandbox) => Buffer)?]>([
     () => tarOf({ path: 'evil', type: 'Link', linkpath: '../../../config.ini' }),
   ],
   ['an archive over the limit', 'bad', 'more than 16 GiB', () => tarOf({ path: 'huge', size: 2 ** 35 })],
-])('%s is a clear error that loses nothing', async (_name, url, message, archive) => {
+])('%s is a clear error that loses nothing', async (_name, url, message, archive = undefined) => {
   const app = new Sandbox(MAIN);
   publish(app, 'good.tar.gz', 1);
   expect(await printed(app.write(config(`url = ${base}/good.tar.gz`)))).toBe('1');

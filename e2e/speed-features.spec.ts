@@ -120,7 +120,7 @@ test('launcher = distcc compiles on a distccd', async () => {
     ),
     daemon.output,
   );
-  Object.assign(app.env, { DISTCC_HOSTS: `127.0.0.1:${port}`, DISTCC_FALLBACK: '0', DISTCC_DIR: `${app.top}/distcc` });
+  Object.assign(app.env, { DISTCC_HOSTS: `127.0.0.1:${port}`, DISTCC_FALLBACK: '0', DISTCC_DIR: app.top });
   app.lana('build');
   expect(app.edit('include/answer.h', '42', '43').exec(['lana', 'run', 'user']).stdout).toBe('43\n');
   await until(() => daemon.output().match(/COMPILE_OK/g)?.length === 5, daemon.output);

@@ -53,8 +53,7 @@ test('GoogleTest builds through Nx as a shared library, and its samples pass', (
   ws.nx('build', 'googletest');
   expect(sourceCount(ws, 'lib/gtest')).toBeGreaterThan(8);
   expect(ws.sh('readelf -d bin/tools/sample1')).toContain('[gtest.so]');
-  for (const n of Object.keys(samples))
-    expect(ws.run(`bin/tools/sample${n}`)).toMatch(n === '9' ? /TEST PASSED/ : /PASSED.* [1-9]\d* tests?\./);
+  for (const n of Object.keys(samples)) expect(ws.run(`bin/tools/sample${n}`)).toMatch(/PASSED.* [1-9]\d* tests?\./);
 });
 
 test('LevelDB (C++) builds with one directive file, and its tests pass', () => {

@@ -5,7 +5,7 @@ import { formatProblem, type Problem } from '@lana/core';
 export class Terminal {
   readonly interactive: boolean = process.stdout.isTTY === true && process.env.TERM !== 'dumb';
   readonly color: boolean =
-    !process.env.NO_COLOR && (this.interactive || /^[1-3]$|^true$/.test(process.env.FORCE_COLOR ?? ''));
+    !process.env.NO_COLOR && (this.interactive || /^[1-3]$/.test(process.env.FORCE_COLOR ?? ''));
   readonly paint: ReturnType<typeof createColors> = createColors(this.color);
   /** Where Lana's own lines go. `run` leaves standard output to the program. */
   out: NodeJS.WriteStream = process.stdout;

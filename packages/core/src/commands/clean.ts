@@ -34,6 +34,9 @@ function checkFolders(disk: Disk, project: Project): void {
     if (!isInside(realRoot, folder)) refuse('is outside the project');
     const held = kept.find((path) => isInside(folder, path));
     if (held) refuse(`holds ${relative(realRoot, held)}`);
+    // Sources in there would not be among the project's, since they are taken for outputs.
+    const around = kept.find((path) => path !== realRoot && isInside(path, folder));
+    if (around) refuse(`lies in ${relative(realRoot, around)}`);
   }
 }
 

@@ -2,6 +2,7 @@ import type { FileSystemAdapter } from 'fast-glob';
 import { lazy } from '../lazy';
 import { absolute, isInside, join } from '../paths';
 import type { Disk } from './disk';
+import { isAlias } from './walk';
 
 const fastGlob = lazy<typeof import('fast-glob')>('fast-glob');
 const picomatch = lazy<typeof import('picomatch')>('picomatch');
@@ -36,7 +37,7 @@ export function matcher(base: string, globs: readonly string[]): (path: string) 
 }
 
 /** Lets fast-glob read through the disk's view, which also keeps it out of symlink loops. */
-function adapter(disk: Disk, skip: (folder: string) => boolean): Partial<FileSystemAdapter> {
+function adapter(disk: Disk, top: string, skip: (folder: string) => boolean): Partial<FileSystemAdapter> {
   const entered = new Set<string>();
   const readdirSync = (native: string): object[] => {
     const folder = absolute(native);
@@ -44,8 +45,7 @@ function adapter(disk: Disk, skip: (folder: string) => boolean): Partial<FileSys
     entered.add(disk.realPath(folder));
     return disk.list(folder).map((name) => {
       const path = join(folder, name);
-      const enter = (): boolean =>
-        disk.isFolder(path) && !skip(path) && !isInside(disk.realPath(path), disk.realPath(folder));
+      const enter = (): boolean => disk.isFolder(path) && !skip(path) && !isAlias(disk, top, path);
       return { name, isFile: () => disk.isFile(path), isDirectory: enter, isSymbolicLink: () => false };
     });
   };
@@ -72,6 +72,8 @@ export function expand(
   const patterns = fastGlob()
     .generateTasks(pattern)
     .flatMap((task) => task.positive);
-  const found = patterns.flatMap((one) => fastGlob().sync(one, { cwd, fs: adapter(disk, skip), suppressErrors: true }));
+  const found = patterns.flatMap((one) =>
+    fastGlob().sync(one, { cwd, fs: adapter(disk, cwd, skip), suppressErrors: true }),
+  );
   return [...new Set(found)].sort().map((path) => join(cwd, path));
 }

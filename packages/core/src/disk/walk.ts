@@ -1,5 +1,12 @@
-import { isInside, join } from '../paths';
+import { basename, dirname, isInside, join } from '../paths';
 import type { Disk } from './disk';
+
+/** Whether a folder is a symlink to one that a walk from `top` meets under its own name, or that leads back to `top`. */
+export function isAlias(disk: Disk, top: string, folder: string): boolean {
+  const [real, realTop] = [disk.realPath(folder), disk.realPath(top)];
+  const isLink = real !== join(disk.realPath(dirname(folder)), basename(folder));
+  return isLink && (isInside(realTop, real) || isInside(real, realTop));
+}
 
 /**
  * The files below a folder, in a fixed order. Hidden names and `node_modules` are passed over. Symlinks are
@@ -7,8 +14,7 @@ import type { Disk } from './disk';
  */
 export function walk(disk: Disk, top: string, skip: (folder: string) => boolean = () => false): string[] {
   const files: string[] = [];
-  const realTop = disk.realPath(top);
-  const entered = new Set<string>([realTop]);
+  const entered = new Set([disk.realPath(top)]);
   const folders = [top];
   for (const folder of folders) {
     for (const name of disk.list(folder)) {
@@ -17,8 +23,7 @@ export function walk(disk: Disk, top: string, skip: (folder: string) => boolean 
       if (disk.isFile(path)) files.push(path);
       if (!disk.isFolder(path) || skip(path)) continue;
       const real = disk.realPath(path);
-      const alias = real !== join(disk.realPath(folder), name) && (isInside(realTop, real) || isInside(real, realTop));
-      if (alias || entered.has(real)) continue;
+      if (isAlias(disk, top, path) || entered.has(real)) continue;
       entered.add(real);
       folders.push(path);
     }

@@ -19,9 +19,14 @@ function verifyFiles(session: Session, workspaceRoot: string, run: RunFile, task
   const { disk } = session;
   const files = new Map(keys.flatMap((key) => Object.entries(key.files)));
   for (const [name, hash] of files) if ((disk.hash(join(workspaceRoot, name)) ?? null) !== hash) throw changed(name);
-  const { records } = session.ledger(task.project);
-  let realFiles: Set<string> | undefined;
+  const { records, evidence } = session.ledger(task.project);
   for (const step of task.steps) {
+    // A compiler may name a header by where its symlink leads, even out of the system's folders.
+    let realFiles: Set<string> | undefined;
+    const covered = (): string[] => [
+      ...[...files.keys()].map((name) => join(workspaceRoot, name)),
+      ...evidence.predictedReads(step).filter((file) => session.toolchain.scanner(step).isSystem(file)),
+    ];
     // The first group is about the step's products, and a compile's last about system headers.
     for (const [path, aspect, state] of records
       .get(step.output)
@@ -32,7 +37,7 @@ function verifyFiles(session: Session, workspaceRoot: string, run: RunFile, task
       const name = keyName(workspaceRoot, file);
       if (files.has(name) && files.get(name) !== state) throw changed(name);
       if (files.has(name) || step.kind !== 'compile') continue;
-      realFiles ??= new Set([...files.keys()].map((known) => disk.realPath(join(workspaceRoot, known))));
+      realFiles ??= new Set(covered().map((known) => disk.realPath(known)));
       if (realFiles.has(disk.realPath(file))) continue;
       if ((disk.stat(file)?.changedAt ?? 0) >= run.started) throw changed(name);
       const advice = 'Name it in an inputs(...) directive, or put its folder among the include folders.';
