@@ -1,7 +1,7 @@
 // Installs what `npm run demo`, `npm test` or `npm run bench` lacks, then bundles Lana.
 // Plain JavaScript with no packages: it runs before any is installed.
 import { spawnSync } from 'node:child_process';
-import { existsSync, statSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, rmSync, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 
 /** Debian packages by purpose, each with the program that shows it is there; an empty one asks dpkg. */
@@ -77,6 +77,8 @@ if (!existsSync(lock) || statSync(lock).mtimeMs < statSync('package-lock.json').
   if (!run(['npm', 'ci', '--include=dev'])) process.exit(1);
 }
 installSystemPackages(PACKAGES[process.argv[2] ?? ''] ?? {});
-// This repository is an Nx workspace that uses its own plugin.
-if (!existsSync('node_modules/lana')) symlinkSync('..', 'node_modules/lana', 'junction');
 await import('./bundle.mjs');
+
+// This repository is an Nx workspace that uses its own plugin. It gets a copy: behind a link, Nx would load the sources.
+rmSync('node_modules/lana', { recursive: true, force: true });
+for (const path of ['package.json', 'dist', 'packages/nx']) cpSync(path, `node_modules/lana/${path}`, { recursive: true });
