@@ -81,4 +81,5 @@ await import('./bundle.mjs');
 
 // This repository is an Nx workspace that uses its own plugin. It gets a copy: behind a link, Nx would load the sources.
 rmSync('node_modules/lana', { recursive: true, force: true });
-for (const path of ['package.json', 'dist', 'packages/nx']) cpSync(path, `node_modules/lana/${path}`, { recursive: true });
+for (const path of ['package.json', 'dist', 'packages/nx'])
+  cpSync(path, `node_modules/lana/${path}`, { recursive: true });

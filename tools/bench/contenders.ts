@@ -49,7 +49,8 @@ export class Checkout {
       encoding: 'utf8',
       maxBuffer: Infinity,
     });
-    if (status !== 0) throw new Error(`${[program, ...args].join(' ')} failed in ${this.root}:\n${stdout.slice(-1000)}${stderr}`);
+    if (status !== 0)
+      throw new Error(`${[program, ...args].join(' ')} failed in ${this.root}:\n${stdout.slice(-1000)}${stderr}`);
     return stdout + stderr;
   }
 }

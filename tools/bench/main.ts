@@ -80,7 +80,8 @@ function footprint(workload: Workload, lana: Lana, viaNx: Nx): void {
   lana.reset();
   lana.cold();
   note('cold lana build, peak memory', peak());
-  if (workload.leaf) graphShare(viaNx, workload.leaf, 3);
+  nx(viaNx, 'daemon', '--stop');
+  if (workload.leaf) graphShare(viaNx, workload.leaf, 5);
 }
 
 const CASES: Record<string, () => void | Promise<void>> = {

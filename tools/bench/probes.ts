@@ -1,7 +1,7 @@
 // Figures that are not the time of one command.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LANA, type Checkout, type Lana } from './contenders';
@@ -9,29 +9,36 @@ import { duration, median, note } from './measure';
 import type { Unit } from './workloads';
 
 const GRAPH_SCRIPT = `
-  const fs = require('fs');
-  const time = (work) => { const started = performance.now(); const result = work(); return [performance.now() - started, result]; };
-  const context = { workspaceRoot: process.cwd(), nxJsonConfiguration: {} };
-  const graph = () => require(process.argv[1]).createNodes[1](['config.ini'], {}, context);
-  const [cold, nodes] = time(graph);
-  const edited = [1, 2, 3, 4, 5].map(() => (fs.appendFileSync(process.argv[2], '\\n'), time(graph)[0]));
-  console.log(JSON.stringify({ cold, edited, size: JSON.stringify(nodes).length, memory: process.resourceUsage().maxRSS }));`;
+  const started = performance.now();
+  const nodes = require(process.argv[1]).createNodes[1](['config.ini'], {}, { workspaceRoot: process.cwd(), nxJsonConfiguration: {} });
+  const [time, memory] = [performance.now() - started, process.resourceUsage().maxRSS];
+  console.log(JSON.stringify({ time, memory, size: JSON.stringify(nodes).length }));`;
 
 function megabytes(kilobytes: number): string {
   return `${(kilobytes / 1024).toFixed(0)} MB`;
 }
 
-/** Calls the plugin as Nx does, in a process that does nothing else. */
-export function graphShare(checkout: Checkout, { sources: [source = ''] }: Unit, runs: number): void {
-  const results = Array.from({ length: runs }, () => {
-    checkout.remove('.nx/workspace-data/lana');
-    const output = checkout.run([process.execPath, '-e', GRAPH_SCRIPT, resolve('dist/plugin.js'), source]);
-    return JSON.parse(output) as { cold: number; edited: number[]; size: number; memory: number };
-  });
-  note('graph, cold', duration(median(results.map(({ cold }) => cold))));
-  note('graph, after one edit', duration(median(results.flatMap(({ edited }) => edited))));
-  note('graph, size as JSON', `${((results[0]?.size ?? NaN) / 2 ** 20).toFixed(1)} MB`);
-  note('graph, peak memory', megabytes(median(results.map(({ memory }) => memory))));
+/** Loads and calls the plugin as Nx does, each time in a new process that does nothing else. */
+export function graphShare(checkout: Checkout, unit: Unit, runs: number): void {
+  const [source = ''] = unit.sources;
+  let includes = 0;
+  const changes: Record<string, () => void> = {
+    cold: () => checkout.remove('.nx/workspace-data/lana'),
+    'after an edit': () => checkout.edit(unit),
+    'after a new #include': () =>
+      appendFileSync(`${checkout.root}/${source}`, `#if 0\n#include "new${includes++}.h"\n#endif\n`),
+  };
+  for (const [name, change] of Object.entries(changes)) {
+    const results = Array.from({ length: runs }, () => {
+      change();
+      const output = checkout.run([process.execPath, '-e', GRAPH_SCRIPT, resolve('dist/plugin.js')]);
+      return JSON.parse(output) as { time: number; memory: number; size: number };
+    });
+    note(`graph, ${name}`, duration(median(results.map(({ time }) => time))));
+    if (name !== 'cold') continue;
+    note('graph, peak memory', megabytes(median(results.map(({ memory }) => memory))));
+    note('graph, size as JSON', `${((results[0]?.size ?? NaN) / 2 ** 20).toFixed(1)} MB`);
+  }
 }
 
 /** Makes `lana` leave its own peak memory in a file, which a measure from outside would mix with the compilers'. */

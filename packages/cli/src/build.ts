@@ -59,7 +59,11 @@ export function read({ request }: Invocation): Opened {
 
 /** Runs setup, then reads the project, since setup can write sources. */
 export async function prepare(invocation: Invocation, disk?: Disk): Promise<Opened> {
-  const opened = openProject(invocation.request(), await setUp(invocation, disk));
+  return readBuildable(invocation, await setUp(invocation, disk));
+}
+
+export function readBuildable({ request }: Invocation, disk: Disk): Opened {
+  const opened = openProject(request(), disk);
   requireBuildable(opened);
   return opened;
 }
@@ -124,6 +128,7 @@ export async function build(
     onTask: ({ problems }) => show(problems),
   });
   if (!dryRun) for (const one of projects) if (!one.problems.some(isError)) writeCompileCommands(session, one);
+  if (!dryRun) session.save();
   const trace = args.last('trace');
   if (trace)
     writeTrace(

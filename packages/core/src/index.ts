@@ -19,6 +19,7 @@ export * from './digest';
 export * from './disk/disk';
 export * from './disk/file-cache';
 export * from './disk/globs';
+export * from './disk/stamp';
 export * from './disk/store';
 export * from './model/checks';
 export * from './model/files';

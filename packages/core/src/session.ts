@@ -1,5 +1,5 @@
 import { postOrder, remember } from './collections';
-import type { Disk } from './disk/disk';
+import type { Disk, Observation } from './disk/disk';
 import type { Project } from './model/project';
 import { join } from './paths';
 import type { Facts } from './plan/context';
@@ -42,8 +42,9 @@ export function offlineFacts(disk: Disk): Facts {
 export class Session {
   readonly planner: Planner;
   readonly toolchain: Toolchain;
-  readonly pkgConfig: PkgConfig;
+  private readonly pkgConfig: PkgConfig;
   readonly run: string;
+  private rescanned = false;
   private readonly ledgers = new Map<Project, Ledger>();
 
   constructor(
@@ -74,8 +75,15 @@ export class Session {
 
   /** Drops what was concluded from files, after one turned out to have changed. */
   rescan(): void {
+    this.rescanned = true;
     this.toolchain.rescan();
     for (const ledger of this.ledgers.values()) ledger.recheck();
+  }
+
+  /** All that this session's conclusions rest on, for a stamp; nothing if files alone do not decide them. */
+  observations(): Observation[] | undefined {
+    // No file tells when pkg-config's answers change. After a rescan, earlier steps have seen another tree.
+    return this.pkgConfig.used || this.rescanned ? undefined : this.disk.observations();
   }
 
   save(): void {

@@ -13,15 +13,17 @@ import {
   readConfig,
   remember,
   type Project,
-  type Workspace,
+  Session,
+  Workspace,
 } from '@lana/core';
+import { variantOf, type VariantOptions } from './options';
 
 /** Inside the folder that Nx keeps for data about this checkout. */
 export const DATA_FOLDER = '.nx/workspace-data/lana';
 
 const caches = new Map<string, FileCache>();
 
-/** A fresh view of the disk. The cache behind it lasts as long as the process, which in the daemon is long. */
+/** A fresh view of the disk. The cache behind it lasts as long as the process. */
 export function openDisk(workspaceRoot: string): Disk {
   return new Disk(remember(caches, workspaceRoot, () => new FileCache(`${workspaceRoot}/${DATA_FOLDER}/files`)));
 }
@@ -29,6 +31,19 @@ export function openDisk(workspaceRoot: string): Disk {
 /** The workspace's root as compilers will see it, with no symlink in it. */
 export function realRoot(workspaceRoot: string): string {
   return new Disk().realPath(absolute(workspaceRoot));
+}
+
+export interface Reading {
+  session: Session;
+  projects: Project[];
+}
+
+/** Reads projects as a run sees them, with its environment. */
+export function readProjects(workspaceRoot: string, projectDirs: string[], variant: VariantOptions): Reading {
+  const env = { ...process.env };
+  const workspace = new Workspace(openDisk(workspaceRoot), variantOf(variant), env);
+  const projects = projectDirs.map((dir) => workspace.project(join(workspaceRoot, dir)));
+  return { projects, session: new Session(workspace.disk, env, projects) };
 }
 
 function hasSources({ units, shaders, common, problems, config }: Project): boolean {

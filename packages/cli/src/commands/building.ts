@@ -3,6 +3,10 @@ import {
   absolute,
   fileCacheOf,
   install,
+  join,
+  Stamp,
+  stateFolder,
+  postOrder,
   LanaError,
   launch,
   openSettings,
@@ -16,7 +20,7 @@ import {
   type Unit,
 } from '@lana/core';
 import { UsageError } from '../arguments';
-import { build, observeSetup, prepare, setUp, type Invocation } from '../build';
+import { build, observeSetup, prepare, readBuildable, setUp, type Invocation } from '../build';
 
 function buildGoals({ session: { planner }, project }: Opened, names: string[]): Task[] {
   if (names.length === 0) return planner.whole(project);
@@ -35,9 +39,22 @@ function succeed({ terminal }: Invocation, message = 'Build completed successful
 }
 
 export async function buildCommand(invocation: Invocation): Promise<number> {
-  const opened = await prepare(invocation);
-  if (!(await build(invocation, opened, buildGoals(opened, invocation.operands)))) return 1;
-  return invocation.args.has('dry-run') ? 0 : succeed(invocation);
+  const { args, operands, request } = invocation;
+  const disk = await setUp(invocation);
+  const settings = openSettings(request());
+  const plain = !settings.settings.verbose && !args.has('dry-run') && !args.has('trace');
+  const { env, ...asked } = request();
+  const stamp = new Stamp<true>(join(settings.root, `${stateFolder(settings)}/stamp`), [asked, operands], env);
+  if (plain && stamp.read()) return succeed(invocation);
+  const opened = readBuildable(invocation, disk);
+  const goals = buildGoals(opened, operands);
+  if (!(await build(invocation, opened, goals))) return 1;
+  // A stamped build would not repeat the warnings.
+  const warned = postOrder(goals, (task) => task.needs()).some(
+    (task) => task.problems.length + task.project.problems.length > 0,
+  );
+  if (plain && !warned) stamp.write(opened.session.observations(), true);
+  return args.has('dry-run') ? 0 : succeed(invocation);
 }
 
 export async function runCommand(invocation: Invocation): Promise<number> {

@@ -1,6 +1,7 @@
 import { lstatSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
+import { userFiles } from '../model/files';
 import { artifactOf } from '../model/outputs';
 import type { Project } from '../model/project';
 import { dirname, escapes, isInside, join, relative } from '../paths';
@@ -9,11 +10,6 @@ import { shaderSteps } from '../plan/shaders';
 import { LanaError, throwFirstError } from '../problem';
 import { notedOutputs } from '../run/manifest';
 import { COMPILE_COMMANDS } from './compile-commands';
-
-function userFiles({ root, config, units, common, shaders }: Project): string[] {
-  const files = [...units.flatMap((unit) => [unit.file, ...unit.sources]), ...Object.values(common).flat(), ...shaders];
-  return [config.file, ...files.map((file) => join(root, file))];
-}
 
 /** Refuses settings under which cleaning could reach what is not Lana's. Symlinks count as where they lead. */
 function checkFolders(disk: Disk, project: Project): void {

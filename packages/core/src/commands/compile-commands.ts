@@ -1,4 +1,3 @@
-import { writeIfChanged } from '../disk/store';
 import type { Project } from '../model/project';
 import { join } from '../paths';
 import type { Session } from '../session';
@@ -14,5 +13,6 @@ export function writeCompileCommands(session: Session, project: Project): void {
       return JSON.stringify({ directory: root, file: join(root, subject), arguments: [compiler, ...args], output });
     }),
   );
-  writeIfChanged(join(root, COMPILE_COMMANDS), `[\n${entries.join(',\n')}\n]\n`);
+  const file = join(root, COMPILE_COMMANDS);
+  session.disk.write(file, `[\n${entries.join(',\n')}\n]\n`);
 }

@@ -1,6 +1,6 @@
 // The plan as a build file for Ninja or Make. A used project gets a file of its own, and is built by a call to it.
 import { postOrder, unique } from '../collections';
-import { readText, writeFile, writeIfChanged } from '../disk/store';
+import { readText, writeFile } from '../disk/store';
 import type { Project } from '../model/project';
 import { asArgument, basename, dirname, join, relative } from '../paths';
 import { stateFolder } from '../plan/layout';
@@ -37,11 +37,11 @@ function ruleFor(session: Session, step: Step, libraries: Map<string, string>): 
   const { root } = project;
   const depfile = `${step.receipt}.export`;
   let command = invocation(step, { output, depfile });
-  if (stub) writeIfChanged(join(root, stub.path), stub.text);
+  if (stub) session.disk.write(join(root, stub.path), stub.text);
   if (shellLine(command).length > LONGEST_RECIPE) {
     const words = command.slice(step.driver?.program.length ?? 1).map((word) => JSON.stringify(word));
     const file = `${stateFolder(project)}/export/${output.replaceAll('/', '+')}.rsp`;
-    writeIfChanged(join(root, file), words.join('\n'));
+    session.disk.write(join(root, file), words.join('\n'));
     command = [...command.slice(0, step.driver?.program.length ?? 1), `@${file}`];
   }
   const scanned = step.kind === 'shader' ? session.ledger(project).evidence.predictedReads(step) : [];

@@ -6,6 +6,7 @@ import { absolute, dirname, isAbsolute, join } from '../paths';
 import { LanaError } from '../problem';
 import { lexSource, type SourceFacts } from '../sources/lexer';
 import { FileCache, type Known } from './file-cache';
+import { writeFile } from './store';
 
 export interface Entry {
   folder: boolean;
@@ -61,6 +62,11 @@ function hashFile(path: string, size: number): string {
   return digest(hash.digest());
 }
 
+/** One answer of a view, in a form that another process can check. */
+export type Observation = [path: string, state: string, detail?: string];
+
+const [ABSENT, FOLDER, UNKNOWN] = ['', '/', '?'];
+
 /**
  * One view of the file system, through which the engine reads everything. Each question is asked once and the
  * answer kept, so a build sees a consistent tree and can tell later whether any answer has changed.
@@ -70,6 +76,7 @@ export class Disk {
   private readonly entries = new Map<string, Entry | undefined>();
   private readonly listings = new Map<string, string[]>();
   private readonly contents = new Map<string, Known>();
+  private readonly readWhole = new Set<string>();
   private readonly realPaths = new Map<string, string>();
 
   constructor(readonly cache: FileCache = new FileCache()) {}
@@ -120,6 +127,7 @@ export class Disk {
   read(path: string): Buffer {
     const entry = this.stat(path);
     const bytes = readFileSync(path);
+    this.readWhole.add(path);
     this.contents.set(path, { signature: entry?.signature ?? '', hash: digest(bytes) });
     return bytes;
   }
@@ -152,12 +160,21 @@ export class Disk {
     return value;
   }
 
+  /** Writes a file, unless it has that text already and watchers need not wake. Returns the hash of the text. */
+  write(path: string, text: string): string {
+    const hash = digest(text);
+    if (this.hash(path) === hash) return hash;
+    writeFile(path, text);
+    this.wrote(path);
+    this.cache.set(path, { signature: this.stat(path)?.signature ?? '', hash });
+    return hash;
+  }
+
   /** Takes in a file that Lana has just written or removed. No other write is under way, so it is not racy. */
-  wrote(path: string, hash?: string): void {
+  wrote(path: string): void {
     const entry = look(path);
     this.entries.set(path, entry && { ...entry, racy: false });
     this.contents.delete(path);
-    if (entry && hash) this.cache.set(path, { signature: entry.signature, hash });
     for (let folder = dirname(path); this.entries.has(folder) && !this.isFolder(folder); folder = dirname(folder)) {
       this.entries.delete(folder);
     }
@@ -184,6 +201,32 @@ export class Disk {
       this.entries.set(path, now);
     }
     return true;
+  }
+
+  /** With `factsOnly`, a source counts by its includes and directives, and an edit that keeps those is no change. */
+  observations(factsOnly = false): Observation[] {
+    return [...this.entries].map(([path, entry]) => {
+      if (!entry) return [path, ABSENT];
+      if (entry.folder)
+        return this.listings.has(path) ? [path, FOLDER, digest(this.list(path).join('/'))] : [path, FOLDER];
+      const facts = factsOnly && !this.readWhole.has(path) && this.contents.get(path)?.source;
+      const state = entry.racy ? UNKNOWN : entry.signature;
+      // The same facts behind a symlink that leads elsewhere would be another graph.
+      return facts && this.realPath(path) === path ? [path, state, JSON.stringify(facts)] : [path, state];
+    });
+  }
+
+  confirms([path, state, detail]: Observation): boolean {
+    const entry = this.stat(path);
+    if (!entry) return state === ABSENT;
+    if (entry.folder) return state === FOLDER && (detail === undefined || detail === digest(this.list(path).join('/')));
+    if (state === entry.signature) return true;
+    return (
+      detail !== undefined &&
+      entry.size <= LARGEST_SOURCE &&
+      this.realPath(path) === path &&
+      detail === JSON.stringify(this.source(path))
+    );
   }
 
   /** Every path that was looked at, found or not. */

@@ -12,12 +12,14 @@ export interface Known {
 
 /** Keeps unchanged files from being read again, within a process and between runs. */
 export class FileCache {
-  private readonly entries: Map<string, Known>;
+  private loaded?: Map<string, Known>;
   private readonly used = new Set<string>();
   private dirty = false;
 
-  constructor(private readonly file?: string) {
-    this.entries = new Map(file ? loadCache<[string, Known][]>(file) : []);
+  constructor(private readonly file?: string) {}
+
+  private get entries(): Map<string, Known> {
+    return (this.loaded ??= new Map(this.file ? loadCache<[string, Known][]>(this.file) : []));
   }
 
   get(path: string): Known | undefined {

@@ -47,13 +47,6 @@ export function readText(path: string): string | undefined {
   }
 }
 
-/** Leaves an equal file alone, so that nothing that watches it wakes. */
-export function writeIfChanged(path: string, text: string): boolean {
-  const changed = readText(path) !== text;
-  if (changed) writeFile(path, text);
-  return changed;
-}
-
 /** What `saveCache` wrote. A damaged file, or one from another version, reads as nothing. */
 export function loadCache<T>(path: string): T | undefined {
   const text = readText(path) ?? '';

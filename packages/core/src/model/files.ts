@@ -13,6 +13,12 @@ export function generatedFolders({ root, settings }: Pick<Project, 'root' | 'set
     .filter((folder) => !isInside(folder, root));
 }
 
+/** The absolute paths of a project's config.ini, sources and shaders. */
+export function userFiles({ root, config, units, common, shaders }: Project): string[] {
+  const files = [...units.flatMap((unit) => [unit.file, ...unit.sources]), ...Object.values(common).flat(), ...shaders];
+  return [config.file, ...files.map((file) => join(root, file))];
+}
+
 /** Finds a project's files, by folder or by glob. Results are relative to the project. */
 export class ProjectFiles {
   private readonly generated: string[];

@@ -8,7 +8,7 @@ import { stateFolder } from '../plan/layout';
 
 const noted = new WeakMap<Project, Set<string>>();
 
-function manifestOf(project: Project): string {
+export function manifestOf(project: Project): string {
   return join(project.root, `${stateFolder(project)}/outputs`);
 }
 

@@ -49,10 +49,30 @@ export function stopOnAbort(pid: number | undefined, signal: AbortSignal): () =>
   };
 }
 
-/**
- * Runs a command in a process group of its own, so that stopping it also stops the compiler behind a driver.
- * It uses `spawn` directly, because a build starts thousands of these and each millisecond shows.
- */
+/** Collects what a process prints, up to a limit. */
+export class OutputBuffer {
+  private readonly chunks: Buffer[] = [];
+  private size = 0;
+
+  add(chunk: Buffer): void {
+    if (this.size < MOST_OUTPUT) this.chunks.push(chunk);
+    this.size += chunk.length;
+  }
+
+  text(): string {
+    return Buffer.concat(this.chunks).toString() + (this.size > MOST_OUTPUT ? '\n[output cut at 16 MiB]\n' : '');
+  }
+}
+
+export function failureOf(
+  name: string,
+  code: number | null | undefined,
+  killer: string | null | undefined,
+): string | undefined {
+  return code === 0 ? undefined : killer ? `${name} was killed by ${killer}` : `${name} exited with code ${code}`;
+}
+
+/** Runs a command in a process group of its own, so that stopping it also stops what it started. */
 export function runProcess(
   [program = '', ...args]: readonly string[],
   { cwd, env, signal, shell }: ProcessOptions,
@@ -66,26 +86,17 @@ export function runProcess(
       detached: HAS_PROCESS_GROUPS,
     });
     const closed = stopOnAbort(child.pid, signal);
-    const chunks: Buffer[] = [];
-    let size = 0;
-    const collect = (chunk: Buffer): void => {
-      if (size < MOST_OUTPUT) chunks.push(chunk);
-      size += chunk.length;
-    };
-    child.stdout?.on('data', collect);
-    child.stderr?.on('data', collect);
+    const output = new OutputBuffer();
+    for (const stream of [child.stdout, child.stderr]) stream?.on('data', (chunk: Buffer) => output.add(chunk));
     const finish = (failure?: string): void => {
       closed();
-      const cut = size > MOST_OUTPUT ? '\n[output cut at 16 MiB]\n' : '';
-      resolve({ ok: !failure, output: Buffer.concat(chunks).toString() + cut, failure });
+      resolve({ ok: !failure, output: output.text(), failure });
     };
     const name = shell ? `"${program}"` : program;
     child.on('error', (error) =>
       finish(errorCode(error) === 'ENOENT' ? `${name} not found` : `${name} could not start: ${error.message}`),
     );
-    child.on('close', (code, killer) =>
-      finish(code === 0 ? undefined : killer ? `${name} was killed by ${killer}` : `${name} exited with code ${code}`),
-    );
+    child.on('close', (code, killer) => finish(failureOf(name, code, killer)));
   });
 }
 

@@ -97,7 +97,6 @@ class Runner {
       return await Promise.all(results.values());
     } finally {
       this.steps.close();
-      if (!dryRun) this.session.save();
       for (const release of releases) release();
     }
   }

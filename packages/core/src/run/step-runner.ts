@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, 
 import { delimiter } from 'node:path';
 import { remember, unique } from '../collections';
 import { digest } from '../digest';
-import { moveFile, readText, writeFile, writeIfChanged } from '../disk/store';
+import { moveFile, readText, writeFile } from '../disk/store';
 import type { Project } from '../model/project';
 import { basename, dirname, join, slashes } from '../paths';
 import { stateFolder } from '../plan/layout';
@@ -15,6 +15,7 @@ import { ABSENT, lintSettings, type FactGroup } from './evidence';
 import { invocation, writesDepfile, writesInPlace } from './invocation';
 import { noteOutputs } from './manifest';
 import { isAlive, runProcess, type Exit, type ProcessOptions } from './processes';
+import { ShellPool } from './shell-pool';
 
 const MOST_ATTEMPTS = 3;
 /** Below every system's limit for a command line. */
@@ -30,13 +31,18 @@ export interface StepOptions {
 /** Runs single steps so that an output is whole or absent, and is recorded only if its inputs held still. */
 export class StepRunner {
   private readonly scratch = new Map<Project, string>();
-  private readonly environments = new Map<Project, NodeJS.ProcessEnv>();
+  private readonly env: NodeJS.ProcessEnv;
+  private readonly shells: ShellPool;
   private count = 0;
 
   constructor(
     private readonly session: Session,
     private readonly options: StepOptions,
-  ) {}
+  ) {
+    // Apple's ar has no flag for leaving out time stamps.
+    this.env = { ...session.childEnv(), ZERO_AR_DATE: '1' };
+    this.shells = new ShellPool(this.env, options.signal);
+  }
 
   /** `pch` is the precompiled header's step, if that is current. */
   async run(step: Step, pch?: Step): Promise<Exit> {
@@ -63,8 +69,9 @@ export class StepRunner {
     }
   }
 
-  /** Removes the temporary files. */
+  /** Ends the shells and removes the temporary files. */
   close(): void {
+    this.shells.close();
     for (const [{ root }, folder] of this.scratch) rmSync(join(root, folder), { recursive: true, force: true });
   }
 
@@ -85,9 +92,12 @@ export class StepRunner {
     const { project, stub } = step;
     const at = (path: string): string => join(project.root, path);
     const { evidence } = this.session.ledger(project);
-    if (step.kind === 'test') return { ...(await this.spawn(step, step.command)), reads: [] };
+    if (step.kind === 'test') {
+      this.options.onCommand?.(step, step.command);
+      return { ...(await runProcess(step.command, this.processOptions(step))), reads: [] };
+    }
 
-    if (stub && writeIfChanged(at(stub.path), stub.text)) disk.wrote(at(stub.path));
+    if (stub) disk.write(at(stub.path), stub.text);
     // The temporary output has the real one's name, since some formats hold their own name. An object's does not.
     const stage = `${this.scratchFolder(project)}/${this.count++}`;
     const inPlace = writesInPlace(step);
@@ -172,26 +182,20 @@ export class StepRunner {
     return decided ? command : command.toSpliced(1, 0, '--warnings-as-errors=*');
   }
 
-  private spawn(step: Step, command: string[], responseFile?: string): Promise<Exit> {
+  private spawn(step: Step, command: string[], responseFile: string): Promise<Exit> {
     this.options.onCommand?.(step, command);
-    if (!responseFile || command.reduce((length, word) => length + word.length + 1, 0) < LONGEST_COMMAND) {
-      return runProcess(command, this.processOptions(step));
+    if (command.reduce((length, word) => length + word.length + 1, 0) < LONGEST_COMMAND) {
+      return this.shells.run(command, step.project.root);
     }
     const head =
       command.indexOf(step.command[0] ?? '') + (step.kind === 'lint' ? 1 : (step.driver?.program.length ?? 1));
     const lines = command.slice(head).map((word) => `"${word.replace(/["\\]/g, '\\$&')}"\n`);
     writeFileSync(join(step.project.root, responseFile), lines.join(''));
-    return runProcess([...command.slice(0, head), `@${responseFile}`], this.processOptions(step));
+    return this.shells.run([...command.slice(0, head), `@${responseFile}`], step.project.root);
   }
 
   private processOptions({ project, libraryPath = [] }: Step): ProcessOptions {
-    // A compiler takes its folder's name from PWD, and that must be the name that -ffile-prefix-map removes.
-    const base = remember(this.environments, project, () => ({
-      ...this.session.childEnv(),
-      PWD: project.root,
-      ZERO_AR_DATE: '1',
-    }));
-    const env = libraryPath.length > 0 ? { ...base, PATH: [...libraryPath, base.PATH].join(delimiter) } : base;
+    const env = { ...this.env, PWD: project.root, PATH: [...libraryPath, this.env.PATH].join(delimiter) };
     return { cwd: project.root, env, signal: this.options.signal };
   }
 

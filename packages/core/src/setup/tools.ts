@@ -1,6 +1,6 @@
 import { execa, type Options } from 'execa';
 import { LanaError } from '../problem';
-import { HAS_PROCESS_GROUPS, stopOnAbort } from '../run/processes';
+import { failureOf, HAS_PROCESS_GROUPS, stopOnAbort } from '../run/processes';
 
 export interface SetupIo {
   env: NodeJS.ProcessEnv;
@@ -35,8 +35,8 @@ export function start(
     closed();
     if (io.signal.aborted) throw new LanaError('interrupted');
     if (code === 'ENOENT') throw new MissingTool(`${program} not found. Install it.`);
-    const ending = signal ? `was killed by ${signal}` : `exited with code ${exitCode}`;
-    if (failed) throw new LanaError(complaint.trim() || `${options.shell ? `"${program}"` : program} ${ending}`);
+    if (!failed) return;
+    throw new LanaError(complaint.trim() || `${failureOf(options.shell ? `"${program}"` : program, exitCode, signal)}`);
   });
   return { stdout: child.stdout, done };
 }

@@ -11,7 +11,6 @@ import {
   openSettings,
   programToRun,
   runInTerminal,
-  Session,
   setUp,
   slashes,
   Workspace,
@@ -20,7 +19,7 @@ import { readRunFile, writeRunFile } from '../keys/run-file';
 import { survey } from '../keys/survey';
 import { variantOf, type InferredOptions } from '../options';
 import { replacedError } from '../target-defaults';
-import { openDisk, realRoot } from '../workspace';
+import { openDisk, readProjects, realRoot } from '../workspace';
 
 type Options = Partial<InferredOptions> & Record<string, unknown>;
 
@@ -72,17 +71,13 @@ export const setup = executor(async (options, { workspaceRoot, projectDir, root 
   const run = readRunFile(workspaceRoot);
   if (!run?.projectDirs.includes(projectDir)) return 0;
   const started = Date.now();
-  const workspace = new Workspace(openDisk(workspaceRoot), variantOf(run.variant), process.env);
-  const session = new Session(
-    workspace.disk,
-    process.env,
-    run.projectDirs.map((dir) => workspace.project(join(workspaceRoot, dir))),
-  );
-  writeRunFile(
+  const { session, projects } = readProjects(workspaceRoot, run.projectDirs, run.variant);
+  const keys = survey(
+    session,
     workspaceRoot,
-    { ...run, started, keys: survey(session, workspaceRoot, [workspace.project(root)]) },
-    projectDir,
+    projects.filter((project) => project.root === root),
   );
+  writeRunFile(workspaceRoot, { ...run, started, keys }, projectDir);
   cache.save();
   return 0;
 });

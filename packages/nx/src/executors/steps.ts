@@ -114,6 +114,7 @@ class Batch {
       for (const job of this.jobs.values())
         if (job.tasks.some((task) => !this.results.has(task))) this.finish({ ...job, problem });
     } finally {
+      this.session.save();
       release();
     }
   }

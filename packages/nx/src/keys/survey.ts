@@ -1,15 +1,4 @@
-import {
-  digest,
-  dirname,
-  Forecaster,
-  join,
-  lintSettings,
-  ROLES,
-  unique,
-  writeFile,
-  type Project,
-  type Session,
-} from '@lana/core';
+import { dirname, Forecaster, join, lintSettings, ROLES, unique, type Project, type Session } from '@lana/core';
 import { keyName, keyOf, keyPath, keyPathOf } from './key';
 
 /** The digest of each key's text, by the key's path. */
@@ -30,12 +19,7 @@ export function survey(session: Session, workspaceRoot: string, projects: readon
   const forecaster = new Forecaster(session);
   const digests: KeyDigests = {};
   const store = (path: string, key: unknown): void => {
-    const text = JSON.stringify(key);
-    const file = `${workspaceRoot}/${path}`;
-    digests[path] = digest(text);
-    if (disk.hash(file) === digests[path]) return;
-    writeFile(file, text);
-    disk.wrote(file, digests[path]);
+    digests[path] = disk.write(`${workspaceRoot}/${path}`, JSON.stringify(key));
   };
   for (const project of projects) {
     const tasks = [

@@ -5,6 +5,8 @@ import {
   digest,
   isSource,
   isHeader,
+  join,
+  type Disk,
   lexSource,
   loadCache,
   saveCache,
@@ -50,21 +52,53 @@ function readDeleted(cwd: string, diff: Buffer): DeletedSource[] {
   });
 }
 
-/** The sources deleted below `folders`, in the working tree or in recent commits. None where there is no git. */
-export function deletedSources(workspaceRoot: string, folders: string[]): DeletedSource[] {
-  const head = folders.length > 0 ? git(workspaceRoot, ['rev-parse', '--verify', '--quiet', 'HEAD']).toString() : '';
-  if (!head) return [];
-  const deletions = ['-r', '-z', '--relative', '--no-renames', '--diff-filter=D'];
+interface Stored {
+  gitFolder: string;
+  /** What `committed` and `uncommitted` were found for. */
+  history: string;
+  tree: string;
+  committed: DeletedSource[];
+  uncommitted: DeletedSource[];
+}
+
+/**
+ * The sources deleted below `folders`, in the working tree or in recent commits. None where there is no git.
+ * Git is asked only when HEAD has moved, or `present`, the files that are there, are others.
+ */
+export function deletedSources(
+  disk: Disk,
+  workspaceRoot: string,
+  folders: string[],
+  present: string[],
+): DeletedSource[] {
+  if (folders.length === 0) return [];
   const file = `${workspaceRoot}/${DATA_FOLDER}/deleted`;
-  const question = digest([head, ...folders].join('\0'));
-  let committed = loadCache<{ question: string; sources: DeletedSource[] }>(file);
-  if (committed?.question !== question) {
-    const commits = git(workspaceRoot, ['rev-list', `--max-count=${COMMITS}`, 'HEAD']);
-    const diff = git(workspaceRoot, ['diff-tree', '--stdin', '-m', ...deletions, '--', ...folders], commits);
-    saveCache(file, (committed = { question, sources: readDeleted(workspaceRoot, diff) }));
-  }
-  return [
-    ...readDeleted(workspaceRoot, git(workspaceRoot, ['diff-index', ...deletions, 'HEAD', '--', ...folders])),
-    ...committed.sources,
-  ];
+  const stored = loadCache<Stored>(file);
+  const known = stored && disk.isFolder(join(workspaceRoot, stored.gitFolder)) ? stored.gitFolder : undefined;
+  const gitFolder = known ?? git(workspaceRoot, ['rev-parse', '--git-dir']).toString().trim();
+  // Looking is what makes a later `git init` count as a change.
+  disk.stat(`${workspaceRoot}/.git`);
+  if (!gitFolder) return [];
+  const moves = ['HEAD', 'logs/HEAD'].map((name) => disk.stat(join(workspaceRoot, `${gitFolder}/${name}`))?.signature);
+  // With no reflog, nothing shows a commit.
+  const history = digest(
+    JSON.stringify([folders, moves, moves[1] ?? git(workspaceRoot, ['rev-parse', 'HEAD']).toString()]),
+  );
+  const tree = digest(present.join('\0'));
+  if (stored?.history === history && stored.tree === tree) return [...stored.uncommitted, ...stored.committed];
+
+  const deletions = ['-r', '-z', '--relative', '--no-renames', '--diff-filter=D'];
+  const inHistory = (): Buffer =>
+    git(
+      workspaceRoot,
+      ['diff-tree', '--stdin', '-m', ...deletions, '--', ...folders],
+      git(workspaceRoot, ['rev-list', `--max-count=${COMMITS}`, 'HEAD']),
+    );
+  const committed = stored?.history === history ? stored.committed : readDeleted(workspaceRoot, inHistory());
+  const uncommitted = readDeleted(
+    workspaceRoot,
+    git(workspaceRoot, ['diff-index', ...deletions, 'HEAD', '--', ...folders]),
+  );
+  saveCache(file, { gitFolder, history, tree, committed, uncommitted } satisfies Stored);
+  return [...uncommitted, ...committed];
 }

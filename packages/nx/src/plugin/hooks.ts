@@ -4,63 +4,37 @@ import {
   countsCoverage,
   digest,
   isError,
-  join,
   loadCache,
+  manifestOf,
   noteOutputs,
   productsOf,
-  relative,
   RUN_VARIABLE,
   saveCache,
-  Session,
-  Workspace,
+  Stamp,
+  unique,
   writeCompileCommands,
   type Project,
 } from '@lana/core';
 import { removeRunFiles, writeRunFile } from '../keys/run-file';
 import { survey, type KeyDigests } from '../keys/survey';
 import { projectName, shadersName, unitName } from '../names';
-import { variantOf, type VariantOptions } from '../options';
-import { DATA_FOLDER, needsSetup, openDisk, realRoot } from '../workspace';
+import { DATA_FOLDER, needsSetup, readProjects, realRoot, type Reading } from '../workspace';
 import { readCommandLine } from './command-line';
 
 /** Hashed by tests. A cached pass would leave no counts behind, so under coverage it differs on every run. */
 export const COVERAGE_VARIABLE = 'BUILD_LANA_COVERAGE';
 
-interface Reading {
-  /** What it was made for. */
-  question: string;
-  session: Session;
-  projects: Project[];
-  keys?: KeyDigests;
-}
-
-let lastReading: Reading | undefined;
+/** What the start of a run has read, which its end can use again. */
+let surveyed: { run: string; reading: Reading } | undefined;
 
 /** The hooks may run in another process than the graph did, so the graph leaves them its list of projects. */
-export function rememberProjects(workspaceRoot: string, projects: Project[]): void {
-  const dirs = projects.map((project) => relative(workspaceRoot, project.root));
-  if (JSON.stringify(dirs) !== JSON.stringify(projectDirsOf(workspaceRoot)))
-    saveCache(`${workspaceRoot}/${DATA_FOLDER}/projects`, dirs);
+export function rememberProjects(workspaceRoot: string, projectDirs: string[]): void {
+  if (JSON.stringify(projectDirs) === JSON.stringify(projectDirsOf(workspaceRoot))) return;
+  saveCache(`${workspaceRoot}/${DATA_FOLDER}/projects`, projectDirs);
 }
 
 function projectDirsOf(workspaceRoot: string): string[] {
   return loadCache<string[]>(`${workspaceRoot}/${DATA_FOLDER}/projects`) ?? [];
-}
-
-function questionOf(projectDirs: string[], variant: VariantOptions): string {
-  const env = Object.entries(process.env).filter(([name]) => !name.startsWith('BUILD_LANA_'));
-  return JSON.stringify([projectDirs, variant, env.sort()]);
-}
-
-function read(workspaceRoot: string, projectDirs: string[], variant: VariantOptions): Reading {
-  const env = { ...process.env };
-  const workspace = new Workspace(openDisk(workspaceRoot), variantOf(variant), env);
-  const projects = projectDirs.map((dir) => workspace.project(join(workspaceRoot, dir)));
-  return { question: questionOf(projectDirs, variant), projects, session: new Session(workspace.disk, env, projects) };
-}
-
-function stillHolds({ question, session }: Reading, asked: string): boolean {
-  return question === asked && !session.pkgConfig.used && session.disk.unchanged();
 }
 
 /** Writes every task's key, before Nx hashes any. It runs for each command, with the caller's environment. */
@@ -72,42 +46,63 @@ export function preTasksExecution(_options: unknown, context: PreTasksExecutionC
   process.env[RUN_VARIABLE] = run;
   if (projectDirs.length === 0) return;
   const { variant, jobs } = readCommandLine(context.argv, context.nxJsonConfiguration, process.env);
-  const reusable = lastReading && stillHolds(lastReading, questionOf(projectDirs, variant)) ? lastReading : undefined;
-  const reading = (lastReading = reusable ?? read(workspaceRoot, projectDirs, variant));
-  reading.keys ??= survey(reading.session, workspaceRoot, reading.projects);
-  reading.session.disk.cache.save();
-  writeRunFile(workspaceRoot, { started, variant, jobs, projectDirs, keys: reading.keys });
-  process.env[COVERAGE_VARIABLE] = reading.projects.some(({ settings }) => countsCoverage(settings.cflags)) ? run : '';
+  const stamp = new Stamp<{ keys: KeyDigests; coverage: boolean }>(
+    `${workspaceRoot}/${DATA_FOLDER}/surveyed`,
+    [workspaceRoot, projectDirs, variant],
+    process.env,
+  );
+  let answer = stamp.read();
+  if (!answer) {
+    surveyed = { run, reading: readProjects(workspaceRoot, projectDirs, variant) };
+    const { session, projects } = surveyed.reading;
+    answer = {
+      keys: survey(session, workspaceRoot, projects),
+      coverage: projects.some(({ settings }) => countsCoverage(settings.cflags)),
+    };
+    stamp.write(session.observations(), answer);
+    session.save();
+  }
+  writeRunFile(workspaceRoot, { started, variant, jobs, projectDirs, keys: answer.keys });
+  process.env[COVERAGE_VARIABLE] = answer.coverage ? run : '';
+}
+
+function finishBuild({ session, projects }: Reading, built: Set<string>): void {
+  const wasBuilt = (project: Project): boolean =>
+    [projectName(project), shadersName(project), ...project.units.map(unitName)].some((name) => built.has(name));
+  for (const project of projects.filter((one) => wasBuilt(one) && !one.problems.some(isError))) {
+    writeCompileCommands(session, project);
+    const links = project.units.filter((unit) => built.has(unitName(unit))).map((unit) => session.planner.link(unit));
+    noteOutputs(
+      project,
+      [...links, session.planner.shaders(project)].flatMap((task) => task.steps.flatMap(productsOf)),
+    );
+    session.disk.wrote(manifestOf(project));
+  }
 }
 
 /** Does what a build must leave behind even when no executor ran, because the cache served it all. */
 export function postTasksExecution(_options: unknown, context: PostTasksExecutionContext): void {
   const workspaceRoot = realRoot(context.workspaceRoot);
+  const run = digest(context.id);
   const tasks = Object.values(context.taskResults).map(({ task }) => task.target);
-  const built = new Set(
+  const built = unique(
     tasks.filter(({ target }) => /^(?:compile|build|link)/.test(target)).map(({ project }) => project),
-  );
-  const wasBuilt = (project: Project): boolean =>
-    [projectName(project), shadersName(project), ...project.units.map(unitName)].some((name) => built.has(name));
+  ).sort();
   try {
-    removeRunFiles(workspaceRoot, digest(context.id));
+    removeRunFiles(workspaceRoot, run);
     const projectDirs = projectDirsOf(workspaceRoot);
     const { variant } = readCommandLine(context.argv, context.nxJsonConfiguration, process.env);
-    const current =
-      lastReading?.question === questionOf(projectDirs, variant) &&
-      !lastReading.projects.some((project) => needsSetup(project) && wasBuilt(project));
-    const { session, projects } = current && lastReading ? lastReading : read(workspaceRoot, projectDirs, variant);
-    for (const project of projects.filter((one) => wasBuilt(one) && !one.problems.some(isError))) {
-      writeCompileCommands(session, project);
-      const made = [
-        ...project.units.filter((unit) => built.has(unitName(unit))).map((unit) => session.planner.link(unit)),
-        session.planner.shaders(project),
-      ];
-      noteOutputs(
-        project,
-        made.flatMap((task) => task.steps.flatMap(productsOf)),
-      );
-    }
+    const stamp = new Stamp<true>(
+      `${workspaceRoot}/${DATA_FOLDER}/finished`,
+      [workspaceRoot, projectDirs, variant, built],
+      process.env,
+    );
+    const own = surveyed?.run === run ? surveyed.reading : undefined;
+    if (built.length === 0 || projectDirs.length === 0 || (!own && stamp.read())) return;
+    // Setup may have written sources since the survey.
+    const reading = own && !own.projects.some(needsSetup) ? own : readProjects(workspaceRoot, projectDirs, variant);
+    finishBuild(reading, new Set(built));
+    stamp.write(reading.session.observations(), true);
   } catch (error) {
     console.warn(`lana: ${asProblem(error).message}`);
   }

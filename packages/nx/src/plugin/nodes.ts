@@ -15,6 +15,7 @@ import {
   relative,
   remember,
   unique,
+  userFiles,
   Workspace,
   type Disk,
   type Location,
@@ -144,8 +145,10 @@ export function inferNodes(disk: Disk, workspaceRoot: string, configFiles: reado
     [settings.src_dir, 'include', 'tests', 'examples'].map((folder) => join(root, folder)),
   );
   const deleted = deletedSources(
+    disk,
     workspaceRoot,
     folders.filter((folder) => isInside(workspaceRoot, folder)).map((folder) => relative(workspaceRoot, folder)),
+    projects.flatMap(userFiles),
   );
   const facts = offlineFacts(disk);
   const viewOf = (root: string, profile?: string): View => {
