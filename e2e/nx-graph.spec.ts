@@ -58,7 +58,10 @@ test('cycles, clashes and a bad config.ini fail their own builds and leave the g
       'src/y.cpp': directives('shared(true)', 'link(x)'),
     }),
   });
+  ws.write(under('e', { 'config.ini': 'ldflags = @flags', flags: '"open', 'src/main.cpp': prints(1) }));
+  ws.sh('truncate -s 300M e/src/huge.cpp');
   const output = ws.fails(['nx', 'run-many', '-t', 'build']);
+  expect(output).toContain('e/src/huge.cpp: This file is over 256 MiB');
   expect(output).toContain('named tools-main: a/src/tools/main.cpp:1 and b/src/tools/main.cpp:1. Set name_prefix');
   expect(output).toContain('c/config.ini:2: Bad value for debug');
   expect(output).toContain('d/src/y.cpp:2: Dependency cycle: x -> y -> x');

@@ -35,6 +35,16 @@ export function asProblem(error: unknown, at?: Location): Problem {
   throw error;
 }
 
+/** Runs `work`. A problem that stops it is added to `problems`, and the result is then nothing. */
+export function guarded<T>(problems: Problem[], work: () => T, at?: Location): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    problems.push(asProblem(error, at));
+    return undefined;
+  }
+}
+
 export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }

@@ -63,6 +63,11 @@ test('a repeated header or name starts an entry, and commands split outside quot
   expect(config.dependencies[0].values.build_cmds).toEqual(['make', 'echo "a;b" \\; c']);
 });
 
+test('a stray Windows-1252 byte leaves the other lines as they are', () => {
+  const config = parse(Buffer.concat([Buffer.from('# caf\xe9\n', 'latin1'), Buffer.from('project_name = café')]));
+  expect(resolveSettings(config, {}, {}).project_name).toBe('café');
+});
+
 test('profiles and platforms override values and append to lists', () => {
   const text =
     'cflags = -A\nbin_dir = a\n[platform.macos]\ncflags = -B\n[profile.mac]\nplatform = macos\ncflags = -C\nbin_dir = b';

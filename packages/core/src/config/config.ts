@@ -1,6 +1,6 @@
 import { remember } from '../collections';
 import type { Disk } from '../disk/disk';
-import { asProblem, LanaError, type Located, type Location, type Problem } from '../problem';
+import { asProblem, guarded, LanaError, type Located, type Location, type Problem } from '../problem';
 import { decodeText } from '../text/decode';
 import { didYouMean } from '../text/nearest';
 import { parseList } from '../text/values';
@@ -119,11 +119,8 @@ function readSection(config: Config, section: Section): void {
     for (const entry of readEntries(config, DEPENDENCY_KEYS, { name, at, lines })) config[name].push(entry);
   } else if (name === 'headers') {
     for (const line of lines) {
-      try {
-        config.headers.set(line.key, { value: parseList(line.value), at: line.at });
-      } catch (error) {
-        config.problems.push(asProblem(error, line.at));
-      }
+      const value = guarded(config.problems, () => parseList(line.value), line.at);
+      if (value) config.headers.set(line.key, { value, at: line.at });
     }
   } else {
     const hint = didYouMean(name, [...SECTIONS, 'profile.name']);

@@ -3,11 +3,11 @@ import { groupBy, postOrder } from '../collections';
 import type { Platform } from '../config/keys';
 import type { Disk } from '../disk/disk';
 import { basename, dirname, join, withoutExtension } from '../paths';
-import { LanaError } from '../problem';
+import { guarded, LanaError, type Location } from '../problem';
 import { isHeader } from '../sources/languages';
 import { Scanner } from '../sources/scanner';
 import { searchPath } from '../sources/search-path';
-import { attempt, dependOn, link } from './links';
+import { dependOn, link } from './links';
 import { isProgram, type Project, type Unit } from './project';
 
 const PORTABLE = {
@@ -60,15 +60,41 @@ function holderOf(header: string, name: string, holders: Holder[]): Unit | undef
   return [...units][0];
 }
 
-export function autoLink(disk: Disk, project: Project): void {
-  const { root, settings, config, units } = project;
-  const libraries = units.filter((unit) => !isProgram(unit));
-  const holders = groupBy(
-    libraries.flatMap((unit) =>
-      (unit.kind === 'headers' ? [unit.file] : unit.sources).map((file) => ({ unit, file: join(root, file) })),
-    ),
-    ({ file }) => stem(file),
+/** Each name that a unit's sources include, however indirectly, with the project's header that it leads to, if any. */
+function includedBy(disk: Disk, scanner: Scanner, unit: Unit): { name: string; header?: string }[] {
+  const { root, common } = unit.project;
+  const sources = [unit.file, ...unit.sources, ...(isProgram(unit) ? [...common.src, ...common[unit.role]] : [])];
+  const included = [...scanner.reach(sources.map((path) => join(root, path))).files].flatMap((file) =>
+    disk
+      .source(file)
+      .includes.map((include) => ({ name: include.slice(1), header: scanner.lookUp(include, dirname(file)).found[0] })),
   );
+  return [...new Map(included.map((one) => [one.header ?? one.name, one])).values()];
+}
+
+function linkListed(disk: Disk, unit: Unit, values: string[], at: Location): void {
+  for (const value of values) {
+    if (value.startsWith('pkg-config:')) unit.packages.push({ value: value.slice('pkg-config:'.length), at });
+    else if (value !== unit.name) guarded(unit.problems, () => link(disk, unit, { value, at }), at);
+  }
+}
+
+function linkHolder(unit: Unit, name: string, header: string, holders: Holder[]): void {
+  if (holders.some((holder) => holder.unit === unit)) return;
+  const library = holderOf(header, name, holders);
+  // Libraries may include each other's headers, but cannot link each other.
+  const leadsBack = (other: Unit): boolean =>
+    !isProgram(unit) && postOrder([other], (one) => one.dependencies.map((edge) => edge.unit)).includes(unit);
+  if (library && !leadsBack(library)) dependOn(unit, library, unit.at);
+}
+
+export function autoLink(disk: Disk, { root, settings, config, units }: Project): void {
+  const wellKnown = new Map(Object.entries(WELL_KNOWN[settings.platform]));
+  const libraries = units.filter((unit) => !isProgram(unit));
+  const held = libraries.flatMap((unit) =>
+    (unit.kind === 'headers' ? [unit.file] : unit.sources).map((file) => ({ unit, file: join(root, file) })),
+  );
+  const holders = groupBy(held, ({ file }) => stem(file));
   // A library's public folders count before it is linked, or its headers could never lead to it.
   const folders = [...settings.include_dirs, ...libraries.flatMap((unit) => unit.publicIncludeDirs), 'include'];
   const scannerWith = (own: string[]): Scanner =>
@@ -78,35 +104,16 @@ export function autoLink(disk: Disk, project: Project): void {
     );
   const plain = scannerWith([]);
   for (const unit of units) {
-    const scanner = unit.includeDirs.length > 0 ? scannerWith(unit.includeDirs) : plain;
-    const common = isProgram(unit) ? [...project.common.src, ...project.common[unit.role]] : [];
-    const handled = new Set<string>();
-    for (const file of scanner.reach([unit.file, ...unit.sources, ...common].map((path) => join(root, path))).files) {
-      for (const include of disk.source(file).includes) {
-        const name = include.slice(1);
-        const [header] = scanner.lookUp(include, dirname(file)).found;
-        if (handled.has(header ?? name)) continue;
-        handled.add(header ?? name);
-        const listed = config.headers.get(name);
-        const known =
-          !header && Object.hasOwn(WELL_KNOWN[settings.platform], name)
-            ? WELL_KNOWN[settings.platform][name]
-            : undefined;
-        const at = listed?.at ?? unit.at;
-        attempt(unit, at, () => {
-          for (const value of listed?.value ?? known?.split(' ') ?? []) {
-            if (value.startsWith('pkg-config:')) unit.packages.push({ value: value.slice('pkg-config:'.length), at });
-            else if (value !== unit.name) link(disk, unit, { value, at });
-          }
-          const candidates = (header && !listed && isHeader(header) && holders.get(stem(header))) || [];
-          if (!header || candidates.some((holder) => holder.unit === unit)) return;
-          const library = holderOf(header, name, candidates);
-          // Libraries may include each other's headers, but cannot link each other.
-          const circular = (other: Unit): boolean =>
-            !isProgram(unit) && postOrder([other], (one) => one.dependencies.map((next) => next.unit)).includes(unit);
-          if (library && !circular(library)) dependOn(unit, library, at);
-        });
-      }
+    for (const { name, header } of includedBy(
+      disk,
+      unit.includeDirs.length > 0 ? scannerWith(unit.includeDirs) : plain,
+      unit,
+    )) {
+      const listed = config.headers.get(name);
+      if (listed) linkListed(disk, unit, listed.value, listed.at);
+      else if (!header) linkListed(disk, unit, wellKnown.get(name)?.split(' ') ?? [], unit.at);
+      else if (isHeader(header))
+        guarded(unit.problems, () => linkHolder(unit, name, header, holders.get(stem(header)) ?? []), unit.at);
     }
   }
 }

@@ -1,5 +1,5 @@
 import { join } from '../paths';
-import { asProblem } from '../problem';
+import { guarded } from '../problem';
 import { isHeader, isSource, shaderStage } from '../sources/languages';
 import type { SourceFacts } from '../sources/lexer';
 import { unitFromFile, type Candidate } from './directive-units';
@@ -56,14 +56,8 @@ function nameSoleUnit(project: Project, units: Unit[]): void {
 export function discover(files: ProjectFiles): void {
   const { disk, project } = files;
   const { root, settings } = project;
-  const facts = (file: string): SourceFacts => {
-    try {
-      return disk.source(join(root, file));
-    } catch (error) {
-      project.problems.push(asProblem(error, { file: join(root, file) }));
-      return { includes: [] };
-    }
-  };
+  const facts = (file: string): SourceFacts =>
+    guarded(project.problems, () => disk.source(join(root, file)), { file: join(root, file) }) ?? { includes: [] };
   const entries = unitsFromEntries(files);
   const entrySources = new Set(entries.flatMap((unit) => unit.sources));
   const entryNames = new Set(entries.map((unit) => unit.name));

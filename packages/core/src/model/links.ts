@@ -1,7 +1,7 @@
 // Turns the names in `depends-units`, `link` and `libraries` into units, files and system libraries.
 import type { Disk } from '../disk/disk';
 import { dirname, isAbsolute, join, relative } from '../paths';
-import { asProblem, LanaError, type Located, type Location } from '../problem';
+import { guarded, LanaError, type Located, type Location } from '../problem';
 import { didYouMean } from '../text/nearest';
 import { isProgram, type ExternalLibrary, type Project, type Unit } from './project';
 import { findUnit, suggestUnit } from './unit-index';
@@ -69,15 +69,6 @@ function depend(unit: Unit, { value, at }: Located<string>): void {
   dependOn(unit, other, at);
 }
 
-/** Runs one resolution, and files a failure under the unit. */
-export function attempt(unit: Unit, at: Location, resolve: () => void): void {
-  try {
-    resolve();
-  } catch (error) {
-    unit.problems.push(asProblem(error, at));
-  }
-}
-
 export function resolveLinks(disk: Disk, project: Project): void {
   const { settings, config } = project;
   const everywhere = settings.libraries.map((value) => ({
@@ -85,12 +76,12 @@ export function resolveLinks(disk: Disk, project: Project): void {
     at: settings.places.libraries ?? { file: config.file },
   }));
   for (const unit of project.units) {
-    for (const wanted of unit.wanted.depends) attempt(unit, wanted.at, () => depend(unit, wanted));
-    for (const wanted of unit.wanted.link) attempt(unit, wanted.at, () => link(disk, unit, wanted));
+    for (const wanted of unit.wanted.depends) guarded(unit.problems, () => depend(unit, wanted), wanted.at);
+    for (const wanted of unit.wanted.link) guarded(unit.problems, () => link(disk, unit, wanted), wanted.at);
     for (const wanted of everywhere) {
       // One of the project's own libraries goes into its programs alone; it cannot link itself.
       const own = (): boolean => findUnit(project, wanted.value, (other) => !isProgram(other)) !== undefined;
-      attempt(unit, wanted.at, () => (isProgram(unit) || !own()) && link(disk, unit, wanted));
+      guarded(unit.problems, () => (isProgram(unit) || !own()) && link(disk, unit, wanted), wanted.at);
     }
   }
 }

@@ -4,7 +4,7 @@ import { LanaError } from '../problem';
 import { didYouMean } from '../text/nearest';
 import type { Project, Unit } from './project';
 
-export const LIBRARY_SUFFIX = /\.(?:so|a|dylib|dll)$/;
+const LIBRARY_SUFFIX = /\.(?:so|a|dylib|dll)$/;
 
 const indexes = new WeakMap<Project, Map<string, Unit[]>[]>();
 

@@ -123,7 +123,7 @@ test('symlink loops and include cycles end', () => {
   const { project, disk } = read({
     'src/a.cpp': `${unit('sources(**/*.cpp)')}#include "a.h"\n#include "loop.h"`,
     'src/sub/b.cpp': '',
-    'src/a.h': '#include "self/a.h"\n#include "sub/../a.h"',
+    'src/a.h': '#include "self/a.h"\n#include "sub/up/a.h"\n#include "sub/../a.h"',
   });
   expect([project.units[0].sources, project.common.src]).toEqual([['src/a.cpp', 'src/sub/b.cpp'], []]);
   const { files, missing } = new Scanner(disk, searchPath(disk, root, [])).reach([`${root}/src/a.cpp`]);

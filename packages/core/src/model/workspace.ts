@@ -2,7 +2,7 @@ import { CONFIG_FILE, readConfig, type Config } from '../config/config';
 import { resolveSettings, type Variant } from '../config/settings';
 import type { Disk } from '../disk/disk';
 import { basename, join } from '../paths';
-import { asProblem, type Problem } from '../problem';
+import { guarded } from '../problem';
 import { autoLink } from './auto-link';
 import { checkUnits } from './checks';
 import { breakCycles } from './cycles';
@@ -61,7 +61,7 @@ export class Workspace {
     }
     for (const project of added) resolveLinks(this.disk, project);
     for (const project of added) {
-      if (project.settings.auto_link) guard(project.problems, () => autoLink(this.disk, project));
+      if (project.settings.auto_link) guarded(project.problems, () => autoLink(this.disk, project));
     }
     breakCycles(added.flatMap((project) => project.units));
     return first;
@@ -71,16 +71,8 @@ export class Workspace {
     const project = emptyProject(root, config, variant, this.env);
     this.projects.set(root, project);
     if (this.disk.isFolder(`${root}/include`)) project.includeDir = 'include';
-    guard(project.problems, () => discover(new ProjectFiles(this.disk, project)));
+    guarded(project.problems, () => discover(new ProjectFiles(this.disk, project)));
     checkUnits(this.disk, project);
     return project;
-  }
-}
-
-function guard(problems: Problem[], read: () => void): void {
-  try {
-    read();
-  } catch (error) {
-    problems.push(asProblem(error));
   }
 }

@@ -1,7 +1,7 @@
 import { remember } from '../collections';
 import type { Unit } from '../model/project';
 import { asArgument, dirname, extension, join, withoutExtension } from '../paths';
-import type { Problem } from '../problem';
+import { guarded, type Problem } from '../problem';
 import { languageOf, type Language } from '../sources/languages';
 import type { Context } from './context';
 import { compileFlags, driverFor } from './flags';
@@ -23,7 +23,7 @@ export function compileSteps(context: Context, unit: Unit, folder: string, probl
     const output = objectOf(folder, source);
     const stem = withoutExtension(output);
     // Compilers cannot read UTF-16, so they get a copy that claims to be the original.
-    const text = context.transcoded(join(project.root, source));
+    const text = guarded(problems, () => context.transcoded(join(project.root, source)));
     const stub =
       text === undefined
         ? undefined

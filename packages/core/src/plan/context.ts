@@ -1,5 +1,5 @@
 import type { Unit } from '../model/project';
-import { asProblem, type Located, type Problem } from '../problem';
+import { guarded, type Located, type Problem } from '../problem';
 import type { Usage } from './usage';
 
 export interface PackageFlags {
@@ -28,13 +28,8 @@ export function packagesOf(context: Context, unit: Unit, isStatic: boolean, prob
     value,
     at: settings.places.pkg_config ?? { file: config.file },
   }));
-  const all = [...unit.packages, ...global].flatMap(({ value, at }) => {
-    try {
-      return context.packageFlags(value, { cwd: root, static: isStatic });
-    } catch (error) {
-      problems.push(asProblem(error, at));
-      return [];
-    }
-  });
+  const all = [...unit.packages, ...global].flatMap(
+    ({ value, at }) => guarded(problems, () => context.packageFlags(value, { cwd: root, static: isStatic }), at) ?? [],
+  );
   return { cflags: all.flatMap((one) => one.cflags), libs: all.flatMap((one) => one.libs) };
 }

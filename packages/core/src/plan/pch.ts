@@ -47,7 +47,7 @@ function precompile(project: Project, driver: Driver, subject: string, includes:
 }
 
 /** The set of headers that saves the most: grown one header at a time, by the one that keeps the most users. */
-export function bestHeaderSet(wants: ReadonlySet<string>[]): string[] {
+function bestHeaderSet(wants: ReadonlySet<string>[]): string[] {
   let users = wants;
   let best = { headers: [] as string[], saving: 0 };
   for (const chosen: string[] = []; ;) {

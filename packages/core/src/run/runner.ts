@@ -5,7 +5,7 @@ import type { Project } from '../model/project';
 import { join } from '../paths';
 import { stateFolder } from '../plan/layout';
 import { productsOf, type Step, type Task } from '../plan/task';
-import { asProblem, isError, type Problem } from '../problem';
+import { asProblem, guarded, isError, type Problem } from '../problem';
 import type { Session } from '../session';
 import { relocate } from './diagnostics';
 import { JobPool } from './job-pool';
@@ -112,11 +112,8 @@ class Runner {
       const done = result.problems.some(isError)
         ? []
         : await Promise.all(task.steps.map((step) => this.runStep(step, result)));
-      try {
-        if (done.every(Boolean) && !result.problems.some(isError)) this.options.approve?.(task);
-      } catch (error) {
-        result.problems.push(asProblem(error));
-      }
+      if (done.every(Boolean) && !result.problems.some(isError))
+        guarded(result.problems, () => this.options.approve?.(task));
       const failed = result.problems.some(isError) || result.steps.some(({ ok }) => !ok);
       result.status = failed ? 'failure' : done.every(Boolean) ? 'success' : 'skipped';
     }

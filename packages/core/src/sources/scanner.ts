@@ -28,6 +28,7 @@ export function mayBeIncluded(path: string): boolean {
 export class Scanner {
   private readonly byName = new Map<string, Lookups>();
   private readonly byFile = new Map<string, Lookups>();
+  private readonly places = new Map<string, string>();
   private readonly system = new Map<string, boolean>();
 
   /** `isOutput` tells the folders that a build writes to, which widening leaves out. */
@@ -98,9 +99,11 @@ export class Scanner {
     add(this.forced());
     const literals = new Set(this.search.literals);
     const computing = new Set<string>();
+    const entered = new Set<string>();
     // A set's iterator also visits what is added on the way.
     for (const file of reach.files) {
-      if (!enter(file)) continue;
+      if (entered.has(this.placeOf(file)) || !enter(file)) continue;
+      entered.add(this.placeOf(file));
       add(this.lookupsOf(file));
       const facts = this.disk.source(file);
       for (const literal of facts.literals ?? []) literals.add(literal);
@@ -116,6 +119,11 @@ export class Scanner {
       }
     }
     return reach;
+  }
+
+  /** One name for a file, however many symlinked folders lead to it. Its includes mean the same by each way. */
+  private placeOf(file: string): string {
+    return remember(this.places, file, () => `${this.disk.realPath(dirname(file))}/${basename(file)}`);
   }
 
   private lookUpAll(includes: readonly Include[], folder: string): Lookups {

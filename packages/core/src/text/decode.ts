@@ -6,11 +6,20 @@ export function utf16Encoding(bytes: Buffer): string | undefined {
   return undefined;
 }
 
+/** Line by line, so that one stray byte in a comment does not garble the rest of a UTF-8 file. */
+function decodeMixed(bytes: Buffer): string {
+  const legacy = new TextDecoder('windows-1252');
+  return bytes.toString('latin1').replace(/[^\r\n]+/g, (line) => {
+    const raw = Buffer.from(line, 'latin1');
+    // Without `stream`, Node 20 decodes Windows-1252 as Latin-1, which has no euro sign or curly quotes.
+    return isUtf8(raw) ? raw.toString() : legacy.decode(raw, { stream: true });
+  });
+}
+
 /** Text as editors save it: UTF-8, UTF-16 with a byte-order mark, or Windows-1252, with any line ends. */
 export function decodeText(bytes: Buffer): string {
-  const encoding = utf16Encoding(bytes) ?? (isUtf8(bytes) ? undefined : 'windows-1252');
-  const body = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
-  // Without `stream`, Node 20 decodes Windows-1252 as Latin-1, which has no euro sign or curly quotes.
-  const text = encoding ? new TextDecoder(encoding).decode(body, { stream: true }) : body.toString();
+  const wide = utf16Encoding(bytes);
+  const decoded = wide ? new TextDecoder(wide).decode(bytes) : isUtf8(bytes) ? bytes.toString() : decodeMixed(bytes);
+  const text = decoded.startsWith('\ufeff') ? decoded.slice(1) : decoded;
   return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
 }

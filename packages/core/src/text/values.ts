@@ -7,7 +7,7 @@ import { didYouMean } from './nearest';
 const ini = lazy<typeof import('ini')>('ini');
 
 /** The index of the quote that closes the one at `start`, or -1. */
-export function closingQuote(text: string, start: number): number {
+function closingQuote(text: string, start: number): number {
   const quote = text[start];
   for (let i = start + 1; i < text.length; i++) {
     if (text[i] === quote) return i;

@@ -6,6 +6,7 @@ import { expandResponseFiles } from '../sources/search-path';
 import { readDynamic } from './elf';
 
 const ENDINGS = ['.so', '.a', '.dylib', '.tbd', '.dll.a', '.lib'];
+const LARGEST_READ = 2 ** 30;
 const LARGEST_SCRIPT = 64 * 1024;
 /** Linker options whose value is a name or an output, and no file to read. */
 const NOT_A_FILE = /^--?(?:rpath|rpath-link|soname|h|R|Map|out-implib|output-def|dependency-file|install_name|z|o)$/;
@@ -85,6 +86,7 @@ export function findLibraries(
       continue;
     }
     lookups.found.push(path);
+    if ((disk.stat(path)?.size ?? 0) > LARGEST_READ) continue;
     for (const reference of disk.derive(path, 'needs', referencesOf) ?? []) {
       if (reference.includes('/')) paths.add(disk.resolve(cwd, reference.replace(/^\$\{?ORIGIN\}?/, dirname(path))));
       else search(reference);

@@ -31,7 +31,7 @@ export interface Question {
 /** Variables that change which programs a compiler runs. */
 const DRIVER_VARIABLES = ['COMPILER_PATH', 'GCC_EXEC_PREFIX', 'SDKROOT', 'DEVELOPER_DIR', 'CCC_OVERRIDE_OPTIONS'];
 /** Lana reads these itself, so that one answer serves for all their values. */
-export const SEARCH_VARIABLES = ['CPATH', 'C_INCLUDE_PATH', 'CPLUS_INCLUDE_PATH', 'LIBRARY_PATH'];
+const SEARCH_VARIABLES = ['CPATH', 'C_INCLUDE_PATH', 'CPLUS_INCLUDE_PATH', 'LIBRARY_PATH'];
 export const TOOLCHAIN_VARIABLES = [
   ...DRIVER_VARIABLES,
   'SOURCE_DATE_EPOCH',

@@ -1,6 +1,6 @@
 // A target that is written by hand, as a project of one unit whose folder is the workspace's root.
 import {
-  attempt,
+  guarded,
   emptyProject,
   isSource,
   join,
@@ -72,6 +72,6 @@ export function manualTasks(
   const objects = select(options.objects, (path) => /\.o(?:bj)?$/.test(path));
   if (unit.sources.length + objects.length === 0)
     unit.problems.push({ at, message: `No source files found for ${name}. Give it "sources" or "objects".` });
-  for (const value of options.libraries ?? []) attempt(unit, at, () => link(disk, unit, { value, at }));
+  for (const value of options.libraries ?? []) guarded(unit.problems, () => link(disk, unit, { value, at }), at);
   return kind === 'objects' ? [planner.compile(unit, output)] : [planner.compile(unit), planner.link(unit, objects)];
 }

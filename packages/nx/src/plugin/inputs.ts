@@ -1,6 +1,6 @@
 // The files whose change selects a task in `nx affected`. No compiler is asked, so this works where there is none.
 import {
-  asProblem,
+  guarded,
   dirname,
   findLibraries,
   generatedFolders,
@@ -69,11 +69,8 @@ export class Inputs {
     const touched: string[] = [];
     if (unit) sets.file(join(root, unit.file));
     for (const group of groupBy(steps, (step) => step.driver).values()) {
-      try {
-        this.addReach(sets, group, touched);
-      } catch (error) {
-        asProblem(error);
-      }
+      // What cannot be read fails the task when it runs, and must not fail the graph.
+      guarded([], () => this.addReach(sets, group, touched));
     }
     for (const path of new Set(steps.flatMap((step) => step.inputs))) {
       sets.file(join(root, path));
@@ -106,8 +103,10 @@ export class Inputs {
     const { root, config } = this.project;
     sets.file(config.file);
     const searches = steps[0]?.searches ?? [];
-    const { found, missing } = remember(this.libraries, searches.join('\0'), () =>
-      findLibraries(this.disk, root, searches, []),
+    const { found, missing } = remember(
+      this.libraries,
+      searches.join('\0'),
+      () => guarded([], () => findLibraries(this.disk, root, searches, [])) ?? { found: [], missing: [] },
     );
     const read = [...found, ...linkInputs(unit).map((path) => join(root, path))];
     for (const path of read) sets.file(path);
