@@ -87,6 +87,15 @@ test('static programs take the libraries as archives, and programs find theirs a
   );
 });
 
+test('an output that no unit builds any more, and a comment that is nearly a directive, get a warning', () => {
+  const app = new Sandbox({ 'src/main.cpp': prints(1) });
+  app.lana('build');
+  const output = app.write({ 'src/tool.cpp': prints(2, '// build_directive: out(x)') }).lana('build');
+  expect(output).toContain('bin/project: warning: No unit builds this any more');
+  expect(output).toContain('src/tool.cpp:1: warning: This comment is no directive');
+  expect(app.lana('build')).not.toContain('bin/project');
+});
+
 test('files read the same however they were saved', () => {
   const config = 'project_name = café\r\nINCLUDE_DIRS = my\\headers\r\ncflags = -DTEXT=\'"€"\'\r\n';
   const source =
@@ -144,6 +153,13 @@ test('mistakes name the file, the line and the remedy', () => {
   expect(complaint({ 'src/a.cpp': directives('pkg-config(no-such-thing)') })).toContain(
     'src/a.cpp:1: pkg-config does not find no-such-thing',
   );
+  expect(
+    complaint({ 'src/a.cpp': prints(1, directives('link(clii)')), 'src/cli.cpp': directives('shared(true)') }),
+  ).toContain('src/a.cpp:1: Library not found: clii (did you mean cli?)');
+  expect(complaint({ 'src/a.cpp': directives('cflags(-O2)') })).toContain(
+    'src/a.cpp:1: a is built as a program, but has no main',
+  );
+  expect(complaint({ 'config.ini': 'bin_dir = .', project: 'my notes' })).toContain('would overwrite a file of yours');
   const app = new Sandbox({ 'config.ini': 'shaders_dir = bin', 'src/shaders/a.vert': shader() });
   app.sh('mkdir ../tools; ln -s "$(which node)" ../tools');
   app.env.PATH = app.env.PATH!.split(':').slice(0, 2).join(':');

@@ -100,6 +100,8 @@ test.each([
   [['biuld'], 'Unknown command: biuld (did you mean build?)'],
   [['build', '--optimise'], 'Unknown option: --optimise (did you mean --optimize?)'],
   [['build', '-D'], 'Unknown option: -D (did you mean -d?)'],
+  [['build', '--release'], 'did you mean --profile release?'],
+  [['build', '-c', 'release'], 'write --profile release'],
   [['build', '-j', 'many'], 'Bad value for --jobs'],
   [['build', '--tool', 'x'], '--tool takes <name> <source>'],
   [['build', '--json'], '--json is for lana list'],

@@ -59,13 +59,19 @@ test('cycles, clashes and a bad config.ini fail their own builds and leave the g
     }),
   });
   ws.write(under('e', { 'config.ini': 'ldflags = @flags', flags: '"open', 'src/main.cpp': prints(1) }));
+  ws.write({
+    'a/src/typo.cpp': prints(1, '// build-directive: unit-name(tools/meant'),
+    'a/src/pattern.cpp': prints(3, directives('unit-name(!*)')),
+    'web/project.json': JSON.stringify({ name: 'web', implicitDependencies: ['tools-meant'] }),
+  });
   ws.sh('truncate -s 300M e/src/huge.cpp');
   const output = ws.fails(['nx', 'run-many', '-t', 'build']);
   expect(output).toContain('e/src/huge.cpp: This file is over 256 MiB');
   expect(output).toContain('named tools-main: a/src/tools/main.cpp:1 and b/src/tools/main.cpp:1. Set name_prefix');
   expect(output).toContain('c/config.ini:2: Bad value for debug');
   expect(output).toContain('d/src/y.cpp:2: Dependency cycle: x -> y -> x');
-  expect(ws.run('a/bin/fine')).toBe('2');
+  expect(output).toContain('a/src/typo.cpp:1: Failed to parse directive');
+  expect([ws.run('a/bin/fine'), ws.run('a/bin/!*')]).toEqual(['2', '3']);
   expect(ws.has('a/bin/tools/main')).toBe(false);
 });
 
@@ -110,6 +116,7 @@ test('-c and the overrides reach all that a unit depends on', () => {
   expect(ws.calls().compiled).toEqual([]);
   expect([value('--optimize'), value('--compiler=clang++'), value('--static')]).toEqual(['2', '4', '1']);
   expect(ws.sh('readelf -d app/bin/tools/user')).toContain('no dynamic section');
+  expect(ws.fails(['nx', 'build', 'tools-user', '-c', 'relase'])).toContain('(did you mean release?)');
   ws.nx('build', 'tools-user', '-c', 'own');
   ws.write({ 'app/bin': null, 'app/build': null }).calls();
   ws.nx('run', 'tools-user:build:own');

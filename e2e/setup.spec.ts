@@ -202,6 +202,15 @@ test('shell characters in a name or a URL stay text', async () => {
   expect([app.has('dependencies/a $(touch pwned); b/dep.h'), app.sh('find .. -name pwned')]).toEqual([true, '']);
 });
 
+test("a hook can build and run one of the project's own programs", async () => {
+  const app = new Sandbox({
+    'config.ini': '[dependencies]\nname = gen\nbuild_cmds = lana build gen; bin/gen > src/value.inc',
+    'src/gen.cpp': prints(6),
+    'src/tools/main.cpp': prints('\n#include "../value.inc"\n'),
+  });
+  expect(await printed(app)).toBe('6');
+});
+
 test('a folder that is there already is used as it is', async () => {
   const app = new Sandbox({ ...MAIN, ...config(`url = ${base}/none.tar`), 'dependencies/dep/dep.h': '#define DEP 5' });
   expect(await printed(app)).toBe('5');

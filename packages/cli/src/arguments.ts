@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { didYouMean, LanaError } from '@lana/core';
+import { didYouMean, isBuiltInProfile, LanaError } from '@lana/core';
 
 interface Option {
   short?: string;
@@ -118,6 +118,8 @@ export class Arguments {
 }
 
 function unknownOption(written: string): UsageError {
+  if (isBuiltInProfile(written.slice(2)))
+    return new UsageError(`Unknown option: ${written} (did you mean --profile ${written.slice(2)}?)`);
   const names = OPTION_LIST.filter(([, { shortOnly }]) => !shortOnly).map(([name]) => `--${name}`);
   const otherCase =
     written.length === 2 &&

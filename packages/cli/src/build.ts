@@ -10,6 +10,7 @@ import {
   inputsOf,
   isError,
   isVerbose,
+  leftovers,
   openProject,
   openSettings,
   postOrder,
@@ -128,6 +129,7 @@ export async function build(
     onTask: ({ problems }) => show(problems),
   });
   if (!dryRun) for (const one of projects) if (!one.problems.some(isError)) writeCompileCommands(session, one);
+  if (!dryRun && !project.problems.some(isError)) show(leftovers(session, project));
   if (!dryRun) session.save();
   const trace = args.last('trace');
   if (trace)
@@ -137,7 +139,10 @@ export async function build(
       terminal,
     );
   const ok = results.every(({ status }) => status === 'success') && !project.problems.some(isError);
-  if (dryRun && ok && started === 0) terminal.line('Nothing to do.');
+  if (dryRun && ok && started === 0)
+    terminal.line(
+      project.config.dependencies.length > 0 ? 'Nothing to do, unless setup changes a file.' : 'Nothing to do.',
+    );
   if (!ok) terminal.complain(paint.red(signal.aborted ? 'Interrupted.' : summary(results)));
   return ok;
 }

@@ -9,6 +9,7 @@ import {
   modeOverrides,
   relative,
   isAbsolute,
+  isBuiltInProfile,
   slashes,
   UNIT_KEYS,
   type GlobalValues,
@@ -39,6 +40,9 @@ function variantOf(args: Arguments, inProject: (path: string) => string): Varian
   const named = args.last('profile')?.toLowerCase();
   const implied = debug === optimize ? undefined : debug ? 'debug' : 'release';
   const compiler = parsed(args, 'compiler', GLOBAL_KEYS.compiler);
+  const [program = ''] = compiler?.words ?? [];
+  if (isBuiltInProfile(program))
+    throw new UsageError(`Here -c names a compiler. For that profile, write --profile ${program}`);
   const overrides: GlobalValues = {
     ...((named || !implied) && modeOverrides({ debug, optimize })),
     verbose: flag('verbose'),
@@ -61,7 +65,7 @@ export function requestOf(args: Arguments, cwd: string): Request {
   const root = findRoot(cwd) ?? (adHoc ? cwd : undefined);
   if (!root)
     throw new LanaError(
-      'No project here: there is no config.ini and no src/ in this folder or above it. Start one with: lana init <name>',
+      'No project here: no folder from this one up has a src/, or a config.ini with a setting such as src_dir. Start one with: lana init <name>',
     );
   // Paths on the command line are relative to where it was typed.
   const inProject = (path: string): string =>

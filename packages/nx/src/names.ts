@@ -1,7 +1,8 @@
 import type { Project, Role, Unit } from '@lana/core';
 
+/** Nx would read `*`, a leading `!` and `tag:` as patterns. */
 function flat(name: string): string {
-  return name.replaceAll('/', '-');
+  return name.replace(/[/:]/g, '-').replace(/^!|\*/g, '_');
 }
 
 export function prefixed(prefix: string | undefined, name: string): string {

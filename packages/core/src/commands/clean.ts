@@ -7,8 +7,9 @@ import type { Project } from '../model/project';
 import { dirname, escapes, isInside, join, relative } from '../paths';
 import { stateFolder, TASK_FOLDER } from '../plan/layout';
 import { shaderSteps } from '../plan/shaders';
-import { LanaError, throwFirstError } from '../problem';
+import { LanaError, throwFirstError, type Problem } from '../problem';
 import { notedOutputs } from '../run/manifest';
+import type { Session } from '../session';
 import { COMPILE_COMMANDS } from './compile-commands';
 
 /** Refuses settings under which cleaning could reach what is not Lana's. Symlinks count as where they lead. */
@@ -64,6 +65,23 @@ function madeBy(disk: Disk, project: Project): string[] {
     ...taskFolders(disk.realPath(join(root, settings.build_dir))),
     ...(disk.stat(state) ? [state] : []),
   ];
+}
+
+/** Warns, once each, of outputs that an earlier build made and no unit makes now. Someone may still be running them. */
+export function leftovers(session: Session, project: Project): Problem[] {
+  const { root, settings, units } = project;
+  const planned = new Set([
+    ...units.map((unit) => artifactOf(unit).file),
+    ...shaderSteps(project).map((step) => step.output),
+  ]);
+  const gone = session
+    .ledger(project)
+    .records.dropOthers((output) => planned.has(output) || isInside(settings.build_dir, output));
+  const message = 'No unit builds this any more, so it is out of date. lana clean removes it.';
+  return gone
+    .map((output) => join(root, output))
+    .filter((file) => session.disk.isFile(file))
+    .map((file) => ({ at: { file }, message, warning: true }));
 }
 
 /**

@@ -1,5 +1,6 @@
 import { constants } from 'node:os';
 import { delimiter } from 'node:path';
+import { HOST } from '../config/settings';
 import { artifactOf } from '../model/outputs';
 import { isProgram, mainProgram, type Project, type Unit } from '../model/project';
 import { requireUnit } from '../model/unit-index';
@@ -25,7 +26,11 @@ export function programToRun(project: Project, name: string | undefined): Unit {
   return unit;
 }
 
-export function launch(unit: Unit, options: Launch): Promise<number> {
+export async function launch(unit: Unit, options: Launch): Promise<number> {
+  const { platform } = unit.project.settings;
+  if (platform !== HOST && !options.with) {
+    throw new LanaError(`${unit.name} is built for ${platform}. Run it there, or through an emulator: --with wine`);
+  }
   const command = [...parseFlags(options.with ?? ''), join(unit.project.root, artifactOf(unit).path), ...options.args];
   return runInTerminal(command, {
     ...options,

@@ -22,7 +22,8 @@ const BUILT_IN_PROFILES = new Map<string, GlobalValues>([
   ['coverage', { ...DEBUG, cflags: ['--coverage'] }],
 ]);
 
-const HOST: Platform = process.platform === 'win32' ? 'windows' : process.platform === 'darwin' ? 'macos' : 'linux';
+export const HOST: Platform =
+  process.platform === 'win32' ? 'windows' : process.platform === 'darwin' ? 'macos' : 'linux';
 
 const DEFAULTS = {
   src_dir: 'src',
@@ -61,6 +62,10 @@ export function ownProfiles(config: Config): string[] {
   return [...config.layers.keys()].flatMap((name) =>
     name.startsWith('profile.') ? name.slice('profile.'.length) : [],
   );
+}
+
+export function isBuiltInProfile(name: string): boolean {
+  return BUILT_IN_PROFILES.has(name);
 }
 
 export function profileNames(config: Config): string[] {

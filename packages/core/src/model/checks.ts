@@ -35,9 +35,15 @@ export function checkUnits(disk: Disk, project: Project): void {
     relative(root, project.config.file),
     ...units.flatMap((unit) => [unit.file, ...unit.sources]),
   ]);
+  const amongSources = isInside(join(root, settings.bin_dir), join(root, settings.src_dir));
   for (const [path, unit] of owners) {
+    // Every program and library has a NUL byte, so a file without one is the user's.
+    if (amongSources && disk.isFile(join(root, path)) && !disk.read(join(root, path)).includes(0)) userFiles.add(path);
     if (userFiles.has(path))
-      unit.problems.push({ at: unit.at, message: `The output ${path} would overwrite a source. Change out(...).` });
+      unit.problems.push({
+        at: unit.at,
+        message: `The output ${path} would overwrite a file of yours. Change out(...).`,
+      });
     for (let folder = dirname(path); folder !== dirname(folder); folder = dirname(folder)) {
       const owner = owners.get(folder);
       const message = `The output ${folder} is also the folder of ${path}. Give one another with out(...).`;

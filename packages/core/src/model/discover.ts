@@ -1,3 +1,4 @@
+import { remember } from '../collections';
 import { join } from '../paths';
 import { guarded } from '../problem';
 import { isHeader, isSource, shaderStage } from '../sources/languages';
@@ -56,12 +57,24 @@ function nameSoleUnit(project: Project, units: Unit[]): void {
 export function discover(files: ProjectFiles): void {
   const { disk, project } = files;
   const { root, settings } = project;
+  const read = new Map<string, SourceFacts>();
   const facts = (file: string): SourceFacts =>
-    guarded(project.problems, () => disk.source(join(root, file)), { file: join(root, file) }) ?? { includes: [] };
+    remember(
+      read,
+      file,
+      () =>
+        guarded(project.problems, () => disk.source(join(root, file)), { file: join(root, file) }) ?? { includes: [] },
+    );
   const entries = unitsFromEntries(files);
   const entrySources = new Set(entries.flatMap((unit) => unit.sources));
   const entryNames = new Set(entries.map((unit) => unit.name));
   const candidates = findCandidates(files).filter(({ file }) => !entrySources.has(file));
+  for (const { file } of candidates) {
+    for (const line of facts(file).misspelt ?? []) {
+      const message = 'This comment is no directive. One starts with: // build-directive:';
+      project.problems.push({ at: { file: join(root, file), line }, warning: true, message });
+    }
+  }
   const marked = new Set(candidates.filter(({ file }) => facts(file).directives));
   const declared = [...marked].map((candidate) => unitFromFile(files, candidate));
   const claimed = new Set(declared.flatMap((unit) => unit.sources));

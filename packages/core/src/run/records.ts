@@ -54,6 +54,14 @@ export class Records {
     this.dirty = true;
   }
 
+  /** Drops the records of outputs that are no longer planned, and returns those outputs. */
+  dropOthers(isPlanned: (output: string) => boolean): string[] {
+    const others = [...this.steps.keys()].filter((output) => !isPlanned(output));
+    for (const output of others) this.steps.delete(output);
+    this.dirty ||= others.length > 0;
+    return others;
+  }
+
   save(): void {
     if (!this.dirty) return;
     this.dirty = false;

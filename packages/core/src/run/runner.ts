@@ -7,6 +7,7 @@ import { stateFolder } from '../plan/layout';
 import { productsOf, type Step, type Task } from '../plan/task';
 import { asProblem, guarded, isError, type Problem } from '../problem';
 import type { Session } from '../session';
+import { adviceOnLink } from './advice';
 import { relocate } from './diagnostics';
 import { JobPool } from './job-pool';
 import { lock } from './lock';
@@ -143,6 +144,8 @@ class Runner {
       const priority = this.expectedTime(step) + this.timeBehind(into.task);
       const result = await this.execute(step, reason, priority, header?.ok === false ? undefined : step.pch?.step);
       if (result) into.steps.push(result);
+      if (result?.ok === false && step.kind === 'link' && into.task.unit)
+        into.problems.push(...adviceOnLink(into.task.unit, result.output));
       return result?.ok === true;
     } catch (error) {
       into.problems.push(asProblem(error));

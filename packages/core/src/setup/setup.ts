@@ -12,6 +12,8 @@ import { currentRun, RUN_VARIABLE } from '../session';
 import { Site, snapshot } from './site';
 import type { SetupIo } from './tools';
 
+const UNDER_WAY = 'BUILD_LANA_SETUP';
+
 export interface SetupOptions extends SetupIo {
   cache: FileCache;
   /** Say what would be done, and do nothing. */
@@ -110,7 +112,9 @@ async function setUpEntry(site: Site, options: SetupOptions): Promise<void> {
 /** Brings a project's `[dependencies]` up to date, in the order written. It needs the settings alone. */
 export async function setUp(project: Project, options: SetupOptions): Promise<void> {
   const { dependencies, problems } = project.config;
-  if (dependencies.length === 0) return;
+  // A hook may build a tool of its own project, and that build must not start the hook again.
+  const underWay = options.env[UNDER_WAY]?.split(' ') ?? [];
+  if (dependencies.length === 0 || underWay.includes(digest(project.root))) return;
   throwFirstError(problems);
   const run = currentRun(options.env);
   const locks = join(project.root, `${stateFolder(project)}/locks`);
@@ -118,8 +122,9 @@ export async function setUp(project: Project, options: SetupOptions): Promise<vo
   try {
     const sites = dependencies.map((entry) => new Site(project, entry));
     checkSites(sites);
+    const env = { ...options.env, [RUN_VARIABLE]: run, [UNDER_WAY]: [...underWay, digest(project.root)].join(' ') };
     for (const site of sites) {
-      await setUpEntry(site, { ...options, env: { ...options.env, [RUN_VARIABLE]: run } }).catch((error: unknown) => {
+      await setUpEntry(site, { ...options, env }).catch((error: unknown) => {
         const { message, at } = asProblem(error, site.entry.at);
         throw new LanaError(`Setup of ${site.entry.name} failed: ${message}`, at);
       });

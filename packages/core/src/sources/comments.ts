@@ -5,11 +5,15 @@ export interface Stripped {
   code: string;
   /** The text after `build-directive:` in each such comment, with its line. */
   directives: [line: number, text: string][];
+  /** The lines of comments that look meant as directives, and are none. */
+  misspelt: number[];
 }
 
 const TOKEN =
   /\/[/*]|\b(?:u8|[uUL])?R"([^\s()\\]{0,16})\(|["']|\b\d\w*'[\w']*|\binclude(?:_next)?[ \t(]{0,40}<[^<>\n]{1,500}>/g;
 const DIRECTIVE = /^\/{2,3}[ \t\u00a0]*build-directive[ \t\u00a0]*:/i;
+
+const NEAR_DIRECTIVE = /^\/\/\s{0,9}build[-_ ]?directives?\W{1,4}[\w-]{1,30} ?[([]/i;
 
 /** Where the literal that opens at `start` ends. As in a compiler, an unclosed one ends with its line. */
 export function literalEnd(text: string, start: number): number {
@@ -30,6 +34,7 @@ export function stripComments(source: string): Stripped {
     return index < 0 ? text.length : index + needle.length;
   };
   const directives: Stripped['directives'] = [];
+  const misspelt: number[] = [];
   let code = '';
   let kept = 0;
   TOKEN.lastIndex = 0;
@@ -42,6 +47,7 @@ export function stripComments(source: string): Stripped {
       const comment = text.slice(match.index, TOKEN.lastIndex);
       const prefix = DIRECTIVE.exec(comment)?.[0];
       if (prefix) directives.push([lineAt(match.index), comment.slice(prefix.length).trim()]);
+      else if (NEAR_DIRECTIVE.test(comment)) misspelt.push(lineAt(match.index));
     } else if (token === '/*') {
       TOKEN.lastIndex = after('*/', match.index + 2);
       replacement = ' ';
@@ -55,7 +61,7 @@ export function stripComments(source: string): Stripped {
     code += text.slice(kept, match.index) + replacement;
     kept = TOKEN.lastIndex;
   }
-  return { code: code + text.slice(kept), directives };
+  return { code: code + text.slice(kept), directives, misspelt };
 }
 
 /** Maps rising offsets in the joined text to lines of the file. */

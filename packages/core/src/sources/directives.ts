@@ -22,6 +22,11 @@ function flags(text: string): string[] {
     .filter(Boolean);
 }
 
+function unitName(text: string): string {
+  if (/^[^"'].*, /.test(text)) throw new LanaError('a unit has one name');
+  return parsePath(text);
+}
+
 function version(text: string): string {
   const value = parseText(text);
   if (!/^\d{1,9}(?:\.\d{1,9}){0,3}$/.test(value))
@@ -30,7 +35,7 @@ function version(text: string): string {
 }
 
 const SINGLE = {
-  'unit-name': parsePath,
+  'unit-name': unitName,
   out: parsePath,
   kind: oneOf('executable', 'shared', 'static', 'headers', 'test'),
   shared: parseBoolean,
@@ -106,6 +111,9 @@ export function parseDirectives(
       }
     } catch (error) {
       problems.push({ at, message: `Failed to parse directive: ${asProblem(error).message}` });
+      // The unit keeps the name that was meant, since other Nx projects may refer to it.
+      const meant = /^unit-name\W+([\w/.+-]+)/i.exec(text)?.[1];
+      if (meant) directives['unit-name'] ??= { value: meant, at };
     }
   }
   return directives;

@@ -17,6 +17,7 @@ export interface SourceFacts {
   /** The includes that stand before any code or macro. */
   leading?: Include[];
   directives?: Stripped['directives'];
+  misspelt?: Stripped['misspelt'];
   main?: true;
   /** The text of a UTF-16 file, which no compiler reads as it is. */
   transcoded?: string;
@@ -50,7 +51,7 @@ function leadingIncludes(code: string): Include[] {
 
 export function lexSource(bytes: Buffer): SourceFacts {
   const text = decodeText(bytes);
-  const { code, directives } = stripComments(text);
+  const { code, directives, misspelt } = stripComments(text);
   const includes: Include[] = [];
   const literals: Include[] = [];
   let computed: SourceFacts['computed'];
@@ -77,6 +78,7 @@ export function lexSource(bytes: Buffer): SourceFacts {
     ...(literals.length > 0 && { literals: unique(literals) }),
     ...(leading.length > 0 && { leading }),
     ...(directives.length > 0 && { directives }),
+    ...(misspelt.length > 0 && { misspelt }),
     ...(definesMain(code) && { main: true }),
     ...(utf16Encoding(bytes) && { transcoded: text }),
   };

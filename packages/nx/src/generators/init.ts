@@ -53,5 +53,6 @@ export async function init(tree: Tree, { name, directory, shaders }: InitOptions
     if (tree.exists(join(folder, path))) logger.info(`Kept ${join(folder, path)}`);
     else tree.write(join(folder, path), text);
   }
+  if (!tree.exists('.gitignore')) tree.write('.gitignore', 'node_modules\n.nx\n');
   logger.info(`Next: nx run ${prefixed(namePrefix, 'tools/main')}:run`);
 }

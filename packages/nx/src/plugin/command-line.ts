@@ -10,7 +10,7 @@ export function readCommandLine(
   argv: string[],
   nxJson: NxJsonConfiguration,
   env: NodeJS.ProcessEnv,
-): { variant: VariantOptions; jobs?: number } {
+): { variant: VariantOptions; jobs?: number; names: string[] } {
   const options = {
     configuration: { ...TEXT, short: 'c' },
     targets: { ...TEXT, short: 't' },
@@ -50,5 +50,9 @@ export function readCommandLine(
     compiler: text('compiler'),
     static: flag('static'),
   };
-  return { variant: { profile, ...(!runs && overrides) }, jobs };
+  return {
+    variant: { profile, ...(!runs && overrides) },
+    jobs,
+    names: positionals.map((word) => word.replace(/:.*/, '')),
+  };
 }

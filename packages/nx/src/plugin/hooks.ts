@@ -1,7 +1,10 @@
 import type { PostTasksExecutionContext, PreTasksExecutionContext } from '@nx/devkit';
 import {
   asProblem,
+  checkProfile,
   countsCoverage,
+  nearest,
+  profileNames,
   digest,
   isError,
   loadCache,
@@ -37,6 +40,17 @@ function projectDirsOf(workspaceRoot: string): string[] {
   return loadCache<string[]>(`${workspaceRoot}/${DATA_FOLDER}/projects`) ?? [];
 }
 
+function nodeNames(project: Project): string[] {
+  return [projectName(project), shadersName(project), ...project.units.map(unitName)];
+}
+
+/** Nx builds the default when a project lacks a configuration. That suits `production`, but not `relase`. */
+function refuseTypo(projects: Project[], named: string[], profile: string): void {
+  const known = projects.flatMap(({ config }) => profileNames(config));
+  const project = projects.find((one) => nodeNames(one).some((name) => named.includes(name)));
+  if (project && !known.includes(profile) && nearest(profile, known)) checkProfile(project.config, profile);
+}
+
 /** Writes every task's key, before Nx hashes any. It runs for each command, with the caller's environment. */
 export function preTasksExecution(_options: unknown, context: PreTasksExecutionContext): void {
   const started = Date.now();
@@ -45,16 +59,17 @@ export function preTasksExecution(_options: unknown, context: PreTasksExecutionC
   const run = digest(context.id);
   process.env[RUN_VARIABLE] = run;
   if (projectDirs.length === 0) return;
-  const { variant, jobs } = readCommandLine(context.argv, context.nxJsonConfiguration, process.env);
+  const { variant, jobs, names } = readCommandLine(context.argv, context.nxJsonConfiguration, process.env);
   const stamp = new Stamp<{ keys: KeyDigests; coverage: boolean }>(
     `${workspaceRoot}/${DATA_FOLDER}/surveyed`,
-    [workspaceRoot, projectDirs, variant],
+    [workspaceRoot, projectDirs, variant, variant.profile && names],
     process.env,
   );
   let answer = stamp.read();
   if (!answer) {
     surveyed = { run, reading: readProjects(workspaceRoot, projectDirs, variant) };
     const { session, projects } = surveyed.reading;
+    if (variant.profile) refuseTypo(projects, names, variant.profile);
     answer = {
       keys: survey(session, workspaceRoot, projects),
       coverage: projects.some(({ settings }) => countsCoverage(settings.cflags)),
@@ -67,8 +82,7 @@ export function preTasksExecution(_options: unknown, context: PreTasksExecutionC
 }
 
 function finishBuild({ session, projects }: Reading, built: Set<string>): void {
-  const wasBuilt = (project: Project): boolean =>
-    [projectName(project), shadersName(project), ...project.units.map(unitName)].some((name) => built.has(name));
+  const wasBuilt = (project: Project): boolean => nodeNames(project).some((name) => built.has(name));
   for (const project of projects.filter((one) => wasBuilt(one) && !one.problems.some(isError))) {
     writeCompileCommands(session, project);
     const links = project.units.filter((unit) => built.has(unitName(unit))).map((unit) => session.planner.link(unit));
