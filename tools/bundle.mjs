@@ -1,14 +1,5 @@
 // Bundles each entry point into one file in dist/. Packages stay external, so that they load only when used.
-import { execSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
-
-// For `npm install -g <git URL>`, npm passes -g on to the install that should have brought esbuild here.
-if (!existsSync('node_modules/esbuild')) {
-  execSync('npm install --global=false --location=project --prefix=. --include=dev --ignore-scripts', {
-    stdio: 'inherit',
-  });
-}
-const { build } = await import('esbuild');
+import { build } from 'esbuild';
 
 await build({
   entryPoints: {
