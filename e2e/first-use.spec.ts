@@ -86,7 +86,7 @@ test('installs from a git URL', () => {
   const ws = new Workspace(BARE);
   ws.sh(`rm node_modules; mkdir ../lana; (cd '${REPOSITORY}' && git ls-files -zco --exclude-standard | tar -c --null --ignore-failed-read -T -) | tar -xC ../lana
     cd ../lana; git init -q; git add -A; git commit -qm lana`);
-  ws.exec(['npm', 'install', '--prefer-offline', '--no-audit', '-D', 'nx@24', `git+file://${ws.top}/lana`]);
+  ws.npm('install', '-D', 'nx@24', `git+file://${ws.top}/lana`);
   ws.exec(['node_modules/.bin/nx', 'g', 'lana:init', 'myapp']);
   ws.exec(['node_modules/.bin/nx', 'build', 'tools-main']);
   expect(ws.run('myapp/bin/tools/main')).toBe('Hello, myapp!');

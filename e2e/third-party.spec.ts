@@ -6,7 +6,7 @@ import { Workspace } from './support/workspace';
 function fromNpm(spec: string, folder: string, files: Record<string, string>) {
   const app = new Sandbox(files);
   app.sh(
-    `tar -xzf "$(npm pack --silent --prefer-offline ${spec})" --strip-components=${folder.split('/').length} ${folder}; rm *.tgz`,
+    `tar -xzf ${app.npm('pack', '--silent', spec)} --strip-components=${folder.split('/').length} ${folder}; rm *.tgz`,
   );
   return app;
 }

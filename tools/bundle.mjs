@@ -1,5 +1,11 @@
 // Bundles each entry point into one file in dist/. Packages stay external, so that they load only when used.
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import glob from 'fast-glob';
+
+const sources = createHash('sha256');
+for (const file of glob.sync(['packages/*/src/**/*.ts', '!**/*.spec.ts']).sort()) sources.update(readFileSync(file));
 
 await build({
   entryPoints: {
@@ -8,6 +14,7 @@ await build({
     executors: 'packages/nx/src/executors/index.ts',
     generators: 'packages/nx/src/generators/index.ts',
   },
+  define: { LANA_SOURCES: JSON.stringify(sources.digest('hex').slice(0, 12)) },
   outdir: 'dist',
   bundle: true,
   packages: 'external',

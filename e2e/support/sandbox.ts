@@ -20,9 +20,7 @@ afterEach(() => {
   for (const sandbox of open.splice(0)) sandbox.close();
 });
 
-const INHERITED = Object.entries(process.env).filter(([name]) =>
-  /^(?:HOME|LANG|TMPDIR|npm_config_(?:cache|registry|userconfig))$/i.test(name),
-);
+const INHERITED = Object.entries(process.env).filter(([name]) => ['HOME', 'LANG', 'TMPDIR'].includes(name));
 
 /** A folder to build in, removed after the test. */
 export class Sandbox {
@@ -114,6 +112,20 @@ export class Sandbox {
     if (code === 0) throw new Error(`${command.join(' ')} succeeded:\n${output}`);
     expect(output).not.toMatch(/^\s+at .*:\d+:\d+\)?$/m);
     return output;
+  }
+
+  /** npm gets the caller's whole environment, which may say how to reach the registry. */
+  npm(...args: string[]) {
+    const own = this.env;
+    const callers = Object.entries(process.env).filter(
+      ([name]) => !/^npm_(?:package|lifecycle|config_(?:local_)?prefix)/.test(name),
+    );
+    this.env = { ...Object.fromEntries(callers), ...own };
+    try {
+      return this.exec(['npm', ...args, '--prefer-offline', '--no-audit']).stdout.trim();
+    } finally {
+      this.env = own;
+    }
   }
 
   sh(script: string) {

@@ -16,7 +16,7 @@ import {
   type Contender,
 } from './contenders';
 import { compare, note, type Entry } from './measure';
-import { graphShare, trackMemory, watchLatency } from './probes';
+import { graphShare, peakMemory, watchLatency } from './probes';
 import { fanOut, googleTest, headerHeavy, stl, tiny, type Unit, type Workload } from './workloads';
 
 const { values, positionals } = parseArgs({
@@ -74,12 +74,9 @@ function nxNoOp(workload: Workload, contenders: Nx[]): void {
   nx(empty, 'daemon', '--stop');
 }
 
-function footprint(workload: Workload, lana: Lana, viaNx: Nx): void {
+function footprint(workload: Workload, peak: string, viaNx: Nx): void {
   console.log(`\nLana's own share: ${workload.name}`);
-  const peak = trackMemory(lana);
-  lana.reset();
-  lana.cold();
-  note('cold lana build, peak memory', peak());
+  note('cold lana build, peak memory', peak);
   nx(viaNx, 'daemon', '--stop');
   if (workload.leaf) graphShare(viaNx, workload.leaf, 5);
 }
@@ -88,8 +85,9 @@ const CASES: Record<string, () => void | Promise<void>> = {
   tiny: () => {
     const workload = tiny(sized(200));
     const [ninja, lana, viaNx] = enter(new SameCommands(workload), new Lana(workload), new Nx(workload));
-    cold(workload, [ninja, lana, viaNx, ...enter(new Nx(workload, { daemon: false }))]);
-    footprint(workload, lana, viaNx);
+    const others = [viaNx, ...enter(new Nx(workload, { daemon: false }))];
+    const peak = peakMemory(lana, () => cold(workload, [ninja, lana, ...others]));
+    footprint(workload, peak, viaNx);
   },
 
   googletest: () => {
@@ -152,10 +150,10 @@ const CASES: Record<string, () => void | Promise<void>> = {
   headers: () => {
     const workload = headerHeavy(sized(200));
     const [cmake, lana, viaNx] = enter(new CMake(workload), new Lana(workload), new Nx(workload));
-    cold(workload, [cmake, lana, viaNx]);
+    const peak = peakMemory(lana, () => cold(workload, [cmake, lana, viaNx]));
     noOp(workload, [cmake, lana, viaNx]);
     nxNoOp(workload, [viaNx]);
-    footprint(workload, lana, viaNx);
+    footprint(workload, peak, viaNx);
   },
 
   large: () => {
@@ -166,10 +164,10 @@ const CASES: Record<string, () => void | Promise<void>> = {
       new Lana(workload),
       new Nx(workload),
     );
-    cold(workload, [cmake, meson, lana, viaNx]);
+    const peak = peakMemory(lana, () => cold(workload, [cmake, meson, lana, viaNx]));
     noOp(workload, [cmake, meson, lana]);
     nxNoOp(workload, [viaNx]);
-    footprint(workload, lana, viaNx);
+    footprint(workload, peak, viaNx);
   },
 };
 

@@ -42,15 +42,14 @@ export function graphShare(checkout: Checkout, unit: Unit, runs: number): void {
 }
 
 /** Makes `lana` leave its own peak memory in a file, which a measure from outside would mix with the compilers'. */
-export function trackMemory(lana: Lana): () => string {
+export function peakMemory(lana: Lana, build: () => void): string {
   lana.write({
     '.memory.js': `process.on('exit', () => require('fs').writeFileSync('.memory', String(process.resourceUsage().maxRSS)));`,
   });
   lana.env.NODE_OPTIONS = '--require ./.memory.js';
-  return () => {
-    delete lana.env.NODE_OPTIONS;
-    return megabytes(Number(readFileSync(`${lana.root}/.memory`, 'utf8')));
-  };
+  build();
+  delete lana.env.NODE_OPTIONS;
+  return megabytes(Number(readFileSync(`${lana.root}/.memory`, 'utf8')));
 }
 
 /** From a save to the moment that the compiler's process runs, which a launcher notes. */

@@ -3,11 +3,7 @@ import { copyFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSyn
 import { digest } from '../digest';
 import { dirname } from '../paths';
 import { asProblem, errorCode } from '../problem';
-import { VERSION } from '../version';
-
-/** Raise this when a stored structure, or the meaning of a stored fact, changes. */
-const FORMAT = 1;
-export const CACHE_VERSION = `${VERSION}/${FORMAT}`;
+import { CACHE_VERSION } from '../version';
 
 function replaceFile(path: string, write: (temporary: string) => void): void {
   const temporary = `${path}.${process.pid}.tmp`;

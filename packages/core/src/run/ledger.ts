@@ -1,12 +1,13 @@
 import { remember } from '../collections';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
-import { CACHE_VERSION, readText, writeFile } from '../disk/store';
+import { readText, writeFile } from '../disk/store';
 import type { Project } from '../model/project';
 import { join } from '../paths';
 import { stateFolder } from '../plan/layout';
 import { productsOf, type Step } from '../plan/task';
 import type { Toolchain } from '../toolchain/toolchain';
+import { CACHE_VERSION } from '../version';
 import { formatDepfile, parseDepfile } from './depfile';
 import { Evidence, type Fact, type FactGroup } from './evidence';
 import { commandChange, factChange, toolChange } from './reasons';

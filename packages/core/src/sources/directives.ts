@@ -64,7 +64,7 @@ export type Directives = { [K in keyof typeof SINGLE]?: Located<ReturnType<(type
   [K in ListDirective]?: Located<string>[];
 };
 
-const DIRECTIVE_NAMES: readonly string[] = [...Object.keys(SINGLE), ...Object.keys(LISTS)];
+export const DIRECTIVE_NAMES: readonly string[] = [...Object.keys(SINGLE), ...Object.keys(LISTS)];
 
 function split(text: string): { name: string; platform?: string; value: string } {
   if (text.length > LONGEST_DIRECTIVE)
