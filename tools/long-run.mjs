@@ -3,4 +3,5 @@ import { run } from 'jest';
 
 process.env.LANA_PROJECTS ??= '25';
 process.env.LANA_STEPS ??= '40';
+process.env.LANA_THROUGH_NX ??= '2';
 await run(['e2e/random-changes']);
