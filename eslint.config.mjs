@@ -2,7 +2,15 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
-const forbid = (...group) => ({ 'no-restricted-imports': ['error', { patterns: [{ group }] }] });
+/** The folders of `core`, in the order in which they may import each other: each only those before it. */
+const LAYERS = 'text disk flags config sources model toolchain steps plan records run setup commands'.split(' ');
+
+/** Processes are started by `ask`, by the resident shells, or by execa. */
+const CHILD_PROCESS = { name: 'node:child_process', allowTypeImports: true };
+
+const forbid = (...group) => ({
+  '@typescript-eslint/no-restricted-imports': ['error', { paths: [CHILD_PROCESS], patterns: [{ group }] }],
+});
 
 export default defineConfig(
   { ignores: ['dist', '.nx'] },
@@ -15,10 +23,21 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
       '@typescript-eslint/no-floating-promises': 'error',
     },
   },
   // Imports run one way, and only Nx's public API is used.
-  { files: ['packages/{core,cli}/**'], rules: forbid('nx', '@nx/*') },
+  { files: ['packages/cli/**'], rules: forbid('nx', '@nx/*') },
   { files: ['packages/nx/**'], rules: forbid('nx', '@nx/devkit/*') },
+  {
+    files: ['packages/core/src/*.ts'],
+    ignores: ['**/index.ts'],
+    rules: forbid('nx', '@nx/*', ...LAYERS.map((layer) => `./${layer}/*`)),
+  },
+  LAYERS.map((layer, index) => ({
+    files: [`packages/core/src/${layer}/**`],
+    ignores: ['**/*.spec.ts'],
+    rules: forbid('nx', '@nx/*', ...LAYERS.slice(index + 1).map((later) => `../${later}/*`)),
+  })),
 );

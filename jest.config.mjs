@@ -1,4 +1,5 @@
 const shared = {
+  testMatch: ['**/*.spec.ts'],
   transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/tsconfig.spec.json' }] },
   moduleNameMapper: { '^@lana/core$': '<rootDir>/packages/core/src/index.ts' },
 };

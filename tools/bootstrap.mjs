@@ -81,5 +81,11 @@ await import('./bundle.mjs');
 
 // This repository is an Nx workspace that uses its own plugin. It gets a copy: behind a link, Nx would load the sources.
 rmSync('node_modules/lana', { recursive: true, force: true });
-for (const path of ['package.json', 'dist', 'packages/nx'])
+for (const path of [
+  'package.json',
+  'dist',
+  'packages/nx/executors.json',
+  'packages/nx/generators.json',
+  'packages/nx/schemas',
+])
   cpSync(path, `node_modules/lana/${path}`, { recursive: true });

@@ -9,7 +9,6 @@ import {
   formatProblem,
   inputsOf,
   isError,
-  isVerbose,
   leftovers,
   openProject,
   openSettings,
@@ -110,21 +109,21 @@ export async function build(
     keepGoing: args.has('keep-going'),
     onWait: (pid) => terminal.line(`Waiting for another build of this project (process ${pid})`),
     onCurrent: () => total--,
+    onPrerequisite: () => total++,
     onStart: (step, reason) => {
-      if (step.kind === 'precompile') total++;
       const text = `[${++started}/${total}] ${describeStep(step)}`;
       if (explain) terminal.line(`${dryRun ? describeStep(step) : text}: ${paint.dim(reason)}`);
-      else if (isVerbose(step)) terminal.line(text);
+      else if (step.verbose) terminal.line(text);
       else terminal.progress(text);
     },
-    onCommand: (step, command) => isVerbose(step) && terminal.line(shellLine(command)),
+    onCommand: (step, command) => step.verbose && terminal.line(shellLine(command)),
     onStep: (result) => {
       const { step, ok, output } = result;
       // A passing test is one line; its output is for when it fails.
-      if (step.kind !== 'test') terminal.complain(output);
-      else if (!ok || isVerbose(step)) terminal.write(output && !output.endsWith('\n') ? `${output}\n` : output);
+      if (!step.alwaysRuns) terminal.complain(output);
+      else if (!ok || step.verbose) terminal.write(output && !output.endsWith('\n') ? `${output}\n` : output);
       if (!ok) terminal.complain(paint.red(describeFailure(result)));
-      else if (step.kind === 'test') terminal.line(`${paint.green('PASS')} ${step.subject}`);
+      else if (step.alwaysRuns) terminal.line(`${paint.green('PASS')} ${step.subject}`);
     },
     onTask: ({ problems }) => show(problems),
   });

@@ -1,57 +1,116 @@
 // The engine, as the Nx plugin and the lana command see it.
-export * from './collections';
-export * from './commands/clean';
-export * from './commands/compile-commands';
-export * from './commands/describe';
-export * from './commands/devenv';
-export * from './commands/export';
-export * from './commands/format';
-export * from './commands/install';
-export * from './commands/launch';
-export * from './commands/open';
-export * from './commands/report';
-export * from './commands/templates';
-export * from './commands/watch';
-export * from './config/config';
-export * from './config/keys';
-export * from './config/settings';
-export * from './digest';
-export * from './disk/disk';
-export * from './disk/file-cache';
-export * from './disk/globs';
-export * from './disk/stamp';
-export * from './disk/store';
-export * from './model/checks';
-export * from './model/files';
-export * from './model/links';
-export * from './model/outputs';
-export * from './model/project';
-export * from './model/unit-index';
-export * from './model/workspace';
-export * from './paths';
-export * from './plan/layout';
-export * from './plan/link';
-export * from './plan/planner';
-export * from './plan/task';
-export * from './plan/usage';
-export * from './problem';
-export * from './run/evidence';
-export * from './run/forecast';
-export * from './run/manifest';
-export * from './run/processes';
-export * from './run/prune';
-export * from './run/runner';
-export * from './session';
-export * from './setup/setup';
-export * from './sources/directives';
-export * from './sources/languages';
-export * from './sources/lexer';
-export * from './sources/scanner';
-export * from './sources/search-path';
-export * from './text/nearest';
-export * from './text/shell';
-export * from './text/values';
-export * from './toolchain/libraries';
-export * from './toolchain/programs';
-export * from './toolchain/toolchain';
-export * from './version';
+
+// Paths, collections and errors.
+export { groupBy, postOrder, remember, unique } from './collections';
+export { digest } from './digest';
+export {
+  absolute,
+  basename,
+  dirname,
+  escapes,
+  isAbsolute,
+  isInside,
+  join,
+  normalize,
+  relative,
+  slashes,
+  withoutExtension,
+} from './paths';
+export {
+  asProblem,
+  errorCode,
+  formatProblem,
+  guarded,
+  isError,
+  LanaError,
+  type Location,
+  type Problem,
+} from './problem';
+export { didYouMean, nearest } from './text/nearest';
+export { shellLine } from './text/shell';
+export { oneOf } from './text/values';
+export { CACHE_VERSION, VERSION } from './version';
+
+// The disk.
+export { Disk } from './disk/disk';
+export { FileCache } from './disk/file-cache';
+export { isGlob, matcher, splitGlob } from './disk/globs';
+export { Stamp } from './disk/stamp';
+export { loadCache, readText, saveCache, writeFile } from './disk/store';
+
+// Reading a project.
+export { CONFIG_FILE, parseConfig, readConfig, type UnitEntry } from './config/config';
+export { DEPENDENCY_KEYS, GLOBAL_KEYS, UNIT_KEYS, type GlobalValues } from './config/keys';
+export {
+  isBuiltInProfile,
+  modeOverrides,
+  ownProfiles,
+  profileNames,
+  programFrom,
+  type Variant,
+} from './config/settings';
+export { generatedFolders, ProjectFiles, userFiles } from './model/files';
+export { link } from './model/links';
+export {
+  isProgram,
+  mainProgram,
+  newUnit,
+  ROLES,
+  type Globs,
+  type Project,
+  type Role,
+  type Unit,
+  type UnitKind,
+} from './model/project';
+export { requireUnit } from './model/unit-index';
+export { emptyProject, Workspace } from './model/workspace';
+export { DIRECTIVE_NAMES, parseDirectives } from './sources/directives';
+export { isHeader, isSource, SHADER_EXTENSIONS, SOURCE_EXTENSIONS } from './sources/languages';
+export { lexSource, type SourceFacts } from './sources/lexer';
+export { SOURCE_SUMMARY } from './sources/read';
+
+// Planning.
+export { stateFolder } from './plan/layout';
+export { linksStatically } from './plan/link';
+export { commonRoles, Planner } from './plan/planner';
+export { outputsOf, type Task } from './plan/task';
+export { librariesOf } from './plan/usage';
+export { lintSettings } from './steps/lint';
+export { predict } from './steps/predict';
+export { Step } from './steps/step';
+export { IncludeSearch } from './toolchain/include-search';
+export { ask } from './toolchain/programs';
+export { Toolchain } from './toolchain/toolchain';
+
+// Deciding and running.
+export { ABSENT } from './records/facts';
+export { manifestOf, noteOutputs } from './records/manifest';
+export { pruneFolder } from './records/prune';
+export { interruption } from './run/processes';
+export { runTasks, type StepResult, type TaskResult } from './run/runner';
+export { RUN_VARIABLE, Session } from './run/session';
+export { inputsOf, setUp } from './setup/setup';
+
+// The commands.
+export { clean, leftovers } from './commands/clean';
+export { writeCompileCommands } from './commands/compile-commands';
+export { dependencyNames, describeUnits, outputOf } from './commands/describe';
+export { devenvPaths, devenvScript, SHELLS } from './commands/devenv';
+export { EXPORT_FORMATS, exportBuild } from './commands/export';
+export { format } from './commands/format';
+export { install, pack } from './commands/install';
+export { launch, programToRun, runInTerminal } from './commands/launch';
+export {
+  checkProfile,
+  fileCacheOf,
+  findRoot,
+  openProject,
+  openSettings,
+  requireBuildable,
+  setUpAll,
+  type Opened,
+  type Request,
+} from './commands/open';
+export { describeFailure, describeOrder, describeStep } from './commands/report';
+export { checkName, projectFiles, UNIT_TEMPLATES, type UnitOptions } from './commands/templates';
+export { watch } from './commands/watch';

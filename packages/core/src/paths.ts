@@ -6,7 +6,8 @@ export function slashes(path: string): string {
   return path.replaceAll('\\', '/');
 }
 
-const fromNative: (path: string) => string = process.platform === 'win32' ? slashes : (path) => path;
+/** A path as the system or a tool gave it, in Lana's form. */
+export const fromNative: (path: string) => string = process.platform === 'win32' ? slashes : (path) => path;
 
 export function isAbsolute(path: string): boolean {
   return path.startsWith('/') || (path[1] === ':' && path[2] === '/');

@@ -8,8 +8,8 @@ import { dirname, escapes, isInside, join, relative } from '../paths';
 import { stateFolder, TASK_FOLDER } from '../plan/layout';
 import { shaderSteps } from '../plan/shaders';
 import { LanaError, throwFirstError, type Problem } from '../problem';
-import { notedOutputs } from '../run/manifest';
-import type { Session } from '../session';
+import { notedOutputs } from '../records/manifest';
+import type { Session } from '../run/session';
 import { COMPILE_COMMANDS } from './compile-commands';
 
 /** Refuses settings under which cleaning could reach what is not Lana's. Symlinks count as where they lead. */
@@ -75,8 +75,8 @@ export function leftovers(session: Session, project: Project): Problem[] {
     ...shaderSteps(project).map((step) => step.output),
   ]);
   const gone = session
-    .ledger(project)
-    .records.dropOthers((output) => planned.has(output) || isInside(settings.build_dir, output));
+    .records(project)
+    .store.dropOthers((output) => planned.has(output) || isInside(settings.build_dir, output));
   const message = 'No unit builds this any more, so it is out of date. lana clean removes it.';
   return gone
     .map((output) => join(root, output))

@@ -1,6 +1,6 @@
 import type { Project } from '../model/project';
 import { join } from '../paths';
-import type { Session } from '../session';
+import type { Session } from '../run/session';
 
 export const COMPILE_COMMANDS = 'compile_commands.json';
 

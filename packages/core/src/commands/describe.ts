@@ -1,7 +1,7 @@
 import { artifactOf } from '../model/outputs';
 import type { Project, Unit, UnitKind } from '../model/project';
 import { formatProblem, isError } from '../problem';
-import type { Session } from '../session';
+import type { Session } from '../run/session';
 
 /** A unit as `lana list --json` prints it. Paths are relative to the project. */
 export interface UnitDescription {
@@ -33,9 +33,7 @@ export function describeUnits({ planner }: Session, project: Project): UnitDescr
     output: outputOf(unit),
     sources: unit.sources,
     dependencies: dependencyNames(unit),
-    flags: Object.fromEntries(
-      planner.compile(unit).steps.flatMap(({ driver }) => (driver ? [[driver.language, driver.flags]] : [])),
-    ),
+    flags: Object.fromEntries(planner.compile(unit).steps.map(({ driver }) => [driver.language, driver.flags])),
     link: planner.link(unit).steps[0]?.command ?? [],
     errors: planner
       .compile(unit)

@@ -1,16 +1,18 @@
 // The plan as a build file for Ninja or Make. A used project gets a file of its own, and is built by a call to it.
 import { postOrder, unique } from '../collections';
 import { readText, writeFile } from '../disk/store';
+import { formatResponseFile } from '../flags/response-file';
 import type { Project } from '../model/project';
 import { asArgument, basename, dirname, join, relative } from '../paths';
 import { stateFolder } from '../plan/layout';
-import { productsOf, type Step } from '../plan/task';
+import { outputsOf } from '../plan/task';
 import { LanaError, throwFirstError } from '../problem';
-import { escapeForMake } from '../run/depfile';
-import { invocation, writesDepfile } from '../run/invocation';
-import { noteOutputs } from '../run/manifest';
-import type { Session } from '../session';
+import { noteOutputs } from '../records/manifest';
+import type { Session } from '../run/session';
+import { predict } from '../steps/predict';
+import type { Step } from '../steps/step';
 import { shellLine, shellQuote } from '../text/shell';
+import { escapeForMake } from '../toolchain/depfile';
 
 const HEADER = '# Written by lana export. Export again when units, directives or config.ini change.';
 const LONGEST_RECIPE = 60_000;
@@ -32,41 +34,31 @@ interface Script {
 }
 
 /** These tools compare times, so a dependent waits for the library itself and not for its interface. */
-function ruleFor(session: Session, step: Step, libraries: Map<string, string>): Rule {
-  const { project, output, stub } = step;
-  const { root } = project;
-  const depfile = `${step.receipt}.export`;
-  let command = invocation(step, { output, depfile });
-  if (stub) session.disk.write(join(root, stub.path), stub.text);
-  if (shellLine(command).length > LONGEST_RECIPE) {
-    const words = command.slice(step.driver?.program.length ?? 1).map((word) => JSON.stringify(word));
-    const file = `${stateFolder(project)}/export/${output.replaceAll('/', '+')}.rsp`;
-    session.disk.write(join(root, file), words.join('\n'));
-    command = [...command.slice(0, step.driver?.program.length ?? 1), `@${file}`];
-  }
-  const scanned = step.kind === 'shader' ? session.ledger(project).evidence.predictedReads(step) : [];
-  const external =
-    step.kind === 'link'
-      ? session.toolchain.linkLookups(step).found.filter((path) => !/^\/(?:usr|lib)/.test(path))
-      : [];
-  const inputs = [...step.inputs.map((input) => join(root, input)), ...scanned, ...external];
+function ruleFor({ disk, toolchain }: Session, step: Step, libraries: Map<string, string>): Rule {
+  const { project, output } = step;
+  const depfile = `${step.depfile}.export`;
+  const { program, args, reports } = step.invoke({ output, depfile, exported: true }, toolchain);
+  const stub = step.stub();
+  if (stub) disk.write(step.at(stub.path), stub.text);
+  const responseFile = `${stateFolder(project)}/export/${output.replaceAll('/', '+')}.rsp`;
+  const long = shellLine(args).length > LONGEST_RECIPE;
+  if (long) disk.write(step.at(responseFile), formatResponseFile(args));
+  const read = reports ? step.inputs.map((path) => step.at(path)) : predict(toolchain, [step]).files;
+  const inputs = [...step.built.map((path) => step.at(path)), ...read];
+  const { symlinks, commands } = step.followUp();
   const lines = [
-    [
-      'mkdir',
-      '-p',
-      ...unique([output, ...(writesDepfile(step) ? [depfile] : [])].map((path) => asArgument(dirname(path)))),
-    ],
+    ['mkdir', '-p', ...unique([output, ...(reports ? [depfile] : [])].map((path) => asArgument(dirname(path))))],
     ['rm', '-f', asArgument(output)],
-    command,
-    ...(step.links ?? []).map((link) => ['ln', '-sf', asArgument(basename(output)), asArgument(link)]),
-    ...(step.postLink ?? []).map((line) => ['sh', '-c', line]),
+    [...program, ...(long ? [`@${responseFile}`] : args)],
+    ...symlinks.map((link) => ['ln', '-sf', asArgument(basename(output)), asArgument(link)]),
+    ...commands.map((line) => ['sh', '-c', line]),
   ];
   return {
     target: output,
     subject: `${step.kind} ${step.subject}`,
-    inputs: unique(inputs.map((path) => relative(root, libraries.get(path) ?? path))),
+    inputs: unique(inputs.map((path) => relative(project.root, libraries.get(path) ?? path))),
     recipe: lines.map(shellLine).join(' && '),
-    depfile: writesDepfile(step) ? depfile : undefined,
+    depfile: reports ? depfile : undefined,
   };
 }
 
@@ -74,13 +66,10 @@ function scriptFor(session: Session, project: Project, all: Project[]): Script {
   const { planner } = session;
   const stepsOf = (owner: Project): Step[] => owner.units.flatMap((unit) => planner.link(unit).steps);
   const libraries = new Map(
-    all
-      .flatMap(stepsOf)
-      .flatMap((step) =>
-        step.interface
-          ? [[join(step.project.root, step.interface), join(step.project.root, step.output)] as const]
-          : [],
-      ),
+    all.flatMap(stepsOf).flatMap((step) => {
+      const { summary } = step.followUp();
+      return summary ? [[step.at(summary.path), step.at(step.output)] as const] : [];
+    }),
   );
   const goals = [
     ['all', planner.whole(project)] as const,
@@ -95,7 +84,7 @@ function scriptFor(session: Session, project: Project, all: Project[]): Script {
   ).filter((task) => task.project === project);
   throwFirstError([...project.problems, ...tasks.flatMap((task) => task.problems)]);
   const steps = tasks.flatMap((task) => task.steps);
-  noteOutputs(project, steps.flatMap(productsOf));
+  noteOutputs(project, tasks.flatMap(outputsOf));
   const rules = steps.map((step) => ruleFor(session, step, libraries));
   const read = new Set(rules.flatMap((rule) => rule.inputs));
   const used = all

@@ -9,9 +9,10 @@ import { stateFolder } from '../plan/layout';
 import { shaderSteps } from '../plan/shaders';
 import { librariesOf } from '../plan/usage';
 import { LanaError } from '../problem';
-import { noteOutputs } from '../run/manifest';
-import type { Session } from '../session';
+import { noteOutputs } from '../records/manifest';
+import type { Session } from '../run/session';
 import { mayBeIncluded } from '../sources/scanner';
+import { predict } from '../steps/predict';
 import { pkgConfigFile } from './pkg-config-file';
 
 type Item = { copy: string } | { link: string } | { text: string };
@@ -43,12 +44,10 @@ class Tree {
     const folder = isProgram(unit) || (unit.kind === 'shared' && settings.platform === 'windows') ? 'bin' : 'lib';
     if (unit.kind !== 'headers') this.add(`${folder}/${basename(file)}`, { copy: join(root, file) });
     for (const link of links) this.add(`${folder}/${basename(link)}`, { link: basename(file) });
-    for (const step of this.session.planner.link(unit).steps) {
-      // Libraries that were fetched or checked in go along; those of the system do not.
-      const local = this.session.toolchain.linkLookups(step).found.filter((path) => isInside(root, path));
-      for (const path of local.filter((one) => /\.(?:so|dylib)\b/.test(basename(one))))
-        this.add(`lib/${basename(path)}`, { copy: path });
-    }
+    // Libraries that were fetched or checked in go along; those of the system do not.
+    const { files } = predict(this.session.toolchain, this.session.planner.link(unit).steps);
+    for (const path of files.filter((one) => isInside(root, one) && /\.(?:so|dylib)\b/.test(basename(one))))
+      this.add(`lib/${basename(path)}`, { copy: path });
     if (isProgram(unit)) return;
     for (const { argument, isFile } of unit.kind === 'shared' ? [] : unit.libraries) {
       if (isFile && !isAbsolute(argument)) this.add(`lib/${basename(argument)}`, { copy: join(root, argument) });

@@ -7,7 +7,7 @@ import { requireUnit } from '../model/unit-index';
 import { join } from '../paths';
 import { dllFolders } from '../plan/checks';
 import { LanaError } from '../problem';
-import { parseFlags } from '../text/values';
+import { parseWords } from '../text/values';
 
 export interface Launch {
   args: string[];
@@ -31,7 +31,7 @@ export async function launch(unit: Unit, options: Launch): Promise<number> {
   if (platform !== HOST && !options.with) {
     throw new LanaError(`${unit.name} is built for ${platform}. Run it there, or through an emulator: --with wine`);
   }
-  const command = [...parseFlags(options.with ?? ''), join(unit.project.root, artifactOf(unit).path), ...options.args];
+  const command = [...parseWords(options.with ?? ''), join(unit.project.root, artifactOf(unit).path), ...options.args];
   return runInTerminal(command, {
     ...options,
     env: { ...options.env, PATH: [...dllFolders(unit), options.env.PATH].join(delimiter) },

@@ -9,7 +9,7 @@ import { emptyProject, Workspace } from '../model/workspace';
 import { dirname, join } from '../paths';
 import { stateFolder } from '../plan/layout';
 import { LanaError, throwFirstError } from '../problem';
-import { Session } from '../session';
+import { Session } from '../run/session';
 import { setUp, type SetupOptions } from '../setup/setup';
 import { didYouMean } from '../text/nearest';
 
@@ -44,7 +44,7 @@ export function checkProfile(config: Config, profile: string | undefined): void 
 
 function configOf(disk: Disk, { root, configFile, entries, variant }: Request): Config {
   if (configFile && !disk.isFile(configFile)) throw new LanaError(`File not found: ${configFile}`);
-  const config = readConfig(disk, configFile ?? join(root, CONFIG_FILE));
+  const config = { ...readConfig(disk, configFile ?? join(root, CONFIG_FILE)) };
   checkProfile(config, variant.profile);
   for (const section of ['shared_libs', 'tools'] as const) {
     const added = entries?.[section] ?? [];

@@ -1,28 +1,15 @@
 // The words for what a build does, shared by the terminal and by Nx's task output.
 import { postOrder } from '../collections';
-import type { Step, StepKind, Task } from '../plan/task';
+import type { Task } from '../plan/task';
 import type { StepResult } from '../run/runner';
+import type { Step } from '../steps/step';
 
-const VERBS: Record<StepKind, string> = {
-  compile: 'Compiling',
-  precompile: 'Precompiling',
-  link: 'Linking',
-  archive: 'Archiving',
-  shader: 'Compiling shader',
-  lint: 'Linting',
-  test: 'Testing',
-};
-
-export function describeStep({ kind, subject }: Step): string {
-  return `${VERBS[kind]} ${subject}`;
-}
-
-export function isVerbose({ verbose, project }: Step): boolean {
-  return project.settings.verbose || verbose === true;
+export function describeStep({ verb, subject }: Step): string {
+  return `${verb} ${subject}`;
 }
 
 export function describeFailure({ step, failure }: StepResult): string {
-  return `${describeStep(step)} failed: ${step.kind === 'test' ? failure?.replace(step.command[0] ?? '', 'it') : failure}`;
+  return `${describeStep(step)} failed: ${failure}`;
 }
 
 /** The lines that `verbose` starts with. */

@@ -144,6 +144,17 @@ export function parseConfig(bytes: Buffer, file: string): Config {
   return config;
 }
 
+const lastParsed = new Map<string, { bytes: Buffer; config: Config }>();
+
+/** A run asks for a config.ini at several stages, and it is parsed for the first. */
+function parseOnce(bytes: Buffer, file: string): Config {
+  const last = lastParsed.get(file);
+  if (last?.bytes.equals(bytes)) return last.config;
+  const config = parseConfig(bytes, file);
+  lastParsed.set(file, { bytes, config });
+  return config;
+}
+
 /** Reads a config.ini. A missing one says nothing, and one that cannot be read has that as its problem. */
 export function readConfig(disk: Disk, file: string): Config {
   try {
@@ -153,7 +164,7 @@ export function readConfig(disk: Disk, file: string): Config {
         line: 1,
       });
     }
-    return parseConfig(disk.isFile(file) ? disk.read(file) : Buffer.alloc(0), file);
+    return parseOnce(disk.isFile(file) ? disk.read(file) : Buffer.alloc(0), file);
   } catch (error) {
     return { ...parseConfig(Buffer.alloc(0), file), recognized: true, problems: [asProblem(error, { file })] };
   }

@@ -1,4 +1,5 @@
 // Every key of config.ini, with the parser for its value. A new key is one new entry here.
+import { parseFlags, parseProgram } from '../flags/text';
 import { escapes } from '../paths';
 import { LanaError } from '../problem';
 import {
@@ -6,11 +7,9 @@ import {
   parseBoolean,
   parseCommands,
   parseCount,
-  parseFlags,
   parseList,
   parsePath,
   parsePaths,
-  parseProgram,
   parseText,
 } from '../text/values';
 

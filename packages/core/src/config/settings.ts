@@ -1,6 +1,6 @@
+import { parseProgram } from '../flags/text';
 import { basename } from '../paths';
 import type { Location } from '../problem';
-import { parseProgram } from '../text/values';
 import type { Config } from './config';
 import { overlay, type GlobalValues, type Platform, type Program } from './keys';
 

@@ -3,8 +3,6 @@ import { closeSync, lstatSync, openSync, readdirSync, readFileSync, readSync, re
 import { remember } from '../collections';
 import { digest } from '../digest';
 import { absolute, dirname, isAbsolute, join } from '../paths';
-import { LanaError } from '../problem';
-import { lexSource, type SourceFacts } from '../sources/lexer';
 import { FileCache, type Known } from './file-cache';
 import { writeFile } from './store';
 
@@ -21,7 +19,6 @@ export interface Entry {
 /** File times come from a clock that can lag `Date.now()` by this many milliseconds. */
 const CLOCK_TICK = 12;
 const COARSE_CLOCK_TICK = 2000;
-const LARGEST_SOURCE = 256 * 2 ** 20;
 const CHUNK = 2 ** 20;
 
 function look(path: string): Entry | undefined {
@@ -64,6 +61,12 @@ function hashFile(path: string, size: number): string {
 
 /** One answer of a view, in a form that another process can check. */
 export type Observation = [path: string, state: string, detail?: string];
+
+/** Lets a file count by one fact that was derived from it, so that an edit which keeps the fact is no change. */
+export interface Summary {
+  fact: string;
+  of: (disk: Disk, path: string) => unknown;
+}
 
 const [ABSENT, FOLDER, UNKNOWN] = ['', '/', '?'];
 
@@ -137,24 +140,14 @@ export class Disk {
     return this.known(path)?.hash;
   }
 
-  source(path: string): SourceFacts {
-    if ((this.stat(path)?.size ?? 0) > LARGEST_SOURCE) {
-      throw new LanaError('This file is over 256 MiB, the limit for a source. Split it, or exclude it.', {
-        file: path,
-      });
-    }
-    return this.derive(path, 'source', lexSource) ?? { includes: [] };
-  }
-
-  /** A fact that depends on a file's bytes alone, computed once per content. */
-  derive<K extends 'source' | 'needs'>(path: string, fact: K, compute: (bytes: Buffer) => Known[K]): Known[K] {
+  /** A fact that depends on a file's bytes alone, computed once for each content. `fact` is its name in the cache. */
+  derive<T>(path: string, fact: string, compute: (bytes: Buffer) => T): T | undefined {
     const known = this.known(path);
-    if (!known || known[fact]) return known?.[fact];
-    const bytes = readFileSync(path);
-    const value = compute(bytes);
+    if (!known || known.facts?.[fact]) return known?.facts?.[fact] as T | undefined;
+    const value = compute(readFileSync(path));
     // The file can change between the hash and this read; the fact must not be filed under the old hash then.
     if (look(path)?.signature === this.stat(path)?.signature) {
-      known[fact] = value;
+      known.facts = { ...known.facts, [fact]: value };
       this.cache.set(path, known);
     }
     return value;
@@ -203,30 +196,24 @@ export class Disk {
     return true;
   }
 
-  /** With `factsOnly`, a source counts by its includes and directives, and an edit that keeps those is no change. */
-  observations(factsOnly = false): Observation[] {
+  observations(summary?: Summary): Observation[] {
     return [...this.entries].map(([path, entry]) => {
       if (!entry) return [path, ABSENT];
       if (entry.folder)
         return this.listings.has(path) ? [path, FOLDER, digest(this.list(path).join('/'))] : [path, FOLDER];
-      const facts = factsOnly && !this.readWhole.has(path) && this.contents.get(path)?.source;
+      const facts = summary && !this.readWhole.has(path) && this.contents.get(path)?.facts?.[summary.fact];
       const state = entry.racy ? UNKNOWN : entry.signature;
       // The same facts behind a symlink that leads elsewhere would be another graph.
       return facts && this.realPath(path) === path ? [path, state, JSON.stringify(facts)] : [path, state];
     });
   }
 
-  confirms([path, state, detail]: Observation): boolean {
+  confirms([path, state, detail]: Observation, summary?: Summary): boolean {
     const entry = this.stat(path);
     if (!entry) return state === ABSENT;
     if (entry.folder) return state === FOLDER && (detail === undefined || detail === digest(this.list(path).join('/')));
     if (state === entry.signature) return true;
-    return (
-      detail !== undefined &&
-      entry.size <= LARGEST_SOURCE &&
-      this.realPath(path) === path &&
-      detail === JSON.stringify(this.source(path))
-    );
+    return detail !== undefined && this.realPath(path) === path && detail === JSON.stringify(summary?.of(this, path));
   }
 
   /** Every path that was looked at, found or not. */

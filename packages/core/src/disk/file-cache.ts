@@ -1,13 +1,11 @@
-import type { SourceFacts } from '../sources/lexer';
 import { loadCache, saveCache } from './store';
 
 /** What is known of a file's content. It holds for as long as the file's signature stays the same. */
 export interface Known {
   signature: string;
   hash: string;
-  source?: SourceFacts;
-  /** For a library: the libraries that it refers to. */
-  needs?: string[];
+  /** What was derived from the content, by name. */
+  facts?: Record<string, unknown>;
 }
 
 /** Keeps unchanged files from being read again, within a process and between runs. */

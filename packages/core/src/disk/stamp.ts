@@ -1,7 +1,7 @@
-// The quick way to a no-op. A stamp holds an answer together with all that was looked at to reach it. While the same
-// question finds all of that as it was, reading and planning again would only come to the same answer.
+// A stamp makes a no-op quick. It stores an answer together with every path that was looked at to reach it. While
+// those paths are unchanged, the same question gets the stored answer, and nothing is read or planned.
 import { digest } from '../digest';
-import { Disk, type Observation } from './disk';
+import { Disk, type Observation, type Summary } from './disk';
 import { loadCache, saveCache } from './store';
 
 interface Stored<T> {
@@ -32,10 +32,10 @@ export class Stamp<T> {
     );
   }
 
-  read(): T | undefined {
+  read(summary?: Summary): T | undefined {
     const stored = loadCache<Stored<T>>(this.file);
     const disk = new Disk();
-    return stored?.question === this.question && stored.observations.every((one) => disk.confirms(one))
+    return stored?.question === this.question && stored.observations.every((one) => disk.confirms(one, summary))
       ? stored.answer
       : undefined;
   }

@@ -2,9 +2,12 @@
 import { groupBy, postOrder } from '../collections';
 import type { Platform } from '../config/keys';
 import type { Disk } from '../disk/disk';
-import { basename, dirname, join, withoutExtension } from '../paths';
+import { Flags } from '../flags/flags';
+import { responseFilesIn } from '../flags/response-file';
+import { asArgument, basename, dirname, join, withoutExtension } from '../paths';
 import { guarded, LanaError, type Location } from '../problem';
 import { isHeader } from '../sources/languages';
+import { readSource } from '../sources/read';
 import { Scanner } from '../sources/scanner';
 import { searchPath } from '../sources/search-path';
 import { dependOn, link } from './links';
@@ -65,9 +68,10 @@ function includedBy(disk: Disk, scanner: Scanner, unit: Unit): { name: string; h
   const { root, common } = unit.project;
   const sources = [unit.file, ...unit.sources, ...(isProgram(unit) ? [...common.src, ...common[unit.role]] : [])];
   const included = [...scanner.reach(sources.map((path) => join(root, path))).files].flatMap((file) =>
-    disk
-      .source(file)
-      .includes.map((include) => ({ name: include.slice(1), header: scanner.lookUp(include, dirname(file)).found[0] })),
+    readSource(disk, file).includes.map((include) => ({
+      name: include.slice(1),
+      header: scanner.lookUp(include, dirname(file)).found[0],
+    })),
   );
   return [...new Map(included.map((one) => [one.header ?? one.name, one])).values()];
 }
@@ -97,11 +101,10 @@ export function autoLink(disk: Disk, { root, settings, config, units }: Project)
   const holders = groupBy(held, ({ file }) => stem(file));
   // A library's public folders count before it is linked, or its headers could never lead to it.
   const folders = [...settings.include_dirs, ...libraries.flatMap((unit) => unit.publicIncludeDirs), 'include'];
-  const scannerWith = (own: string[]): Scanner =>
-    new Scanner(
-      disk,
-      searchPath(disk, root, [...settings.cflags, ...[...own, ...folders].map((folder) => `-I${folder}`)]),
-    );
+  const scannerWith = (own: string[]): Scanner => {
+    const words = [...settings.cflags, ...[...own, ...folders].map((folder) => `-I${asArgument(folder)}`)];
+    return new Scanner(disk, searchPath(disk, root, new Flags(words, responseFilesIn(disk, root))));
+  };
   const plain = scannerWith([]);
   for (const unit of units) {
     for (const { name, header } of includedBy(

@@ -4,6 +4,7 @@ import { dirname, escapes, isAbsolute, join, relative, withoutExtension } from '
 import type { Located, Problem } from '../problem';
 import { parseDirectives, type Directives } from '../sources/directives';
 import { isSource } from '../sources/languages';
+import { readSource } from '../sources/read';
 import type { ProjectFiles } from './files';
 import { newUnit, type Role, type Unit, type UnitKind } from './project';
 
@@ -36,7 +37,7 @@ export function unitFromFile(files: ProjectFiles, candidate: Candidate): Unit {
   const path = join(root, file);
   const base = dirname(path);
   const problems: Problem[] = [];
-  const lines = disk.source(path).directives;
+  const lines = readSource(disk, path).directives;
   const directives = parseDirectives(path, lines, settings.platform, problems);
   const inside = (given: Located<string> | undefined, what: string): string | undefined => {
     if (!given || !(escapes(given.value) || given.value === '.')) return given?.value;
@@ -51,7 +52,7 @@ export function unitFromFile(files: ProjectFiles, candidate: Candidate): Unit {
   const folders = (list?: Located<string>[]): string[] =>
     values(list).map((folder) => (isAbsolute(folder) ? folder : relative(root, disk.resolve(base, folder))));
   // A glob does not take a file that declares a unit of its own.
-  const claimable = (match: string): boolean => isSource(match) && !disk.source(match).directives;
+  const claimable = (match: string): boolean => isSource(match) && !readSource(disk, match).directives;
   const claimed = directives.sources ? files.select(base, directives.sources, problems, claimable) : [];
   if (kind === 'headers' && (isSource(file) || claimed.some(isSource))) {
     problems.push({

@@ -3,6 +3,7 @@ import { join } from '../paths';
 import { guarded } from '../problem';
 import { isHeader, isSource, shaderStage } from '../sources/languages';
 import type { SourceFacts } from '../sources/lexer';
+import { readSource } from '../sources/read';
 import { unitFromFile, type Candidate } from './directive-units';
 import { unitsFromEntries } from './entry-units';
 import type { ProjectFiles } from './files';
@@ -63,7 +64,9 @@ export function discover(files: ProjectFiles): void {
       read,
       file,
       () =>
-        guarded(project.problems, () => disk.source(join(root, file)), { file: join(root, file) }) ?? { includes: [] },
+        guarded(project.problems, () => readSource(disk, join(root, file)), { file: join(root, file) }) ?? {
+          includes: [],
+        },
     );
   const entries = unitsFromEntries(files);
   const entrySources = new Set(entries.flatMap((unit) => unit.sources));

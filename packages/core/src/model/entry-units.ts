@@ -3,6 +3,7 @@ import type { UnitEntry } from '../config/config';
 import { escapes, join } from '../paths';
 import type { Problem } from '../problem';
 import { isSource } from '../sources/languages';
+import { readSource } from '../sources/read';
 import type { ProjectFiles } from './files';
 import { newUnit, type Unit } from './project';
 
@@ -24,7 +25,7 @@ function unitFromEntry(files: ProjectFiles, entry: UnitEntry, kind: 'shared' | '
     });
     outputDir = undefined;
   }
-  const defining = sources.find((source) => disk.source(join(root, source)).main);
+  const defining = sources.find((source) => readSource(disk, join(root, source)).main);
   return newUnit(project, {
     name,
     kind,

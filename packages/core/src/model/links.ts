@@ -1,5 +1,7 @@
 // Turns the names in `depends-units`, `link` and `libraries` into units, files and system libraries.
 import type { Disk } from '../disk/disk';
+import { Flags } from '../flags/flags';
+import { responseFilesIn } from '../flags/response-file';
 import { dirname, isAbsolute, join, relative } from '../paths';
 import { guarded, LanaError, type Located, type Location } from '../problem';
 import { didYouMean } from '../text/nearest';
@@ -45,9 +47,8 @@ function external(disk: Disk, unit: Unit, name: string): Omit<ExternalLibrary, '
   }
   if (name.startsWith('-')) return { argument: name, isFile: false };
   if (!isPath && !LIBRARY_FILE.test(name)) return { argument: `-l${name}`, isFile: false };
-  const searches =
-    settings.lib_search_paths.length > 0 ||
-    [...settings.ldflags, ...unit.ldflags].some((flag) => flag.startsWith('-L'));
+  const ldflags = new Flags([...settings.ldflags, ...unit.ldflags], responseFilesIn(disk, root));
+  const searches = settings.lib_search_paths.length > 0 || ldflags.has('library-dir');
   if (!isPath && (searches || name.startsWith('lib'))) return { argument: `-l:${name}`, isFile: false };
   throw notFound(unit.project, name, name);
 }

@@ -4,11 +4,12 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { postOrder } from '../collections';
 import { Disk } from '../disk/disk';
+import { Flags } from '../flags/flags';
 import { Planner } from '../plan/planner';
 import { formatProblem } from '../problem';
-import { offlineFacts } from '../session';
 import { Scanner } from '../sources/scanner';
 import { searchPath } from '../sources/search-path';
+import { Toolchain } from '../toolchain/toolchain';
 import { Workspace } from './workspace';
 
 let root: string;
@@ -24,7 +25,7 @@ function read(files: Record<string, string>) {
   }
   const disk = new Disk();
   const project = new Workspace(disk, {}, {}).project(root);
-  const planner = new Planner(offlineFacts(disk), [project]);
+  const planner = new Planner(new Toolchain(disk, {}, {}), [project]);
   const named = (name: string) => project.units.find((one) => one.name === name)!;
   return {
     disk,
@@ -126,6 +127,6 @@ test('symlink loops and include cycles end', () => {
     'src/a.h': '#include "self/a.h"\n#include "sub/up/a.h"\n#include "sub/../a.h"',
   });
   expect([project.units[0].sources, project.common.src]).toEqual([['src/a.cpp', 'src/sub/b.cpp'], []]);
-  const { files, missing } = new Scanner(disk, searchPath(disk, root, [])).reach([`${root}/src/a.cpp`]);
+  const { files, missing } = new Scanner(disk, searchPath(disk, root, new Flags([]))).reach([`${root}/src/a.cpp`]);
   expect([files.has(`${root}/src/a.h`), missing.has(`${root}/src/loop.h`)]).toEqual([true, true]);
 });

@@ -2,9 +2,11 @@
 import { unique } from '../collections';
 import { artifactOf } from '../model/outputs';
 import type { Unit } from '../model/project';
-import { asArgument, dirname, join, relative } from '../paths';
+import { dirname, join, relative } from '../paths';
+import type { CompileStep } from '../steps/compile';
+import { LintStep } from '../steps/lint';
+import { TestStep } from '../steps/test';
 import { mirrored, unitFolder } from './layout';
-import type { Step } from './task';
 import { linkOrder } from './usage';
 
 /** The absolute files of the shared libraries that a program loads. */
@@ -19,48 +21,21 @@ export function dllFolders(unit: Unit): string[] {
   return unit.project.settings.platform === 'windows' ? unique(loadedLibraries(unit).map(dirname)) : [];
 }
 
-export function testStep(unit: Unit): Step {
-  const { project } = unit;
+export function testStep(unit: Unit): TestStep {
+  const { project, name: subject, inputs, verbose } = unit;
   const { file } = artifactOf(unit);
-  return {
-    kind: 'test',
-    project,
-    subject: unit.name,
-    command: [join(project.root, file)],
-    output: `${unitFolder(unit, 'link')}/test`,
-    receipt: '',
-    inputs: [file, ...loadedLibraries(unit).map((path) => relative(project.root, path)), ...unit.inputs],
-    libraryPath: dllFolders(unit),
-    verbose: unit.verbose,
-  };
+  const built = [file, ...loadedLibraries(unit).map((path) => relative(project.root, path))];
+  const output = `${unitFolder(unit, 'link')}/test`;
+  const command = [join(project.root, file)];
+  return new TestStep(
+    { project, subject, command, output, depfile: `${output}.d`, built, inputs, verbose },
+    dllFolders(unit),
+  );
 }
 
-export function lintSteps(compiles: Step[], folder: string): Step[] {
-  return compiles.flatMap(({ project, subject, driver, stub, verbose }): Step[] => {
-    if (!driver || stub || driver.language.startsWith('assembler')) return [];
-    const stem = mirrored(folder, subject);
-    // The flags may be GCC's, and Clang does not know all of its warnings.
-    const command = [
-      'clang-tidy',
-      '--quiet',
-      asArgument(subject),
-      '--',
-      ...driver.flags,
-      '-Wno-unknown-warning-option',
-    ];
-    return [
-      {
-        kind: 'lint',
-        project,
-        subject,
-        source: subject,
-        driver,
-        command,
-        inputs: [subject],
-        output: `${stem}.ok`,
-        receipt: `${stem}.d`,
-        verbose,
-      },
-    ];
-  });
+/** Assembly and UTF-16 sources are left out: clang-tidy reads neither. */
+export function lintSteps(compiles: CompileStep[], folder: string): LintStep[] {
+  return compiles
+    .filter((step) => !step.stub() && !step.driver.language.startsWith('assembler'))
+    .map((step) => new LintStep(step, mirrored(folder, step.subject)));
 }

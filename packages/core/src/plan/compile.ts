@@ -1,48 +1,44 @@
 import { remember } from '../collections';
 import type { Unit } from '../model/project';
-import { asArgument, dirname, extension, join, withoutExtension } from '../paths';
+import { asArgument, join } from '../paths';
 import { guarded, type Problem } from '../problem';
 import { languageOf, type Language } from '../sources/languages';
+import { readSource } from '../sources/read';
+import { CompileStep, type CompilePlan } from '../steps/compile';
+import type { Driver } from '../toolchain/driver';
 import type { Context } from './context';
 import { compileFlags, driverFor } from './flags';
 import { mirrored } from './layout';
-import type { Driver, Step } from './task';
+import { namedHeader } from './pch';
 
 export function objectOf(folder: string, source: string): string {
   return `${mirrored(folder, source)}.o`;
 }
 
-export function compileSteps(context: Context, unit: Unit, folder: string, problems: Problem[]): Step[] {
-  const { project } = unit;
-  const drivers = new Map<Language, Driver>();
+/** `automatic` chooses a step's precompiled header under `pch = auto`. */
+export function compileSteps(
+  context: Context,
+  unit: Unit,
+  folder: string,
+  automatic: CompilePlan['pch'],
+  problems: Problem[],
+): CompileStep[] {
+  const { project, inputs, verbose } = unit;
+  const header = project.settings.pch;
+  const byLanguage = new Map<Language, { driver: Driver; pch?: CompilePlan['pch'] }>();
+  const compilerOf = (language: Language): { driver: Driver; pch?: CompilePlan['pch'] } => {
+    const driver = driverFor(context, project, language, compileFlags(context, unit, language, problems));
+    if (!header || language !== 'c++') return { driver };
+    if (header === 'auto') return { driver, pch: automatic };
+    // A named header is part of the command, since a source may rely on it.
+    const forced = driverFor(context, project, language, ['-include', asArgument(header), ...driver.flags]);
+    return { driver: forced, pch: () => namedHeader(driver, header) };
+  };
   return unit.sources.map((source) => {
     const language = languageOf(source) ?? 'c++';
-    const driver = remember(drivers, language, () =>
-      driverFor(project, language, compileFlags(context, unit, language, problems)),
-    );
-    const output = objectOf(folder, source);
-    const stem = withoutExtension(output);
-    // Compilers cannot read UTF-16, so they get a copy that claims to be the original.
-    const text = guarded(problems, () => context.transcoded(join(project.root, source)));
-    const stub =
-      text === undefined
-        ? undefined
-        : { path: `${stem}.utf8${extension(source)}`, text: `#line 1 ${JSON.stringify(source)}\n${text}` };
-    const input = stub
-      ? ['-iquote', asArgument(dirname(source)), '-c', asArgument(stub.path)]
-      : ['-c', asArgument(source)];
-    return {
-      kind: 'compile',
-      project,
-      subject: source,
-      source,
-      driver,
-      stub,
-      output,
-      command: [...driver.program, ...driver.flags, ...input, '-o', asArgument(output)],
-      receipt: `${stem}.d`,
-      inputs: [source, ...unit.inputs],
-      verbose: unit.verbose,
-    };
+    const { driver, pch } = remember(byLanguage, language, () => compilerOf(language));
+    const facts = guarded(problems, () => readSource(context.toolchain.disk, join(project.root, source)));
+    const object = objectOf(folder, source);
+    return new CompileStep(driver, { source, object, inputs, verbose, pch, transcoded: facts?.transcoded });
   });
 }

@@ -1,12 +1,13 @@
 // The one place where compile flags are assembled. Builds, compile_commands.json, lint and the exports all use it.
 import { unique } from '../collections';
 import { modeOverrides } from '../config/settings';
+import type { Option } from '../flags/flags';
 import type { Project, Unit } from '../model/project';
 import { asArgument } from '../paths';
 import type { Problem } from '../problem';
 import type { Language } from '../sources/languages';
+import type { Driver } from '../toolchain/driver';
 import { packagesOf, type Context } from './context';
-import type { Driver } from './task';
 import { rebase } from './usage';
 
 function modeFlags(unit: Unit): string[] {
@@ -17,9 +18,8 @@ function modeFlags(unit: Unit): string[] {
   return debug ? ['-g', '-O0'] : ['-O2'];
 }
 
-function standardFits(flag: string, language: Language): boolean {
-  if (!/^--?std=/.test(flag)) return true;
-  return language === (flag.includes('++') ? 'c++' : 'c');
+function isStandardOf(language: Language, { role, value }: Option): boolean {
+  return role === 'standard' && language === (value.includes('++') ? 'c++' : 'c');
 }
 
 /** The `cflags` that reach a unit, in rising precedence. */
@@ -38,7 +38,8 @@ export function userCflags(context: Context, unit: Unit, cxx: boolean): string[]
 export function compileFlags(context: Context, unit: Unit, language: Language, problems: Problem[]): string[] {
   const { project } = unit;
   const providers = context.usage.providers(unit);
-  const given = userCflags(context, unit, language === 'c++').filter((flag) => standardFits(flag, language));
+  const given = context.toolchain.flags(project.root, userCflags(context, unit, language === 'c++'));
+  const hasStandard = given.options.some((option) => isStandardOf(language, option));
   const folders = [
     ...unit.includeDirs,
     ...unit.publicIncludeDirs,
@@ -61,16 +62,19 @@ export function compileFlags(context: Context, unit: Unit, language: Language, p
     ...modeFlags(unit),
     '-Wall',
     '-Wextra',
-    ...(language === 'c++' && !given.some((flag) => /^--?std=/.test(flag)) ? ['-std=c++17'] : []),
+    ...(language === 'c++' && !hasStandard ? ['-std=c++17'] : []),
     ...(pic ? ['-fPIC'] : []),
     ...unique(folders).map(include),
-    ...given,
+    ...given.without((option) => option.role === 'standard' && !isStandardOf(language, option)),
     ...packages,
     ...conventional.filter((folder) => !folders.includes(folder)).map(include),
   ];
 }
 
-export function driverFor({ settings }: Project, language: Language, flags: string[]): Driver {
+export function driverFor({ toolchain }: Context, project: Project, language: Language, flags: string[]): Driver {
+  const { root, settings } = project;
   const key = language === 'c++' ? 'compiler' : 'c_compiler';
-  return { program: settings[key].words, flags, language, key, at: settings.places[key] ?? settings.places.compiler };
+  const program = settings[key].words;
+  const parsed = toolchain.flags(root, [...program.slice(1), ...flags]);
+  return { project, program, flags, parsed, language, key, at: settings.places[key] ?? settings.places.compiler };
 }

@@ -1,33 +1,27 @@
 import { groupBy, unique } from '../collections';
+import { Flags, toLinker, type Option } from '../flags/flags';
 import { artifactOf } from '../model/outputs';
 import { isProgram, type ExternalLibrary, type Project, type Unit } from '../model/project';
 import { asArgument, dirname, isAbsolute, join, relative, withoutExtension } from '../paths';
 import type { Problem } from '../problem';
 import { languageOf } from '../sources/languages';
-import { substitute } from '../text/shell';
+import { ArchiveStep } from '../steps/archive';
+import { LinkStep } from '../steps/link';
 import { packagesOf, type Context } from './context';
 import { driverFor, userCflags } from './flags';
 import { archiveOf, interfaceOf, unitFolder } from './layout';
-import type { Step } from './task';
 import { linkOrder, rebase } from './usage';
 
-/** Compile flags that the link needs too. */
-const SHARED_WITH_LINK =
-  /^(?:-f(?:no-)?(?:sanitize|lto|openmp|profile-(?:arcs|generate|instr))|-pthread$|--coverage$|-pg$|-m(?:32|64|x32|cpu=|arch=|thumb|float-abi|fpu=)|-stdlib=|--target=|--sysroot=)/;
-
-export function linksStatically(unit: Unit): boolean {
-  const { settings } = unit.project;
-  return (
-    isProgram(unit) &&
-    (unit.static ?? (settings.static_link || [...settings.ldflags, ...unit.ldflags].includes('-static')))
-  );
+function asksForStatic({ role, reader }: Option): boolean {
+  return role === 'static' && reader === 'compiler';
 }
 
-/** `-Wl,` would split a path at its commas. */
-function toLinker(...words: string[]): string[] {
-  return words.some((word) => word.includes(','))
-    ? words.flatMap((word) => ['-Xlinker', word])
-    : [`-Wl,${words.join(',')}`];
+export function linksStatically(unit: Unit): boolean {
+  const { static_link, ldflags } = unit.project.settings;
+  return (
+    isProgram(unit) &&
+    (unit.static ?? (static_link || new Flags([...ldflags, ...unit.ldflags]).options.some(asksForStatic)))
+  );
 }
 
 function keepWhole(project: Project, argument: string): string[] {
@@ -56,12 +50,11 @@ function kindFlags(unit: Unit, soname: string): string[] {
 }
 
 /** The project libraries on a unit's link line. */
-function linkedLibraries(unit: Unit): Unit[] {
+function linkedLibraries(unit: Unit, ldflags: Flags): Unit[] {
   const { settings } = unit.project;
   // An ELF library may leave symbols to be found at load time. Stopping at its direct dependencies keeps the
   // commands of a long chain short.
-  const strict = [...settings.ldflags, ...unit.ldflags].some((flag) => /defs|no-undefined/.test(flag));
-  const shallow = unit.kind === 'shared' && settings.platform === 'linux' && !strict;
+  const shallow = unit.kind === 'shared' && settings.platform === 'linux' && !ldflags.has('no-undefined');
   return linkOrder(unit, (library) => !shallow || library.kind !== 'shared');
 }
 
@@ -94,46 +87,24 @@ function checkLoadNames(unit: Unit, shared: Unit[], problems: Problem[]): void {
   }
 }
 
-function postLinkOf(unit: Unit, file: string): string[] | undefined {
-  return unit.postLink.length > 0
-    ? unit.postLink.map((command) => substitute(command, '{out}', asArgument(file)))
-    : undefined;
+export function archiveStep(unit: Unit, objects: string[], output: string): ArchiveStep {
+  return new ArchiveStep(unit, objects, output, `${unitFolder(unit, 'link')}/archive.d`);
 }
 
-/** The user's files that a link reads: its `inputs`, and the scripts of post-link commands as far as their names show. */
-export function linkInputs(unit: Unit): string[] {
-  const scripts = unit.postLink.flatMap(
-    (command) => command.match(/(?<=^|\s)[\w./-]+\.(?:sh|py|pl|[cm]?js)(?=\s|$)|^\.\/[\w./-]+/g) ?? [],
-  );
-  return [...unit.inputs, ...scripts.map((path) => join('.', path))];
-}
-
-export function archiveStep(unit: Unit, objects: string[], output: string): Step {
-  const { project } = unit;
-  const own = unit.kind === 'static';
-  return {
-    kind: 'archive',
-    project,
-    subject: output,
-    output,
-    command: [
-      ...project.settings.ar.words,
-      project.settings.platform === 'macos' ? 'rcs' : 'rcsD',
-      ...[output, ...objects].map(asArgument),
-    ],
-    receipt: `${unitFolder(unit, 'link')}/archive.d`,
-    inputs: [...objects, ...(own ? linkInputs(unit) : [])],
-    postLink: own ? postLinkOf(unit, output) : undefined,
-    verbose: unit.verbose,
-  };
-}
-
-export function linkStep(context: Context, unit: Unit, objects: string[], problems: Problem[]): Step {
+export function linkStep(context: Context, unit: Unit, objects: string[], problems: Problem[]): LinkStep {
   const { project } = unit;
   const { settings } = project;
   const artifact = artifactOf(unit);
   const isStatic = linksStatically(unit);
-  const libraries = linkedLibraries(unit);
+  const given = context.toolchain.flags(project.root, [
+    ...settings.ldflags,
+    ...context.usage.providers(unit).flatMap((library) => library.publicLdflags),
+    ...unit.publicLdflags,
+    ...unit.ldflags,
+  ]);
+  // Whether a link is static is settled by now, and a shared library's never is.
+  const ldflags = given.without(asksForStatic);
+  const libraries = linkedLibraries(unit, given);
   const loaded = (library: Unit): boolean => library.kind === 'shared' && !isStatic;
   const shared = libraries.filter(loaded);
   checkLoadNames(unit, unit.kind === 'shared' ? [unit, ...shared] : shared, problems);
@@ -143,12 +114,12 @@ export function linkStep(context: Context, unit: Unit, objects: string[], proble
   const whole = new Set(
     absorbed.flatMap((owner) => owner.dependencies.filter((edge) => edge.whole).map((edge) => edge.unit)),
   );
-  const inputs = [...objects, ...linkInputs(unit)];
+  const built = [...objects];
   const members = libraries.flatMap((library) => {
     if (library.kind === 'headers') return [];
     const here = (path: string): string => rebase(library.project, path, project);
     const file = here(library.kind === 'shared' && isStatic ? archiveOf(library) : artifactOf(library).file);
-    inputs.push(loaded(library) ? here(interfaceOf(library)) : file);
+    built.push(loaded(library) ? here(interfaceOf(library)) : file);
     return whole.has(library) && !loaded(library) ? keepWhole(project, asArgument(file)) : asArgument(file);
   });
 
@@ -167,12 +138,6 @@ export function linkStep(context: Context, unit: Unit, objects: string[], proble
     }),
     ...owners.flatMap((owner) => packagesOf(context, owner, isStatic, problems).libs),
   ];
-  const ldflags = [
-    ...settings.ldflags,
-    ...context.usage.providers(unit).flatMap((library) => library.publicLdflags),
-    ...unit.publicLdflags,
-    ...unit.ldflags,
-  ].filter((flag) => flag !== '-static');
   const runFolders = [
     ...shared.map((library) => dirname(rebase(library.project, artifactOf(library).file, project))),
     ...externals.flatMap(({ argument, isFile }) =>
@@ -183,19 +148,18 @@ export function linkStep(context: Context, unit: Unit, objects: string[], proble
 
   const sources = [...objects.map(withoutExtension), ...libraries.flatMap((library) => library.sources)];
   const language = sources.some((source) => (languageOf(source) ?? 'c++') === 'c++') ? 'c++' : 'c';
+  const cflags = context.toolchain.flags(project.root, userCflags(context, unit, language === 'c++'));
   const leading = [
     ...kindFlags(unit, artifact.soname),
     ...(settings.linker ? [`-fuse-ld=${settings.linker}`] : []),
-    ...userCflags(context, unit, language === 'c++').filter((flag) => SHARED_WITH_LINK.test(flag)),
+    ...cflags.select(({ links, reader }) => links === true && reader === 'compiler'),
   ];
-  const driver = driverFor(project, language, [...leading, ...ldflags]);
+  const driver = driverFor(context, project, language, [...leading, ...ldflags]);
   // ldflags follow the objects and archives, so that a -l among them serves both.
-  return {
-    kind: 'link',
-    project,
-    subject: artifact.path,
+  return new LinkStep({
+    unit,
     driver,
-    inputs,
+    built,
     command: [
       ...driver.program,
       ...leading,
@@ -208,11 +172,7 @@ export function linkStep(context: Context, unit: Unit, objects: string[], proble
       ...(isStatic ? [] : runPaths(project, artifact.file, runFolders)),
     ],
     searches: [...(isStatic ? ['-static'] : []), ...ldflags, ...searches],
-    output: artifact.file,
-    links: artifact.links,
     interface: unit.kind === 'shared' ? interfaceOf(unit) : undefined,
-    receipt: `${unitFolder(unit, 'link')}/link.d`,
-    postLink: postLinkOf(unit, artifact.file),
-    verbose: unit.verbose,
-  };
+    depfile: `${unitFolder(unit, 'link')}/link.d`,
+  });
 }

@@ -1,49 +1,29 @@
 // Precompiled headers. They are large and tied to their folder, so they stay out of every cache and are built on demand.
 import { groupBy } from '../collections';
 import { digest } from '../digest';
-import type { Project } from '../model/project';
-import { asArgument, join, relative } from '../paths';
+import { join, relative } from '../paths';
+import { leadingHeaders } from '../sources/leading-headers';
+import type { CompileStep } from '../steps/compile';
+import { PrecompileStep } from '../steps/precompile';
+import type { Prerequisite } from '../steps/step';
+import type { Driver } from '../toolchain/driver';
 import type { Context } from './context';
 import { stateFolder } from './layout';
-import type { Driver, Step } from './task';
 
 /** Precompiling costs about as much as three plain compiles of the same headers. */
 const FEWEST_USERS = 4;
 const MOST_PER_FLAG_SET = 8;
 
-function isClang({ program }: Driver, project: Project): boolean {
-  const { toolchain, platform } = project.settings;
-  return (
-    program.some((word) => word.includes('clang')) ||
-    platform === 'macos' ||
-    (toolchain === 'clang' && !program.some((word) => word.includes('g++')))
-  );
+function folderFor({ project, program, flags }: Driver, subject: string): string {
+  return `${stateFolder(project)}/pch/${digest(JSON.stringify([program, flags, subject]))}`;
 }
 
-function precompile(project: Project, driver: Driver, subject: string, includes: (folder: string) => string[]): Step {
-  const folder = `${stateFolder(project)}/pch/${digest(JSON.stringify([driver.program, driver.flags, subject]))}`;
-  const stub = {
-    path: `${folder}/pch.h`,
-    text: includes(folder)
-      .map((name) => `#include ${name}\n`)
-      .join(''),
-  };
-  const clang = isClang(driver, project);
-  // Both compilers look for this name beside a header that `-include` names.
-  const output = `${stub.path}${clang ? '.pch' : '.gch'}`;
-  const flags = [...driver.flags, ...(clang ? ['-Xclang', '-fno-pch-timestamp'] : [])];
-  return {
-    kind: 'precompile',
-    project,
-    subject,
-    driver,
-    stub,
-    output,
-    source: stub.path,
-    inputs: [],
-    command: [...driver.program, ...flags, '-x', 'c++-header', '-c', asArgument(stub.path), '-o', asArgument(output)],
-    receipt: `${folder}/pch.d`,
-  };
+/** For `pch = <header>`. */
+export function namedHeader(driver: Driver, header: string): Prerequisite {
+  const { root } = driver.project;
+  const folder = folderFor(driver, header);
+  const include = `"${relative(join(root, folder), join(root, header))}"`;
+  return { step: new PrecompileStep(driver, header, folder, [include]), optional: false };
 }
 
 /** The set of headers that saves the most: grown one header at a time, by the one that keeps the most users. */
@@ -68,41 +48,31 @@ function bestHeaderSet(wants: ReadonlySet<string>[]): string[] {
  * A source gets a precompiled header only if it starts by including every header in it. So it sees no declaration
  * that it would not have seen, and its object does not depend on the choice.
  */
-function chooseAutomatically(context: Context, project: Project, driver: Driver, steps: Step[]): void {
-  if (driver.flags.some((flag) => /^(?:--?include|--?imacros|@|-Wp,|-fmodules)/.test(flag))) return;
+function choose({ toolchain }: Context, driver: Driver, steps: CompileStep[]): [CompileStep, Prerequisite][] {
+  if (driver.parsed.has('forced-include', 'hidden-include', 'special-dir')) return [];
+  const { scanner } = toolchain.plainIncludeSearch(driver.project, driver.flags);
   const wants = new Map(
-    steps.map((step) => [step, new Set(context.leadingHeaders(project.root, step.subject, driver.flags))]),
+    steps.map((step) => [step, new Set(leadingHeaders(toolchain.disk, scanner, step.at(step.subject)))]),
   );
+  const chosen: [CompileStep, Prerequisite][] = [];
   for (let round = 0; round < MOST_PER_FLAG_SET; round++) {
     const headers = bestHeaderSet([...wants.values()]);
-    if (headers.length === 0) return;
-    const names = headers.map((header) => `<${header}>`);
-    const step = precompile(project, driver, names.join(' '), () => names);
+    if (headers.length === 0) break;
+    const includes = headers.map((header) => `<${header}>`);
+    const subject = includes.join(' ');
+    const step = new PrecompileStep(driver, subject, folderFor(driver, subject), includes);
     for (const [user, wanted] of wants) {
       if (!headers.every((header) => wanted.has(header))) continue;
-      user.pch = { step, optional: true };
+      chosen.push([user, { step, optional: true }]);
       wants.delete(user);
     }
   }
+  return chosen;
 }
 
-/** Applies `pch = auto` to all of a project's compile steps. */
-export function addAutomaticHeaders(context: Context, project: Project, steps: Step[]): void {
-  const eligible = steps.filter((step) => step.driver?.language === 'c++' && !step.stub);
-  for (const group of groupBy(eligible, (step) => JSON.stringify(step.driver?.flags)).values()) {
-    if (group[0]?.driver) chooseAutomatically(context, project, group[0].driver, group);
-  }
-}
-
-/** Applies `pch = <header>`: the header is part of the command, since a source may rely on it. */
-export function addNamedHeader(step: Step, header: string): void {
-  const { project, driver } = step;
-  if (driver?.language !== 'c++') return;
-  const fromStub = (folder: string): string[] => [
-    `"${relative(join(project.root, folder), join(project.root, header))}"`,
-  ];
-  step.pch = { step: precompile(project, driver, header, fromStub), optional: false };
-  const forced = ['-include', asArgument(header)];
-  step.driver = { ...driver, flags: [...forced, ...driver.flags] };
-  step.command = step.command.toSpliced(driver.program.length, 0, ...forced);
+/** For `pch = auto`: the precompiled header of each of a project's compile steps that gets one. */
+export function automaticHeaders(context: Context, steps: CompileStep[]): Map<CompileStep, Prerequisite> {
+  const eligible = steps.filter((step) => step.driver.language === 'c++' && !step.stub());
+  const groups = [...groupBy(eligible, (step) => step.driver.parsed).values()];
+  return new Map(groups.flatMap((group) => (group[0] ? choose(context, group[0].driver, group) : [])));
 }

@@ -2,12 +2,15 @@ import { postOrder, remember, unique } from '../collections';
 import { artifactOf } from '../model/outputs';
 import { isProgram, newUnit, ROLES, type Project, type Role, type Unit } from '../model/project';
 import { isError, type Problem } from '../problem';
+import type { CompileStep } from '../steps/compile';
+import type { Prerequisite, Step } from '../steps/step';
+import type { Toolchain } from '../toolchain/toolchain';
 import { lintSteps, testStep } from './checks';
 import { compileSteps, objectOf } from './compile';
-import type { Context, Facts } from './context';
+import type { Context } from './context';
 import { archiveOf, commonFolder, commonLintFolder, shadersFolder, unitFolder } from './layout';
 import { archiveStep, linksStatically, linkStep } from './link';
-import { addAutomaticHeaders, addNamedHeader } from './pch';
+import { automaticHeaders } from './pch';
 import { shaderSteps } from './shaders';
 import type { Task } from './task';
 import { librariesOf, Usage } from './usage';
@@ -21,27 +24,26 @@ export function commonRoles(unit: Unit): Role[] {
 export class Planner {
   private readonly context: Context;
   private readonly tasks = new Map<Unit | Project, Map<string, Task>>();
+  private readonly headers = new Map<Project, Map<CompileStep, Prerequisite>>();
   private readonly archived = new Map<Project, Set<Unit>>();
 
   /** `projects` are all whose programs could need a library as an archive. */
   constructor(
-    facts: Facts,
+    toolchain: Toolchain,
     private readonly projects: readonly Project[],
   ) {
-    this.context = { ...facts, usage: new Usage() };
+    this.context = { toolchain, usage: new Usage() };
   }
 
-  compile(unit: Unit, folder: string = unitFolder(unit, 'objects')): Task {
+  compile(unit: Unit, folder: string = unitFolder(unit, 'objects')): Task<CompileStep> {
     return this.task(unit, 'compile', (problems) => {
-      const { pch } = unit.project.settings;
-      const steps = compileSteps(this.context, unit, folder, problems);
-      if (pch && pch !== 'auto') for (const step of steps) addNamedHeader(step, pch);
+      const steps = compileSteps(this.context, unit, folder, (step) => this.automaticHeader(step), problems);
       return { kind: 'compile', steps, folder, problems: [...unit.problems, ...problems] };
     });
   }
 
   /** Compiles the sources that no unit claims, once, with the project's flags alone. */
-  common(project: Project, role: Role): Task {
+  common(project: Project, role: Role): Task<CompileStep> {
     return this.task(project, role, () => {
       const name = `common sources of ${role}`;
       const standIn = newUnit(project, {
@@ -63,7 +65,7 @@ export class Planner {
       const common = roles.flatMap((role) =>
         project.common[role].map((source) => objectOf(commonFolder(project, role), source)),
       );
-      const steps = [];
+      const steps: Step[] = [];
       if (unit.kind === 'static') steps.push(archiveStep(unit, own, artifactOf(unit).file));
       else if (unit.kind !== 'headers') steps.push(linkStep(this.context, unit, [...own, ...common], problems));
       if (unit.kind === 'shared' && this.needsArchive(unit)) steps.push(archiveStep(unit, own, archiveOf(unit)));
@@ -118,25 +120,22 @@ export class Planner {
     return project.settings.shaders_dir ? [...links, this.shaders(project)] : links;
   }
 
-  compiles(project: Project): Task[] {
+  compiles(project: Project): Task<CompileStep>[] {
     return [...project.units.map((unit) => this.compile(unit)), ...ROLES.map((role) => this.common(project, role))];
-  }
-
-  /** Applies `pch = auto`. It changes no command and no record, so only a build that compiles needs to ask. */
-  choosePrecompiledHeaders(project: Project): void {
-    const { pch, launcher } = project.settings;
-    // A launcher would send or hash the large file, or give up on caching.
-    if (pch === 'auto' && !launcher)
-      addAutomaticHeaders(
-        this.context,
-        project,
-        this.compiles(project).flatMap((task) => task.steps),
-      );
   }
 
   /** The libraries whose public settings reach a unit. */
   providers(unit: Unit): Unit[] {
     return this.context.usage.providers(unit);
+  }
+
+  /** The choice changes no command and no record, so it is made only when a step is about to run. */
+  private automaticHeader(step: CompileStep): Prerequisite | undefined {
+    const { project } = step;
+    // A launcher would send or hash the large file, or give up on caching.
+    if (project.settings.launcher) return undefined;
+    const all = (): CompileStep[] => this.compiles(project).flatMap((task) => task.steps);
+    return remember(this.headers, project, () => automaticHeaders(this.context, all())).get(step);
   }
 
   private needsArchive(library: Unit): boolean {
@@ -148,11 +147,11 @@ export class Planner {
     return project.settings.static_link || linked.has(library);
   }
 
-  private task(
+  private task<S extends Step>(
     owner: Unit | Project,
     key: string,
-    plan: (problems: Problem[]) => Pick<Task, 'kind' | 'steps'> & Partial<Task>,
-  ): Task {
+    plan: (problems: Problem[]) => Pick<Task<S>, 'kind' | 'steps'> & Partial<Task<S>>,
+  ): Task<S> {
     return remember(
       remember(this.tasks, owner, () => new Map()),
       key,
@@ -162,6 +161,6 @@ export class Planner {
         const problems: Problem[] = [];
         return { project, unit, name: owner.name, needs: () => [], problems, ...plan(problems) };
       },
-    );
+    ) as Task<S>;
   }
 }

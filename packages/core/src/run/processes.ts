@@ -1,16 +1,10 @@
+import type { Readable } from 'node:stream';
 import { errorCode } from '../problem';
-import { childProcess } from '../toolchain/programs';
-
-export interface Exit {
-  ok: boolean;
-  /** Standard output and error, as they came. */
-  output: string;
-  /** How it failed, in words. */
-  failure?: string;
-}
+import type { Exit } from '../steps/step';
+import { ask } from '../toolchain/programs';
 
 export interface ProcessOptions {
-  cwd: string;
+  cwd?: string;
   env: NodeJS.ProcessEnv;
   signal: AbortSignal;
   shell?: boolean;
@@ -22,7 +16,7 @@ export const HAS_PROCESS_GROUPS = process.platform !== 'win32';
 
 function signalTree(pid: number, signal: NodeJS.Signals): void {
   if (!HAS_PROCESS_GROUPS) {
-    childProcess().spawnSync('taskkill', ['/pid', String(pid), '/t', '/f']);
+    ask(['taskkill', '/pid', String(pid), '/t', '/f'], { cwd: '.' });
     return;
   }
   try {
@@ -72,32 +66,48 @@ export function failureOf(
   return code === 0 ? undefined : killer ? `${name} was killed by ${killer}` : `${name} exited with code ${code}`;
 }
 
-/** Runs a command in a process group of its own, so that stopping it also stops what it started. */
-export function runProcess(
+export interface Process {
+  stdout: Readable;
+  stderr: Readable;
+  /** `failure` says in words how it failed, and `missing` whether there is no such program. */
+  ended: Promise<{ failure?: string; missing: boolean }>;
+}
+
+/** Starts a command in a process group of its own, so that stopping it also stops what it started. */
+export async function startProcess(
   [program = '', ...args]: readonly string[],
-  { cwd, env, signal, shell }: ProcessOptions,
-): Promise<Exit> {
-  return new Promise((resolve) => {
-    const child = childProcess().spawn(program, args, {
-      cwd,
-      env,
-      shell,
-      stdio: ['ignore', 'pipe', 'pipe'],
-      detached: HAS_PROCESS_GROUPS,
-    });
-    const closed = stopOnAbort(child.pid, signal);
-    const output = new OutputBuffer();
-    for (const stream of [child.stdout, child.stderr]) stream?.on('data', (chunk: Buffer) => output.add(chunk));
-    const finish = (failure?: string): void => {
-      closed();
-      resolve({ ok: !failure, output: output.text(), failure });
-    };
-    const name = shell ? `"${program}"` : program;
-    child.on('error', (error) =>
-      finish(errorCode(error) === 'ENOENT' ? `${name} not found` : `${name} could not start: ${error.message}`),
-    );
-    child.on('close', (code, killer) => finish(failureOf(name, code, killer)));
+  options: ProcessOptions,
+): Promise<Process> {
+  const { execa } = await import('execa');
+  const { cwd, env, signal, shell } = options;
+  const child = execa(program, args, {
+    cwd,
+    env,
+    shell,
+    extendEnv: false,
+    stdin: 'ignore',
+    detached: HAS_PROCESS_GROUPS,
+    reject: false,
+    buffer: false,
   });
+  const closed = stopOnAbort(child.pid, signal);
+  const name = shell ? `"${program}"` : program;
+  const ended = child.then(({ code, exitCode, signal: killer }) => {
+    closed();
+    const missing = code === 'ENOENT';
+    const unstarted = missing ? `${name} not found` : `${name} could not start: ${code}`;
+    return { missing, failure: child.pid === undefined ? unstarted : failureOf(name, exitCode, killer) };
+  });
+  return { stdout: child.stdout, stderr: child.stderr, ended };
+}
+
+/** Runs a command to its end, and collects what it prints. */
+export async function runProcess(command: readonly string[], options: ProcessOptions): Promise<Exit> {
+  const { stdout, stderr, ended } = await startProcess(command, options);
+  const output = new OutputBuffer();
+  for (const stream of [stdout, stderr]) stream.on('data', (chunk: Buffer) => output.add(chunk));
+  const { failure } = await ended;
+  return { ok: !failure, output: output.text(), failure };
 }
 
 export function isAlive(pid: number): boolean {

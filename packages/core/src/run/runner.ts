@@ -1,16 +1,15 @@
 import { availableParallelism } from 'node:os';
 import { setMaxListeners } from 'node:events';
 import { postOrder, remember, unique } from '../collections';
-import type { Project } from '../model/project';
 import { join } from '../paths';
 import { stateFolder } from '../plan/layout';
-import { productsOf, type Step, type Task } from '../plan/task';
+import type { Task } from '../plan/task';
 import { asProblem, guarded, isError, type Problem } from '../problem';
-import type { Session } from '../session';
-import { adviceOnLink } from './advice';
+import type { Prerequisite, Step } from '../steps/step';
 import { relocate } from './diagnostics';
 import { JobPool } from './job-pool';
 import { lock } from './lock';
+import type { Session } from './session';
 import { StepRunner, type StepOptions } from './step-runner';
 
 export interface StepResult {
@@ -47,6 +46,8 @@ export interface RunOptions extends StepOptions {
   onWait?: (pid: number) => void;
   /** A step is current, and will not run. */
   onCurrent?: (step: Step) => void;
+  /** A step that belongs to no task is about to be run for another. */
+  onPrerequisite?: (step: Step) => void;
   onStart?: (step: Step, reason: string) => void;
   onStep?: (result: StepResult) => void;
   onTask?: (result: TaskResult) => void;
@@ -60,8 +61,7 @@ class Runner {
   private readonly needs = new Map<Task, Task[]>();
   /** The time that the longest chain of tasks behind each task is expected to take. */
   private behind?: Map<Task, number>;
-  private readonly headers = new Map<string, Promise<StepResult | undefined>>();
-  private readonly withHeaders = new Set<Project>();
+  private readonly prerequisites = new Map<string, Promise<StepResult | undefined>>();
   /** In a dry run: the absolute files that would have been written. */
   private readonly pending = new Set<string>();
   private stopped = false;
@@ -131,21 +131,26 @@ class Runner {
         return true;
       }
       if (this.options.dryRun) {
-        for (const product of productsOf(step)) this.pending.add(join(step.project.root, product));
+        for (const output of step.outputs()) this.pending.add(step.at(output));
         this.options.onStart?.(step, reason);
         return true;
       }
-      const header = await this.precompiledHeader(step);
-      // A named header that fails is every user's failure, shown once. An automatic one is done without.
-      if (header && !header.ok && !step.pch?.optional) {
-        into.steps.push(header);
+      const prerequisite = step.prerequisite();
+      const prepared = prerequisite && (await this.prepare(prerequisite));
+      // A required prerequisite that fails is the failure of all who need it, shown once. An optional one is done without.
+      if (prepared?.ok === false && !prerequisite?.optional) {
+        into.steps.push(prepared);
         return false;
       }
       const priority = this.expectedTime(step) + this.timeBehind(into.task);
-      const result = await this.execute(step, reason, priority, header?.ok === false ? undefined : step.pch?.step);
+      const result = await this.execute(
+        step,
+        reason,
+        priority,
+        prepared?.ok === false ? undefined : prerequisite?.step,
+      );
       if (result) into.steps.push(result);
-      if (result?.ok === false && step.kind === 'link' && into.task.unit)
-        into.problems.push(...adviceOnLink(into.task.unit, result.output));
+      if (result?.ok === false) into.problems.push(...step.advise(result.output));
       return result?.ok === true;
     } catch (error) {
       into.problems.push(asProblem(error));
@@ -155,24 +160,19 @@ class Runner {
   }
 
   private whyRun(step: Step): string | undefined {
-    const reason = this.session.ledger(step.project).whyRun(step);
+    const reason = this.session.records(step.project).whyRun(step);
     if (reason || this.pending.size === 0) return reason;
-    const rebuilt = step.inputs.find((input) => this.pending.has(join(step.project.root, input)));
+    const rebuilt = step.built.find((input) => this.pending.has(step.at(input)));
     return rebuilt && `${rebuilt} may change`;
   }
 
-  /** Builds a step's precompiled header if it has one that is not current, once for all its users. */
-  private precompiledHeader(user: Step): Promise<StepResult | undefined> | undefined {
-    const { project } = user;
-    if (user.kind === 'compile' && !this.withHeaders.has(project)) {
-      this.withHeaders.add(project);
-      this.session.planner.choosePrecompiledHeaders(project);
-    }
-    if (!user.pch) return undefined;
-    const { step, optional } = user.pch;
-    return remember(this.headers, join(project.root, step.output), async () => {
+  /** Builds a prerequisite if it is not current, once for all the steps that need it. */
+  private prepare({ step, optional }: Prerequisite): Promise<StepResult | undefined> {
+    return remember(this.prerequisites, step.at(step.output), async () => {
       const reason = this.whyRun(step);
-      return reason ? this.execute(step, reason, Number.MAX_SAFE_INTEGER, undefined, optional) : undefined;
+      if (!reason) return undefined;
+      this.options.onPrerequisite?.(step);
+      return this.execute(step, reason, Number.MAX_SAFE_INTEGER, undefined, optional);
     });
   }
 
@@ -180,7 +180,7 @@ class Runner {
     step: Step,
     reason: string,
     priority: number,
-    pch?: Step,
+    prerequisite?: Step,
     mayFail = false,
   ): Promise<StepResult | undefined> {
     const { project } = step;
@@ -189,20 +189,21 @@ class Runner {
       if (this.halted) return undefined;
       onStart?.(step, reason);
       const started = Date.now();
-      const exit = await this.steps.run(step, pch);
+      const exit = await this.steps.run(step, slot, prerequisite);
       if (!exit.ok && signal.aborted) return undefined;
       const output = relocate(exit.output, project.root, viewer, (path) => this.session.disk.isFile(path));
       const result = { ...exit, step, output, started, ended: Date.now(), slot };
       onStep?.(mayFail ? { ...result, ok: true, output: '' } : result);
-      this.stopped ||= !exit.ok && !keepGoing && !mayFail && step.kind !== 'test' && step.kind !== 'lint';
+      this.stopped ||= !exit.ok && !keepGoing && !mayFail && !step.judges;
       return result;
     });
   }
 
   /** In milliseconds: as long as it took last time, else a guess from the size of its source. */
-  private expectedTime({ project, output, source }: Step): number {
-    const last = this.session.ledger(project).records.get(output)?.milliseconds;
-    return last || (source ? 200 + (this.session.disk.stat(join(project.root, source))?.size ?? 0) / 30 : 50);
+  private expectedTime(step: Step): number {
+    const last = this.session.records(step.project).store.get(step.output)?.milliseconds;
+    const [source] = step.sources();
+    return last || (source ? 200 + (this.session.disk.stat(source)?.size ?? 0) / 30 : 50);
   }
 
   private timeBehind(task: Task): number {

@@ -3,9 +3,10 @@
 import type { ChildProcessWithoutNullStreams } from 'node:child_process';
 import { constants } from 'node:os';
 import { digest } from '../digest';
+import type { Exit } from '../steps/step';
 import { shellLine, shellQuote } from '../text/shell';
 import { childProcess } from '../toolchain/programs';
-import { failureOf, HAS_PROCESS_GROUPS, OutputBuffer, runProcess, stopOnAbort, type Exit } from './processes';
+import { failureOf, HAS_PROCESS_GROUPS, OutputBuffer, runProcess, stopOnAbort } from './processes';
 
 const NOT_FOUND = 127;
 const SIGNALLED = 128;

@@ -1,20 +1,16 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { delimiter } from 'node:path';
-import { remember, unique } from '../collections';
-import { digest } from '../digest';
+import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { unique } from '../collections';
 import { moveFile, readText, writeFile } from '../disk/store';
-import type { Project } from '../model/project';
-import { basename, dirname, join, slashes } from '../paths';
-import { stateFolder } from '../plan/layout';
-import { productsOf, type Step } from '../plan/task';
+import { formatResponseFile } from '../flags/response-file';
+import { basename, dirname } from '../paths';
 import { LanaError } from '../problem';
-import type { Session } from '../session';
-import { readInterface } from '../toolchain/elf';
-import { parseDepfile } from './depfile';
-import { ABSENT, lintSettings, type FactGroup } from './evidence';
-import { invocation, writesDepfile, writesInPlace } from './invocation';
-import { noteOutputs } from './manifest';
-import { isAlive, runProcess, type Exit, type ProcessOptions } from './processes';
+import { ABSENT } from '../records/facts';
+import { noteOutputs } from '../records/manifest';
+import type { StepRecord } from '../records/store';
+import type { Exit, Invocation, Step } from '../steps/step';
+import { runProcess, type ProcessOptions } from './processes';
+import { Scratch } from './scratch';
+import type { Session } from './session';
 import { ShellPool } from './shell-pool';
 
 const MOST_ATTEMPTS = 3;
@@ -30,10 +26,9 @@ export interface StepOptions {
 
 /** Runs single steps so that an output is whole or absent, and is recorded only if its inputs held still. */
 export class StepRunner {
-  private readonly scratch = new Map<Project, string>();
+  private readonly scratch = new Scratch();
   private readonly env: NodeJS.ProcessEnv;
   private readonly shells: ShellPool;
-  private count = 0;
 
   constructor(
     private readonly session: Session,
@@ -44,173 +39,110 @@ export class StepRunner {
     this.shells = new ShellPool(this.env, options.signal);
   }
 
-  /** `pch` is the precompiled header's step, if that is current. */
-  async run(step: Step, pch?: Step): Promise<Exit> {
-    const { disk } = this.session;
-    const ledger = this.session.ledger(step.project);
+  /** `prerequisite` is the step's own, if that is current. */
+  async run(step: Step, slot: number, prerequisite?: Step): Promise<Exit> {
+    const records = this.session.records(step.project);
     for (let attempt = 1; ; attempt++) {
       const started = Date.now() + 1;
-      const { reads, ...exit } = await this.attempt(step, pch);
+      const { reads, ...exit } = await this.attempt(step, slot, attempt === 1 ? prerequisite : undefined);
       if (!exit.ok) return exit;
-      const groups = ledger.evidence.gather(step, reads, step.kind === 'test' ? [] : productsOf(step));
-      const moved = this.watched(step, groups).filter((path) => disk.changedSince(path, started));
-      // Warnings from lint are shown on every run, so such a result is not kept.
-      const keep = step.kind !== 'test' && !(step.kind === 'lint' && exit.output);
-      if (moved.length === 0) {
-        if (keep) ledger.commit(step, reads, groups, Date.now() - started);
+      const record = records.recordOf(step, reads, Date.now() - started);
+      const [moved] = this.changedInputs(step, record, started);
+      if (moved === undefined) {
+        // A verdict with warnings is not kept, so that they are shown on every run.
+        if (!step.alwaysRuns && !(step.judges && exit.output)) records.commit(step, reads, record);
         return exit;
       }
       this.session.rescan();
-      const name = ledger.evidence.portable(moved[0] ?? '');
-      if (step.kind === 'test') return { ...exit, ok: false, failure: `${name} changed while the test ran` };
+      if (step.alwaysRuns) return { ...exit, ok: false, failure: `${moved} changed while the ${step.kind} ran` };
       if (attempt === MOST_ATTEMPTS)
-        throw new LanaError(`${name} keeps changing while ${step.subject} is built. Build again when it is saved.`);
-      pch = undefined;
+        throw new LanaError(`${moved} keeps changing while ${step.subject} is built. Build again when it is saved.`);
     }
   }
 
   /** Ends the shells and removes the temporary files. */
   close(): void {
     this.shells.close();
-    for (const [{ root }, folder] of this.scratch) rmSync(join(root, folder), { recursive: true, force: true });
+    this.scratch.close();
   }
 
-  /** The files to look at again after a step. System headers are many, and a later build would notice a change. */
-  private watched(step: Step, groups: FactGroup[]): string[] {
-    return groups
-      .slice(1, step.source ? 2 : undefined)
-      .flatMap((group) =>
-        group.facts.filter(
-          ([path, aspect, state]) => aspect !== 'listing' && state !== ABSENT && !path.startsWith('/usr/'),
-        ),
-      )
-      .map(([path]) => join(step.project.root, path));
+  /** System files are left out: they are many, and the next build notices a change in them. */
+  private changedInputs(step: Step, { inputs }: StepRecord, since: number): string[] {
+    return inputs.facts
+      .filter(([, aspect, state]) => aspect !== 'listing' && state !== ABSENT)
+      .map(([path]) => path)
+      .filter((path) => this.session.disk.changedSince(step.at(path), since));
   }
 
-  private async attempt(step: Step, pch: Step | undefined): Promise<Exit & { reads: string[] }> {
-    const { disk } = this.session;
-    const { project, stub } = step;
-    const at = (path: string): string => join(project.root, path);
-    const { evidence } = this.session.ledger(project);
-    if (step.kind === 'test') {
-      this.options.onCommand?.(step, step.command);
-      return { ...(await runProcess(step.command, this.processOptions(step))), reads: [] };
-    }
-
-    if (stub) disk.write(at(stub.path), stub.text);
-    // The temporary output has the real one's name, since some formats hold their own name. An object's does not.
-    const stage = `${this.scratchFolder(project)}/${this.count++}`;
-    const inPlace = writesInPlace(step);
-    const output = inPlace ? step.output : step.kind === 'compile' ? `${stage}.o` : `${stage}/${basename(step.output)}`;
-    if (inPlace || step.kind !== 'compile') mkdirSync(at(dirname(output)), { recursive: true });
-    if (inPlace)
-      for (const old of [step.receipt, step.output.replace(/\.o$/, '.gcda')]) rmSync(at(old), { force: true });
-
+  private async attempt(step: Step, slot: number, prerequisite?: Step): Promise<Exit & { reads: string[] }> {
+    const { disk, toolchain } = this.session;
+    const stub = step.stub();
+    if (stub) disk.write(step.at(stub.path), stub.text);
+    const stage = this.scratch.folder(step.project, slot);
+    const inPlace = step.writesInPlace();
+    // The temporary output has the real one's name, since some formats hold their own name.
+    const output = inPlace ? step.output : `${stage}/${basename(step.output)}`;
     const depfile = `${stage}.d`;
-    const command = invocation(step, {
-      output,
-      depfile,
-      root: project.root,
-      color: this.options.color,
-      usePch: pch !== undefined,
-    });
-    const exit = await this.spawn(
-      step,
-      step.kind === 'lint' ? this.strictLint(step, command) : command,
-      `${stage}.rsp`,
-    );
-    if (step.kind === 'lint')
-      exit.output = exit.output.replace(/^\d+ warnings?(?: and \d+ errors?)? generated\.\n/gm, '');
-    if (!exit.ok) return { ...exit, reads: [] };
-    if (step.kind === 'lint') writeFileSync(at(output), '');
-    if (!existsSync(at(output))) {
-      const hint = existsSync(at(`${output}.exe`))
-        ? ' For a MinGW compiler, set platform = windows in config.ini.'
-        : '';
+    if (inPlace) mkdirSync(step.at(dirname(output)), { recursive: true });
+    for (const old of [output, depfile, ...step.outdates()]) rmSync(step.at(old), { force: true });
+
+    const setting = { output, depfile, color: this.options.color, prepared: prerequisite !== undefined };
+    const exit = step.review(await this.start(step, step.invoke(setting, toolchain), `${stage}.rsp`));
+    if (!exit.ok || step.alwaysRuns) return { ...exit, reads: [] };
+    if (step.judges) writeFileSync(step.at(output), '');
+    if (!existsSync(step.at(output))) {
+      const mingw = existsSync(step.at(`${output}.exe`));
+      const hint = mingw ? ' For a MinGW compiler, set platform = windows in config.ini.' : '';
       throw new LanaError(`${step.command[0]} succeeded but did not write ${step.output}.${hint}`);
     }
-    const reads = writesDepfile(step) ? this.readDepfile(step, at(depfile), pch) : evidence.predictedReads(step);
-    if (!inPlace) moveFile(at(output), at(step.output));
-    const finished = await this.finish(step);
-    for (const product of productsOf(step)) disk.wrote(at(product));
-    return { ...finished, output: exit.output + finished.output, reads };
+    const reads = this.readsOf(step, depfile, prerequisite);
+    if (!inPlace) moveFile(step.at(output), step.at(step.output));
+    noteOutputs(step.project, step.outputs());
+    const followed = await this.followUp(step);
+    for (const path of step.outputs()) disk.wrote(step.at(path));
+    return { ...followed, output: exit.output + followed.output, reads };
   }
 
-  private readDepfile(step: Step, depfile: string, pch: Step | undefined): string[] {
-    const { root } = step.project;
-    const text = readText(depfile);
-    if (text === undefined)
-      throw new LanaError(`${step.command[0]} wrote no depfile for ${step.subject}. Remove any -M option from cflags.`);
-    const reads = parseDepfile(text).map((path) =>
-      this.session.disk.resolve(root, process.platform === 'win32' ? slashes(path) : path),
+  /** What the prerequisite read counts in its place: GCC leaves out what it took from a precompiled header. */
+  private readsOf(step: Step, depfile: string, prerequisite?: Step): string[] {
+    const reads = step.observe(this.session.toolchain, readText(step.at(depfile)));
+    const inherited = prerequisite ? this.session.records(step.project).readsOf(prerequisite) : [];
+    const derived = [step.stub()?.path, prerequisite?.stub()?.path, prerequisite?.output].map(
+      (path) => path && step.at(path),
     );
-    // GCC leaves out what it took from a precompiled header.
-    const precompiled = pch ? this.session.ledger(step.project).readsOf(pch) : [];
-    const derived = [step.stub?.path, pch?.stub?.path, pch?.output].flatMap((path) => (path ? join(root, path) : []));
-    return unique([...reads, ...precompiled]).filter((path) => !derived.includes(path));
+    return unique([...reads, ...inherited]).filter((path) => !derived.includes(path));
   }
 
-  /** What follows a link: its symlinks, the user's commands, and the summary of what it exports. */
-  private async finish(step: Step): Promise<Exit> {
-    const at = (path: string): string => join(step.project.root, path);
-    if (step.kind === 'link' || step.kind === 'archive' || step.kind === 'shader')
-      noteOutputs(step.project, productsOf(step));
-    for (const link of step.links ?? []) {
-      rmSync(at(link), { force: true });
-      symlinkSync(basename(step.output), at(link));
+  private async followUp(step: Step): Promise<Exit> {
+    const { symlinks, commands, summary } = step.followUp();
+    for (const link of symlinks) {
+      rmSync(step.at(link), { force: true });
+      symlinkSync(basename(step.output), step.at(link));
     }
     let output = '';
-    for (const command of step.postLink ?? []) {
+    for (const command of commands) {
       this.options.onCommand?.(step, ['sh', '-c', command]);
       const exit = await runProcess([command], { ...this.processOptions(step), shell: true });
       output += exit.output;
       if (exit.ok) continue;
-      rmSync(at(step.output), { force: true });
+      rmSync(step.at(step.output), { force: true });
       return { ...exit, output };
     }
-    if (step.interface) {
-      const bytes = readFileSync(at(step.output));
-      writeFile(at(step.interface), `${digest(readInterface(bytes) ?? bytes)}\n`);
-    }
+    if (summary) writeFile(step.at(summary.path), summary.of(readFileSync(step.at(step.output))));
     return { ok: true, output };
   }
 
-  /** A finding fails the lint, unless a .clang-tidy says itself which ones do. */
-  private strictLint(step: Step, command: string[]): string[] {
-    const settings = lintSettings(join(step.project.root, step.subject));
-    const decided = settings.some((file) => /^\s*WarningsAsErrors\s*:/m.test(readText(file) ?? ''));
-    return decided ? command : command.toSpliced(1, 0, '--warnings-as-errors=*');
-  }
-
-  private spawn(step: Step, command: string[], responseFile: string): Promise<Exit> {
+  private start(step: Step, { program, args, userEnv }: Invocation, responseFile: string): Promise<Exit> {
+    const command = [...program, ...args];
     this.options.onCommand?.(step, command);
-    if (command.reduce((length, word) => length + word.length + 1, 0) < LONGEST_COMMAND) {
+    if (userEnv) return runProcess(command, this.processOptions(step, userEnv));
+    if (command.reduce((length, word) => length + word.length + 1, 0) < LONGEST_COMMAND)
       return this.shells.run(command, step.project.root);
-    }
-    const head =
-      command.indexOf(step.command[0] ?? '') + (step.kind === 'lint' ? 1 : (step.driver?.program.length ?? 1));
-    const lines = command.slice(head).map((word) => `"${word.replace(/["\\]/g, '\\$&')}"\n`);
-    writeFileSync(join(step.project.root, responseFile), lines.join(''));
-    return this.shells.run([...command.slice(0, head), `@${responseFile}`], step.project.root);
+    writeFileSync(step.at(responseFile), formatResponseFile(args));
+    return this.shells.run([...program, `@${responseFile}`], step.project.root);
   }
 
-  private processOptions({ project, libraryPath = [] }: Step): ProcessOptions {
-    const env = { ...this.env, PWD: project.root, PATH: [...libraryPath, this.env.PATH].join(delimiter) };
-    return { cwd: project.root, env, signal: this.options.signal };
-  }
-
-  /** This process's folder for temporary files. Those of processes that were killed go now. */
-  private scratchFolder(project: Project): string {
-    return remember(this.scratch, project, () => {
-      const parent = `${stateFolder(project)}/tmp`;
-      const all = join(project.root, parent);
-      mkdirSync(all, { recursive: true });
-      for (const name of readdirSync(all)) {
-        if (Number(name) === process.pid || !isAlive(Number(name)))
-          rmSync(`${all}/${name}`, { recursive: true, force: true, maxRetries: 3 });
-      }
-      mkdirSync(`${all}/${process.pid}`);
-      return `${parent}/${process.pid}`;
-    });
+  private processOptions({ project }: Step, env?: NodeJS.ProcessEnv): ProcessOptions {
+    return { cwd: project.root, env: { ...this.env, PWD: project.root, ...env }, signal: this.options.signal };
   }
 }

@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 import { Parser, type ReadEntry } from 'tar';
 import { open, type Entry, type Options, type ZipFile } from 'yauzl';
 import { LanaError } from '../problem';
-import { start, type SetupIo } from './tools';
+import { start, type SetupIo } from './commands';
 
 export interface ArchiveEntry {
   path: string;
@@ -46,8 +46,8 @@ async function* readTar(io: SetupIo, file: string, format: Format): AsyncGenerat
   const filter =
     format === 'tar'
       ? undefined
-      : start({ ...io, signal: AbortSignal.any([io.signal, stop.signal]) }, [format, '-dc', '--', file], {});
-  const source = (filter?.stdout as Readable | undefined) ?? createReadStream(file);
+      : await start({ ...io, signal: AbortSignal.any([io.signal, stop.signal]) }, [format, '-dc', '--', file]);
+  const source = filter?.stdout ?? createReadStream(file);
   const entries = new PassThrough({ objectMode: true });
   let content: PassThrough | undefined;
   const fail = (error: Error): void => {

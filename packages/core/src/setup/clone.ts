@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { asProblem, LanaError } from '../problem';
-import { run, type SetupIo } from './tools';
+import { run, type SetupIo } from './commands';
 
 /** Git sets these for its hooks. Left in place, they would turn the commands here on the user's own repository. */
 const OUTER_REPOSITORY = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_OBJECT_DIRECTORY', 'GIT_COMMON_DIR'];

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { createReadStream, existsSync, renameSync, rmSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { asProblem, LanaError } from '../problem';
-import { MissingTool, run, type SetupIo } from './tools';
+import { MissingTool, run, type SetupIo } from './commands';
 
 async function sha256(file: string): Promise<string> {
   const hash = createHash('sha256');

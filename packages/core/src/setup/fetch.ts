@@ -7,7 +7,7 @@ import { LanaError } from '../problem';
 import { clone, isGitUrl } from './clone';
 import { download } from './download';
 import { snapshot, type Site } from './site';
-import type { SetupIo } from './tools';
+import type { SetupIo } from './commands';
 import { unpack } from './unpack';
 
 function archiveName({ name, values }: DependencyEntry, url: string): string {
@@ -30,9 +30,9 @@ async function obtain(io: SetupIo, site: Site, url: string, stage: string): Prom
 
 /** Moves the present copy out of the way: for good if it may hold the user's work, else until the new one is built. */
 function setAside(io: SetupIo, site: Site): void {
-  const { folder, stamp, project } = site;
+  const { folder, state, project } = site;
   if (!existsSync(folder)) return;
-  if (!stamp.edited && stamp.tree === snapshot(folder)) {
+  if (!state.edited && state.tree === snapshot(folder)) {
     if (existsSync(site.previous)) rmSync(folder, { recursive: true });
     else renameSync(folder, site.previous);
     return;
@@ -48,7 +48,7 @@ function setAside(io: SetupIo, site: Site): void {
 export async function fetchDependency(io: SetupIo, site: Site, url: string): Promise<void> {
   const { folder, entry } = site;
   const stage = `${site.downloads}/${digest(entry.name)}.unpacking`;
-  if (site.stamp.source === undefined && existsSync(folder) && readdirSync(folder).length > 0) {
+  if (site.state.source === undefined && existsSync(folder) && readdirSync(folder).length > 0) {
     io.write(`Using ${relative(site.project.root, folder)} as it is. Delete it to fetch ${entry.name} again.\n`);
     site.save({ source: site.source, edited: true });
     return;
@@ -58,7 +58,7 @@ export async function fetchDependency(io: SetupIo, site: Site, url: string): Pro
   mkdirSync(stage, { recursive: true });
   try {
     const content = await obtain(io, site, url, stage);
-    site.save({ ...site.stamp, source: 'incomplete', built: undefined });
+    site.save({ ...site.state, source: 'incomplete', built: undefined });
     setAside(io, site);
     mkdirSync(dirname(folder), { recursive: true });
     renameSync(content, folder);

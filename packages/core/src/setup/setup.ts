@@ -8,9 +8,9 @@ import { escapes, isInside, join, normalize, slashes } from '../paths';
 import { stateFolder } from '../plan/layout';
 import { asProblem, LanaError, throwFirstError, type Problem } from '../problem';
 import { lock } from '../run/lock';
-import { currentRun, RUN_VARIABLE } from '../session';
+import { currentRun, RUN_VARIABLE } from '../run/session';
+import { run, type SetupIo } from './commands';
 import { Site, snapshot } from './site';
-import type { SetupIo } from './tools';
 
 const UNDER_WAY = 'BUILD_LANA_SETUP';
 
@@ -74,13 +74,12 @@ async function runCommands(site: Site, options: SetupOptions): Promise<void> {
     return digest(JSON.stringify([build_cmds, extract_to, outputs, read, made]));
   };
   const always = !url && !entry.values.inputs;
-  if (build_cmds.length === 0 || (!always && site.stamp.built === state(before))) return;
+  if (build_cmds.length === 0 || (!always && site.state.built === state(before))) return;
   options.write(`${options.dryRun ? 'Would run' : 'Running'} ${entry.name}\n`);
   if (options.dryRun) return;
 
-  const { run } = await import('./tools');
-  const edited = url ? site.stamp.edited || site.stamp.tree !== snapshot(folder) : undefined;
-  site.save({ ...site.stamp, edited, built: undefined });
+  const edited = url ? site.state.edited || site.state.tree !== snapshot(folder) : undefined;
+  site.save({ ...site.state, edited, built: undefined });
   if (extract_to) mkdirSync(folder, { recursive: true });
   const started = Date.now() + 1;
   try {
@@ -89,18 +88,18 @@ async function runCommands(site: Site, options: SetupOptions): Promise<void> {
       await run(options, [command], { shell: true, cwd: extract_to ? folder : project.root });
     }
   } finally {
-    if (url && existsSync(folder)) site.save({ ...site.stamp, tree: snapshot(folder) });
+    if (url && existsSync(folder)) site.save({ ...site.state, tree: snapshot(folder) });
   }
   const after = new Disk(options.cache);
   const missing = outputs.find((output) => !after.stat(join(project.root, output)));
   if (missing)
     throw new LanaError(`its commands did not write ${missing}. Outputs are relative to the project's folder`);
-  if (!inputs.some((path) => before.changedSince(path, started))) site.save({ ...site.stamp, built: state(after) });
+  if (!inputs.some((path) => before.changedSince(path, started))) site.save({ ...site.state, built: state(after) });
 }
 
 async function setUpEntry(site: Site, options: SetupOptions): Promise<void> {
   const { url } = site.entry.values;
-  if (url && (site.stamp.source !== site.source || !existsSync(site.folder))) {
+  if (url && (site.state.source !== site.source || !existsSync(site.folder))) {
     if (options.dryRun) return options.write(`Would fetch ${site.entry.name}\n`);
     const { fetchDependency } = await import('./fetch');
     await fetchDependency(options, site, url);
@@ -116,13 +115,13 @@ export async function setUp(project: Project, options: SetupOptions): Promise<vo
   const underWay = options.env[UNDER_WAY]?.split(' ') ?? [];
   if (dependencies.length === 0 || underWay.includes(digest(project.root))) return;
   throwFirstError(problems);
-  const run = currentRun(options.env);
+  const runId = currentRun(options.env);
   const locks = join(project.root, `${stateFolder(project)}/locks`);
-  const release = options.dryRun ? undefined : await lock(locks, { run, signal: options.signal });
+  const release = options.dryRun ? undefined : await lock(locks, { run: runId, signal: options.signal });
   try {
     const sites = dependencies.map((entry) => new Site(project, entry));
     checkSites(sites);
-    const env = { ...options.env, [RUN_VARIABLE]: run, [UNDER_WAY]: [...underWay, digest(project.root)].join(' ') };
+    const env = { ...options.env, [RUN_VARIABLE]: runId, [UNDER_WAY]: [...underWay, digest(project.root)].join(' ') };
     for (const site of sites) {
       await setUpEntry(site, { ...options, env }).catch((error: unknown) => {
         const { message, at } = asProblem(error, site.entry.at);

@@ -7,7 +7,7 @@ import { join } from '../paths';
 import { stateFolder } from '../plan/layout';
 
 /** What has been done for an entry. */
-export interface Stamp {
+export interface SiteState {
   /** The declaration that the folder was fetched from. */
   source?: string;
   /** The folder as Lana last left it, and whether anyone else had changed it before then. */
@@ -32,10 +32,10 @@ export function snapshot(top: string): string {
   return digest(lines.join('\n'));
 }
 
-function readStamp(file: string): Stamp {
+function readState(file: string): SiteState {
   const text = readText(file);
   try {
-    return text === undefined ? {} : { source: 'unknown', ...(JSON.parse(text) as Stamp) };
+    return text === undefined ? {} : { source: 'unknown', ...(JSON.parse(text) as SiteState) };
   } catch {
     return { source: 'unknown' };
   }
@@ -49,8 +49,8 @@ export class Site {
   readonly previous: string;
   /** The part of the declaration that decides which files are fetched. */
   readonly source: string;
-  stamp: Stamp;
-  private readonly stampFile: string;
+  state: SiteState;
+  private readonly stateFile: string;
 
   constructor(
     readonly project: Project,
@@ -60,16 +60,16 @@ export class Site {
     const home = join(project.root, project.settings.dependencies_dir);
     this.folder = join(home, extract_to ?? entry.name);
     this.downloads = `${home}/tmp`;
-    // What was fetched outlasts `clean`, so its stamp stays with it. It goes by the folder, as a renamed entry keeps that.
+    // What was fetched outlasts `clean`, so its state stays with it. It goes by the folder, as a renamed entry keeps that.
     const id = digest(url ? (extract_to ?? entry.name) : entry.name);
-    this.stampFile = url ? `${home}/.lana/${id}.json` : join(project.root, `${stateFolder(project)}/hooks/${id}.json`);
+    this.stateFile = url ? `${home}/.lana/${id}.json` : join(project.root, `${stateFolder(project)}/hooks/${id}.json`);
     this.previous = `${this.downloads}/${id}.previous`;
     this.source = digest(JSON.stringify([url, ref, checksum, strip]));
-    this.stamp = readStamp(this.stampFile);
+    this.state = readState(this.stateFile);
   }
 
-  save(stamp: Stamp): void {
-    writeFile(this.stampFile, JSON.stringify(stamp));
-    this.stamp = stamp;
+  save(state: SiteState): void {
+    writeFile(this.stateFile, JSON.stringify(state));
+    this.state = state;
   }
 }

@@ -12,7 +12,7 @@ import { pipeline } from 'node:stream/promises';
 import { dirname, escapes, isAbsolute, normalize, slashes } from '../paths';
 import { LanaError } from '../problem';
 import { formatOf, readArchive, unreadable, type ArchiveEntry } from './archive-reader';
-import type { SetupIo } from './tools';
+import type { SetupIo } from './commands';
 
 const MOST_BYTES = 16 * 2 ** 30;
 const MOST_ENTRIES = 1_000_000;

@@ -1,16 +1,8 @@
 import { PLATFORMS, type Platform } from '../config/keys';
+import { parseFlags } from '../flags/text';
 import { asProblem, LanaError, type Located, type Problem } from '../problem';
 import { didYouMean } from '../text/nearest';
-import {
-  oneOf,
-  parseBoolean,
-  parseFlags,
-  parseList,
-  parsePath,
-  parsePaths,
-  parseText,
-  unquotedPositions,
-} from '../text/values';
+import { oneOf, parseBoolean, parseList, parsePath, parsePaths, parseText, unquotedPositions } from '../text/values';
 import type { SourceFacts } from './lexer';
 
 const LONGEST_DIRECTIVE = 64 * 1024;

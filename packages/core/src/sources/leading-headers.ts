@@ -1,5 +1,6 @@
 import type { Disk } from '../disk/disk';
 import { dirname } from '../paths';
+import { readSource } from './read';
 import type { Scanner } from './scanner';
 import { STANDARD_HEADERS } from './standard-headers';
 
@@ -11,7 +12,7 @@ export function leadingHeaders(disk: Disk, scanner: Scanner, source: string): st
   const headers: string[] = [];
   const files = new Set([source]);
   for (const file of files) {
-    for (const include of disk.source(file).leading ?? []) {
+    for (const include of readSource(disk, file).leading ?? []) {
       const [own] = scanner.lookUp(include, dirname(file)).found;
       if (own) files.add(own);
       if (own || !STANDARD_HEADERS.has(include.slice(1))) break;

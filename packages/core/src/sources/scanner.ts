@@ -4,6 +4,7 @@ import { walk } from '../disk/walk';
 import { basename, dirname, isInside } from '../paths';
 import { isSource } from './languages';
 import type { Include } from './lexer';
+import { readSource } from './read';
 import type { SearchPath } from './search-path';
 
 /** The outcome of looking names up: the files found, and the places tried before them in vain. */
@@ -24,6 +25,16 @@ export function mayBeIncluded(path: string): boolean {
   return !isSource(path) && !/\.(?:md|json|ini|ninja)$|^Makefile$|~$/.test(basename(path));
 }
 
+/** Which part of the disk a scan takes notice of. */
+export interface Scope {
+  /** Whether a folder is one that builds write to. A macro is not taken to name a header in there. */
+  isOutput: (folder: string) => boolean;
+  /** Whether a file counts as absent, there or not. */
+  hides?: (path: string) => boolean;
+  /** Whether a hidden file is one that setup writes, and that may then include any header. */
+  awaits?: (path: string) => boolean;
+}
+
 /** Follows includes along one search path without running a compiler. It finds at least what a compiler reads. */
 export class Scanner {
   private readonly byName = new Map<string, Lookups>();
@@ -31,11 +42,10 @@ export class Scanner {
   private readonly places = new Map<string, string>();
   private readonly system = new Map<string, boolean>();
 
-  /** `isOutput` tells the folders that a build writes to, which widening leaves out. */
   constructor(
     private readonly disk: Disk,
     readonly search: SearchPath,
-    private readonly isOutput: (folder: string) => boolean = () => false,
+    private readonly scope: Scope = { isOutput: () => false },
   ) {}
 
   isSystem(path: string): boolean {
@@ -50,7 +60,7 @@ export class Scanner {
       const lookups: Lookups = { found: [], missing: [] };
       for (const place of form === '<' ? angle : [...(form === '"' ? [folder] : []), ...quote, ...angle]) {
         const path = this.disk.resolve(place, include.slice(1));
-        const found = this.disk.holds(path);
+        const found = !this.scope.hides?.(path) && this.disk.holds(path);
         (found ? lookups.found : lookups.missing).push(path);
         // Where #include_next resumes depends on how its file was reached, so all its candidates count.
         if (found && form !== '+') break;
@@ -60,20 +70,17 @@ export class Scanner {
   }
 
   lookupsOf(file: string): Lookups {
-    return remember(this.byFile, file, () => this.lookUpAll(this.disk.source(file).includes, dirname(file)));
+    return remember(this.byFile, file, () => this.lookUpAll(readSource(this.disk, file).includes, dirname(file)));
   }
 
   /** What the flags bring in, before the first line of any source. */
   forced(): Lookups {
-    const { forced, files, cwd } = this.search;
-    const { found, missing } = this.lookUpAll(forced, cwd);
-    for (const file of files) (this.disk.isFile(file) ? found : missing).push(file);
-    return { found, missing };
+    return this.lookUpAll(this.search.forced, this.search.cwd);
   }
 
   /** The folders in which a macro in `file` could name a header; none if it has no such include. */
   foldersOpenTo(file: string): string[] {
-    const { computed } = this.disk.source(file);
+    const { computed } = readSource(this.disk, file);
     if (!computed || (computed === 'probe' && this.isSystem(file))) return [];
     return this.ownFolders(dirname(file));
   }
@@ -86,15 +93,25 @@ export class Scanner {
   }
 
   headersIn(folder: string): string[] {
-    return walk(this.disk, folder, this.isOutput).filter(mayBeIncluded);
+    return this.scope.hides?.(folder)
+      ? []
+      : walk(this.disk, folder, this.scope.isOutput).filter((path) => mayBeIncluded(path) && !this.scope.hides?.(path));
   }
 
   /** All that `roots` can include. A file that `enter` refuses is listed, but its own includes are not followed. */
   reach(roots: readonly string[], enter: (file: string) => boolean = () => true): Reach {
     const reach: Reach = { files: new Set(roots), missing: new Set(), widened: new Set() };
+    const widen = (folders: string[]): void => {
+      for (const folder of folders.filter((one) => !reach.widened.has(one))) {
+        reach.widened.add(folder);
+        for (const header of this.headersIn(folder)) reach.files.add(header);
+      }
+    };
     const add = ({ found, missing }: Lookups): void => {
       for (const file of found) reach.files.add(file);
       for (const path of missing) reach.missing.add(path);
+      if (this.scope.awaits)
+        for (const path of missing.filter(this.scope.awaits)) widen(this.ownFolders(dirname(path)));
     };
     add(this.forced());
     const literals = new Set(this.search.literals);
@@ -102,10 +119,10 @@ export class Scanner {
     const entered = new Set<string>();
     // A set's iterator also visits what is added on the way.
     for (const file of reach.files) {
-      if (entered.has(this.placeOf(file)) || !enter(file)) continue;
+      if (!enter(file) || this.scope.hides?.(file) || entered.has(this.placeOf(file))) continue;
       entered.add(this.placeOf(file));
       add(this.lookupsOf(file));
-      const facts = this.disk.source(file);
+      const facts = readSource(this.disk, file);
       for (const literal of facts.literals ?? []) literals.add(literal);
       if (facts.literals) for (const folder of computing) add(this.lookUpAll(facts.literals, folder));
       if (!facts.computed || computing.has(dirname(file))) continue;
@@ -113,10 +130,7 @@ export class Scanner {
       if (folders.length === 0 && facts.computed === 'probe') continue;
       computing.add(dirname(file));
       add(this.lookUpAll([...literals], dirname(file)));
-      for (const folder of folders) {
-        if (!reach.widened.has(folder)) add({ found: this.headersIn(folder), missing: [] });
-        reach.widened.add(folder);
-      }
+      widen(folders);
     }
     return reach;
   }

@@ -90,35 +90,26 @@ export function parsePaths(text: string): string[] {
   return parseList(text).map(normalize);
 }
 
-const PATH_OPTION = /^(?:-[IL]|-isystem|-iquote|-idirafter|-include|-imacros|--sysroot=)/;
-
 /** Splits as a shell would, with no expansion. A backslash before an ordinary character stays: it is a Windows path. */
-export function parseFlags(text: string): string[] {
-  const flags: string[] = [];
-  let flag: string | undefined;
+export function parseWords(text: string): string[] {
+  const words: string[] = [];
+  let word: string | undefined;
   for (let i = 0; i <= text.length; i++) {
     const char = text.charAt(i);
     if (char === '' || /\s/.test(char)) {
-      if (flag) flags.push(flag);
-      flag = undefined;
+      if (word) words.push(word);
+      word = undefined;
     } else if (char === '"' || char === "'") {
       const end = closingQuote(text, i);
       if (end < 0) throw new LanaError(`a ${char} is not closed`);
       const inner = text.slice(i + 1, end);
-      flag = (flag ?? '') + (char === '"' ? inner.replace(/\\(["\\$`])/g, '$1') : inner);
+      word = (word ?? '') + (char === '"' ? inner.replace(/\\(["\\$`])/g, '$1') : inner);
       i = end;
     } else {
-      flag = (flag ?? '') + (char === '\\' && /[^\w.]/.test(text.charAt(i + 1)) ? text.charAt(++i) : char);
+      word = (word ?? '') + (char === '\\' && /[^\w.]/.test(text.charAt(i + 1)) ? text.charAt(++i) : char);
     }
   }
-  const followsPathOption = (i: number): boolean => PATH_OPTION.exec(flags[i - 1] ?? '')?.[0] === (flags[i - 1] ?? '');
-  return flags.map((word, i) => (PATH_OPTION.test(word) || followsPathOption(i) ? slashes(word) : word));
-}
-
-/** A program, perhaps with a launcher before it or options after it. Any other space is part of its path. */
-export function parseProgram(text: string): string[] {
-  if (/^["']|\s-|^\S*(?:ccache|distcc|icecc|zig)\s/.test(text)) return parseFlags(text.replace(/\\(?=\w)/g, '/'));
-  return text ? [slashes(text)] : [];
+  return words;
 }
 
 /** Splits a line of shell commands at each `;` outside quotes. */

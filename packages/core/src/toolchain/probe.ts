@@ -6,7 +6,7 @@ import type { Disk } from '../disk/disk';
 import { loadCache, saveCache } from '../disk/store';
 import { absolute, isAbsolute, join, slashes } from '../paths';
 import { pathList } from '../sources/search-path';
-import { childProcess, locate } from './programs';
+import { ask, locate } from './programs';
 
 export interface Probe {
   /** Depends on the content of the compiler and its helpers, not on their place or age. */
@@ -44,21 +44,15 @@ function signatureOf(disk: Disk, path: string): string {
   return !entry ? 'absent' : entry.folder ? 'folder' : entry.signature;
 }
 
-function ask(
+function inquire(
   disk: Disk,
   { command: [compiler = '', ...args], language, linker, cwd }: Question,
   env: NodeJS.ProcessEnv,
 ): Stored & { complete: boolean } {
   const quiet = { ...env, LC_ALL: 'C', ...Object.fromEntries(SEARCH_VARIABLES.map((name) => [name, undefined])) };
   const run = (...more: string[]): string => {
-    const { stdout, stderr } = childProcess().spawnSync(compiler, [...args, ...more], {
-      cwd,
-      env: quiet,
-      input: '',
-      encoding: 'utf8',
-      timeout: 60_000,
-    });
-    return `${stdout ?? ''}${stderr ?? ''}`.replaceAll('\r', '');
+    const { stdout, stderr } = ask([compiler, ...args, ...more], { cwd, env: quiet });
+    return `${stdout.toString()}${stderr}`.replaceAll('\r', '');
   };
   const verbose = run('-x', language, '-E', '-v', '-');
   const listed = /<\.\.\.> search starts here:\n([^]*?)End of search list/.exec(verbose)?.[1];
@@ -117,7 +111,7 @@ export function probe(disk: Disk, question: Question, env: NodeJS.ProcessEnv): P
   const file = `${absolute(env.XDG_CACHE_HOME || `${homedir()}/.cache`)}/lana/compilers/${digest(JSON.stringify(key))}`;
   const stored = loadCache<Stored>(file);
   if (stored?.basis.every(([path, signature]) => signatureOf(disk, path) === signature)) return stored;
-  const { complete, ...answer } = ask(disk, question, env);
+  const { complete, ...answer } = inquire(disk, question, env);
   if (complete) saveCache(file, answer);
   return answer;
 }

@@ -1,8 +1,10 @@
 import type { Disk } from '../disk/disk';
 import { lazy } from '../lazy';
 import { join } from '../paths';
+import { errorCode } from '../problem';
 import { pathList } from '../sources/search-path';
 
+const PATIENCE_MILLISECONDS = 60_000;
 const ENDINGS = process.platform === 'win32' ? ['.exe', '.cmd', ''] : [''];
 
 /** The file that starting `program` in `cwd` would run. */
@@ -15,4 +17,28 @@ export function locate(disk: Disk, program: string, cwd: string, env: NodeJS.Pro
   return undefined;
 }
 
+/** For the resident shells and for `ask`. Every other process is started by `execa`, which takes too long to load. */
 export const childProcess = lazy<typeof import('node:child_process')>('node:child_process');
+
+export interface Answer {
+  /** None if the program is missing, or did not end by itself. */
+  status?: number;
+  missing: boolean;
+  stdout: Buffer;
+  stderr: string;
+}
+
+/** Puts a short question to a program, while a project is read or planned, and waits for the answer. */
+export function ask(
+  [program = '', ...args]: readonly string[],
+  { cwd, env, input = '' }: { cwd: string; env?: NodeJS.ProcessEnv; input?: string | Buffer },
+): Answer {
+  const options = { cwd, env, input, maxBuffer: Infinity, timeout: PATIENCE_MILLISECONDS, windowsHide: true };
+  const { status, stdout, stderr, error } = childProcess().spawnSync(program, args, options);
+  return {
+    status: status ?? undefined,
+    missing: errorCode(error) === 'ENOENT',
+    stdout: stdout ?? Buffer.alloc(0),
+    stderr: stderr?.toString() ?? '',
+  };
+}

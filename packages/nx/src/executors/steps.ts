@@ -9,10 +9,9 @@ import {
   formatProblem,
   interruption,
   isInside,
-  isVerbose,
   join,
   LanaError,
-  productsOf,
+  outputsOf,
   pruneFolder,
   relative,
   remember,
@@ -43,7 +42,7 @@ interface Result {
 function checkOutputs(workspaceRoot: string, task: Task, declared: string[] | undefined): void {
   const outputs = new Set(declared?.map((output) => output.replace(/\\(.)/g, '$1')));
   const fromRoot = (path: string): string => relative(workspaceRoot, join(task.project.root, path));
-  const products = task.steps.flatMap(productsOf).filter((path) => !isInside(task.folder ?? '', path));
+  const products = outputsOf(task).filter((path) => !isInside(task.folder ?? '', path));
   const stray =
     declared &&
     [task.folder ?? [], products]
@@ -101,8 +100,7 @@ class Batch {
         },
         approve: (task) => this.approve(task),
         onWait: (pid) => console.log(`Waiting for another build of this project (process ${pid})`),
-        onCommand: (step, command) =>
-          isVerbose(step) && remember(this.commands, step, () => []).push(shellLine(command)),
+        onCommand: (step, command) => step.verbose && remember(this.commands, step, () => []).push(shellLine(command)),
         onTask: (result) => {
           const job = this.owners.get(result.task) as Job;
           this.results.set(result.task, result);

@@ -8,7 +8,7 @@ import {
   isInside,
   relative,
   unique,
-  type Forecaster,
+  predict,
   type Project,
   type Session,
   type Task,
@@ -51,14 +51,14 @@ export function variantDigest({ settings }: Project): string {
 }
 
 export function commandsDigest({ steps }: Task): string {
-  return digest(JSON.stringify(steps.map(({ command, postLink, links }) => [command, postLink, links])));
+  return digest(JSON.stringify(steps.map((step) => [step.command, step.followUp()])));
 }
 
 export function toolsOf(session: Session, { steps }: Task): string[] {
-  return unique(steps.map((step) => session.toolchain.identity(step)));
+  return unique(steps.map((step) => step.tool(session.toolchain)));
 }
 
-export function keyOf(session: Session, forecaster: Forecaster, workspaceRoot: string, task: Task): Key {
+export function keyOf(session: Session, workspaceRoot: string, task: Task): Key {
   const problems = [...task.project.problems, ...task.problems];
   const key: Key = {
     version: CACHE_VERSION,
@@ -71,9 +71,9 @@ export function keyOf(session: Session, forecaster: Forecaster, workspaceRoot: s
   };
   try {
     key.tools = toolsOf(session, task);
-    const { files, system } = forecaster.of(task);
-    key.system = system;
-    for (const path of files) key.files[keyName(workspaceRoot, path)] = session.disk.hash(path) ?? null;
+    const { files, system } = predict(session.toolchain, task.steps);
+    key.system = system.sort();
+    for (const path of files.sort()) key.files[keyName(workspaceRoot, path)] = session.disk.hash(path) ?? null;
   } catch (error) {
     problems.push(asProblem(error));
   }

@@ -1,4 +1,4 @@
-import { dirname, Forecaster, join, lintSettings, ROLES, unique, type Project, type Session } from '@lana/core';
+import { dirname, join, lintSettings, ROLES, unique, type Project, type Session } from '@lana/core';
 import { keyName, keyOf, keyPath, keyPathOf } from './key';
 
 /** The digest of each key's text, by the key's path. */
@@ -16,7 +16,6 @@ function lintKey({ disk, toolchain }: Session, workspaceRoot: string, { root, un
 /** Brings the keys of all the projects' tasks up to date. */
 export function survey(session: Session, workspaceRoot: string, projects: readonly Project[]): KeyDigests {
   const { planner, disk } = session;
-  const forecaster = new Forecaster(session);
   const digests: KeyDigests = {};
   const store = (path: string, key: unknown): void => {
     digests[path] = disk.write(`${workspaceRoot}/${path}`, JSON.stringify(key));
@@ -27,7 +26,7 @@ export function survey(session: Session, workspaceRoot: string, projects: readon
       ...ROLES.map((role) => planner.common(project, role)),
       planner.shaders(project),
     ];
-    for (const task of tasks) store(keyPathOf(workspaceRoot, task), keyOf(session, forecaster, workspaceRoot, task));
+    for (const task of tasks) store(keyPathOf(workspaceRoot, task), keyOf(session, workspaceRoot, task));
     store(keyPath(workspaceRoot, project, 'lint', ''), lintKey(session, workspaceRoot, project));
   }
   return digests;

@@ -1,6 +1,6 @@
 // Nx stores a result under the hash that it took before the task ran, and only a failure keeps it from doing so.
 // So a task fails unless what it really used is what its key says.
-import { ABSENT, digest, join, LanaError, readText, ROLES, type Session, type Task } from '@lana/core';
+import { ABSENT, digest, IncludeSearch, join, LanaError, readText, ROLES, type Session, type Task } from '@lana/core';
 import { commandsDigest, keyName, keyPathOf, toolsOf, variantDigest, type Key } from './key';
 import type { RunFile } from './run-file';
 
@@ -19,24 +19,21 @@ function verifyFiles(session: Session, workspaceRoot: string, run: RunFile, task
   const { disk } = session;
   const files = new Map(keys.flatMap((key) => Object.entries(key.files)));
   for (const [name, hash] of files) if ((disk.hash(join(workspaceRoot, name)) ?? null) !== hash) throw changed(name);
-  const { records, evidence } = session.ledger(task.project);
+  const { store } = session.records(task.project);
   for (const step of task.steps) {
     // A compiler may name a header by where its symlink leads, even out of the system's folders.
     let realFiles: Set<string> | undefined;
+    const search = step.search(session.toolchain);
     const covered = (): string[] => [
       ...[...files.keys()].map((name) => join(workspaceRoot, name)),
-      ...evidence.predictedReads(step).filter((file) => session.toolchain.scanner(step).isSystem(file)),
+      ...(search instanceof IncludeSearch ? search.reach(step.sources()) : []),
     ];
-    // The first group is about the step's products, and a compile's last about system headers.
-    for (const [path, aspect, state] of records
-      .get(step.output)
-      ?.groups.slice(1, step.source ? 2 : 3)
-      .flatMap((group) => group.facts) ?? []) {
+    for (const [path, aspect, state] of store.get(step.output)?.inputs.facts ?? []) {
       if (aspect !== 'content' || state === ABSENT) continue;
       const file = join(task.project.root, path);
       const name = keyName(workspaceRoot, file);
       if (files.has(name) && files.get(name) !== state) throw changed(name);
-      if (files.has(name) || step.kind !== 'compile') continue;
+      if (files.has(name) || task.kind !== 'compile') continue;
       realFiles ??= new Set(covered().map((known) => disk.realPath(known)));
       if (realFiles.has(disk.realPath(file))) continue;
       if ((disk.stat(file)?.changedAt ?? 0) >= run.started) throw changed(name);

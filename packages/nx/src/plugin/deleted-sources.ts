@@ -1,7 +1,7 @@
 // `nx affected` matches changed paths against inputs, and a file that is gone is in no list. A glob for the common
 // sources would also catch every deleted unit. So git says which sources were deleted lately, and what they held.
 import {
-  childProcess,
+  ask,
   digest,
   isSource,
   isHeader,
@@ -25,12 +25,7 @@ export interface DeletedSource {
 }
 
 function git(cwd: string, args: string[], input?: string | Buffer): Buffer {
-  const { status, stdout } = childProcess().spawnSync('git', ['--literal-pathspecs', ...args], {
-    cwd,
-    input,
-    maxBuffer: Infinity,
-    windowsHide: true,
-  });
+  const { status, stdout } = ask(['git', '--literal-pathspecs', ...args], { cwd, input });
   return status === 0 ? stdout : Buffer.alloc(0);
 }
 

@@ -2,7 +2,6 @@ import type { PostTasksExecutionContext, PreTasksExecutionContext } from '@nx/de
 import {
   asProblem,
   checkProfile,
-  countsCoverage,
   nearest,
   profileNames,
   digest,
@@ -10,7 +9,7 @@ import {
   loadCache,
   manifestOf,
   noteOutputs,
-  productsOf,
+  outputsOf,
   RUN_VARIABLE,
   saveCache,
   Stamp,
@@ -72,7 +71,9 @@ export function preTasksExecution(_options: unknown, context: PreTasksExecutionC
     if (variant.profile) refuseTypo(projects, names, variant.profile);
     answer = {
       keys: survey(session, workspaceRoot, projects),
-      coverage: projects.some(({ settings }) => countsCoverage(settings.cflags)),
+      coverage: projects.some(({ root, settings }) =>
+        session.toolchain.flags(root, settings.cflags).has('coverage', 'profile-generate'),
+      ),
     };
     stamp.write(session.observations(), answer);
     session.save();
@@ -86,10 +87,7 @@ function finishBuild({ session, projects }: Reading, built: Set<string>): void {
   for (const project of projects.filter((one) => wasBuilt(one) && !one.problems.some(isError))) {
     writeCompileCommands(session, project);
     const links = project.units.filter((unit) => built.has(unitName(unit))).map((unit) => session.planner.link(unit));
-    noteOutputs(
-      project,
-      [...links, session.planner.shaders(project)].flatMap((task) => task.steps.flatMap(productsOf)),
-    );
+    noteOutputs(project, [...links, session.planner.shaders(project)].flatMap(outputsOf));
     session.disk.wrote(manifestOf(project));
   }
 }

@@ -1,5 +1,5 @@
 import type { CreateNodes, CreateNodesResultArray, NxJsonConfiguration } from '@nx/devkit';
-import { CONFIG_FILE, groupBy, relative, Stamp, unique, type Disk } from '@lana/core';
+import { CONFIG_FILE, groupBy, relative, SOURCE_SUMMARY, Stamp, unique, type Disk } from '@lana/core';
 import { adaptToWorkspace } from '../target-defaults';
 import { DATA_FOLDER, openDisk, realRoot } from '../workspace';
 import { settleClashes } from './clashes';
@@ -34,11 +34,11 @@ export const createNodes: CreateNodes = [
     const workspaceRoot = realRoot(root);
     // Nx ends a plugin's process after each run, so what is worth keeping goes to disk.
     const stamp = new Stamp<Graph>(`${workspaceRoot}/${DATA_FOLDER}/graph`, [workspaceRoot, configFiles, nxJson], {});
-    let graph = stamp.read();
+    let graph = stamp.read(SOURCE_SUMMARY);
     if (!graph) {
       const disk = openDisk(workspaceRoot);
       graph = infer(disk, workspaceRoot, configFiles, nxJson);
-      stamp.write(disk.observations(true), graph);
+      stamp.write(disk.observations(SOURCE_SUMMARY), graph);
       disk.cache.save();
     }
     for (const error of graph.errors) console.warn(error);

@@ -7,7 +7,6 @@ import {
   librariesOf,
   linksStatically,
   mainProgram,
-  offlineFacts,
   outputOf,
   ownProfiles,
   Planner,
@@ -28,7 +27,9 @@ import { projectName, shadersName, sharesProjectNode, unitName } from '../names'
 import { findProjects } from '../workspace';
 import { deletedSources } from './deleted-sources';
 import { Inputs } from './inputs';
-import { TargetWriter, type View } from './targets';
+import { projectTargets } from './project-targets';
+import { TargetWriter, type View } from './target-writer';
+import { shaderTargets, unitTargets } from './unit-targets';
 
 export interface GraphNode {
   project: Project;
@@ -76,7 +77,7 @@ function nodesOf(workspaceRoot: string, views: [View, ...View[]], archiveFor: Ma
     `C and C++ project in ${projectDir}`,
     {
       projectType: mainProgram(project) ? 'application' : 'library',
-      targets: writer.forProject(units, mainProgram(project)),
+      targets: projectTargets(writer, units, mainProgram(project)),
       implicitDependencies: [
         ...(units.some(sharesProjectNode) ? [] : parts.map(unitName)),
         ...(project.settings.shaders_dir ? [shadersName(project)] : []),
@@ -86,7 +87,7 @@ function nodesOf(workspaceRoot: string, views: [View, ...View[]], archiveFor: Ma
   const nodes = [whole];
   const roots = new Set<string>();
   for (const unit of units) {
-    const { targets, namedInputs } = writer.forUnit(unit, archiveFor.get(`${project.root}\0${unit.name}`));
+    const { targets, namedInputs } = unitTargets(writer, unit, archiveFor.get(`${project.root}\0${unit.name}`));
     const needs = unique(
       writer.versionsOf(unit.name).flatMap(([, version]) => version.dependencies.map((edge) => unitName(edge.unit))),
     );
@@ -113,7 +114,7 @@ function nodesOf(workspaceRoot: string, views: [View, ...View[]], archiveFor: Ma
   }
   if (project.settings.shaders_dir) {
     const root = join(projectDir, `${project.settings.src_dir}/shaders`);
-    const rest = { projectType: 'library', ...writer.forShaders() } as const;
+    const rest = { projectType: 'library', ...shaderTargets(writer) } as const;
     nodes.push(
       node(project.settings.places.shaders_dir ?? top, shadersName(project), root, `Shaders of ${project.name}`, rest),
     );
@@ -150,17 +151,11 @@ export function inferNodes(disk: Disk, workspaceRoot: string, configFiles: reado
     folders.filter((folder) => isInside(workspaceRoot, folder)).map((folder) => relative(workspaceRoot, folder)),
     projects.flatMap(userFiles),
   );
-  const facts = offlineFacts(disk);
   const viewOf = (root: string, profile?: string): View => {
     const project = under(profile).project(root);
     const units = new Map(project.units.toReversed().map((unit) => [unit.name, unit]));
-    return {
-      profile,
-      project,
-      units,
-      planner: new Planner(facts, [project]),
-      inputs: new Inputs(disk, workspaceRoot, project, deleted),
-    };
+    const inputs = new Inputs(disk, workspaceRoot, project, deleted);
+    return { profile, project, units, inputs, planner: new Planner(inputs.toolchain, [project]) };
   };
   const views = projects.map(({ root, config }): [View, ...View[]] => [
     viewOf(root),

@@ -1,15 +1,15 @@
 // Finds the files that a link reads besides its objects, without running the linker.
 import type { Disk } from '../disk/disk';
+import type { Flags } from '../flags/flags';
 import { dirname, extension, isAbsolute, slashes } from '../paths';
 import type { Lookups } from '../sources/scanner';
-import { expandResponseFiles } from '../sources/search-path';
 import { readDynamic } from './elf';
+import { NO_PATHS, type Dependencies, type Prediction, type Search } from './search';
+import { digestOfFiles } from './system-headers';
 
 const ENDINGS = ['.so', '.a', '.dylib', '.tbd', '.dll.a', '.lib'];
 const LARGEST_READ = 2 ** 30;
 const LARGEST_SCRIPT = 64 * 1024;
-/** Linker options whose value is a name or an output, and no file to read. */
-const NOT_A_FILE = /^--?(?:rpath|rpath-link|soname|h|R|Map|out-implib|output-def|dependency-file|install_name|z|o)$/;
 
 /** What a driver adds to every link, apart from the libraries that come with the compiler and change with it. */
 export const IMPLICIT_LIBRARIES = ['-lstdc++', '-lm', '-lc', '-lgcc', '-l:libgcc_s.so.1', '-l:crt1.o', '-l:Scrt1.o'];
@@ -41,34 +41,17 @@ function referencesOf(bytes: Buffer): string[] {
  * Every candidate counts, not only the one that the linker would take: its order of search depends on the driver,
  * and a file too many costs a link at most.
  */
-export function findLibraries(
-  disk: Disk,
-  cwd: string,
-  args: readonly string[],
-  systemFolders: readonly string[],
-): Lookups {
-  const responseFiles: string[] = [];
-  const words = expandResponseFiles(disk, cwd, args, responseFiles)
-    .flatMap((word) => (word.startsWith('-Wl,') ? word.split(',').slice(1) : word))
-    .filter((word) => word !== '-Xlinker');
-  const folders: string[] = [];
-  const names = new Set<string>();
-  const paths = new Set(responseFiles);
-  for (let i = 0; i < words.length; i++) {
-    const word = words[i] ?? '';
-    const [, option = word, joined] = /^(-[LlT](?!ibrary)|--?[\w-]+(?==))=?(.*)$/.exec(word) ?? [];
-    const value = (): string => joined || (words[++i] ?? '');
-    if (option === '-L' || option === '--library-path') folders.push(disk.resolve(cwd, slashes(value())));
-    else if (option === '-l' || option === '--library') names.add(`-l${value()}`);
-    else if (NOT_A_FILE.test(option)) value();
-    else {
-      const path = (word.startsWith('-') ? (joined ?? '') : word).replace(/^@/, '');
-      if (path && (extension(path) || disk.isFile(disk.resolve(cwd, path)))) paths.add(disk.resolve(cwd, path));
-      if (option === '-T' && joined) names.add(`-l:${joined}`);
-    }
-  }
-  folders.push(...systemFolders);
-  const wantsArchives = words.some((word) => /static/.test(word));
+function findLibraries(disk: Disk, cwd: string, flags: Flags, systemFolders: readonly string[]): Lookups {
+  const resolve = (path: string): string => disk.resolve(cwd, slashes(path));
+  const folders = [...flags.values('library-dir').map(resolve), ...systemFolders];
+  const names = [...flags.values('library'), ...flags.values('script').map((name) => `:${name}`)].map(
+    (name) => `-l${name}`,
+  );
+  const named = flags
+    .values('script', 'input', 'operand', 'unknown')
+    .filter((path) => extension(path) || disk.isFile(resolve(path)));
+  const paths = new Set([...flags.responseFiles, ...named].map(resolve));
+  const wantsArchives = flags.options.some(({ name }) => name.includes('static'));
   const lookups: Lookups = { found: [], missing: [] };
   const search = (name: string): void => {
     const exact = name.startsWith('-l:') ? name.slice(3) : name.startsWith('-l') ? undefined : name;
@@ -93,4 +76,44 @@ export function findLibraries(
     }
   }
   return lookups;
+}
+
+/** A linker's search for the libraries, scripts and start files of one command. */
+export class LibrarySearch implements Search {
+  readonly lookups: Lookups;
+  private readonly dependencies: Dependencies;
+  private prediction?: Prediction;
+
+  constructor(
+    private readonly disk: Disk,
+    cwd: string,
+    flags: Flags,
+    systemFolders: readonly string[],
+  ) {
+    const { found, missing } = (this.lookups = findLibraries(disk, cwd, flags, systemFolders));
+    const part = (system: boolean): Dependencies['own'] => ({
+      ...NO_PATHS,
+      read: found.filter((path) => isSystem(path) === system),
+      probed: missing.filter((path) => isSystem(path) === system),
+    });
+    this.dependencies = { own: part(false), system: part(true) };
+  }
+
+  predict(): Prediction {
+    const { own, system } = this.dependencies;
+    return (this.prediction ??= {
+      files: [...own.read],
+      missing: [...own.probed],
+      folders: [],
+      system: [digestOfFiles(this.disk, system.read)],
+    });
+  }
+
+  explain(): Dependencies {
+    return this.dependencies;
+  }
+}
+
+function isSystem(path: string): boolean {
+  return /^\/(?:usr\/)?lib/.test(path);
 }

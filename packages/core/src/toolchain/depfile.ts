@@ -1,4 +1,5 @@
 // Make's dependency syntax, as GCC and Clang write it.
+import { fromNative } from '../paths';
 
 export function escapeForMake(path: string): string {
   return /[\s#$]/.test(path)
@@ -33,7 +34,7 @@ export function parseDepfile(text: string): string[] {
     } else if (/^(?:[ \t]|\r?\n)$/.test(token)) ends = true;
     else word += token === '$$' ? '$' : token;
     if (!ends) continue;
-    if (word && !inTargets) words.push(word);
+    if (word && !inTargets) words.push(fromNative(word));
     else if (word.endsWith(':')) inTargets = false;
     word = '';
     if (!inTargets && backslashes === undefined && token.endsWith('\n')) break;

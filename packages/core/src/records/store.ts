@@ -1,13 +1,15 @@
 import { remember } from '../collections';
 import { loadCache, saveCache } from '../disk/store';
-import type { Fact, FactGroup } from './evidence';
+import type { Fact, FactGroup } from './facts';
 
 /** How a step last ran. */
 export interface StepRecord {
   command: string;
   tool: string;
-  /** The first is about the step's own products. */
-  groups: FactGroup[];
+  outputs: FactGroup;
+  /** What it read and looked for outside the toolchain's own folders, and what inside them. */
+  inputs: FactGroup;
+  system: FactGroup;
   milliseconds: number;
 }
 
@@ -17,11 +19,19 @@ interface Stored {
   root: string;
   facts: Fact[];
   groups: [digest: string, facts: number[]][];
-  steps: [output: string, command: string, tool: string, groups: number[], milliseconds: number][];
+  steps: [
+    output: string,
+    command: string,
+    tool: string,
+    outputs: number,
+    inputs: number,
+    system: number,
+    milliseconds: number,
+  ][];
 }
 
-/** The records of one project and profile, by output. Losing them costs time only: each step also has a receipt. */
-export class Records {
+/** The records of one project and profile, by output. Losing them costs time only: each step also has a depfile. */
+export class RecordStore {
   private readonly steps = new Map<string, StepRecord>();
   private dirty = false;
 
@@ -35,13 +45,10 @@ export class Records {
       digest,
       facts: facts.map((index) => stored.facts[index] as Fact),
     }));
-    for (const [output, command, tool, indexes, milliseconds] of stored.steps) {
-      this.steps.set(output, {
-        command,
-        tool,
-        milliseconds,
-        groups: indexes.map((index) => groups[index] as FactGroup),
-      });
+    const group = (index: number): FactGroup => groups[index] as FactGroup;
+    for (const [output, command, tool, outputs, inputs, system, milliseconds] of stored.steps) {
+      const facts = { outputs: group(outputs), inputs: group(inputs), system: group(system) };
+      this.steps.set(output, { command, tool, ...facts, milliseconds });
     }
   }
 
@@ -75,8 +82,16 @@ export class Records {
         const facts = group.facts.map(factIndex);
         return remember(byText, facts.join(), () => stored.groups.push([group.digest, facts]) - 1);
       });
-    for (const [output, { command, tool, groups, milliseconds }] of this.steps) {
-      stored.steps.push([output, command, tool, groups.map(groupIndex), milliseconds]);
+    for (const [output, { command, tool, outputs, inputs, system, milliseconds }] of this.steps) {
+      stored.steps.push([
+        output,
+        command,
+        tool,
+        groupIndex(outputs),
+        groupIndex(inputs),
+        groupIndex(system),
+        milliseconds,
+      ]);
     }
     saveCache(this.file, stored);
   }

@@ -10,9 +10,7 @@ import type { Task } from '../plan/task';
 export function pruneFolder({ project, folder, steps }: Task): void {
   if (!folder) return;
   const at = (path: string): string => join(project.root, path);
-  const planned = steps.flatMap((step) =>
-    [step.output, step.receipt, step.interface ?? [], step.stub?.path ?? []].flat(),
-  );
+  const planned = steps.flatMap((step) => [step.outputs(), step.depfile, step.stub()?.path ?? []].flat());
   const stems = new Set(planned.map((path) => withoutExtension(at(path))));
   const prune = (directory: string): boolean => {
     const kept = readdirSync(directory, { withFileTypes: true }).filter((entry) => {

@@ -1,6 +1,6 @@
 // Words for the differences that make a step run.
 import { shellLine } from '../text/shell';
-import { ABSENT, type Fact } from './evidence';
+import { ABSENT, type Fact } from './facts';
 
 export function commandChange(before: string, after: string): string {
   const [old, now] = [before.split('\0'), after.split('\0')];
@@ -21,8 +21,8 @@ export function toolChange(before: string, after: string, program: string): stri
   return name === 'folder' ? 'the project moved' : `the environment changed: ${name}`;
 }
 
-export function factChange([path, aspect, before]: Fact, now: string, isProduct: boolean): string {
-  if (isProduct) return now === ABSENT ? `${path} is missing` : `${path} was overwritten`;
+export function factChange([path, aspect, before]: Fact, now: string, isOutput: boolean): string {
+  if (isOutput) return now === ABSENT ? `${path} is missing` : `${path} was overwritten`;
   if (aspect === 'listing') return `the headers in ${path} are not the same, and a macro names one`;
   if (now === ABSENT) return `${path} is gone`;
   return before === ABSENT ? `${path} appeared` : `${path} changed`;

@@ -1,0 +1,175 @@
+// What Lana knows of the options of GCC, Clang and the linkers. A new option is one spelling in these tables.
+//
+// A spelling shows how the option takes its value:
+//   -static      none
+//   -I<>         joined, or as the next word
+//   --sysroot=<> after `=`, or as the next word
+//   -target <>   as the next word
+//   -std=*       joined; any word that starts so is this option
+
+export type OptionRole =
+  /** Folders for headers, in the order in which they are searched. */
+  | 'quote-dir'
+  | 'include-dir'
+  | 'system-dir'
+  | 'after-dir'
+  /** Changes the search for headers in a way that is best asked of the compiler. */
+  | 'special-dir'
+  /** Makes the compiler read headers that no `#include` names. */
+  | 'hidden-include'
+  | 'forced-include'
+  | 'define'
+  | 'standard'
+  | 'sysroot'
+  /** Asks for a depfile, or shapes one. */
+  | 'depfile'
+  /** Names a file that the tool reads, or one that it writes. */
+  | 'input'
+  | 'output'
+  /** Makes the tool write more files, named after its output. */
+  | 'side-files'
+  /** Makes the program count what it runs: for a coverage report, or for a later optimisation. */
+  | 'coverage'
+  | 'profile-generate'
+  | 'profile-use'
+  | 'profile-dir'
+  | 'lto'
+  | 'linker'
+  | 'static'
+  | 'library'
+  | 'library-dir'
+  /** A folder in which the linker looks for the libraries that other libraries need. */
+  | 'run-path'
+  /** A file that the linker looks for in its library folders too. */
+  | 'script'
+  | 'map'
+  | 'emulation'
+  | 'no-undefined'
+  /** Known, and of no consequence to Lana. */
+  | 'plain'
+  | 'unknown'
+  /** A word that is no option. */
+  | 'operand';
+
+export interface Meaning {
+  role: OptionRole;
+  /** It moves the compiler's own folders, or changes the programs that the compiler runs. */
+  steers?: true;
+  /** Among compile flags, it is one that the link needs too. */
+  links?: true;
+}
+
+export type Table = [meaning: Meaning, spellings: string][];
+
+export const COMPILER_OPTIONS: Table = [
+  [{ role: 'quote-dir' }, '-iquote<>'],
+  [{ role: 'include-dir' }, '-I<>, --include-directory=<>'],
+  [{ role: 'system-dir' }, '-isystem<>'],
+  [{ role: 'after-dir' }, '-idirafter<>, --include-directory-after=<>'],
+  [
+    { role: 'special-dir' },
+    `-I-, --include-barrier, -iprefix<>, --include-prefix=<>, -iwithprefix<>, --include-with-prefix=<>,
+    --include-with-prefix-after=<>, -iwithprefixbefore<>, --include-with-prefix-before=<>, -iwithsysroot<>,
+    -cxx-isystem<>, -stdlib++-isystem<>, -isystem-after<>, -imultilib<>, -iframework<>, -iframeworkwithsysroot<>, -F<>`,
+  ],
+  [{ role: 'hidden-include' }, '-ivfsoverlay<>, -fmodules, -fimplicit-module-maps, -fmodule-map-file=*, -remap'],
+  [{ role: 'forced-include' }, '-include<>, --include=<>, -imacros<>, --imacros=<>'],
+  [{ role: 'define' }, '-D<>, --define-macro=<>'],
+  [{ role: 'standard' }, '-std=*, --std=<>'],
+  [{ role: 'sysroot', steers: true, links: true }, '--sysroot=<>, -isysroot<>'],
+  [
+    { role: 'depfile' },
+    `-M, -MM, -MD, -MMD, -MG, -MP, -MV, -MF<>, -MT<>, -MQ<>, --dependencies, --user-dependencies, --write-dependencies,
+    --write-user-dependencies, --print-missing-file-dependencies, -dependency-file <>`,
+  ],
+  [
+    { role: 'input' },
+    `-include-pch <>, -fplugin=*, -fpass-plugin=*, -fsanitize-ignorelist=*, -fsanitize-blacklist=*,
+    -fsanitize-coverage-allowlist=*, -fsanitize-coverage-ignorelist=*, -fprofile-list=*, -fprofile-remapping-file=*`,
+  ],
+  [{ role: 'input', steers: true, links: true }, '-specs=<>, --specs=<>, --config=<>'],
+  [
+    { role: 'output' },
+    `-aux-info=<>, -MJ<>, --serialize-diagnostics <>, -serialize-diagnostics <>, -fprofile-note=*,
+    -foptimization-record-file=*, -fdump-final-insns=*`,
+  ],
+  [
+    { role: 'side-files' },
+    `-gsplit-dwarf*, -save-temps*, --save-temps*, -fstack-usage, -ftime-trace*, -fcallgraph-info*, -fdump-*,
+    -fsave-optimization-record*`,
+  ],
+  [{ role: 'coverage', links: true }, '--coverage, -coverage'],
+  [{ role: 'coverage' }, '-ftest-coverage'],
+  [{ role: 'profile-generate', links: true }, '-fprofile-arcs, -fprofile-generate*'],
+  [
+    { role: 'profile-use' },
+    '-fprofile-use*, -fbranch-probabilities, -fprofile-instr-use*, -fprofile-sample-use*, -fauto-profile*',
+  ],
+  [{ role: 'profile-dir' }, '-fprofile-dir=*'],
+  [{ role: 'lto', links: true }, '-flto*'],
+  [{ role: 'linker' }, '-fuse-ld=*, --ld-path=*'],
+  [{ role: 'static' }, '-static, --static'],
+  [{ role: 'library' }, '-l<>'],
+  [{ role: 'library-dir' }, '-L<>, --library-directory=<>'],
+  [{ role: 'script' }, '-T<>'],
+  [{ role: 'no-undefined' }, '-zdefs'],
+  [
+    { role: 'plain', steers: true, links: true },
+    `--target=*, -target <>, -arch <>, -stdlib=*, -B<>, --prefix=<>, --gcc-toolchain=*, --gcc-install-dir=*,
+    -resource-dir=<>, -m32, -m64, -mx32, -mcpu=*, -march=*, -mabi=*, -mthumb*, -mfloat-abi*, -mfpu=*`,
+  ],
+  [{ role: 'plain', steers: true }, '-m*, -nostdinc*, -nostdlibinc, -nobuiltininc, -ffreestanding'],
+  [
+    { role: 'plain', links: true },
+    `-fsanitize*, -fno-sanitize*, -fno-lto, -fopenmp*, -fno-openmp*, -fno-profile-arcs, -fno-profile-generate,
+    -fprofile-instr-generate*, -fno-profile-instr-generate, -fcs-profile-generate*, -pthread, -pg`,
+  ],
+  [
+    { role: 'plain' },
+    `-W*, -O*, -g*, -U<>, -x<>, -u <>, -e <>, -z <>, --param=<>, -framework <>, -install_name <>, -Ttext*, -Tdata*, -Tbss*,
+    -ffile-prefix-map=*, -fdebug-prefix-map=*, -fmacro-prefix-map=*, -fprofile-prefix-map=*, -frandom-seed=*,
+    -fvisibility=*, -fdiagnostics-*`,
+  ],
+  [{ role: 'unknown' }, '-mllvm <>'],
+];
+
+/** Handed straight to the preprocessor, these take the depfile's name. */
+export const PREPROCESSOR_OPTIONS: Table = [...COMPILER_OPTIONS, [{ role: 'depfile' }, '-MD <>, -MMD <>']];
+
+export const ASSEMBLER_OPTIONS: Table = [
+  [{ role: 'include-dir' }, '-I<>'],
+  [{ role: 'output' }, '--MD <>'],
+  [{ role: 'plain' }, '--defsym=<>, -m*'],
+];
+
+/** A long option is listed with one dash. Linkers take it with two as well. */
+export const LINKER_OPTIONS: Table = [
+  [{ role: 'library' }, '-l<>, -library=<>'],
+  [{ role: 'library-dir' }, '-L<>, -library-path=<>, -Y<>'],
+  [{ role: 'run-path' }, '-rpath=<>, -rpath-link=<>'],
+  [{ role: 'script' }, '-T<>, -script=<>, -dT<>, -default-script=<>, -version-script=<>, -dynamic-list=<>'],
+  [{ role: 'sysroot' }, '-sysroot=<>, -syslibroot <>'],
+  [
+    { role: 'input' },
+    `-R<>, -just-symbols=<>, -retain-symbols-file=<>, -export-dynamic-symbol-list=<>, -symbol-ordering-file=<>,
+    -section-ordering-file=<>, -call-graph-ordering-file=<>, -plugin=<>, -force_load <>, -exported_symbols_list <>,
+    -order_file <>`,
+  ],
+  [{ role: 'map' }, '-Map=<>, -map <>'],
+  [{ role: 'depfile' }, '-dependency-file=<>'],
+  [
+    { role: 'output' },
+    `-out-implib=<>, -output-def=<>, -pdb=<>, -print-symbol-counts=<>, -print-archive-stats=<>, -print-symbol-order=<>,
+    -why-extract=<>, -reproduce=<>, -time-trace-file=<>, -object_path_lto <>`,
+  ],
+  [{ role: 'side-files' }, '-save-temps, -time-trace, -repro'],
+  [{ role: 'emulation' }, '-m<>'],
+  [{ role: 'static' }, '-static, -Bstatic, -dn, -non_shared'],
+  [{ role: 'no-undefined' }, '-no-undefined, -zdefs, -unresolved-symbols=<>'],
+  [
+    { role: 'plain' },
+    `-o <>, -h <>, -soname=<>, -install_name <>, -z<>, -e <>, -entry=<>, -u <>, -undefined=<>, -y <>, -wrap=<>,
+    -defsym=<>, -b <>, -format=<>, -dynamic-linker=<>, -plugin-opt=<>, -exclude-libs=<>, -hash-style=<>, -build-id*,
+    -Ttext*, -Tdata*, -Tbss*, -Trodata*, -Tldata*, -framework <>, -arch <>, -lto_library <>, -O*`,
+  ],
+];

@@ -1,0 +1,39 @@
+import { mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { remember } from '../collections';
+import type { Project } from '../model/project';
+import { join } from '../paths';
+import { stateFolder } from '../plan/layout';
+import { isAlive } from './processes';
+
+/** This process's folders for temporary files: one in each project for each step that runs at the same time. */
+export class Scratch {
+  private readonly tops = new Map<Project, string>();
+  private readonly made = new Set<string>();
+
+  /** A folder, relative to the project, that the step in `slot` has to itself. */
+  folder(project: Project, slot: number): string {
+    const folder = `${this.top(project)}/${slot}`;
+    const path = join(project.root, folder);
+    if (!this.made.has(path)) mkdirSync(path, { recursive: true });
+    this.made.add(path);
+    return folder;
+  }
+
+  close(): void {
+    for (const [{ root }, folder] of this.tops) rmSync(join(root, folder), { recursive: true, force: true });
+  }
+
+  /** The folders of processes that were killed go now. */
+  private top(project: Project): string {
+    return remember(this.tops, project, () => {
+      const parent = `${stateFolder(project)}/tmp`;
+      const all = join(project.root, parent);
+      mkdirSync(all, { recursive: true });
+      for (const name of readdirSync(all)) {
+        const ours = Number(name) === process.pid && ![...this.made].some((path) => path.startsWith(`${all}/`));
+        if (ours || !isAlive(Number(name))) rmSync(`${all}/${name}`, { recursive: true, force: true, maxRetries: 3 });
+      }
+      return `${parent}/${process.pid}`;
+    });
+  }
+}

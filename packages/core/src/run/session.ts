@@ -1,0 +1,64 @@
+import { postOrder, remember } from '../collections';
+import type { Disk, Observation } from '../disk/disk';
+import type { Project } from '../model/project';
+import { Planner } from '../plan/planner';
+import { Records } from '../records/records';
+import { Toolchain } from '../toolchain/toolchain';
+
+/**
+ * Names the run that a process belongs to. Nx's daemon recomputes its graph when a variable changes, but not for
+ * those that start with `BUILD_`.
+ */
+export const RUN_VARIABLE = 'BUILD_LANA_RUN';
+
+export function currentRun(env: NodeJS.ProcessEnv): string {
+  return env[RUN_VARIABLE] ?? String(process.pid);
+}
+
+/** Projects that have been read, with all that planning and running them takes. It holds for one view of the disk. */
+export class Session {
+  readonly planner: Planner;
+  readonly toolchain: Toolchain;
+  readonly run: string;
+  private rescanned = false;
+  private readonly byProject = new Map<Project, Records>();
+
+  constructor(
+    readonly disk: Disk,
+    readonly env: NodeJS.ProcessEnv,
+    projects: readonly Project[],
+  ) {
+    this.run = currentRun(env);
+    this.toolchain = new Toolchain(disk, env);
+    this.planner = new Planner(
+      this.toolchain,
+      postOrder(projects, (project) => project.uses),
+    );
+  }
+
+  records(project: Project): Records {
+    return remember(this.byProject, project, () => new Records(this.toolchain, project));
+  }
+
+  childEnv(): NodeJS.ProcessEnv {
+    return { ...this.env, [RUN_VARIABLE]: this.run };
+  }
+
+  /** Drops what was concluded from files, after one turned out to have changed. */
+  rescan(): void {
+    this.rescanned = true;
+    this.toolchain.rescan();
+    for (const records of this.byProject.values()) records.recheck();
+  }
+
+  /** Every path that this session has looked at, for a stamp; nothing if files alone do not decide its results. */
+  observations(): Observation[] | undefined {
+    // No file tells when pkg-config's answers change. After a rescan, earlier steps have seen another tree.
+    return this.toolchain.pkgConfig.used || this.rescanned ? undefined : this.disk.observations();
+  }
+
+  save(): void {
+    for (const records of this.byProject.values()) records.store.save();
+    this.disk.cache.save();
+  }
+}

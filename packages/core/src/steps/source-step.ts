@@ -1,0 +1,54 @@
+import { asArgument } from '../paths';
+import { LanaError } from '../problem';
+import { parseDepfile } from '../toolchain/depfile';
+import type { Driver } from '../toolchain/driver';
+import type { IncludeSearch } from '../toolchain/include-search';
+import type { Toolchain } from '../toolchain/toolchain';
+import { filesNamedBy } from './flag-files';
+import { Step, type Setting, type StepPlan } from './step';
+
+/** What the kinds of step that preprocess a source have in common. */
+export abstract class SourceStep extends Step {
+  constructor(
+    plan: Omit<StepPlan, 'project'>,
+    readonly driver: Driver,
+  ) {
+    super({ ...plan, project: driver.project });
+  }
+
+  tool(toolchain: Toolchain): string {
+    return toolchain.compilerIdentity(this.driver);
+  }
+
+  override optionalInputs({ disk }: Toolchain): string[] {
+    return filesNamedBy(this.driver.parsed).map((path) => disk.resolve(this.project.root, path));
+  }
+
+  override search(toolchain: Toolchain): IncludeSearch | undefined {
+    return this.preprocesses ? toolchain.includeSearch(this.driver) : undefined;
+  }
+
+  override sources(): string[] {
+    return [this.at(this.subject)];
+  }
+
+  override observe({ disk }: Toolchain, depfile: string | undefined): string[] {
+    if (!this.preprocesses) return [];
+    if (depfile === undefined) throw new LanaError(`${this.command[0]} wrote no depfile for ${this.subject}.`);
+    return parseDepfile(depfile).map((path) => disk.resolve(this.project.root, path));
+  }
+
+  protected get preprocesses(): boolean {
+    return this.driver.language !== 'assembler';
+  }
+
+  /** The flags that make the compiler report what it read, and keep the project's folder out of its output. */
+  protected runFlags({ depfile, exported, color }: Setting): string[] {
+    return [
+      ...(color ? ['-fdiagnostics-color=always'] : []),
+      ...(exported ? [] : [`-ffile-prefix-map=${this.project.root}=.`]),
+      ...(this.driver.parsed.has('lto') ? [`-frandom-seed=${this.subject}`] : []),
+      ...(this.preprocesses ? ['-MD', '-MF', asArgument(depfile), '-MQ', asArgument(this.output)] : []),
+    ];
+  }
+}

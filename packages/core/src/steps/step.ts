@@ -1,0 +1,193 @@
+// A step is one command. Each kind of step is a subclass, in a file of its own, and nothing else tells kinds apart.
+// Paths are relative to the project's folder, where every command runs, unless they are said to be absolute.
+import type { Project } from '../model/project';
+import { asArgument, join } from '../paths';
+import type { Problem } from '../problem';
+import type { Search } from '../toolchain/search';
+import type { Toolchain } from '../toolchain/toolchain';
+
+export interface StepPlan {
+  project: Project;
+  /** What progress lines call it. */
+  subject: string;
+  /** All that decides the result. `invoke` adds what does not: a launcher, a depfile, a temporary name. */
+  command: string[];
+  output: string;
+  /** Where the list of what it read is kept. */
+  depfile: string;
+  /** The user's files that it is known to read. */
+  inputs?: string[];
+  /** The outputs of other steps that it reads. */
+  built?: string[];
+  verbose?: boolean;
+}
+
+/** Where one run of a step writes, and under what conditions. */
+export interface Setting {
+  output: string;
+  depfile: string;
+  /** Whether the command goes into an exported build file. */
+  exported?: boolean;
+  color?: boolean;
+  /** Whether the step's prerequisite is there to be used. */
+  prepared?: boolean;
+}
+
+export interface Invocation {
+  /** The program, with what must stand before a response file. */
+  program: string[];
+  args: string[];
+  /** Whether it writes the depfile. */
+  reports?: boolean;
+  /** Set for a program of the user's, which gets a process group of its own and these additions to the environment. */
+  userEnv?: NodeJS.ProcessEnv;
+}
+
+/** How a command ended. */
+export interface Exit {
+  ok: boolean;
+  /** Standard output and error, as they came. */
+  output: string;
+  /** How it failed, in words. */
+  failure?: string;
+}
+
+/** A file that Lana writes for the command to read. It is derived from the inputs, so it is no input itself. */
+export interface Stub {
+  path: string;
+  text: string;
+}
+
+/** A step that belongs to no task, and is built when another is about to run. An optional one only saves time. */
+export interface Prerequisite {
+  step: Step;
+  optional: boolean;
+}
+
+/** What is done, in this order, once the output is in place. */
+export interface FollowUp {
+  /** Symlinks to the output, beside it. */
+  symlinks: string[];
+  /** The user's shell commands. */
+  commands: string[];
+  /** A file that sums up the output, for other steps to compare in its place. */
+  summary?: { path: string; of: (output: Buffer) => string };
+}
+
+export abstract class Step {
+  /** Names the kind in traces and exported files. */
+  abstract readonly kind: string;
+  /** Starts its progress line. */
+  abstract readonly verb: string;
+  /** Whether it passes a verdict and builds nothing. Its failure stops no other step, and its output is Lana's note. */
+  readonly judges: boolean = false;
+  /** Whether it runs each time that it is asked for. Its success is then news, and what it printed is not. */
+  readonly alwaysRuns: boolean = false;
+
+  readonly project: Project;
+  readonly subject: string;
+  readonly command: string[];
+  readonly output: string;
+  readonly depfile: string;
+  readonly inputs: string[];
+  readonly built: string[];
+  readonly verbose: boolean;
+
+  constructor({ project, subject, command, output, depfile, inputs = [], built = [], verbose = false }: StepPlan) {
+    this.project = project;
+    this.subject = subject;
+    this.command = command;
+    this.output = output;
+    this.depfile = depfile;
+    this.inputs = inputs;
+    this.built = built;
+    this.verbose = verbose || project.settings.verbose;
+  }
+
+  /** The absolute form of one of its paths. */
+  at(path: string): string {
+    return join(this.project.root, path);
+  }
+
+  // How it is invoked.
+
+  /** Stands for the programs that it runs and the variables that they read. Throws if a program is missing. */
+  abstract tool(toolchain: Toolchain): string;
+
+  invoke(setting: Setting, _toolchain: Toolchain): Invocation {
+    const words = this.commandIn(setting);
+    return { program: words.splice(0, 1), args: words };
+  }
+
+  stub(): Stub | undefined {
+    return undefined;
+  }
+
+  prerequisite(): Prerequisite | undefined {
+    return undefined;
+  }
+
+  // What it is expected to read, besides `inputs` and `built`.
+
+  /** Absolute paths of files that it reads if they are there. */
+  optionalInputs(_toolchain: Toolchain): string[] {
+    return [];
+  }
+
+  /** How its tool looks for further files. */
+  search(_toolchain: Toolchain): Search | undefined {
+    return undefined;
+  }
+
+  /** The absolute paths at which that search starts. */
+  sources(): string[] {
+    return [];
+  }
+
+  // What it did read.
+
+  /** The absolute paths of the files that a run read. `depfile` is what the tool wrote, if it did. */
+  observe(_toolchain: Toolchain, _depfile: string | undefined): string[] {
+    return [];
+  }
+
+  // What it writes.
+
+  /** Every file that it is planned to leave, apart from its depfile. */
+  outputs(): string[] {
+    const { symlinks, summary } = this.followUp();
+    return [this.output, ...symlinks, ...(summary ? [summary.path] : [])];
+  }
+
+  /** Whether the tool must be given the output's real name, and no temporary one. */
+  writesInPlace(): boolean {
+    return false;
+  }
+
+  /** Files that describe the old output, and go with it. */
+  outdates(): string[] {
+    return [];
+  }
+
+  // What follows it.
+
+  followUp(): FollowUp {
+    return { symlinks: [], commands: [] };
+  }
+
+  /** The end of its command, as the user is to see it. */
+  review(exit: Exit): Exit {
+    return exit;
+  }
+
+  /** Traces a failure to the line of the user's that caused it. */
+  advise(_output: string): Problem[] {
+    return [];
+  }
+
+  /** The command, writing to where `setting` says. */
+  protected commandIn({ output }: Setting): string[] {
+    const planned = asArgument(this.output);
+    return this.command.map((word) => (word === planned ? asArgument(output) : word));
+  }
+}

@@ -1,0 +1,39 @@
+// Compilers look for headers, and linkers for libraries. A search says what that will find, and what it did depend on.
+// All paths are absolute.
+
+/** Paths that a result depends on, by what matters about each. */
+export interface Paths {
+  /** Files whose content matters. */
+  read: readonly string[];
+  /** Places where it matters only whether something is there. */
+  probed: readonly string[];
+  /** Folders in which it matters which headers they hold. */
+  listed: readonly string[];
+}
+
+export const NO_PATHS: Paths = { read: [], probed: [], listed: [] };
+
+export interface Dependencies {
+  own: Paths;
+  /** Those in the toolchain's own folders. Steps that depend on the same ones get the same object. */
+  system: Paths;
+}
+
+/** At least all that a tool will read, worked out without running it. */
+export interface Prediction {
+  /** The files outside the toolchain's own folders. */
+  files: string[];
+  /** The places that are tried in vain. */
+  missing: string[];
+  /** Folders whose every header counts, because a macro names one. */
+  folders: string[];
+  /** Digests of what is read in the toolchain's own folders. */
+  system: string[];
+}
+
+export interface Search {
+  /** `sources` are where the search starts, if it follows includes. */
+  predict(sources: readonly string[]): Prediction;
+  /** What a run that read `reads` depends on: those, and every place where another file would have been taken. */
+  explain(sources: readonly string[], reads: readonly string[]): Dependencies;
+}

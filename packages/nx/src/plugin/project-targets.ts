@@ -1,0 +1,50 @@
+// The targets of the node that stands for a whole project.
+import { isInside, ROLES, type Task, type Unit } from '@lana/core';
+import { commonTarget, linkTarget, projectName, unitName } from '../names';
+import { needsSetup } from '../workspace';
+import { on, type Targets, type TargetWriter, type View } from './target-writer';
+
+export function projectTargets(writer: TargetWriter, units: Unit[], program: Unit | undefined): Targets {
+  const { workspaceRoot, project } = writer;
+  const name = projectName(project);
+  const own = units.find((unit) => unitName(unit) === name);
+  const parts = [
+    ...units.filter((unit) => unit.role === 'src').map((unit) => on(unitName(unit), linkTarget(unit))),
+    ...writer.shaders(),
+  ];
+  const afterBuild = { dependsOn: [{ target: 'build' }] };
+  const targets: Targets = {
+    // With no inputs, `nx affected` selects the units and not this, which would bring in all of them.
+    build: {
+      executor: 'nx:noop',
+      cache: true,
+      inputs: own ? [{ dependentTasksOutputFiles: '**/link.d' }] : [],
+      outputs: [],
+      dependsOn: parts,
+    },
+    ...(program && writer.running(program, unitName(program))),
+    watch: { ...writer.plain('lana:watch'), continuous: true },
+    clean: { ...writer.plain('lana:clean'), configurations: undefined },
+    setup: {
+      ...writer.plain('lana:setup'),
+      dependsOn: project.uses
+        .filter((used) => isInside(workspaceRoot, used.root) && needsSetup(used) && !used.uses.includes(project))
+        .map((used) => on(projectName(used), 'setup')),
+    },
+    format: { ...writer.plain('lana:format'), configurations: undefined },
+    install: { ...writer.plain('lana:install'), ...afterBuild },
+    pack: { ...writer.plain('lana:pack'), ...afterBuild },
+  };
+  const roles = ROLES.filter((role) => writer.hasCommon(role));
+  const linted = roles.flatMap((role) => {
+    const tasks = writer.views.map((view): [View, Task] => [view, view.planner.common(view.project, role)]);
+    const inputs = writer.sources(tasks);
+    targets[commonTarget(role)] = writer.cached('lana:compile', { common: role }, tasks, inputs, writer.setup);
+    return inputs;
+  });
+  if (roles.length > 0) {
+    const tasks = writer.views.map((view): [View, Task] => [view, view.planner.lint(view.project)]);
+    targets[own ? 'lint-common' : 'lint'] = writer.lint({ common: 'all' }, tasks, linted);
+  }
+  return targets;
+}

@@ -1,0 +1,179 @@
+import type { TargetConfiguration, TargetDependencyConfig } from '@nx/devkit';
+import {
+  isInside,
+  join,
+  outputsOf,
+  profileNames,
+  relative,
+  unique,
+  type Planner,
+  type Project,
+  type Role,
+  type Task,
+  type Unit,
+} from '@lana/core';
+import { keyPath, keyPathOf } from '../keys/key';
+import { linkTarget, projectName, shadersName } from '../names';
+import type { InferredOptions } from '../options';
+import { needsSetup } from '../workspace';
+import { escapeGlob, type Filesets } from './filesets';
+import type { Inputs } from './inputs';
+
+/** A project under one of its profiles. */
+export interface View {
+  /** None for the plain settings. */
+  profile?: string;
+  project: Project;
+  units: Map<string, Unit>;
+  planner: Planner;
+  inputs: Inputs;
+}
+
+export type Targets = Record<string, TargetConfiguration>;
+export type Input = NonNullable<TargetConfiguration['inputs']>[number];
+
+/** Matches no file. With it, Nx hashes a task after those that it depends on: after setup has renewed the keys. */
+const AFTER_SETUP: Input = { dependentTasksOutputFiles: 'lana-setup' };
+
+/**
+ * No edge forwards parameters. Nx would forward them from any depth, so a program's own arguments would reach its
+ * compiles. `--optimize` and its kin travel in the run file, and are hashed with the keys.
+ */
+export function on(project: string, target: string): TargetDependencyConfig {
+  return { projects: [project], target };
+}
+
+export function keyInput(path: string): Input {
+  return { fileset: `{workspaceRoot}/${path}`, includeIgnored: true };
+}
+
+/**
+ * Writes the targets of one project's nodes. Inputs and dependencies cannot vary with the configuration, so they are
+ * the union over `views`: the plain settings, then each profile that config.ini defines.
+ */
+export class TargetWriter {
+  readonly project: Project;
+  private readonly projectDir: string;
+  private readonly configurations: Record<string, { profile: string }>;
+  readonly setup: TargetDependencyConfig[];
+
+  constructor(
+    readonly workspaceRoot: string,
+    readonly views: [View, ...View[]],
+  ) {
+    this.project = views[0].project;
+    this.projectDir = relative(workspaceRoot, this.project.root);
+    this.configurations = Object.fromEntries(
+      profileNames(this.project.config).map((profile) => [profile, { profile }]),
+    );
+    this.setup = needsSetup(this.project) ? [on(projectName(this.project), 'setup')] : [];
+  }
+
+  /** Each view that has the unit, with the unit as it is there. */
+  versionsOf(name: string): [View, Unit][] {
+    return this.views.flatMap((view) => {
+      const unit = view.units.get(name);
+      return unit ? [[view, unit] satisfies [View, Unit]] : [];
+    });
+  }
+
+  /** Setup may write common sources that the graph has not seen. */
+  hasCommon(role: Role): boolean {
+    return (
+      this.views.some(({ project }) => project.common[role].length > 0) || (role === 'src' && this.setup.length > 0)
+    );
+  }
+
+  shaders(): TargetDependencyConfig[] {
+    return this.project.settings.shaders_dir ? [on(shadersName(this.project), 'build')] : [];
+  }
+
+  running(unit: Unit, name: string): Targets {
+    const dependsOn = [on(name, linkTarget(unit)), ...this.shaders()];
+    return {
+      run: {
+        ...this.plain('lana:run', { unit: unit.name }),
+        dependsOn,
+        inputs: [{ dependentTasksOutputFiles: '**/link.d' }],
+      },
+      watch: { ...this.plain('lana:watch', { unit: unit.name }), continuous: true },
+    };
+  }
+
+  lint(options: Partial<InferredOptions>, tasks: [View, Task][], sources: Input[]): TargetConfiguration {
+    const settings = this.filesets(tasks, (inputs, sets, task, { planner }) =>
+      inputs.addLint(sets, task, task.unit ? planner.providers(task.unit) : []),
+    );
+    const inputs = [...sources, ...settings, keyInput(keyPath(this.workspaceRoot, this.project, 'lint', ''))];
+    return this.cached('lana:lint', options, [], inputs, this.setup);
+  }
+
+  sources(tasks: [View, Task][]): Input[] {
+    const keys = unique(tasks.map(([, task]) => keyPathOf(this.workspaceRoot, task))).map((path) => keyInput(path));
+    return [...this.filesets(tasks, (inputs, sets, task) => inputs.addSources(sets, task)), ...keys];
+  }
+
+  filesets(tasks: [View, Task][], add: (inputs: Inputs, sets: Filesets, task: Task, view: View) => void): string[] {
+    const sets = this.views[0].inputs.newFilesets();
+    for (const [view, task] of tasks) add(view.inputs, sets, task, view);
+    return sets.list();
+  }
+
+  plain(executor: string, options: Partial<InferredOptions> = {}): TargetConfiguration {
+    return {
+      executor,
+      options: { projectDir: this.projectDir, ...options },
+      configurations: this.configurations,
+      continuous: false,
+      inputs: [],
+    };
+  }
+
+  cached(
+    executor: string,
+    options: Partial<InferredOptions>,
+    makers: [View, Task][],
+    inputs: Input[],
+    dependsOn: TargetDependencyConfig[],
+  ): TargetConfiguration {
+    const afterSetup = dependsOn === this.setup && dependsOn.length > 0 ? [AFTER_SETUP] : [];
+    // Lana's version is in the key. Without this, Nx would count every npm package as an input.
+    const all = [...inputs, ...afterSetup, { externalDependencies: [] }];
+    const target = { ...this.plain(executor, options), cache: true, inputs: all, dependsOn };
+    const byView = makers.map(([view, task]) => ({ profile: view.profile, outputs: this.outputs(task) }));
+    const [plain] = byView;
+    if (byView.every(({ outputs }) => outputs.join() === plain?.outputs.join())) {
+      const fallback = `{options.profile ?? ${this.project.settings.profile}}`;
+      return {
+        ...target,
+        outputs: (plain?.outputs ?? []).map((path) => `{workspaceRoot}/${path.replace('\0', fallback)}`),
+      };
+    }
+    // A profile moves or renames the outputs, so each configuration names its own.
+    const produces = (profile: string | undefined): string[] =>
+      (byView.find((view) => view.profile === profile) ?? plain)?.outputs.map((path) =>
+        path.replace('\0', profile ?? this.project.settings.profile),
+      ) ?? [];
+    return {
+      ...target,
+      outputs: Array.from(
+        { length: Math.max(...byView.map(({ outputs }) => outputs.length)) },
+        (_, index) => `{options.produces.${index}}`,
+      ),
+      options: { ...target.options, produces: produces(undefined) },
+      configurations: Object.fromEntries(
+        Object.keys(this.configurations).map((profile) => [profile, { profile, produces: produces(profile) }]),
+      ),
+    };
+  }
+
+  /** A task's outputs as escaped paths from the workspace's root, with a NUL for the profile's folder. */
+  private outputs(task: Task): string[] {
+    const { folder = '' } = task;
+    const { root, settings } = task.project;
+    const fromRoot = (path: string): string => escapeGlob(relative(this.workspaceRoot, join(root, path)));
+    const inProfile = folder.slice(join(settings.build_dir, settings.profile).length);
+    const products = outputsOf(task).filter((path) => !isInside(folder, path));
+    return [`${fromRoot(settings.build_dir)}/\0${escapeGlob(inProfile)}`, ...products.map(fromRoot)];
+  }
+}

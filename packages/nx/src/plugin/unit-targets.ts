@@ -1,0 +1,75 @@
+// The targets of a unit's node, and of the shaders' node.
+import { commonRoles, isProgram, type Task, type Unit, type UnitKind } from '@lana/core';
+import { keyPath, keyPathOf, SOURCES } from '../keys/key';
+import { commonTarget, linkTarget, projectName, unitName } from '../names';
+import { COVERAGE_VARIABLE } from './hooks';
+import { keyInput, on, type Input, type Targets, type TargetWriter, type View } from './target-writer';
+
+interface NodeParts {
+  targets: Targets;
+  namedInputs: Record<string, Input[]>;
+}
+
+const LINK_EXECUTORS: Record<UnitKind, string> = {
+  executable: 'lana:link-exe',
+  test: 'lana:link-exe',
+  shared: 'lana:link-shared',
+  static: 'lana:archive',
+  headers: 'lana:archive',
+};
+
+export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string[] | undefined): NodeParts {
+  const { workspaceRoot, project } = writer;
+  const name = unitName(unit);
+  const options = { unit: unit.name };
+  const versions = writer.versionsOf(unit.name);
+  const compiles = versions.map(([view, version]): [View, Task] => [view, view.planner.compile(version)]);
+  const links = versions.map(([view, version]): [View, Task] => [view, view.planner.link(version)]);
+  const linkKey = keyInput(keyPath(workspaceRoot, project, 'link', unit.name));
+  const needed = versions.flatMap(([, version]) => version.dependencies.map((edge) => edge.unit));
+  const common = commonRoles(unit).filter((role) => writer.hasCommon(role));
+  const targets: Targets = {
+    compile: writer.cached('lana:compile', options, compiles, [SOURCES], writer.setup),
+    [linkTarget(unit)]: writer.cached(
+      LINK_EXECUTORS[unit.kind],
+      { ...options, archiveFor },
+      links,
+      [
+        ...writer.filesets(links, (inputs, sets, task) => inputs.addLink(sets, task, task.unit ?? unit)),
+        linkKey,
+        { dependentTasksOutputFiles: '**/*.o' },
+        // A shared library counts by its interface alone.
+        { dependentTasksOutputFiles: '**/*.{a,interface}', transitive: true },
+      ],
+      [
+        { target: 'compile' },
+        ...common.map((role) => on(projectName(project), commonTarget(role))),
+        ...new Map(needed.map((other) => [unitName(other), on(unitName(other), linkTarget(other))])).values(),
+      ],
+    ),
+  };
+  const built = { target: linkTarget(unit) };
+  if (unit.kind !== 'headers') {
+    targets.lint = writer.lint(
+      options,
+      versions.map(([view, version]) => [view, view.planner.lint(version)]),
+      [SOURCES],
+    );
+  }
+  if (unit.kind === 'test') {
+    const loaded = { dependentTasksOutputFiles: '**/{link.d,archive.d}', transitive: true };
+    const inputs = [linkKey, loaded, { env: 'LD_LIBRARY_PATH' }, { env: COVERAGE_VARIABLE }];
+    targets.test = writer.cached('lana:test', options, [], inputs, [built]);
+  }
+  if (isProgram(unit)) Object.assign(targets, writer.running(unit, name));
+  const commonKeys = common.map((role) =>
+    keyInput(keyPathOf(workspaceRoot, writer.views[0].planner.common(project, role))),
+  );
+  return { targets, namedInputs: { [SOURCES]: writer.sources(compiles), default: [SOURCES, linkKey, ...commonKeys] } };
+}
+
+export function shaderTargets(writer: TargetWriter): NodeParts {
+  const tasks = writer.views.map((view): [View, Task] => [view, view.planner.shaders(view.project)]);
+  const build = writer.cached('lana:shaders', {}, tasks, [SOURCES], writer.setup);
+  return { targets: { build }, namedInputs: { [SOURCES]: writer.sources(tasks), default: [SOURCES] } };
+}
