@@ -7,12 +7,13 @@ import {
   Disk,
   fileCacheOf,
   formatProblem,
-  inputsOf,
   isError,
   leftovers,
+  observeHooks,
   openProject,
   openSettings,
   postOrder,
+  reportToHook,
   requireBuildable,
   runTasks,
   setUpAll,
@@ -71,17 +72,16 @@ export function readBuildable({ request }: Invocation, disk: Disk): Opened {
 /** Makes a view look at what setup reads, so that watching it covers that too. */
 export function observeSetup({ request }: Invocation, disk: Disk): void {
   const { project } = openProject(request(), disk);
-  for (const one of postOrder([project], (owner) => owner.uses)) {
-    for (const entry of one.config.dependencies) for (const input of inputsOf(disk, one, entry)) disk.hash(input);
-  }
+  for (const one of postOrder([project], (owner) => owner.uses)) observeHooks(disk, one, process.env);
 }
 
 /** Whether all went well. */
 export async function build(
-  { args, terminal, signal }: Invocation,
+  { args, terminal, request, signal }: Invocation,
   { session, project }: Opened,
   goals: Task[],
 ): Promise<boolean> {
+  reportToHook(request(), goals);
   const { paint } = terminal;
   const dryRun = args.has('dry-run');
   const explain = dryRun || args.has('explain');

@@ -86,10 +86,13 @@ export { Toolchain } from './toolchain/toolchain';
 export { ABSENT } from './records/facts';
 export { manifestOf, noteOutputs } from './records/manifest';
 export { pruneFolder } from './records/prune';
+export { checkProfile, openProject, openSettings, type Opened, type Request } from './run/open';
 export { interruption } from './run/processes';
 export { runTasks, type StepResult, type TaskResult } from './run/runner';
 export { RUN_VARIABLE, Session } from './run/session';
-export { inputsOf, setUp } from './setup/setup';
+export { isCalledByHook, reportToHook } from './setup/built-units';
+export { observeHooks } from './setup/hook';
+export { setUp } from './setup/setup';
 
 // The commands.
 export { clean, leftovers } from './commands/clean';
@@ -100,17 +103,7 @@ export { EXPORT_FORMATS, exportBuild } from './commands/export';
 export { format } from './commands/format';
 export { install, pack } from './commands/install';
 export { launch, programToRun, runInTerminal } from './commands/launch';
-export {
-  checkProfile,
-  fileCacheOf,
-  findRoot,
-  openProject,
-  openSettings,
-  requireBuildable,
-  setUpAll,
-  type Opened,
-  type Request,
-} from './commands/open';
+export { fileCacheOf, findRoot, requireBuildable, setUpAll } from './commands/open';
 export { describeFailure, describeOrder, describeStep } from './commands/report';
 export { checkName, projectFiles, UNIT_TEMPLATES, type UnitOptions } from './commands/templates';
 export { watch } from './commands/watch';

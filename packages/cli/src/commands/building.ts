@@ -3,6 +3,7 @@ import {
   absolute,
   fileCacheOf,
   install,
+  isCalledByHook,
   join,
   Stamp,
   stateFolder,
@@ -42,7 +43,8 @@ export async function buildCommand(invocation: Invocation): Promise<number> {
   const { args, operands, request } = invocation;
   const disk = await setUp(invocation);
   const settings = openSettings(request());
-  const plain = !settings.settings.verbose && !args.has('dry-run') && !args.has('trace');
+  const plain =
+    !settings.settings.verbose && !args.has('dry-run') && !args.has('trace') && !isCalledByHook(process.env);
   const { env, ...asked } = request();
   const stamp = new Stamp<true>(join(settings.root, `${stateFolder(settings)}/stamp`), [asked, operands], env);
   if (plain && stamp.read()) return succeed(invocation);

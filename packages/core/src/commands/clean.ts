@@ -1,11 +1,11 @@
-import { lstatSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
+import { existsSync, lstatSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { userFiles } from '../model/files';
 import { artifactOf } from '../model/outputs';
 import type { Project } from '../model/project';
-import { dirname, escapes, isInside, join, relative } from '../paths';
-import { stateFolder, TASK_FOLDER } from '../plan/layout';
+import { dirname, escapes, isInside, join, relative, withoutExtension } from '../paths';
+import { isProfileData, stateFolder, TASK_FOLDER } from '../plan/layout';
 import { shaderSteps } from '../plan/shaders';
 import { LanaError, throwFirstError, type Problem } from '../problem';
 import { notedOutputs } from '../records/manifest';
@@ -45,6 +45,17 @@ function taskFolders(folder: string): string[] {
   });
 }
 
+/** A folder, or the parts of it that hold no counts for optimisation. Coverage counts go with the notes beside them. */
+function withoutProfileData(folder: string): string[] {
+  const entries = readdirSync(folder, { withFileTypes: true });
+  const paths = entries.map(({ name }) => `${folder}/${name}`);
+  const parts = paths.flatMap((path, index) => {
+    if (entries[index]?.isDirectory()) return withoutProfileData(path);
+    return isProfileData(path) && !existsSync(`${withoutExtension(path)}.gcno`) ? [] : path;
+  });
+  return parts.join('\0') === paths.join('\0') ? [folder] : parts;
+}
+
 function madeBy(disk: Disk, project: Project): string[] {
   const { root, settings } = project;
   const artifacts = project.units.filter((unit) => unit.kind !== 'headers').map(artifactOf);
@@ -62,7 +73,7 @@ function madeBy(disk: Disk, project: Project): string[] {
   const state = join(root, stateFolder(project));
   return [
     ...files.filter(removable),
-    ...taskFolders(disk.realPath(join(root, settings.build_dir))),
+    ...taskFolders(disk.realPath(join(root, settings.build_dir))).flatMap(withoutProfileData),
     ...(disk.stat(state) ? [state] : []),
   ];
 }

@@ -56,11 +56,14 @@ export class Watcher {
   private follow(disk: Disk): void {
     this.close();
     for (const path of [...disk.seen()]) {
-      const real = disk.isFile(path) && !path.startsWith('/usr/') ? disk.realPath(path) : path;
-      for (const place of new Set([path, real])) {
+      for (const place of new Set([path, disk.isFile(path) ? disk.realPath(path) : path])) {
         let folder = disk.isFolder(place) ? place : dirname(place);
         while (!disk.isFolder(folder) && folder !== dirname(folder)) folder = dirname(folder);
-        if (!this.watchers.has(folder)) this.watchFolder(folder);
+        // A symlink on the way to the folder can be pointed elsewhere, which shows in the folder that holds it.
+        for (; !this.watchers.has(folder); folder = dirname(folder)) {
+          this.watchFolder(folder);
+          if (disk.realPath(folder) === folder || folder === dirname(folder)) break;
+        }
       }
     }
   }

@@ -68,6 +68,11 @@ export function isBuiltInProfile(name: string): boolean {
   return BUILT_IN_PROFILES.has(name);
 }
 
+/** The flags of those built-in profiles that instrument the program. */
+export function profileFlags(): string[][] {
+  return [...BUILT_IN_PROFILES.values()].flatMap(({ cflags, debug }) => (cflags && debug ? [cflags] : []));
+}
+
 export function profileNames(config: Config): string[] {
   return [...new Set([...BUILT_IN_PROFILES.keys(), ...ownProfiles(config)])];
 }

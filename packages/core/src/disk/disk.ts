@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { closeSync, lstatSync, openSync, readdirSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
 import { remember } from '../collections';
 import { digest } from '../digest';
-import { absolute, dirname, isAbsolute, join } from '../paths';
+import { absolute, basename, dirname, isAbsolute, join } from '../paths';
 import { FileCache, type Known } from './file-cache';
 import { writeFile } from './store';
 
@@ -11,6 +11,8 @@ export interface Entry {
   size: number;
   /** Differs after any write: it holds the change time, which no program can set back. */
   signature: string;
+  /** Tells it from another that comes to lie at its path, as when a symlink is pointed elsewhere. */
+  identity: string;
   changedAt: number;
   /** Written so recently that another write could still leave the same signature. */
   racy: boolean;
@@ -30,6 +32,7 @@ function look(path: string): Entry | undefined {
       folder: stats.isDirectory(),
       size: stats.size,
       signature: `${stats.size} ${stats.ino} ${changedAt} ${stats.mtimeMs}`,
+      identity: `/${stats.ino}`,
       changedAt,
       racy: Date.now() - changedAt < (changedAt % 1000 === 0 ? COARSE_CLOCK_TICK : CLOCK_TICK),
     };
@@ -68,7 +71,12 @@ export interface Summary {
   of: (disk: Disk, path: string) => unknown;
 }
 
-const [ABSENT, FOLDER, UNKNOWN] = ['', '/', '?'];
+const [ABSENT, UNKNOWN] = ['', '?'];
+
+/** A name as a file system that ignores case and normal form would see it. */
+function folded(name: string): string {
+  return name.normalize().toLowerCase();
+}
 
 /**
  * One view of the file system, through which the engine reads everything. Each question is asked once and the
@@ -78,8 +86,10 @@ const [ABSENT, FOLDER, UNKNOWN] = ['', '/', '?'];
 export class Disk {
   private readonly entries = new Map<string, Entry | undefined>();
   private readonly listings = new Map<string, string[]>();
+  private readonly names = new Map<string, Set<string>>();
   private readonly contents = new Map<string, Known>();
   private readonly readWhole = new Set<string>();
+  private readonly links = new Map<string, boolean>();
   private readonly realPaths = new Map<string, string>();
 
   constructor(readonly cache: FileCache = new FileCache()) {}
@@ -96,9 +106,20 @@ export class Disk {
     return this.stat(path)?.folder === true;
   }
 
-  /** `isFile`, for a path that is probably absent: one look at a missing folder answers for all that it lacks. */
+  /** `stat`, for a path that is probably absent. A folder that is missing, or has been listed, answers for all it lacks. */
+  probe(path: string): Entry | undefined {
+    if (this.entries.has(path)) return this.entries.get(path);
+    const folder = dirname(path);
+    if (!this.isFolder(folder)) return undefined;
+    const listing = this.listings.get(folder);
+    // An empty listing may be that of a folder which can be searched and not read.
+    const names = listing?.length ? remember(this.names, folder, () => new Set(listing.map(folded))) : undefined;
+    return names && !names.has(folded(basename(path))) ? undefined : this.stat(path);
+  }
+
+  /** `isFile`, by `probe`. */
   holds(path: string): boolean {
-    return this.isFolder(dirname(path)) && this.isFile(path);
+    return this.probe(path)?.folder === false;
   }
 
   list(folder: string): string[] {
@@ -115,12 +136,13 @@ export class Disk {
     });
   }
 
-  /** Joins as the system does: `..` after a symlink leaves the link's target. */
-  resolve(folder: string, name: string): string {
+  /** Joins as the system does: `..` after a symlink leaves the link's target. Each folder that it leaves goes in `passed`. */
+  resolve(folder: string, name: string, passed?: string[]): string {
     if (!name.includes('..')) return join(folder, name);
     let path = isAbsolute(name) ? name.slice(0, name.indexOf('/') + 1) : folder;
     for (const part of name.slice(isAbsolute(name) ? path.length : 0).split('/')) {
-      if (part === '..' && this.isFolder(path) && lstatSync(path).isSymbolicLink()) path = this.realPath(path);
+      if (part === '..') passed?.push(path);
+      if (part === '..' && this.isLink(path)) path = this.realPath(path);
       if (part) path = join(path, part);
     }
     return path;
@@ -180,7 +202,11 @@ export class Disk {
     // A time in the future comes from another machine's clock, and says nothing.
     const recent = (entry: Entry): boolean => entry.changedAt >= time - CLOCK_TICK && entry.changedAt <= Date.now() + 1;
     const changed =
-      !now || (before ? this.differs(path, before, now) || (before.changedAt >= time && recent(now)) : recent(now));
+      before && now
+        ? this.differs(path, before, now) || (before.changedAt >= time && recent(now))
+        : now
+          ? recent(now)
+          : before !== undefined;
     if (changed) this.contents.delete(path);
     if (changed || !before) this.entries.set(path, now);
     return changed;
@@ -200,7 +226,9 @@ export class Disk {
     return [...this.entries].map(([path, entry]) => {
       if (!entry) return [path, ABSENT];
       if (entry.folder)
-        return this.listings.has(path) ? [path, FOLDER, digest(this.list(path).join('/'))] : [path, FOLDER];
+        return this.listings.has(path)
+          ? [path, entry.identity, digest(this.list(path).join('/'))]
+          : [path, entry.identity];
       const facts = summary && !this.readWhole.has(path) && this.contents.get(path)?.facts?.[summary.fact];
       const state = entry.racy ? UNKNOWN : entry.signature;
       // The same facts behind a symlink that leads elsewhere would be another graph.
@@ -211,7 +239,8 @@ export class Disk {
   confirms([path, state, detail]: Observation, summary?: Summary): boolean {
     const entry = this.stat(path);
     if (!entry) return state === ABSENT;
-    if (entry.folder) return state === FOLDER && (detail === undefined || detail === digest(this.list(path).join('/')));
+    if (entry.folder)
+      return state === entry.identity && (detail === undefined || detail === digest(this.list(path).join('/')));
     if (state === entry.signature) return true;
     return detail !== undefined && this.realPath(path) === path && detail === JSON.stringify(summary?.of(this, path));
   }
@@ -221,8 +250,13 @@ export class Disk {
     return this.entries.keys();
   }
 
+  private isLink(folder: string): boolean {
+    return remember(this.links, folder, () => this.isFolder(folder) && lstatSync(folder).isSymbolicLink());
+  }
+
   private differs(path: string, before: Entry, now: Entry): boolean {
     const same = before.signature === now.signature;
+    if (before.identity !== now.identity) return true;
     if (same && !before.racy) return false;
     if (now.folder) return this.listings.has(path) && this.list(path).join('/') !== readFolder(path).join('/');
     const content = this.contents.get(path);
@@ -230,7 +264,7 @@ export class Disk {
   }
 
   private known(path: string): Known | undefined {
-    const entry = this.stat(path);
+    const entry = this.probe(path);
     if (!entry || entry.folder) return undefined;
     return remember(this.contents, path, () => {
       const cached = this.cache.get(path);

@@ -1,8 +1,9 @@
 import { groupBy } from '../collections';
 import type { Disk } from '../disk/disk';
-import { dirname, isInside, join, relative } from '../paths';
+import { isGlob } from '../disk/globs';
+import { dirname, escapes, isInside, join, relative } from '../paths';
 import { isError } from '../problem';
-import { artifactOf } from './outputs';
+import { artifactOf, postLinkOutputs } from './outputs';
 import type { Project, Unit } from './project';
 
 export function placeOf({ at }: Unit, from: string): string {
@@ -20,6 +21,31 @@ function reportClashes(units: Unit[], keyOf: (unit: Unit) => string, what: strin
     }
   }
   return clashing;
+}
+
+/** These are replaced by a link, by Nx's cache and by `clean`, so each must be its unit's alone. */
+function checkPostLinkOutputs({ units, settings }: Project, userFiles: Set<string>, owners: Map<string, Unit>): void {
+  const claimed = new Map(owners);
+  const kept = [...userFiles, ...units.flatMap((unit) => unit.inputs), settings.src_dir, 'include', settings.build_dir];
+  const faultOf = (unit: Unit, path: string, written: string): string | undefined => {
+    if (unit.postLink.length === 0) return 'has no post-link(...) command to write it';
+    if (isGlob(written)) return 'is a glob. Name each file, or their folder';
+    if (escapes(path) && !isInside(settings.bin_dir, path)) return "leaves the project's folder";
+    const [held, owner] = [...claimed].find(([other]) => isInside(path, other) || isInside(other, path)) ?? [];
+    if (owner) return `would replace ${held}, an output of ${owner.name}`;
+    const own = kept.find((file) => isInside(path, file));
+    return own && `would replace ${own}`;
+  };
+  for (const unit of units.filter((one) => one.postLinkOutputs.length > 0)) {
+    const paths = postLinkOutputs(unit);
+    unit.postLinkOutputs = unit.postLinkOutputs.filter(({ value, at }, index) => {
+      const path = paths[index]?.value ?? '';
+      const fault = faultOf(unit, path, value);
+      if (fault) unit.problems.push({ at, message: `post-link-outputs(${value}) ${fault}.` });
+      else claimed.set(path, unit);
+      return !fault;
+    });
+  }
 }
 
 /** Finds what is wrong with a project's units, apart from their dependencies. */
@@ -50,6 +76,7 @@ export function checkUnits(disk: Disk, project: Project): void {
       if (owner) for (const one of [owner, unit]) one.problems.push({ at: one.at, message });
     }
   }
+  checkPostLinkOutputs(project, userFiles, owners);
   for (const unit of built) {
     if (unit.sources.length > 0 || unit.problems.some(isError)) continue;
     unit.problems.push({ at: unit.at, message: `No source files found for ${unit.name}. List them in its sources.` });

@@ -83,6 +83,7 @@ export function unitFromFile(files: ProjectFiles, candidate: Candidate): Unit {
     publicLdflags: values(directives['public-ldflags']),
     packages: directives['pkg-config'] ?? [],
     postLink: values(directives['post-link']),
+    postLinkOutputs: directives['post-link-outputs'] ?? [],
     wanted: { depends: directives['depends-units'] ?? [], link: directives.link ?? [] },
   });
 }

@@ -1,6 +1,7 @@
 import { groupBy, remember } from '../collections';
 import type { Platform } from '../config/keys';
-import { basename, dirname, join, relative } from '../paths';
+import { basename, dirname, join, normalize, relative } from '../paths';
+import type { Located } from '../problem';
 import type { Project, Unit, UnitKind } from './project';
 
 const SUFFIXES: Record<Platform, Record<UnitKind, string>> = {
@@ -48,4 +49,12 @@ export function artifactOf(unit: Unit): Artifact {
   const file = versioned(path, unit.version);
   const loaded = versioned(loadName(unit, path), unit.version?.split('.')[0]);
   return { path, file, soname: basename(loaded), links: [...new Set([loaded, path])].filter((link) => link !== file) };
+}
+
+/** The files and folders that a unit's `post-link` commands say they write. */
+export function postLinkOutputs(unit: Unit): Located<string>[] {
+  return unit.postLinkOutputs.map(({ value, at }) => ({
+    value: normalize(value.replaceAll('{out}', () => artifactOf(unit).file)),
+    at,
+  }));
 }

@@ -57,6 +57,8 @@ export interface Unit {
   publicLdflags: string[];
   packages: Located<string>[];
   postLink: string[];
+  /** As written, with `{out}` for the output. */
+  postLinkOutputs: Located<string>[];
   static?: boolean;
   debug?: boolean;
   optimize?: boolean;
@@ -104,6 +106,7 @@ export function newUnit(project: Project, fields: Pick<Unit, 'name' | 'kind' | '
     publicLdflags: [],
     packages: [],
     postLink: [],
+    postLinkOutputs: [],
     wanted: { depends: [], link: [] },
     dependencies: [],
     libraries: [],

@@ -47,3 +47,10 @@ export function interfaceOf(unit: Unit): string {
 export function archiveOf(unit: Unit): string {
   return `${unitFolder(unit, 'link')}/static.a`;
 }
+
+/** A program that counts what it runs writes the counts beside its objects. They are the user's, and no output. */
+export const COUNTS_EXTENSION = '.gcda';
+
+export function isProfileData(path: string): boolean {
+  return path.endsWith(COUNTS_EXTENSION);
+}

@@ -6,6 +6,7 @@ import { asArgument, dirname, isAbsolute, join, relative, withoutExtension } fro
 import type { Problem } from '../problem';
 import { languageOf } from '../sources/languages';
 import { ArchiveStep } from '../steps/archive';
+import { filesWrittenBy } from '../steps/flag-files';
 import { LinkStep } from '../steps/link';
 import { packagesOf, type Context } from './context';
 import { driverFor, userCflags } from './flags';
@@ -87,11 +88,27 @@ function checkLoadNames(unit: Unit, shared: Unit[], problems: Problem[]): void {
   }
 }
 
-export function archiveStep(unit: Unit, objects: string[], output: string): ArchiveStep {
-  return new ArchiveStep(unit, objects, output, `${unitFolder(unit, 'link')}/archive.d`);
+/** The project's programs that a unit's `post-link` commands may run, with the libraries that those load. */
+export function postLinkTools(unit: Unit): string[] {
+  const programs = unit.postLink.length > 0 ? unit.dependencies.map((edge) => edge.unit).filter(isProgram) : [];
+  return programs
+    .flatMap((program) => [program, ...linkOrder(program).filter((library) => library.kind === 'shared')])
+    .map((tool) => rebase(tool.project, artifactOf(tool).file, unit.project));
 }
 
-export function linkStep(context: Context, unit: Unit, objects: string[], problems: Problem[]): LinkStep {
+export function archiveStep(unit: Unit, objects: string[], output: string): ArchiveStep {
+  const depfile = `${unitFolder(unit, 'link')}/archive.d`;
+  return new ArchiveStep({ unit, objects, output, depfile, tools: postLinkTools(unit) });
+}
+
+/** `stepOf` gives the step that links a shared library. */
+export function linkStep(
+  context: Context,
+  unit: Unit,
+  objects: string[],
+  stepOf: (library: Unit) => LinkStep,
+  problems: Problem[],
+): LinkStep {
   const { project } = unit;
   const { settings } = project;
   const artifact = artifactOf(unit);
@@ -114,7 +131,7 @@ export function linkStep(context: Context, unit: Unit, objects: string[], proble
   const whole = new Set(
     absorbed.flatMap((owner) => owner.dependencies.filter((edge) => edge.whole).map((edge) => edge.unit)),
   );
-  const built = [...objects];
+  const built = [...objects, ...postLinkTools(unit)];
   const members = libraries.flatMap((library) => {
     if (library.kind === 'headers') return [];
     const here = (path: string): string => rebase(library.project, path, project);
@@ -160,6 +177,12 @@ export function linkStep(context: Context, unit: Unit, objects: string[], proble
     unit,
     driver,
     built,
+    shared: shared.map((library) => join(library.project.root, artifactOf(library).file)),
+    // Only a program's link looks at the libraries that its libraries need.
+    loaded: () => (isProgram(unit) ? shared.map(stepOf) : []),
+    flagOutputs: filesWrittenBy(driver.parsed, artifact.file, (path) =>
+      context.toolchain.disk.isFolder(join(project.root, path)),
+    ),
     command: [
       ...driver.program,
       ...leading,

@@ -1,8 +1,9 @@
-import { postOrder, remember, unique } from '../collections';
+import { groupBy, postOrder, remember, unique } from '../collections';
 import { artifactOf } from '../model/outputs';
 import { isProgram, newUnit, ROLES, type Project, type Role, type Unit } from '../model/project';
 import { isError, type Problem } from '../problem';
 import type { CompileStep } from '../steps/compile';
+import type { LinkStep } from '../steps/link';
 import type { Prerequisite, Step } from '../steps/step';
 import type { Toolchain } from '../toolchain/toolchain';
 import { lintSteps, testStep } from './checks';
@@ -25,6 +26,7 @@ export class Planner {
   private readonly context: Context;
   private readonly tasks = new Map<Unit | Project, Map<string, Task>>();
   private readonly headers = new Map<Project, Map<CompileStep, Prerequisite>>();
+  private readonly writers = new Map<Project, Map<string, string[]>>();
   private readonly archived = new Map<Project, Set<Unit>>();
 
   /** `projects` are all whose programs could need a library as an archive. */
@@ -65,9 +67,10 @@ export class Planner {
       const common = roles.flatMap((role) =>
         project.common[role].map((source) => objectOf(commonFolder(project, role), source)),
       );
+      const stepOf = (library: Unit): LinkStep => this.link(library).steps[0] as LinkStep;
       const steps: Step[] = [];
       if (unit.kind === 'static') steps.push(archiveStep(unit, own, artifactOf(unit).file));
-      else if (unit.kind !== 'headers') steps.push(linkStep(this.context, unit, [...own, ...common], problems));
+      else if (unit.kind !== 'headers') steps.push(linkStep(this.context, unit, [...own, ...common], stepOf, problems));
       if (unit.kind === 'shared' && this.needsArchive(unit)) steps.push(archiveStep(unit, own, archiveOf(unit)));
       return {
         kind: 'link',
@@ -122,6 +125,18 @@ export class Planner {
 
   compiles(project: Project): Task<CompileStep>[] {
     return [...project.units.map((unit) => this.compile(unit)), ...ROLES.map((role) => this.common(project, role))];
+  }
+
+  /** Whether the flags of more than one of a project's steps name a file for writing. */
+  isWrittenBySeveral(project: Project, path: string): boolean {
+    const writers = remember(this.writers, project, () => {
+      const tasks = [...this.compiles(project), ...project.units.map((unit) => this.link(unit))];
+      return groupBy(
+        tasks.flatMap(({ steps }) => steps.flatMap((step) => step.flagOutputs)),
+        (output) => output,
+      );
+    });
+    return (writers.get(path)?.length ?? 0) > 1;
   }
 
   /** The libraries whose public settings reach a unit. */

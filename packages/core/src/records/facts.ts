@@ -9,7 +9,7 @@ import { isInside, join, relative } from '../paths';
 import { mayBeIncluded } from '../sources/scanner';
 import type { Paths } from '../toolchain/search';
 
-/** `content`: what a file held. `presence`: whether it was there. `listing`: which headers a folder held. */
+/** `content`: what a file held. `presence`: whether a file was there, or which folder. `listing`: which headers a folder held. */
 export type Aspect = 'content' | 'presence' | 'listing';
 export type Fact = [path: string, aspect: Aspect, state: string];
 
@@ -20,6 +20,11 @@ export interface FactGroup {
 }
 
 export const ABSENT = '';
+
+/** Whether a fact is about a file that is there. The state of a folder starts with a slash, and no hash does. */
+export function isFile([, aspect, state]: Fact): boolean {
+  return aspect !== 'listing' && state !== ABSENT && !state.startsWith('/');
+}
 
 /** Gathers and checks the facts of one project. Paths in facts are relative unless they lie far outside. */
 export class Facts {
@@ -34,7 +39,10 @@ export class Facts {
   state(path: string, aspect: Aspect): string {
     const file = join(this.project.root, path);
     if (aspect === 'content') return this.disk.hash(file) ?? ABSENT;
-    if (aspect === 'presence') return this.disk.holds(file) ? 'present' : ABSENT;
+    if (aspect === 'presence') {
+      const entry = this.disk.probe(file);
+      return entry?.folder ? entry.identity : entry ? 'present' : ABSENT;
+    }
     return remember(this.listings, file, () => {
       const outputs = generatedFolders(this.project);
       const headers = walk(this.disk, file, (folder) => outputs.includes(folder)).filter(mayBeIncluded);
@@ -59,8 +67,8 @@ export class Facts {
       for (const path of paths.listed) aspects.set(path, 'listing');
       const facts = [...aspects].map(([path, aspect]): Fact => [this.portable(path), aspect, this.state(path, aspect)]);
       // Absent files stay out of the digest, which keeps it free of the folders above the project. Nothing is lost:
-      // if one appears, it joins the digest.
-      const present = facts.filter(([, , state]) => state !== ABSENT).map((fact) => fact.join(' '));
+      // if one appears, it joins the digest. A folder's state means nothing in another checkout.
+      const present = facts.filter((fact) => isFile(fact) || fact[1] === 'listing').map((fact) => fact.join(' '));
       return { facts, digest: digest(present.sort().join('\0')) };
     });
   }

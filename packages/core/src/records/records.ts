@@ -6,16 +6,25 @@ import { join } from '../paths';
 import { stateFolder } from '../plan/layout';
 import type { Step } from '../steps/step';
 import { formatDepfile, parseDepfile } from '../toolchain/depfile';
-import { NO_PATHS } from '../toolchain/search';
+import { NO_PATHS, type Dependencies, type Search } from '../toolchain/search';
 import type { Toolchain } from '../toolchain/toolchain';
 import { CACHE_VERSION } from '../version';
-import { Facts, type Fact, type FactGroup } from './facts';
+import { ABSENT, Facts, type Fact, type FactGroup } from './facts';
 import { commandChange, factChange, toolChange } from './reasons';
 import { RecordStore, type StepRecord } from './store';
 
-function commandOf(step: Step): string {
-  return [...step.command, ...step.followUp().commands].join('\0');
+export function commandOf(step: Step): string {
+  const { commands, outputs } = step.followUp();
+  return [...step.command, ...commands, ...outputs.map(({ value }) => value)].join('\0');
 }
+
+/** What a run of a step was seen to read and write, as absolute paths. */
+export interface Observed {
+  reads: readonly string[];
+  writes: readonly string[];
+}
+
+const NO_DEPENDENCIES: Dependencies = { own: NO_PATHS, system: NO_PATHS, unforeseen: [] };
 
 /** The last line of a depfile: a digest of the record. */
 function sealOf({ command, tool, outputs, inputs, system }: StepRecord): string {
@@ -35,9 +44,13 @@ export class Records {
   private changes = new Map<FactGroup, Fact | undefined>();
   private holds = new Map<Fact, boolean>();
 
+  private readonly orders = new WeakMap<Search, string>();
+
+  /** `isShared` tells the files that several steps write. */
   constructor(
     private readonly toolchain: Toolchain,
     project: Project,
+    private readonly isShared: (output: string) => boolean,
   ) {
     const { root, settings } = project;
     this.facts = new Facts(toolchain.disk, project);
@@ -51,33 +64,62 @@ export class Records {
     return reason && this.adopt(step) ? undefined : reason;
   }
 
-  /** The record of a run that read `reads` (absolute), by the files as they are now. */
-  recordOf(step: Step, reads: readonly string[], milliseconds: number): StepRecord {
+  /** What a step depends on besides its known inputs, given what it was seen to read. */
+  dependenciesOf(step: Step, { reads, writes }: Observed): Dependencies {
+    const read = writes.length > 1 ? reads.filter((path) => !writes.includes(path)) : reads;
+    return step.search(this.toolchain)?.explain(step.sources(), read) ?? NO_DEPENDENCIES;
+  }
+
+  /** The record of a run, by the files as they are now. */
+  recordOf(step: Step, observed: Observed, milliseconds: number): StepRecord {
     const { toolchain, facts } = this;
-    const { own = NO_PATHS, system = NO_PATHS } = step.search(toolchain)?.explain(step.sources(), reads) ?? {};
+    const { own, system } = this.dependenciesOf(step, observed);
+    const optional = step.optionalInputs(toolchain);
     const known = [...step.built, ...step.inputs].map((path) => step.at(path));
+    const writes = unique([...step.outputs().map((path) => step.at(path)), ...observed.writes]);
+    // Whichever step runs last decides what such a file holds, so it only has to be there.
+    const shared = [...step.flagOutputs.filter(this.isShared).map((path) => step.at(path)), ...optional];
     return {
       command: commandOf(step),
       tool: step.tool(toolchain),
-      outputs: facts.about({ ...NO_PATHS, read: step.outputs().map((path) => step.at(path)) }),
-      inputs: facts.about({ ...own, read: [...own.read, ...known, ...step.optionalInputs(toolchain)] }),
+      order: this.orderOf(step),
+      outputs: facts.about({ read: writes.filter((path) => !shared.includes(path)), probed: writes, listed: [] }),
+      inputs: facts.about({
+        ...own,
+        read: [...own.read, ...known, ...optional.filter((path) => !writes.includes(path))],
+      }),
       system: facts.about(system),
       milliseconds,
     };
   }
 
   /** Notes a finished step. */
-  commit(step: Step, reads: readonly string[], record: StepRecord): void {
-    const listed = unique([...reads.map((path) => this.facts.portable(path)), ...step.built, ...step.inputs]);
-    writeFile(step.at(step.depfile), formatDepfile(step.output, listed) + sealOf(record));
+  commit(step: Step, { reads, writes }: Observed, record: StepRecord): void {
+    const portable = (paths: readonly string[]): string[] => paths.map((path) => this.facts.portable(path));
+    const targets = unique([step.output, ...portable(writes)]);
+    const prerequisites = unique([...portable(reads), ...step.built, ...step.inputs]);
+    writeFile(step.at(step.depfile), formatDepfile({ targets, prerequisites }) + sealOf(record));
     this.toolchain.disk.wrote(step.at(step.depfile));
     this.store.set(step.output, record);
   }
 
-  /** What a current step read, by its depfile, as absolute paths. */
-  readsOf(step: Step, depfile: string | undefined = readText(step.at(step.depfile))): string[] {
+  /** What a current step read and wrote, by its depfile. */
+  observedOf(step: Step, depfile: string | undefined = readText(step.at(step.depfile))): Observed {
     const known = new Set([...step.built, ...step.inputs]);
-    return parseDepfile(depfile ?? '').flatMap((path) => (known.has(path) ? [] : step.at(path)));
+    const { targets, prerequisites } = parseDepfile(depfile ?? '');
+    return {
+      reads: prerequisites.flatMap((path) => (known.has(path) ? [] : step.at(path))),
+      writes: targets.map((path) => step.at(path)),
+    };
+  }
+
+  /** The files that a step's last run wrote, and that are not in its plan. */
+  sideFilesOf(step: Step): string[] {
+    const facts = this.store.get(step.output)?.outputs.facts ?? [];
+    const planned = facts.length > 1 ? step.outputs().map((path) => step.at(path)) : undefined;
+    return facts.flatMap(([path, aspect, state]) =>
+      planned && aspect === 'content' && state !== ABSENT && !planned.includes(step.at(path)) ? path : [],
+    );
   }
 
   /** Drops the verdicts on facts, after a file turned out to have changed. */
@@ -97,16 +139,24 @@ export class Records {
       const fact = remember(this.changes, group, () => group.facts.find((one) => !this.isTrue(one)));
       if (fact) return factChange(fact, this.facts.state(fact[0], fact[1]), group === record.outputs);
     }
+    if (record.order !== this.orderOf(step)) return 'the folders that it searches are not the same';
     return this.newInput(step, record);
   }
 
-  private newInput(step: Step, { inputs }: StepRecord): string | undefined {
-    // The command names these.
-    const unnamed = [...step.built, ...step.inputs].filter((path) => path !== step.subject);
-    if (unnamed.length === 0) return undefined;
-    const known = new Set(inputs.facts.map(([path, aspect]) => aspect === 'content' && path));
-    const added = unnamed.find((path) => !known.has(path) && !known.has(this.facts.portable(step.at(path))));
+  private newInput(step: Step, { inputs, outputs }: StepRecord): string | undefined {
+    const named = [...step.built, ...step.inputs].filter((path) => path !== step.subject).map((path) => step.at(path));
+    const expected = [...named, ...step.optionalInputs(this.toolchain)];
+    if (expected.length === 0) return undefined;
+    const known = new Set(
+      [...inputs.facts.filter(([, aspect]) => aspect === 'content'), ...outputs.facts].map(([path]) => path),
+    );
+    const added = expected.map((path) => this.facts.portable(path)).find((path) => !known.has(path));
     return added && `${added} is a new input`;
+  }
+
+  private orderOf(step: Step): string {
+    const search = step.search(this.toolchain);
+    return search ? remember(this.orders, search, () => digest(search.order)) : '';
   }
 
   private isTrue(fact: Fact): boolean {
@@ -118,7 +168,7 @@ export class Records {
     const path = step.at(step.depfile);
     const depfile = this.toolchain.disk.isFile(path) ? readText(path) : undefined;
     if (!depfile) return false;
-    const record = this.recordOf(step, this.readsOf(step, depfile), this.store.get(step.output)?.milliseconds ?? 0);
+    const record = this.recordOf(step, this.observedOf(step, depfile), this.store.get(step.output)?.milliseconds ?? 0);
     if (!depfile.endsWith(sealOf(record))) return false;
     this.store.set(step.output, record);
     return true;

@@ -37,7 +37,11 @@ export class Session {
   }
 
   records(project: Project): Records {
-    return remember(this.byProject, project, () => new Records(this.toolchain, project));
+    return remember(
+      this.byProject,
+      project,
+      () => new Records(this.toolchain, project, (output) => this.planner.isWrittenBySeveral(project, output)),
+    );
   }
 
   childEnv(): NodeJS.ProcessEnv {

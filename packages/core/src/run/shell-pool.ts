@@ -32,7 +32,7 @@ class Shell {
     this.child.stderr.resume();
   }
 
-  run(command: readonly string[], cwd: string, signal: AbortSignal): Promise<Exit> {
+  run(command: readonly string[], cwd: string, env: NodeJS.ProcessEnv, signal: AbortSignal): Promise<Exit> {
     const [program = ''] = command;
     return new Promise((resolve) => {
       const closed = stopOnAbort(this.child.pid, signal);
@@ -54,7 +54,8 @@ class Shell {
           Object.entries(constants.signals).find(([, number]) => number === status - SIGNALLED) ?? [];
         finish(status === NOT_FOUND ? `${program} not found` : failureOf(program, status, killer));
       };
-      const line = `(cd ${shellQuote(cwd)} && exec ${shellLine(command)}) </dev/null 2>&1`;
+      const exports = Object.entries(env).map(([name, value = '']) => `export ${name}=${shellQuote(value)} && `);
+      const line = `(cd ${shellQuote(cwd)} && ${exports.join('')}exec ${shellLine(command)}) </dev/null 2>&1`;
       this.child.stdin.write(`${line}; printf '\\0%s %d\\n' ${this.mark.slice(1)} $?\n`);
     });
   }
@@ -73,12 +74,13 @@ export class ShellPool {
     private readonly signal: AbortSignal,
   ) {}
 
-  async run(command: readonly string[], cwd: string): Promise<Exit> {
+  /** `more` is added to the environment. */
+  async run(command: readonly string[], cwd: string, more: NodeJS.ProcessEnv = {}): Promise<Exit> {
     const { env, signal } = this;
-    if (!HAS_PROCESS_GROUPS) return runProcess(command, { cwd, env, signal });
+    if (!HAS_PROCESS_GROUPS) return runProcess(command, { cwd, env: { ...env, ...more }, signal });
     const rested = this.idle.pop();
     const shell = rested && !rested.ended ? rested : new Shell(env);
-    const exit = await shell.run(command, cwd, signal);
+    const exit = await shell.run(command, cwd, more, signal);
     if (shell.ended) shell.close();
     else this.idle.push(shell);
     return exit;

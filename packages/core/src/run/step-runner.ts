@@ -1,17 +1,21 @@
-import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { unique } from '../collections';
-import { moveFile, readText, writeFile } from '../disk/store';
+import { moveFile, readText } from '../disk/store';
 import { formatResponseFile } from '../flags/response-file';
 import { basename, dirname } from '../paths';
 import { LanaError } from '../problem';
-import { ABSENT } from '../records/facts';
+import { isFile } from '../records/facts';
+import { makeWay } from '../records/make-way';
 import { noteOutputs } from '../records/manifest';
+import type { Observed } from '../records/records';
 import type { StepRecord } from '../records/store';
 import type { Exit, Invocation, Step } from '../steps/step';
+import { followUp } from './follow-up';
 import { runProcess, type ProcessOptions } from './processes';
 import { Scratch } from './scratch';
 import type { Session } from './session';
 import { ShellPool } from './shell-pool';
+import { clearStage, watchSideFiles } from './side-files';
 
 const MOST_ATTEMPTS = 3;
 /** Below every system's limit for a command line. */
@@ -24,11 +28,17 @@ export interface StepOptions {
   onCommand?: (step: Step, command: readonly string[]) => void;
 }
 
+type Attempt = Exit & Observed;
+
+const NOTHING: Observed = { reads: [], writes: [] };
+
 /** Runs single steps so that an output is whole or absent, and is recorded only if its inputs held still. */
 export class StepRunner {
   private readonly scratch = new Scratch();
   private readonly env: NodeJS.ProcessEnv;
   private readonly shells: ShellPool;
+  /** The tools that have turned out to write files beside their output, though no flag says so. */
+  private readonly writeMore = new Set<string>();
 
   constructor(
     private readonly session: Session,
@@ -41,19 +51,26 @@ export class StepRunner {
 
   /** `prerequisite` is the step's own, if that is current. */
   async run(step: Step, slot: number, prerequisite?: Step): Promise<Exit> {
+    const { disk, toolchain } = this.session;
     const records = this.session.records(step.project);
-    for (let attempt = 1; ; attempt++) {
+    const optional = step.optionalInputs(toolchain);
+    for (const path of optional) disk.stat(path);
+    for (let attempt = 1, before: string[] = []; ; attempt++) {
       const started = Date.now() + 1;
-      const { reads, ...exit } = await this.attempt(step, slot, attempt === 1 ? prerequisite : undefined);
+      const { reads, writes, ...exit } = await this.attempt(step, slot, attempt === 1 ? prerequisite : undefined);
       if (!exit.ok) return exit;
-      const record = records.recordOf(step, reads, Date.now() - started);
-      const [moved] = this.changedInputs(step, record, started);
-      if (moved === undefined) {
+      // A file that an unknown flag names, and that changes each time the step runs, is one that the step writes.
+      const written = before.filter((path) => optional.includes(path) && disk.changedSince(path, started));
+      const observed = { reads, writes: [...writes, ...written] };
+      const record = records.recordOf(step, observed, Date.now() - started);
+      before = this.changedInputs(step, record, optional, started);
+      if (before[0] === undefined) {
         // A verdict with warnings is not kept, so that they are shown on every run.
-        if (!step.alwaysRuns && !(step.judges && exit.output)) records.commit(step, reads, record);
+        if (!step.alwaysRuns && !(step.judges && exit.output)) records.commit(step, observed, record);
         return exit;
       }
       this.session.rescan();
+      const moved = records.facts.portable(before[0]);
       if (step.alwaysRuns) return { ...exit, ok: false, failure: `${moved} changed while the ${step.kind} ran` };
       if (attempt === MOST_ATTEMPTS)
         throw new LanaError(`${moved} keeps changing while ${step.subject} is built. Build again when it is saved.`);
@@ -67,79 +84,94 @@ export class StepRunner {
   }
 
   /** System files are left out: they are many, and the next build notices a change in them. */
-  private changedInputs(step: Step, { inputs }: StepRecord, since: number): string[] {
+  private changedInputs(step: Step, { inputs }: StepRecord, optional: string[], since: number): string[] {
     return inputs.facts
-      .filter(([, aspect, state]) => aspect !== 'listing' && state !== ABSENT)
-      .map(([path]) => path)
-      .filter((path) => this.session.disk.changedSince(step.at(path), since));
+      .filter((fact) => isFile(fact) || (optional.length > 0 && optional.includes(step.at(fact[0]))))
+      .map(([path]) => step.at(path))
+      .filter((path) => this.session.disk.changedSince(path, since));
   }
 
-  private async attempt(step: Step, slot: number, prerequisite?: Step): Promise<Exit & { reads: string[] }> {
+  private async attempt(step: Step, slot: number, prerequisite?: Step): Promise<Attempt> {
     const { disk, toolchain } = this.session;
+    const { project } = step;
+    const records = this.session.records(project);
     const stub = step.stub();
     if (stub) disk.write(step.at(stub.path), stub.text);
-    const stage = this.scratch.folder(step.project, slot);
-    const inPlace = step.writesInPlace();
+    const stage = this.scratch.folder(project, slot);
+    const tool = `${step.kind} ${step.tool(toolchain)}`;
+    const inPlace = step.writesInPlace() || this.writeMore.has(tool);
     // The temporary output has the real one's name, since some formats hold their own name.
     const output = inPlace ? step.output : `${stage}/${basename(step.output)}`;
     const depfile = `${stage}.d`;
-    if (inPlace) mkdirSync(step.at(dirname(output)), { recursive: true });
-    for (const old of [output, depfile, ...step.outdates()]) rmSync(step.at(old), { force: true });
+    for (const path of inPlace ? [step.output, ...step.flagOutputs] : []) this.prepareFolder(step, path);
+    const outdated = [...step.outdates(), ...records.sideFilesOf(step), ...(inPlace ? [output] : [])];
+    for (const old of [depfile, ...outdated]) rmSync(step.at(old), { force: true });
 
+    const sideFiles = inPlace ? watchSideFiles(step) : () => [];
     const setting = { output, depfile, color: this.options.color, prepared: prerequisite !== undefined };
     const exit = step.review(await this.start(step, step.invoke(setting, toolchain), `${stage}.rsp`));
-    if (!exit.ok || step.alwaysRuns) return { ...exit, reads: [] };
-    if (step.judges) writeFileSync(step.at(output), '');
-    if (!existsSync(step.at(output))) {
-      const mingw = existsSync(step.at(`${output}.exe`));
+    if (step.alwaysRuns) return { ...exit, ...NOTHING };
+    try {
+      if (!exit.ok) return { ...exit, ...NOTHING };
+      this.putInPlace(step, output);
+    } finally {
+      // Such files are named after the output and may hold its path, so the tool must run again with the real one.
+      if (clearStage(step, stage) && exit.ok) this.writeMore.add(tool);
+    }
+    if (!inPlace && this.writeMore.has(tool)) return this.attempt(step, slot, prerequisite);
+
+    const reads = this.readsOf(step, depfile, prerequisite);
+    const beside = sideFiles();
+    const followed = await followUp(step, (command) => {
+      this.options.onCommand?.(step, ['sh', '-c', command]);
+      return runProcess([command], { ...this.processOptions(step), shell: true });
+    });
+    const made = unique([...step.outputs(), ...beside, ...followed.writes]);
+    noteOutputs(project, made);
+    for (const path of made) disk.wrote(step.at(path));
+    const writes = made.map((path) => step.at(path));
+    return { ...followed, output: exit.output + followed.output, reads, writes };
+  }
+
+  private prepareFolder(step: Step, output: string): void {
+    makeWay(step.project, output);
+    mkdirSync(step.at(dirname(output)), { recursive: true });
+  }
+
+  private putInPlace(step: Step, written: string): void {
+    if (step.judges) writeFileSync(step.at(written), '');
+    if (!existsSync(step.at(written))) {
+      const mingw = existsSync(step.at(`${written}.exe`));
       const hint = mingw ? ' For a MinGW compiler, set platform = windows in config.ini.' : '';
       throw new LanaError(`${step.command[0]} succeeded but did not write ${step.output}.${hint}`);
     }
-    const reads = this.readsOf(step, depfile, prerequisite);
-    if (!inPlace) moveFile(step.at(output), step.at(step.output));
-    noteOutputs(step.project, step.outputs());
-    const followed = await this.followUp(step);
-    for (const path of step.outputs()) disk.wrote(step.at(path));
-    return { ...followed, output: exit.output + followed.output, reads };
+    if (written === step.output) return;
+    try {
+      moveFile(step.at(written), step.at(step.output));
+    } catch {
+      this.prepareFolder(step, step.output);
+      moveFile(step.at(written), step.at(step.output));
+    }
   }
 
   /** What the prerequisite read counts in its place: GCC leaves out what it took from a precompiled header. */
   private readsOf(step: Step, depfile: string, prerequisite?: Step): string[] {
     const reads = step.observe(this.session.toolchain, readText(step.at(depfile)));
-    const inherited = prerequisite ? this.session.records(step.project).readsOf(prerequisite) : [];
+    const inherited = prerequisite ? this.session.records(step.project).observedOf(prerequisite).reads : [];
     const derived = [step.stub()?.path, prerequisite?.stub()?.path, prerequisite?.output].map(
       (path) => path && step.at(path),
     );
     return unique([...reads, ...inherited]).filter((path) => !derived.includes(path));
   }
 
-  private async followUp(step: Step): Promise<Exit> {
-    const { symlinks, commands, summary } = step.followUp();
-    for (const link of symlinks) {
-      rmSync(step.at(link), { force: true });
-      symlinkSync(basename(step.output), step.at(link));
-    }
-    let output = '';
-    for (const command of commands) {
-      this.options.onCommand?.(step, ['sh', '-c', command]);
-      const exit = await runProcess([command], { ...this.processOptions(step), shell: true });
-      output += exit.output;
-      if (exit.ok) continue;
-      rmSync(step.at(step.output), { force: true });
-      return { ...exit, output };
-    }
-    if (summary) writeFile(step.at(summary.path), summary.of(readFileSync(step.at(step.output))));
-    return { ok: true, output };
-  }
-
-  private start(step: Step, { program, args, userEnv }: Invocation, responseFile: string): Promise<Exit> {
+  private start(step: Step, { program, args, env, foreign }: Invocation, responseFile: string): Promise<Exit> {
     const command = [...program, ...args];
     this.options.onCommand?.(step, command);
-    if (userEnv) return runProcess(command, this.processOptions(step, userEnv));
+    if (foreign) return runProcess(command, this.processOptions(step, env));
     if (command.reduce((length, word) => length + word.length + 1, 0) < LONGEST_COMMAND)
-      return this.shells.run(command, step.project.root);
+      return this.shells.run(command, step.project.root, env);
     writeFileSync(step.at(responseFile), formatResponseFile(args));
-    return this.shells.run([...program, `@${responseFile}`], step.project.root);
+    return this.shells.run([...program, `@${responseFile}`], step.project.root, env);
   }
 
   private processOptions({ project }: Step, env?: NodeJS.ProcessEnv): ProcessOptions {

@@ -5,6 +5,7 @@ import { readText, writeFile } from '../disk/store';
 import type { Project } from '../model/project';
 import { join } from '../paths';
 import { stateFolder } from '../plan/layout';
+import type { Build } from './built-units';
 
 /** What has been done for an entry. */
 export interface SiteState {
@@ -15,6 +16,9 @@ export interface SiteState {
   edited?: boolean;
   /** The declaration, inputs and outputs of the last complete run of the commands. */
   built?: string;
+  /** The builds that those commands started, and a digest of those and of the programs that they started. */
+  builds?: Build[];
+  tools?: string;
 }
 
 /** Sums up the names, sizes and times below a folder. Git rewrites most of `.git` whenever it is asked anything. */

@@ -49,6 +49,7 @@ const LISTS = {
   'public-ldflags': flags,
   'pkg-config': parseList,
   'post-link': (text: string): string[] => [parseText(text)],
+  'post-link-outputs': parsePaths,
 };
 
 export type ListDirective = keyof typeof LISTS;

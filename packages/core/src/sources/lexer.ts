@@ -14,6 +14,8 @@ export interface SourceFacts {
   computed?: 'include' | 'probe';
   /** Macro values that look like file names: what a computed include most likely means. */
   literals?: Include[];
+  /** The files that assembly takes in with `.incbin` or `.include`, also from a string in C. */
+  embeds?: string[];
   /** The includes that stand before any code or macro. */
   leading?: Include[];
   directives?: Stripped['directives'];
@@ -26,6 +28,7 @@ export interface SourceFacts {
 const LINE = /^[ \t\f\v]*(?:#|%:)[ \t]*(\w+)([^\n]*)/gm;
 const HEADER_NAME = /^\s*(?:("[^"\0]+)"|(<[^>\0]+)>)/;
 const PROBE = /__has_(?:include|embed)(_next)?(?:__)?\s*\(/g;
+const EMBED = /(?<=\.(?:incbin|include)[ \t]{1,40}\\?")[^"\\\n\0]{1,1000}(?=\\?")/g;
 const INCLUDING = new Set(['include', 'include_next', 'import', 'embed']);
 
 function headerName(text: string, next = false): Include | undefined {
@@ -72,10 +75,12 @@ export function lexSource(bytes: Buffer): SourceFacts {
     }
   }
   const leading = leadingIncludes(code);
+  const embeds = text.includes('.inc') ? text.match(EMBED) : null;
   return {
     includes: unique(includes),
     ...(computed && { computed }),
     ...(literals.length > 0 && { literals: unique(literals) }),
+    ...(embeds && { embeds: unique(embeds) }),
     ...(leading.length > 0 && { leading }),
     ...(directives.length > 0 && { directives }),
     ...(misspelt.length > 0 && { misspelt }),

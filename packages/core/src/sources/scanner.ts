@@ -11,6 +11,8 @@ import type { SearchPath } from './search-path';
 export interface Lookups {
   found: string[];
   missing: string[];
+  /** The folders that a `..` in a name left. If one is a symlink, it decides where the name leads. */
+  passed?: string[];
 }
 
 export interface Reach {
@@ -18,7 +20,12 @@ export interface Reach {
   missing: Set<string>;
   /** Folders whose every header counts, because a name came from a macro. */
   widened: Set<string>;
+  /** Whether a macro names a file to include. */
+  computed: boolean;
 }
+
+/** A larger file is taken to be data, with no `.include` of its own. */
+const LARGEST_ASSEMBLY = 2 ** 20;
 
 /** Whether a file in a widened folder could be what a macro names. */
 export function mayBeIncluded(path: string): boolean {
@@ -57,9 +64,9 @@ export class Scanner {
     const form = include.charAt(0);
     return remember(this.byName, form === '"' ? `${folder}\0${include}` : include, () => {
       const { quote, angle } = this.search;
-      const lookups: Lookups = { found: [], missing: [] };
+      const lookups: Lookups = { found: [], missing: [], passed: include.includes('..') ? [] : undefined };
       for (const place of form === '<' ? angle : [...(form === '"' ? [folder] : []), ...quote, ...angle]) {
-        const path = this.disk.resolve(place, include.slice(1));
+        const path = this.disk.resolve(place, include.slice(1), lookups.passed);
         const found = !this.scope.hides?.(path) && this.disk.holds(path);
         (found ? lookups.found : lookups.missing).push(path);
         // Where #include_next resumes depends on how its file was reached, so all its candidates count.
@@ -71,6 +78,25 @@ export class Scanner {
 
   lookupsOf(file: string): Lookups {
     return remember(this.byFile, file, () => this.lookUpAll(readSource(this.disk, file).includes, dirname(file)));
+  }
+
+  /** What the compiler reads by itself, before the first line of any source. */
+  implicit(): Lookups {
+    return this.lookUpAll(this.search.implicit, this.search.cwd);
+  }
+
+  /** What the assembler reads for the `.incbin` and `.include` in some files. Every candidate counts. */
+  embeddedBy(files: readonly string[]): Lookups {
+    const [found, missing] = [new Set<string>(), new Set<string>()];
+    const embed = (file: string): void => {
+      for (const name of this.scope.hides?.(file) ? [] : (readSource(this.disk, file).embeds ?? [])) {
+        for (const path of this.search.assembler.map((folder) => this.disk.resolve(folder, name)))
+          (this.scope.hides?.(path) || !this.disk.holds(path) ? missing : found).add(path);
+      }
+    };
+    files.forEach(embed);
+    for (const file of found) if ((this.disk.stat(file)?.size ?? 0) < LARGEST_ASSEMBLY) embed(file);
+    return { found: [...found], missing: [...missing] };
   }
 
   /** What the flags bring in, before the first line of any source. */
@@ -100,7 +126,7 @@ export class Scanner {
 
   /** All that `roots` can include. A file that `enter` refuses is listed, but its own includes are not followed. */
   reach(roots: readonly string[], enter: (file: string) => boolean = () => true): Reach {
-    const reach: Reach = { files: new Set(roots), missing: new Set(), widened: new Set() };
+    const reach: Reach = { files: new Set(roots), missing: new Set(), widened: new Set(), computed: false };
     const widen = (folders: string[]): void => {
       for (const folder of folders.filter((one) => !reach.widened.has(one))) {
         reach.widened.add(folder);
@@ -113,7 +139,7 @@ export class Scanner {
       if (this.scope.awaits)
         for (const path of missing.filter(this.scope.awaits)) widen(this.ownFolders(dirname(path)));
     };
-    add(this.forced());
+    [this.implicit(), this.forced()].forEach(add);
     const literals = new Set(this.search.literals);
     const computing = new Set<string>();
     const entered = new Set<string>();
@@ -125,6 +151,7 @@ export class Scanner {
       const facts = readSource(this.disk, file);
       for (const literal of facts.literals ?? []) literals.add(literal);
       if (facts.literals) for (const folder of computing) add(this.lookUpAll(facts.literals, folder));
+      reach.computed ||= facts.computed === 'include';
       if (!facts.computed || computing.has(dirname(file))) continue;
       const folders = this.foldersOpenTo(file);
       if (folders.length === 0 && facts.computed === 'probe') continue;
@@ -142,6 +169,7 @@ export class Scanner {
 
   private lookUpAll(includes: readonly Include[], folder: string): Lookups {
     const all = includes.map((include) => this.lookUp(include, folder));
-    return { found: all.flatMap((one) => one.found), missing: all.flatMap((one) => one.missing) };
+    const gather = (list: keyof Lookups): string[] => all.flatMap((one) => one[list] ?? []);
+    return { found: gather('found'), missing: gather('missing'), passed: gather('passed') };
   }
 }

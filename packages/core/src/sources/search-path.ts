@@ -16,10 +16,21 @@ export interface SearchPath {
   angle: string[];
   /** Those of `angle` that are built into the compiler. */
   system: string[];
+  /** Those of `angle` that hold Apple's frameworks. */
+  frameworks: string[];
+  /** Where the assembler looks for the files of `.incbin` and `.include`. */
+  assembler: string[];
+  /** What is read before any source: by the compiler itself, and because of a flag. */
+  implicit: Include[];
   forced: Include[];
   /** File names among the `-D` values. */
   literals: Include[];
+  /** Set if a flag makes the compiler search in a way that the scanner does not follow. */
+  unsure: boolean;
 }
+
+/** Starts a folder that lies in the sysroot. */
+export const IN_SYSROOT = /^(?:=|\$SYSROOT)/;
 
 /** The folders of a variable such as `CPATH`, where an empty item is the current folder. */
 export function pathList(value: string | undefined): string[] {
@@ -33,9 +44,11 @@ export interface Surroundings {
 }
 
 export function searchPath(disk: Disk, cwd: string, flags: Flags, around?: Surroundings): SearchPath {
+  const inSysroot = (path: string): string => path.replace(IN_SYSROOT, () => flags.values('sysroot').at(-1) ?? '');
   const given = (role: OptionRole): string[] =>
     flags.all(role).flatMap(({ reader, value }) => (reader === 'assembler' ? [] : value));
-  const resolve = (folders: string[]): string[] => unique(folders.map((folder) => disk.resolve(cwd, folder)));
+  const resolve = (folders: string[]): string[] =>
+    unique(folders.map((folder) => disk.resolve(cwd, inSysroot(folder))));
   const { env = {}, language, system = [] } = around ?? {};
   const byLanguage = pathList(language === 'c++' ? env.CPLUS_INCLUDE_PATH : env.C_INCLUDE_PATH);
   const late = resolve([...given('system-dir'), ...byLanguage, ...system, ...given('after-dir')]);
@@ -46,6 +59,10 @@ export function searchPath(disk: Disk, cwd: string, flags: Flags, around?: Surro
     quote: resolve(given('quote-dir')),
     angle: [...early, ...late],
     system,
+    frameworks: [],
+    assembler: resolve(['.', ...flags.values('include-dir')]),
+    implicit: [],
+    unsure: flags.has('special-dir', 'hidden-include'),
     forced: given('forced-include').map((name) => `"${name}`),
     literals: given('define').flatMap((define) => fileLiteral(define.slice(define.indexOf('=') + 1)) ?? []),
   };

@@ -1,40 +1,46 @@
 import type { Unit } from '../model/project';
 import { asArgument } from '../paths';
 import type { Toolchain } from '../toolchain/toolchain';
-import { linkInputs, postLinkCommands } from './post-link';
+import { PostLink } from './post-link';
 import { Step, type FollowUp } from './step';
+
+export interface ArchivePlan {
+  unit: Unit;
+  objects: string[];
+  output: string;
+  depfile: string;
+  /** The project's programs that its `post-link` commands may run, with their libraries. */
+  tools: string[];
+}
 
 /** Puts a library's objects into an archive: the unit's own output, or a shared library's copy for static programs. */
 export class ArchiveStep extends Step {
   readonly kind = 'archive';
   readonly verb = 'Archiving';
-  private readonly commands: string[];
+  private readonly postLink?: PostLink;
 
-  constructor(unit: Unit, objects: string[], output: string, depfile: string) {
+  constructor({ unit, objects, output, depfile, tools }: ArchivePlan) {
     const { project, verbose } = unit;
     const { ar, platform } = project.settings;
     const own = unit.kind === 'static';
     const command = [...ar.words, platform === 'macos' ? 'rcs' : 'rcsD', ...[output, ...objects].map(asArgument)];
-    super({
-      project,
-      subject: output,
-      command,
-      output,
-      depfile,
-      built: objects,
-      inputs: own ? linkInputs(unit) : [],
-      verbose,
-    });
-    this.commands = own ? postLinkCommands(unit, output) : [];
+    const reads = own ? { built: [...objects, ...tools], inputs: unit.inputs } : { built: objects };
+    super({ project, subject: output, command, output, depfile, verbose, ...reads });
+    if (own) this.postLink = new PostLink(unit, output);
   }
 
   tool(toolchain: Toolchain): string {
     const { project, command } = this;
     const advice = 'Install binutils, or set ar in config.ini.';
-    return toolchain.programIdentity(project, command[0] ?? '', advice, project.settings.places.ar);
+    const archiver = toolchain.programIdentity(project, command[0] ?? '', advice, project.settings.places.ar);
+    return archiver + (this.postLink?.tools(toolchain) ?? '');
+  }
+
+  override optionalInputs(toolchain: Toolchain): string[] {
+    return this.postLink?.scripts(toolchain) ?? [];
   }
 
   override followUp(): FollowUp {
-    return { symlinks: [], commands: this.commands };
+    return { ...super.followUp(), ...this.postLink?.followUp() };
   }
 }

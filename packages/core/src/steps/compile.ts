@@ -1,8 +1,14 @@
-import { asArgument, dirname, extension, withoutExtension } from '../paths';
+import { existsSync } from 'node:fs';
+import { digest } from '../digest';
+import { asArgument, basename, dirname, extension, withoutExtension } from '../paths';
+import { isSource } from '../sources/languages';
 import type { Driver } from '../toolchain/driver';
 import type { Toolchain } from '../toolchain/toolchain';
+import { filesWrittenBy, profileData } from './flag-files';
+import { cacheVariables } from './launcher';
+import { PreprocessStep } from './preprocess';
 import { SourceStep } from './source-step';
-import type { Invocation, Prerequisite, Setting, Stub } from './step';
+import type { Invocation, Prerequisite, Setting, Step, Stub } from './step';
 
 export interface CompilePlan {
   source: string;
@@ -38,7 +44,11 @@ export class CompileStep extends SourceStep {
       : ['-c', asArgument(source)];
     const command = [...driver.program, ...driver.flags, ...input, '-o', asArgument(object)];
     const depfile = `${withoutExtension(object)}.d`;
-    super({ subject: source, command, output: object, depfile, inputs: [source, ...inputs], verbose }, driver);
+    const flagOutputs = filesWrittenBy(driver.parsed, object);
+    super(
+      { subject: source, command, output: object, depfile, flagOutputs, inputs: [source, ...inputs], verbose },
+      driver,
+    );
   }
 
   /** An object that counts what it runs holds the absolute path of its counts, so it serves in this folder alone. */
@@ -46,15 +56,17 @@ export class CompileStep extends SourceStep {
     return toolchain.compilerIdentity(this.driver, this.driver.parsed.has('coverage', 'profile-generate'));
   }
 
-  override invoke(setting: Setting): Invocation {
-    const args = this.commandIn(setting);
-    const compiler = args.splice(0, this.driver.program.length);
+  override invoke(setting: Setting, toolchain: Toolchain): Invocation {
+    const { program, flags } = this.compilerWords(toolchain);
     const pch = setting.prepared ? this.prerequisite() : undefined;
-    if (pch) args.splice(0, pch.optional ? 0 : 2, '-include', asArgument(pch.step.stub()?.path ?? ''));
+    const given = pch
+      ? flags.toSpliced(0, pch.optional ? 0 : 2, '-include', asArgument(pch.step.stub()?.path ?? ''))
+      : flags;
     return {
-      program: [...(this.project.settings.launcher?.words ?? []), ...compiler],
-      args: [...args, ...this.runFlags(setting)],
+      program: [...(this.project.settings.launcher?.words ?? []), ...program],
+      args: [...given, ...this.operands(setting), ...this.runFlags(setting)],
       reports: this.preprocesses,
+      env: cacheVariables(this, this.driver, toolchain),
     };
   }
 
@@ -66,12 +78,32 @@ export class CompileStep extends SourceStep {
     return this.plan.pch?.(this);
   }
 
-  /** With these flags a compiler names further files after the object. */
-  override writesInPlace(): boolean {
-    return this.driver.parsed.has('side-files', 'coverage', 'profile-generate', 'profile-use');
+  override optionalInputs(toolchain: Toolchain): string[] {
+    const counts = profileData(this.driver.parsed, this.at(this.output));
+    return [...super.optionalInputs(toolchain), ...counts.map((path) => this.at(path))];
   }
 
+  override scout(folder: string): Step | undefined {
+    return this.preprocesses ? new PreprocessStep(this, `${folder}/${digest(this.output)}`) : undefined;
+  }
+
+  /** With these flags a compiler names further files after the object. */
+  override writesInPlace(): boolean {
+    return this.driver.parsed.has('output', 'side-files', 'coverage', 'profile-generate', 'profile-use');
+  }
+
+  /** For `a.c` that is `a.c.dwo`, but not the counts that a program writes, nor the files of a source `a.c.cpp`. */
+  override isNamedAfterOutput(name: string): boolean {
+    const stem = `${basename(withoutExtension(this.output))}.`;
+    if (!name.startsWith(stem)) return false;
+    const rest = name.slice(stem.length);
+    const next = `${this.at(this.subject)}.${rest.split('.')[0]}`;
+    return !/^(?:gcda$|d$|d\.|utf8\.)/.test(rest) && !(isSource(next) && existsSync(next));
+  }
+
+  /** Coverage counts mean nothing without the notes that they were counted against. Other counts are the user's data. */
   override outdates(): string[] {
-    return this.writesInPlace() ? [`${withoutExtension(this.output)}.gcda`] : [];
+    const { parsed } = this.driver;
+    return parsed.has('coverage') && !parsed.has('profile-use') ? [`${withoutExtension(this.output)}.gcda`] : [];
   }
 }

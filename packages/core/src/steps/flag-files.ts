@@ -1,11 +1,52 @@
+// The files that flags name. Paths are as written, unless they are said to be absolute.
 import type { Flags } from '../flags/flags';
-import { extension } from '../paths';
+import { basename, join, withoutExtension } from '../paths';
 
-/** The files that flags name for a tool to read, as written. */
-export function filesNamedBy(flags: Flags): string[] {
+/** Nothing says what an option that Lana does not know does with its value, so any part of that may be a file. */
+export function filesReadBy(flags: Flags): string[] {
+  const guesses = flags.all('unknown').flatMap(({ value }) => [value, ...value.split(/[=,]/)]);
+  const named = flags.values('input', 'operand', 'profile-use');
+  return [...flags.responseFiles, ...named, ...guesses.map((guess) => guess.replace(/^@/, ''))].filter(Boolean);
+}
+
+function isStream(path: string): boolean {
+  return /^(?:|-|stdout|stderr|\/dev\/.*|\/proc\/.*)$/.test(path);
+}
+
+/** GNU ld puts the map in a folder if it is given one, and replaces `%` with the output. */
+function mapFile(given: string, output: string, isFolder: (path: string) => boolean): string {
+  if (given.includes('%')) return given.replace(/%$/, '%.map').replace('%', () => output);
+  return given.endsWith('/') || isFolder(given) ? `${given}/${basename(output)}.map` : given;
+}
+
+export function filesWrittenBy(
+  flags: Flags,
+  output: string,
+  isFolder: (path: string) => boolean = () => false,
+): string[] {
+  return flags
+    .all('output', 'map', 'depfile')
+    .filter(({ role, reader, value }) => !isStream(value) && (role !== 'depfile' || reader === 'linker'))
+    .map(({ role, value }) => join('.', role === 'map' ? mapFile(value, output, isFolder) : value));
+}
+
+/** Where a compiler looks for the counts that optimise `object`, which is absolute. */
+export function profileData(flags: Flags, object: string): string[] {
+  if (!flags.has('profile-use')) return [];
+  const counts = `${withoutExtension(object)}.gcda`;
+  const parts = counts.split('/').slice(1);
+  // In a folder of its own, GCC names the file by the object's whole path, less any -fprofile-prefix-path.
+  const tails = parts.map((_, index) => parts.slice(index));
+  const names = [
+    'default.profdata',
+    `#${parts.join('#')}`,
+    ...tails.flatMap((tail) => [tail.join('#'), tail.join('/')]),
+  ];
+  const folders = flags.values('profile-use', 'profile-dir').filter(Boolean);
   return [
-    ...flags.responseFiles,
-    ...flags.values('input'),
-    ...flags.values('unknown', 'profile-use').filter(extension),
+    counts,
+    'default.profdata',
+    'fbdata.afdo',
+    ...folders.flatMap((folder) => names.map((name) => `${folder}/${name}`)),
   ];
 }

@@ -1,13 +1,20 @@
+import { unique } from '../collections';
+import { profileFlags } from '../config/settings';
 import { digest } from '../digest';
+import { readText } from '../disk/store';
+import { toLinker } from '../flags/flags';
 import { artifactOf } from '../model/outputs';
 import type { Unit } from '../model/project';
+import { basename, dirname } from '../paths';
 import type { Problem } from '../problem';
+import { parseLinkerDepfile } from '../toolchain/depfile';
 import type { Driver } from '../toolchain/driver';
 import { readInterface } from '../toolchain/elf';
 import type { LibrarySearch } from '../toolchain/library-search';
 import type { Toolchain } from '../toolchain/toolchain';
+import { filesReadBy } from './flag-files';
 import { adviceOnLink } from './link-advice';
-import { linkInputs, postLinkCommands } from './post-link';
+import { PostLink } from './post-link';
 import { Step, type FollowUp, type Invocation, type Setting } from './step';
 
 export interface LinkPlan {
@@ -17,8 +24,13 @@ export interface LinkPlan {
   depfile: string;
   /** The objects, the project's archives, and the interfaces of its shared libraries. */
   built: string[];
+  /** The absolute files of those shared libraries. */
+  shared: string[];
+  /** For a program: the steps that link them. */
+  loaded: () => LinkStep[];
   /** The arguments that make the linker look for further files. */
   searches: string[];
+  flagOutputs: string[];
   /** For a shared library: where its exported interface is summed up. */
   interface?: string;
 }
@@ -31,46 +43,91 @@ function interfaceDigest(library: Buffer): string {
 export class LinkStep extends Step {
   readonly kind = 'link';
   readonly verb = 'Linking';
+  private readonly postLink: PostLink;
 
   constructor(private readonly plan: LinkPlan) {
-    const { unit, command, depfile, built } = plan;
+    const { unit, command, depfile, built, flagOutputs } = plan;
+    const { project, inputs, verbose } = unit;
     const { path: subject, file: output } = artifactOf(unit);
-    super({
-      project: unit.project,
-      subject,
-      command,
-      output,
-      depfile,
-      built,
-      inputs: linkInputs(unit),
-      verbose: unit.verbose,
-    });
+    super({ project, subject, command, output, depfile, built, inputs, flagOutputs, verbose });
+    this.postLink = new PostLink(unit, output);
   }
 
   tool(toolchain: Toolchain): string {
-    return toolchain.linkerIdentity(this.plan.driver);
+    const { driver } = this.plan;
+    return toolchain.linker(driver).identity + this.postLink.tools(toolchain) + toolchain.linkVariables();
   }
 
-  override invoke(setting: Setting): Invocation {
+  override invoke(setting: Setting, toolchain: Toolchain): Invocation {
+    const { driver } = this.plan;
     const args = this.commandIn(setting);
-    const program = args.splice(0, this.plan.driver.program.length);
-    return { program, args: setting.color ? [...args, '-fdiagnostics-color=always'] : args };
+    const program = args.splice(0, driver.program.length);
+    if (setting.color) args.push('-fdiagnostics-color=always');
+    // Ninja and Make cannot read every linker's depfile, and a linker writes only one.
+    if (setting.exported || this.usersDepfile() || !toolchain.linker(driver).reports) return { program, args };
+    return { program, args: [...args, ...toLinker(`--dependency-file=${setting.depfile}`)], reports: true };
+  }
+
+  override optionalInputs(toolchain: Toolchain): string[] {
+    const named = filesReadBy(this.plan.driver.parsed).map((path) => toolchain.disk.resolve(this.project.root, path));
+    return [...named, ...this.postLink.scripts(toolchain)];
   }
 
   override search(toolchain: Toolchain): LibrarySearch {
-    return toolchain.librarySearch(this.plan.driver, this.plan.searches);
+    const own = (step: LinkStep): LibrarySearch => toolchain.librarySearch(step.plan.driver, step.plan.searches);
+    return toolchain.withLoaded(own(this), unique(this.plan.loaded().map(own)));
+  }
+
+  /** The built-in profiles add the sanitizers' libraries. */
+  override searchesUnderProfiles(toolchain: Toolchain): LibrarySearch[] {
+    return profileFlags().map((flags) => toolchain.librarySearch(this.plan.driver, [], flags));
+  }
+
+  /** Where the linker does not report, all that it could have read counts. */
+  override observe(toolchain: Toolchain, depfile: string | undefined): string[] {
+    const { disk } = toolchain;
+    const search = this.search(toolchain);
+    const usersDepfile = this.usersDepfile();
+    const report = usersDepfile ? readText(this.at(usersDepfile)) : depfile;
+    if (report === undefined) return search.found();
+    const reads = parseLinkerDepfile(report).flatMap((spellings) => {
+      const file = spellings.map((one) => disk.resolve(this.project.root, one)).find((path) => disk.isFile(path));
+      // It is a temporary file, or lld or mold has shortened a path across a symlink.
+      return file ?? search.found().filter((path) => basename(path) === basename(spellings[0] ?? ''));
+    });
+    // The project's shared libraries count by their interfaces, under whichever name the linker found them.
+    const signatureOf = (path: string): string | undefined => disk.stat(path)?.signature;
+    const planned = new Set([...this.built.map((path) => this.at(path)), ...this.plan.shared].map(signatureOf));
+    return unique(reads).filter((path) => !planned.has(signatureOf(path)));
+  }
+
+  /** A map holds the output's path, and with the other flags the linker names files after it. */
+  override writesInPlace(): boolean {
+    return this.flagOutputs.length > 0 || this.plan.driver.parsed.has('side-files');
+  }
+
+  override isNamedAfterOutput(name: string): boolean {
+    const own = basename(this.output);
+    const namesOutput = (output: string): boolean => name === output || name.startsWith(`${output}.`);
+    const isOthers = (unit: Unit): boolean => {
+      const { file, links } = artifactOf(unit);
+      const beside = dirname(file) === dirname(this.output) ? [file, ...links].map(basename) : [];
+      return beside.some((other) => other.length > own.length && namesOutput(other));
+    };
+    return (namesOutput(own) || name === `${own}_dwo`) && !this.project.units.some(isOthers);
   }
 
   override followUp(): FollowUp {
     const { unit, interface: path } = this.plan;
-    return {
-      symlinks: artifactOf(unit).links,
-      commands: postLinkCommands(unit, this.output),
-      summary: path === undefined ? undefined : { path, of: interfaceDigest },
-    };
+    const summary = path === undefined ? undefined : { path, of: interfaceDigest };
+    return { symlinks: artifactOf(unit).links, ...this.postLink.followUp(), summary };
   }
 
   override advise(output: string): Problem[] {
     return adviceOnLink(this.plan.unit, output);
+  }
+
+  private usersDepfile(): string | undefined {
+    return this.plan.driver.parsed.all('depfile').findLast(({ reader }) => reader === 'linker')?.value;
   }
 }

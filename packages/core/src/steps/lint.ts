@@ -50,7 +50,7 @@ export class LintStep extends SourceStep {
 
   /** clang-tidy writes no depfile, so all that the source can include counts. */
   override observe(toolchain: Toolchain): string[] {
-    return this.search(toolchain)?.reach(this.sources()) ?? [];
+    return this.search(toolchain).reach(this.sources());
   }
 
   override review(exit: Exit): Exit {

@@ -1,15 +1,44 @@
+import { generatedFolders } from '../model/files';
+import { postLinkOutputs } from '../model/outputs';
 import type { Unit } from '../model/project';
-import { asArgument, join } from '../paths';
+import { asArgument, isInside } from '../paths';
 import { substitute } from '../text/shell';
+import { startedBy, type Started } from '../toolchain/started-programs';
+import type { Toolchain } from '../toolchain/toolchain';
+import type { FollowUp } from './step';
 
-export function postLinkCommands(unit: Unit, output: string): string[] {
-  return unit.postLink.map((command) => substitute(command, '{out}', asArgument(output)));
-}
+/** A unit's `post-link` commands, for the step that makes its output. */
+export class PostLink {
+  private readonly commands: string[];
 
-/** The user's files that a link reads: its `inputs`, and the scripts of post-link commands as far as their names show. */
-export function linkInputs(unit: Unit): string[] {
-  const scripts = unit.postLink.flatMap(
-    (command) => command.match(/(?<=^|\s)[\w./-]+\.(?:sh|py|pl|[cm]?js)(?=\s|$)|^\.\/[\w./-]+/g) ?? [],
-  );
-  return [...unit.inputs, ...scripts.map((path) => join('.', path))];
+  constructor(
+    private readonly unit: Unit,
+    output: string,
+  ) {
+    this.commands = unit.postLink.map((command) => substitute(command, '{out}', asArgument(output)));
+  }
+
+  followUp(): Pick<FollowUp, 'commands' | 'outputs'> {
+    return { commands: this.commands, outputs: postLinkOutputs(this.unit) };
+  }
+
+  /** The programs on `PATH` that the commands start, as a part of the step's tool. */
+  tools(toolchain: Toolchain): string {
+    const { root } = this.unit.project;
+    const hashOf = (name: string): string => toolchain.disk.hash(toolchain.locate(name, root) ?? '') ?? '';
+    return this.started(toolchain)
+      .names.map((name) => `+${hashOf(name)}`)
+      .join('');
+  }
+
+  /** The scripts that they start. A program that Lana builds counts through `depends-units`. */
+  scripts(toolchain: Toolchain): string[] {
+    const [build, bin] = generatedFolders(this.unit.project);
+    const isBuilt = (file: string): boolean => [build, bin].some((folder) => folder && isInside(folder, file));
+    return this.started(toolchain).files.filter((file) => !isBuilt(file));
+  }
+
+  private started({ disk, env }: Toolchain): Started {
+    return startedBy(disk, this.commands, this.unit.project.root, env);
+  }
 }

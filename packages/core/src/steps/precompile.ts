@@ -36,10 +36,9 @@ export class PrecompileStep extends SourceStep {
     return toolchain.compilerIdentity(this.driver, true);
   }
 
-  override invoke(setting: Setting): Invocation {
-    const args = this.commandIn(setting);
-    const program = args.splice(0, this.driver.program.length);
-    return { program, args: [...args, ...this.runFlags(setting)], reports: true };
+  override invoke(setting: Setting, toolchain: Toolchain): Invocation {
+    const { program, flags } = this.compilerWords(toolchain, 'output', 'side-files');
+    return { program, args: [...flags, ...this.operands(setting), ...this.runFlags(setting)], reports: true };
   }
 
   override stub(): Stub {

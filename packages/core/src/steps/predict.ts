@@ -17,5 +17,6 @@ export function predict(toolchain: Toolchain, steps: readonly Step[]): Predictio
     missing: [...optional.filter((path) => !isThere(path)), ...found.flatMap(({ missing }) => missing)],
     folders: found.flatMap(({ folders }) => folders),
     system: unique(found.flatMap(({ system }) => system)),
+    sure: found.every(({ sure }) => sure),
   };
 }

@@ -40,6 +40,7 @@ export class ShaderStep extends Step {
     return [this.at(this.subject)];
   }
 
+  /** glslc's depfile does not escape names, and a scan finds all that a shader can include: no macro names a file. */
   override observe(toolchain: Toolchain): string[] {
     return this.search(toolchain).reach(this.sources());
   }

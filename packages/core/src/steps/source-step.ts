@@ -1,10 +1,11 @@
+import type { OptionRole } from '../flags/options';
 import { asArgument } from '../paths';
 import { LanaError } from '../problem';
 import { parseDepfile } from '../toolchain/depfile';
 import type { Driver } from '../toolchain/driver';
 import type { IncludeSearch } from '../toolchain/include-search';
 import type { Toolchain } from '../toolchain/toolchain';
-import { filesNamedBy } from './flag-files';
+import { filesReadBy } from './flag-files';
 import { Step, type Setting, type StepPlan } from './step';
 
 /** What the kinds of step that preprocess a source have in common. */
@@ -21,11 +22,11 @@ export abstract class SourceStep extends Step {
   }
 
   override optionalInputs({ disk }: Toolchain): string[] {
-    return filesNamedBy(this.driver.parsed).map((path) => disk.resolve(this.project.root, path));
+    return filesReadBy(this.driver.parsed).map((path) => disk.resolve(this.project.root, path));
   }
 
-  override search(toolchain: Toolchain): IncludeSearch | undefined {
-    return this.preprocesses ? toolchain.includeSearch(this.driver) : undefined;
+  override search(toolchain: Toolchain): IncludeSearch {
+    return toolchain.includeSearch(this.driver);
   }
 
   override sources(): string[] {
@@ -35,11 +36,25 @@ export abstract class SourceStep extends Step {
   override observe({ disk }: Toolchain, depfile: string | undefined): string[] {
     if (!this.preprocesses) return [];
     if (depfile === undefined) throw new LanaError(`${this.command[0]} wrote no depfile for ${this.subject}.`);
-    return parseDepfile(depfile).map((path) => disk.resolve(this.project.root, path));
+    return parseDepfile(depfile).prerequisites.map((path) => disk.resolve(this.project.root, path));
   }
 
   protected get preprocesses(): boolean {
     return this.driver.language !== 'assembler';
+  }
+
+  /** The compiler and its flags, without options of the given roles. The user's own `-M` options would spoil Lana's. */
+  protected compilerWords(toolchain: Toolchain, ...roles: OptionRole[]): { program: string[]; flags: string[] } {
+    const { program, flags, parsed } = this.driver;
+    if (!parsed.has('depfile', ...roles)) return { program, flags };
+    const strip = (words: string[]): string[] =>
+      toolchain.flags(this.project.root, words).without(({ role }) => role === 'depfile' || roles.includes(role));
+    return { program: [...program.slice(0, 1), ...strip(program.slice(1))], flags: strip(flags) };
+  }
+
+  /** What follows the flags in its command, writing to where `setting` says. */
+  protected operands(setting: Setting): string[] {
+    return this.commandIn(setting).slice(this.driver.program.length + this.driver.flags.length);
   }
 
   /** The flags that make the compiler report what it read, and keep the project's folder out of its output. */

@@ -2,7 +2,7 @@
 // Paths are relative to the project's folder, where every command runs, unless they are said to be absolute.
 import type { Project } from '../model/project';
 import { asArgument, join } from '../paths';
-import type { Problem } from '../problem';
+import type { Located, Problem } from '../problem';
 import type { Search } from '../toolchain/search';
 import type { Toolchain } from '../toolchain/toolchain';
 
@@ -19,6 +19,8 @@ export interface StepPlan {
   inputs?: string[];
   /** The outputs of other steps that it reads. */
   built?: string[];
+  /** Files that its flags tell the tool to write. A tool may leave one out, and other steps may write the same. */
+  flagOutputs?: string[];
   verbose?: boolean;
 }
 
@@ -39,8 +41,10 @@ export interface Invocation {
   args: string[];
   /** Whether it writes the depfile. */
   reports?: boolean;
-  /** Set for a program of the user's, which gets a process group of its own and these additions to the environment. */
-  userEnv?: NodeJS.ProcessEnv;
+  /** Additions to the environment. */
+  env?: NodeJS.ProcessEnv;
+  /** Set for a program of the user's. It may start others, so it gets a process group of its own. */
+  foreign?: boolean;
 }
 
 /** How a command ended. */
@@ -68,8 +72,9 @@ export interface Prerequisite {
 export interface FollowUp {
   /** Symlinks to the output, beside it. */
   symlinks: string[];
-  /** The user's shell commands. */
+  /** The user's shell commands, and the files and folders that they must write. */
   commands: string[];
+  outputs: Located<string>[];
   /** A file that sums up the output, for other steps to compare in its place. */
   summary?: { path: string; of: (output: Buffer) => string };
 }
@@ -91,9 +96,21 @@ export abstract class Step {
   readonly depfile: string;
   readonly inputs: string[];
   readonly built: string[];
+  readonly flagOutputs: string[];
   readonly verbose: boolean;
 
-  constructor({ project, subject, command, output, depfile, inputs = [], built = [], verbose = false }: StepPlan) {
+  constructor(plan: StepPlan) {
+    const {
+      project,
+      subject,
+      command,
+      output,
+      depfile,
+      inputs = [],
+      built = [],
+      flagOutputs = [],
+      verbose = false,
+    } = plan;
     this.project = project;
     this.subject = subject;
     this.command = command;
@@ -101,6 +118,7 @@ export abstract class Step {
     this.depfile = depfile;
     this.inputs = inputs;
     this.built = built;
+    this.flagOutputs = flagOutputs;
     this.verbose = verbose || project.settings.verbose;
   }
 
@@ -139,6 +157,16 @@ export abstract class Step {
     return undefined;
   }
 
+  /** The further searches that it would make under one of the built-in profiles. One key serves for them all. */
+  searchesUnderProfiles(_toolchain: Toolchain): Search[] {
+    return [];
+  }
+
+  /** A step that finds out what this one will read, for when its search is not sure. `folder` is for its files. */
+  scout(_folder: string): Step | undefined {
+    return undefined;
+  }
+
   /** The absolute paths at which that search starts. */
   sources(): string[] {
     return [];
@@ -155,12 +183,18 @@ export abstract class Step {
 
   /** Every file that it is planned to leave, apart from its depfile. */
   outputs(): string[] {
-    const { symlinks, summary } = this.followUp();
-    return [this.output, ...symlinks, ...(summary ? [summary.path] : [])];
+    const { symlinks, outputs, summary } = this.followUp();
+    const following = [...symlinks, ...outputs.map(({ value }) => value), ...(summary ? [summary.path] : [])];
+    return [this.output, ...this.flagOutputs, ...following];
   }
 
   /** Whether the tool must be given the output's real name, and no temporary one. */
   writesInPlace(): boolean {
+    return false;
+  }
+
+  /** Whether a file of this name, beside the output, would be one that its tool wrote. */
+  isNamedAfterOutput(_name: string): boolean {
     return false;
   }
 
@@ -172,7 +206,7 @@ export abstract class Step {
   // What follows it.
 
   followUp(): FollowUp {
-    return { symlinks: [], commands: [] };
+    return { symlinks: [], commands: [], outputs: [] };
   }
 
   /** The end of its command, as the user is to see it. */

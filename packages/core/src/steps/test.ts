@@ -22,7 +22,12 @@ export class TestStep extends Step {
   }
 
   override invoke(_setting: Setting, { env }: Toolchain): Invocation {
-    return { program: this.command, args: [], userEnv: { PATH: [...this.dllFolders, env.PATH].join(delimiter) } };
+    return {
+      program: this.command,
+      args: [],
+      foreign: true,
+      env: { PATH: [...this.dllFolders, env.PATH].join(delimiter) },
+    };
   }
 
   override outputs(): string[] {

@@ -10,7 +10,7 @@ test.each<[string, string[]]>([
   ['a.o b.o : a.c\nb.h:\n# comment', ['a.c']],
   ['', []],
   ['no rule', []],
-])('%j', (text, prerequisites) => expect(parseDepfile(text)).toEqual(prerequisites));
+])('%j', (text, prerequisites) => expect(parseDepfile(text).prerequisites).toEqual(prerequisites));
 
 test('reads back what it writes', () => {
   const path = fc.string({ unit: fc.constantFrom(...'a/. #$%:()[]{}@é\\'), minLength: 1 }).map((name) => `${name}h`);
@@ -19,7 +19,8 @@ test('reads back what it writes', () => {
       path.filter((name) => !name.includes(': ')),
       fc.array(path),
       (target, paths) => {
-        expect(parseDepfile(`${formatDepfile(target, paths)}# seal\n`)).toEqual(paths);
+        const rule = { targets: [target, 'side.dwo'], prerequisites: paths };
+        expect(parseDepfile(`${formatDepfile(rule)}# seal\n`)).toEqual(rule);
       },
     ),
     { seed: 1, numRuns: 2000 },
@@ -32,7 +33,9 @@ test('any text gives a list of names', () => {
     fc.string({ unit: fc.constantFrom(...'a: \\\n\r$#'), size: 'large' }),
   );
   fc.assert(
-    fc.property(text, (input) => parseDepfile(input).every((name) => name !== '' && !name.includes('\n'))),
+    fc.property(text, (input) =>
+      parseDepfile(input).prerequisites.every((name) => name !== '' && !name.includes('\n')),
+    ),
     { seed: 1, numRuns: 3000 },
   );
 });

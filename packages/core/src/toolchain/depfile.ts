@@ -10,13 +10,27 @@ export function escapeForMake(path: string): string {
     : path;
 }
 
-export function formatDepfile(target: string, prerequisites: readonly string[]): string {
-  return `${escapeForMake(target)}:${prerequisites.map((path) => ` \\\n ${escapeForMake(path)}`).join('')}\n`;
+export interface Rule {
+  targets: string[];
+  prerequisites: string[];
 }
 
-/** The prerequisites of the first rule. */
-export function parseDepfile(text: string): string[] {
-  const words: string[] = [];
+export function formatDepfile({ targets, prerequisites }: Rule): string {
+  return `${targets.map(escapeForMake).join(' ')}:${prerequisites.map((path) => ` \\\n ${escapeForMake(path)}`).join('')}\n`;
+}
+
+/**
+ * The files in a linker's depfile, each by the spellings that its name may have. Only lld escapes names, and mold puts
+ * them all on one line. But every linker goes on to give each file a line of its own, as a target.
+ */
+export function parseLinkerDepfile(text: string): string[][] {
+  const names = new Set(text.slice(text.search(/\n\r?\n/)).match(/^.+(?=:\r?$)/gm));
+  return [...names].map((name) => [name, name.replace(/\\([ #\\])|\$(\$)/g, '$1$2')].map(fromNative));
+}
+
+/** The first rule. */
+export function parseDepfile(text: string): Rule {
+  const rule: Rule = { targets: [], prerequisites: [] };
   let word = '';
   let inTargets = true;
   const tokens = /[^\\\s$]+|(\\+)(\r?\n|[ \t#])?|\$\$?|\r?\n|[^]/g;
@@ -34,10 +48,12 @@ export function parseDepfile(text: string): string[] {
     } else if (/^(?:[ \t]|\r?\n)$/.test(token)) ends = true;
     else word += token === '$$' ? '$' : token;
     if (!ends) continue;
-    if (word && !inTargets) words.push(fromNative(word));
-    else if (word.endsWith(':')) inTargets = false;
+    const last: boolean = inTargets && word.endsWith(':');
+    const name = last ? word.slice(0, -1) : word;
+    if (name) rule[inTargets ? 'targets' : 'prerequisites'].push(fromNative(name));
+    inTargets &&= !last;
     word = '';
     if (!inTargets && backslashes === undefined && token.endsWith('\n')) break;
   }
-  return words;
+  return rule;
 }

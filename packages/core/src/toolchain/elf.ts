@@ -1,8 +1,10 @@
 // Reads what a linker sees of an ELF shared library.
+import { groupBy } from '../collections';
 
 const SHT_DYNAMIC = 6;
 const SHT_DYNSYM = 11;
 const SHT_GNU_VERDEF = 0x6ffffffd;
+const SHT_GNU_VERNEED = 0x6ffffffe;
 const SHT_GNU_VERSYM = 0x6fffffff;
 const DYNAMIC_TAGS: Record<number, 'needed' | 'soname' | 'runpath'> = {
   1: 'needed',
@@ -10,13 +12,21 @@ const DYNAMIC_TAGS: Record<number, 'needed' | 'soname' | 'runpath'> = {
   15: 'runpath',
   29: 'runpath',
 };
-const STT_FUNC = 2;
+const SHF_WRITE = 1;
+const SHN_ABS = 0xfff1;
+const PT_GNU_RELRO = 0x6474e552;
+/** Functions, plain and indirect. */
+const CODE_TYPES = [2, 10];
+/** The versions of the C and C++ runtimes, which every link has at hand. */
+const RUNTIME_VERSION = /^(?:GLIBC|GLIBCXX|CXXABI|GCC)_/;
 
 interface Section {
   type: number;
   offset: number;
   size: number;
   link: number;
+  writable: boolean;
+  alignment: number;
 }
 
 class ElfFile {
@@ -29,9 +39,9 @@ class ElfFile {
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.wide = bytes[4] === 2;
     this.little = bytes[5] === 1;
-    const [table, sizeAt, offsetAt, lengthAt, linkAt] = this.wide
-      ? ([40, 58, 24, 32, 40] as const)
-      : ([32, 46, 16, 20, 24] as const);
+    const [table, sizeAt, offsetAt, lengthAt, linkAt, alignAt] = this.wide
+      ? ([40, 58, 24, 32, 40, 48] as const)
+      : ([32, 46, 16, 20, 24, 32] as const);
     for (let i = 0; i < this.half(sizeAt + 2); i++) {
       const at = this.address(table) + i * this.half(sizeAt);
       this.sections.push({
@@ -39,6 +49,8 @@ class ElfFile {
         offset: this.address(at + offsetAt),
         size: this.address(at + lengthAt),
         link: this.word(at + linkAt),
+        writable: this.address(at + 8) % 2 === SHF_WRITE,
+        alignment: this.address(at + alignAt),
       });
     }
   }
@@ -57,6 +69,17 @@ class ElfFile {
 
   section(type: number): Section | undefined {
     return this.sections.find((section) => section.type === type);
+  }
+
+  /** The addresses that the loader makes read-only once it has filled them in. */
+  protectedRange(): [start: number, end: number] {
+    const [table, sizeAt, startAt, lengthAt] = this.wide ? ([32, 54, 16, 40] as const) : ([28, 42, 8, 20] as const);
+    for (let i = 0; i < this.half(sizeAt + 2); i++) {
+      const at = this.address(table) + i * this.half(sizeAt);
+      const start = this.address(at + startAt);
+      if (this.word(at) === PT_GNU_RELRO) return [start, start + this.address(at + lengthAt)];
+    }
+    return [0, 0];
   }
 
   text(user: Section, index: number): string {
@@ -78,22 +101,90 @@ function dynamicOf(elf: ElfFile): Dynamic {
   return dynamic;
 }
 
-function symbolsOf(elf: ElfFile, table: Section): string[] {
+interface ElfSymbol {
+  name: string;
+  /** Its type, binding and visibility. */
+  info: number;
+  other: number;
+  /** The index of its section; 0 if it is undefined. */
+  section: number;
+  value: number;
+  size: number;
+  version: number;
+}
+
+function symbolsOf(elf: ElfFile, table: Section): ElfSymbol[] {
   const versions = elf.section(SHT_GNU_VERSYM);
-  const [entry, infoAt, indexAt, sizeAt] = elf.wide ? ([24, 4, 6, 16] as const) : ([16, 12, 14, 8] as const);
-  const symbols: string[] = [];
+  const [entry, infoAt, indexAt, valueAt, sizeAt] = elf.wide
+    ? ([24, 4, 6, 8, 16] as const)
+    : ([16, 12, 14, 4, 8] as const);
+  const symbols: ElfSymbol[] = [];
   for (let i = 1; i < table.size / entry; i++) {
     const at = table.offset + i * entry;
-    const info = elf.bytes.readUInt8(at + infoAt);
-    const defined = elf.half(at + indexAt) !== 0;
-    const version = versions ? elf.half(versions.offset + 2 * i) : 1;
-    // An undefined symbol matters, since the program must supply it, unless its version shows who does.
-    if (!defined && version > 1) continue;
-    // A program makes room for the library's data, so the size of that matters; a function's does not.
-    const size = (info & 15) === STT_FUNC ? 0 : elf.address(at + sizeAt);
-    symbols.push([elf.text(table, elf.word(at)), defined, info, elf.bytes[at + infoAt + 1], size, version].join(' '));
+    symbols.push({
+      name: elf.text(table, elf.word(at)),
+      info: elf.bytes.readUInt8(at + infoAt),
+      other: elf.bytes.readUInt8(at + infoAt + 1),
+      section: elf.half(at + indexAt),
+      value: elf.address(at + valueAt),
+      size: elf.address(at + sizeAt),
+      version: versions ? elf.half(versions.offset + 2 * i) : 1,
+    });
   }
-  return symbols.sort();
+  return symbols;
+}
+
+/** The versions that it asks of other libraries, by their numbers. */
+function neededVersions(elf: ElfFile): Map<number, string> {
+  const section = elf.section(SHT_GNU_VERNEED);
+  const names = new Map<number, string>();
+  for (let file = section?.offset ?? 0, nextFile = 1; section && nextFile > 0; file += nextFile) {
+    for (let at = file + elf.word(file + 8), next = 1; next > 0; at += next) {
+      names.set(elf.half(at + 6), elf.text(section, elf.word(at + 8)));
+      next = elf.word(at + 12);
+    }
+    nextFile = elf.word(file + 12);
+  }
+  return names;
+}
+
+/** One line for each symbol, with what a dependent's link takes from it. */
+function describeSymbols(elf: ElfFile, table: Section): string[] {
+  const symbols = symbolsOf(elf, table);
+  const needed = neededVersions(elf);
+  const [protectedStart, protectedEnd] = elf.protectedRange();
+  const isData = ({ info, section }: ElfSymbol): boolean => section !== 0 && !CODE_TYPES.includes(info & 15);
+  const placeOf = ({ section, value }: ElfSymbol): string => `${section} ${value}`;
+  const byPlace = groupBy(symbols.filter(isData), placeOf);
+  // A program makes its own copy of a library's data: of that size and alignment, as protected, and under all its names.
+  const layoutOf = (symbol: ElfSymbol): unknown[] => {
+    const { section, value, size } = symbol;
+    if (section === SHN_ABS) return [size, value];
+    const { writable = true, alignment = 1 } = elf.sections[section] ?? {};
+    const names = byPlace.get(placeOf(symbol))?.map(({ name }) => name);
+    const lowestBit = (value & -value) >>> 0 || alignment;
+    return [
+      size,
+      writable && !(value >= protectedStart && value < protectedEnd),
+      Math.min(alignment, lowestBit),
+      names?.sort()[0],
+    ];
+  };
+  // An undefined symbol matters too, since the program may have to supply it.
+  return symbols
+    .filter(({ section, version }) => section !== 0 || !RUNTIME_VERSION.test(needed.get(version) ?? ''))
+    .map((symbol) => {
+      const { name, section, info, other, version } = symbol;
+      return [
+        name,
+        section !== 0,
+        info,
+        other,
+        needed.get(version) ?? version,
+        isData(symbol) && layoutOf(symbol),
+      ].join(' ');
+    })
+    .sort();
 }
 
 function versionNames(elf: ElfFile): string[] {
@@ -124,7 +215,7 @@ export function readDynamic(bytes: Buffer): Dynamic | undefined {
 export function readInterface(bytes: Buffer): string | undefined {
   return read(bytes, (elf) => {
     const table = elf.section(SHT_DYNSYM);
-    const machine = [elf.wide, elf.half(18)];
-    return table && JSON.stringify([machine, dynamicOf(elf), versionNames(elf), symbolsOf(elf, table)]);
+    const machine = [elf.wide, elf.half(18), elf.word(elf.wide ? 48 : 36)];
+    return table && JSON.stringify([machine, dynamicOf(elf), versionNames(elf), describeSymbols(elf, table)]);
   });
 }

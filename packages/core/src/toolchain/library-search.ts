@@ -1,119 +1,198 @@
-// Finds the files that a link reads besides its objects, without running the linker.
+// A linker says which files it read, but not where it looked in vain, and a key is needed before it runs. So Lana
+// makes the same search itself.
+import { remember, unique } from '../collections';
+import type { Platform } from '../config/keys';
 import type { Disk } from '../disk/disk';
 import type { Flags } from '../flags/flags';
-import { dirname, extension, isAbsolute, slashes } from '../paths';
-import type { Lookups } from '../sources/scanner';
-import { readDynamic } from './elf';
-import { NO_PATHS, type Dependencies, type Prediction, type Search } from './search';
-import { digestOfFiles } from './system-headers';
+import { basename, dirname, isAbsolute, isInside, slashes } from '../paths';
+import { IN_SYSROOT } from '../sources/search-path';
+import { referencesOf } from './library-file';
+import { inSysroot, type Linker } from './linker';
+import { digestOfFiles, type Dependencies, type Paths, type Prediction, type Search } from './search';
 
-const ENDINGS = ['.so', '.a', '.dylib', '.tbd', '.dll.a', '.lib'];
+/** The files that `-lx` can mean. A link that is not static takes the first kind before any other. */
+const NAMES: Record<Platform, string[]> = {
+  linux: ['lib*.so', 'lib*.a'],
+  macos: ['lib*.tbd', 'lib*.dylib', 'lib*.so', 'lib*.a'],
+  windows: ['lib*.dll.a', '*.dll.a', 'lib*.a', '*.lib', 'lib*.lib', 'lib*.dll', '*.dll'],
+};
 const LARGEST_READ = 2 ** 30;
-const LARGEST_SCRIPT = 64 * 1024;
 
-/** What a driver adds to every link, apart from the libraries that come with the compiler and change with it. */
-export const IMPLICIT_LIBRARIES = ['-lstdc++', '-lm', '-lc', '-lgcc', '-l:libgcc_s.so.1', '-l:crt1.o', '-l:Scrt1.o'];
-
-function thinMembers(bytes: Buffer): string[] {
-  const size = Number(/\/\/ {46}(\d+) *`\n/.exec(bytes.toString('latin1'))?.[1] ?? 0);
-  const start = bytes.indexOf(`//${' '.repeat(46)}`) + 60;
-  return bytes
-    .toString('utf8', start, start + size)
-    .split('/\n')
-    .filter((name) => name.trim())
-    .map((name) => (isAbsolute(name) ? name : `$ORIGIN/${name}`));
+export interface LinkLine {
+  cwd: string;
+  platform: Platform;
+  linker: Linker;
+  /** The user's arguments that name files and folders, then the compiler's own. */
+  flags: Flags[];
+  /** More folders for the libraries that other libraries need. */
+  runPath: string[];
 }
 
-/** The files that a library stands for or needs: a shared one's dependencies, a script's inputs, a thin archive's members. */
-function referencesOf(bytes: Buffer): string[] {
-  const dynamic = readDynamic(bytes);
-  if (dynamic) {
-    const folders = dynamic.runpath.flatMap((path) => path.split(':'));
-    return dynamic.needed.flatMap((name) => [name, ...folders.map((folder) => `${folder}/${name}`)]);
-  }
-  if (bytes.toString('latin1', 0, 8) === '!<thin>\n') return thinMembers(bytes);
-  if (bytes.length > LARGEST_SCRIPT || bytes.includes(0)) return [];
-  const lists = bytes.toString().match(/(?<=\b(?:GROUP|INPUT)\s{0,9}\()[^)]*|(?<=\bINCLUDE\s{1,9})\S+/g) ?? [];
-  return lists.flatMap((list) => list.match(/-l[^\s,()]+|[^\s,()"]+\.[^\s,()"]+/g) ?? []);
-}
+/** Every candidate counts, not only the one that the linker would take, so the order of the folders does not matter. */
+class Candidates {
+  readonly found = new Set<string>();
+  readonly missing = new Set<string>();
+  /** Of `found`, those that some linkers leave out of their report. */
+  readonly unreported = new Set<string>();
+  readonly folders = new Set<string>();
+  private readonly names = new Set<string>();
+  private readonly runPath: string[];
+  private readonly wantsArchives: boolean;
 
-/**
- * Every candidate counts, not only the one that the linker would take: its order of search depends on the driver,
- * and a file too many costs a link at most.
- */
-function findLibraries(disk: Disk, cwd: string, flags: Flags, systemFolders: readonly string[]): Lookups {
-  const resolve = (path: string): string => disk.resolve(cwd, slashes(path));
-  const folders = [...flags.values('library-dir').map(resolve), ...systemFolders];
-  const names = [...flags.values('library'), ...flags.values('script').map((name) => `:${name}`)].map(
-    (name) => `-l${name}`,
-  );
-  const named = flags
-    .values('script', 'input', 'operand', 'unknown')
-    .filter((path) => extension(path) || disk.isFile(resolve(path)));
-  const paths = new Set([...flags.responseFiles, ...named].map(resolve));
-  const wantsArchives = flags.options.some(({ name }) => name.includes('static'));
-  const lookups: Lookups = { found: [], missing: [] };
-  const search = (name: string): void => {
-    const exact = name.startsWith('-l:') ? name.slice(3) : name.startsWith('-l') ? undefined : name;
-    const files = exact ? [exact] : ENDINGS.map((ending) => `lib${name.slice(2)}${ending}`);
-    for (const folder of folders) {
-      // Beside a shared library, its archive is read only by a static link.
-      const shared = !exact && !wantsArchives && disk.holds(`${folder}/${files[0]}`);
-      for (const file of shared ? files.slice(0, 1) : files) paths.add(disk.resolve(folder, file));
-    }
-  };
-  names.forEach(search);
-  for (const path of paths) {
-    if (!disk.holds(path)) {
-      lookups.missing.push(path);
-      continue;
-    }
-    lookups.found.push(path);
-    if ((disk.stat(path)?.size ?? 0) > LARGEST_READ) continue;
-    for (const reference of disk.derive(path, 'needs', referencesOf) ?? []) {
-      if (reference.includes('/')) paths.add(disk.resolve(cwd, reference.replace(/^\$\{?ORIGIN\}?/, dirname(path))));
-      else search(reference);
-    }
+  constructor(
+    private readonly disk: Disk,
+    private readonly line: LinkLine,
+  ) {
+    const { flags, linker, runPath } = line;
+    const options = flags.flatMap((one) => one.options);
+    const values = (...roles: Parameters<Flags['values']>): string[] => flags.flatMap((one) => one.values(...roles));
+    this.wantsArchives = options.some(({ role, name }) => role === 'static' || name.startsWith('-static'));
+    const given = values('run-path').flatMap((list) => list.split(':'));
+    this.runPath = [...[...given, ...runPath].map((folder) => this.resolve(folder)), ...linker.loader];
+    for (const folder of [...values('library-dir'), ...linker.folders]) this.addFolder(folder);
+    for (const name of values('library')) this.addName(`-l${name}`);
+    for (const name of values('script')) this.addInput(name, line.cwd);
+    for (const path of values('operand', 'input')) this.addFile(this.resolve(path));
+    // The compiler looks for its start files as for libraries, and has only said where it found them last.
+    for (const path of flags.at(-1)?.values('operand').filter(isAbsolute) ?? []) this.addName(basename(path));
   }
-  return lookups;
+
+  /** The places of a file name or a `-l` name in one folder. */
+  placesOf(name: string, folder: string): string[] {
+    const at = (file: string): string => this.disk.resolve(folder, file);
+    if (!name.startsWith('-l') || name.startsWith('-l:')) return [at(name.replace(/^-l:/, ''))];
+    const places = NAMES[this.line.platform].map((pattern) => at(pattern.replace('*', () => name.slice(2))));
+    return !this.wantsArchives && this.disk.holds(places[0] ?? '') ? places.slice(0, 1) : places;
+  }
+
+  private resolve(path: string): string {
+    return this.disk.resolve(this.line.cwd, slashes(inSysroot(this.line.linker.sysroot, path)));
+  }
+
+  private addFolder(written: string): void {
+    const folder = this.resolve(written);
+    if (this.folders.has(folder)) return;
+    this.folders.add(folder);
+    for (const name of this.names) for (const path of this.placesOf(name, folder)) this.addFile(path);
+  }
+
+  private addName(name: string): void {
+    if (this.names.has(name)) return;
+    this.names.add(name);
+    for (const folder of this.folders) for (const path of this.placesOf(name, folder)) this.addFile(path);
+  }
+
+  /** A name as a script in `folder` gives it. */
+  private addInput(name: string, folder: string): void {
+    if (!isAbsolute(name) && !IN_SYSROOT.test(name)) this.addName(name);
+    if (name.startsWith('-l')) return;
+    const inside = isAbsolute(name) ? this.resolve(`=${name}`) : this.disk.resolve(folder, name);
+    for (const path of [this.resolve(name), inside]) this.addFile(path);
+  }
+
+  private addFile(path: string): void {
+    if (this.found.has(path)) return;
+    if (!this.disk.holds(path)) {
+      this.missing.add(path);
+      return;
+    }
+    this.found.add(path);
+    const small = (this.disk.stat(path)?.size ?? 0) <= LARGEST_READ;
+    const references = (small && this.disk.derive(path, 'references', referencesOf)) || {};
+    const { needed = [], runPath = [], members = [], inputs = [], folders = [] } = references;
+    const here = dirname(path);
+    const own = runPath.map((folder) => this.resolve(folder.replace(/^\$\{?ORIGIN\}?/, () => here)));
+    for (const name of needed) {
+      this.addName(name);
+      for (const folder of name.includes('/') ? [this.line.cwd] : [...own, ...this.runPath])
+        this.addFile(this.disk.resolve(folder, name));
+    }
+    for (const member of members.map((name) => this.disk.resolve(here, name))) {
+      this.unreported.add(member);
+      this.addFile(member);
+    }
+    for (const folder of folders) this.addFolder(folder);
+    for (const name of inputs) this.addInput(name, here);
+  }
 }
 
 /** A linker's search for the libraries, scripts and start files of one command. */
 export class LibrarySearch implements Search {
-  readonly lookups: Lookups;
-  private readonly dependencies: Dependencies;
+  readonly order: string;
+  private readonly own: Candidates;
+  private readonly all: Candidates[];
+  private readonly explained = new Map<string, Dependencies>();
+  private readonly sides = new Map<string, boolean>();
   private prediction?: Prediction;
 
+  /** `loaded` are the searches of the shared libraries that it links, since their libraries may be read too. */
   constructor(
     private readonly disk: Disk,
-    cwd: string,
-    flags: Flags,
-    systemFolders: readonly string[],
+    private readonly line: LinkLine,
+    base?: LibrarySearch,
+    loaded: readonly LibrarySearch[] = [],
   ) {
-    const { found, missing } = (this.lookups = findLibraries(disk, cwd, flags, systemFolders));
-    const part = (system: boolean): Dependencies['own'] => ({
-      ...NO_PATHS,
-      read: found.filter((path) => isSystem(path) === system),
-      probed: missing.filter((path) => isSystem(path) === system),
-    });
-    this.dependencies = { own: part(false), system: part(true) };
+    this.own = base?.own ?? new Candidates(disk, line);
+    this.all = [this.own, ...loaded.map((other) => other.own)];
+    this.order = [...this.own.folders, ...line.runPath, ...line.linker.loader].join('\0');
+  }
+
+  /** The same search, for a program that links shared libraries whose own searches are `loaded`. */
+  with(loaded: readonly LibrarySearch[]): LibrarySearch {
+    return new LibrarySearch(this.disk, this.line, this, loaded);
+  }
+
+  /** The files that it finds, and so at least those that a linker reads. */
+  found(): string[] {
+    return this.gather('found');
   }
 
   predict(): Prediction {
-    const { own, system } = this.dependencies;
     return (this.prediction ??= {
-      files: [...own.read],
-      missing: [...own.probed],
+      files: this.found().filter((path) => !this.isSystem(path)),
+      missing: this.gather('missing'),
       folders: [],
-      system: [digestOfFiles(this.disk, system.read)],
+      system: [
+        digestOfFiles(
+          this.disk,
+          this.found().filter((path) => this.isSystem(path)),
+        ),
+      ],
+      sure: true,
     });
   }
 
-  explain(): Dependencies {
-    return this.dependencies;
+  explain(_sources: readonly string[], reads: readonly string[]): Dependencies {
+    return remember(this.explained, reads.join('\0'), () => {
+      const signatureOf = (path: string): string | undefined => this.disk.stat(path)?.signature;
+      const foreseen = new Set(this.found().map(signatureOf));
+      const unforeseen = reads.filter((path) => !foreseen.has(signatureOf(path)));
+      const rivals = unforeseen.flatMap((path) => {
+        const name = basename(path).replace(/^lib(.*)\.(?:so|a)$/, '-l$1');
+        return [...this.own.folders].flatMap((folder) => this.own.placesOf(name, folder));
+      });
+      const read = [...reads, ...this.gather('unreported')];
+      const probed = [...this.found(), ...this.gather('missing'), ...rivals];
+      const side = (system: boolean): Paths => ({
+        read: read.filter((path) => this.isSystem(path) === system),
+        probed: probed.filter((path) => this.isSystem(path) === system),
+        listed: [],
+      });
+      return { own: side(false), system: side(true), unforeseen };
+    });
   }
-}
 
-function isSystem(path: string): boolean {
-  return /^\/(?:usr\/)?lib/.test(path);
+  private gather(which: 'found' | 'missing' | 'unreported'): string[] {
+    return unique(this.all.flatMap((candidates) => [...candidates[which]]));
+  }
+
+  private isSystem(path: string): boolean {
+    const { cwd, linker } = this.line;
+    const within = (folder: string): boolean => isInside(folder, path);
+    return remember(
+      this.sides,
+      dirname(path),
+      () => !within(cwd) && (linker.system.some(within) || linker.loader.some(within)),
+    );
+  }
 }

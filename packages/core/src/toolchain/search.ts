@@ -1,5 +1,7 @@
 // Compilers look for headers, and linkers for libraries. A search says what that will find, and what it did depend on.
 // All paths are absolute.
+import { digest } from '../digest';
+import type { Disk } from '../disk/disk';
 
 /** Paths that a result depends on, by what matters about each. */
 export interface Paths {
@@ -17,6 +19,8 @@ export interface Dependencies {
   own: Paths;
   /** Those in the toolchain's own folders. Steps that depend on the same ones get the same object. */
   system: Paths;
+  /** The files that were read and that no look-up of Lana's leads to. */
+  unforeseen: readonly string[];
 }
 
 /** At least all that a tool will read, worked out without running it. */
@@ -29,11 +33,19 @@ export interface Prediction {
   folders: string[];
   /** Digests of what is read in the toolchain's own folders. */
   system: string[];
+  /** False if the tool may read more, as when a macro names a header. */
+  sure: boolean;
 }
 
 export interface Search {
+  /** The folders that are searched. They can change while the command does not: by a symlink, or by a new folder. */
+  readonly order: string;
   /** `sources` are where the search starts, if it follows includes. */
   predict(sources: readonly string[]): Prediction;
   /** What a run that read `reads` depends on: those, and every place where another file would have been taken. */
   explain(sources: readonly string[], reads: readonly string[]): Dependencies;
+}
+
+export function digestOfFiles(disk: Disk, files: readonly string[]): string {
+  return digest(files.map((file) => disk.hash(file)).join());
 }

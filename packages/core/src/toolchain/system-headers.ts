@@ -1,8 +1,10 @@
 import { remember } from '../collections';
-import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
+import { Flags } from '../flags/flags';
 import { readSource } from '../sources/read';
 import { Scanner } from '../sources/scanner';
+import { searchPath } from '../sources/search-path';
+import { digestOfFiles } from './search';
 
 /** All that one system header reaches when no other folder is searched. */
 export interface Closure {
@@ -11,10 +13,6 @@ export interface Closure {
   heads: Set<string>;
   /** Whether a macro names one of the headers. */
   computed: boolean;
-}
-
-export function digestOfFiles(disk: Disk, files: readonly string[]): string {
-  return digest(files.map((file) => disk.hash(file)).join());
 }
 
 /** System headers are most of what a source reaches, and the same for all sources. So each is followed only once. */
@@ -26,8 +24,7 @@ export class SystemHeaders {
     private readonly disk: Disk,
     folders: string[],
   ) {
-    const search = { cwd: '/', system: folders, angle: folders, quote: [], forced: [], literals: [] };
-    this.scanner = new Scanner(disk, search);
+    this.scanner = new Scanner(disk, searchPath(disk, '/', new Flags([]), { language: 'c', env: {}, system: folders }));
   }
 
   closure(header: string): Closure {

@@ -1,33 +1,48 @@
 import { remember } from '../collections';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
-import { Flags } from '../flags/flags';
+import { Flags, type Option } from '../flags/flags';
 import { responseFilesIn } from '../flags/response-file';
 import { generatedFolders } from '../model/files';
 import type { Project } from '../model/project';
-import { join } from '../paths';
+import { isInside, join, relative } from '../paths';
 import { LanaError, type Location } from '../problem';
 import { Scanner, type Scope } from '../sources/scanner';
-import { pathList, searchPath, type SearchPath } from '../sources/search-path';
+import { IN_SYSROOT, pathList, searchPath, type SearchPath } from '../sources/search-path';
+import { describeCompiler, NO_COMPILER, type Compiler } from './compiler';
 import type { Driver } from './driver';
 import { IncludeSearch } from './include-search';
-import { IMPLICIT_LIBRARIES, LibrarySearch } from './library-search';
+import { inquire, type Inquiry } from './inquiry';
+import { LibrarySearch } from './library-search';
+import { describeLinker, NO_LINKER, type Linker } from './linker';
 import { PkgConfig, type PackageFlags } from './pkg-config';
-import { probe, TOOLCHAIN_VARIABLES, type Probe } from './probe';
 import { locate } from './programs';
 import { SystemHeaders } from './system-headers';
+import { compileVariables, INCLUDE_VARIABLES, LINK_VARIABLES } from './variables';
+
+const FOLDER_ROLES = ['quote-dir', 'include-dir', 'system-dir', 'after-dir', 'special-dir'];
+
+/** Whether an option can change what the compiler adds to a link. */
+function shapesLink({ reader, role }: Option): boolean {
+  return (
+    reader === 'compiler' && !['operand', 'library', 'library-dir', 'script', 'define', ...FOLDER_ROLES].includes(role)
+  );
+}
 
 /** What planning and steps need to know of this machine: its tools, their search folders and the environment. */
 export class Toolchain {
   readonly pkgConfig: PkgConfig;
   private readonly parsed = new Map<string, Flags>();
   private readonly programs = new Map<string, string | undefined>();
-  private readonly probes = new Map<string, Probe>();
-  private readonly probesByFlags = new Map<Flags, Map<string, Probe>>();
+  private readonly answers = new Map<string, unknown>();
+  private readonly compilers = new WeakMap<Driver, Compiler>();
+  private readonly linkers = new WeakMap<Driver, Linker>();
   private readonly includeSearches = new Map<string, IncludeSearch>();
   private includesByDriver = new WeakMap<Driver, IncludeSearch>();
   private readonly systemHeaders = new Map<string, SystemHeaders>();
-  private readonly librarySearches = new Map<string, LibrarySearch>();
+  private readonly librarySearches = new Map<Linker, Map<string, LibrarySearch>>();
+  private readonly searchesWithLoaded = new Map<LibrarySearch, Map<string, LibrarySearch>>();
+  private readonly numbers = new Map<LibrarySearch, number>();
 
   /**
    * With `offline`, no program is run: compilers have no folders of their own, and packages have no flags. It also
@@ -65,22 +80,51 @@ export class Toolchain {
   /** A hash, then ` NAME=value` for each variable that the compiler reads. `pinned` adds the project's folder. */
   compilerIdentity(driver: Driver, pinned = false): string {
     const folder = pinned ? ` folder=${digest(driver.project.root)}` : '';
-    return this.probe(driver).identity + this.compileVariables(driver) + folder;
+    return this.compiler(driver).identity + this.compileVariables(driver) + folder;
   }
 
   compileVariables({ language }: Driver): string {
-    return this.variables('CPATH', language === 'c++' ? 'CPLUS_INCLUDE_PATH' : 'C_INCLUDE_PATH');
+    return this.variables(compileVariables(language));
   }
 
-  linkerIdentity(driver: Driver): string {
-    return this.probe(driver).identity + this.variables('LIBRARY_PATH');
+  linkVariables(): string {
+    return this.variables(LINK_VARIABLES);
+  }
+
+  /** `more` are flags to add to the driver's. */
+  linker(driver: Driver, more: readonly string[] = []): Linker {
+    if (this.offline) return NO_LINKER;
+    const ask = (): Linker =>
+      this.ask(driver, 'linker', [...driver.parsed.select(shapesLink), ...more], ['LIBRARY_PATH'], (inquiry) =>
+        describeLinker(inquiry, pathList(this.env.LIBRARY_PATH)),
+      );
+    return more.length > 0 ? ask() : remember(this.linkers, driver, ask);
   }
 
   includeSearch(driver: Driver): IncludeSearch {
     return remember(this.includesByDriver, driver, () => {
       const { project, language, parsed } = driver;
-      const around = { language, env: this.env, system: this.probe(driver).includeDirs };
-      const search = searchPath(this.disk, project.root, parsed, around);
+      const { angle: system, implicit, frameworks, addsFolders } = this.compiler(driver);
+      const search = searchPath(this.disk, project.root, parsed, { language, env: this.env, system });
+      search.frameworks = frameworks;
+      search.implicit = implicit.map((file) => {
+        const folder = system.findLast((one) => isInside(one, file));
+        return folder ? `<${relative(folder, file)}` : `"${file}`;
+      });
+      const folders = parsed.options.filter(
+        ({ role, reader }) => FOLDER_ROLES.includes(role) && reader !== 'assembler',
+      );
+      const special =
+        addsFolders || folders.some(({ role, value }) => role === 'special-dir' || IN_SYSROOT.test(value));
+      if (special && !this.offline) {
+        // Compilers differ in how they read these, so this one is asked for its whole list.
+        const { quote, angle } = this.askCompiler(
+          driver,
+          folders.flatMap(({ words }) => words),
+          INCLUDE_VARIABLES,
+        );
+        Object.assign(search, { quote, angle });
+      }
       // Deleting its last header removes include/ from the flags, and must still select those that needed it.
       if (this.offline && !project.includeDir) search.angle.push(join(project.root, 'include'));
       return this.includeSearchAlong(project, search);
@@ -92,26 +136,38 @@ export class Toolchain {
     return this.includeSearchAlong(project, searchPath(this.disk, project.root, this.flags(project.root, flags)));
   }
 
-  /** `words` are the arguments that make the linker look for files. */
-  librarySearch(driver: Driver, words: readonly string[]): LibrarySearch {
-    const { root } = driver.project;
-    const { libraryDirs, identity } = this.probe(driver);
-    return remember(this.librarySearches, [root, identity, ...libraryDirs, ...words].join('\0'), () => {
-      if (this.offline) return new LibrarySearch(this.disk, root, this.flags(root, words), []);
-      const folders = [...pathList(this.env.LIBRARY_PATH).map((folder) => join(root, folder)), ...libraryDirs];
-      const flags = this.flags(root, [...words, ...IMPLICIT_LIBRARIES]);
-      return new LibrarySearch(this.disk, root, flags, [...folders, '/usr/local/lib']);
+  /** `words` are the arguments that make the linker look for files. `more` are flags to add to the driver's. */
+  librarySearch(driver: Driver, words: readonly string[], more: readonly string[] = []): LibrarySearch {
+    const { root: cwd, settings } = driver.project;
+    const linker = this.linker(driver, more);
+    const searches = remember(this.librarySearches, linker, () => new Map());
+    return remember(searches, [cwd, settings.platform, ...words].join('\0'), () => {
+      const flags = [this.flags(cwd, words), new Flags(linker.implicit, undefined, 'linker')];
+      const runPath = [this.env.LD_RUN_PATH, this.env.LD_LIBRARY_PATH].flatMap(pathList);
+      return new LibrarySearch(this.disk, { cwd, platform: settings.platform, linker, flags, runPath });
     });
+  }
+
+  /** `search.with(loaded)`, as one object for all the programs that have the same searches. */
+  withLoaded(search: LibrarySearch, loaded: readonly LibrarySearch[]): LibrarySearch {
+    if (loaded.length === 0) return search;
+    const numbers = loaded.map((other) => remember(this.numbers, other, () => this.numbers.size));
+    return remember(
+      remember(this.searchesWithLoaded, search, () => new Map()),
+      numbers.join(),
+      () => search.with(loaded),
+    );
   }
 
   /** Drops the searches, after a file turned out to have changed. */
   rescan(): void {
     this.includesByDriver = new WeakMap();
-    for (const searches of [this.includeSearches, this.systemHeaders, this.librarySearches]) searches.clear();
+    for (const searches of [this.includeSearches, this.systemHeaders, this.librarySearches, this.searchesWithLoaded])
+      searches.clear();
   }
 
-  private variables(...more: string[]): string {
-    const set = [...TOOLCHAIN_VARIABLES, ...more].filter((name) => this.env[name]);
+  private variables(names: string[]): string {
+    const set = names.filter((name) => this.env[name]);
     return set.map((name) => ` ${name}=${this.env[name]}`).join('');
   }
 
@@ -129,27 +185,39 @@ export class Toolchain {
     });
   }
 
-  private probe(driver: Driver): Probe {
-    if (this.offline) return { identity: '', includeDirs: [], libraryDirs: [] };
-    const { project, parsed, program } = driver;
-    const { root, config } = project;
-    const [name = '', ...args] = program;
+  private compiler(driver: Driver): Compiler {
+    return this.offline ? NO_COMPILER : remember(this.compilers, driver, () => this.askCompiler(driver, [], []));
+  }
+
+  private askCompiler(driver: Driver, more: string[], variables: string[]): Compiler {
     const language = driver.language === 'c++' ? 'c++' : 'c';
-    return remember(
-      remember(this.probesByFlags, parsed, () => new Map()),
-      `${language} ${name}`,
-      () => {
-        const steering = parsed.select(({ steers }) => steers === true);
-        const chosen = parsed.values('linker').at(-1);
-        const linker = chosen ? `ld.${chosen}` : 'ld';
-        return remember(this.probes, [root, language, linker, ...program, ...steering].join('\0'), () => {
-          const compiler = this.locate(name, root);
-          const at = driver.at ?? (this.disk.isFile(config.file) ? { file: config.file, line: 1 } : undefined);
-          if (!compiler)
-            throw new LanaError(`Compiler not found: ${name}. Install it, or set ${driver.key} in config.ini.`, at);
-          return probe(this.disk, { command: [compiler, ...args, ...steering], language, linker, cwd: root }, this.env);
-        });
-      },
+    const steering = driver.parsed.select(({ steers, reader }) => steers === true && reader !== 'assembler');
+    return this.ask(driver, language, [...steering, ...more], variables, (inquiry) =>
+      describeCompiler(inquiry, language),
     );
+  }
+
+  private ask<T>(
+    driver: Driver,
+    topic: string,
+    flags: string[],
+    variables: string[],
+    findOut: (inquiry: Inquiry) => T,
+  ): T {
+    const { root: cwd, config } = driver.project;
+    const [name = '', ...args] = driver.program;
+    return remember(this.answers, [cwd, topic, ...variables, ...driver.program, ...flags].join('\0'), () => {
+      const compiler = this.locate(name, cwd);
+      const at = driver.at ?? (this.disk.isFile(config.file) ? { file: config.file, line: 1 } : undefined);
+      if (!compiler)
+        throw new LanaError(`Compiler not found: ${name}. Install it, or set ${driver.key} in config.ini.`, at);
+      const leading = this.flags(cwd, args).without(({ role }) => role === 'depfile');
+      return inquire(
+        this.disk,
+        { topic, command: [compiler, ...leading, ...flags], cwd, variables },
+        this.env,
+        findOut,
+      );
+    }) as T;
   }
 }

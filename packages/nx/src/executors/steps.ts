@@ -126,7 +126,7 @@ class Batch {
       () => readRunFile(this.workspaceRoot, options.projectDir) ?? this.run,
     );
     const nxTask = this.context.taskGraph?.tasks[id];
-    if (task.kind !== 'test' && task.kind !== 'lint') pruneFolder(task);
+    if (task.kind !== 'test' && task.kind !== 'lint') pruneFolder(this.session.records(task.project), task);
     if (!run || nxTask?.cache === false) return;
     if (task.kind !== 'test' && task.kind !== 'lint') checkOutputs(this.workspaceRoot, task, nxTask?.outputs);
     verify(this.session, this.workspaceRoot, run, task);

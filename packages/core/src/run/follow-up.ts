@@ -1,0 +1,43 @@
+import { mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { writeFile } from '../disk/store';
+import { basename, dirname } from '../paths';
+import { LanaError } from '../problem';
+import { notedOutputs } from '../records/manifest';
+import type { Exit, Step } from '../steps/step';
+import { filesAt } from './side-files';
+
+/** Does what follows a step's command. `writes` are the files that the user's commands wrote, as they had declared. */
+export async function followUp(
+  step: Step,
+  shell: (command: string) => Promise<Exit>,
+): Promise<Exit & { writes: string[] }> {
+  const { symlinks, commands, outputs, summary } = step.followUp();
+  for (const link of symlinks) {
+    rmSync(step.at(link), { force: true });
+    symlinkSync(basename(step.output), step.at(link));
+  }
+  // The commands start as in a clean build, without what they wrote last time.
+  for (const { value: path } of outputs) {
+    mkdirSync(step.at(dirname(path)), { recursive: true });
+    for (const old of filesAt(step, path).filter((file) => notedOutputs(step.project).has(file))) rmSync(step.at(old));
+  }
+  let output = '';
+  for (const command of commands) {
+    const exit = await shell(command);
+    output += exit.output;
+    if (exit.ok) continue;
+    rmSync(step.at(step.output), { force: true });
+    return { ...exit, output, writes: [] };
+  }
+  const writes = outputs.flatMap(({ value: path, at }) => {
+    const files = filesAt(step, path);
+    if (files.length > 0) return files;
+    rmSync(step.at(step.output), { force: true });
+    throw new LanaError(
+      `The post-link commands did not write ${path}. Paths are relative to the project's folder.`,
+      at,
+    );
+  });
+  if (summary) writeFile(step.at(summary.path), summary.of(readFileSync(step.at(step.output))));
+  return { ok: true, output, writes };
+}

@@ -1,0 +1,32 @@
+// A compiler cache decides by itself whether an object is current, and knows less than Lana does. ccache's direct mode
+// misses a new header that shadows an old one, and no cache knows of `inputs` or of a replaced assembler.
+import { digest } from '../digest';
+import { basename, relative } from '../paths';
+import type { Driver } from '../toolchain/driver';
+import type { Toolchain } from '../toolchain/toolchain';
+import { predict } from './predict';
+import type { Step } from './step';
+
+/** These make a cache run the preprocessor, and so see the headers as they are. */
+const ALWAYS_PREPROCESS = { CCACHE_NODIRECT: '1', SCCACHE_DIRECT: 'false' };
+
+function mayBeCached({ project, program }: Driver, toolchain: Toolchain): boolean {
+  if (project.settings.launcher) return true;
+  const compiler = toolchain.locate(program[0] ?? '', project.root);
+  return compiler !== undefined && basename(toolchain.disk.realPath(compiler)).includes('ccache');
+}
+
+/** The variables that keep a cache from answering a compile with an object that was made from other files. */
+export function cacheVariables(step: Step, driver: Driver, toolchain: Toolchain): NodeJS.ProcessEnv {
+  // A wrapper script may still hide a cache.
+  if (!mayBeCached(driver, toolchain)) return ALWAYS_PREPROCESS;
+  const { files, system, sure } = predict(toolchain, [step]);
+  const contents = files.map((file) => [relative(step.project.root, file), toolchain.disk.hash(file)]);
+  const state = digest(JSON.stringify([step.tool(toolchain), contents, system]));
+  return {
+    // ccache hashes this in place of the compiler's size and age, which `state` covers.
+    CCACHE_COMPILERCHECK: `string:${state}`,
+    SCCACHE_C_CUSTOM_CACHE_BUSTER: state,
+    ...(!sure && ALWAYS_PREPROCESS),
+  };
+}

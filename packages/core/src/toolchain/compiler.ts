@@ -1,0 +1,61 @@
+// What a compiler is made of, and where it looks for headers.
+import { unique } from '../collections';
+import { Flags } from '../flags/flags';
+import { parseResponseFile } from '../flags/response-file';
+import type { Inquiry } from './inquiry';
+
+export interface Compiler {
+  identity: string;
+  /** The folders searched for `"name"` alone, then those searched for any name. */
+  quote: string[];
+  angle: string[];
+  /** Those of `angle` that hold Apple's frameworks. */
+  frameworks: string[];
+  /** The headers that it reads before any source. */
+  implicit: string[];
+  /** Whether it adds folders as a user would, as a wrapper script does. They may then come before the user's. */
+  addsFolders: boolean;
+}
+
+export const NO_COMPILER: Compiler = {
+  identity: '',
+  quote: [],
+  angle: [],
+  frameworks: [],
+  implicit: [],
+  addsFolders: false,
+};
+
+const FRAMEWORKS = / \(framework directory\)$/;
+
+/** Preprocesses an empty source, verbosely. */
+export function describeCompiler(inquiry: Inquiry, language: string): Compiler {
+  const verbose = inquiry.compiler('-x', language, '-E', '-v', '-');
+  const [, quote = '', angle] =
+    /"\.\.\." search starts here:\n([^]*?)#include <\.\.\.> search starts here:\n([^]*?)End of search list/.exec(
+      verbose,
+    ) ?? [];
+  inquiry.reliable &&= angle !== undefined;
+  const linesOf = (list = ''): string[] => list.match(/(?<=^ ).+/gm) ?? [];
+  const folderOf = (line: string): string => inquiry.resolve(line.replace(FRAMEWORKS, ''));
+  for (const skipped of verbose.match(/(?<=^ignoring (?:nonexistent|duplicate) directory ").*(?=")/gm) ?? [])
+    inquiry.restsOn(inquiry.resolve(skipped));
+
+  const [, frontEnd, frontEndFlags = ''] = /^ "?(.*?)"? (-cc1 .*|-E .*)/m.exec(verbose) ?? [];
+  inquiry.addHelper(frontEnd);
+  inquiry.addHelper(inquiry.compiler('-print-prog-name=as').trim());
+  inquiry.addInstallation(verbose);
+  const version = verbose.match(/^(?:Target: .*|.*\bversion \d.*)/gm);
+  // What -march=native came to on this machine.
+  const machine = frontEndFlags.match(/(?<=\s)(?:-m\S+|-target-(?:cpu|feature) \S+)/g);
+  return {
+    identity: inquiry.identity([version, machine]),
+    quote: linesOf(quote).map(folderOf),
+    angle: linesOf(angle).map(folderOf),
+    frameworks: linesOf(angle)
+      .filter((line) => FRAMEWORKS.test(line))
+      .map(folderOf),
+    implicit: unique(verbose.match(/(?<=^# 1 ")[^<].*(?=" 1)/gm) ?? []).map((path) => inquiry.resolve(path)),
+    addsFolders: new Flags(parseResponseFile(frontEndFlags)).has('quote-dir', 'include-dir', 'system-dir', 'after-dir'),
+  };
+}

@@ -1,0 +1,152 @@
+// Puts questions to a compiler about itself. The answers are kept per user, so a fresh checkout starts no compiler.
+import { cpus, homedir } from 'node:os';
+import { unique } from '../collections';
+import { digest } from '../digest';
+import type { Disk } from '../disk/disk';
+import { loadCache, saveCache } from '../disk/store';
+import { Flags } from '../flags/flags';
+import { absolute, basename, dirname, isAbsolute, join, slashes } from '../paths';
+import { pathList } from '../sources/search-path';
+import { ask, locate } from './programs';
+import { DRIVER_VARIABLES, INCLUDE_VARIABLES } from './variables';
+
+export interface Question {
+  /** Tells apart the things that can be asked of one command. */
+  topic: string;
+  /** The located compiler, then its arguments. */
+  command: string[];
+  cwd: string;
+  /** The search variables that the compiler is to see. It sees no others, so that one answer serves for all their values. */
+  variables: string[];
+}
+
+/** A path that an answer rests on, and its state. A folder that is `listed` counts by the names in it. */
+type Basis = [path: string, state: string, listed?: boolean];
+
+function stateOf(disk: Disk, path: string, listed?: boolean): string {
+  const entry = disk.stat(path);
+  if (!entry?.folder) return entry?.signature ?? 'absent';
+  return listed ? digest(disk.list(path).join('/')) : entry.identity;
+}
+
+/** PATH without what package managers add for the current folder. */
+function stablePath(env: NodeJS.ProcessEnv): string[] {
+  return unique(pathList(env.PATH).filter((folder) => isAbsolute(folder) && !folder.includes('node_modules')));
+}
+
+/** Runs a compiler for one question, and notes the files that the answer rests on. */
+export class Inquiry {
+  readonly basis = new Map<string, Basis>();
+  /** False once a program has not ended by itself, or a file was too new to be trusted. */
+  reliable = true;
+  private readonly parts = new Set<string>();
+  private readonly env: NodeJS.ProcessEnv;
+  private searchDirs?: string;
+
+  constructor(
+    readonly disk: Disk,
+    readonly question: Question,
+    env: NodeJS.ProcessEnv,
+  ) {
+    const hidden = [...INCLUDE_VARIABLES, 'LIBRARY_PATH'].filter((name) => !question.variables.includes(name));
+    this.env = { ...env, LC_ALL: 'C', ...Object.fromEntries(hidden.map((name) => [name, undefined])) };
+    this.addPart(question.command[0] ?? '');
+  }
+
+  /** What the compiler prints, on both streams, when it gets `more` arguments. */
+  compiler(...more: string[]): string {
+    return this.run([...this.question.command, ...more]);
+  }
+
+  run(command: string[]): string {
+    const { status, stdout, stderr } = ask(command, { cwd: this.question.cwd, env: this.env });
+    this.reliable &&= status !== undefined;
+    return `${stdout.toString()}${stderr}`.replaceAll('\r', '');
+  }
+
+  resolve(path: string): string {
+    return this.disk.resolve(this.question.cwd, slashes(path));
+  }
+
+  /** The folders in which the compiler looks for its helpers or for libraries, as it writes them. */
+  folders(kind: 'programs' | 'libraries'): string[] {
+    this.searchDirs ??= this.compiler('-print-search-dirs');
+    return pathList(new RegExp(`^${kind}: =?(.*)`, 'm').exec(this.searchDirs)?.[1]);
+  }
+
+  restsOn(path: string, listed?: boolean): void {
+    // One missing folder answers for all that it lacks.
+    const place = this.disk.isFolder(dirname(path)) ? path : dirname(path);
+    this.basis.set(place, [place, stateOf(this.disk, place, listed), listed]);
+  }
+
+  /** Counts a program that the compiler runs as part of it. Returns the program's path, if it is found. */
+  addHelper(name: string | undefined): string | undefined {
+    if (!name) return undefined;
+    const path = locate(this.disk, slashes(name), this.question.cwd, this.env);
+    const folders = this.folders('programs').map((folder) => this.resolve(folder));
+    // A new program of its name would take its place.
+    for (const folder of [...folders, ...stablePath(this.env)]) this.restsOn(join(folder, basename(slashes(name))));
+    if (path) this.addPart(path);
+    return path;
+  }
+
+  /** Takes in what a verbose compiler says of its own files and installation. */
+  addInstallation(verbose: string): void {
+    this.addHelper(/^COLLECT_GCC=(.*)/m.exec(verbose)?.[1]);
+    for (const [, file = ''] of verbose.matchAll(/^(?:Reading specs from|Configuration file:) (.*)/gm))
+      this.addPart(this.resolve(file));
+    const gcc = /^Selected GCC installation: (.*)/m.exec(verbose)?.[1];
+    // Clang takes the newest GCC that it finds, and those of a sysroot's folders that exist.
+    if (gcc) this.restsOn(dirname(this.resolve(gcc)), true);
+    else for (const folder of this.folders('libraries')) this.restsOn(join(this.resolve(folder), 'specs'));
+    for (const sysroot of new Flags(this.question.command.slice(1)).values('sysroot')) {
+      for (const folder of ['.', 'lib', 'usr', 'usr/lib', 'usr/include'])
+        this.restsOn(join(this.resolve(sysroot), folder), true);
+    }
+  }
+
+  /** Depends on `facts` and on the content of the compiler and its helpers, not on their place or age. */
+  identity(facts: unknown): string {
+    return digest(JSON.stringify([facts, unique([...this.parts].map((path) => this.disk.hash(path)))]));
+  }
+
+  private addPart(path: string): void {
+    this.parts.add(path);
+    this.restsOn(path);
+    this.reliable &&= !this.disk.stat(path)?.racy;
+  }
+}
+
+function fileFor(disk: Disk, { topic, command, cwd, variables }: Question, env: NodeJS.ProcessEnv): string {
+  const values = [...DRIVER_VARIABLES, ...variables].map((name) => env[name]);
+  const paths = [...new Flags(command.slice(1)).options.map(({ value }) => value), ...values.flatMap(pathList)];
+  const isLocal = (path: string): boolean =>
+    path !== '' && !isAbsolute(path) && (path.includes('/') || disk.stat(join(cwd, path)) !== undefined);
+  const key = [
+    topic,
+    command,
+    variables,
+    values,
+    stablePath(env),
+    paths.some(isLocal) && cwd,
+    paths.includes('native') && cpus()[0]?.model,
+  ];
+  return `${absolute(env.XDG_CACHE_HOME || `${homedir()}/.cache`)}/lana/compilers/${digest(JSON.stringify(key))}`;
+}
+
+/** The answer from `findOut`, or the one that it gave before if all that it rested on is unchanged. */
+export function inquire<T>(
+  disk: Disk,
+  question: Question,
+  env: NodeJS.ProcessEnv,
+  findOut: (inquiry: Inquiry) => T,
+): T {
+  const file = fileFor(disk, question, env);
+  const stored = loadCache<{ answer: T; basis: Basis[] }>(file);
+  if (stored?.basis.every(([path, state, listed]) => stateOf(disk, path, listed) === state)) return stored.answer;
+  const inquiry = new Inquiry(disk, question, env);
+  const answer = findOut(inquiry);
+  if (inquiry.reliable) saveCache(file, { answer, basis: [...inquiry.basis.values()] });
+  return answer;
+}

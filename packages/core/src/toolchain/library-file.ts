@@ -1,0 +1,55 @@
+// What one input of a link makes the linker read besides.
+import { isAbsolute } from '../paths';
+import { readDynamic } from './elf';
+
+export interface References {
+  /** For a shared library: the libraries that it needs, and its own folders for them. */
+  needed?: string[];
+  runPath?: string[];
+  /** For a thin archive: its members, relative to it. */
+  members?: string[];
+  /** For a linker script: the files and `-l` names in it, and the folders that it adds to the search. */
+  inputs?: string[];
+  folders?: string[];
+}
+
+const LARGEST_SCRIPT = 16 * 2 ** 20;
+const NAME_TABLE = /\/\/ {46}(\d+) *`\n/;
+
+function thinMembers(bytes: Buffer): string[] {
+  const table = NAME_TABLE.exec(bytes.toString('latin1'));
+  const start = table ? table.index + table[0].length : 0;
+  return bytes
+    .toString('utf8', start, start + Number(table?.[1] ?? 0))
+    .split('/\n')
+    .filter((name) => name.trim());
+}
+
+function scriptReferences(script: string): References {
+  const tokens = script.replace(/\/\*[^]*?(?:\*\/|$)/g, ' ').match(/"[^"]*"|[()]|[^\s,;()"{}]+/g) ?? [];
+  const [inputs, folders]: [string[], string[]] = [[], []];
+  /** The keyword before each parenthesis that is open. */
+  const open: string[] = [];
+  tokens.forEach((token, i) => {
+    const word = token.replaceAll('"', '');
+    const inside = open.at(-1) ?? '';
+    if (token === '(') open.push(tokens[i - 1] ?? '');
+    else if (token === ')') open.pop();
+    else if (inside === 'SEARCH_DIR') folders.push(word);
+    else if (
+      ['INPUT', 'GROUP', 'AS_NEEDED', 'STARTUP'].includes(inside) ? word !== 'AS_NEEDED' : tokens[i - 1] === 'INCLUDE'
+    )
+      inputs.push(word);
+    // An object that is named for a section is opened if it is not on the command line.
+    else if (/^[^*?:[]+\.[oa]$/.test(word) && (isAbsolute(word) || !word.startsWith('.') || word.includes('/')))
+      inputs.push(word);
+  });
+  return { inputs, folders };
+}
+
+export function referencesOf(bytes: Buffer): References {
+  const dynamic = readDynamic(bytes);
+  if (dynamic) return { needed: dynamic.needed, runPath: dynamic.runpath.flatMap((path) => path.split(':')) };
+  if (bytes.toString('latin1', 0, 8) === '!<thin>\n') return { members: thinMembers(bytes) };
+  return bytes.length > LARGEST_SCRIPT || bytes.includes(0) ? {} : scriptReferences(bytes.toString());
+}

@@ -1,0 +1,116 @@
+// Which linker a compiler runs, what it adds to every link, and where the two look for libraries.
+import { devNull } from 'node:os';
+import { unique } from '../collections';
+import { expand } from '../disk/globs';
+import { Flags } from '../flags/flags';
+import { parseResponseFile } from '../flags/response-file';
+import { basename, dirname, join } from '../paths';
+import { IN_SYSROOT } from '../sources/search-path';
+import type { Inquiry } from './inquiry';
+
+export interface Linker {
+  identity: string;
+  /** The linker's arguments for the start files and libraries that the compiler adds. */
+  implicit: string[];
+  /** The folders that are searched for libraries after the user's, whether or not they exist. */
+  folders: string[];
+  /** Those of `folders` that do not come from `LIBRARY_PATH`. */
+  system: string[];
+  /** The loader's folders, in which a linker looks for the libraries that other libraries need. */
+  loader: string[];
+  /** Absolute; empty if there is none. */
+  sysroot: string;
+  /** Whether it takes `--dependency-file`. */
+  reports: boolean;
+}
+
+export const NO_LINKER: Linker = {
+  identity: '',
+  implicit: [],
+  folders: [],
+  system: [],
+  loader: [],
+  sysroot: '',
+  reports: false,
+};
+
+/** What is assumed of a compiler that does not show its linker's command. */
+const USUAL_LIBRARIES = ['-lstdc++', '-lm', '-lc', '-lgcc', '-lgcc_s', '-l:crt1.o', '-l:Scrt1.o'];
+/** Apple's linker does not tell its own folders, and searches these. */
+const USUAL_FOLDERS = ['=/usr/lib', '=/usr/local/lib'];
+
+export function inSysroot(sysroot: string, folder: string): string {
+  return folder.replace(IN_SYSROOT, () => sysroot);
+}
+
+/** GNU ld prints its folders in its script, and gold shows them when it looks for a library in vain. */
+function ownFolders(inquiry: Inquiry, command: string[]): string[] {
+  const said = inquiry.run([...command, '--verbose', '-l:.absent', '-o', devNull]);
+  const folders =
+    said.match(/(?<=SEARCH_DIR\(").*?(?="\))/g) ?? said.match(/(?<=ttempt to open ).*(?=\/\.absent failed)/g);
+  return folders ?? USUAL_FOLDERS;
+}
+
+function loaderFolders(inquiry: Inquiry, sysroot: string): string[] {
+  const { disk } = inquiry;
+  const folders: string[] = [];
+  const files = new Set([`${sysroot}/etc/ld.so.conf`]);
+  for (const file of files) {
+    inquiry.restsOn(file);
+    for (const line of disk.isFile(file)
+      ? (disk
+          .read(file)
+          .toString()
+          .match(/^\s*[^#\s][^#\n]*/gm) ?? [])
+      : []) {
+      const glob = /^\s*include\s+(\S+)/.exec(line)?.[1];
+      if (!glob) {
+        folders.push(sysroot + line.trim());
+        continue;
+      }
+      const pattern = glob.startsWith('/') ? sysroot + glob : join(dirname(file), glob);
+      inquiry.restsOn(dirname(pattern), true);
+      for (const included of expand(disk, '/', pattern)) files.add(included);
+    }
+  }
+  return folders;
+}
+
+/** Has the compiler show the command for a link, without running it. */
+export function describeLinker(inquiry: Inquiry, libraryPath: string[]): Linker {
+  const shown = inquiry.compiler('-v', '-###', devNull);
+  const [program, ...words] = parseResponseFile(shown.match(/^ ["/\w].*/gm)?.at(-1) ?? '');
+  const line = new Flags(words, undefined, 'linker');
+  inquiry.addInstallation(shown);
+  inquiry.addHelper(program);
+  // GCC runs the linker through collect2.
+  const chosen = new Flags(words).values('linker').at(-1);
+  const direct = program !== undefined && !basename(program).startsWith('collect2');
+  const ld = inquiry.addHelper(
+    direct ? program : inquiry.compiler(`-print-prog-name=ld${chosen ? `.${chosen}` : ''}`).trim(),
+  );
+  if (!direct && new Flags(words).has('lto')) inquiry.addHelper(inquiry.compiler('-print-prog-name=lto1').trim());
+
+  const named = line.values('sysroot').at(-1) ?? (ld && /^\/.*/.exec(inquiry.run([ld, '--print-sysroot']))?.[0]);
+  const sysroot = named && named !== '/' ? inquiry.resolve(named) : '';
+  const steering = line.select(({ role }) => role === 'emulation' || role === 'sysroot');
+  const written = [
+    ...inquiry.folders('libraries'),
+    ...line.values('library-dir'),
+    ...(ld ? ownFolders(inquiry, [ld, ...steering]) : []),
+  ];
+  const resolve = (folders: string[]): string[] =>
+    unique(folders.map((one) => inquiry.resolve(inSysroot(sysroot, one))));
+  const implicit = line.select(
+    ({ role, value }) => ['library', 'operand', 'input', 'script'].includes(role) && value !== devNull,
+  );
+  return {
+    identity: inquiry.identity(shown.match(/^(?:Target: .*|.*\bversion \d.*)/gm)),
+    implicit: program ? implicit : USUAL_LIBRARIES,
+    folders: resolve([...written, ...libraryPath]),
+    system: resolve(written.filter((folder) => !libraryPath.some((given) => folder.startsWith(given)))),
+    loader: resolve(loaderFolders(inquiry, sysroot)),
+    sysroot,
+    reports: ld !== undefined && inquiry.run([ld, '--help']).includes('--dependency-file'),
+  };
+}

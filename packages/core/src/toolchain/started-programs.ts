@@ -1,0 +1,61 @@
+// The programs and scripts that a user's shell commands start by name. Their content decides what the commands do.
+import { unique } from '../collections';
+import type { Disk } from '../disk/disk';
+import { basename, slashes } from '../paths';
+import { simpleCommands } from '../text/shell-commands';
+
+export interface Started {
+  /** Absolute paths of those that are named by their place, there or not. */
+  files: string[];
+  /** The names of those that are looked for on `PATH`. */
+  names: string[];
+  /** Each command's words and folder. */
+  commands: { words: string[]; cwd: string }[];
+}
+
+/** These run the command that follows their own options. */
+const WRAPPERS = /^(?:env|exec|command|time|nice|nohup|timeout|xargs|npx)$/;
+const SHELLS = /^(?:sh|bash|dash|zsh|ksh)$/;
+/** These run the script that their first operand names. */
+const INTERPRETERS = /^(?:\.|source|python[\d.]*|perl|ruby|node|tsx|lua[\d.]*|php|tclsh|[gm]?awk|sed|m4|cmake)$/;
+const SCRIPT = /\.(?:sh|py|pl|rb|awk|[cm]?js)$/;
+const BUILT_IN = /^(?:cd|echo|printf|test|\[|true|false|:|set|export|exit|for|case|esac|read|shift|unset|\.|source)$/;
+/** A longer script, such as `configure`, counts by its own text alone. */
+const LARGEST_FOLLOWED = 16 * 1024;
+
+export function startedBy(disk: Disk, lines: readonly string[], top: string, env: NodeJS.ProcessEnv): Started {
+  const started: Started = { files: [], names: [], commands: [] };
+  const addScript = (word: string, cwd: string, isShell: boolean): void => {
+    const file = disk.resolve(cwd, slashes(word));
+    if (started.files.includes(file)) return;
+    started.files.push(file);
+    const text =
+      disk.isFile(file) && (disk.stat(file)?.size ?? 0) <= LARGEST_FOLLOWED ? disk.read(file).toString() : '';
+    const interpreter = /^#!(.*)/.exec(text)?.[1] ?? '';
+    addLine(isShell || /\b(?:ba|da|z|k)?sh\b/.test(interpreter) ? text : interpreter, cwd);
+  };
+  const addCommand = (words: string[], cwd: string): void => {
+    const [program = '', ...args] = words;
+    const name = basename(program);
+    const operand = args.findIndex((word) => !/^(?:-|\d+\w?$|\w+=)/.test(word));
+    const script = args[operand];
+    started.commands.push({ words, cwd });
+    if (program.includes('/')) addScript(program, cwd, false);
+    else if (!BUILT_IN.test(program)) started.names.push(program);
+    if (script === undefined) return;
+    if (WRAPPERS.test(name)) addCommand(args.slice(operand), cwd);
+    else if (SHELLS.test(name) && args.slice(0, operand).some((word) => /^-\w*c$/.test(word))) addLine(script, cwd);
+    else if (SHELLS.test(name) || (INTERPRETERS.test(name) && disk.isFile(disk.resolve(cwd, script))))
+      addScript(script, cwd, !INTERPRETERS.test(name) || BUILT_IN.test(name));
+    else for (const word of args.filter((one) => SCRIPT.test(one))) addScript(word, cwd, false);
+  };
+  const addLine = (line: string, from: string): void => {
+    let cwd = from;
+    for (const words of simpleCommands(line, { ...env, PWD: from })) {
+      if (words[0] === 'cd') cwd = disk.resolve(cwd, slashes(words[1] ?? '.'));
+      else addCommand(words, cwd);
+    }
+  };
+  for (const line of lines) addLine(line, top);
+  return { ...started, names: unique(started.names) };
+}

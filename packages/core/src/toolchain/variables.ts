@@ -1,0 +1,26 @@
+// The environment variables that a build depends on.
+import type { Language } from '../sources/languages';
+
+/** These change which programs a compiler runs. */
+export const DRIVER_VARIABLES = [
+  'COMPILER_PATH',
+  'GCC_EXEC_PREFIX',
+  'SDKROOT',
+  'DEVELOPER_DIR',
+  'CCC_OVERRIDE_OPTIONS',
+];
+export const INCLUDE_VARIABLES = ['CPATH', 'C_INCLUDE_PATH', 'CPLUS_INCLUDE_PATH'];
+
+const COMMON = [...DRIVER_VARIABLES, 'SOURCE_DATE_EPOCH', 'MACOSX_DEPLOYMENT_TARGET'];
+export const LINK_VARIABLES = [...COMMON, 'LIBRARY_PATH', 'LD_RUN_PATH', 'LDEMULATION', 'GNUTARGET'];
+
+export function compileVariables(language: Language): string[] {
+  return [...COMMON, 'CPATH', language === 'c++' ? 'CPLUS_INCLUDE_PATH' : 'C_INCLUDE_PATH'];
+}
+
+/** Whether a variable can change a command or its result. `PATH` is left out: what it leads to is hashed. */
+export function isBuildVariable(name: string): boolean {
+  return (
+    /^(?:CXX|CC|AR|PKG_CONFIG\w*)$/.test(name) || INCLUDE_VARIABLES.includes(name) || LINK_VARIABLES.includes(name)
+  );
+}
