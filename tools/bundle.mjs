@@ -11,6 +11,7 @@ await build({
   entryPoints: {
     cli: 'packages/cli/src/main.ts',
     plugin: 'packages/nx/src/plugin/index.ts',
+    guard: 'packages/nx/src/keys/guard.ts',
     executors: 'packages/nx/src/executors/index.ts',
     generators: 'packages/nx/src/generators/index.ts',
   },

@@ -3,6 +3,7 @@
 // Paths, collections and errors.
 export { groupBy, postOrder, remember, unique } from './collections';
 export { digest } from './digest';
+export { lazy } from './lazy';
 export {
   absolute,
   basename,
@@ -29,17 +30,17 @@ export {
 export { didYouMean, nearest } from './text/nearest';
 export { shellLine } from './text/shell';
 export { oneOf } from './text/values';
-export { CACHE_VERSION, VERSION } from './version';
+export { VERSION } from './version';
 
 // The disk.
-export { Disk } from './disk/disk';
+export { Disk, type Observation } from './disk/disk';
 export { FileCache } from './disk/file-cache';
 export { isGlob, matcher, splitGlob } from './disk/globs';
 export { Stamp } from './disk/stamp';
 export { loadCache, readText, saveCache, writeFile } from './disk/store';
 
 // Reading a project.
-export { CONFIG_FILE, parseConfig, readConfig, type UnitEntry } from './config/config';
+export { CONFIG_FILE, parseConfig, readConfig, type DependencyEntry, type UnitEntry } from './config/config';
 export { DEPENDENCY_KEYS, GLOBAL_KEYS, UNIT_KEYS, type GlobalValues } from './config/keys';
 export {
   isBuiltInProfile,
@@ -55,6 +56,8 @@ export {
   isProgram,
   mainProgram,
   newUnit,
+  ownProfilesOf,
+  profileNamesOf,
   ROLES,
   type Globs,
   type Project,
@@ -62,7 +65,7 @@ export {
   type Unit,
   type UnitKind,
 } from './model/project';
-export { requireUnit } from './model/unit-index';
+export { findUnit, requireUnit } from './model/unit-index';
 export { emptyProject, Workspace } from './model/workspace';
 export { DIRECTIVE_NAMES, parseDirectives } from './sources/directives';
 export { isHeader, isSource, SHADER_EXTENSIONS, SOURCE_EXTENSIONS } from './sources/languages';
@@ -70,28 +73,28 @@ export { lexSource, type SourceFacts } from './sources/lexer';
 export { SOURCE_SUMMARY } from './sources/read';
 
 // Planning.
-export { stateFolder } from './plan/layout';
-export { linksStatically } from './plan/link';
+export { COUNTS_EXTENSION, stateFolder } from './plan/layout';
+export { linksStatically, postLinkTools } from './plan/link';
 export { commonRoles, Planner } from './plan/planner';
 export { outputsOf, type Task } from './plan/task';
 export { librariesOf } from './plan/usage';
-export { lintSettings } from './steps/lint';
 export { predict } from './steps/predict';
 export { Step } from './steps/step';
-export { IncludeSearch } from './toolchain/include-search';
 export { ask } from './toolchain/programs';
 export { Toolchain } from './toolchain/toolchain';
+export { isBuildVariable } from './toolchain/variables';
 
 // Deciding and running.
-export { ABSENT } from './records/facts';
-export { manifestOf, noteOutputs } from './records/manifest';
+export { changedDuringBuild, checkKeys } from './records/check-key';
+export { commandsDigest, keyOf, lintKeyOf, toolsOf, type Key } from './records/key';
 export { pruneFolder } from './records/prune';
 export { checkProfile, openProject, openSettings, type Opened, type Request } from './run/open';
+export { Predictor } from './run/predictor';
 export { interruption } from './run/processes';
 export { runTasks, type StepResult, type TaskResult } from './run/runner';
 export { RUN_VARIABLE, Session } from './run/session';
 export { isCalledByHook, reportToHook } from './setup/built-units';
-export { observeHooks } from './setup/hook';
+export { observeHooks, startedByHook } from './setup/hook';
 export { setUp } from './setup/setup';
 
 // The commands.
@@ -105,5 +108,6 @@ export { install, pack } from './commands/install';
 export { launch, programToRun, runInTerminal } from './commands/launch';
 export { fileCacheOf, findRoot, requireBuildable, setUpAll } from './commands/open';
 export { describeFailure, describeOrder, describeStep } from './commands/report';
+export { finishRestored } from './commands/restored';
 export { checkName, projectFiles, UNIT_TEMPLATES, type UnitOptions } from './commands/templates';
 export { watch } from './commands/watch';

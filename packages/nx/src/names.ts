@@ -1,3 +1,4 @@
+import type { ProjectConfiguration } from '@nx/devkit';
 import type { Project, Role, Unit } from '@lana/core';
 
 /** Nx would read `*`, a leading `!` and `tag:` as patterns. */
@@ -38,4 +39,11 @@ export function linkTarget(unit: Unit): 'build' | 'link' {
 
 export function commonTarget(role: Role): string {
   return role === 'src' ? 'compile-common' : `compile-common-${role}`;
+}
+
+/** Whether a target builds with Lana, so that `--optimize` and its kin mean something to it. */
+export function takesFlags({ tags, targets }: Pick<ProjectConfiguration, 'tags' | 'targets'>, target: string): boolean {
+  const executor = targets?.[target]?.executor ?? '';
+  if (executor === 'nx:noop') return target === 'build' && tags?.includes('lana') === true;
+  return executor.startsWith('lana:') && !['lana:run', 'lana:clean', 'lana:format'].includes(executor);
 }

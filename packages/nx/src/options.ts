@@ -43,3 +43,21 @@ export function variantOf(options: VariantOptions): Variant {
     overrides: { ...modeOverrides({ debug, optimize }), compiler: programFrom(compiler), static_link: options.static },
   };
 }
+
+/** Those of a target's options that choose its variant, always in one order. */
+export function variantOptionsOf(options: object | undefined): VariantOptions {
+  const given = (options ?? {}) as Record<string, unknown>;
+  const types = { profile: 'string', debug: 'boolean', optimize: 'boolean', compiler: 'string', static: 'boolean' };
+  return Object.fromEntries(
+    Object.entries(types).flatMap(([name, type]) => (typeof given[name] === type ? [[name, given[name]]] : [])),
+  );
+}
+
+/** The same without the profile: what the command line can give as flags. */
+export function flagsOf(options: object | undefined): VariantOptions {
+  return variantOptionsOf({ ...options, profile: undefined });
+}
+
+export function hasFlags(options: object | undefined): boolean {
+  return Object.keys(flagsOf(options)).length > 0;
+}

@@ -1,9 +1,8 @@
 // A workspace's nx.json speaks for every project: a `targetDefaults` entry for `build` replaces the inputs and
 // dependencies that Lana infers. An entry for an executor wins over one for a name, so an empty one shields them.
 import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
-import { LanaError, type Task } from '@lana/core';
-import { SOURCES } from './keys/key';
-import { DATA_FOLDER } from './workspace';
+import { LanaError, RUN_VARIABLE, type Task } from '@lana/core';
+import { KEYS_FOLDER, SOURCES } from './keys/inputs';
 
 const EXECUTORS_BY_TARGET: Record<string, string[]> = {
   compile: ['compile'],
@@ -52,7 +51,8 @@ export function checkInferred(
   { inputs = [], dependsOn = [] }: TargetConfiguration,
   needsSetup: boolean,
 ): void {
-  const keyed = inputs.some((input) => input === SOURCES || JSON.stringify(input).includes(DATA_FOLDER));
+  const has = (text: string): boolean => inputs.some((input) => JSON.stringify(input).includes(text));
+  const keyed = (inputs.includes(SOURCES) || has(KEYS_FOLDER)) && has(RUN_VARIABLE);
   const needed = kind === 'link' ? ['compile'] : kind === 'test' ? ['build', 'link'] : needsSetup ? ['setup'] : [];
   const ordered =
     needed.length === 0 || dependsOn.some((edge) => needed.includes(typeof edge === 'string' ? edge : edge.target));

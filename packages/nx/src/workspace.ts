@@ -12,9 +12,10 @@ import {
   postOrder,
   readConfig,
   remember,
-  type Project,
   Session,
+  unique,
   Workspace,
+  type Project,
 } from '@lana/core';
 import { variantOf, type VariantOptions } from './options';
 
@@ -33,17 +34,35 @@ export function realRoot(workspaceRoot: string): string {
   return new Disk().realPath(absolute(workspaceRoot));
 }
 
-export interface Reading {
-  session: Session;
-  projects: Project[];
-}
+/** Reads a workspace's projects as a run sees them, under any variants, through one view of the disk. */
+export class Reader {
+  readonly disk: Disk;
+  readonly env: NodeJS.ProcessEnv;
+  private readonly workspaces = new Map<string, Workspace>();
+  private opened?: Session;
 
-/** Reads projects as a run sees them, with its environment. */
-export function readProjects(workspaceRoot: string, projectDirs: string[], variant: VariantOptions): Reading {
-  const env = { ...process.env };
-  const workspace = new Workspace(openDisk(workspaceRoot), variantOf(variant), env);
-  const projects = projectDirs.map((dir) => workspace.project(join(workspaceRoot, dir)));
-  return { projects, session: new Session(workspace.disk, env, projects) };
+  constructor(
+    readonly workspaceRoot: string,
+    env: NodeJS.ProcessEnv,
+  ) {
+    this.disk = openDisk(workspaceRoot);
+    this.env = { ...env };
+  }
+
+  project(dir: string, options: VariantOptions): Project {
+    const variant = variantOf(options);
+    const workspace = remember(
+      this.workspaces,
+      JSON.stringify(variant),
+      () => new Workspace(this.disk, variant, this.env),
+    );
+    return workspace.project(join(this.workspaceRoot, dir));
+  }
+
+  /** The one session. `projects` are those whose static programs make archives of libraries, as the first call names them. */
+  session(projects: Project[]): Session {
+    return (this.opened ??= new Session(this.disk, this.env, unique(projects)));
+  }
 }
 
 function hasSources({ units, shaders, common, problems, config }: Project): boolean {

@@ -27,8 +27,7 @@ function reportClashes(units: Unit[], keyOf: (unit: Unit) => string, what: strin
 function checkPostLinkOutputs({ units, settings }: Project, userFiles: Set<string>, owners: Map<string, Unit>): void {
   const claimed = new Map(owners);
   const kept = [...userFiles, ...units.flatMap((unit) => unit.inputs), settings.src_dir, 'include', settings.build_dir];
-  const faultOf = (unit: Unit, path: string, written: string): string | undefined => {
-    if (unit.postLink.length === 0) return 'has no post-link(...) command to write it';
+  const faultOf = (path: string, written: string): string | undefined => {
     if (isGlob(written)) return 'is a glob. Name each file, or their folder';
     if (escapes(path) && !isInside(settings.bin_dir, path)) return "leaves the project's folder";
     const [held, owner] = [...claimed].find(([other]) => isInside(path, other) || isInside(other, path)) ?? [];
@@ -40,7 +39,7 @@ function checkPostLinkOutputs({ units, settings }: Project, userFiles: Set<strin
     const paths = postLinkOutputs(unit);
     unit.postLinkOutputs = unit.postLinkOutputs.filter(({ value, at }, index) => {
       const path = paths[index]?.value ?? '';
-      const fault = faultOf(unit, path, value);
+      const fault = faultOf(path, value);
       if (fault) unit.problems.push({ at, message: `post-link-outputs(${value}) ${fault}.` });
       else claimed.set(path, unit);
       return !fault;

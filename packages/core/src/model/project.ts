@@ -1,6 +1,7 @@
 // The plain model that reading produces. Paths are relative to the project's folder unless they say otherwise.
+import { postOrder, unique } from '../collections';
 import type { Config } from '../config/config';
-import type { Settings } from '../config/settings';
+import { ownProfiles, profileNames, type Settings } from '../config/settings';
 import type { Located, Location, Problem } from '../problem';
 
 export type UnitKind = 'executable' | 'test' | 'shared' | 'static' | 'headers';
@@ -125,4 +126,13 @@ export function mainProgram(project: Project): Unit | undefined {
   const named = (name: string): Unit | undefined =>
     programs.find((unit) => unit.name === name) ?? programs.find((unit) => unit.name.endsWith(`/${name}`));
   return named(project.name) ?? named('tools/main') ?? programs[0];
+}
+
+/** The profiles that the config.ini of a project defines, or that of one which it uses. */
+export function ownProfilesOf(project: Project): string[] {
+  return unique(postOrder([project], (one) => one.uses).flatMap(({ config }) => ownProfiles(config)));
+}
+
+export function profileNamesOf(project: Project): string[] {
+  return unique([...profileNames(project.config), ...ownProfilesOf(project)]);
 }

@@ -41,8 +41,8 @@ export interface RunOptions extends StepOptions {
   dryRun?: boolean;
   /** Replaces the tasks' own `needs`, when Nx has already run the rest. */
   needs?: (task: Task) => Task[];
-  /** A last word on a task whose steps have succeeded, before any other builds on it. Throws to fail it. */
-  approve?: (task: Task) => void;
+  /** A last word on a task whose steps have succeeded, before any other builds on it. Throws to fail it, and returns warnings. */
+  approve?: (task: Task) => Problem[];
   onWait?: (pid: number) => void;
   /** A step is current, and will not run. */
   onCurrent?: (step: Step) => void;
@@ -114,7 +114,7 @@ class Runner {
         ? []
         : await Promise.all(task.steps.map((step) => this.runStep(step, result)));
       if (done.every(Boolean) && !result.problems.some(isError))
-        guarded(result.problems, () => this.options.approve?.(task));
+        result.problems.push(...(guarded(result.problems, () => this.options.approve?.(task)) ?? []));
       const failed = result.problems.some(isError) || result.steps.some(({ ok }) => !ok);
       result.status = failed ? 'failure' : done.every(Boolean) ? 'success' : 'skipped';
     }

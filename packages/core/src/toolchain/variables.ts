@@ -21,6 +21,8 @@ export function compileVariables(language: Language): string[] {
 /** Whether a variable can change a command or its result. `PATH` is left out: what it leads to is hashed. */
 export function isBuildVariable(name: string): boolean {
   return (
-    /^(?:CXX|CC|AR|PKG_CONFIG\w*)$/.test(name) || INCLUDE_VARIABLES.includes(name) || LINK_VARIABLES.includes(name)
+    /^(?:CXX|CC|AR|LD_LIBRARY_PATH|PKG_CONFIG\w*)$/.test(name) ||
+    INCLUDE_VARIABLES.includes(name) ||
+    LINK_VARIABLES.includes(name)
   );
 }

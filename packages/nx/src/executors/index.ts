@@ -1,5 +1,5 @@
 // The names that executors.json refers to.
-import { batchExecutor, taskExecutor } from './steps';
+import { batchExecutor, taskExecutor } from './batch';
 
 export * from './project';
 

@@ -1,24 +1,23 @@
 // From Nx's tasks to Lana's.
-import type { ExecutorContext } from '@nx/devkit';
+import type { ExecutorContext, TargetConfiguration } from '@nx/devkit';
 import {
   asProblem,
   checkProfile,
-  join,
+  isBuiltInProfile,
   LanaError,
-  ownProfiles,
+  outputsOf,
+  ownProfilesOf,
   remember,
-  Session,
-  Workspace,
-  type Planner,
   type Problem,
   type Project,
+  type Session,
   type Task,
   type Unit,
   type UnitKind,
 } from '@lana/core';
-import { variantOf, type BuildOptions } from '../options';
+import { variantOptionsOf, type BuildOptions, type VariantOptions } from '../options';
 import { checkInferred } from '../target-defaults';
-import { needsSetup, openDisk } from '../workspace';
+import { needsSetup, type Reader } from '../workspace';
 import { manualTasks } from './manual';
 
 export type Work = 'compile' | 'link-exe' | 'link-shared' | 'archive' | 'shaders' | 'test' | 'lint';
@@ -44,72 +43,107 @@ const MANUAL_KINDS: Partial<Record<Work, UnitKind | 'objects'>> = {
   archive: 'static',
 };
 
-function inferredTask(
-  planner: Planner,
-  work: Work,
-  project: Project,
-  unit: Unit | undefined,
-  { common }: BuildOptions,
-): Task | undefined {
-  if (work === 'shaders') return planner.shaders(project);
-  if (common) return common === 'all' ? planner.lint(project) : planner.common(project, common);
-  return unit && planner[work === 'compile' || work === 'test' || work === 'lint' ? work : 'link'](unit);
-}
+/** Plans the jobs of one executor's run. `flags` are the command line's, which Nx gives to the first task alone. */
+export class JobPlanner {
+  readonly session: Session;
+  private readonly units = new Map<Project, Map<string, Unit>>();
 
-export function planJobs(
-  work: Work,
-  orders: Order[],
-  workspaceRoot: string,
-  context: ExecutorContext,
-): { session: Session; jobs: Job[] } {
-  const disk = openDisk(workspaceRoot);
-  const workspaces = new Map<string, Workspace>();
-  const open = (options: BuildOptions, dir: string): Project => {
-    const variant = variantOf(options);
-    return remember(workspaces, JSON.stringify(variant), () => new Workspace(disk, variant, process.env)).project(
-      join(workspaceRoot, dir),
-    );
-  };
-  const projects = orders.flatMap(({ options }) =>
-    [options.projectDir ?? [], options.archiveFor ?? []].flat().map((dir) => open(options, dir)),
-  );
-  const session = new Session(disk, process.env, [...new Set(projects)]);
-  const units = new Map<Project, Map<string, Unit>>();
+  constructor(
+    private readonly work: Work,
+    orders: readonly Order[],
+    private readonly reader: Reader,
+    private readonly flags: VariantOptions,
+    private readonly context: ExecutorContext,
+  ) {
+    const projects = orders.flatMap(({ options }) => {
+      const dirs = [options.projectDir ?? [], options.archiveFor ?? []].flat();
+      const variants =
+        options.profile && work !== 'compile' ? [options, { ...options, profile: undefined }] : [options];
+      return dirs.flatMap((dir) => variants.map((variant) => this.open(dir, variant)));
+    });
+    this.session = reader.session(projects);
+  }
 
-  const tasksFor = ({ id, options, projectName, targetName }: Order): Task[] => {
-    const root = context.projectsConfigurations.projects[projectName]?.root ?? '.';
-    if (options.error) throw new LanaError(options.error);
-    if (context.taskGraph?.tasks[id]?.overrides.profile) {
-      throw new LanaError(`Write -c ${options.profile} in place of --profile, so that it reaches every task.`);
-    }
-    const kind = MANUAL_KINDS[work];
-    if (kind && options.projectDir === undefined) {
-      return manualTasks(disk, session.planner, workspaceRoot, {
-        root,
-        name: `${projectName}/${targetName}`,
-        kind,
-        options,
-      });
-    }
-    const project = open(options, options.projectDir ?? root);
-    checkProfile(project.config, options.profile);
-    const unit = remember(units, project, () => new Map(project.units.toReversed().map((one) => [one.name, one]))).get(
-      options.unit ?? '',
-    );
-    const task = inferredTask(session.planner, work, project, unit, options);
-    // The graph has the units of every profile, and this one may leave some out.
-    const profiles = ownProfiles(project.config).length > 0;
-    if (!task && !profiles) throw new LanaError(`Unit not found: ${options.unit}`, { file: project.config.file });
-    const target = context.projectsConfigurations.projects[projectName]?.targets?.[targetName];
-    if (task && target && options.projectDir !== undefined) checkInferred(task, target, needsSetup(project));
-    return task ? [task] : [];
-  };
-  const jobs = orders.map((order): Job => {
+  plan(order: Order): Job {
     try {
-      return { ...order, tasks: tasksFor(order) };
+      return { ...order, tasks: this.tasksFor(order) };
     } catch (error) {
       return { ...order, tasks: [], problem: asProblem(error) };
     }
-  });
-  return { session, jobs };
+  }
+
+  /** An inferred job's task as it would be with no profile, if its own is built in and config.ini adds nothing to it. */
+  withoutProfile({ options }: Order): Task | undefined {
+    const { profile = '', projectDir = '.' } = options;
+    if (!isBuiltInProfile(profile) || ownProfilesOf(this.open(projectDir, options)).includes(profile)) return undefined;
+    return this.inferred(this.work, { ...options, profile: undefined }, projectDir);
+  }
+
+  private open(dir: string, options: VariantOptions): Project {
+    return this.reader.project(dir, { ...options, ...this.flags });
+  }
+
+  private targetOf(project: string, target: string): TargetConfiguration | undefined {
+    return this.context.projectsConfigurations.projects[project]?.targets?.[target];
+  }
+
+  private inferred(work: string, options: BuildOptions, dir: string): Task | undefined {
+    const { planner } = this.session;
+    const { common } = options;
+    const project = this.open(dir, options);
+    if (work === 'shaders') return planner.shaders(project);
+    if (common) return common === 'all' ? planner.lint(project) : planner.common(project, common);
+    const units = remember(
+      this.units,
+      project,
+      () => new Map(project.units.toReversed().map((one) => [one.name, one])),
+    );
+    const unit = units.get(options.unit ?? '');
+    return unit && planner[work === 'compile' || work === 'test' || work === 'lint' ? work : 'link'](unit);
+  }
+
+  private tasksFor(order: Order): Task[] {
+    const { id, options, projectName, targetName } = order;
+    const { disk, workspaceRoot } = this.reader;
+    const root = this.context.projectsConfigurations.projects[projectName]?.root ?? '.';
+    if (options.error) throw new LanaError(options.error);
+    if (this.context.taskGraph?.tasks[id]?.overrides.profile)
+      throw new LanaError(`Write -c ${options.profile} in place of --profile, so that it reaches every task.`);
+    const kind = MANUAL_KINDS[this.work];
+    if (kind && options.projectDir === undefined) {
+      const target = { root, name: `${projectName}/${targetName}`, kind, options: { ...this.flags, ...options } };
+      return manualTasks(disk, this.session.planner, workspaceRoot, target);
+    }
+    const project = this.open(options.projectDir ?? root, options);
+    const profiles = ownProfilesOf(project);
+    if (!profiles.includes(options.profile ?? '')) checkProfile(project.config, options.profile);
+    const task = this.inferred(this.work, options, options.projectDir ?? root);
+    // The graph has the units of every profile, and this one may leave some out.
+    if (!task && profiles.length === 0)
+      throw new LanaError(`Unit not found: ${options.unit}`, { file: project.config.file });
+    const target = this.targetOf(projectName, targetName);
+    if (!task || !target || options.projectDir === undefined) return task ? [task] : [];
+    checkInferred(task, target, needsSetup(project));
+    this.checkNeeds(order, task);
+    return [task];
+  }
+
+  /** Nx settles each task's configuration by itself, so the tasks before this one may have built another variant. */
+  private checkNeeds({ id, options }: Order, task: Task): void {
+    const { tasks = {}, dependencies = {} } = this.context.taskGraph ?? {};
+    for (const { target: before, overrides } of (dependencies[id] ?? []).flatMap((edge) => tasks[edge.id] ?? [])) {
+      const { executor = '', options: plain, configurations } = this.targetOf(before.project, before.target) ?? {};
+      const theirs = { ...plain, ...configurations?.[before.configuration ?? ''], ...overrides } as BuildOptions;
+      const [own, other] = [options, theirs].map((one) => JSON.stringify(variantOptionsOf({ ...one, ...this.flags })));
+      if (own === other || !executor.startsWith('lana:') || theirs.projectDir === undefined) continue;
+      const work = executor.slice('lana:'.length);
+      const made = this.inferred(work, theirs, theirs.projectDir);
+      const needed = this.inferred(work, { ...options, unit: theirs.unit, common: theirs.common }, theirs.projectDir);
+      const lacking = needed && outputsOf(needed).find((path) => !made || !outputsOf(made).includes(path));
+      if (!lacking) continue;
+      throw new LanaError(
+        `${task.name} needs ${lacking}, but ${before.project}:${before.target} was run with other settings. Give all of Lana's targets the same defaultConfiguration and options, or choose a profile with -c.`,
+      );
+    }
+  }
 }

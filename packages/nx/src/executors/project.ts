@@ -15,11 +15,13 @@ import {
   slashes,
   Workspace,
 } from '@lana/core';
-import { readRunFile, writeRunFile } from '../keys/run-file';
-import { survey } from '../keys/survey';
-import { variantOf, type InferredOptions } from '../options';
+import { scopeOf } from '../keys/inputs';
+import { digestsOf, makeKeys } from '../keys/make-keys';
+import { readRunFile, writeKeys, writeRunFile } from '../keys/run-file';
+import { flagsOf, variantOf, type InferredOptions } from '../options';
 import { replacedError } from '../target-defaults';
-import { openDisk, readProjects, realRoot } from '../workspace';
+import { openDisk, Reader, realRoot } from '../workspace';
+import { runSettingsOf } from './run-settings';
 
 type Options = Partial<InferredOptions> & Record<string, unknown>;
 
@@ -57,7 +59,7 @@ export const all = executor(async (_options, _place, { target }) => {
   return 0;
 });
 
-export const setup = executor(async (options, { workspaceRoot, projectDir, root }) => {
+export const setup = executor(async (options, { workspaceRoot, projectDir, root }, context) => {
   const { signal, release } = interruption();
   const { cache } = openDisk(workspaceRoot);
   const write = (text: string): unknown => process.stdout.write(text);
@@ -69,16 +71,18 @@ export const setup = executor(async (options, { workspaceRoot, projectDir, root 
   }).finally(release);
   // The keys were made before setup wrote its files. The tasks that wait for it are hashed after this.
   const run = readRunFile(workspaceRoot);
-  if (!run?.projectDirs.includes(projectDir)) return 0;
+  if (!run?.request.projectDirs.includes(projectDir)) return 0;
   const started = Date.now();
-  const { session, projects } = readProjects(workspaceRoot, run.projectDirs, run.variant);
-  const keys = survey(
-    session,
-    workspaceRoot,
-    projects.filter((project) => project.root === root),
+  const reader = new Reader(workspaceRoot, runSettingsOf(run, context).env);
+  const keys = await makeKeys(
+    reader,
+    { ...run.request, nxJson: context.nxJsonConfiguration },
+    (project) => project.root === root,
   );
-  writeRunFile(workspaceRoot, { ...run, started, keys }, projectDir);
-  cache.save();
+  writeKeys(reader.disk, workspaceRoot, keys, false);
+  const scope = scopeOf(workspaceRoot, reader.project(projectDir, run.request.flags[0] ?? {}));
+  if (scope !== 'plain')
+    writeRunFile(workspaceRoot, { ...run, started, keys: digestsOf(keys), late: undefined, setUp: true }, scope);
   return 0;
 });
 
@@ -110,18 +114,27 @@ function command(
   name: string,
   argumentsOf: (options: Options, context: ExecutorContext) => unknown[] = () => [],
 ): PromiseExecutor<Options> {
-  return executor((options, { root }, context) => {
-    const words = [name, options.profile && `--profile=${options.profile}`, ...argumentsOf(options, context)].filter(
-      (word) => typeof word === 'string',
-    );
-    return runInTerminal([process.execPath, `${__dirname}/cli.js`, ...words], { cwd: root, env: process.env });
+  return executor((options, { workspaceRoot, root }, context) => {
+    const run = readRunFile(workspaceRoot);
+    const { env, problems } = runSettingsOf(run?.hooked ? run : undefined, context);
+    for (const problem of problems) console.warn(formatProblem(problem, workspaceRoot));
+    const words = [name, options.profile && `--profile=${options.profile}`, ...argumentsOf(options, context)];
+    const command = [process.execPath, `${__dirname}/cli.js`, ...words.filter((word) => typeof word === 'string')];
+    return runInTerminal(command, { cwd: root, env });
   });
+}
+
+/** `--optimize` and its kin, for a command that builds. */
+function flagWords(options: Options): unknown[] {
+  const { debug, optimize, compiler, static: isStatic } = flagsOf(options);
+  return [debug && '--debug', optimize && '--optimize', isStatic && '--static', compiler && `--compiler=${compiler}`];
 }
 
 export const clean = command('clean', (options) => [options.dryRun && '--dry-run']);
 export const format = command('format', (options) => [options.check && '--check']);
-export const watch = command('watch', (options) => [options.run && '--run', options.unit]);
-export const pack = command('pack');
-export const install = command('install', ({ prefix }, { cwd }) => [
-  typeof prefix === 'string' && `--prefix=${join(absolute(cwd), slashes(prefix))}`,
+export const watch = command('watch', (options) => [...flagWords(options), options.run && '--run', options.unit]);
+export const pack = command('pack', flagWords);
+export const install = command('install', (options, { cwd }) => [
+  ...flagWords(options),
+  typeof options.prefix === 'string' && `--prefix=${join(absolute(cwd), slashes(options.prefix))}`,
 ]);

@@ -1,44 +1,94 @@
-// What the start of an Nx run hands to that run's executors.
+// What those who make the keys hand to the guard and to the executors.
 import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
-import { digest, loadCache, RUN_VARIABLE, saveCache } from '@lana/core';
+import { digest, isBuildVariable, loadCache, RUN_VARIABLE, saveCache, writeFile, type Disk } from '@lana/core';
 import type { VariantOptions } from '../options';
-import { DATA_FOLDER } from '../workspace';
-import type { KeyDigests } from './survey';
+import { KEYS_FOLDER, RUNS_FOLDER } from './inputs';
+import type { KeyDigests, KeyRequest, Keys } from './make-keys';
 
 export interface RunFile {
+  /** When the keys were last known to be true. */
   started: number;
-  variant: VariantOptions;
+  /** Whether `nx` started the run. If not, an agent or another program did, and no hook was called. */
+  hooked: boolean;
+  request: Omit<KeyRequest, 'nxJson'>;
   /** From `--parallel`. */
   jobs?: number;
-  /** The folders of the workspace's projects, from its root. */
-  projectDirs: string[];
-  /** The keys as this run made them. Another run may rewrite the files. */
+  /** The variables that the keys were made with, of those that builds depend on. */
+  env: NodeJS.ProcessEnv;
+  /** The keys as this run hashed them. Another run may rewrite the files. */
   keys: KeyDigests;
+  /** The texts of the keys whose files are out of date, by path. The guard's output then stands for them. */
+  late?: Record<string, string>;
+  /** Whether the scope's setup has run for this agent. */
+  setUp?: boolean;
 }
 
 const ABANDONED_MILLISECONDS = 7 * 24 * 3600 * 1000;
+/** Stands for the run's name where no hook has given it one. */
+const AGENT = 'agent';
 
-function folderOf(workspaceRoot: string): string {
-  return `${workspaceRoot}/${DATA_FOLDER}/runs`;
+export function buildVariables(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(env).filter(([name]) => isBuildVariable(name)));
 }
 
-/** Setup makes a project's keys anew, and files them under that project. */
-function pathOf(workspaceRoot: string, projectDir?: string): string {
-  return `${folderOf(workspaceRoot)}/${process.env[RUN_VARIABLE]}${projectDir === undefined ? '' : `.${digest(projectDir)}`}`;
+/** What the guard prints while the key files are true. */
+export function guardText(flags: VariantOptions[]): string {
+  // With two sets of flags only the task graph tells which applies, so the hash cannot, and must match no other.
+  return flags.length > 1 ? uniqueText() : digest(JSON.stringify(flags));
 }
 
-export function writeRunFile(workspaceRoot: string, run: RunFile, projectDir?: string): void {
-  saveCache(pathOf(workspaceRoot, projectDir), run);
+/** An output of the guard under which no task is in any cache. */
+export function uniqueText(): string {
+  return digest(`${process.pid} ${Date.now()} ${Math.random()}`);
 }
 
-export function readRunFile(workspaceRoot: string, projectDir?: string): RunFile | undefined {
-  return loadCache<RunFile>(pathOf(workspaceRoot, projectDir));
+function pathOf(workspaceRoot: string, run: string | undefined, part: string): string {
+  return `${workspaceRoot}/${RUNS_FOLDER}/${run}.${part}`;
+}
+
+/** Without a scope it holds for all. Setup and the guard make one scope's keys anew, and file them under it. */
+export function writeRunFile(workspaceRoot: string, run: RunFile, scope = 'all'): void {
+  saveCache(pathOf(workspaceRoot, run.hooked ? process.env[RUN_VARIABLE] : AGENT, scope), run);
+}
+
+export function readRunFile(
+  workspaceRoot: string,
+  scope = 'all',
+  name = process.env[RUN_VARIABLE],
+): RunFile | undefined {
+  const run = existsSync(pathOf(workspaceRoot, name, 'guard')) ? name : AGENT;
+  return loadCache(pathOf(workspaceRoot, run, scope)) ?? loadCache(pathOf(workspaceRoot, run, 'all'));
+}
+
+/** Says that this run's keys are made, so that the guard need not look. */
+export function writeGuardFile(workspaceRoot: string, text: string): void {
+  writeFile(pathOf(workspaceRoot, process.env[RUN_VARIABLE], 'guard'), text);
+}
+
+function namesIn(folder: string): string[] {
+  return existsSync(folder) ? readdirSync(folder) : [];
+}
+
+/** With `exclusive`, these are all the keys that there are, and other key files go. */
+export function writeKeys(disk: Disk, workspaceRoot: string, { texts }: Keys, exclusive: boolean): void {
+  const changed = [...texts].filter(([path, text]) => disk.hash(`${workspaceRoot}/${path}`) !== digest(text));
+  // Another run that is under way would take these keys for its own. From here on its tasks match no cache entry.
+  const others = namesIn(`${workspaceRoot}/${RUNS_FOLDER}`).filter(
+    (name) => name.endsWith('.guard') && name !== `${process.env[RUN_VARIABLE]}.guard`,
+  );
+  for (const name of changed.length > 0 ? others : [])
+    writeFile(`${workspaceRoot}/${RUNS_FOLDER}/${name}`, uniqueText());
+  for (const [path, text] of changed) disk.write(`${workspaceRoot}/${path}`, text);
+  for (const name of exclusive ? namesIn(`${workspaceRoot}/${KEYS_FOLDER}`) : []) {
+    const stale = !texts.has(`${KEYS_FOLDER}/${name}`) && !name.endsWith('.tmp');
+    if (stale) rmSync(`${workspaceRoot}/${KEYS_FOLDER}/${name}`, { force: true });
+  }
 }
 
 /** Removes a run's files, and those that killed runs left long ago. */
-export function removeRunFiles(workspaceRoot: string, run: string): void {
-  const folder = folderOf(workspaceRoot);
-  for (const name of existsSync(folder) ? readdirSync(folder) : []) {
+export function removeRunFiles(workspaceRoot: string, run = AGENT): void {
+  const folder = `${workspaceRoot}/${RUNS_FOLDER}`;
+  for (const name of namesIn(folder)) {
     const age = Date.now() - (statSync(`${folder}/${name}`, { throwIfNoEntry: false })?.mtimeMs ?? 0);
     if (name.split('.')[0] === run || age > ABANDONED_MILLISECONDS) rmSync(`${folder}/${name}`, { force: true });
   }

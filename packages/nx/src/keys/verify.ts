@@ -1,69 +1,106 @@
-// Nx stores a result under the hash that it took before the task ran, and only a failure keeps it from doing so.
-// So a task fails unless what it really used is what its key says.
-import { ABSENT, digest, IncludeSearch, join, LanaError, readText, ROLES, type Session, type Task } from '@lana/core';
-import { commandsDigest, keyName, keyPathOf, toolsOf, variantDigest, type Key } from './key';
+// Nx stores a result under the hash that it took before the task ran, and only a failure keeps it from doing so. So
+// after a task has run, Lana checks that its key was true for it, and fails it otherwise. Then no cache entry exists
+// for a key of another checkout or another variant, and none can be hit.
+import {
+  changedDuringBuild,
+  checkKeys,
+  commandsDigest,
+  digest,
+  isInside,
+  join,
+  LanaError,
+  outputsOf,
+  readText,
+  relative,
+  ROLES,
+  toolsOf,
+  type Key,
+  type Problem,
+  type Session,
+  type Task,
+} from '@lana/core';
+import { keyPath, keyPathOf } from './inputs';
 import type { RunFile } from './run-file';
 
-function changed(what: string): LanaError {
-  return new LanaError(`${what} changed during the build, so the result was not cached. Run it again.`);
+export interface Verification {
+  session: Session;
+  workspaceRoot: string;
+  run: RunFile;
+  task: Task;
+  /** The same task with no profile, if it has a built-in one. */
+  withoutProfile: () => Task | undefined;
 }
 
-function readKey(workspaceRoot: string, run: RunFile, task: Task): Key {
-  const path = keyPathOf(workspaceRoot, task);
-  const text = readText(`${workspaceRoot}/${path}`);
-  if (text === undefined || digest(text) !== run.keys[path]) throw changed(`What ${task.name} depends on`);
+function readKey({ workspaceRoot, run, task }: Verification, path: string): Key {
+  if (!(path in run.keys))
+    throw new LanaError(`Nx hashed ${task.name} without its key. Run nx reset, and then this again.`);
+  const text = run.late?.[path] ?? readText(`${workspaceRoot}/${path}`);
+  if (text === undefined || digest(text) !== run.keys[path]) throw changedDuringBuild(`What ${task.name} depends on`);
   return JSON.parse(text) as Key;
 }
 
-function verifyFiles(session: Session, workspaceRoot: string, run: RunFile, task: Task, keys: Key[]): void {
-  const { disk } = session;
-  const files = new Map(keys.flatMap((key) => Object.entries(key.files)));
-  for (const [name, hash] of files) if ((disk.hash(join(workspaceRoot, name)) ?? null) !== hash) throw changed(name);
-  const { store } = session.records(task.project);
-  for (const step of task.steps) {
-    // A compiler may name a header by where its symlink leads, even out of the system's folders.
-    let realFiles: Set<string> | undefined;
-    const search = step.search(session.toolchain);
-    const covered = (): string[] => [
-      ...[...files.keys()].map((name) => join(workspaceRoot, name)),
-      ...(search instanceof IncludeSearch ? search.reach(step.sources()) : []),
-    ];
-    for (const [path, aspect, state] of store.get(step.output)?.inputs.facts ?? []) {
-      if (aspect !== 'content' || state === ABSENT) continue;
-      const file = join(task.project.root, path);
-      const name = keyName(workspaceRoot, file);
-      if (files.has(name) && files.get(name) !== state) throw changed(name);
-      if (files.has(name) || task.kind !== 'compile') continue;
-      realFiles ??= new Set(covered().map((known) => disk.realPath(known)));
-      if (realFiles.has(disk.realPath(file))) continue;
-      if ((disk.stat(file)?.changedAt ?? 0) >= run.started) throw changed(name);
-      const advice = 'Name it in an inputs(...) directive, or put its folder among the include folders.';
-      throw new LanaError(
-        `This source reads ${name} in a way that Lana cannot foresee, so Nx cannot cache it. ${advice}`,
-        { file: join(task.project.root, step.subject), line: 1 },
-      );
-    }
-  }
+/** The tasks whose keys a task is hashed with: lint has those of its compiles. */
+function keyedTasks({ planner }: Session, task: Task): Task[] {
+  const { kind, unit, project } = task;
+  if (kind !== 'lint') return [task];
+  return unit ? [planner.compile(unit)] : ROLES.map((role) => planner.common(project, role));
 }
 
-export function verify(session: Session, workspaceRoot: string, run: RunFile, task: Task): void {
-  const { planner } = session;
-  const { kind, unit, project } = task;
-  // Lint rests on its compiles' keys, and a test on its link's.
-  const keyed =
-    kind !== 'lint' ? [task] : unit ? [planner.compile(unit)] : ROLES.map((role) => planner.common(project, role));
-  const keys = keyed.map((one) => {
-    const key = readKey(workspaceRoot, run, one);
-    if (kind === 'test') return key;
-    const sameVariant = key.variant === variantDigest(project);
-    if (key.tools.join() !== toolsOf(session, one).join()) {
-      if (sameVariant) throw changed('The toolchain or its environment');
-      throw new LanaError(
-        'This compiler, or this coverage build, is not what Nx hashed. Choose it in config.ini, or on the command line with -c or --compiler.',
-      );
-    }
-    if (sameVariant && key.commands !== commandsDigest(one)) throw changed('A directive or config.ini');
+function notCovered({ run, session, task }: Verification, what: string): LanaError {
+  const { root, settings } = task.project;
+  if (
+    session.toolchain.flags(root, settings.cflags).has('coverage', 'profile-generate') &&
+    !run.request.asked.includes(settings.profile)
+  ) {
+    return new LanaError(
+      `Objects of the profile ${settings.profile} hold the path of this checkout, so Nx caches them only when the nx command or a defaultConfiguration names that profile. They cannot be distributed.`,
+    );
+  }
+  return new LanaError(
+    `${what} not what Nx hashed, so the result was not cached. If something changed during the build, run it again. Otherwise choose the variant with a profile in config.ini, and -c.`,
+  );
+}
+
+export function verify(verification: Verification): void {
+  const { session, workspaceRoot, run, task } = verification;
+  const { toolchain } = session;
+  const keys = keyedTasks(session, task).map((one, index) => {
+    const key = readKey(verification, keyPathOf(workspaceRoot, one));
+    if (task.kind === 'test') return key;
+    if (!toolsOf(toolchain, one).every((tool) => key.tools.includes(tool)))
+      throw notCovered(verification, 'The toolchain is');
+    const isCovered = (version: Task | undefined): boolean =>
+      version !== undefined && key.commands.includes(commandsDigest(version));
+    const plain = (): Task | undefined => {
+      const version = verification.withoutProfile();
+      return version && keyedTasks(session, version)[index];
+    };
+    if (!isCovered(one) && !isCovered(plain())) throw notCovered(verification, `The commands of ${one.name} are`);
     return key;
   });
-  verifyFiles(session, workspaceRoot, run, task, keys);
+  if (task.kind === 'lint') keys.push(readKey(verification, keyPath(workspaceRoot, task.project, 'lint', '')));
+  checkKeys({ toolchain, records: session.records(task.project), workspaceRoot, since: run.started }, task, keys);
+}
+
+/** A cache entry without one of the task's files would restore a wrong build. Returns warnings. */
+export function checkOutputs({ session, workspaceRoot, task }: Verification, declared: string[]): Problem[] {
+  const { project, folder = '', steps } = task;
+  const outputs = declared.map((output) => join(workspaceRoot, output.replace(/\\(.)/g, '$1')));
+  const isStray = (path: string): boolean => {
+    const file = join(project.root, path);
+    return isInside(workspaceRoot, file) && !outputs.some((output) => isInside(output, file));
+  };
+  const fromRoot = (path: string): string => relative(workspaceRoot, join(project.root, path));
+  const stray = [folder, ...outputsOf(task)].find(isStray);
+  if (stray !== undefined) {
+    throw new LanaError(
+      `${fromRoot(stray)} is not among the outputs that Nx expects. Choose a profile with -c, or run nx reset if the file is new.`,
+    );
+  }
+  const unplanned = steps.flatMap((step) => session.records(project).sideFilesOf(step)).filter(isStray);
+  return unplanned.map((path) => ({
+    at: task.unit?.at,
+    warning: true,
+    message: `Nx will not restore ${fromRoot(path)} from its cache. Name it: post-link-outputs(${path})`,
+  }));
 }

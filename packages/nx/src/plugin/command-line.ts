@@ -1,58 +1,91 @@
-// Nx tells a hook nothing of the tasks to come, so what they will ask for is read from its command line.
+// Nx tells a hook nothing of the tasks to come, and forwards a flag to no task that another depends on. So the flags
+// are read from its command line, together with the targets that they are meant for.
 import { availableParallelism } from 'node:os';
-import { parseArgs } from 'node:util';
 import type { NxJsonConfiguration } from '@nx/devkit';
-import type { VariantOptions } from '../options';
+import { flagsOf, type VariantOptions } from '../options';
 
-const TEXT = { type: 'string' } as const;
+export interface CommandLine {
+  targets: string[];
+  /** The names and patterns that choose projects: `*` for all. None if the current folder chooses. */
+  projects?: string[];
+  excluded: string[];
+  configuration?: string;
+  flags: VariantOptions;
+  /** From `--parallel`. */
+  jobs?: number;
+}
 
-export function readCommandLine(
-  argv: string[],
-  nxJson: NxJsonConfiguration,
-  env: NodeJS.ProcessEnv,
-): { variant: VariantOptions; jobs?: number; names: string[] } {
-  const options = {
-    configuration: { ...TEXT, short: 'c' },
-    targets: { ...TEXT, short: 't' },
-    target: TEXT,
-    compiler: TEXT,
-  };
-  const args = argv.slice(2);
-  const { values, positionals } = parseArgs({
-    args: args.slice(0, args.includes('--') ? args.indexOf('--') : undefined),
-    options,
-    strict: false,
-  });
-  const given = values as Record<string, string | boolean | undefined>;
-  const text = (name: string): string | undefined =>
-    typeof given[name] === 'string' ? given[name].replace(/^=/, '') : undefined;
-  const flag = (name: string): boolean | undefined =>
-    given[`no-${name}`] ? false : given[name] === undefined ? undefined : given[name] !== 'false';
-  const inTarget = positionals.map((word) => /^[^:]+:[^:]+:([^:]+)$/.exec(word)?.[1]).find(Boolean);
-  const profile = text('configuration') ?? inTarget ?? (given.prod ? 'production' : undefined);
+/** Nx's own options that take one value, and those that take all the words up to the next option. */
+const SINGLE =
+  /^(?:c|configuration|project|compiler|profile|parallel|base|head|output-?[sS]tyle|graph|runner|with|prefix)$/;
+const LISTS = /^(?:t|targets?|p|projects|exclude|files)$/;
+const MANY = ['run-many', 'affected'];
 
-  const parallel =
-    given.parallel === true
-      ? args[args.indexOf('--parallel') + 1]
-      : (given.parallel ?? env.NX_PARALLEL ?? nxJson.parallel);
+function split(words: readonly string[]): { options: Map<string, string[]>; operands: string[] } {
+  const options = new Map<string, string[]>();
+  const operands: string[] = [];
+  for (let i = 0; i < words.length; i++) {
+    const [, name, joined] = /^--?([\w-]+)(?:=(.*))?$/s.exec(words[i] ?? '') ?? [];
+    if (name === undefined) {
+      if (words[i] !== '--') operands.push(words[i] ?? '');
+      continue;
+    }
+    const values = joined === undefined ? [] : [joined];
+    const takes = (word: string): boolean =>
+      !word.startsWith('-') &&
+      (LISTS.test(name) || (values.length === 0 && (SINGLE.test(name) || /^(?:true|false)$/.test(word))));
+    while (i + 1 < words.length && takes(words[i + 1] ?? '')) values.push(words[++i] ?? '');
+    options.set(name, LISTS.test(name) ? [...(options.get(name) ?? []), ...values] : values);
+  }
+  return { options, operands };
+}
+
+function jobsOf(parallel: string | number | undefined): number | undefined {
   const [, count, percent] = /^(\d+)(%?)$/.exec(String(parallel)) ?? [];
-  const jobs =
-    given['no-parallel'] || parallel === 'false'
-      ? 1
-      : count
-        ? Math.floor(Number(count) * (percent ? availableParallelism() / 100 : 1)) || 1
-        : undefined;
-  // What follows the `run` target is for the program.
-  const runs = positionals.some((word) => /:run(?::|$)/.test(word)) || (text('targets') ?? text('target')) === 'run';
-  const overrides = {
-    debug: flag('debug'),
-    optimize: flag('optimize'),
-    compiler: text('compiler'),
-    static: flag('static'),
+  if (parallel === 'false') return 1;
+  return count ? Math.floor(Number(count) * (percent ? availableParallelism() / 100 : 1)) || 1 : undefined;
+}
+
+export function readCommandLine(argv: string[], nxJson: NxJsonConfiguration, env: NodeJS.ProcessEnv): CommandLine {
+  const words = argv.slice(2);
+  // What follows `--` goes to the tasks as well, but none of it is Nx's own.
+  const { options, operands } = split(words.slice(0, words.includes('--') ? words.indexOf('--') : undefined));
+  const all = split(words).options;
+  const text = (...names: string[]): string | undefined => names.flatMap((name) => options.get(name) ?? []).at(-1);
+  const list = (...names: string[]): string[] =>
+    names.flatMap((name) => options.get(name) ?? []).flatMap((item) => item.split(/[, ]/));
+  const flag = (name: string): boolean | undefined =>
+    all.has(`no-${name}`) ? false : all.has(name) ? all.get(name)?.[0] !== 'false' : undefined;
+  const common = {
+    excluded: list('exclude'),
+    configuration: text('c', 'configuration') ?? (options.has('prod') ? 'production' : undefined),
+    flags: flagsOf({
+      debug: flag('debug'),
+      optimize: flag('optimize'),
+      static: flag('static'),
+      compiler: all.get('compiler')?.[0],
+    }),
+    jobs: jobsOf(
+      options.has('no-parallel')
+        ? 1
+        : options.has('parallel')
+          ? text('parallel')
+          : (env.NX_PARALLEL ?? nxJson.parallel),
+    ),
   };
+  const [command = '', operand] = operands;
+  if (MANY.includes(command)) {
+    const projects = list('p', 'projects');
+    return { ...common, targets: list('t', 'target', 'targets'), projects: projects.length > 0 ? projects : ['*'] };
+  }
+  // `nx run app:build:release`, `nx app:build`, `nx build app`, and the last two with no project.
+  const task = command === 'run' ? (operand ?? '') : command;
+  const [first = '', second, third] = task.split(':');
+  const project = text('project', 'p') ?? (second === undefined ? (command === 'run' ? undefined : operand) : first);
   return {
-    variant: { profile, ...(!runs && overrides) },
-    jobs,
-    names: positionals.map((word) => word.replace(/:.*/, '')),
+    ...common,
+    targets: [second ?? text('target', 't') ?? first],
+    projects: project === undefined ? undefined : [project],
+    configuration: common.configuration ?? third,
   };
 }

@@ -7,7 +7,9 @@ import {
   isInside,
   join,
   relative,
+  remember,
   splitGlob,
+  unique,
   type Disk,
   type Globs,
 } from '@lana/core';
@@ -20,7 +22,7 @@ export function escapeGlob(path: string): string {
 /** A folder with this many inputs gets one pattern for them all. */
 const FEWEST_TO_FOLD = 4;
 
-/** Collects the inputs of one task. What lies outside the workspace or in a generated folder is left to its key. */
+/** Collects the inputs of one task. The `ignored` paths are left to its key. `gateways` is a cache that collections share. */
 export class Filesets {
   private readonly paths = new Set<string>();
   private readonly patterns = new Set<string>();
@@ -28,7 +30,8 @@ export class Filesets {
   constructor(
     private readonly disk: Disk,
     private readonly workspaceRoot: string,
-    private readonly generated: readonly string[],
+    private readonly ignored: (path: string) => boolean,
+    private readonly gateways: Map<string, string[]>,
   ) {}
 
   /** A file that is read. Git reports a change under the real name, so a symlink's target counts too. */
@@ -70,6 +73,11 @@ export class Filesets {
     if (this.covers(path) && !this.paths.has(path)) this.patterns.add(`!${this.token(path)}`);
   }
 
+  /** Takes an ignored path out of what the patterns match. */
+  exclude(path: string): void {
+    if (isInside(this.workspaceRoot, path)) this.patterns.add(`!${this.token(path)}`);
+  }
+
   list(): string[] {
     const inputs = [...groupBy(this.paths, dirname)].flatMap(([folder, paths]) => {
       const plain = paths.map(basename).filter((name) => /^[\w.+-]+$/.test(name));
@@ -77,11 +85,26 @@ export class Filesets {
       const others = paths.filter((path) => !/^[\w.+-]+$/.test(basename(path)));
       return [`${this.token(folder)}/{${plain.sort().join(',')}}`, ...others.map((path) => this.token(path))];
     });
-    return [...inputs.sort(), ...this.patterns];
+    const gateways = unique(unique([...this.paths].map(dirname)).flatMap((folder) => this.gatewaysTo(folder)));
+    return [...inputs.sort(), ...gateways.sort(), ...this.patterns];
+  }
+
+  /** The submodules and symlinks on the way to a folder. When one is moved, git reports its own path and none below it. */
+  private gatewaysTo(folder: string): string[] {
+    if (folder === this.workspaceRoot || !isInside(this.workspaceRoot, folder)) return [];
+    return remember(this.gateways, folder, () => {
+      const { disk } = this;
+      const parent = dirname(folder);
+      const isLink = disk.isFolder(folder) && disk.realPath(folder) !== join(disk.realPath(parent), basename(folder));
+      // To Nx a plain path also stands for all below it, and a pattern does not.
+      const own =
+        isLink || disk.probe(`${folder}/.git`) ? [this.token(folder).replace(/[a-z\d](?=[^/]*$)/i, '[$&]')] : [];
+      return [...this.gatewaysTo(parent), ...own];
+    });
   }
 
   private covers(path: string): boolean {
-    return isInside(this.workspaceRoot, path) && !this.generated.some((folder) => isInside(folder, path));
+    return !this.ignored(path);
   }
 
   private token(path: string): string {

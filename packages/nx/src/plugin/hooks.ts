@@ -2,42 +2,35 @@ import type { PostTasksExecutionContext, PreTasksExecutionContext } from '@nx/de
 import {
   asProblem,
   checkProfile,
+  digest,
+  finishRestored,
+  isError,
   nearest,
   profileNames,
-  digest,
-  isError,
-  loadCache,
-  manifestOf,
-  noteOutputs,
-  outputsOf,
   RUN_VARIABLE,
-  saveCache,
   Stamp,
-  unique,
-  writeCompileCommands,
   type Project,
 } from '@lana/core';
-import { removeRunFiles, writeRunFile } from '../keys/run-file';
-import { survey, type KeyDigests } from '../keys/survey';
+import { COVERAGE_VARIABLE } from '../keys/inputs';
+import { digestsOf, makeKeys, type KeyDigests } from '../keys/make-keys';
+import {
+  buildVariables,
+  guardText,
+  readRunFile,
+  removeRunFiles,
+  writeGuardFile,
+  writeKeys,
+  writeRunFile,
+} from '../keys/run-file';
+import { configuredFor } from '../keys/variants';
 import { projectName, shadersName, unitName } from '../names';
-import { DATA_FOLDER, needsSetup, readProjects, realRoot, type Reading } from '../workspace';
+import { cachedGraph, projectDirsOf, rememberedProjects } from '../project-list';
+import { DATA_FOLDER, needsSetup, Reader, realRoot } from '../workspace';
 import { readCommandLine } from './command-line';
+import { flagsFor } from './flag-scope';
 
-/** Hashed by tests. A cached pass would leave no counts behind, so under coverage it differs on every run. */
-export const COVERAGE_VARIABLE = 'BUILD_LANA_COVERAGE';
-
-/** What the start of a run has read, which its end can use again. */
-let surveyed: { run: string; reading: Reading } | undefined;
-
-/** The hooks may run in another process than the graph did, so the graph leaves them its list of projects. */
-export function rememberProjects(workspaceRoot: string, projectDirs: string[]): void {
-  if (JSON.stringify(projectDirs) === JSON.stringify(projectDirsOf(workspaceRoot))) return;
-  saveCache(`${workspaceRoot}/${DATA_FOLDER}/projects`, projectDirs);
-}
-
-function projectDirsOf(workspaceRoot: string): string[] {
-  return loadCache<string[]>(`${workspaceRoot}/${DATA_FOLDER}/projects`) ?? [];
-}
+/** The start of the latest run. Its end can use what it read, and a second entry in nx.json need not repeat it. */
+let latest: { run: string; started: Promise<Reader | undefined> } | undefined;
 
 function nodeNames(project: Project): string[] {
   return [projectName(project), shadersName(project), ...project.units.map(unitName)];
@@ -50,71 +43,100 @@ function refuseTypo(projects: Project[], named: string[], profile: string): void
   if (project && !known.includes(profile) && nearest(profile, known)) checkProfile(project.config, profile);
 }
 
-/** Writes every task's key, before Nx hashes any. It runs for each command, with the caller's environment. */
-export function preTasksExecution(_options: unknown, context: PreTasksExecutionContext): void {
+async function start(run: string, context: PreTasksExecutionContext): Promise<Reader | undefined> {
   const started = Date.now();
+  const { argv, nxJsonConfiguration: nxJson } = context;
   const workspaceRoot = realRoot(context.workspaceRoot);
-  const projectDirs = projectDirsOf(workspaceRoot);
-  const run = digest(context.id);
-  process.env[RUN_VARIABLE] = run;
-  if (projectDirs.length === 0) return;
-  const { variant, jobs, names } = readCommandLine(context.argv, context.nxJsonConfiguration, process.env);
-  const stamp = new Stamp<{ keys: KeyDigests; coverage: boolean }>(
-    `${workspaceRoot}/${DATA_FOLDER}/surveyed`,
-    [workspaceRoot, projectDirs, variant, variant.profile && names],
+  const list = rememberedProjects(workspaceRoot);
+  const projectDirs = projectDirsOf(list);
+  if (projectDirs.length === 0) return undefined;
+  const line = readCommandLine(argv, nxJson, process.env);
+  const { configuration, projects: named = [], jobs } = line;
+  const flags = flagsFor(line, list?.units ?? [], cachedGraph);
+  const request = { projectDirs, flags, asked: configuration === undefined ? [] : [configuration] };
+  const stamp = new Stamp<{ keys: KeyDigests; counting: boolean }>(
+    `${workspaceRoot}/${DATA_FOLDER}/keys-made`,
+    [workspaceRoot, request, nxJson.targetDefaults, configuration && named],
     process.env,
   );
+  let reader: Reader | undefined;
   let answer = stamp.read();
   if (!answer) {
-    surveyed = { run, reading: readProjects(workspaceRoot, projectDirs, variant) };
-    const { session, projects } = surveyed.reading;
-    if (variant.profile) refuseTypo(projects, names, variant.profile);
-    answer = {
-      keys: survey(session, workspaceRoot, projects),
-      coverage: projects.some(({ root, settings }) =>
-        session.toolchain.flags(root, settings.cflags).has('coverage', 'profile-generate'),
-      ),
-    };
-    stamp.write(session.observations(), answer);
-    session.save();
+    reader = new Reader(workspaceRoot, process.env);
+    const open = reader.project.bind(reader);
+    if (configuration)
+      refuseTypo(
+        projectDirs.map((dir) => open(dir, flags[0] ?? {})),
+        named,
+        configuration,
+      );
+    const keys = await makeKeys(reader, { ...request, nxJson });
+    writeKeys(reader.disk, workspaceRoot, keys, true);
+    answer = { keys: digestsOf(keys), counting: keys.counting };
+    stamp.write(keys.observations(), answer);
+    reader.disk.cache.save();
   }
-  writeRunFile(workspaceRoot, { started, variant, jobs, projectDirs, keys: answer.keys });
-  process.env[COVERAGE_VARIABLE] = answer.coverage ? run : '';
+  writeRunFile(workspaceRoot, {
+    started,
+    hooked: true,
+    request,
+    jobs,
+    env: buildVariables(process.env),
+    keys: answer.keys,
+  });
+  writeGuardFile(workspaceRoot, guardText(flags));
+  process.env[COVERAGE_VARIABLE] = answer.counting ? run : '';
+  return reader;
 }
 
-function finishBuild({ session, projects }: Reading, built: Set<string>): void {
-  const wasBuilt = (project: Project): boolean => nodeNames(project).some((name) => built.has(name));
-  for (const project of projects.filter((one) => wasBuilt(one) && !one.problems.some(isError))) {
-    writeCompileCommands(session, project);
-    const links = project.units.filter((unit) => built.has(unitName(unit))).map((unit) => session.planner.link(unit));
-    noteOutputs(project, [...links, session.planner.shaders(project)].flatMap(outputsOf));
-    session.disk.wrote(manifestOf(project));
-  }
+/** Writes every task's key, before Nx hashes any. It runs for each command, with the caller's environment. */
+export async function preTasksExecution(_options: unknown, context: PreTasksExecutionContext): Promise<void> {
+  const run = digest(context.id);
+  process.env[RUN_VARIABLE] = run;
+  if (latest?.run !== run) latest = { run, started: start(run, context) };
+  await latest.started;
 }
 
 /** Does what a build must leave behind even when no executor ran, because the cache served it all. */
-export function postTasksExecution(_options: unknown, context: PostTasksExecutionContext): void {
+export async function postTasksExecution(_options: unknown, context: PostTasksExecutionContext): Promise<void> {
   const workspaceRoot = realRoot(context.workspaceRoot);
   const run = digest(context.id);
-  const tasks = Object.values(context.taskResults).map(({ task }) => task.target);
-  const built = unique(
-    tasks.filter(({ target }) => /^(?:compile|build|link)/.test(target)).map(({ project }) => project),
-  ).sort();
+  const nxJson = context.nxJsonConfiguration;
+  const built = Object.values(context.taskResults)
+    .map(({ task }) => ({ ...task.target, root: task.projectRoot }))
+    .filter(({ target }) => /^(?:compile|build|link)/.test(target));
   try {
+    const { projectDirs = [], flags = [] } = readRunFile(workspaceRoot, 'all', run)?.request ?? {};
     removeRunFiles(workspaceRoot, run);
-    const projectDirs = projectDirsOf(workspaceRoot);
-    const { variant } = readCommandLine(context.argv, context.nxJsonConfiguration, process.env);
-    const stamp = new Stamp<true>(
-      `${workspaceRoot}/${DATA_FOLDER}/finished`,
-      [workspaceRoot, projectDirs, variant, built],
-      process.env,
+    const configurations = new Map(
+      built.flatMap(({ project, root, configuration }) => [project, root].map((name) => [name, configuration])),
     );
-    const own = surveyed?.run === run ? surveyed.reading : undefined;
+    const question = [workspaceRoot, projectDirs, flags, [...configurations].sort()];
+    const stamp = new Stamp<true>(`${workspaceRoot}/${DATA_FOLDER}/finished`, question, process.env);
+    const own = latest?.run === run ? await latest.started : undefined;
     if (built.length === 0 || projectDirs.length === 0 || (!own && stamp.read())) return;
-    // Setup may have written sources since the survey.
-    const reading = own && !own.projects.some(needsSetup) ? own : readProjects(workspaceRoot, projectDirs, variant);
-    finishBuild(reading, new Set(built));
-    stamp.write(reading.session.observations(), true);
+    const given = flags[0] ?? {};
+    // Setup may have written sources since the start.
+    const reader =
+      own && !projectDirs.some((dir) => needsSetup(own.project(dir, given)))
+        ? own
+        : new Reader(workspaceRoot, process.env);
+    const projects = projectDirs.flatMap((dir) => {
+      const plain = reader.project(dir, given);
+      const node = [dir, ...nodeNames(plain)].find((name) => configurations.has(name));
+      const name = configurations.get(node ?? '');
+      const chosen = name && (configuredFor(reader.disk, plain, nxJson).configurations.get(name) ?? { profile: name });
+      return node === undefined ? [] : reader.project(dir, { ...(chosen || {}), ...given });
+    });
+    const session = reader.session(projects);
+    for (const project of projects.filter((one) => !one.problems.some(isError))) {
+      const units = project.units.filter((unit) => unit.sole || configurations.has(unitName(unit)));
+      finishRestored(session, project, [
+        ...units.map((unit) => session.planner.link(unit)),
+        session.planner.shaders(project),
+      ]);
+    }
+    stamp.write(session.observations(), true);
   } catch (error) {
     console.warn(`lana: ${asProblem(error).message}`);
   }

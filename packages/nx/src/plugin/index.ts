@@ -1,9 +1,10 @@
-import type { CreateNodes, CreateNodesResultArray, NxJsonConfiguration } from '@nx/devkit';
-import { CONFIG_FILE, groupBy, relative, SOURCE_SUMMARY, Stamp, unique, type Disk } from '@lana/core';
+import type { CreateMetadata, CreateNodes, CreateNodesResultArray, NxJsonConfiguration } from '@nx/devkit';
+import { CONFIG_FILE, digest, groupBy, relative, SOURCE_SUMMARY, Stamp, unique, type Disk } from '@lana/core';
+import { makeKeysForAgent, servesNx } from '../keys/agent';
+import { isListedOnce, rememberProjects } from '../project-list';
 import { adaptToWorkspace } from '../target-defaults';
 import { DATA_FOLDER, openDisk, realRoot } from '../workspace';
 import { settleClashes } from './clashes';
-import { rememberProjects } from './hooks';
 import { inferNodes } from './nodes';
 
 export { postTasksExecution, preTasksExecution } from './hooks';
@@ -12,7 +13,8 @@ export const name = 'lana';
 
 interface Graph {
   result: CreateNodesResultArray;
-  projectDirs: string[];
+  dirs: string[];
+  units: string[];
   errors: string[];
 }
 
@@ -24,7 +26,13 @@ function infer(disk: Disk, workspaceRoot: string, configFiles: readonly string[]
     relative(workspaceRoot, project.config.file),
     { projects: Object.fromEntries(own.map(({ config }) => [config.root, config])) },
   ]);
-  return { result, errors, projectDirs: unique(inferred.map(({ project }) => relative(workspaceRoot, project.root))) };
+  const dirs = unique(inferred.map(({ project }) => relative(workspaceRoot, project.root))).sort();
+  return {
+    result,
+    errors,
+    dirs,
+    units: nodes.flatMap(({ config }) => (dirs.includes(config.root) ? [] : config.name)),
+  };
 }
 
 /** Sources stay out of the glob: deleting a file that matches it would mark every project as affected. */
@@ -33,7 +41,9 @@ export const createNodes: CreateNodes = [
   (configFiles, _options, { workspaceRoot: root, nxJsonConfiguration: nxJson }): CreateNodesResultArray => {
     const workspaceRoot = realRoot(root);
     // Nx ends a plugin's process after each run, so what is worth keeping goes to disk.
-    const stamp = new Stamp<Graph>(`${workspaceRoot}/${DATA_FOLDER}/graph`, [workspaceRoot, configFiles, nxJson], {});
+    const partial = !isListedOnce(nxJson);
+    const file = `${workspaceRoot}/${DATA_FOLDER}/graph${partial ? `-${digest(configFiles[0] ?? '')}` : ''}`;
+    const stamp = new Stamp<Graph>(file, [workspaceRoot, configFiles, nxJson], {});
     let graph = stamp.read(SOURCE_SUMMARY);
     if (!graph) {
       const disk = openDisk(workspaceRoot);
@@ -42,7 +52,15 @@ export const createNodes: CreateNodes = [
       disk.cache.save();
     }
     for (const error of graph.errors) console.warn(error);
-    rememberProjects(workspaceRoot, graph.projectDirs);
+    rememberProjects(workspaceRoot, { dirs: graph.dirs, units: graph.units, partial, nxJson });
     return graph.result;
   },
 ];
+
+/** Adds nothing to the graph. Nx would hand the whole graph to any plugin that has this, so `nx` itself gets none. */
+export const createMetadata: CreateMetadata | undefined = servesNx()
+  ? undefined
+  : async (graph, _options, { workspaceRoot, nxJsonConfiguration }) => {
+      await makeKeysForAgent(realRoot(workspaceRoot), graph, nxJsonConfiguration);
+      return {};
+    };

@@ -1,27 +1,29 @@
 // The files whose change selects a task in `nx affected`. No compiler is asked, so this works where there is none.
 import {
-  guarded,
+  commonRoles,
   generatedFolders,
+  guarded,
   isError,
   isGlob,
   isInside,
   isSource,
   join,
   matcher,
-  commonRoles,
   postOrder,
   predict,
-  Toolchain,
   SHADER_EXTENSIONS,
   SOURCE_EXTENSIONS,
+  splitGlob,
+  Toolchain,
   type Disk,
   type Project,
   type Task,
   type Unit,
 } from '@lana/core';
-import type { DeletedSource } from './deleted-sources';
 import { traceDeleted, type Deleted } from './deleted-roles';
+import type { DeletedSource } from './deleted-sources';
 import { Filesets } from './filesets';
+import { HookInputs, hooksOf } from './hook-inputs';
 
 function anyOf(extensions: readonly string[]): string {
   return `*.{${extensions.map((extension) => extension.slice(1)).join(',')}}`;
@@ -29,12 +31,25 @@ function anyOf(extensions: readonly string[]): string {
 
 const ANY_SOURCE = anyOf(SOURCE_EXTENSIONS);
 
-/** Works out inputs for the tasks of one project under one profile. */
+/** Where the files of a unit's `sources` lie: the folder of each glob, and each plain name. */
+function sourcePlaces({ sourceGlobs: { base, globs } }: Unit): string[] {
+  return globs
+    .filter((glob) => !glob.startsWith('!'))
+    .map((glob) => join(base, isGlob(glob) ? splitGlob(glob).folder : glob));
+}
+
+/**
+ * Works out inputs for the tasks of one project under one profile. Nx hashes them, so they must be the same on every
+ * machine, and before setup as after it. So what lies outside the workspace, and what setup writes, counts as absent.
+ */
 export class Inputs {
   readonly toolchain: Toolchain;
   private readonly generated: string[];
-  private readonly hooks: Project[];
+  /** What hooks write outside those folders. */
+  private readonly written: string[];
+  private readonly hooks?: HookInputs;
   private readonly deleted: Deleted;
+  private readonly gateways = new Map<string, string[]>();
 
   constructor(
     private readonly disk: Disk,
@@ -42,22 +57,23 @@ export class Inputs {
     project: Project,
     deleted: readonly DeletedSource[],
   ) {
-    const projects = postOrder([project], (one) => one.uses);
-    this.generated = projects.flatMap(generatedFolders);
-    this.hooks = projects.filter((one) => one.config.dependencies.length > 0);
-    const isGenerated = (path: string): boolean => this.generated.some((folder) => isInside(folder, path));
-    const written = this.hooks.flatMap(({ root, config }) =>
-      config.dependencies.flatMap(({ values }) => values.outputs ?? []).map((output) => join(root, output)),
+    const hooks = hooksOf(project);
+    this.generated = postOrder([project], (one) => one.uses).flatMap(generatedFolders);
+    this.written = hooks
+      .flatMap(({ outputs = [] }) => outputs)
+      .filter((path) => !this.generated.some((folder) => isInside(folder, path)));
+    const awaits = (path: string): boolean => this.written.some((output) => isInside(output, path));
+    this.toolchain = new Toolchain(
+      disk,
+      {},
+      { hides: (path) => this.ignores(path), awaits: this.written.length > 0 ? awaits : undefined },
     );
-    const isAwaited = (path: string): boolean =>
-      written.some((output) => isInside(output, path)) && !isGenerated(path) && !disk.isFile(path);
-    const hides = (path: string): boolean => !isInside(workspaceRoot, path) || isGenerated(path);
-    this.toolchain = new Toolchain(disk, {}, { hides, awaits: written.length > 0 ? isAwaited : undefined });
+    if (hooks.length > 0) this.hooks = new HookInputs(this.toolchain, project);
     this.deleted = traceDeleted(disk, workspaceRoot, project, deleted);
   }
 
   newFilesets(): Filesets {
-    return new Filesets(this.disk, this.workspaceRoot, this.generated);
+    return new Filesets(this.disk, this.workspaceRoot, (path) => this.ignores(path), this.gateways);
   }
 
   /** For a task that compiles sources or shaders. */
@@ -65,13 +81,15 @@ export class Inputs {
     const { unit, project } = task;
     const { root } = project;
     if (unit) sets.file(join(root, unit.file));
-    this.addSteps(sets, task);
+    const awaited = unit && this.hooks ? sourcePlaces(unit).filter((path) => this.ignores(path)) : [];
+    this.addSteps(sets, task, awaited);
     if (task.kind === 'shaders')
       sets.below(join(root, `${project.settings.src_dir}/shaders`), `**/${anyOf(SHADER_EXTENSIONS)}`);
     if (!unit) return;
     sets.globs(unit.sourceGlobs, ANY_SOURCE);
     sets.globs(unit.inputGlobs, '*');
-    if (unit.problems.some(isError)) {
+    // Sources that setup has yet to write are an error too, and one that goes by itself.
+    if (unit.problems.some(isError) && awaited.length === 0) {
       // What broke it may be any file that is gone or says something else now.
       for (const owner of [project, ...project.uses]) sets.below(owner.root, `**/${ANY_SOURCE}`);
       for (const path of [...this.deleted.units.values()].flat()) sets.place(path);
@@ -102,27 +120,19 @@ export class Inputs {
     for (const provider of providers) sets.file(join(provider.project.root, provider.file));
   }
 
-  private addSteps(sets: Filesets, { steps, project }: Task): void {
-    sets.file(project.config.file);
-    // What cannot be read fails the task when it runs, and must not fail the graph.
+  private ignores(path: string): boolean {
+    const holds = (place: string): boolean => isInside(place, path);
+    return !holds(this.workspaceRoot) || this.generated.some(holds) || this.written.some(holds);
+  }
+
+  private addSteps(sets: Filesets, { steps }: Task, awaited: string[] = []): void {
     const named = steps.flatMap((step) => step.inputs.map((path) => step.at(path)));
+    // What cannot be read fails the task when it runs, and must not fail the graph.
     const { files = named, missing = [], folders = [] } = guarded([], () => predict(this.toolchain, steps)) ?? {};
     for (const path of files) sets.file(path);
     for (const path of missing) sets.place(path);
     for (const folder of folders) sets.below(folder, '**/*.{h,hh,hpp,hxx,inc,inl,ipp,def}');
-    if (this.hooks.length > 0) this.addHooks(sets, [...files, ...missing]);
-  }
-
-  /** A hook's inputs count for those that use its outputs; for all, if it does not say what those are. */
-  private addHooks(sets: Filesets, touched: string[]): void {
-    for (const { root, config } of this.hooks) {
-      for (const { values } of config.dependencies) {
-        const used =
-          values.outputs?.some((output) => touched.some((path) => isInside(join(root, output), path))) ?? true;
-        if (!used) continue;
-        sets.file(config.file);
-        sets.globs({ base: root, globs: values.inputs ?? [] }, '*');
-      }
-    }
+    for (const path of folders.length > 0 ? this.written : []) sets.exclude(path);
+    this.hooks?.add(sets, [...files, ...missing, ...awaited]);
   }
 }

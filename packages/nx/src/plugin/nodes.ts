@@ -8,7 +8,7 @@ import {
   linksStatically,
   mainProgram,
   outputOf,
-  ownProfiles,
+  ownProfilesOf,
   Planner,
   postOrder,
   relative,
@@ -22,13 +22,13 @@ import {
   type Unit,
   type UnitKind,
 } from '@lana/core';
-import { SOURCES } from '../keys/key';
+import { SOURCES } from '../keys/inputs';
 import { projectName, shadersName, sharesProjectNode, unitName } from '../names';
 import { findProjects } from '../workspace';
 import { deletedSources } from './deleted-sources';
 import { Inputs } from './inputs';
 import { projectTargets } from './project-targets';
-import { TargetWriter, type View } from './target-writer';
+import { SETTINGS, TargetWriter, type View } from './target-writer';
 import { shaderTargets, unitTargets } from './unit-targets';
 
 export interface GraphNode {
@@ -119,6 +119,7 @@ function nodesOf(workspaceRoot: string, views: [View, ...View[]], archiveFor: Ma
       node(project.settings.places.shaders_dir ?? top, shadersName(project), root, `Shaders of ${project.name}`, rest),
     );
   }
+  for (const { config } of nodes) config.namedInputs = { ...config.namedInputs, [SETTINGS]: [] };
   return nodes;
 }
 
@@ -157,9 +158,9 @@ export function inferNodes(disk: Disk, workspaceRoot: string, configFiles: reado
     const inputs = new Inputs(disk, workspaceRoot, project, deleted);
     return { profile, project, units, inputs, planner: new Planner(inputs.toolchain, [project]) };
   };
-  const views = projects.map(({ root, config }): [View, ...View[]] => [
-    viewOf(root),
-    ...ownProfiles(config).map((profile) => viewOf(root, profile)),
+  const views = projects.map((project): [View, ...View[]] => [
+    viewOf(project.root),
+    ...ownProfilesOf(project).map((profile) => viewOf(project.root, profile)),
   ]);
   const archiveFor = staticUsers(
     workspaceRoot,

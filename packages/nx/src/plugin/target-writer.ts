@@ -1,9 +1,10 @@
 import type { TargetConfiguration, TargetDependencyConfig } from '@nx/devkit';
 import {
+  COUNTS_EXTENSION,
   isInside,
   join,
   outputsOf,
-  profileNames,
+  profileNamesOf,
   relative,
   unique,
   type Planner,
@@ -12,7 +13,7 @@ import {
   type Task,
   type Unit,
 } from '@lana/core';
-import { keyPath, keyPathOf } from '../keys/key';
+import { guardInput, keyInput, keyPath, keyPathOf, scopeOf, SOURCES, type Input } from '../keys/inputs';
 import { linkTarget, projectName, shadersName } from '../names';
 import type { InferredOptions } from '../options';
 import { needsSetup } from '../workspace';
@@ -30,7 +31,12 @@ export interface View {
 }
 
 export type Targets = Record<string, TargetConfiguration>;
-export type Input = NonNullable<TargetConfiguration['inputs']>[number];
+
+/**
+ * An empty named input of every node. A task that asks for the whole project's depends on that node's configuration.
+ * So `nx affected` selects it when config.ini changes, though the file is not hashed and a comment is no cache miss.
+ */
+export const SETTINGS = 'lanaSettings';
 
 /** Matches no file. With it, Nx hashes a task after those that it depends on: after setup has renewed the keys. */
 const AFTER_SETUP: Input = { dependentTasksOutputFiles: 'lana-setup' };
@@ -43,10 +49,6 @@ export function on(project: string, target: string): TargetDependencyConfig {
   return { projects: [project], target };
 }
 
-export function keyInput(path: string): Input {
-  return { fileset: `{workspaceRoot}/${path}`, includeIgnored: true };
-}
-
 /**
  * Writes the targets of one project's nodes. Inputs and dependencies cannot vary with the configuration, so they are
  * the union over `views`: the plain settings, then each profile that config.ini defines.
@@ -55,6 +57,7 @@ export class TargetWriter {
   readonly project: Project;
   private readonly projectDir: string;
   private readonly configurations: Record<string, { profile: string }>;
+  readonly guard: Input;
   readonly setup: TargetDependencyConfig[];
 
   constructor(
@@ -63,9 +66,8 @@ export class TargetWriter {
   ) {
     this.project = views[0].project;
     this.projectDir = relative(workspaceRoot, this.project.root);
-    this.configurations = Object.fromEntries(
-      profileNames(this.project.config).map((profile) => [profile, { profile }]),
-    );
+    this.configurations = Object.fromEntries(profileNamesOf(this.project).map((profile) => [profile, { profile }]));
+    this.guard = guardInput(scopeOf(workspaceRoot, this.project));
     this.setup = needsSetup(this.project) ? [on(projectName(this.project), 'setup')] : [];
   }
 
@@ -113,6 +115,15 @@ export class TargetWriter {
     return [...this.filesets(tasks, (inputs, sets, task) => inputs.addSources(sets, task)), ...keys];
   }
 
+  /** What another plugin's target gets when it asks for `^default`. Its inputs cannot name other projects. */
+  forDependents(): Input[] {
+    return [
+      SOURCES,
+      `{workspaceRoot}/${escapeGlob(relative(this.workspaceRoot, this.project.config.file))}`,
+      this.guard,
+    ];
+  }
+
   filesets(tasks: [View, Task][], add: (inputs: Inputs, sets: Filesets, task: Task, view: View) => void): string[] {
     const sets = this.views[0].inputs.newFilesets();
     for (const [view, task] of tasks) add(view.inputs, sets, task, view);
@@ -137,16 +148,20 @@ export class TargetWriter {
     dependsOn: TargetDependencyConfig[],
   ): TargetConfiguration {
     const afterSetup = dependsOn === this.setup && dependsOn.length > 0 ? [AFTER_SETUP] : [];
-    // Lana's version is in the key. Without this, Nx would count every npm package as an input.
-    const all = [...inputs, ...afterSetup, { externalDependencies: [] }];
+    const settings = { input: SETTINGS, projects: [projectName(this.project)] };
+    // Lana's version is in the key. Without the last input, Nx would count every npm package as one.
+    const all = [...inputs, this.guard, settings, ...afterSetup, { externalDependencies: [] }];
     const target = { ...this.plain(executor, options), cache: true, inputs: all, dependsOn };
-    const byView = makers.map(([view, task]) => ({ profile: view.profile, outputs: this.outputs(task) }));
+    const byView = makers.map(([view, task]) => ({ profile: view.profile, outputs: this.outputs(task, view) }));
     const [plain] = byView;
+    // Nx would otherwise cache a program's counts with the objects beside them, and remove them when it restores those.
+    const withoutCounts = (outputs: string[]): string[] =>
+      executor === 'lana:compile' ? [...outputs, `!${outputs[0]}/**/*${COUNTS_EXTENSION}`] : outputs;
     if (byView.every(({ outputs }) => outputs.join() === plain?.outputs.join())) {
       const fallback = `{options.profile ?? ${this.project.settings.profile}}`;
       return {
         ...target,
-        outputs: (plain?.outputs ?? []).map((path) => `{workspaceRoot}/${path.replace('\0', fallback)}`),
+        outputs: withoutCounts((plain?.outputs ?? []).map((path) => `{workspaceRoot}/${path.replace('\0', fallback)}`)),
       };
     }
     // A profile moves or renames the outputs, so each configuration names its own.
@@ -156,9 +171,11 @@ export class TargetWriter {
       ) ?? [];
     return {
       ...target,
-      outputs: Array.from(
-        { length: Math.max(...byView.map(({ outputs }) => outputs.length)) },
-        (_, index) => `{options.produces.${index}}`,
+      outputs: withoutCounts(
+        Array.from(
+          { length: Math.max(...byView.map(({ outputs }) => outputs.length)) },
+          (_, index) => `{options.produces.${index}}`,
+        ),
       ),
       options: { ...target.options, produces: produces(undefined) },
       configurations: Object.fromEntries(
@@ -167,13 +184,17 @@ export class TargetWriter {
     };
   }
 
-  /** A task's outputs as escaped paths from the workspace's root, with a NUL for the profile's folder. */
-  private outputs(task: Task): string[] {
+  /** A task's outputs as escaped paths from the workspace's root, its own folder first. A NUL stands for the profile. */
+  private outputs(task: Task, { profile }: View): string[] {
     const { folder = '' } = task;
     const { root, settings } = task.project;
     const fromRoot = (path: string): string => escapeGlob(relative(this.workspaceRoot, join(root, path)));
     const inProfile = folder.slice(join(settings.build_dir, settings.profile).length);
-    const products = outputsOf(task).filter((path) => !isInside(folder, path));
-    return [`${fromRoot(settings.build_dir)}/\0${escapeGlob(inProfile)}`, ...products.map(fromRoot)];
+    // Under a profile that only a used project defines, this one keeps its usual folder.
+    const named = profile === undefined || profile === settings.profile ? '\0' : settings.profile;
+    const others = unique(outputsOf(task)).filter(
+      (path) => !isInside(folder, path) && isInside(this.workspaceRoot, join(root, path)),
+    );
+    return [`${fromRoot(settings.build_dir)}/${named}${escapeGlob(inProfile)}`, ...others.map(fromRoot)];
   }
 }

@@ -1,9 +1,8 @@
 // The targets of a unit's node, and of the shaders' node.
-import { commonRoles, isProgram, type Task, type Unit, type UnitKind } from '@lana/core';
-import { keyPath, keyPathOf, SOURCES } from '../keys/key';
+import { commonRoles, isProgram, postLinkTools, type Task, type Unit, type UnitKind } from '@lana/core';
+import { COVERAGE_VARIABLE, keyInput, keyPath, keyPathOf, SOURCES, type Input } from '../keys/inputs';
 import { commonTarget, linkTarget, projectName, unitName } from '../names';
-import { COVERAGE_VARIABLE } from './hooks';
-import { keyInput, on, type Input, type Targets, type TargetWriter, type View } from './target-writer';
+import { on, type Targets, type TargetWriter, type View } from './target-writer';
 
 interface NodeParts {
   targets: Targets;
@@ -17,6 +16,9 @@ const LINK_EXECUTORS: Record<UnitKind, string> = {
   static: 'lana:archive',
   headers: 'lana:archive',
 };
+
+/** All that the tasks before it have linked: a link's depfile ends in a digest of its outputs. */
+const LINKED: Input = { dependentTasksOutputFiles: '**/{link.d,archive.d}', transitive: true };
 
 export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string[] | undefined): NodeParts {
   const { workspaceRoot, project } = writer;
@@ -40,6 +42,7 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
         { dependentTasksOutputFiles: '**/*.o' },
         // A shared library counts by its interface alone.
         { dependentTasksOutputFiles: '**/*.{a,interface}', transitive: true },
+        ...(versions.some(([, version]) => postLinkTools(version).length > 0) ? [LINKED] : []),
       ],
       [
         { target: 'compile' },
@@ -57,19 +60,21 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
     );
   }
   if (unit.kind === 'test') {
-    const loaded = { dependentTasksOutputFiles: '**/{link.d,archive.d}', transitive: true };
-    const inputs = [linkKey, loaded, { env: 'LD_LIBRARY_PATH' }, { env: COVERAGE_VARIABLE }];
+    const inputs = [linkKey, LINKED, { env: 'LD_LIBRARY_PATH' }, { env: COVERAGE_VARIABLE }];
     targets.test = writer.cached('lana:test', options, [], inputs, [built]);
   }
   if (isProgram(unit)) Object.assign(targets, writer.running(unit, name));
   const commonKeys = common.map((role) =>
     keyInput(keyPathOf(workspaceRoot, writer.views[0].planner.common(project, role))),
   );
-  return { targets, namedInputs: { [SOURCES]: writer.sources(compiles), default: [SOURCES, linkKey, ...commonKeys] } };
+  return {
+    targets,
+    namedInputs: { [SOURCES]: writer.sources(compiles), default: [...writer.forDependents(), linkKey, ...commonKeys] },
+  };
 }
 
 export function shaderTargets(writer: TargetWriter): NodeParts {
   const tasks = writer.views.map((view): [View, Task] => [view, view.planner.shaders(view.project)]);
   const build = writer.cached('lana:shaders', {}, tasks, [SOURCES], writer.setup);
-  return { targets: { build }, namedInputs: { [SOURCES]: writer.sources(tasks), default: [SOURCES] } };
+  return { targets: { build }, namedInputs: { [SOURCES]: writer.sources(tasks), default: writer.forDependents() } };
 }

@@ -1,0 +1,82 @@
+// A key sums up all that a task will depend on, before it runs, so that a cache outside Lana can look the task up.
+// It is a prediction. `checkKeys` compares it with what the task then did.
+import { unique } from '../collections';
+import { digest } from '../digest';
+import type { Project } from '../model/project';
+import { dirname, isInside, join, relative } from '../paths';
+import type { Task } from '../plan/task';
+import { formatProblem, guarded } from '../problem';
+import { LINTER, lintSettings } from '../steps/lint';
+import type { Prediction } from '../toolchain/search';
+import type { Toolchain } from '../toolchain/toolchain';
+import { CACHE_VERSION } from '../version';
+import { commandOf } from './records';
+
+export interface Key {
+  version: string;
+  /** A digest of the task's commands under each variant that the key covers. */
+  commands: string[];
+  tools: string[];
+  /** Digests of what is read in the toolchain's own folders. */
+  system: string[];
+  /** Content hashes, by `keyName`. */
+  files: Record<string, string | null>;
+  problems: string[];
+}
+
+/** A path as a key holds it: from the workspace's root, unless it lies outside. So no checkout's own place is in a key. */
+export function keyName(workspaceRoot: string, path: string): string {
+  return isInside(workspaceRoot, path) ? relative(workspaceRoot, path) : path;
+}
+
+/** The built-in profiles add flags after the global ones, so the digest tells those from a unit's own. */
+export function commandsDigest({ project, steps }: Task): string {
+  const commands = steps.map((step) => [commandOf(step), step.outputs(), step.verbose]);
+  return digest(JSON.stringify([project.settings.cflags, commands]));
+}
+
+export function toolsOf(toolchain: Toolchain, { steps }: Task): string[] {
+  return unique(steps.map((step) => step.tool(toolchain)));
+}
+
+/** One task under one variant. */
+export interface Version {
+  task: Task;
+  /** What it will read. Throws if that cannot be worked out. */
+  predict: () => Pick<Prediction, 'files' | 'system'>;
+  /** Set if another version's commands decide this one's. */
+  derived?: boolean;
+}
+
+export function keyOf(toolchain: Toolchain, workspaceRoot: string, versions: readonly Version[]): Key {
+  const problems = versions.flatMap(({ task }) => [...task.project.problems, ...task.problems]);
+  const tools = versions.flatMap(({ task }) => guarded(problems, () => toolsOf(toolchain, task)) ?? []);
+  const predictions = versions.flatMap(({ predict }) => guarded(problems, predict) ?? []);
+  const files = unique(predictions.flatMap((one) => one.files)).sort();
+  const hashOf = (path: string): string | null => guarded(problems, () => toolchain.disk.hash(path)) ?? null;
+  return {
+    version: CACHE_VERSION,
+    commands: unique(versions.flatMap(({ task, derived }) => (derived ? [] : commandsDigest(task)))),
+    tools: unique(tools),
+    system: unique(predictions.flatMap((one) => one.system)).sort(),
+    files: Object.fromEntries(files.map((path) => [keyName(workspaceRoot, path), hashOf(path)])),
+    problems: unique(problems.map((problem) => formatProblem(problem, workspaceRoot))),
+  };
+}
+
+/** What lint depends on beyond what the compile does. One key serves a whole project, under all its `variants`. */
+export function lintKeyOf(toolchain: Toolchain, workspaceRoot: string, variants: readonly Project[]): Key {
+  const { disk } = toolchain;
+  const folders = variants.flatMap(({ root, units, common }) =>
+    unique([...units.flatMap((unit) => unit.sources), ...Object.values(common).flat()].map(dirname)).map((folder) =>
+      join(root, folder),
+    ),
+  );
+  const settings = unique(unique(folders).flatMap((folder) => lintSettings(`${folder}/source`))).filter((file) =>
+    disk.isFile(file),
+  );
+  const linter = toolchain.locate(LINTER, variants[0]?.root ?? workspaceRoot);
+  const key = keyOf(toolchain, workspaceRoot, []);
+  for (const file of settings) key.files[keyName(workspaceRoot, file)] = disk.hash(file) ?? null;
+  return { ...key, tools: [(linter && disk.hash(linter)) ?? ''] };
+}

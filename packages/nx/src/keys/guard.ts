@@ -1,0 +1,53 @@
+// The guard, for runs that `nx` did not start. Nx hashes what it prints.
+//
+// It checks the key files against this checkout. If they are true, it prints what `nx` would have, and tasks keep
+// their usual hashes. If not, it prints a digest of the true keys. It must not mend the files: Nx reads them at the
+// same time, and a second guard would vouch for the new ones after Nx had read the old.
+import { asProblem, digest, postOrder, setUp, Stamp, type Project } from '@lana/core';
+import { projectDirsOf, rememberedProjects } from '../project-list';
+import { DATA_FOLDER, openDisk, Reader, realRoot } from '../workspace';
+import { scopeOf } from './inputs';
+import { digestsOf, makeKeys, type KeyRequest } from './make-keys';
+import { buildVariables, guardText, readRunFile, uniqueText, writeRunFile, type RunFile } from './run-file';
+
+/** Nx runs a `setup` task on one agent, and every agent needs its files. */
+async function setUpScope(workspaceRoot: string, { projectDirs }: KeyRequest, scope: string): Promise<void> {
+  const reader = new Reader(workspaceRoot, process.env);
+  const own = projectDirs.map((dir) => reader.project(dir, {})).filter((one) => scopeOf(workspaceRoot, one) === scope);
+  const options = { cache: openDisk(workspaceRoot).cache, env: process.env, signal: new AbortController().signal };
+  for (const project of postOrder(own, (one) => one.uses)) await setUp(project, { ...options, write: () => undefined });
+}
+
+async function check(workspaceRoot: string, scope: string): Promise<string> {
+  const list = rememberedProjects(workspaceRoot);
+  const nxJson = list?.nxJson ?? {};
+  const request = { projectDirs: projectDirsOf(list), flags: [{}], asked: [] };
+  if (scope !== 'plain' && !readRunFile(workspaceRoot, scope)?.setUp)
+    await setUpScope(workspaceRoot, { ...request, nxJson }, scope);
+  const started = Date.now();
+  const file = `${workspaceRoot}/${DATA_FOLDER}/checked-${scope}`;
+  const stamp = new Stamp<Pick<RunFile, 'keys' | 'late'>>(file, [workspaceRoot, request, nxJson], process.env);
+  let answer = stamp.read();
+  if (!answer) {
+    const reader = new Reader(workspaceRoot, process.env);
+    const inScope = (project: Project): boolean => scopeOf(workspaceRoot, project) === scope;
+    const keys = await makeKeys(reader, { ...request, nxJson }, inScope);
+    const late = [...keys.texts].filter(
+      ([path, text]) => reader.disk.hash(`${workspaceRoot}/${path}`) !== digest(text),
+    );
+    answer = { keys: digestsOf(keys), late: late.length > 0 ? Object.fromEntries(late) : undefined };
+    stamp.write(keys.observations(), answer);
+  }
+  const run = { ...answer, started, hooked: false, request, env: buildVariables(process.env), setUp: true };
+  writeRunFile(workspaceRoot, run, scope);
+  if (Object.keys(answer.keys).length === 0) return uniqueText();
+  return answer.late ? digest(JSON.stringify(answer.keys)) : guardText(request.flags);
+}
+
+export async function main(scope: string): Promise<void> {
+  // Whatever went wrong, the task will meet it again and report it.
+  const text = await check(realRoot('.'), scope).catch(
+    (error: unknown) => `${asProblem(error).message} ${uniqueText()}`,
+  );
+  process.stdout.write(text);
+}

@@ -1,0 +1,52 @@
+// How keys get into Nx's hash. Each task has two inputs for that: the file that holds its key, and the guard.
+//
+// The key covers what Nx's own inputs cannot: ignored files, symlink targets, files outside the workspace, the
+// toolchain. The guard is a command whose output says that the key files are true for this checkout, and for which
+// flags they were made. `nx` has the keys made just before it hashes, so there the guard only prints a file. Under any
+// other runner it starts `guard.ts`.
+import type { TargetConfiguration } from '@nx/devkit';
+import { digest, relative, RUN_VARIABLE, type Project, type Task } from '@lana/core';
+import { DATA_FOLDER, needsSetup } from '../workspace';
+
+export type Input = NonNullable<TargetConfiguration['inputs']>[number];
+
+/** The named input that holds a node's sources, headers and their key. */
+export const SOURCES = 'lanaSources';
+
+/** Hashed by tests. A cached pass would leave no counts behind, so under coverage it differs on every run. */
+export const COVERAGE_VARIABLE = 'BUILD_LANA_COVERAGE';
+
+export const KEYS_FOLDER = `${DATA_FOLDER}/keys`;
+export const RUNS_FOLDER = `${DATA_FOLDER}/runs`;
+
+/** From the workspace's root. */
+export function keyPath(workspaceRoot: string, project: Project, kind: Task['kind'], name: string): string {
+  return `${KEYS_FOLDER}/${digest([relative(workspaceRoot, project.root), kind, name].join('\0'))}`;
+}
+
+/** A test rests on the key of its link. */
+export function keyPathOf(workspaceRoot: string, { project, kind, name }: Task): string {
+  return keyPath(workspaceRoot, project, kind === 'test' ? 'link' : kind, name);
+}
+
+export function keyInput(path: string): Input {
+  return { fileset: `{workspaceRoot}/${path}`, includeIgnored: true };
+}
+
+/** Nx starts each distinct guard once, so projects share one. A project with setup has its own, which runs that setup. */
+export function scopeOf(workspaceRoot: string, project: Project): string {
+  return needsSetup(project) ? digest(relative(workspaceRoot, project.root)) : 'plain';
+}
+
+export function guardInput(scope: string): Input {
+  const guard = `node -e "require(require.resolve('lana/dist/guard.js',{paths:['.','.nx/installation']})).main('${scope}')"`;
+  // If even that fails, the output is one that no cache entry has.
+  return process.platform === 'win32'
+    ? { runtime: `type ${RUNS_FOLDER.replaceAll('/', '\\')}\\%${RUN_VARIABLE}%.guard 2>nul || ${guard} || echo %TIME%` }
+    : { runtime: `cat "${RUNS_FOLDER}/$${RUN_VARIABLE}.guard" 2>/dev/null || ${guard} || echo $$ "$(date)"` };
+}
+
+/** The scope of the guard among a target's inputs. */
+export function scopeIn({ inputs = [] }: TargetConfiguration): string | undefined {
+  return /\.main\('([\w-]+)'\)/.exec(JSON.stringify(inputs))?.[1];
+}

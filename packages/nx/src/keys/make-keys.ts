@@ -1,0 +1,135 @@
+import type { NxJsonConfiguration } from '@nx/devkit';
+import {
+  digest,
+  groupBy,
+  isBuiltInProfile,
+  keyOf,
+  lintKeyOf,
+  ownProfilesOf,
+  Predictor,
+  ROLES,
+  type Observation,
+  type Project,
+  type Session,
+  type Task,
+} from '@lana/core';
+import type { VariantOptions } from '../options';
+import type { Reader } from '../workspace';
+import { keyPath, keyPathOf } from './inputs';
+import { configuredFor, distinct, variantsOf } from './variants';
+
+export interface KeyRequest {
+  /** The folders of all the workspace's projects, from its root. */
+  projectDirs: string[];
+  /** The flags from the command line that tasks may be run with. */
+  flags: VariantOptions[];
+  /** The configurations that the command line names. */
+  asked: string[];
+  nxJson: NxJsonConfiguration;
+}
+
+export interface Keys {
+  /** The text of each key, by its path from the workspace's root. */
+  texts: Map<string, string>;
+  /** Whether they cover a variant whose programs count what they run. */
+  counting: boolean;
+  /** For a stamp. */
+  observations: () => Observation[] | undefined;
+}
+
+/** The variants that a project's keys cover. */
+interface Coverage {
+  dir: string;
+  variants: VariantOptions[];
+  /** The built-in profiles that this run may use. */
+  builtIn: VariantOptions[];
+  /** The profiles that the command line or a `defaultConfiguration` asks for. */
+  asked: string[];
+}
+
+/**
+ * Objects that count what they run serve in their own folder alone. A key that covered them would be shared with no
+ * other checkout, so it covers such a profile only when that is asked for.
+ */
+function counts({ toolchain }: Session, { root, settings }: Project): boolean {
+  return toolchain.flags(root, settings.cflags).has('coverage', 'profile-generate');
+}
+
+function tasksOf({ planner }: Session, project: Project): Task[] {
+  return [
+    ...project.units.flatMap((unit) => [planner.compile(unit), planner.link(unit)]),
+    ...ROLES.map((role) => planner.common(project, role)),
+    planner.shaders(project),
+  ];
+}
+
+function coverageOf(reader: Reader, dir: string, { flags, asked: names, nxJson }: KeyRequest): Coverage {
+  const plain = reader.project(dir, flags[0] ?? {});
+  const configured = configuredFor(reader.disk, plain, nxJson);
+  const asked = [...names, ...configured.defaults].map((name) => configured.configurations.get(name)?.profile ?? name);
+  const builtIn = asked.filter((name) => isBuiltInProfile(name) && !ownProfilesOf(plain).includes(name));
+  const flagged = (variants: VariantOptions[]): VariantOptions[] =>
+    distinct(variants.flatMap((variant) => flags.map((given) => ({ ...variant, ...given }))));
+  return {
+    dir,
+    asked,
+    variants: flagged(variantsOf(plain, configured)),
+    builtIn: flagged(builtIn.map((profile) => ({ profile }))),
+  };
+}
+
+/** Works out the keys of the projects that `chosen` accepts. */
+export async function makeKeys(
+  reader: Reader,
+  request: KeyRequest,
+  chosen: (project: Project) => boolean = () => true,
+): Promise<Keys> {
+  const { workspaceRoot } = reader;
+  const all = request.projectDirs.map((dir) => coverageOf(reader, dir, request));
+  const session = reader.session(
+    all.flatMap(({ dir, variants }) => variants.map((variant) => reader.project(dir, variant))),
+  );
+  const predictor = new Predictor(session);
+  const scout = async (projects: Project[], derived: boolean): Promise<{ task: Task; derived: boolean }[]> => {
+    const tasks = projects.flatMap((project) => tasksOf(session, project));
+    await predictor.scout(tasks, new AbortController().signal);
+    return tasks.map((task) => ({ task, derived }));
+  };
+  const covered = all.filter(({ dir, variants: [plain = {}] }) => chosen(reader.project(dir, plain)));
+  const own = covered.flatMap(({ dir, variants, asked }) =>
+    variants.flatMap((variant) => {
+      const project = reader.project(dir, variant);
+      return variant.profile === undefined || asked.includes(variant.profile) || !counts(session, project)
+        ? project
+        : [];
+    }),
+  );
+  const versions = await scout(own, false);
+  // A built-in profile reads the same files as the plain settings, unless a macro chooses them.
+  const derived = covered.flatMap(({ dir, builtIn }) =>
+    builtIn
+      .filter(({ profile }) => predictor.scouted || profile === 'coverage')
+      .map((variant) => reader.project(dir, variant)),
+  );
+  versions.push(...(await scout(derived, true)));
+  const texts = new Map<string, string>();
+  for (const [path, group] of groupBy(versions, ({ task }) => keyPathOf(workspaceRoot, task))) {
+    const predicted = group.map((version) => ({ ...version, predict: () => predictor.predict(version.task) }));
+    texts.set(path, JSON.stringify(keyOf(session.toolchain, workspaceRoot, predicted)));
+  }
+  for (const [path, group] of groupBy(own, (project) => keyPath(workspaceRoot, project, 'lint', '')))
+    texts.set(path, JSON.stringify(lintKeyOf(session.toolchain, workspaceRoot, group)));
+  session.save();
+  return {
+    texts,
+    counting: [...own, ...derived].some((project) => counts(session, project)),
+    observations: () => (predictor.complete ? session.observations() : undefined),
+  };
+}
+
+/** The digest of each key's text, by the key's path. */
+export type KeyDigests = Record<string, string>;
+
+export function digestsOf({ texts }: Keys): KeyDigests {
+  return Object.fromEntries([...texts].map(([path, text]) => [path, digest(text)]));
+}
