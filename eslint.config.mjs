@@ -8,6 +8,8 @@ const LAYERS = 'text disk flags config sources model toolchain steps plan record
 /** Processes are started by `ask`, by the resident shells, or by execa. */
 const CHILD_PROCESS = { name: 'node:child_process', allowTypeImports: true };
 
+const TESTS = ['**/*.spec.ts', '**/*.fixture.ts'];
+
 const forbid = (...group) => ({
   '@typescript-eslint/no-restricted-imports': ['error', { paths: [CHILD_PROCESS], patterns: [{ group }] }],
 });
@@ -19,7 +21,7 @@ export default defineConfig(
   { languageOptions: { globals: { console: 'readonly', process: 'readonly' } } },
   {
     files: ['packages/**/*.ts', 'tools/**/*.ts'],
-    ignores: ['**/*.spec.ts'],
+    ignores: TESTS,
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
@@ -27,17 +29,22 @@ export default defineConfig(
       '@typescript-eslint/no-floating-promises': 'error',
     },
   },
+  {
+    files: ['**/*.cjs'],
+    languageOptions: { sourceType: 'commonjs' },
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
+  },
   // Imports run one way, and only Nx's public API is used.
   { files: ['packages/cli/**'], rules: forbid('nx', '@nx/*') },
   { files: ['packages/nx/**'], rules: forbid('nx', '@nx/devkit/*') },
   {
     files: ['packages/core/src/*.ts'],
-    ignores: ['**/index.ts'],
+    ignores: ['**/index.ts', ...TESTS],
     rules: forbid('nx', '@nx/*', ...LAYERS.map((layer) => `./${layer}/*`)),
   },
   LAYERS.map((layer, index) => ({
     files: [`packages/core/src/${layer}/**`],
-    ignores: ['**/*.spec.ts'],
+    ignores: TESTS,
     rules: forbid('nx', '@nx/*', ...LAYERS.slice(index + 1).map((later) => `../${later}/*`)),
   })),
 );

@@ -67,3 +67,29 @@ test('follows symlinks, macros, hooks, inputs and header-only libraries', () => 
   expect(ws.affectedBy(app({ 'src/flags.h': directives('kind(headers)') }))).toEqual(['flagged', 'flags']);
   expect(ws.affectedBy(app({ 'src/h/3.h': '' }))).toEqual(['many']);
 });
+
+test('follows a generator that a hook builds, and a submodule that moves', () => {
+  const ws = new Workspace({
+    ...app({
+      'config.ini': `${CONFIG}include_dirs = dependencies, ../sdk/include\n[dependencies]\nname = level
+outputs = dependencies/level.h\nbuild_cmds = lana build gen; mkdir -p dependencies; bin/gen > dependencies/level.h`,
+      'src/gen.cpp': prints(1),
+      'src/generated.cpp': prints('\n#include <level.h>\n'),
+      'src/vendored.cpp': prints('\n#include <sdk.h>\n'),
+    }),
+    '../sdk/include/sdk.h': '1',
+  });
+  const commitIn = (folder: string) => ws.sh(`cd ${folder}; git init -q; git add -A; git commit -qm change`);
+  commitIn('../sdk');
+  ws.sh('git -c protocol.file.allow=always submodule add -q "$PWD/../sdk" sdk');
+  ws.commit().nx('build', 'app');
+  const afterAffected = () => {
+    ws.commit().nx('affected', '-t', 'build', '--base=HEAD~1', '--head=HEAD');
+    return [ws.run('app/bin/generated'), ws.run('app/bin/vendored')];
+  };
+  ws.write({ 'app/src/gen.cpp': prints(2) });
+  expect(afterAffected()).toEqual(['2', '1']);
+  ws.write({ 'sdk/include/sdk.h': '2' });
+  commitIn('sdk');
+  expect(afterAffected()).toEqual(['2', '2']);
+});

@@ -82,19 +82,3 @@ test('a disk with no room for records or receipts gives an error, and the next b
   expect(app.values('app')).toEqual([11]);
   expect(app.sh('find app -name "*.tmp"')).toBe('');
 });
-
-test('a read that the scan cannot foresee never reaches the cache', () => {
-  const source = prints('HIDDEN', '#define QUOTE(name) #name\n#include QUOTE(../far/hidden.h)');
-  const app = new App('nx with the daemon', {
-    'config.ini': CONFIG,
-    'src/main.cpp': source,
-    'far/hidden.h': '#define HIDDEN 1',
-  });
-  expect(app.buildFails()).toContain(
-    'app/src/main.cpp:1: This source reads app/far/hidden.h in a way that Lana cannot foresee',
-  );
-  expect(
-    app.change({ 'src/main.cpp': `// build-directive: inputs(../far/hidden.h)\n${source}` }).values('main'),
-  ).toEqual([1]);
-  expect(app.change({ 'far/hidden.h': '#define HIDDEN 2' }).values('main')).toEqual([2]);
-});

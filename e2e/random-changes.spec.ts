@@ -1,110 +1,41 @@
-// The rule itself: after any change, an incremental or cached build behaves as a clean build does.
+// The rule itself: after any change, a build gives the programs that the sources describe, or fails where it must.
 // LANA_SEED, LANA_PROJECTS and LANA_STEPS make the run longer; see `npm run test:long`.
-import { utimesSync } from 'node:fs';
 import fc from 'fast-check';
-import { anyChange, anyState, filesOf, withValue, type Change, type State } from './support/random-project';
-import { Workspace } from './support/workspace';
+import { anyChange, anyState } from './random/state';
+import { DOORS, Trial } from './random/trial';
+
+/** The long run loads this file once for each core. */
+declare const LANA_SHARD: [index: number, count: number] | undefined;
 
 const SEED = Number(process.env.LANA_SEED ?? 1);
-const PROJECTS = Number(process.env.LANA_PROJECTS ?? 1);
-const STEPS = Number(process.env.LANA_STEPS ?? 20);
-/** Of ten builds, how many go through Nx. Those take most of the time. */
-const THROUGH_NX = Number(process.env.LANA_THROUGH_NX ?? 3);
+const PROJECTS = Number(process.env.LANA_PROJECTS ?? 2);
+const STEPS = Number(process.env.LANA_STEPS ?? 30);
+/** One build in this many goes through each of Nx's doors. Those take most of the time. */
+const RARITY = Number(process.env.LANA_RARITY ?? 20);
+const [shard, shards] = typeof LANA_SHARD === 'undefined' ? [0, 1] : LANA_SHARD;
 
-const DAMAGE = {
-  'delete bin': 'rm -rf bin',
-  'delete build': 'rm -rf build',
-  'overwrite outputs': 'find bin -type f -exec sh -c \'echo junk > "$1"\' - {} \\;',
-  'overwrite objects': 'find build -name "*.o" -exec truncate -s 9 {} +',
-  'spoil records': 'truncate -s 50 build/.lana/records-* build/.lana/files',
-  touch: 'find src include -type f -exec touch {} +',
-};
-
-class Trial {
-  readonly ws = new Workspace({}, { daemon: true });
-  private written: Record<string, string> = {};
-  private readonly history: State[] = [];
-  failures = 0;
-
-  constructor(private state: State) {}
-
-  apply(change: Change) {
-    if ('damage' in change) this.ws.try(['sh', '-c', DAMAGE[change.damage]], { cwd: 'app' });
-    else if ('undo' in change) this.state = this.history.pop() ?? this.state;
-    else this.state = withValue(this.history[this.history.push(this.state) - 1], change.set);
-    this.save();
-  }
-
-  /** Writes what differs, always with the same old time stamp. */
-  save() {
-    const { ws, state } = this;
-    const files = filesOf(state, `${ws.top}/outside`);
-    for (const path of new Set([...Object.keys(this.written), ...Object.keys(files)])) {
-      if (files[path] === this.written[path]) continue;
-      ws.write({ [`app/${path}`]: files[path] ?? null });
-      if (path in files) utimesSync(ws.path(`app/${path}`), 1e9, 1e9);
-      if (path.endsWith('external.c')) ws.sh('cd ../outside; gcc -c external.c; ar rcsD libexternal.a external.o');
-    }
-    this.written = files;
-    ws.env.CPATH = `${ws.top}/cpath${state.cpath}`;
-  }
-
-  check(door: number) {
-    const { ws, state } = this;
-    const lana = (cwd: string) => ws.try(['lana', 'build', '-k', '--profile', state.profile], { cwd });
-    const nx = () => {
-      Object.assign(ws.env, { NX_DAEMON: String(door % 2 === 0), NX_BATCH_MODE: door === 1 ? 'false' : undefined });
-      return ws.try(['nx', 'run-many', '-t', 'build', '-c', state.profile]);
-    };
-    const behaviour = (folder: string, { code }: { code: number | null }) =>
-      code === 0
-        ? [
-            ...state.programs.map(({ name }) => ws.run(`${folder}/bin/${name}`)),
-            ws.bytes(`${folder}/bin/shaders/s.comp.spv`).toString('hex'),
-          ]
-        : 'fails';
-
-    const built = door < THROUGH_NX ? nx() : lana('app');
-    const actual = behaviour('app', built);
-    if (actual === 'fails') this.failures++;
-    else {
-      // What one door built, the other has no reason to compile.
-      ws.calls();
-      if (door < THROUGH_NX) lana('app');
-      else if (door === THROUGH_NX) nx();
-      expect(ws.calls().compiled).toEqual([]);
-    }
-    ws.sh(
-      'rm -rf ../clean; mkdir ../clean; cd app; cp -r config.ini hook.in $(ls -d src include ignored) ../../clean; rm -f ../../clean/ignored/hook.h',
-    );
-    const expected = behaviour('../clean', lana('../clean'));
-    expect({ behaviour: actual, output: built.output }).toEqual({ behaviour: expected, output: built.output });
-  }
-}
-
-const step = fc.tuple(anyChange, fc.integer({ min: 0, max: 9 }));
-const seeds = Array.from({ length: PROJECTS }, (_, i) => SEED + i);
+const door = fc.integer({ min: 0, max: RARITY - 1 }).map((n) => DOORS[n] ?? 'lana');
+const seeds = Array.from({ length: PROJECTS }, (_, i) => SEED + i).filter((seed) => seed % shards === shard);
 
 test.each(seeds)(
   `${STEPS} random changes to project %d`,
   (seed) => {
-    const [[state, steps]] = fc.sample(
-      fc.noBias(fc.tuple(anyState, fc.array(step, { minLength: STEPS, maxLength: STEPS }))),
-      { seed, numRuns: 1 },
-    );
+    const changes = fc.array(fc.tuple(anyChange, door), { minLength: STEPS, maxLength: STEPS });
+    const [[state, steps]] = fc.sample(fc.noBias(fc.tuple(anyState, changes)), { seed, numRuns: 1 });
     const trial = new Trial(state);
-    trial.save();
-    steps.forEach(([change, door], index) => {
+    let failed = 0;
+    steps.forEach(([change, through], index) => {
       trial.apply(change);
       try {
-        trial.check(door);
+        failed += Number(trial.check(through));
       } catch (error) {
-        error.message = `step ${index}, door ${door}, after ${JSON.stringify(change)}\n${error.message}`;
+        error.message = `step ${index}, through ${through}, after ${JSON.stringify(change)}\n${error.message}`;
         throw error;
       }
     });
+    const throughNx = steps.filter(([, through]) => through !== 'lana').length;
     if (process.env.LANA_PROJECTS)
-      process.stdout.write(`seed ${seed}: ${STEPS} steps, of which ${trial.failures} failed as the clean build did\n`);
+      process.stdout.write(`seed ${seed}: ${STEPS} changes, ${throughNx} built through Nx, ${failed} had to fail\n`);
   },
   3_600_000,
 );

@@ -1,22 +1,5 @@
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import { buffer } from 'node:stream/consumers';
 import { directives, THREE_UNITS, under } from './support/sources';
-import { allCached, Workspace } from './support/workspace';
-
-/** Nx's protocol for a self-hosted cache: PUT and GET of an archive under a task's hash. */
-const entries = new Map<string, Buffer>();
-const server = createServer(async (request, response) => {
-  if (request.method === 'PUT') entries.set(request.url!, await buffer(request));
-  const entry = entries.get(request.url!);
-  response
-    .writeHead(entry ? 200 : 404, { 'content-type': 'application/octet-stream' })
-    .end(request.method === 'GET' ? entry : undefined);
-});
-
-beforeAll(() => new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve)));
-beforeEach(() => entries.clear());
-afterAll(() => server.close().closeAllConnections());
+import { allCached, shareCache, Workspace } from './support/workspace';
 
 function checkout(name: string, files = THREE_UNITS) {
   const ws = new Workspace(under('app', files), { name });
@@ -25,32 +8,24 @@ function checkout(name: string, files = THREE_UNITS) {
     '../tools/g++': '#!/bin/sh\nprintf "%s\\n" "$*" >> "$(dirname "$0")/../calls"\nexec /usr/bin/g++ "$@"\n',
     '../calls': '',
   });
-  ws.env.NX_SELF_HOSTED_REMOTE_CACHE_SERVER = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   return ws;
 }
 
-async function nx(ws: Workspace, ...args: string[]) {
-  const { code, output } = await ws.start(['nx', ...args]).ended;
-  expect(code === 0 || output).toBe(true);
-  return { output, ...ws.calls() };
-}
+const nx = (ws: Workspace, ...args: string[]) => ({ output: ws.nx(...args), ...ws.calls() });
 
 test('a second checkout compiles nothing, unless its compiler is another', async () => {
-  await nx(checkout('first'), 'build', 'app');
-  const second = checkout('second one');
-  const { output, compiled, linked } = await nx(second, 'build', 'tools-user');
+  const [first, second, third] = await shareCache(checkout('first'), checkout('second one'), checkout('third'));
+  nx(first, 'build', 'app');
+  const { output, compiled, linked } = nx(second, 'build', 'tools-user');
   expect([allCached(output), compiled, linked, second.run('app/bin/tools/user')]).toEqual([true, [], [], '42']);
-  expect((await nx(checkout('third').append('../tools/g++', '# another\n'), 'build', 'app')).compiled).toHaveLength(3);
+  expect(nx(third.append('../tools/g++', '# another\n'), 'build', 'app').compiled).toHaveLength(3);
 });
 
 test('compile and link run in checkouts that share only the cache', async () => {
-  expect(await nx(checkout('compiles'), 'run-many', '-t', 'compile')).toMatchObject({ linked: [] });
-  expect(await nx(checkout('links the library'), 'build', 'lib-answer')).toMatchObject({
-    compiled: [],
-    linked: ['answer.so'],
-  });
-  const last = checkout('links the program');
-  expect(await nx(last, 'build', 'tools-user')).toMatchObject({ compiled: [], linked: ['user'] });
+  const [first, second, last] = await shareCache(checkout('compiles'), checkout('library'), checkout('program'));
+  expect(nx(first, 'run-many', '-t', 'compile')).toMatchObject({ linked: [] });
+  expect(nx(second, 'build', 'lib-answer')).toMatchObject({ compiled: [], linked: ['answer.so'] });
+  expect(nx(last, 'build', 'tools-user')).toMatchObject({ compiled: [], linked: ['user'] });
   expect(last.run('app/bin/tools/user')).toBe('42');
 });
 
@@ -59,8 +34,8 @@ test('a versioned library is linked anew, since Nx takes no symlink from a remot
     ...THREE_UNITS,
     'src/lib/answer.cpp': directives('version(2.1)') + THREE_UNITS['src/lib/answer.cpp'],
   };
-  await nx(checkout('first', files), 'build', 'tools-user');
-  const second = checkout('second', files);
-  expect(await nx(second, 'build', 'tools-user')).toMatchObject({ compiled: [], linked: ['answer.so.2.1'] });
+  const [first, second] = await shareCache(checkout('first', files), checkout('second', files));
+  nx(first, 'build', 'tools-user');
+  expect(nx(second, 'build', 'tools-user')).toMatchObject({ compiled: [], linked: ['answer.so.2.1'] });
   expect(second.run('app/bin/tools/user')).toBe('42');
 });

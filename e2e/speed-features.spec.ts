@@ -1,4 +1,4 @@
-import { connect, createServer, type AddressInfo } from 'node:net';
+import { serve } from './support/native';
 import { Sandbox, until } from './support/sandbox';
 import { CONFIG, directives, prints, THREE_UNITS, under } from './support/sources';
 import { Workspace } from './support/workspace';
@@ -12,9 +12,10 @@ describe.each(['gcc', 'clang'])('with %s', (toolchain) => {
     const app = new Sandbox({
       ...USERS,
       'config.ini': `pch = auto\ntoolchain = ${toolchain}\ncflags = -Winvalid-pch -Werror\ninclude_dirs = inc`,
+      // The library's headers act on this macro, unless a precompiled copy of them has come before it.
       'src/macro.cpp': prints(
-        'CHECKED',
-        '#define _GLIBCXX_ASSERTIONS\n#include <utility>\n#include <array>\n#ifdef _GLIBCXX_ASSERTIONS\n#define CHECKED 7\n#endif',
+        '_GLIBCXX_USE_CXX11_ABI + _GLIBCXX_USE_DUAL_ABI * 7',
+        '#ifndef _GLIBCXX_USE_CXX11_ABI\n#define _GLIBCXX_USE_CXX11_ABI 0\n#endif\n#include <utility>\n#include <array>',
       ),
     });
     const compiles = (output: string) => output.match(/(?<=\] Compiling )\S+/g)?.sort() ?? [];
@@ -101,26 +102,9 @@ test('launcher = ccache serves a second build', () => {
 
 test('launcher = distcc compiles on a distccd', async () => {
   const app = new Sandbox({ ...THREE_UNITS, 'config.ini': 'launcher = distcc\njobs = 4' });
-  const probe = createServer();
-  await new Promise<void>((resolve) => probe.listen(0, '127.0.0.1', resolve));
-  const { port } = probe.address() as AddressInfo;
-  await new Promise((resolve) => probe.close(resolve));
-  const options = `--daemon --no-detach --listen 127.0.0.1 --allow 127.0.0.1 --port ${port} --log-stderr --log-level info --enable-tcp-insecure`;
-  const daemon = app.start(['distccd', ...options.split(' ')]);
-  let listening = false;
-  await until(
-    () => (
-      connect(port, '127.0.0.1')
-        .on('error', () => {})
-        .on('connect', function () {
-          listening = true;
-          this.end();
-        }),
-      listening
-    ),
-    daemon.output,
-  );
-  Object.assign(app.env, { DISTCC_HOSTS: `127.0.0.1:${port}`, DISTCC_FALLBACK: '0', DISTCC_DIR: app.top });
+  const options = '--daemon --no-detach --listen 127.0.0.1 --allow 127.0.0.1 --log-stderr --log-level info';
+  const daemon = await serve(app, (port) => `distccd ${options} --enable-tcp-insecure --port ${port}`.split(' '));
+  Object.assign(app.env, { DISTCC_HOSTS: `127.0.0.1:${daemon.port}`, DISTCC_FALLBACK: '0', DISTCC_DIR: app.top });
   app.lana('build');
   expect(app.edit('include/answer.h', '42', '43').exec(['lana', 'run', 'user']).stdout).toBe('43\n');
   await until(() => daemon.output().match(/COMPILE_OK/g)?.length === 5, daemon.output);

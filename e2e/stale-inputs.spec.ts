@@ -2,9 +2,8 @@
 // One program covers several kinds at once, a digit each, since a build through Nx takes seconds.
 import { utimesSync } from 'node:fs';
 import { ALL_DOORS, App } from './support/doors';
+import { define, installArchive } from './support/native';
 import { CONFIG, defines, directives, prints, THREE_UNITS } from './support/sources';
-
-const define = (name: string, value: number) => `#define ${name} ${value}\n`;
 
 describe.each(ALL_DOORS)('through %s', (door) => {
   test('a header that appears, goes, or is out of sight', () => {
@@ -67,13 +66,9 @@ int main() { printf("%d%d%d%d%d%d%d%d%d\\n", SHADOWED, PROBED, COMPUTED, FORCED,
       ),
     });
     const compiler = (value: number) => ({ '../tools/g++': `#!/bin/sh\nexec /usr/bin/g++ -DCOMPILER=${value} "$@"\n` });
-    const library = (folder: string, value: number) =>
-      app
-        .write({ '../ext.cpp': defines('ext', value) })
-        .sh(`cd ..; mkdir -p ${folder}; /usr/bin/g++ -c ext.cpp; ar rcs ${folder}/libext.a ext.o`);
     for (const n of [1, 2]) {
       app.write({ [`../a${n}/a.h`]: define('A', n), [`../b${n}/b.h`]: define('B', n) });
-      library(`l${n}`, n);
+      installArchive(app, `l${n}`, 'ext', n);
     }
     const withEnv = (env: Record<string, string>) => {
       for (const [name, folder] of Object.entries(env)) app.env[name] = `${app.top}/${folder}`;
@@ -85,7 +80,7 @@ int main() { printf("%d%d%d%d%d%d%d%d%d\\n", SHADOWED, PROBED, COMPUTED, FORCED,
     expect(withEnv({ CPATH: 'a2' })).toBe(2211);
     expect(withEnv({ CPLUS_INCLUDE_PATH: 'b2' })).toBe(2221);
     expect(withEnv({ LIBRARY_PATH: 'l2' })).toBe(2222);
-    library('l2', 3);
+    installArchive(app, 'l2', 'ext', 3);
     expect(app.values('app')).toEqual([2223]);
   });
 

@@ -1,7 +1,7 @@
 // Code bases that were not written for Lana. Their sources come from packages when the test runs.
 import { Sandbox } from './support/sandbox';
-import { directives } from './support/sources';
-import { Workspace } from './support/workspace';
+import { directives, under } from './support/sources';
+import { NX_JSON, Workspace } from './support/workspace';
 
 function fromNpm(spec: string, folder: string, files: Record<string, string>) {
   const app = new Sandbox(files);
@@ -14,46 +14,49 @@ function fromNpm(spec: string, folder: string, files: Record<string, string>) {
 const sourceCount = (app: Sandbox, unit: string) =>
   JSON.parse(app.lana('list', '--json')).units.find(({ name }) => name === unit).sources.length;
 
-test('GoogleTest builds through Nx as a shared library, and its samples pass', () => {
-  const samples = {
-    1: 'sample1.cc',
-    2: 'sample2.cc',
-    3: '',
-    4: 'sample4.cc',
-    5: 'sample1.cc',
-    6: '',
-    7: '',
-    8: '',
-    9: '',
-    10: '',
-  };
+test("the README's three Nx commands build GoogleTest as a shared library, and its samples pass", () => {
+  const helpers = { 1: 'sample1.cc', 2: 'sample2.cc', 4: 'sample4.cc', 5: 'sample1.cc' };
+  const samples = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
+  const entry = (n: number) =>
+    `name = sample${n}\nsources = samples/sample${n}_unittest.cc ${helpers[n] ? `samples/${helpers[n]}` : ''}\nlibraries = gtest_main\n`;
   const ws = new Workspace({
-    'config.ini':
-      'project_name = googletest\ninclude_dirs = .\ncflags = -g0\nexclude = src/gtest-all.cc, samples/sample?.cc',
-    'src/gtest.lana.h': directives(
-      'unit-name(lib/gtest)',
-      'shared(true)',
-      'sources(*.cc, !gtest_main.cc)',
-      'link(pthread)',
-    ),
-    'src/gtest_main.lana.h': directives(
-      'unit-name(lib/gtest_main)',
-      'kind(static)',
-      'sources(gtest_main.cc)',
-      'link(gtest)',
-    ),
+    'nx.json': JSON.stringify({ ...NX_JSON, plugins: [] }),
+    ...under('gtest', {
+      'config.ini': `project_name = googletest\ninclude_dirs = .\ncflags = -g0
+exclude = src/gtest-all.cc, samples/sample?.cc\n[tools]\n${samples.map(entry).join('')}`,
+      'src/gtest.lana.h': directives(
+        'unit-name(lib/gtest)',
+        'shared(true)',
+        'sources(*.cc, !gtest_main.cc)',
+        'link(pthread)',
+      ),
+      'src/gtest_main.lana.h': directives(
+        'unit-name(lib/gtest_main)',
+        'kind(static)',
+        'sources(gtest_main.cc)',
+        'link(gtest)',
+      ),
+    }),
   });
-  ws.sh('cp -r /usr/src/googletest/googletest/{src,include,samples} .');
-  for (const [n, more] of Object.entries(samples)) {
-    ws.append(
-      'config.ini',
-      `\n[tools]\nname = sample${n}\nsources = samples/sample${n}_unittest.cc ${more && `samples/${more}`}\nlibraries = gtest_main`,
-    );
-  }
-  ws.nx('build', 'googletest');
-  expect(sourceCount(ws, 'lib/gtest')).toBeGreaterThan(8);
-  expect(ws.sh('readelf -d bin/tools/sample1')).toContain('[gtest.so]');
-  for (const n of Object.keys(samples)) expect(ws.run(`bin/tools/sample${n}`)).toMatch(/PASSED.* [1-9]\d* tests?\./);
+  const affected = () => ws.commit().nx('affected', '-t', 'build', '--base=HEAD~1', '--head=HEAD');
+  ws.spy().commit().sh('cp -r /usr/src/googletest/googletest/{src,include,samples} gtest');
+  ws.nx('g', 'lana:init', 'myapp');
+  ws.edit('myapp/config.ini', /^/, 'uses = ../gtest\n').write({
+    'myapp/src/main.cpp': `${directives('unit-name(tools/main)', 'depends-units(googletest:lib/gtest_main)')}#include <gtest/gtest.h>
+TEST(Sum, Holds) { EXPECT_EQ(1 + 1, 2); }`,
+  });
+  ws.nx('build', 'tools-main');
+  expect(ws.run('myapp/bin/tools/main')).toContain('[  PASSED  ] 1 test.');
+
+  affected();
+  expect(ws.sh('readelf -d gtest/bin/tools/sample1')).toContain('[gtest.so]');
+  for (const n of samples) expect(ws.run(`gtest/bin/tools/sample${n}`)).toMatch(/PASSED.* [1-9]\d* tests?\./);
+
+  ws.edit('gtest/src/gtest_main.cc', 'Running main()', 'Edited main()').calls();
+  affected();
+  expect(ws.calls().compiled).toEqual(['src/gtest_main.cc']);
+  for (const program of ['myapp/bin/tools/main', 'gtest/bin/tools/sample1'])
+    expect(ws.run(program)).toContain('Edited main()');
 });
 
 test('LevelDB (C++) builds with one directive file, and its tests pass', () => {

@@ -32,6 +32,8 @@ const PACKAGES = {
     unzip: 'unzip',
     make: 'make',
     gdb: 'gdb',
+    strace: 'strace',
+    sccache: 'sccache',
     mold: 'mold',
     lld: 'ld.lld',
     distcc: 'distccd',

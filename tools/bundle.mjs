@@ -5,7 +5,8 @@ import { build } from 'esbuild';
 import glob from 'fast-glob';
 
 const sources = createHash('sha256');
-for (const file of glob.sync(['packages/*/src/**/*.ts', '!**/*.spec.ts']).sort()) sources.update(readFileSync(file));
+for (const file of glob.sync(['packages/*/src/**/*.ts', '!**/*.{spec,fixture}.ts']).sort())
+  sources.update(readFileSync(file));
 
 await build({
   entryPoints: {

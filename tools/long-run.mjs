@@ -1,7 +1,38 @@
-// The random-changes test at length. LANA_SEED, LANA_PROJECTS and LANA_STEPS override what it runs.
+// The tests that take too long for CI. Name `random` or `audit` to run one part.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { run } from 'jest';
+import config from '../jest.config.mjs';
 
-process.env.LANA_PROJECTS ??= '25';
-process.env.LANA_STEPS ??= '40';
-process.env.LANA_THROUGH_NX ??= '2';
-await run(['e2e/random-changes']);
+const folder = mkdtempSync(join(tmpdir(), 'lana-long-'));
+process.on('exit', () => rmSync(folder, { recursive: true }));
+
+/** LANA_SEED, LANA_PROJECTS and LANA_STEPS override what it runs. */
+async function random() {
+  process.env.LANA_PROJECTS ??= '50';
+  process.env.LANA_STEPS ??= '100';
+  process.env.LANA_RARITY ??= '40';
+  // Jest gives a file one core, so each core gets the file as a project of its own.
+  const count = availableParallelism();
+  const projects = Array.from({ length: count }, (_, index) => ({
+    ...config.projects[1],
+    rootDir: resolve('.'),
+    displayName: `shard ${index}`,
+    globals: { LANA_SHARD: [index, count] },
+  }));
+  await run(['--config', JSON.stringify({ ...config, projects }), 'e2e/random-changes']);
+}
+
+/** The e2e tests again. After each, its projects are built under strace. */
+async function audit() {
+  const counts = (process.env.LANA_AUDIT = join(folder, 'counts'));
+  writeFileSync(counts, '');
+  await run(['--selectProjects', 'e2e']);
+  delete process.env.LANA_AUDIT;
+  const builds = readFileSync(counts, 'utf8').split('\n').map(Number).filter(Boolean);
+  console.log(`Audited ${builds.reduce((sum, steps) => sum + steps, 0)} steps in ${builds.length} builds.`);
+}
+
+const chosen = process.argv.slice(2);
+for (const part of [audit, random]) if (chosen.length === 0 || chosen.includes(part.name)) await part();

@@ -10,6 +10,7 @@ export const DOORS = {
 
 export type Door = keyof typeof DOORS;
 export const ALL_DOORS = Object.keys(DOORS) as Door[];
+export const ONE_OF_EACH: Door[] = ['lana', 'nx with the daemon'];
 
 /** A workspace with one project in `app/`, built through one door. */
 export class App extends Workspace {

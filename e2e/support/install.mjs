@@ -7,9 +7,11 @@ import { join } from 'node:path';
 export default function install() {
   const home = realpathSync(mkdtempSync(join(tmpdir(), 'lana-e2e-')));
   const npm = (cwd, ...args) => execFileSync('npm', args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
-  const tarball = npm('.', 'pack', '--silent', '--pack-destination', home).trim().split('\n').at(-1);
+  const pack = () => join(home, npm('.', 'pack', '--silent', '--pack-destination', home).trim().split('\n').at(-1));
+  // LANA_TARBALL tries the tests on another build, to see that a new one fails there.
+  const tarball = process.env.LANA_TARBALL ?? pack();
   const nx = JSON.parse(readFileSync('node_modules/nx/package.json', 'utf8')).version;
   writeFileSync(join(home, 'package.json'), '{ "private": true }');
-  npm(home, 'install', '--prefer-offline', '--no-audit', `./${tarball}`, `nx@${nx}`);
+  npm(home, 'install', '--prefer-offline', '--no-audit', tarball, `nx@${nx}`);
   process.env.LANA_E2E_HOME = home;
 }

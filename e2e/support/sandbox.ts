@@ -2,6 +2,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
+import { auditAll } from './audit';
 
 export const HOME = process.env.LANA_E2E_HOME!;
 export const REPOSITORY = join(__dirname, '../..');
@@ -17,8 +18,13 @@ export interface Result {
 const open: Sandbox[] = [];
 
 afterEach(() => {
-  for (const sandbox of open.splice(0)) sandbox.close();
-});
+  const sandboxes = open.splice(0);
+  try {
+    if (process.env.LANA_AUDIT) expect(sandboxes.flatMap(auditAll)).toEqual([]);
+  } finally {
+    for (const sandbox of sandboxes) sandbox.close();
+  }
+}, 1_800_000);
 
 const INHERITED = Object.entries(process.env).filter(([name]) => ['HOME', 'LANG', 'TMPDIR'].includes(name));
 

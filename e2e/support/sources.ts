@@ -13,6 +13,12 @@ export function defines(name: string, expression: string | number, above = '') {
   return `${above}\nint ${name}() { return ${expression}; }\n`;
 }
 
+/** Prints 1 if it was compiled with optimisation, and else 0. */
+export const OPTIMIZED = prints(
+  'OPTIMIZED',
+  '#ifdef __OPTIMIZE__\n#define OPTIMIZED 1\n#else\n#define OPTIMIZED 0\n#endif',
+);
+
 export const CONFIG = 'project_name = app\n';
 
 /** `tools/main` prints 1 by itself; `tools/user` prints 42 from `lib/answer`. */

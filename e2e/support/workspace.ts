@@ -1,4 +1,5 @@
 import { symlinkSync } from 'node:fs';
+import { serve } from './native';
 import { HOME, Sandbox, type Files } from './sandbox';
 
 export const NX_JSON = { plugins: ['lana'], analytics: false, neverConnectToCloud: true };
@@ -7,6 +8,17 @@ export interface WorkspaceOptions {
   daemon?: boolean;
   batch?: boolean;
   name?: string;
+}
+
+export interface AgentRequest {
+  targets?: string[];
+  projects?: string[];
+  configuration?: string;
+  overrides?: object;
+  /** The ids of the tasks that this agent gets. Others have run the rest. */
+  only?: string[];
+  /** A shell command for after the graph is computed. */
+  between?: string;
 }
 
 /** An Nx workspace under git, with the packed Lana installed. */
@@ -39,6 +51,22 @@ export class Workspace extends Sandbox {
     return this.exec(['nx', ...args]).output;
   }
 
+  /** Runs tasks as an agent does. `statuses` says how each ended: `success`, `local-cache` and so on. */
+  tryAgent(request: AgentRequest = {}) {
+    const result = this.try(['node', `${__dirname}/agent.cjs`, JSON.stringify(request)]);
+    const statuses: Record<string, string> = JSON.parse(/^statuses: (.*)/m.exec(result.output)?.[1] ?? '{}');
+    return { ...result, statuses };
+  }
+
+  /** The tasks that an agent had to run, of those that it was asked for. */
+  agent(request?: AgentRequest): string[] {
+    const { code, output, statuses } = this.tryAgent(request);
+    if (code !== 0) throw new Error(`The agent exited with ${code}:\n${output}`);
+    return Object.keys(statuses)
+      .filter((id) => statuses[id] === 'success')
+      .sort();
+  }
+
   json(...args: string[]) {
     return JSON.parse(this.exec(['nx', ...args, '--json']).stdout);
   }
@@ -59,6 +87,13 @@ export class Workspace extends Sandbox {
     this.sh('git reset -q --hard HEAD~1');
     return names;
   }
+}
+
+/** Gives the workspaces one remote cache. */
+export async function shareCache<T extends Workspace[]>(...workspaces: T): Promise<T> {
+  const { port } = await serve(workspaces[0], (free) => ['node', `${__dirname}/cache-server.cjs`, String(free)]);
+  for (const { env } of workspaces) env.NX_SELF_HOSTED_REMOTE_CACHE_SERVER = `http://127.0.0.1:${port}`;
+  return workspaces;
 }
 
 export function allCached(output: string) {

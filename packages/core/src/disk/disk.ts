@@ -92,6 +92,9 @@ export class Disk {
   private readonly links = new Map<string, boolean>();
   private readonly realPaths = new Map<string, string>();
 
+  /** How many writes it has taken in. */
+  writes = 0;
+
   constructor(readonly cache: FileCache = new FileCache()) {}
 
   stat(path: string): Entry | undefined {
@@ -187,6 +190,7 @@ export class Disk {
 
   /** Takes in a file that Lana has just written or removed. No other write is under way, so it is not racy. */
   wrote(path: string): void {
+    this.writes++;
     const entry = look(path);
     this.entries.set(path, entry && { ...entry, racy: false });
     this.contents.delete(path);

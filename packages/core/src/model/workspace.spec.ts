@@ -1,10 +1,10 @@
 // Reading and planning, on real folders and with no compiler.
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { mkdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { postOrder } from '../collections';
 import { Disk } from '../disk/disk';
 import { Flags } from '../flags/flags';
+import { root, write } from '../folder.fixture';
 import { Planner } from '../plan/planner';
 import { formatProblem } from '../problem';
 import { Scanner } from '../sources/scanner';
@@ -12,17 +12,10 @@ import { searchPath } from '../sources/search-path';
 import { Toolchain } from '../toolchain/toolchain';
 import { Workspace } from './workspace';
 
-let root: string;
-beforeEach(() => (root = realpathSync(mkdtempSync(join(tmpdir(), 'lana-model-')))));
-afterEach(() => rmSync(root, { recursive: true }));
-
 const unit = (...directives: string[]) => directives.map((directive) => `// build-directive: ${directive}\n`).join('');
 
 function read(files: Record<string, string>) {
-  for (const [name, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(root, name)), { recursive: true });
-    writeFileSync(join(root, name), text);
-  }
+  write(files);
   const disk = new Disk();
   const project = new Workspace(disk, {}, {}).project(root);
   const planner = new Planner(new Toolchain(disk, {}, {}), [project]);

@@ -9,9 +9,10 @@ import { formatDepfile, parseDepfile } from '../toolchain/depfile';
 import { NO_PATHS, type Dependencies, type Search } from '../toolchain/search';
 import type { Toolchain } from '../toolchain/toolchain';
 import { CACHE_VERSION } from '../version';
-import { ABSENT, Facts, type Fact, type FactGroup } from './facts';
+import { ABSENT, Facts } from './facts';
 import { commandChange, factChange, toolChange } from './reasons';
 import { RecordStore, type StepRecord } from './store';
+import { Verdicts } from './verdicts';
 
 export function commandOf(step: Step): string {
   const { commands, outputs } = step.followUp();
@@ -41,9 +42,7 @@ function sealOf({ command, tool, outputs, inputs, system }: StepRecord): string 
 export class Records {
   readonly facts: Facts;
   readonly store: RecordStore;
-  private changes = new Map<FactGroup, Fact | undefined>();
-  private holds = new Map<Fact, boolean>();
-
+  private readonly verdicts: Record<'own' | 'system', Verdicts>;
   private readonly orders = new WeakMap<Search, string>();
 
   /** `isShared` tells the files that several steps write. */
@@ -54,6 +53,7 @@ export class Records {
   ) {
     const { root, settings } = project;
     this.facts = new Facts(toolchain.disk, project);
+    this.verdicts = { own: new Verdicts(this.facts), system: new Verdicts(this.facts) };
     this.store = new RecordStore(root, join(root, `${stateFolder(project)}/records-${settings.profile}`));
   }
 
@@ -124,8 +124,7 @@ export class Records {
 
   /** Drops the verdicts on facts, after a file turned out to have changed. */
   recheck(): void {
-    this.changes = new Map();
-    this.holds = new Map();
+    for (const verdicts of Object.values(this.verdicts)) verdicts.forget();
   }
 
   private compare(step: Step, record: StepRecord | undefined): string | undefined {
@@ -134,9 +133,12 @@ export class Records {
     const command = commandOf(step);
     if (record.command !== command) return commandChange(record.command, command);
     if (record.tool !== tool) return toolChange(record.tool, tool, step.command[0] ?? '');
+    const { own, system } = this.verdicts;
+    // One step's output is another's input, so a verdict holds only until the next write. No step writes a system file.
+    own.keepSince(this.toolchain.disk.writes);
     // Outputs come last: a changed input is the better reason.
     for (const group of [record.inputs, record.system, record.outputs]) {
-      const fact = remember(this.changes, group, () => group.facts.find((one) => !this.isTrue(one)));
+      const fact = (group === record.system ? system : own).firstFalse(group);
       if (fact) return factChange(fact, this.facts.state(fact[0], fact[1]), group === record.outputs);
     }
     if (record.order !== this.orderOf(step)) return 'the folders that it searches are not the same';
@@ -157,10 +159,6 @@ export class Records {
   private orderOf(step: Step): string {
     const search = step.search(this.toolchain);
     return search ? remember(this.orders, search, () => digest(search.order)) : '';
-  }
-
-  private isTrue(fact: Fact): boolean {
-    return remember(this.holds, fact, () => this.facts.state(fact[0], fact[1]) === fact[2]);
   }
 
   /** Makes a step's record again from its depfile, and keeps it if it is the one that the depfile was sealed with. */

@@ -63,14 +63,14 @@ export class Scanner {
   lookUp(include: Include, folder: string): Lookups {
     const form = include.charAt(0);
     return remember(this.byName, form === '"' ? `${folder}\0${include}` : include, () => {
-      const { quote, angle } = this.search;
+      const { quote, disputed, angle } = this.search;
       const lookups: Lookups = { found: [], missing: [], passed: include.includes('..') ? [] : undefined };
       for (const place of form === '<' ? angle : [...(form === '"' ? [folder] : []), ...quote, ...angle]) {
         const path = this.disk.resolve(place, include.slice(1), lookups.passed);
         const found = !this.scope.hides?.(path) && this.disk.holds(path);
         (found ? lookups.found : lookups.missing).push(path);
         // Where #include_next resumes depends on how its file was reached, so all its candidates count.
-        if (found && form !== '+') break;
+        if (found && form !== '+' && (form === '<' || !disputed.includes(place))) break;
       }
       return lookups;
     });

@@ -13,6 +13,8 @@ export interface SearchPath {
   cwd: string;
   /** Searched for `"name"` only. */
   quote: string[];
+  /** Those of `quote` that are system folders too. Clang searches them there, and GCC does not. */
+  disputed: string[];
   angle: string[];
   /** Those of `angle` that are built into the compiler. */
   system: string[];
@@ -52,11 +54,15 @@ export function searchPath(disk: Disk, cwd: string, flags: Flags, around?: Surro
   const { env = {}, language, system = [] } = around ?? {};
   const byLanguage = pathList(language === 'c++' ? env.CPLUS_INCLUDE_PATH : env.C_INCLUDE_PATH);
   const late = resolve([...given('system-dir'), ...byLanguage, ...system, ...given('after-dir')]);
-  // Compilers ignore an -I that names a system folder, which keeps its later place.
-  const early = resolve([...given('include-dir'), ...pathList(env.CPATH)]).filter((folder) => !late.includes(folder));
+  const identityOf = (folder: string): string => disk.stat(folder)?.identity ?? folder;
+  const isLate = (folder: string): boolean => late.some((other) => identityOf(other) === identityOf(folder));
+  // Compilers ignore an -I that leads to a system folder, which keeps its later place.
+  const early = resolve([...given('include-dir'), ...pathList(env.CPATH)]).filter((folder) => !isLate(folder));
+  const quote = resolve(given('quote-dir'));
   return {
     cwd,
-    quote: resolve(given('quote-dir')),
+    quote,
+    disputed: quote.filter(isLate),
     angle: [...early, ...late],
     system,
     frameworks: [],

@@ -42,9 +42,10 @@ export function describeCompiler(inquiry: Inquiry, language: string): Compiler {
     inquiry.restsOn(inquiry.resolve(skipped));
 
   const [, frontEnd, frontEndFlags = ''] = /^ "?(.*?)"? (-cc1 .*|-E .*)/m.exec(verbose) ?? [];
-  inquiry.addHelper(frontEnd);
-  inquiry.addHelper(inquiry.compiler('-print-prog-name=as').trim());
   inquiry.addInstallation(verbose);
+  inquiry.addHelper(frontEnd);
+  // objcopy splits off the debug information.
+  for (const name of ['as', 'objcopy']) inquiry.addHelperCalled(name);
   const version = verbose.match(/^(?:Target: .*|.*\bversion \d.*)/gm);
   // What -march=native came to on this machine.
   const machine = frontEndFlags.match(/(?<=\s)(?:-m\S+|-target-(?:cpu|feature) \S+)/g);

@@ -42,6 +42,7 @@ export class Inquiry {
   private readonly parts = new Set<string>();
   private readonly env: NodeJS.ProcessEnv;
   private searchDirs?: string;
+  private target?: string;
 
   constructor(
     readonly disk: Disk,
@@ -85,21 +86,31 @@ export class Inquiry {
     if (!name) return undefined;
     const path = locate(this.disk, slashes(name), this.question.cwd, this.env);
     const folders = this.folders('programs').map((folder) => this.resolve(folder));
-    // A new program of its name would take its place.
-    for (const folder of [...folders, ...stablePath(this.env)]) this.restsOn(join(folder, basename(slashes(name))));
+    // A new program of its name would take its place, with or without the target before it.
+    const plain = basename(slashes(name)).replace(`${this.target}-`, '');
+    for (const folder of [...folders, ...stablePath(this.env)])
+      for (const rival of [plain, `${this.target}-${plain}`]) this.restsOn(join(folder, rival));
     if (path) this.addPart(path);
     return path;
   }
 
-  /** Takes in what a verbose compiler says of its own files and installation. */
+  /** `addHelper` for the program that the compiler would run under this name. */
+  addHelperCalled(name: string): string | undefined {
+    return this.addHelper(this.compiler(`-print-prog-name=${name}`).trim());
+  }
+
+  /** Takes in what a verbose compiler says of its own files and installation. It comes before any helper. */
   addInstallation(verbose: string): void {
+    this.target = /^Target: (.*)/m.exec(verbose)?.[1];
     this.addHelper(/^COLLECT_GCC=(.*)/m.exec(verbose)?.[1]);
     for (const [, file = ''] of verbose.matchAll(/^(?:Reading specs from|Configuration file:) (.*)/gm))
       this.addPart(this.resolve(file));
     const gcc = /^Selected GCC installation: (.*)/m.exec(verbose)?.[1];
     // Clang takes the newest GCC that it finds, and those of a sysroot's folders that exist.
     if (gcc) this.restsOn(dirname(this.resolve(gcc)), true);
-    else for (const folder of this.folders('libraries')) this.restsOn(join(this.resolve(folder), 'specs'));
+    else
+      for (const folder of [...this.folders('programs'), ...this.folders('libraries')])
+        this.restsOn(join(this.resolve(folder), 'specs'));
     for (const sysroot of new Flags(this.question.command.slice(1)).values('sysroot')) {
       for (const folder of ['.', 'lib', 'usr', 'usr/lib', 'usr/include'])
         this.restsOn(join(this.resolve(sysroot), folder), true);

@@ -86,10 +86,9 @@ export function describeLinker(inquiry: Inquiry, libraryPath: string[]): Linker 
   // GCC runs the linker through collect2.
   const chosen = new Flags(words).values('linker').at(-1);
   const direct = program !== undefined && !basename(program).startsWith('collect2');
-  const ld = inquiry.addHelper(
-    direct ? program : inquiry.compiler(`-print-prog-name=ld${chosen ? `.${chosen}` : ''}`).trim(),
-  );
-  if (!direct && new Flags(words).has('lto')) inquiry.addHelper(inquiry.compiler('-print-prog-name=lto1').trim());
+  const ld = direct ? inquiry.addHelper(program) : inquiry.addHelperCalled(chosen ? `ld.${chosen}` : 'ld');
+  if (!direct && new Flags(words).has('lto')) inquiry.addHelperCalled('lto1');
+  for (const { name, value } of line.all('input')) if (name === '-plugin') inquiry.addHelper(value);
 
   const named = line.values('sysroot').at(-1) ?? (ld && /^\/.*/.exec(inquiry.run([ld, '--print-sysroot']))?.[0]);
   const sysroot = named && named !== '/' ? inquiry.resolve(named) : '';

@@ -85,7 +85,7 @@ export function verify(verification: Verification): void {
 /** A cache entry without one of the task's files would restore a wrong build. Returns warnings. */
 export function checkOutputs({ session, workspaceRoot, task }: Verification, declared: string[]): Problem[] {
   const { project, folder = '', steps } = task;
-  const outputs = declared.map((output) => join(workspaceRoot, output.replace(/\\(.)/g, '$1')));
+  const outputs = declared.map((output) => join(workspaceRoot, output.replace(/\\(.)|\/\*\*$/g, '$1')));
   const isStray = (path: string): boolean => {
     const file = join(project.root, path);
     return isInside(workspaceRoot, file) && !outputs.some((output) => isInside(output, file));

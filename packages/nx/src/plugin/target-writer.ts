@@ -155,8 +155,11 @@ export class TargetWriter {
     const byView = makers.map(([view, task]) => ({ profile: view.profile, outputs: this.outputs(task, view) }));
     const [plain] = byView;
     // Nx would otherwise cache a program's counts with the objects beside them, and remove them when it restores those.
+    // Beside a negation, a folder whose name has escapes matches only with the `/**`.
     const withoutCounts = (outputs: string[]): string[] =>
-      executor === 'lana:compile' ? [...outputs, `!${outputs[0]}/**/*${COUNTS_EXTENSION}`] : outputs;
+      executor === 'lana:compile'
+        ? [`${outputs[0]}/**`, ...outputs.slice(1), `!${outputs[0]}/**/*${COUNTS_EXTENSION}`]
+        : outputs;
     if (byView.every(({ outputs }) => outputs.join() === plain?.outputs.join())) {
       const fallback = `{options.profile ?? ${this.project.settings.profile}}`;
       return {

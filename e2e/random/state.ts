@@ -1,0 +1,170 @@
+// A model of a small project and its surroundings, and the changes that can happen to it.
+import fc from 'fast-check';
+
+export const HEADERS = ['a', 'b', 'c'] as const;
+/** `ignored` is hidden from git. The others after `include` lie outside the workspace. */
+export const HEADER_PLACES = ['src', 'ignored', 'include', 'outside', 'first', 'second', 'sdk1', 'sdk2'] as const;
+export const LIBRARY_PLACES = ['vendor', 'outside', 'multiarch', 'env', 'local'] as const;
+
+export type HeaderPlace = (typeof HEADER_PLACES)[number];
+export type LibraryPlace = (typeof LIBRARY_PLACES)[number];
+
+export interface Library {
+  kind: 'shared' | 'static';
+  value: number;
+  header: string;
+  /** The sources that its glob takes. */
+  parts: number[];
+  /** Whether the first library calls, and whether it links, the second. The two can disagree, which must fail. */
+  calls: boolean;
+  links: boolean;
+  flag: number;
+  /** Whether the variable that it exports is one that it writes to. */
+  writable: boolean;
+}
+
+export interface Program {
+  name: string;
+  value: number;
+  header: string;
+  /** How it names its header. `far` is a macro that leads out of the include folders. */
+  form: 'plain' | 'macro' | 'probe' | 'far';
+  library: number;
+  static: boolean;
+  broken: boolean;
+  map: boolean;
+  postLink: boolean;
+}
+
+/** A copy of the library `external`. */
+export interface External {
+  form: 'archive' | 'thin' | 'script' | 'shared';
+  value: number;
+}
+
+export interface State {
+  /** By `<place>/<name>`. */
+  headers: Record<string, number | undefined>;
+  externals: Partial<Record<LibraryPlace, External>>;
+  libraries: Library[];
+  programs: Program[];
+  common: number[];
+  /** Values that each reach every program by a way of their own. */
+  values: Record<(typeof VALUES)[number], number>;
+  /** Which of two targets a symlink has: the `-isystem` folder's, and a header's. */
+  symlinks: { sdk: number; header: number };
+  switches: Record<(typeof SWITCHES)[number], boolean>;
+  linker: 'bfd' | 'gold' | 'lld' | 'mold';
+  toolchain: 'gcc' | 'clang';
+  profile: 'debug' | 'release';
+}
+
+const VALUES = [
+  'flag',
+  'compiler',
+  'cpath',
+  'hookInput',
+  'hookScript',
+  'shader',
+  'far',
+  'script',
+  'compileResponse',
+  'linkResponse',
+  'embedded',
+] as const;
+const SWITCHES = ['reversed', 'sysroot', 'ccache', 'splitDwarf', 'ownDepfiles'] as const;
+
+export const DAMAGE = {
+  'delete bin': 'rm -rf bin',
+  'delete build': 'rm -rf build',
+  'delete side outputs': 'find . -name "*.dwo" -o -name "*.map" -o -name "*.copy" | xargs rm -f',
+  'overwrite outputs': 'find bin -type f -exec sh -c \'echo junk > "$1"\' - {} \\;',
+  'overwrite objects': 'find build -name "*.o" -exec truncate -s 9 {} +',
+  'spoil records': 'truncate -s 50 build/.lana/records-* build/.lana/files',
+  touch: 'find src include -type f -exec touch {} +',
+};
+
+const small = fc.integer({ min: 1, max: 3 });
+const which = fc.integer({ min: 0, max: 1 });
+const header = fc.constantFrom(...HEADERS);
+const rarely = fc.integer({ min: 0, max: 11 }).map((n) => n === 11);
+const linker = fc.constantFrom('bfd', 'gold', 'lld', 'mold');
+const toolchain = fc.constantFrom('gcc', 'gcc', 'clang');
+const external = fc.record({ form: fc.constantFrom('archive', 'thin', 'script', 'shared'), value: small });
+const library = fc.record({
+  kind: fc.constantFrom('shared', 'static'),
+  value: small,
+  header,
+  parts: fc.subarray([1, 2]),
+  calls: fc.boolean(),
+  links: rarely.map((no) => !no),
+  flag: small,
+  writable: fc.boolean(),
+});
+const program = (base: string) =>
+  fc.record({
+    // As a folder, the program takes the place of a file of the same name.
+    name: fc.constantFrom(base, `${base}-renamed`, `${base}/inside`),
+    value: small,
+    header,
+    form: fc.constantFrom('plain', 'macro', 'probe', 'far'),
+    library: which,
+    static: rarely,
+    broken: rarely,
+    map: fc.boolean(),
+    postLink: fc.boolean(),
+  });
+const each = <T>(names: readonly string[], value: fc.Arbitrary<T>) =>
+  fc.record(Object.fromEntries(names.map((name) => [name, value])));
+
+export const anyState = fc.record({
+  // They start late in the search, so that most new ones shadow them.
+  headers: fc.constant({ 'include/a': 1, 'outside/b': 1, 'sdk1/c': 1, 'sdk2/c': 1 }),
+  externals: fc.constant({ env: { form: 'archive', value: 1 } }),
+  libraries: fc.tuple(library, library),
+  programs: fc.tuple(program('p'), program('q')),
+  common: fc.subarray([1, 2]),
+  values: each(VALUES, small),
+  symlinks: each(['sdk', 'header'], which),
+  switches: each(SWITCHES, fc.boolean()),
+  linker,
+  toolchain,
+  profile: fc.constantFrom('debug', 'release'),
+}) as unknown as fc.Arbitrary<State>;
+
+type Path = (string | number)[];
+export type Change = { set: [Path, unknown] } | { damage: keyof typeof DAMAGE } | { undo: true };
+
+function set(weight: number, path: (string | number | fc.Arbitrary<string | number>)[], value: fc.Arbitrary<unknown>) {
+  const parts = path.map((part) => (typeof part === 'object' ? part : fc.constant(part)));
+  return { weight, arbitrary: fc.record({ set: fc.tuple(fc.tuple(...parts), value) }) };
+}
+
+const headerPath = fc.tuple(fc.constantFrom(...HEADER_PLACES), header).map((parts) => parts.join('/'));
+
+export const anyChange = fc.oneof(
+  set(8, ['headers', headerPath], fc.option(small, { nil: undefined, freq: 3 })),
+  set(6, ['externals', fc.constantFrom(...LIBRARY_PLACES)], fc.option(external, { nil: undefined, freq: 3 })),
+  set(2, ['libraries', which], library),
+  set(2, ['libraries', which, fc.constantFrom('value', 'flag')], small),
+  set(2, ['libraries', which, 'writable'], fc.boolean()),
+  set(1, ['libraries', which, 'parts'], fc.subarray([1, 2])),
+  set(2, ['programs', 0], program('p')),
+  set(2, ['programs', 1], program('q')),
+  set(1, ['common'], fc.subarray([1, 2])),
+  set(10, ['values', fc.constantFrom(...VALUES)], small),
+  set(3, ['symlinks', fc.constantFrom('sdk', 'header')], which),
+  set(3, ['switches', fc.constantFrom(...SWITCHES)], fc.boolean()),
+  set(2, ['linker'], linker),
+  set(1, ['toolchain'], toolchain),
+  set(1, ['profile'], fc.constantFrom('debug', 'release')),
+  { weight: 4, arbitrary: fc.record({ damage: fc.constantFrom(...Object.keys(DAMAGE)) }) },
+  { weight: 4, arbitrary: fc.constant({ undo: true }) },
+) as fc.Arbitrary<Change>;
+
+export function withValue(state: State, [path, value]: [Path, unknown]): State {
+  const next = structuredClone(state);
+  const parent = path.slice(0, -1).reduce((node, key) => node[key], next);
+  parent[path.at(-1)!] = value;
+  return next;
+}

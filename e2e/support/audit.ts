@@ -1,0 +1,212 @@
+// Builds a project under strace, and lists what a compile or link touched that Lana's record of it does not cover.
+import * as fs from 'node:fs';
+import { basename, dirname, relative, resolve } from 'node:path';
+import type { Sandbox } from './sandbox';
+
+interface Access {
+  path: string;
+  /** The program that made the call. */
+  by: string;
+  read: boolean;
+}
+
+/** What a tool may touch with no record of it. docs/caching.md has the same list. */
+const ALLOWED: Record<string, (access: Access, argv: string[]) => boolean> = {
+  "the kernel's views and the system's settings": ({ path }) =>
+    /^\/(?:proc|sys|dev|etc|usr\/lib\/(?:os-release|ssl))(?:\/|$)/.test(path),
+  'translations and character sets': ({ path }) => /^\/usr\/.*\/(?:locale|gconv|terminfo|zoneinfo)(?:\/|$)/.test(path),
+  'libraries that a tool loads for itself': ({ path, by }) =>
+    by.endsWith('mold') && /^\/usr\/lib\/(?:[^.]*|.*\blib(?:iomp|tbb|irml).*)$/.test(path),
+  'the search for the compiler, which every build repeats': ({ path, read }, [compiler]) =>
+    !read && basename(path) === basename(compiler),
+  'helpers that are looked for and not run, or looked for among npm packages': ({ path, read }) =>
+    !read && /\/(?:[\w-]+-)?(?:g?nm|g?strip|real-ld|collect-ld|gcc|lto-wrapper)$|\/node_modules\/\.bin\//.test(path),
+  "Clang's search for installations": ({ path, by }) =>
+    by.includes('clang') &&
+    /\/gcc(?:-cross)?(?:\/|$)|cuda|nvvm|ptxas|rocm|hipVersion|\/llvm-\d+\/|^\/(?:usr\/)?(?:opt|include|lib(?:x?32|64)?|local\/\w+)$|-linux-gnu[\w-]*(?:$|\/(?:lib|include|bin)\d*$)/.test(
+      path,
+    ),
+  'whether a search folder exists, or an option is a file': ({ path, read }) =>
+    !read && (basename(path).startsWith('--') || !!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()),
+};
+
+interface Trace {
+  cwd: string;
+  argv: string[];
+  accesses: Access[];
+  /** What its processes created. */
+  written: Set<string>;
+}
+
+/** By absolute path. */
+type Aspects = Map<string, string>;
+
+const text = (quoted: string) =>
+  Buffer.from(
+    quoted.replace(/\\([0-7]{1,3}|.)/g, (_, code) => (/\d/.test(code) ? String.fromCharCode(parseInt(code, 8)) : code)),
+    'latin1',
+  ).toString();
+const strings = (line: string) => [...line.matchAll(/"((?:\\.|[^"\\])*)"/g)].map(([, quoted]) => text(quoted));
+
+/** Leaves `..` for the kernel to follow. */
+const resolveLoosely = (cwd: string, name: string) => (name.startsWith('/') ? name : `${cwd}/${name}`);
+
+/** Where a path leads, as far as it exists. */
+function real(path: string): string {
+  try {
+    return fs.realpathSync.native(path);
+  } catch {
+    return resolve(real(dirname(path)), basename(path));
+  }
+}
+
+function collect(logs: string, pid: string, trace: Trace, parent: string) {
+  let [by, loading] = [parent, false];
+  for (const line of fs.readFileSync(`${logs}/t.${pid}`, 'latin1').split('\n')) {
+    const [, call, result] = /^(\w+)\(.* = (-?\d+)/.exec(line) ?? [];
+    if (!call) continue;
+    if (/fork|clone/.test(call) && fs.existsSync(`${logs}/t.${result}`)) collect(logs, result, trace, by);
+    // Until this call, it is the loader that looks for the tool's own shared libraries.
+    if (call === 'set_tid_address') loading = false;
+    const names = strings(line);
+    if (loading || !names[0] || /^(?:chdir|getcwd|readlink|statfs|unlink|rmdir)/.test(call)) continue;
+    const resolved = (name: string) => (name.startsWith('/proc/') ? name : real(resolveLoosely(trace.cwd, name)));
+    const [path, other] = names.map(resolved);
+    if (call === 'execve' && result === '0') [by, loading] = [path, true];
+    if (/O_CREAT|^(?:mkdir|rename|link|symlink|creat)/.test(line))
+      [path, other].forEach((one) => trace.written.add(one));
+    else
+      trace.accesses.push({
+        path,
+        by,
+        read: /^open|^execve/.test(call) && result !== '-1' && !line.includes('O_DIRECTORY'),
+      });
+  }
+}
+
+/** A step is a process that a resident shell has started in a project's folder. */
+function tracesIn(logs: string): Trace[] {
+  return fs.readdirSync(logs).flatMap((name) => {
+    const log = fs.readFileSync(`${logs}/${name}`, 'latin1');
+    const [, cwd, argv] = /^chdir\((".*")\) += 0\n(?:.*\n)*?execve\(".*?", \[(.*)\], .* = 0$/m.exec(log) ?? [];
+    if (!argv) return [];
+    const trace = { cwd: strings(cwd)[0], argv: strings(argv), accesses: [], written: new Set<string>() };
+    collect(logs, name.slice('t.'.length), trace, '');
+    return trace;
+  });
+}
+
+const body = (file: string) => JSON.parse(fs.readFileSync(file, 'utf8').replace(/^.*\n/, ''));
+
+function recordsIn(sandbox: Sandbox) {
+  const files = sandbox.sh(`find '${sandbox.top}' -path '*/.lana/records-*' -type f`).split('\n').filter(Boolean);
+  return files.map(body).flatMap(({ root, facts, groups, steps }) =>
+    steps.map(([output, command, , , ...indexes]) => {
+      const [outputs, inputs, system] = indexes
+        .slice(0, 3)
+        .map((index) => groups[index][1].map((fact) => [real(resolve(root, facts[fact][0])), facts[fact][1]]));
+      // One file can have several names, and counts by the most that is known of it.
+      const aspects: Aspects = new Map(
+        [...outputs, ...inputs, ...system].sort(([, a], [, b]) => Number(a !== 'presence') - Number(b !== 'presence')),
+      );
+      return { root, output, words: command.split('\0'), outputs: outputs.map(([path]) => path), aspects };
+    }),
+  );
+}
+
+/** The files that Lana's notes on the compilers rest on. A step's record holds a digest of those as its tool. */
+function toolchainOf(cache: string): Aspects {
+  const folder = `${cache}/lana/compilers`;
+  const names = fs.existsSync(folder) ? fs.readdirSync(folder) : [];
+  const basis = names.flatMap((name) => body(`${folder}/${name}`).basis);
+  return new Map(basis.map(([path, , listed]) => [real(path), listed ? 'listing' : 'content']));
+}
+
+function isCovered({ path, read }: Access, aspects: Aspects, folders: Set<string>): boolean {
+  if (aspects.get(path) === 'content' || folders.has(path) || (!read && aspects.has(path))) return true;
+  if (read && fs.statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
+  // A listed folder answers for what it holds, and a missing one for all that it lacks.
+  for (let folder = dirname(path); folder !== '/'; folder = dirname(folder)) {
+    if (aspects.get(folder) === 'listing' || (aspects.has(folder) && !fs.existsSync(folder))) return true;
+  }
+  return false;
+}
+
+export interface Audit {
+  /** How many compiles and links were checked. */
+  steps: number;
+  uncovered: string[];
+}
+
+/** `folder` holds the project, which has not been built. */
+export function audit(sandbox: Sandbox, folder: string, ...args: string[]): Audit {
+  const logs = fs.mkdtempSync(`${sandbox.top}/strace-`);
+  const own = sandbox.env;
+  // A fresh note on the compilers, so that no other test's can cover for a gap in it.
+  sandbox.env = { ...own, XDG_CACHE_HOME: `${logs}.cache`, TMPDIR: fs.mkdtempSync(`${logs}.tmp`) };
+  const strace = ['strace', '-ff', '-qq', '--seccomp-bpf', '-s', '4096', '-e', 'trace=%file,%process,set_tid_address'];
+  sandbox.try([...strace, '-o', `${logs}/t`, 'lana', 'build', '-k', ...args], { cwd: folder });
+  const { TMPDIR } = sandbox.env;
+  sandbox.env = own;
+
+  const records = recordsIn(sandbox);
+  const toolchain = toolchainOf(`${logs}.cache`);
+  const result: Audit = { steps: 0, uncovered: [] };
+  for (const { cwd, argv, accesses, written } of tracesIn(logs)) {
+    const target = argv.includes('-MQ') ? argv[argv.indexOf('-MQ') + 1] : argv[argv.indexOf('-o') + 1];
+    const isIts = ({ root, output, words }) =>
+      root === cwd &&
+      basename(output) === basename(target) &&
+      words.every((word) => !word.endsWith('.o') || word.endsWith(output) || argv.includes(word));
+    const record = records.find(
+      (one) => isIts(one) && (!argv.includes('-MQ') || resolve(cwd, one.output) === resolve(cwd, target)),
+    );
+    if (!argv.includes('-o') || !record || /glslc/.test(argv[0])) continue;
+    result.steps++;
+    // A shared library of the project counts by its interface, and a precompiled header by what it was made from.
+    const standsIn = records.filter(({ output, outputs }) =>
+      outputs.some((path) =>
+        path.endsWith('.interface') ? record.aspects.has(path) : /\/pch\.h\.[gp]ch$/.test(output),
+      ),
+    );
+    const aspects: Aspects = new Map([
+      ...toolchain,
+      ...record.aspects,
+      ...standsIn.flatMap(({ outputs }) => outputs.map((path) => [path, 'content'])),
+    ]);
+    for (const [path, aspect] of toolchain) aspects.set(path, aspect);
+    const folders = new Set(['/']);
+    for (const path of aspects.keys()) for (let up = dirname(path); !folders.has(up); up = dirname(up)) folders.add(up);
+    for (const access of accesses) {
+      const { path, by } = access;
+      const isLanas =
+        written.has(path) ||
+        path.startsWith(TMPDIR!) ||
+        /\/\.lana\/(?:tmp|pch)(?:\/|$)|\.utf8\.\w+(?:\.gch)?$/.test(path);
+      const mayBeAllowed = !access.read || !path.startsWith(sandbox.top);
+      const allowed = mayBeAllowed && Object.values(ALLOWED).some((allows) => allows(access, argv));
+      if (!isLanas && !allowed && !isCovered(access, aspects, folders))
+        result.uncovered.push(`${basename(by)} ${access.read ? 'read' : 'looked for'} ${path}`);
+    }
+  }
+  result.uncovered = [...new Set(result.uncovered)].sort();
+  return result;
+}
+
+/** Audits every project in a sandbox as its test has left it, with both compilers. Some of them do not build. */
+export function auditAll(sandbox: Sandbox): string[] {
+  const configs = sandbox.sh(`find '${sandbox.root}' -name node_modules -prune -o -name config.ini -print`);
+  const folders = configs ? configs.split('\n').map((file) => relative(sandbox.root, dirname(file))) : ['.'];
+  // The scripts that tests put in front of the real tools read and write files of their own.
+  sandbox.write({ '../tools': null });
+  return folders.flatMap((folder) =>
+    ['gcc', 'clang'].flatMap((toolchain) => {
+      sandbox.sh(
+        `find . -name node_modules -prune -o -path '*/.lana/records-*' -type f -exec rm {} + -o -name '*.d' -type f -exec rm {} +`,
+      );
+      const { steps, uncovered } = audit(sandbox, folder, '--toolchain', toolchain);
+      fs.appendFileSync(process.env.LANA_AUDIT!, `${steps}\n`);
+      return uncovered;
+    }),
+  );
+}

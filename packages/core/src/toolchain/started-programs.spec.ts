@@ -1,0 +1,25 @@
+import { Disk } from '../disk/disk';
+import { names, root, write } from '../folder.fixture';
+import { startedBy } from './started-programs';
+
+function started(line: string) {
+  const { files, names: programs } = startedBy(new Disk(), [line], root, { TOOL: 'from-env' });
+  return [...programs.sort(), ...names(files).map((name) => `./${name}`)].join(' ');
+}
+
+test.each([
+  ['a x | b && c; d || (e)', 'a b c d e'],
+  ['A=1 a >b <c 2>&1 # d', 'a'],
+  [`echo "$(a)" \`b\` '$(c)' "d; e"`, 'a b'],
+  ['if a; then b; fi; for x in y; do c; done', 'a b c'],
+  ['env A=1 timeout 5 a', 'a env timeout'],
+  [`sh -ec 'a; b'`, 'a b sh'],
+  ['$TOOL; T=own; $T; ${UNSET:-fallback}', 'fallback from-env own'],
+  ['cd sub && ./gen', './sub/gen'],
+  [`"my tools/gen" x`, './my tools/gen'],
+])('%s starts %s', (line, expected) => expect(started(line)).toBe(expected));
+
+test('it follows interpreters to their scripts, and shell scripts to what they start', () => {
+  write({ 'a.sh': '. ./b\n./a.sh', b: 'python3 -u c.py', 'c.py': 'import os', d: '#!/usr/bin/env perl\nprint' });
+  expect(started('sh a.sh; ./d')).toBe('perl python3 sh ./a.sh ./b ./c.py ./d');
+});
