@@ -1,4 +1,5 @@
 import { ALL_DOORS, App } from './support/doors';
+import { makeSysroot } from './support/native';
 import { isRunning, until } from './support/sandbox';
 import { CONFIG, defines, prints } from './support/sources';
 
@@ -81,4 +82,29 @@ test('a disk with no room for records or receipts gives an error, and the next b
   delete app.env.NODE_OPTIONS;
   expect(app.values('app')).toEqual([11]);
   expect(app.sh('find app -name "*.tmp"')).toBe('');
+});
+
+test('a response file that is saved during two attempts in a row is still an input', () => {
+  const app = new App('lana', {
+    'config.ini': `${CONFIG}cflags = @flags`,
+    flags: '-DN=1',
+    'src/slow.cpp': prints('N'),
+  });
+  const next = 'n=$(cut -c5 flags); echo -DN=$((n + 1)) > flags; [ $n = 1 ] || rm ../armed';
+  expect(
+    app
+      .spy({ after: onSlow(next) })
+      .write({ armed: '' })
+      .values('app'),
+  ).toEqual([3]);
+  expect(app.change({ flags: '-DN=4' }).values('app')).toEqual([4]);
+});
+
+test('a system header that is replaced while the compiler runs is not mistaken for the new one', () => {
+  const app = new App('lana', { 'src/slow.cpp': prints('N', '#include <outer.h>') });
+  const folder = `${makeSysroot(app)}/usr/local/include`;
+  app.change({ 'config.ini': `${CONFIG}cflags = --sysroot=${app.top}/sysroot` });
+  app.sh(`mkdir -p ${folder}; echo '#include <inner.h>' > ${folder}/outer.h; echo '#define N 1' > ${folder}/inner.h`);
+  app.spy({ after: onSlow(`sleep 0.1; echo '#define N 2' > ${folder}/inner.h; rm ../armed`) }).write({ armed: '' });
+  expect(app.values('app')).toEqual([2]);
 });

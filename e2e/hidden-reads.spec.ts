@@ -89,6 +89,52 @@ extern "C" const char data[];`,
     expect(app.change({ 'values.ld': 'LEVEL = 2;\n' }).values('app')).toEqual([222]);
   });
 
+  test.each(['gcc', 'clang'])('with LTO by %s, the link takes in the files of .incbin', (toolchain) => {
+    const app = new App(door, {
+      'config.ini': `${CONFIG}toolchain = ${toolchain}\ncflags = -flto\nlinker = ${toolchain === 'gcc' ? 'bfd' : 'lld'}`,
+      'src/main.cpp': prints(
+        "data[0] - '0'",
+        'asm(".data\\ndata: .incbin \\"data.txt\\"\\n.text");\nextern "C" char data[];',
+      ),
+    });
+    for (const value of [1, 2]) expect(app.change({ 'data.txt': String(value) }).values('app')).toEqual([value]);
+  });
+
+  test('a sysroot behind a symlink', () => {
+    const app = new App(door, {
+      'src/level.cpp': defines(
+        'level',
+        'LEVEL',
+        `${directives('kind(static)', 'cflags(--sysroot=../../current)')}#include <sdk.h>`,
+      ),
+      'src/main.cpp': prints('level()', `${directives('link(level)')}int level();`),
+      'config.ini': CONFIG,
+    });
+    for (const value of [1, 2]) app.write({ [`../v${value}/usr/include/sdk.h`]: define('LEVEL', value) });
+    for (const value of [1, 2]) {
+      app.sh(`ln -sfn v${value} ../current`);
+      expect(app.values('main')).toEqual([value]);
+    }
+  });
+
+  test('libraries that are reached in roundabout ways', () => {
+    const library = (value: number) => defines('own', value, directives('kind(static)', 'out(lib/libown)'));
+    const uses = (value: string, ...lines: string[]) => prints(value, `${directives(...lines)}int outer(), own();`);
+    const app = new App(door, {
+      'config.ini': `${CONFIG}compiler = g++ -static-libstdc++`,
+      'src/own.cpp': library(1),
+      'src/searched.cpp': uses('own()', 'depends-units(own)', 'ldflags(-Lbin/lib -lown)'),
+      'src/by-path.cpp': uses('*new int(outer())', 'link(vendor/lib/libouter.so)', 'ldflags(-Wl,--disable-new-dtags)'),
+      'src/by-flag.cpp': uses('outer()', 'ldflags(-Lvendor/lib -louter -Wl,-Rvendor/lib,--disable-new-dtags)'),
+      'outer.cpp': defines('outer', 'inner()', 'int inner();'),
+      'inner.cpp': defines('inner', 5),
+    });
+    app.sh(`cd app; mkdir -p vendor/lib; g++ -shared inner.cpp -o vendor/lib/libinner.so
+      g++ -shared -fPIC outer.cpp -Lvendor/lib -linner -Wl,-soname,libouter.so -o vendor/lib/libouter.so`);
+    expect(app.values('searched', 'by-path')).toEqual([1, 5]);
+    expect(app.change({ 'src/own.cpp': library(2) }).values('searched')).toEqual([2]);
+  });
+
   test('a hook follows the scripts and programs that it starts, and the units that it builds', () => {
     const tool = (value: number) => `#!/bin/sh\necho ${value}\n`;
     const app = new App(door, {
@@ -120,12 +166,18 @@ test.each([
     '',
     `printf '#!/bin/sh\\nexec ccache /usr/bin/g++ "$@"' > ../tools/g++; chmod +x ../tools/g++`,
   ],
-])('%s hands back no object that a new header has outdated', async (name, setting, prepare) => {
+])('%s hands back no object that Lana knows to be out of date', async (name, setting, prepare) => {
   const app = new Sandbox({
     'config.ini': `${CONFIG}${setting}\ninclude_dirs = first, second`,
     'first/other.h': '',
     'second/level.h': define('LEVEL', 1),
-    'src/main.cpp': prints('LEVEL', '#include <level.h>'),
+    // No cache sees through the two halves of this word.
+    'src/main.cpp': prints(
+      "LEVEL * 10 + data[0] - '0'",
+      `${directives('inputs(../data.txt)')}#include <level.h>
+asm(".data\\ndata: .inc" "bin \\"data.txt\\"\\n.text");\nextern "C" char data[];`,
+    ),
+    'data.txt': '1',
   });
   Object.assign(app.env, {
     CCACHE_DIR: `${app.top}/cache`,
@@ -135,7 +187,44 @@ test.each([
   app.sh(`mkdir -p ../tools; ${prepare}`);
   app.lana('build');
   app.write({ 'first/level.h': define('LEVEL', 2) }).lana('build');
-  expect(app.run('bin/app')).toBe('2');
+  expect(app.run('bin/main')).toBe('21');
+  app.write({ 'data.txt': '2' }).lana('build');
+  expect(app.run('bin/main')).toBe('22');
+});
+
+test("with mold, a library that starts to call a program's own version of a C function gets it", () => {
+  const library = (name: string) =>
+    defines(
+      'call',
+      `${name}(x)`,
+      `${directives('shared(true)', 'link(m)')}extern "C" double ${name}(double);\nvolatile double x = 8;`,
+    );
+  const app = new Sandbox({
+    'config.ini': 'linker = mold',
+    'src/call.cpp': library('sin'),
+    'src/main.cpp': prints(
+      'call()',
+      `${directives('link(call)')}int call();\nextern "C" double cbrt(double) { return 42; }`,
+    ),
+  });
+  app.lana('build');
+  app.write({ 'src/call.cpp': library('cbrt') }).lana('build');
+  expect(app.run('bin/main')).toBe('42');
+});
+
+test('a folder that an include only passes through must still be there', () => {
+  const app = new Sandbox({ 'src/main.cpp': prints(1, '#include "sub/../x.h"'), 'src/x.h': '', 'src/sub/notes': '' });
+  app.lana('build');
+  expect(app.write({ 'src/sub': null }).fails(['lana', 'build'])).toContain('No such file');
+  expect(app.write({ 'build/.lana': null }).fails(['lana', 'build'])).toContain('No such file');
+});
+
+test("Clang's two-word -m option is one", () => {
+  const app = new App('nx unbatched, with no daemon', {
+    'config.ini': `${CONFIG}toolchain = clang\ncflags = -mthread-model posix`,
+    'src/main.cpp': prints('EDOM', '#include <errno.h>'),
+  });
+  expect(app.values('app')).toEqual([33]);
 });
 
 test("a library's constant that becomes a variable links its dependents again", () => {

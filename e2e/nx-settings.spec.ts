@@ -38,6 +38,14 @@ test('a default configuration has its own inputs', () => {
   }
 });
 
+test('install takes the default configuration of the build', () => {
+  const release = { defaultConfiguration: 'release' };
+  const targetDefaults = { 'lana:compile': release, 'lana:link-exe': release };
+  const ws = new Workspace({ ...nxJson({ targetDefaults }), 'config.ini': CONFIG, 'src/main.cpp': OPTIMIZED });
+  ws.nx('run', 'app:install', '--prefix=../installed');
+  expect([ws.run('../installed/bin/app'), ws.run('bin/app')]).toEqual(['1', '1']);
+});
+
 test('a default configuration for the link alone is refused', () => {
   const ws = new Workspace({
     ...nxJson({ targetDefaults: { 'lana:link-exe': { defaultConfiguration: 'release' } } }),

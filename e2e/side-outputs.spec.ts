@@ -1,6 +1,6 @@
 // What a step writes beside its output is a product too: remade, restored from the cache, and cleaned.
 import { App, ONE_OF_EACH } from './support/doors';
-import { Sandbox } from './support/sandbox';
+import { Sandbox, until } from './support/sandbox';
 import { CONFIG, directives, prints } from './support/sources';
 
 const POST_LINK = directives(
@@ -41,6 +41,15 @@ describe.each(ONE_OF_EACH)('through %s', (door) => {
     expect(app.write({ [counts]: null }).buildFails()).toContain('profile count data file not found');
   });
 
+  test("post-link-outputs takes no file of the user's", () => {
+    const command = directives('post-link(echo > docs/new)', 'post-link-outputs(docs)');
+    const app = new App(door, { 'config.ini': CONFIG, 'src/main.cpp': prints(1, command), 'docs/manual': 'mine' });
+    for (let i = 0; i < 2; i++)
+      expect(app.buildFails()).toContain('main.cpp:2: The post-link commands did not write docs/manual');
+    app.exec(['lana', 'clean'], { cwd: 'app' });
+    expect(app.read('app/docs/manual')).toBe('mine');
+  });
+
   test('an output turns from a file into a folder, and back', () => {
     const app = new App(door, { 'config.ini': CONFIG, 'src/main.cpp': prints(0), 'src/tools.cpp': prints(1) });
     expect(app.values('tools')).toEqual([1]);
@@ -56,6 +65,42 @@ test("Nx's cache restores them with no tool run", () => {
   app.change({ build: null, bin: null, notes: null, 'main.map': null }).calls();
   app.build();
   expect([app.calls().all, PRODUCTS.map((name) => app.bytes(`app/${name}`))]).toEqual([[], before]);
+});
+
+test('a file that a running program writes beside itself during the link is not taken for an output', () => {
+  const app = new Sandbox({ 'config.ini': `${CONFIG}ldflags = -Wl,-Map=app.map`, 'src/main.cpp': prints(1) });
+  app.spy({ after: 'case "$*" in *"-o bin/app"*) echo saved >> bin/app.db;; esac' }).lana('build');
+  app.lana('clean');
+  expect(app.read('bin/app.db')).toBe('saved\n');
+});
+
+test('the map of a link that fails starts no further build under watch, and goes with clean', async () => {
+  const app = new Sandbox({ 'config.ini': 'ldflags = -Wl,-Map=app.map', 'src/main.cpp': prints('f()', 'int f();') });
+  const watch = app.start(['lana', 'watch']);
+  const failures = () => watch.output().split('Build failed').length - 1;
+  await until(failures, watch.output);
+  await new Promise((resolve) => setTimeout(resolve, 1000));
+  process.kill(watch.pid);
+  await watch.ended;
+  app.lana('clean');
+  expect([failures(), app.has('app.map')]).toEqual([1, false]);
+});
+
+test('a file that only a wrapper writes beside the output is made again', () => {
+  const app = new Sandbox({ 'config.ini': CONFIG, 'src/main.cpp': prints(1) });
+  app
+    .spy({ after: 'while [ $# -gt 1 ]; do case $1$2 in -o*/app) echo sum > $2.sum;; esac; shift; done' })
+    .lana('build');
+  app.write({ 'bin/app.sum': null }).lana('build');
+  expect(app.read('bin/app.sum')).toBe('sum\n');
+});
+
+test('counts in a folder of their own are inputs, also with a build_dir outside the project', () => {
+  const config = (flags: string) => ({ 'config.ini': `${CONFIG}build_dir = ../out\ncflags = -O2 ${flags}` });
+  const app = new Sandbox({ ...config('-fprofile-generate=counts'), 'src/main.cpp': prints(7) });
+  app.lana('run');
+  app.write(config('-fprofile-use=counts -Werror=missing-profile')).lana('build');
+  expect(app.sh('rm counts/*') + app.fails(['lana', 'build'])).toContain('profile count data file not found');
 });
 
 test("a file of the user's is not removed to make way for an output", () => {

@@ -17,8 +17,9 @@ const ALLOWED: Record<string, (access: Access, argv: string[]) => boolean> = {
   'translations and character sets': ({ path }) => /^\/usr\/.*\/(?:locale|gconv|terminfo|zoneinfo)(?:\/|$)/.test(path),
   'libraries that a tool loads for itself': ({ path, by }) =>
     by.endsWith('mold') && /^\/usr\/lib\/(?:[^.]*|.*\blib(?:iomp|tbb|irml).*)$/.test(path),
-  'the search for the compiler, which every build repeats': ({ path, read }, [compiler]) =>
-    !read && basename(path) === basename(compiler),
+  "a launcher's own files": ({ by }) => /ccache|distcc/.test(by),
+  'the search for the compiler, which every build repeats': ({ path, read }, argv) =>
+    !read && argv.slice(0, 2).some((compiler) => basename(path) === basename(compiler)),
   'helpers that are looked for and not run, or looked for among npm packages': ({ path, read }) =>
     !read && /\/(?:[\w-]+-)?(?:g?nm|g?strip|real-ld|collect-ld|gcc|lto-wrapper)$|\/node_modules\/\.bin\//.test(path),
   "Clang's search for installations": ({ path, by }) =>
@@ -26,8 +27,11 @@ const ALLOWED: Record<string, (access: Access, argv: string[]) => boolean> = {
     /\/gcc(?:-cross)?(?:\/|$)|cuda|nvvm|ptxas|rocm|hipVersion|\/llvm-\d+\/|^\/(?:usr\/)?(?:opt|include|lib(?:x?32|64)?|local\/\w+)$|-linux-gnu[\w-]*(?:$|\/(?:lib|include|bin)\d*$)/.test(
       path,
     ),
-  'whether a search folder exists, or an option is a file': ({ path, read }) =>
-    !read && (basename(path).startsWith('--') || !!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()),
+  'whether a search folder exists, or an option is a file': ({ path, read }, argv) =>
+    !read &&
+    (basename(path).startsWith('--') ||
+      argv.includes(`-I${path}`) ||
+      !!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()),
 };
 
 interface Trace {
@@ -98,8 +102,25 @@ function tracesIn(logs: string): Trace[] {
 
 const body = (file: string) => JSON.parse(fs.readFileSync(file, 'utf8').replace(/^.*\n/, ''));
 
+/** The absolute paths of files, outside node_modules. */
+function find(sandbox: Sandbox, top: string, ...test: string[]): string[] {
+  const command = [
+    'find',
+    sandbox.path(top),
+    '-name',
+    'node_modules',
+    '-prune',
+    '-o',
+    '-type',
+    'f',
+    ...test,
+    '-print0',
+  ];
+  return sandbox.exec(command).stdout.split('\0').filter(Boolean);
+}
+
 function recordsIn(sandbox: Sandbox) {
-  const files = sandbox.sh(`find '${sandbox.top}' -path '*/.lana/records-*' -type f`).split('\n').filter(Boolean);
+  const files = find(sandbox, '..', '-path', '*/.lana/records-*');
   return files.map(body).flatMap(({ root, facts, groups, steps }) =>
     steps.map(([output, command, , , ...indexes]) => {
       const [outputs, inputs, system] = indexes
@@ -156,6 +177,7 @@ export function audit(sandbox: Sandbox, folder: string, ...args: string[]): Audi
     const target = argv.includes('-MQ') ? argv[argv.indexOf('-MQ') + 1] : argv[argv.indexOf('-o') + 1];
     const isIts = ({ root, output, words }) =>
       root === cwd &&
+      argv.includes(words[0]) &&
       basename(output) === basename(target) &&
       words.every((word) => !word.endsWith('.o') || word.endsWith(output) || argv.includes(word));
     const record = records.find(
@@ -182,8 +204,8 @@ export function audit(sandbox: Sandbox, folder: string, ...args: string[]): Audi
       const isLanas =
         written.has(path) ||
         path.startsWith(TMPDIR!) ||
-        /\/\.lana\/(?:tmp|pch)(?:\/|$)|\.utf8\.\w+(?:\.gch)?$/.test(path);
-      const mayBeAllowed = !access.read || !path.startsWith(sandbox.top);
+        /\/\.lana\/(?:tmp|pch)(?:\/|$)|\.objects\/.*\.h(?:\.gch)?$|\.utf8\.\w+(?:\.gch)?$/.test(path);
+      const mayBeAllowed = !access.read || !path.startsWith(sandbox.root);
       const allowed = mayBeAllowed && Object.values(ALLOWED).some((allows) => allows(access, argv));
       if (!isLanas && !allowed && !isCovered(access, aspects, folders))
         result.uncovered.push(`${basename(by)} ${access.read ? 'read' : 'looked for'} ${path}`);
@@ -194,16 +216,28 @@ export function audit(sandbox: Sandbox, folder: string, ...args: string[]): Audi
 }
 
 /** Audits every project in a sandbox as its test has left it, with both compilers. Some of them do not build. */
-export function auditAll(sandbox: Sandbox): string[] {
-  const configs = sandbox.sh(`find '${sandbox.root}' -name node_modules -prune -o -name config.ini -print`);
-  const folders = configs ? configs.split('\n').map((file) => relative(sandbox.root, dirname(file))) : ['.'];
+export function auditAll(sandbox: Sandbox, PATH: string): string[] {
   // The scripts that tests put in front of the real tools read and write files of their own.
-  sandbox.write({ '../tools': null });
+  sandbox.env.PATH = PATH;
+  const configs = find(sandbox, '.', '-name', 'config.ini');
+  const folders = configs.length > 0 ? configs.map((file) => relative(sandbox.root, dirname(file))) : ['.'];
   return folders.flatMap((folder) =>
     ['gcc', 'clang'].flatMap((toolchain) => {
-      sandbox.sh(
-        `find . -name node_modules -prune -o -path '*/.lana/records-*' -type f -exec rm {} + -o -name '*.d' -type f -exec rm {} +`,
-      );
+      for (const file of find(
+        sandbox,
+        '..',
+        '(',
+        '-path',
+        '*/.lana/records-*',
+        '-o',
+        '-path',
+        '*/.lana/stamp',
+        '-o',
+        '-name',
+        '*.d',
+        ')',
+      ))
+        fs.rmSync(file);
       const { steps, uncovered } = audit(sandbox, folder, '--toolchain', toolchain);
       fs.appendFileSync(process.env.LANA_AUDIT!, `${steps}\n`);
       return uncovered;

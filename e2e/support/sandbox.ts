@@ -20,13 +20,18 @@ const open: Sandbox[] = [];
 afterEach(() => {
   const sandboxes = open.splice(0);
   try {
-    if (process.env.LANA_AUDIT) expect(sandboxes.flatMap(auditAll)).toEqual([]);
+    if (process.env.LANA_AUDIT) expect(sandboxes.flatMap((sandbox) => auditAll(sandbox, PATH))).toEqual([]);
   } finally {
     for (const sandbox of sandboxes) sandbox.close();
   }
 }, 1_800_000);
 
 const INHERITED = Object.entries(process.env).filter(([name]) => ['HOME', 'LANG', 'TMPDIR'].includes(name));
+
+const PATH = [
+  `${HOME}/node_modules/.bin`,
+  ...process.env.PATH!.split(':').filter((one) => !one.includes('node_modules')),
+].join(':');
 
 /** A folder to build in, removed after the test. */
 export class Sandbox {
@@ -37,11 +42,10 @@ export class Sandbox {
   constructor(files: Files = {}, name = 'app') {
     this.root = join(this.top, name);
     fs.mkdirSync(this.root);
-    const path = process.env.PATH!.split(':').filter((folder) => !folder.includes('node_modules'));
     this.env = {
       ...Object.fromEntries(INHERITED),
       // tools/ is for programs that a test puts in front of the real ones.
-      PATH: [`${this.top}/tools`, `${HOME}/node_modules/.bin`, ...path].join(':'),
+      PATH: `${this.top}/tools:${PATH}`,
       XDG_CACHE_HOME: `${HOME}/cache`,
       GIT_AUTHOR_NAME: 'test',
       GIT_AUTHOR_EMAIL: 'test@example.invalid',

@@ -84,7 +84,11 @@ function scriptFor(session: Session, project: Project, all: Project[]): Script {
   ).filter((task) => task.project === project);
   throwFirstError([...project.problems, ...tasks.flatMap((task) => task.problems)]);
   const steps = tasks.flatMap((task) => task.steps);
-  noteOutputs(project, tasks.flatMap(outputsOf));
+  // What is there already is noted, or is not Lana's.
+  noteOutputs(
+    project,
+    tasks.flatMap(outputsOf).filter((path) => !session.disk.stat(join(project.root, path))),
+  );
   const rules = steps.map((step) => ruleFor(session, step, libraries));
   const read = new Set(rules.flatMap((rule) => rule.inputs));
   const used = all

@@ -168,7 +168,7 @@ export class Disk {
   /** A fact that depends on a file's bytes alone, computed once for each content. `fact` is its name in the cache. */
   derive<T>(path: string, fact: string, compute: (bytes: Buffer) => T): T | undefined {
     const known = this.known(path);
-    if (!known || known.facts?.[fact]) return known?.facts?.[fact] as T | undefined;
+    if (!known || known.facts?.[fact] !== undefined) return known?.facts?.[fact] as T | undefined;
     const value = compute(readFileSync(path));
     // The file can change between the hash and this read; the fact must not be filed under the old hash then.
     if (look(path)?.signature === this.stat(path)?.signature) {

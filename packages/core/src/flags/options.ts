@@ -118,7 +118,7 @@ export const COMPILER_OPTIONS: Table = [
     `--target=*, -target <>, -arch <>, -stdlib=*, -B<>, --prefix=<>, --gcc-toolchain=*, --gcc-install-dir=*,
     -resource-dir=<>, -m32, -m64, -mx32, -mcpu=*, -march=*, -mabi=*, -mthumb*, -mfloat-abi*, -mfpu=*`,
   ],
-  [{ role: 'plain', steers: true }, '-m*, -nostdinc*, -nostdlibinc, -nobuiltininc, -ffreestanding'],
+  [{ role: 'plain', steers: true }, '-m*, -mthread-model <>, -nostdinc*, -nostdlibinc, -nobuiltininc, -ffreestanding'],
   [
     { role: 'plain', links: true },
     `-fsanitize*, -fno-sanitize*, -fno-lto, -fopenmp*, -fno-openmp*, -fno-profile-arcs, -fno-profile-generate,

@@ -6,6 +6,7 @@ import { asArgument, dirname, isAbsolute, join, relative, withoutExtension } fro
 import type { Problem } from '../problem';
 import { languageOf } from '../sources/languages';
 import { ArchiveStep } from '../steps/archive';
+import type { CompileStep } from '../steps/compile';
 import { filesWrittenBy } from '../steps/flag-files';
 import { LinkStep } from '../steps/link';
 import { packagesOf, type Context } from './context';
@@ -101,12 +102,19 @@ export function archiveStep(unit: Unit, objects: string[], output: string): Arch
   return new ArchiveStep({ unit, objects, output, depfile, tools: postLinkTools(unit) });
 }
 
-/** `stepOf` gives the step that links a shared library. */
+/** The steps of other tasks that a link must know. */
+export interface Neighbours {
+  /** The step that links a shared library. */
+  linkOf: (library: Unit) => LinkStep;
+  /** Those that compile the unit and these archives, or none if no flag asks for LTO. */
+  ltoCompilesOf: (archives: Unit[]) => CompileStep[];
+}
+
 export function linkStep(
   context: Context,
   unit: Unit,
   objects: string[],
-  stepOf: (library: Unit) => LinkStep,
+  { linkOf, ltoCompilesOf }: Neighbours,
   problems: Problem[],
 ): LinkStep {
   const { project } = unit;
@@ -162,6 +170,7 @@ export function linkStep(
     ),
     ...searchFolders,
   ];
+  const runFlags = isStatic ? [] : runPaths(project, artifact.file, runFolders);
 
   const sources = [...objects.map(withoutExtension), ...libraries.flatMap((library) => library.sources)];
   const language = sources.some((source) => (languageOf(source) ?? 'c++') === 'c++') ? 'c++' : 'c';
@@ -177,9 +186,13 @@ export function linkStep(
     unit,
     driver,
     built,
-    shared: shared.map((library) => join(library.project.root, artifactOf(library).file)),
+    shared: shared.flatMap((library) => {
+      const { file, links } = artifactOf(library);
+      return [file, ...links].map((path) => join(library.project.root, path));
+    }),
     // Only a program's link looks at the libraries that its libraries need.
-    loaded: () => (isProgram(unit) ? shared.map(stepOf) : []),
+    loaded: () => (isProgram(unit) ? shared.map(linkOf) : []),
+    compiles: () => ltoCompilesOf(owners.slice(1)),
     flagOutputs: filesWrittenBy(driver.parsed, artifact.file, (path) =>
       context.toolchain.disk.isFolder(join(project.root, path)),
     ),
@@ -192,9 +205,15 @@ export function linkStep(
       ...members,
       ...ldflags,
       ...searches,
-      ...(isStatic ? [] : runPaths(project, artifact.file, runFolders)),
+      ...runFlags,
     ],
-    searches: [...(isStatic ? ['-static'] : []), ...ldflags, ...searches],
+    // GNU ld also looks along the run path, for the libraries that a prebuilt one needs.
+    searches: [
+      ...(isStatic ? ['-static'] : []),
+      ...ldflags,
+      ...searches,
+      ...(ldflags.length + searches.length > 0 ? runFlags : []),
+    ],
     interface: unit.kind === 'shared' ? interfaceOf(unit) : undefined,
     depfile: `${unitFolder(unit, 'link')}/link.d`,
   });

@@ -10,7 +10,7 @@ import { lintSteps, testStep } from './checks';
 import { compileSteps, objectOf } from './compile';
 import type { Context } from './context';
 import { archiveOf, commonFolder, commonLintFolder, shadersFolder, unitFolder } from './layout';
-import { archiveStep, linksStatically, linkStep } from './link';
+import { archiveStep, linksStatically, linkStep, type Neighbours } from './link';
 import { automaticHeaders } from './pch';
 import { shaderSteps } from './shaders';
 import type { Task } from './task';
@@ -28,6 +28,7 @@ export class Planner {
   private readonly headers = new Map<Project, Map<CompileStep, Prerequisite>>();
   private readonly writers = new Map<Project, Map<string, string[]>>();
   private readonly archived = new Map<Project, Set<Unit>>();
+  private lto?: boolean;
 
   /** `projects` are all whose programs could need a library as an archive. */
   constructor(
@@ -67,10 +68,20 @@ export class Planner {
       const common = roles.flatMap((role) =>
         project.common[role].map((source) => objectOf(commonFolder(project, role), source)),
       );
-      const stepOf = (library: Unit): LinkStep => this.link(library).steps[0] as LinkStep;
+      const neighbours: Neighbours = {
+        linkOf: (library) => this.link(library).steps[0] as LinkStep,
+        ltoCompilesOf: (archives) =>
+          this.mayUseLto()
+            ? [
+                ...[unit, ...archives].map((one) => this.compile(one)),
+                ...roles.map((role) => this.common(project, role)),
+              ].flatMap(({ steps }) => steps)
+            : [],
+      };
       const steps: Step[] = [];
       if (unit.kind === 'static') steps.push(archiveStep(unit, own, artifactOf(unit).file));
-      else if (unit.kind !== 'headers') steps.push(linkStep(this.context, unit, [...own, ...common], stepOf, problems));
+      else if (unit.kind !== 'headers')
+        steps.push(linkStep(this.context, unit, [...own, ...common], neighbours, problems));
       if (unit.kind === 'shared' && this.needsArchive(unit)) steps.push(archiveStep(unit, own, archiveOf(unit)));
       return {
         kind: 'link',
@@ -151,6 +162,16 @@ export class Planner {
     if (project.settings.launcher) return undefined;
     const all = (): CompileStep[] => this.compiles(project).flatMap((task) => task.steps);
     return remember(this.headers, project, () => automaticHeaders(this.context, all())).get(step);
+  }
+
+  private mayUseLto(): boolean {
+    return (this.lto ??= this.projects.some(({ root, settings, units }) => {
+      const { compiler, c_compiler, cflags, cxxflags } = settings;
+      const own = units.flatMap((unit) => [...unit.cflags, ...unit.cxxflags, ...unit.publicCflags]);
+      return this.context.toolchain
+        .flags(root, [...compiler.words, ...c_compiler.words, ...cflags, ...cxxflags, ...own])
+        .has('lto');
+    }));
   }
 
   private needsArchive(library: Unit): boolean {

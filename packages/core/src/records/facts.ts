@@ -67,8 +67,10 @@ export class Facts {
       for (const path of paths.listed) aspects.set(path, 'listing');
       const facts = [...aspects].map(([path, aspect]): Fact => [this.portable(path), aspect, this.state(path, aspect)]);
       // Absent files stay out of the digest, which keeps it free of the folders above the project. Nothing is lost:
-      // if one appears, it joins the digest. A folder's state means nothing in another checkout.
-      const present = facts.filter((fact) => isFile(fact) || fact[1] === 'listing').map((fact) => fact.join(' '));
+      // if one appears, it joins the digest. Which folder it was means nothing in another checkout.
+      const present = facts.flatMap((fact) =>
+        fact[2] === ABSENT ? [] : fact.slice(0, fact[2].startsWith('/') ? 2 : 3).join(' '),
+      );
       return { facts, digest: digest(present.sort().join('\0')) };
     });
   }

@@ -165,8 +165,10 @@ export class Records {
   private adopt(step: Step): boolean {
     const path = step.at(step.depfile);
     const depfile = this.toolchain.disk.isFile(path) ? readText(path) : undefined;
-    if (!depfile) return false;
-    const record = this.recordOf(step, this.observedOf(step, depfile), this.store.get(step.output)?.milliseconds ?? 0);
+    const known = this.store.get(step.output);
+    // The record of the same run knows more than a seal can hold, such as the order of the search.
+    if (!depfile || (known && depfile.endsWith(sealOf(known)))) return false;
+    const record = this.recordOf(step, this.observedOf(step, depfile), known?.milliseconds ?? 0);
     if (!depfile.endsWith(sealOf(record))) return false;
     this.store.set(step.output, record);
     return true;

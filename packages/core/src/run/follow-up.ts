@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { lstatSync, mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { writeFile } from '../disk/store';
 import { basename, dirname } from '../paths';
 import { LanaError } from '../problem';
@@ -21,6 +21,8 @@ export async function followUp(
     mkdirSync(step.at(dirname(path)), { recursive: true });
     for (const old of filesAt(step, path).filter((file) => notedOutputs(step.project).has(file))) rmSync(step.at(old));
   }
+  const stateOf = (file: string): string => `${file} ${lstatSync(step.at(file)).ctimeMs}`;
+  const others = new Set(outputs.flatMap(({ value }) => filesAt(step, value)).map(stateOf));
   let output = '';
   for (const command of commands) {
     const exit = await shell(command);
@@ -31,12 +33,13 @@ export async function followUp(
   }
   const writes = outputs.flatMap(({ value: path, at }) => {
     const files = filesAt(step, path);
-    if (files.length > 0) return files;
+    const stranger = files.find((file) => others.has(stateOf(file)));
+    if (files.length > 0 && !stranger) return files;
     rmSync(step.at(step.output), { force: true });
-    throw new LanaError(
-      `The post-link commands did not write ${path}. Paths are relative to the project's folder.`,
-      at,
-    );
+    const remedy = stranger
+      ? 'Name only what they write, since Lana replaces and removes that.'
+      : "Paths are relative to the project's folder.";
+    throw new LanaError(`The post-link commands did not write ${stranger ?? path}. ${remedy}`, at);
   });
   if (summary) writeFile(step.at(summary.path), summary.of(readFileSync(step.at(step.output))));
   return { ok: true, output, writes };

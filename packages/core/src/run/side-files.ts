@@ -1,6 +1,6 @@
 // Finds out what a tool wrote besides the output that it was asked for. Paths are relative to the project.
 import { lstatSync, readdirSync, rmSync } from 'node:fs';
-import { dirname } from '../paths';
+import { basename, dirname, withoutExtension } from '../paths';
 import type { Step } from '../steps/step';
 
 /** A file, or all the files below a folder; none if there is nothing. */
@@ -10,19 +10,23 @@ export function filesAt(step: Step, path: string): string[] {
   return readdirSync(step.at(path)).flatMap((name) => filesAt(step, `${path}/${name}`));
 }
 
-/** Removes what a tool has left in its temporary folder, and says whether there was anything. */
-export function clearStage(step: Step, stage: string): boolean {
+/** Removes what a tool has left in its temporary folder, and returns the names. */
+export function clearStage(step: Step, stage: string): string[] {
   const names = readdirSync(step.at(stage));
   for (const name of names) rmSync(step.at(`${stage}/${name}`), { recursive: true, force: true });
-  return names.length > 0;
+  return names;
 }
 
-/** Call this before a tool writes in place. The result then tells which files named after the output it has written. */
-export function watchSideFiles(step: Step): () => string[] {
+/**
+ * Call this before a tool writes in place. The result then tells which files named after the output it has written.
+ * `endings` are those that this tool has been seen to put after an output's name.
+ */
+export function watchSideFiles(step: Step, endings: readonly string[]): () => string[] {
+  const seen = endings.map((ending) => withoutExtension(basename(step.output)) + ending);
   const folder = dirname(step.output);
   const look = (): [string, number][] =>
     readdirSync(step.at(folder))
-      .filter((name) => step.isNamedAfterOutput(name))
+      .filter((name) => seen.includes(name) || step.isNamedAfterOutput(name))
       .flatMap((name) => filesAt(step, `${folder}/${name}`))
       .map((path) => [path, lstatSync(step.at(path), { throwIfNoEntry: false })?.ctimeMs ?? 0]);
   const before = new Map(look());

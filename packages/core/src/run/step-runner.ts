@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { unique } from '../collections';
+import { remember, unique } from '../collections';
 import { moveFile, readText } from '../disk/store';
 import { formatResponseFile } from '../flags/response-file';
-import { basename, dirname } from '../paths';
+import { basename, dirname, withoutExtension } from '../paths';
 import { LanaError } from '../problem';
-import { isFile } from '../records/facts';
+import { isFile, type FactGroup } from '../records/facts';
 import { makeWay } from '../records/make-way';
 import { noteOutputs } from '../records/manifest';
 import type { Observed } from '../records/records';
@@ -37,8 +37,9 @@ export class StepRunner {
   private readonly scratch = new Scratch();
   private readonly env: NodeJS.ProcessEnv;
   private readonly shells: ShellPool;
-  /** The tools that have turned out to write files beside their output, though no flag says so. */
-  private readonly writeMore = new Set<string>();
+  /** The tools that have turned out to write files beside their output, though no flag says so, with their endings. */
+  private readonly writeMore = new Map<string, string[]>();
+  private readonly newest = new WeakMap<FactGroup, number>();
 
   constructor(
     private readonly session: Session,
@@ -60,10 +61,10 @@ export class StepRunner {
       const { reads, writes, ...exit } = await this.attempt(step, slot, attempt === 1 ? prerequisite : undefined);
       if (!exit.ok) return exit;
       // A file that an unknown flag names, and that changes each time the step runs, is one that the step writes.
-      const written = before.filter((path) => optional.includes(path) && disk.changedSince(path, started));
+      const written = before.filter((path) => step.mayWrite().includes(path) && disk.changedSince(path, started));
       const observed = { reads, writes: [...writes, ...written] };
       const record = records.recordOf(step, observed, Date.now() - started);
-      before = this.changedInputs(step, record, optional, started);
+      before = [...this.changedInputs(step, record, optional, started), ...this.changedSystem(step, record, started)];
       if (before[0] === undefined) {
         // A verdict with warnings is not kept, so that they are shown on every run.
         if (!step.alwaysRuns && !(step.judges && exit.output)) records.commit(step, observed, record);
@@ -83,12 +84,24 @@ export class StepRunner {
     this.scratch.close();
   }
 
-  /** System files are left out: they are many, and the next build notices a change in them. */
   private changedInputs(step: Step, { inputs }: StepRecord, optional: string[], since: number): string[] {
     return inputs.facts
       .filter((fact) => isFile(fact) || (optional.length > 0 && optional.includes(step.at(fact[0]))))
       .map(([path]) => step.at(path))
       .filter((path) => this.session.disk.changedSince(path, since));
+  }
+
+  /** System files are many, so they get no second look. The next build notices a change that came after the first. */
+  private changedSystem(step: Step, { system }: StepRecord, since: number): string[] {
+    const { disk } = this.session;
+    const files = (): string[] => system.facts.filter(isFile).map(([path]) => step.at(path));
+    // A time in the future comes from another machine's clock.
+    const changedAt = (path: string): number =>
+      [disk.stat(path)?.changedAt ?? 0].find((time) => time <= Date.now() + 1) ?? 0;
+    const newest = remember(this.newest, system, () =>
+      files().reduce((time, path) => Math.max(time, changedAt(path)), 0),
+    );
+    return newest < since ? [] : files().filter((path) => changedAt(path) >= since);
   }
 
   private async attempt(step: Step, slot: number, prerequisite?: Step): Promise<Attempt> {
@@ -107,16 +120,20 @@ export class StepRunner {
     const outdated = [...step.outdates(), ...records.sideFilesOf(step), ...(inPlace ? [output] : [])];
     for (const old of [depfile, ...outdated]) rmSync(step.at(old), { force: true });
 
-    const sideFiles = inPlace ? watchSideFiles(step) : () => [];
+    const sideFiles = inPlace ? watchSideFiles(step, this.writeMore.get(tool) ?? []) : () => [];
     const setting = { output, depfile, color: this.options.color, prepared: prerequisite !== undefined };
     const exit = step.review(await this.start(step, step.invoke(setting, toolchain), `${stage}.rsp`));
     if (step.alwaysRuns) return { ...exit, ...NOTHING };
     try {
+      // A link that fails may leave its map.
+      if (!exit.ok && inPlace) this.noteWritten(step, [step.output, ...step.flagOutputs]);
       if (!exit.ok) return { ...exit, ...NOTHING };
       this.putInPlace(step, output);
     } finally {
       // Such files are named after the output and may hold its path, so the tool must run again with the real one.
-      if (clearStage(step, stage) && exit.ok) this.writeMore.add(tool);
+      const stem = withoutExtension(basename(output));
+      const endings = clearStage(step, stage).map((name) => name.slice(stem.length));
+      if (endings.length > 0 && exit.ok) this.writeMore.set(tool, endings);
     }
     if (!inPlace && this.writeMore.has(tool)) return this.attempt(step, slot, prerequisite);
 
@@ -126,11 +143,16 @@ export class StepRunner {
       this.options.onCommand?.(step, ['sh', '-c', command]);
       return runProcess([command], { ...this.processOptions(step), shell: true });
     });
-    const made = unique([...step.outputs(), ...beside, ...followed.writes]);
-    noteOutputs(project, made);
-    for (const path of made) disk.wrote(step.at(path));
+    const declared = followed.ok ? [] : step.followUp().outputs.map(({ value }) => value);
+    const made = unique([...step.outputs(), ...beside, ...followed.writes]).filter((path) => !declared.includes(path));
+    this.noteWritten(step, made);
     const writes = made.map((path) => step.at(path));
     return { ...followed, output: exit.output + followed.output, reads, writes };
+  }
+
+  private noteWritten(step: Step, paths: string[]): void {
+    noteOutputs(step.project, paths);
+    for (const path of paths) this.session.disk.wrote(step.at(path));
   }
 
   private prepareFolder(step: Step, output: string): void {

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { digest } from '../digest';
-import { asArgument, basename, dirname, extension, withoutExtension } from '../paths';
+import { asArgument, basename, dirname, extension, isAbsolute, withoutExtension } from '../paths';
 import { isSource } from '../sources/languages';
 import type { Driver } from '../toolchain/driver';
 import type { Toolchain } from '../toolchain/toolchain';
@@ -79,8 +79,19 @@ export class CompileStep extends SourceStep {
   }
 
   override optionalInputs(toolchain: Toolchain): string[] {
-    const counts = profileData(this.driver.parsed, this.at(this.output));
+    const counts = profileData(
+      this.driver.parsed,
+      isAbsolute(this.output) ? this.output : `${this.project.root}/${this.output}`,
+    );
     return [...super.optionalInputs(toolchain), ...counts.map((path) => this.at(path))];
+  }
+
+  /** With LTO the assembler runs in the link, so that reads the files of `.incbin`. The paths are absolute. */
+  leftToLink(toolchain: Toolchain): string[] {
+    if (!this.driver.parsed.has('lto')) return [];
+    const search = this.search(toolchain);
+    const { found, missing } = search.scanner.embeddedBy(search.predict(this.sources()).files);
+    return [...found, ...missing];
   }
 
   override scout(folder: string): Step | undefined {

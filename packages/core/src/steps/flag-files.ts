@@ -3,10 +3,14 @@ import type { Flags } from '../flags/flags';
 import { basename, join, withoutExtension } from '../paths';
 
 /** Nothing says what an option that Lana does not know does with its value, so any part of that may be a file. */
+export function filesGuessedFrom(flags: Flags): string[] {
+  const parts = flags.all('unknown').flatMap(({ value }) => [value, ...value.split(/[=,]/)]);
+  return parts.map((part) => part.replace(/^@/, '')).filter(Boolean);
+}
+
 export function filesReadBy(flags: Flags): string[] {
-  const guesses = flags.all('unknown').flatMap(({ value }) => [value, ...value.split(/[=,]/)]);
-  const named = flags.values('input', 'operand', 'profile-use');
-  return [...flags.responseFiles, ...named, ...guesses.map((guess) => guess.replace(/^@/, ''))].filter(Boolean);
+  const named = flags.values('input', 'operand', 'profile-use').filter(Boolean);
+  return [...flags.responseFiles, ...named, ...filesGuessedFrom(flags)];
 }
 
 function isStream(path: string): boolean {
@@ -30,18 +34,15 @@ export function filesWrittenBy(
     .map(({ role, value }) => join('.', role === 'map' ? mapFile(value, output, isFolder) : value));
 }
 
-/** Where a compiler looks for the counts that optimise `object`, which is absolute. */
+/** Where a compiler looks for the counts that optimise `object`, which is absolute and may hold `..`. */
 export function profileData(flags: Flags, object: string): string[] {
   if (!flags.has('profile-use')) return [];
   const counts = `${withoutExtension(object)}.gcda`;
   const parts = counts.split('/').slice(1);
   // In a folder of its own, GCC names the file by the object's whole path, less any -fprofile-prefix-path.
   const tails = parts.map((_, index) => parts.slice(index));
-  const names = [
-    'default.profdata',
-    `#${parts.join('#')}`,
-    ...tails.flatMap((tail) => [tail.join('#'), tail.join('/')]),
-  ];
+  const mangled = (path: string[]): string => path.map((part) => (part === '..' ? '^' : part)).join('#');
+  const names = ['default.profdata', `#${mangled(parts)}`, ...tails.flatMap((tail) => [mangled(tail), tail.join('/')])];
   const folders = flags.values('profile-use', 'profile-dir').filter(Boolean);
   return [
     counts,

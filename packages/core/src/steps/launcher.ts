@@ -10,15 +10,21 @@ import type { Step } from './step';
 /** These make a cache run the preprocessor, and so see the headers as they are. */
 const ALWAYS_PREPROCESS = { CCACHE_NODIRECT: '1', SCCACHE_DIRECT: 'false' };
 
+const LARGEST_WRAPPER = 2 ** 16;
+
 function mayBeCached({ project, program }: Driver, toolchain: Toolchain): boolean {
   if (project.settings.launcher) return true;
   const compiler = toolchain.locate(program[0] ?? '', project.root);
-  return compiler !== undefined && basename(toolchain.disk.realPath(compiler)).includes('ccache');
+  if (compiler === undefined) return false;
+  const { disk } = toolchain;
+  const startsCache = (bytes: Buffer): boolean => bytes.toString('latin1', 0, 2) === '#!' && bytes.includes('ccache');
+  if (basename(disk.realPath(compiler)).includes('ccache')) return true;
+  return (disk.stat(compiler)?.size ?? 0) < LARGEST_WRAPPER && disk.derive(compiler, 'cache', startsCache) === true;
 }
 
 /** The variables that keep a cache from answering a compile with an object that was made from other files. */
 export function cacheVariables(step: Step, driver: Driver, toolchain: Toolchain): NodeJS.ProcessEnv {
-  // A wrapper script may still hide a cache.
+  // A wrapper may still hide a cache.
   if (!mayBeCached(driver, toolchain)) return ALWAYS_PREPROCESS;
   const { files, system, sure } = predict(toolchain, [step]);
   const contents = files.map((file) => [relative(step.project.root, file), toolchain.disk.hash(file)]);

@@ -5,14 +5,15 @@ import { readText } from '../disk/store';
 import { toLinker } from '../flags/flags';
 import { artifactOf } from '../model/outputs';
 import type { Unit } from '../model/project';
-import { basename, dirname } from '../paths';
+import { basename } from '../paths';
 import type { Problem } from '../problem';
 import { parseLinkerDepfile } from '../toolchain/depfile';
 import type { Driver } from '../toolchain/driver';
 import { readInterface } from '../toolchain/elf';
 import type { LibrarySearch } from '../toolchain/library-search';
 import type { Toolchain } from '../toolchain/toolchain';
-import { filesReadBy } from './flag-files';
+import type { CompileStep } from './compile';
+import { filesGuessedFrom, filesReadBy } from './flag-files';
 import { adviceOnLink } from './link-advice';
 import { PostLink } from './post-link';
 import { Step, type FollowUp, type Invocation, type Setting } from './step';
@@ -24,16 +25,22 @@ export interface LinkPlan {
   depfile: string;
   /** The objects, the project's archives, and the interfaces of its shared libraries. */
   built: string[];
-  /** The absolute files of those shared libraries. */
+  /** The absolute files of those shared libraries, under all their names. */
   shared: string[];
   /** For a program: the steps that link them. */
   loaded: () => LinkStep[];
+  /** The compiles behind its objects and archives, if any of them may use LTO. */
+  compiles: () => CompileStep[];
   /** The arguments that make the linker look for further files. */
   searches: string[];
   flagOutputs: string[];
   /** For a shared library: where its exported interface is summed up. */
   interface?: string;
 }
+
+/** What linkers and LTO put after an output's name. The folder is the user's too, so no other file there is taken. */
+const SIDE_FILE =
+  /^(?:_dwo|\.(?:dSYM|res|resolution\.txt|time-trace|repro(?:\.tar)?|ld1?_args|lto_wrapper_args|(?:ltrans|wpa|lto\.|opt\.|debug\.temp|index\.|\d+\.\d+\.).*))$/;
 
 function interfaceDigest(library: Buffer): string {
   return `${digest(readInterface(library) ?? library)}\n`;
@@ -70,7 +77,12 @@ export class LinkStep extends Step {
 
   override optionalInputs(toolchain: Toolchain): string[] {
     const named = filesReadBy(this.plan.driver.parsed).map((path) => toolchain.disk.resolve(this.project.root, path));
-    return [...named, ...this.postLink.scripts(toolchain)];
+    const embedded = this.plan.compiles().flatMap((step) => step.leftToLink(toolchain));
+    return [...named, ...embedded, ...this.postLink.scripts(toolchain)];
+  }
+
+  override provided(): string[] {
+    return [...super.provided(), ...this.plan.shared];
   }
 
   override search(toolchain: Toolchain): LibrarySearch {
@@ -97,7 +109,7 @@ export class LinkStep extends Step {
     });
     // The project's shared libraries count by their interfaces, under whichever name the linker found them.
     const signatureOf = (path: string): string | undefined => disk.stat(path)?.signature;
-    const planned = new Set([...this.built.map((path) => this.at(path)), ...this.plan.shared].map(signatureOf));
+    const planned = new Set(this.provided().map(signatureOf));
     return unique(reads).filter((path) => !planned.has(signatureOf(path)));
   }
 
@@ -108,13 +120,11 @@ export class LinkStep extends Step {
 
   override isNamedAfterOutput(name: string): boolean {
     const own = basename(this.output);
-    const namesOutput = (output: string): boolean => name === output || name.startsWith(`${output}.`);
-    const isOthers = (unit: Unit): boolean => {
-      const { file, links } = artifactOf(unit);
-      const beside = dirname(file) === dirname(this.output) ? [file, ...links].map(basename) : [];
-      return beside.some((other) => other.length > own.length && namesOutput(other));
-    };
-    return (namesOutput(own) || name === `${own}_dwo`) && !this.project.units.some(isOthers);
+    return name.startsWith(own) && SIDE_FILE.test(name.slice(own.length));
+  }
+
+  override mayWrite(): string[] {
+    return filesGuessedFrom(this.plan.driver.parsed).map((path) => this.at(path));
   }
 
   override followUp(): FollowUp {

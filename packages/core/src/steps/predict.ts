@@ -12,9 +12,11 @@ export function predict(toolchain: Toolchain, steps: readonly Step[]): Predictio
   const found = [...groupBy(steps, (step) => step.search(toolchain))].flatMap(
     ([search, group]) => search?.predict(group.flatMap((step) => step.sources())) ?? [],
   );
+  const provided = new Set(steps.flatMap((step) => step.provided()));
+  const isGiven = (path: string): boolean => !provided.has(path);
   return {
-    files: unique([...named, ...optional.filter(isThere), ...found.flatMap(({ files }) => files)]),
-    missing: [...optional.filter((path) => !isThere(path)), ...found.flatMap(({ missing }) => missing)],
+    files: unique([...named, ...optional.filter(isThere), ...found.flatMap(({ files }) => files)]).filter(isGiven),
+    missing: [...optional.filter((path) => !isThere(path)), ...found.flatMap(({ missing }) => missing)].filter(isGiven),
     folders: found.flatMap(({ folders }) => folders),
     system: unique(found.flatMap(({ system }) => system)),
     sure: found.every(({ sure }) => sure),

@@ -5,7 +5,7 @@ import { parseDepfile } from '../toolchain/depfile';
 import type { Driver } from '../toolchain/driver';
 import type { IncludeSearch } from '../toolchain/include-search';
 import type { Toolchain } from '../toolchain/toolchain';
-import { filesReadBy } from './flag-files';
+import { filesGuessedFrom, filesReadBy } from './flag-files';
 import { Step, type Setting, type StepPlan } from './step';
 
 /** What the kinds of step that preprocess a source have in common. */
@@ -23,6 +23,10 @@ export abstract class SourceStep extends Step {
 
   override optionalInputs({ disk }: Toolchain): string[] {
     return filesReadBy(this.driver.parsed).map((path) => disk.resolve(this.project.root, path));
+  }
+
+  override mayWrite(): string[] {
+    return filesGuessedFrom(this.driver.parsed).map((path) => this.at(path));
   }
 
   override search(toolchain: Toolchain): IncludeSearch {

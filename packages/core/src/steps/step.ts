@@ -152,6 +152,11 @@ export abstract class Step {
     return [];
   }
 
+  /** The absolute files that it reads and other steps make, under any name. They are never part of a prediction. */
+  provided(): string[] {
+    return this.built.map((path) => this.at(path));
+  }
+
   /** How its tool looks for further files. */
   search(_toolchain: Toolchain): Search | undefined {
     return undefined;
@@ -196,6 +201,11 @@ export abstract class Step {
   /** Whether a file of this name, beside the output, would be one that its tool wrote. */
   isNamedAfterOutput(_name: string): boolean {
     return false;
+  }
+
+  /** Those of its optional inputs that may be outputs instead, since an unknown flag names them. */
+  mayWrite(): string[] {
+    return [];
   }
 
   /** Files that describe the old output, and go with it. */

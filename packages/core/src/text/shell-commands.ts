@@ -18,7 +18,7 @@ function unquote(word: string, env: NodeJS.ProcessEnv): string {
   );
 }
 
-/** The words of each simple command, also inside `$(…)`, without redirections and assignments. */
+/** The words of each simple command, also inside `$(…)`, without redirections. Of assignments, those to `PATH` stay, alone. */
 export function simpleCommands(line: string, env: NodeJS.ProcessEnv = {}): string[][] {
   const commands: string[][] = [];
   const variables = { ...env };
@@ -38,7 +38,8 @@ export function simpleCommands(line: string, env: NodeJS.ProcessEnv = {}): strin
         commands.push(...((parenthesised ?? quoted) ? simpleCommands(parenthesised ?? quoted ?? '', variables) : []));
       const word = unquote(token, variables);
       const [, name, value] = (words.length === 0 && /^(\w+)=(.*)$/s.exec(word)) || [];
-      if (name) variables[name] = value;
+      if (name === 'PATH') commands.push([word]);
+      else if (name) variables[name] = value;
       else if (!redirected && !(words.length === 0 && KEYWORDS.has(word))) words.push(word);
       redirected = false;
     }

@@ -170,9 +170,13 @@ function describeSymbols(elf: ElfFile, table: Section): string[] {
       names?.sort()[0],
     ];
   };
-  // An undefined symbol matters too, since the program may have to supply it.
+  // An undefined symbol matters too, since the program may have to supply it. Those of the runtimes do so with mold,
+  // which exports a program's own version of one only if a library refers to it.
+  const byMold = elf.sections.some(
+    ({ offset, size }) => size < 4096 && /(?:^|\0)mold \d/.test(elf.bytes.toString('latin1', offset, offset + size)),
+  );
   return symbols
-    .filter(({ section, version }) => section !== 0 || !RUNTIME_VERSION.test(needed.get(version) ?? ''))
+    .filter(({ section, version }) => section !== 0 || byMold || !RUNTIME_VERSION.test(needed.get(version) ?? ''))
     .map((symbol) => {
       const { name, section, info, other, version } = symbol;
       return [

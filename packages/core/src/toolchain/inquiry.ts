@@ -20,13 +20,13 @@ export interface Question {
   variables: string[];
 }
 
-/** A path that an answer rests on, and its state. A folder that is `listed` counts by the names in it. */
+/** A path that an answer rests on, and its state. A folder that is `listed` also counts by the names in it. */
 type Basis = [path: string, state: string, listed?: boolean];
 
 function stateOf(disk: Disk, path: string, listed?: boolean): string {
   const entry = disk.stat(path);
   if (!entry?.folder) return entry?.signature ?? 'absent';
-  return listed ? digest(disk.list(path).join('/')) : entry.identity;
+  return listed ? `${entry.identity} ${digest(disk.list(path).join('/'))}` : entry.identity;
 }
 
 /** PATH without what package managers add for the current folder. */

@@ -47,8 +47,11 @@ class Candidates {
     const options = flags.flatMap((one) => one.options);
     const values = (...roles: Parameters<Flags['values']>): string[] => flags.flatMap((one) => one.values(...roles));
     this.wantsArchives = options.some(({ role, name }) => role === 'static' || name.startsWith('-static'));
-    const given = values('run-path').flatMap((list) => list.split(':'));
-    this.runPath = [...[...given, ...runPath].map((folder) => this.resolve(folder)), ...linker.loader];
+    // -R takes a folder as -rpath does, or a file.
+    const given = options.flatMap(({ role, name, value }) =>
+      role === 'run-path' || name === '-R' ? value.split(':') : [],
+    );
+    this.runPath = [...given, ...runPath, ...linker.loader];
     for (const folder of [...values('library-dir'), ...linker.folders]) this.addFolder(folder);
     for (const name of values('library')) this.addName(`-l${name}`);
     for (const name of values('script')) this.addInput(name, line.cwd);
@@ -101,11 +104,11 @@ class Candidates {
     const references = (small && this.disk.derive(path, 'references', referencesOf)) || {};
     const { needed = [], runPath = [], members = [], inputs = [], folders = [] } = references;
     const here = dirname(path);
-    const own = runPath.map((folder) => this.resolve(folder.replace(/^\$\{?ORIGIN\}?/, () => here)));
+    const places = [...runPath, ...this.runPath].map((folder) => folder.replace(/^\$\{?ORIGIN\}?/, () => here));
     for (const name of needed) {
       this.addName(name);
-      for (const folder of name.includes('/') ? [this.line.cwd] : [...own, ...this.runPath])
-        this.addFile(this.disk.resolve(folder, name));
+      for (const folder of name.includes('/') ? ['.'] : places)
+        this.addFile(this.disk.resolve(this.resolve(folder), name));
     }
     for (const member of members.map((name) => this.disk.resolve(here, name))) {
       this.unreported.add(member);

@@ -101,7 +101,7 @@ export function describeLinker(inquiry: Inquiry, libraryPath: string[]): Linker 
   const resolve = (folders: string[]): string[] =>
     unique(folders.map((one) => inquiry.resolve(inSysroot(sysroot, one))));
   const implicit = line.select(
-    ({ role, value }) => ['library', 'operand', 'input', 'script'].includes(role) && value !== devNull,
+    ({ role, value }) => ['library', 'operand', 'input', 'script', 'static'].includes(role) && value !== devNull,
   );
   return {
     identity: inquiry.identity(shown.match(/^(?:Target: .*|.*\bversion \d.*)/gm)),

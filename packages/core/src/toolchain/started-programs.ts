@@ -1,7 +1,7 @@
 // The programs and scripts that a user's shell commands start by name. Their content decides what the commands do.
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
-import { basename, slashes } from '../paths';
+import { basename, dirname, slashes } from '../paths';
 import { simpleCommands } from '../text/shell-commands';
 
 export interface Started {
@@ -20,11 +20,16 @@ const SHELLS = /^(?:sh|bash|dash|zsh|ksh)$/;
 const INTERPRETERS = /^(?:\.|source|python[\d.]*|perl|ruby|node|tsx|lua[\d.]*|php|tclsh|[gm]?awk|sed|m4|cmake)$/;
 const SCRIPT = /\.(?:sh|py|pl|rb|awk|[cm]?js)$/;
 const BUILT_IN = /^(?:cd|echo|printf|test|\[|true|false|:|set|export|exit|for|case|esac|read|shift|unset|\.|source)$/;
+/** The ways in which a script names its own folder, also inside `$(cd … && pwd)`. */
+const HERE = String.raw`(?:(?:\$\(|\x60)dirname [^)\x60]*(?:\$0|\$\{0\}|BASH_SOURCE)[^)\x60]*\)?["']?[)\x60]|\$\{(?:0|BASH_SOURCE(?:\[0\])?)%/\*\})`;
+const OWN_FOLDER = new RegExp(String.raw`\$\(\s*cd (?:-- )?"?${HERE}"? *(?:&&|;) *pwd(?: -P)?\s*\)|${HERE}`, 'g');
 /** A longer script, such as `configure`, counts by its own text alone. */
 const LARGEST_FOLLOWED = 16 * 1024;
 
 export function startedBy(disk: Disk, lines: readonly string[], top: string, env: NodeJS.ProcessEnv): Started {
   const started: Started = { files: [], names: [], commands: [] };
+  /** The folders that the commands themselves put on `PATH`. */
+  const searched = new Set<string>();
   const addScript = (word: string, cwd: string, isShell: boolean): void => {
     const file = disk.resolve(cwd, slashes(word));
     if (started.files.includes(file)) return;
@@ -32,16 +37,23 @@ export function startedBy(disk: Disk, lines: readonly string[], top: string, env
     const text =
       disk.isFile(file) && (disk.stat(file)?.size ?? 0) <= LARGEST_FOLLOWED ? disk.read(file).toString() : '';
     const interpreter = /^#!(.*)/.exec(text)?.[1] ?? '';
-    addLine(isShell || /\b(?:ba|da|z|k)?sh\b/.test(interpreter) ? text : interpreter, cwd);
+    addLine(
+      isShell || /\b(?:ba|da|z|k)?sh\b/.test(interpreter) ? text.replace(OWN_FOLDER, '$${LANA_HERE}') : interpreter,
+      cwd,
+      dirname(file),
+    );
   };
   const addCommand = (words: string[], cwd: string): void => {
     const [program = '', ...args] = words;
     const name = basename(program);
-    const operand = args.findIndex((word) => !/^(?:-|\d+\w?$|\w+=)/.test(word));
+    const isValue = (index: number): boolean => SHELLS.test(name) && /^[-+]\w*[oO]$/.test(args[index - 1] ?? '');
+    const operand = args.findIndex((word, index) => !/^(?:[-+]|\d+\w?$|\w+=)/.test(word) && !isValue(index));
     const script = args[operand];
     started.commands.push({ words, cwd });
     if (program.includes('/')) addScript(program, cwd, false);
     else if (!BUILT_IN.test(program)) started.names.push(program);
+    for (const folder of program.includes('/') || BUILT_IN.test(program) ? [] : searched)
+      addScript(`${folder}/${program}`, cwd, false);
     if (script === undefined) return;
     if (WRAPPERS.test(name)) addCommand(args.slice(operand), cwd);
     else if (SHELLS.test(name) && args.slice(0, operand).some((word) => /^-\w*c$/.test(word))) addLine(script, cwd);
@@ -49,9 +61,16 @@ export function startedBy(disk: Disk, lines: readonly string[], top: string, env
       addScript(script, cwd, !INTERPRETERS.test(name) || BUILT_IN.test(name));
     else for (const word of args.filter((one) => SCRIPT.test(one))) addScript(word, cwd, false);
   };
-  const addLine = (line: string, from: string): void => {
+  const addLine = (line: string, from: string, here?: string): void => {
     let cwd = from;
-    for (const words of simpleCommands(line, { ...env, PWD: from })) {
+    const variables = { ...env, PWD: from, PATH: '', LANA_HERE: here };
+    // A shell may be given its script as its input.
+    const text = line.replace(/(?<=\b(?:ba|da|z|k)?sh(?: -\w+)*) *<(?![<(])/g, ' ');
+    for (const words of simpleCommands(text, variables)) {
+      for (const word of words.filter((one) => one.startsWith('PATH=')))
+        for (const folder of word.slice('PATH='.length).split(':').filter(Boolean))
+          searched.add(disk.resolve(cwd, folder));
+      if (words[0]?.startsWith('PATH=')) continue;
       if (words[0] === 'cd') cwd = disk.resolve(cwd, slashes(words[1] ?? '.'));
       else addCommand(words, cwd);
     }

@@ -18,7 +18,7 @@ import {
 import { scopeOf } from '../keys/inputs';
 import { digestsOf, makeKeys } from '../keys/make-keys';
 import { readRunFile, writeKeys, writeRunFile } from '../keys/run-file';
-import { flagsOf, variantOf, type InferredOptions } from '../options';
+import { flagsOf, variantOf, variantOptionsOf, type InferredOptions } from '../options';
 import { replacedError } from '../target-defaults';
 import { openDisk, Reader, realRoot } from '../workspace';
 import { runSettingsOf } from './run-settings';
@@ -130,11 +130,31 @@ function flagWords(options: Options): unknown[] {
   return [debug && '--debug', optimize && '--optimize', isStatic && '--static', compiler && `--compiler=${compiler}`];
 }
 
+/** Gives a target the variant that its project was linked for in this run, which a `defaultConfiguration` may choose. */
+function asBuilt(inner: PromiseExecutor<Options>): PromiseExecutor<Options> {
+  return (options, context) => {
+    const [linked] = Object.values(context.taskGraph?.tasks ?? {}).flatMap(
+      ({ target: { project, target, configuration = '' } }) => {
+        const {
+          executor = '',
+          options: plain,
+          configurations,
+        } = context.projectsConfigurations.projects[project]?.targets?.[target] ?? {};
+        const theirs = { ...plain, ...configurations?.[configuration] } as Options;
+        return /^lana:(?:link|archive)/.test(executor) && theirs.projectDir === options.projectDir ? [theirs] : [];
+      },
+    );
+    return inner({ ...variantOptionsOf(linked), ...options }, context);
+  };
+}
+
 export const clean = command('clean', (options) => [options.dryRun && '--dry-run']);
 export const format = command('format', (options) => [options.check && '--check']);
 export const watch = command('watch', (options) => [...flagWords(options), options.run && '--run', options.unit]);
-export const pack = command('pack', flagWords);
-export const install = command('install', (options, { cwd }) => [
-  ...flagWords(options),
-  typeof options.prefix === 'string' && `--prefix=${join(absolute(cwd), slashes(options.prefix))}`,
-]);
+export const pack = asBuilt(command('pack', flagWords));
+export const install = asBuilt(
+  command('install', (options, { cwd }) => [
+    ...flagWords(options),
+    typeof options.prefix === 'string' && `--prefix=${join(absolute(cwd), slashes(options.prefix))}`,
+  ]),
+);
