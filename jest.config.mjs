@@ -13,6 +13,7 @@ export default {
       ...shared,
       displayName: 'e2e',
       roots: ['<rootDir>/e2e'],
+      testPathIgnorePatterns: ['<rootDir>/e2e/long/'],
       globalSetup: '<rootDir>/e2e/support/install.mjs',
       globalTeardown: '<rootDir>/e2e/support/uninstall.mjs',
     },

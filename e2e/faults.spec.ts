@@ -78,7 +78,7 @@ test('a disk with no room for records or receipts gives an error, and the next b
   const full = `const fs = require('fs'), write = fs.writeFileSync;
     fs.writeFileSync = (path, text) => { write(path, ''); if (text) write('/dev/full', text); };`;
   app.write({ 'full.js': full }).env.NODE_OPTIONS = `--require ${app.path('full.js')}`;
-  expect(app.buildFails()).toContain('no space left on device');
+  expect(app.buildFails()).toMatch(/Cannot write \S+\/app\/\S+: no space left on device\. Make room/);
   delete app.env.NODE_OPTIONS;
   expect(app.values('app')).toEqual([11]);
   expect(app.sh('find app -name "*.tmp"')).toBe('');

@@ -116,7 +116,7 @@ test.each<[string, string, string, ((app: Sandbox) => Buffer)?]>([
   ['a 404', 'none.tar', '404'],
   ['a cut connection', 'cut/good.tar.gz', 'could not download'],
   ['a wrong checksum', `good.tar.gz\nchecksum = ${'0'.repeat(64)}`, 'wrong checksum'],
-  ['a page that is no archive', 'bad', 'cannot be unpacked', () => Buffer.from('<html>'.repeat(200))],
+  ['a page that is no archive', 'bad', 'gives a web page', () => Buffer.from('<html>'.repeat(200))],
   ['a truncated archive', 'bad', 'cannot be unpacked', () => served.get('good.tar.gz')!.subarray(0, 150)],
   ['a truncated xz', 'bad', 'xz', (app) => (publish(app, 'x.tar.xz', 1), served.get('x.tar.xz')!.subarray(0, 150))],
   ['an entry with ..', 'bad', 'entry a/../../evil would land outside', () => tarOf({ path: 'a/../../evil' })],

@@ -28,6 +28,10 @@ const PACKAGES = {
     wget: 'wget',
     'xz-utils': 'xz',
     bzip2: 'bzip2',
+    zstd: 'zstd',
+    lzip: 'lzip',
+    lzop: 'lzop',
+    ncompress: 'compress',
     zip: 'zip',
     unzip: 'unzip',
     make: 'make',
@@ -41,6 +45,12 @@ const PACKAGES = {
     zsh: 'zsh',
     fish: 'fish',
     bsdutils: 'script',
+  },
+  long: {
+    'g++-aarch64-linux-gnu': 'aarch64-linux-gnu-g++',
+    'qemu-user': 'qemu-aarch64',
+    'protobuf-compiler': 'protoc',
+    'libprotobuf-dev': '',
   },
 };
 

@@ -24,11 +24,12 @@ async function random() {
   await run(['--config', JSON.stringify({ ...config, projects }), 'e2e/random-changes']);
 }
 
-/** The e2e tests again. After each, its projects are built under strace. */
+/** The e2e tests again, with those in e2e/long. After each, its projects are built under strace. */
 async function audit() {
   const counts = (process.env.LANA_AUDIT = join(folder, 'counts'));
   writeFileSync(counts, '');
-  await run(['--selectProjects', 'e2e']);
+  const projects = [{ ...config.projects[1], rootDir: resolve('.'), testPathIgnorePatterns: [] }];
+  await run(['--config', JSON.stringify({ ...config, projects })]);
   delete process.env.LANA_AUDIT;
   const builds = readFileSync(counts, 'utf8').split('\n').map(Number).filter(Boolean);
   console.log(`Audited ${builds.reduce((sum, steps) => sum + steps, 0)} steps in ${builds.length} builds.`);

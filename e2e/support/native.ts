@@ -45,3 +45,9 @@ export async function startSccache(sandbox: Sandbox) {
     return ['env', 'SCCACHE_START_SERVER=1', 'sccache'];
   });
 }
+
+export function installShared(sandbox: Sandbox, file: string, source: string, flags = '') {
+  sandbox
+    .write({ '../shared.cpp': source, [file]: '' })
+    .sh(`/usr/bin/g++ -shared -fPIC ../shared.cpp -o '${file}' ${flags}`);
+}

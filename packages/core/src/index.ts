@@ -53,6 +53,7 @@ export {
 export { generatedFolders, ProjectFiles, userFiles } from './model/files';
 export { link } from './model/links';
 export {
+  isProduct,
   isProgram,
   mainProgram,
   newUnit,
@@ -74,10 +75,10 @@ export { SOURCE_SUMMARY } from './sources/read';
 
 // Planning.
 export { COUNTS_EXTENSION, stateFolder } from './plan/layout';
-export { linksStatically, postLinkTools } from './plan/link';
+export { postLinkTools } from './plan/link';
 export { commonRoles, Planner } from './plan/planner';
 export { outputsOf, type Task } from './plan/task';
-export { librariesOf } from './plan/usage';
+export { librariesOf, linksStatically } from './plan/usage';
 export { predict } from './steps/predict';
 export { Step } from './steps/step';
 export { ask } from './toolchain/programs';

@@ -1,4 +1,5 @@
 import { relative } from './paths';
+import { describeSystemError } from './system-error';
 
 export interface Location {
   /** Absolute. */
@@ -31,7 +32,8 @@ export class LanaError extends Error {
 /** Turns a user's mistake or a failed system call into a problem. Anything else is a bug, and is thrown on. */
 export function asProblem(error: unknown, at?: Location): Problem {
   if (error instanceof LanaError) return { at: error.at ?? at, message: error.message };
-  if (errorCode(error) && (error as NodeJS.ErrnoException).syscall) return { at, message: (error as Error).message };
+  if (errorCode(error) && (error as NodeJS.ErrnoException).syscall)
+    return { at, message: describeSystemError(error as Error) };
   throw error;
 }
 

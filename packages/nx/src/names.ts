@@ -1,5 +1,5 @@
 import type { ProjectConfiguration } from '@nx/devkit';
-import type { Project, Role, Unit } from '@lana/core';
+import { isProduct, type Project, type Role, type Unit } from '@lana/core';
 
 /** Nx would read `*`, a leading `!` and `tag:` as patterns. */
 function flat(name: string): string {
@@ -32,7 +32,7 @@ export function sharesProjectNode(unit: Unit): boolean {
 export function linkTarget(unit: Unit): 'build' | 'link' {
   if (!sharesProjectNode(unit)) return 'build';
   const { units, settings } = unit.project;
-  return settings.shaders_dir || unit.role !== 'src' || units.some((other) => other !== unit && other.role === 'src')
+  return settings.shaders_dir || !isProduct(unit) || units.some((other) => other !== unit && isProduct(other))
     ? 'link'
     : 'build';
 }

@@ -3,13 +3,12 @@ import { postOrder, unique } from '../collections';
 import { readText, writeFile } from '../disk/store';
 import { formatResponseFile } from '../flags/response-file';
 import type { Project } from '../model/project';
-import { asArgument, basename, dirname, join, relative } from '../paths';
+import { asArgument, basename, dirname, isInside, join, relative } from '../paths';
 import { stateFolder } from '../plan/layout';
 import { outputsOf } from '../plan/task';
 import { LanaError, throwFirstError } from '../problem';
 import { noteOutputs } from '../records/manifest';
 import type { Session } from '../run/session';
-import { predict } from '../steps/predict';
 import type { Step } from '../steps/step';
 import { shellLine, shellQuote } from '../text/shell';
 import { escapeForMake } from '../toolchain/depfile';
@@ -20,7 +19,11 @@ const LONGEST_RECIPE = 60_000;
 interface Rule {
   target: string;
   subject: string;
+  /** What else it writes. */
+  others: string[];
+  /** What it cannot do without, and what else it read here. Another machine may lack those. */
   inputs: string[];
+  found: string[];
   recipe: string;
   depfile?: string;
 }
@@ -34,7 +37,7 @@ interface Script {
 }
 
 /** These tools compare times, so a dependent waits for the library itself and not for its interface. */
-function ruleFor({ disk, toolchain }: Session, step: Step, libraries: Map<string, string>): Rule {
+function ruleFor({ disk, toolchain, planner }: Session, step: Step, libraries: Map<string, string>): Rule {
   const { project, output } = step;
   const depfile = `${step.depfile}.export`;
   const { program, args, reports } = step.invoke({ output, depfile, exported: true }, toolchain);
@@ -43,11 +46,24 @@ function ruleFor({ disk, toolchain }: Session, step: Step, libraries: Map<string
   const responseFile = `${stateFolder(project)}/export/${output.replaceAll('/', '+')}.rsp`;
   const long = shellLine(args).length > LONGEST_RECIPE;
   if (long) disk.write(step.at(responseFile), formatResponseFile(args));
-  const read = reports ? step.inputs.map((path) => step.at(path)) : predict(toolchain, [step]).files;
-  const inputs = [...step.built.map((path) => step.at(path)), ...read];
+  const programs = step.command.slice(0, 1).flatMap((name) => toolchain.locate(name, project.root) ?? []);
+  const others = [...step.outputs(), ...step.besides()].filter(
+    (path) => path !== output && path !== step.followUp().summary?.path && !planner.isWrittenBySeveral(project, path),
+  );
+  const written = new Set([output, ...others].map((path) => step.at(path)));
+  const read = [...step.unreported(toolchain, reports === true), ...programs].filter((path) => !written.has(path));
+  const built = [...step.built.map((path) => step.at(path))].map((path) =>
+    relative(project.root, libraries.get(path) ?? path),
+  );
   const { symlinks, commands } = step.followUp();
+  // Other projects and vendored files are named from here, so that the checkout can move. The system's are not.
+  const top = project.root.slice(0, project.root.indexOf('/', 1));
   const lines = [
-    ['mkdir', '-p', ...unique([output, ...(reports ? [depfile] : [])].map((path) => asArgument(dirname(path))))],
+    [
+      'mkdir',
+      '-p',
+      ...unique([output, ...others, ...(reports ? [depfile] : [])].map((path) => asArgument(dirname(path)))),
+    ],
     ['rm', '-f', asArgument(output)],
     [...program, ...(long ? [`@${responseFile}`] : args)],
     ...symlinks.map((link) => ['ln', '-sf', asArgument(basename(output)), asArgument(link)]),
@@ -56,7 +72,9 @@ function ruleFor({ disk, toolchain }: Session, step: Step, libraries: Map<string
   return {
     target: output,
     subject: `${step.kind} ${step.subject}`,
-    inputs: unique(inputs.map((path) => relative(project.root, libraries.get(path) ?? path))),
+    others: unique(others),
+    inputs: unique([...built, ...step.inputs]),
+    found: unique(read.map((path) => (isInside(top, path) ? relative(project.root, path) : path))),
     recipe: lines.map(shellLine).join(' && '),
     depfile: reports ? depfile : undefined,
   };
@@ -75,7 +93,12 @@ function scriptFor(session: Session, project: Project, all: Project[]): Script {
     ['all', planner.whole(project)] as const,
     ...(['tests', 'examples'] as const).map(
       (role) =>
-        [`all-${role}`, project.units.filter((unit) => unit.role === role).map((unit) => planner.link(unit))] as const,
+        [
+          `all-${role}`,
+          project.units
+            .filter((unit) => (unit.kind === 'test' ? 'tests' : unit.role) === role)
+            .map((unit) => planner.link(unit)),
+        ] as const,
     ),
   ].filter(([name, tasks]) => name === 'all' || tasks.length > 0);
   const tasks = postOrder(
@@ -109,6 +132,11 @@ function scriptFor(session: Session, project: Project, all: Project[]): Script {
 function ninja({ rules, goals, used }: Script, project: Project): string[] {
   const text = (value: string): string => value.replaceAll('$', '$$$$');
   const paths = (list: string[]): string => list.map((path) => path.replace(/[$ :]/g, '$$$&')).join(' ');
+  const known = new Set([
+    ...rules.flatMap((rule) => [rule.target, ...rule.others, ...rule.inputs]),
+    ...used.flatMap(([, files]) => files),
+  ]);
+  const optional = unique(rules.flatMap((rule) => rule.found)).filter((path) => !known.has(path));
   return [
     `builddir = ${text(stateFolder(project))}/export`,
     'rule run\n  command = $recipe\n  description = $subject',
@@ -119,9 +147,11 @@ function ninja({ rules, goals, used }: Script, project: Project): string[] {
       ([folder, files]) =>
         `build ${paths(files)}: run | always\n  recipe = ninja -C ${text(shellQuote(folder))}\n  subject = ${text(folder)}\n  restat = 1\n  pool = used`,
     ),
-    ...rules.map(({ target, inputs, recipe, subject, depfile }) =>
+    // With this, a file that is missing makes its readers run, and is no error.
+    ...(optional.length > 0 ? [`build ${paths(optional)}: phony`] : []),
+    ...rules.map(({ target, others, inputs, found, recipe, subject, depfile }) =>
       [
-        `build ${paths([target])}: run ${paths(inputs)}`,
+        `build ${paths([target, ...others])}: run ${paths(unique([...inputs, ...found]))}`,
         `recipe = ${text(recipe)}`,
         `subject = ${text(subject)}`,
         ...(depfile ? [`depfile = ${text(depfile)}`, 'deps = gcc'] : []),
@@ -151,11 +181,15 @@ function make({ rules, goals, used }: Script): string[] {
       ([folder, files], i) =>
         `used-${i}: ${i > 0 ? `used-${i - 1}` : 'always'}\n\t$(MAKE) -C ${recipe(shellQuote(folder)).slice(1)}\n${targets(files)}: used-${i} ;`,
     ),
-    // With -MP in the depfile, a header that is gone is no error.
-    ...rules.map(
-      ({ target, inputs, recipe: line, depfile }) =>
-        `${targets([target])}: ${paths(inputs)} Makefile\n${recipe(depfile ? line.replace(' -MD ', ' -MD -MP ') : line)}${depfile ? `\n-include ${paths([depfile])}` : ''}`,
-    ),
+    // A header or library that is gone makes its readers run, and is no error. A goal that is misspelt is one.
+    '.DEFAULT:\n\t$(if $(filter $@,$(MAKECMDGOALS)),$(error There is no goal $@))',
+    ...rules.map(({ target, others, inputs, found, recipe: line, depfile }) => {
+      const lacking = others
+        .filter((path) => !/[(),]/.test(path))
+        .map((path) => `$(if $(wildcard ${paths([path])}),,always)`);
+      const needs = [paths(unique([...inputs, ...found])), ...lacking, 'Makefile'].join(' ');
+      return `${targets([target])}: ${needs}\n${recipe(line)}${depfile ? `\n-include ${paths([depfile])}` : ''}`;
+    }),
   ];
 }
 

@@ -1,88 +1,37 @@
-import { mkdirSync, rmSync, symlinkSync } from 'node:fs';
-import { postOrder, unique } from '../collections';
+import { chmodSync, existsSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { copyFile, moveFile, writeFile } from '../disk/store';
-import { walk } from '../disk/walk';
-import { artifactOf } from '../model/outputs';
-import { isProgram, type Project, type Unit } from '../model/project';
-import { basename, isAbsolute, isInside, join, relative } from '../paths';
+import type { Project } from '../model/project';
+import { basename, dirname, join } from '../paths';
 import { stateFolder } from '../plan/layout';
-import { shaderSteps } from '../plan/shaders';
-import { librariesOf } from '../plan/usage';
 import { LanaError } from '../problem';
 import { noteOutputs } from '../records/manifest';
 import type { Session } from '../run/session';
-import { mayBeIncluded } from '../sources/scanner';
-import { predict } from '../steps/predict';
-import { pkgConfigFile } from './pkg-config-file';
+import { installedTree } from './installed-tree';
 
-type Item = { copy: string } | { link: string } | { text: string };
-
-/** The installed tree, by path below the prefix. */
-class Tree {
-  readonly items = new Map<string, Item>();
-
-  constructor(private readonly session: Session) {}
-
-  add(path: string, item: Item): void {
-    const content = (one: Item): unknown => ('copy' in one ? this.session.disk.hash(one.copy) : JSON.stringify(one));
-    const earlier = this.items.get(path);
-    if (earlier && content(earlier) !== content(item)) {
-      const origins = [earlier, item].flatMap((one) => ('copy' in one ? one.copy : [])).join(' and ');
-      throw new LanaError(`Two files would be installed as ${path}${origins && `: ${origins}`}. Rename one.`);
-    }
-    this.items.set(path, item);
-  }
-
-  addHeaders(folder: string): void {
-    for (const header of walk(this.session.disk, folder).filter(mayBeIncluded))
-      this.add(`include/${relative(folder, header)}`, { copy: header });
-  }
-
-  addUnit(unit: Unit): void {
-    const { root, settings } = unit.project;
-    const { file, links } = artifactOf(unit);
-    const folder = isProgram(unit) || (unit.kind === 'shared' && settings.platform === 'windows') ? 'bin' : 'lib';
-    if (unit.kind !== 'headers') this.add(`${folder}/${basename(file)}`, { copy: join(root, file) });
-    for (const link of links) this.add(`${folder}/${basename(link)}`, { link: basename(file) });
-    // Libraries that were fetched or checked in go along; those of the system do not.
-    const { files } = predict(this.session.toolchain, this.session.planner.link(unit).steps);
-    for (const path of files.filter((one) => isInside(root, one) && /\.(?:so|dylib)\b/.test(basename(one))))
-      this.add(`lib/${basename(path)}`, { copy: path });
-    if (isProgram(unit)) return;
-    for (const { argument, isFile } of unit.kind === 'shared' ? [] : unit.libraries) {
-      if (isFile && !isAbsolute(argument)) this.add(`lib/${basename(argument)}`, { copy: join(root, argument) });
-    }
-    for (const dir of unit.publicIncludeDirs) if (!isAbsolute(dir)) this.addHeaders(join(root, dir));
-    this.add(`lib/pkgconfig/${basename(unit.name)}.pc`, { text: pkgConfigFile(unit) });
-  }
+/** An installed tree is for every user, whatever the umask. A folder that was there keeps its mode. */
+function makeFolder(folder: string): void {
+  if (existsSync(folder)) return;
+  makeFolder(dirname(folder));
+  mkdirSync(folder);
+  chmodSync(folder, 0o755);
 }
 
-/** Copies a built project, with the libraries that it takes from others, below `prefix`. Returns what it wrote. */
+/** Copies a built project below `prefix`. Returns what it wrote. */
 export function install(session: Session, project: Project, prefix: string): string[] {
-  const { root, settings } = project;
-  const tree = new Tree(session);
-  const units = postOrder(
-    project.units.filter((unit) => unit.role === 'src' && unit.kind !== 'test'),
-    librariesOf,
-  );
-  for (const unit of units) tree.addUnit(unit);
-  for (const owner of unique(units.filter((unit) => !isProgram(unit)).map((unit) => unit.project))) {
-    if (owner.includeDir) tree.addHeaders(join(owner.root, owner.includeDir));
-  }
-  for (const { output } of shaderSteps(project)) {
-    const name = relative(join(root, settings.shaders_dir ?? '.'), join(root, output));
-    tree.add(`share/${project.name}/shaders/${name}`, { copy: join(root, output) });
-  }
-  for (const [path, item] of tree.items) {
+  const items = installedTree(session, project, prefix);
+  for (const [path, item] of items) {
     const target = join(prefix, path);
-    if ('copy' in item) copyFile(item.copy, target);
-    else if ('text' in item) writeFile(target, item.text);
-    else {
+    makeFolder(dirname(target));
+    if ('link' in item) {
       rmSync(target, { force: true });
       symlinkSync(item.link, target);
+      continue;
     }
+    if ('copy' in item) copyFile(item.copy, target);
+    else writeFile(target, item.text);
+    chmodSync(target, 'copy' in item && item.runs ? 0o755 : 0o644);
   }
-  return [...tree.items.keys()].sort();
+  return [...items.keys()].sort();
 }
 
 /** Writes the installed tree as one archive, and returns its absolute path. The same build gives the same bytes. */

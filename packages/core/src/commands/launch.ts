@@ -1,5 +1,4 @@
 import { constants } from 'node:os';
-import { delimiter } from 'node:path';
 import { HOST } from '../config/settings';
 import { artifactOf } from '../model/outputs';
 import { isProgram, mainProgram, type Project, type Unit } from '../model/project';
@@ -8,6 +7,7 @@ import { join } from '../paths';
 import { dllFolders } from '../plan/checks';
 import { LanaError } from '../problem';
 import { parseWords } from '../text/values';
+import { pathWith } from '../toolchain/programs';
 
 export interface Launch {
   args: string[];
@@ -34,7 +34,7 @@ export async function launch(unit: Unit, options: Launch): Promise<number> {
   const command = [...parseWords(options.with ?? ''), join(unit.project.root, artifactOf(unit).path), ...options.args];
   return runInTerminal(command, {
     ...options,
-    env: { ...options.env, PATH: [...dllFolders(unit), options.env.PATH].join(delimiter) },
+    env: { ...options.env, ...pathWith(dllFolders(unit), options.env) },
   });
 }
 

@@ -30,7 +30,7 @@ test.each<[string, object]>([
     { compiler: { words: ['/my tools/g++-12'] }, c_compiler: { words: ['/my tools/gcc-12'] } },
   ],
   ['compiler = ccache clang++ -m32', { c_compiler: { words: ['ccache', 'clang', '-m32'] } }],
-  ['compiler = aarch64-linux-gnu-g++', { ar: { words: ['aarch64-linux-gnu-ar'] } }],
+  ['compiler = aarch64-linux-gnu-g++', { c_compiler: { words: ['aarch64-linux-gnu-gcc'] } }],
 ])('%j', (text, expected) => {
   expect(problems(text)).toEqual([]);
   expect(settings(text)).toMatchObject(expected);

@@ -1,8 +1,10 @@
 import { remember } from '../collections';
 import type { Disk } from '../disk/disk';
 import { asProblem, guarded, LanaError, type Located, type Location, type Problem } from '../problem';
-import { decodeText } from '../text/decode';
+import { decodeText, legacyLines } from '../text/decode';
+import { doubtAbout } from '../text/doubts';
 import { didYouMean } from '../text/nearest';
+import { withoutSecrets } from '../text/secrets';
 import { parseList } from '../text/values';
 import { DEPENDENCY_KEYS, GLOBAL_KEYS, PLATFORMS, UNIT_KEYS, type KeyTable, type Values } from './keys';
 import { parseSections, type Line, type Section } from './sections';
@@ -60,7 +62,7 @@ function assign<T extends KeyTable>(
     const hint = Object.hasOwn(GLOBAL_KEYS, key)
       ? ' (a global key: move it above the first section, or under [global])'
       : didYouMean(key, Object.keys(table));
-    config.problems.push({ at, warning: true, message: `Unknown key: ${written.slice(0, 80)}${hint}` });
+    config.problems.push({ at, warning: true, message: `Unknown key: ${withoutSecrets(written).slice(0, 80)}${hint}` });
     return;
   }
   config.recognized = true;
@@ -139,7 +141,15 @@ export function parseConfig(bytes: Buffer, file: string): Config {
     headers: new Map(),
     problems: [],
   };
-  for (const section of parseSections(decodeText(bytes), file, config.problems)) readSection(config, section);
+  const legacy = legacyLines(bytes);
+  for (const section of parseSections(decodeText(bytes), file, config.problems)) {
+    readSection(config, section);
+    for (const { key, value, at } of section.lines) {
+      const shell = /^(?:build_cmds|url)$/i.test(key);
+      const message = doubtAbout(value, { legacy: legacy.has(at.line ?? 0), shell });
+      if (message) config.problems.push({ at, warning: true, message: withoutSecrets(message) });
+    }
+  }
   config.problems.sort((a, b) => (a.at?.line ?? 0) - (b.at?.line ?? 0));
   return config;
 }

@@ -8,6 +8,7 @@ import {
   parseCommands,
   parseCount,
   parseList,
+  parsePackages,
   parsePath,
   parsePaths,
   parseText,
@@ -41,6 +42,13 @@ function checksum(text: string): string {
   return value;
 }
 
+function outputs(text: string): string[] {
+  const paths = parsePaths(text);
+  const glob = paths.find((path) => path.includes('*'));
+  if (glob) throw new LanaError(`${glob} is a glob. Name each file, or their folder`);
+  return paths;
+}
+
 export const GLOBAL_KEYS = {
   project_name: below,
   name_prefix: parseText,
@@ -67,7 +75,7 @@ export const GLOBAL_KEYS = {
   include_dirs: parsePaths,
   lib_search_paths: parsePaths,
   libraries: parseList,
-  pkg_config: parseList,
+  pkg_config: parsePackages,
   cflags: parseFlags,
   cxxflags: parseFlags,
   ldflags: parseFlags,
@@ -100,7 +108,7 @@ export const DEPENDENCY_KEYS = {
   strip: parseBoolean,
   build_cmds: parseCommands,
   inputs: parseList,
-  outputs: parsePaths,
+  outputs,
 };
 
 export type KeyTable = Record<string, (text: string) => unknown>;

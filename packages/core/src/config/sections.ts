@@ -1,6 +1,7 @@
 // Cuts config.ini into sections and lines. A general INI parser would merge repeated sections, lose the line
 // numbers, and cut `make; make install` and `-DC="#fff"` short.
 import type { Location, Problem } from '../problem';
+import { withoutSecrets } from '../text/secrets';
 import { unquotedPositions } from '../text/values';
 
 export interface Line {
@@ -41,7 +42,10 @@ export function parseSections(text: string, file: string, problems: Problem[]): 
     } else if (equals > 0 && !line.startsWith('[')) {
       section.lines.push({ key: line.slice(0, equals).trim(), value: line.slice(equals + 1).trim(), at });
     } else if (line) {
-      problems.push({ at, message: `Expected key = value or [section], but found "${line.slice(0, 80)}"` });
+      problems.push({
+        at,
+        message: `Expected key = value or [section], but found "${withoutSecrets(line).slice(0, 80)}"`,
+      });
     }
   });
   return sections;

@@ -47,7 +47,7 @@ const DEFAULTS = {
   devenv_lib_paths: [],
 } satisfies GlobalValues;
 
-type Decided = keyof typeof DEFAULTS | 'debug' | 'optimize' | 'compiler' | 'c_compiler' | 'ar';
+type Decided = keyof typeof DEFAULTS | 'debug' | 'optimize' | 'compiler' | 'c_compiler';
 
 /** The global keys as they hold for one run. */
 export interface Settings extends Omit<GlobalValues, Decided>, Required<Pick<GlobalValues, Decided>> {
@@ -105,11 +105,6 @@ function defaultCCompiler(compiler: Program): Program {
   );
 }
 
-function defaultArchiver({ words }: Program): Program {
-  const crossPrefix = /^((?:.*\/)?\w+-\w+-[\w-]*?)-?g\+\+[^/]*$/.exec(words[0] ?? '')?.[1];
-  return { words: [crossPrefix ? `${crossPrefix}-ar` : 'ar'] };
-}
-
 function defaultCompiler({ toolchain, platform }: GlobalValues): Program {
   if (toolchain === 'clang') return { words: ['clang++'] };
   return { words: [platform === 'windows' && HOST !== 'windows' ? 'x86_64-w64-mingw32-g++' : 'g++'] };
@@ -139,14 +134,14 @@ export function resolveSettings(
   const twin = plainDebug === Boolean(below.optimize) ? 'default' : plainDebug ? 'debug' : 'release';
   const places = { ...global?.places, ...platform?.places, ...own?.places };
   for (const key of Object.keys(overrides) as (keyof GlobalValues)[])
-    if (overrides[key] !== undefined) delete places[key];
+    // An override replaces a value, and only adds to a list.
+    if (overrides[key] !== undefined && !Array.isArray(overrides[key])) delete places[key];
   return {
     ...(overlay<GlobalValues>(DEFAULTS, values) as Required<GlobalValues>),
     debug,
     optimize,
     compiler,
     c_compiler: values.c_compiler ?? defaultCCompiler(compiler),
-    ar: values.ar ?? defaultArchiver(compiler),
     profile:
       profile && profileNames(config).includes(profile)
         ? profile

@@ -3,14 +3,17 @@ import { copyFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSyn
 import { digest } from '../digest';
 import { dirname } from '../paths';
 import { asProblem, errorCode } from '../problem';
+import { writing } from '../system-error';
 import { CACHE_VERSION } from '../version';
 
 function replaceFile(path: string, write: (temporary: string) => void): void {
   const temporary = `${path}.${process.pid}.tmp`;
   mkdirSync(dirname(path), { recursive: true });
   try {
-    write(temporary);
-    renameSync(temporary, path);
+    writing(path, () => {
+      write(temporary);
+      renameSync(temporary, path);
+    });
   } catch (error) {
     rmSync(temporary, { force: true });
     throw error;

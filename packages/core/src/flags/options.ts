@@ -21,6 +21,7 @@ export type OptionRole =
   | 'define'
   | 'standard'
   | 'sysroot'
+  | 'target'
   /** Asks for a depfile, or shapes one. */
   | 'depfile'
   /** Names a file that the tool reads, or one that it writes. */
@@ -36,6 +37,9 @@ export type OptionRole =
   | 'lto'
   | 'linker'
   | 'static'
+  /** Says whether the shared libraries that follow are kept; and saves or restores such modes. */
+  | 'needed'
+  | 'state'
   | 'library'
   | 'library-dir'
   /** A folder in which the linker looks for the libraries that other libraries need. */
@@ -57,6 +61,8 @@ export interface Meaning {
   steers?: true;
   /** Among compile flags, it is one that the link needs too. */
   links?: true;
+  /** The one language that a compile takes it for. A link flag is for none. */
+  only?: 'c++' | 'c' | 'link';
 }
 
 export type Table = [meaning: Meaning, spellings: string][];
@@ -70,8 +76,9 @@ export const COMPILER_OPTIONS: Table = [
     { role: 'special-dir' },
     `-I-, --include-barrier, -iprefix<>, --include-prefix=<>, -iwithprefix<>, --include-with-prefix=<>,
     --include-with-prefix-after=<>, -iwithprefixbefore<>, --include-with-prefix-before=<>, -iwithsysroot<>,
-    -cxx-isystem<>, -stdlib++-isystem<>, -isystem-after<>, -imultilib<>, -iframework<>, -iframeworkwithsysroot<>, -F<>`,
+    -cxx-isystem<>, -stdlib++-isystem<>, -isystem-after<>, -imultilib<>, -iframework<>, -iframeworkwithsysroot<>`,
   ],
+  [{ role: 'special-dir', links: true }, '-F<>'],
   [{ role: 'hidden-include' }, '-ivfsoverlay<>, -fmodules, -fimplicit-module-maps, -fmodule-map-file=*, -remap'],
   [{ role: 'forced-include' }, '-include<>, --include=<>, -imacros<>, --imacros=<>'],
   [{ role: 'define' }, '-D<>, --define-macro=<>'],
@@ -108,25 +115,46 @@ export const COMPILER_OPTIONS: Table = [
   [{ role: 'profile-dir' }, '-fprofile-dir=*'],
   [{ role: 'lto', links: true }, '-flto*'],
   [{ role: 'linker' }, '-fuse-ld=*, --ld-path=*'],
-  [{ role: 'static' }, '-static, --static'],
+  [{ role: 'static' }, '-static, --static, -static-pie, --static-pie'],
   [{ role: 'library' }, '-l<>'],
   [{ role: 'library-dir' }, '-L<>, --library-directory=<>'],
   [{ role: 'script' }, '-T<>'],
   [{ role: 'no-undefined' }, '-zdefs'],
   [
     { role: 'plain', steers: true, links: true },
-    `--target=*, -target <>, -arch <>, -stdlib=*, -B<>, --prefix=<>, --gcc-toolchain=*, --gcc-install-dir=*,
-    -resource-dir=<>, -m32, -m64, -mx32, -mcpu=*, -march=*, -mabi=*, -mthumb*, -mfloat-abi*, -mfpu=*`,
+    `-arch <>, -B<>, --prefix=<>, --gcc-toolchain=*, --gcc-install-dir=*, -resource-dir=<>, -m*, -mthread-model <>,
+    -march=*, -mcpu=*`,
   ],
-  [{ role: 'plain', steers: true }, '-m*, -mthread-model <>, -nostdinc*, -nostdlibinc, -nobuiltininc, -ffreestanding'],
+  [{ role: 'target', steers: true, links: true }, '--target=<>, -target <>'],
+  [{ role: 'plain', steers: true, links: true, only: 'c++' }, '-stdlib=*'],
+  [{ role: 'plain', steers: true }, '-nostdinc*, -nostdlibinc, -nobuiltininc, -ffreestanding'],
+  [{ role: 'plain', steers: true, only: 'c++' }, '-nostdinc++'],
+  [
+    { role: 'plain', only: 'c++' },
+    `-frtti, -fno-rtti, -fpermissive, -fconcepts*, -fcoroutines*, -fchar8_t, -fno-char8_t, -faligned-new*,
+    -fsized-deallocation, -fno-sized-deallocation, -fvisibility-inlines-hidden, -fno-threadsafe-statics,
+    -fno-operator-names, -fno-use-cxa-atexit, -fext-numeric-literals, -ftemplate-*, -fconstexpr-*, -fmodules-ts,
+    -Weffc++, -Wnon-virtual-dtor, -Woverloaded-virtual*, -Wold-style-cast, -Wsuggest-override, -Wno-deprecated-copy*,
+    -Wno-invalid-offsetof, -Wno-reorder, -Wno-register, -Wno-class-memaccess`,
+  ],
+  [
+    { role: 'plain', only: 'c' },
+    `-fgnu89-inline, -Wstrict-prototypes, -Wmissing-prototypes, -Wold-style-definition, -Wdeclaration-after-statement,
+    -Wno-pointer-sign, -Wimplicit-function-declaration, -Werror=implicit-function-declaration`,
+  ],
+  [
+    { role: 'plain', links: true, only: 'link' },
+    '-framework <>, -weak_framework <>, -static-libstdc++, -static-libgcc, -rtlib=*, --rtlib=*, -unwindlib=*, --unwindlib=*',
+  ],
   [
     { role: 'plain', links: true },
     `-fsanitize*, -fno-sanitize*, -fno-lto, -fopenmp*, -fno-openmp*, -fno-profile-arcs, -fno-profile-generate,
-    -fprofile-instr-generate*, -fno-profile-instr-generate, -fcs-profile-generate*, -pthread, -pg`,
+    -fprofile-instr-generate*, -fno-profile-instr-generate, -fcs-profile-generate*, -pthread, -pg,
+    -fstack-protector*, -fno-stack-protector, -fsplit-stack, -fgnu-tm, -fxray-instrument`,
   ],
   [
     { role: 'plain' },
-    `-W*, -O*, -g*, -U<>, -x<>, -u <>, -e <>, -z <>, --param=<>, -framework <>, -install_name <>, -Ttext*, -Tdata*, -Tbss*,
+    `-W*, -O*, -g*, -U<>, -x<>, -u <>, -e <>, -z <>, --param=<>, -install_name <>, -Ttext*, -Tdata*, -Tbss*,
     -ffile-prefix-map=*, -fdebug-prefix-map=*, -fmacro-prefix-map=*, -fprofile-prefix-map=*, -frandom-seed=*,
     -fvisibility=*, -fdiagnostics-*`,
   ],
@@ -165,6 +193,8 @@ export const LINKER_OPTIONS: Table = [
   [{ role: 'side-files' }, '-save-temps, -time-trace, -repro'],
   [{ role: 'emulation' }, '-m<>'],
   [{ role: 'static' }, '-static, -Bstatic, -dn, -non_shared'],
+  [{ role: 'needed' }, '-as-needed, -no-as-needed, -copy-dt-needed-entries, -no-copy-dt-needed-entries'],
+  [{ role: 'state' }, '-push-state, -pop-state'],
   [{ role: 'no-undefined' }, '-no-undefined, -zdefs, -unresolved-symbols=<>'],
   [
     { role: 'plain' },

@@ -3,6 +3,7 @@ import type { Disk } from '../disk/disk';
 import { isGlob } from '../disk/globs';
 import { dirname, escapes, isInside, join, relative } from '../paths';
 import { isError } from '../problem';
+import { awaitsSetup } from './files';
 import { artifactOf, postLinkOutputs } from './outputs';
 import type { Project, Unit } from './project';
 
@@ -77,11 +78,13 @@ export function checkUnits(disk: Disk, project: Project): void {
   }
   checkPostLinkOutputs(project, userFiles, owners);
   for (const unit of built) {
+    const { base, globs } = unit.sourceGlobs;
     if (unit.sources.length > 0 || unit.problems.some(isError)) continue;
+    if (globs.some((glob) => awaitsSetup(disk, project, join(base, glob)))) continue;
     unit.problems.push({ at: unit.at, message: `No source files found for ${unit.name}. List them in its sources.` });
   }
   const { pch } = settings;
-  if (pch && pch !== 'auto' && !disk.isFile(join(root, pch))) {
+  if (pch && pch !== 'auto' && !disk.isFile(join(root, pch)) && !awaitsSetup(disk, project, join(root, pch))) {
     project.problems.push({
       at: settings.places.pch,
       message: `File not found: ${pch}. pch takes auto, or a path from the project's folder.`,

@@ -7,6 +7,7 @@ import { isSource } from '../sources/languages';
 import { readSource } from '../sources/read';
 import type { ProjectFiles } from './files';
 import { newUnit, type Role, type Unit, type UnitKind } from './project';
+import { unquoted } from './quoted';
 
 export interface Candidate {
   file: string;
@@ -50,10 +51,12 @@ export function unitFromFile(files: ProjectFiles, candidate: Candidate): Unit {
   const name = inside(directives['unit-name'], 'unit-name') ?? withoutExtension(relative(join(root, top), path));
   const kind = kindOf(directives, candidate, problems);
   const folders = (list?: Located<string>[]): string[] =>
-    values(list).map((folder) => (isAbsolute(folder) ? folder : relative(root, disk.resolve(base, folder))));
+    values(list)
+      .flatMap((item) => unquoted(disk, base, item))
+      .map((folder) => (isAbsolute(folder) ? folder : relative(root, disk.resolve(base, folder))));
   // A glob does not take a file that declares a unit of its own.
   const claimable = (match: string): boolean => isSource(match) && !readSource(disk, match).directives;
-  const claimed = directives.sources ? files.select(base, directives.sources, problems, claimable) : [];
+  const { taken: claimed, left } = files.choose(base, directives.sources ?? [], problems, claimable);
   if (kind === 'headers' && (isSource(file) || claimed.some(isSource))) {
     problems.push({
       at: directives.kind?.at,
@@ -72,6 +75,8 @@ export function unitFromFile(files: ProjectFiles, candidate: Candidate): Unit {
     static: directives.static?.value,
     sources: kind === 'headers' ? [] : unique([file, ...claimed]).filter(isSource),
     sourceGlobs: { base, globs: values(directives.sources) },
+    excluded: left,
+    elsewhere: files.choose(base, directives.sourcesElsewhere ?? [], [], claimable).taken,
     inputs: directives.inputs ? files.select(base, directives.inputs, problems) : [],
     inputGlobs: { base, globs: values(directives.inputs) },
     includeDirs: folders(directives['include-dirs']),

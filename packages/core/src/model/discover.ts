@@ -80,13 +80,17 @@ export function discover(files: ProjectFiles): void {
   }
   const marked = new Set(candidates.filter(({ file }) => facts(file).directives));
   const declared = [...marked].map((candidate) => unitFromFile(files, candidate));
-  const claimed = new Set(declared.flatMap((unit) => unit.sources));
+  const claimed = new Set(declared.flatMap((unit) => [...unit.sources, ...unit.elsewhere]));
+  // A library that leaves out tests/ says nothing of what the tests share.
+  const excluded = new Set(
+    [...entries, ...declared].flatMap(({ role, excluded }) => excluded.map((file) => `${role} ${file}`)),
+  );
   const plain: Unit[] = [];
   for (const candidate of candidates) {
     const { file, role } = candidate;
     if (marked.has(candidate) || claimed.has(file) || !isSource(file)) continue;
     if (facts(file).main) plain.push(unitFromFile(files, candidate));
-    else project.common[role].push(file);
+    else if (!excluded.has(`${role} ${file}`)) project.common[role].push(file);
   }
   const units = [...entries, ...[...declared, ...plain].filter((unit) => !entryNames.has(unit.name))];
   if (entries.length === 0 && !declared.some((unit) => unit.role === 'src')) nameSoleUnit(project, units);

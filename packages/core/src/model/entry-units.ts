@@ -6,6 +6,7 @@ import { isSource } from '../sources/languages';
 import { readSource } from '../sources/read';
 import type { ProjectFiles } from './files';
 import { newUnit, type Unit } from './project';
+import { unquoted } from './quoted';
 
 function unitFromEntry(files: ProjectFiles, entry: UnitEntry, kind: 'shared' | 'executable'): Unit {
   const { disk, project } = files;
@@ -16,7 +17,8 @@ function unitFromEntry(files: ProjectFiles, entry: UnitEntry, kind: 'shared' | '
   const problems: Problem[] = [];
   const home = join(settings.src_dir, name);
   const globs = (values.sources ?? []).map((value) => ({ value, at: places.sources ?? at }));
-  const sources = (values.sources ? files.select(root, globs, problems) : files.below(home)).filter(isSource);
+  const { taken, left } = files.choose(root, globs, problems);
+  const sources = (values.sources ? taken : files.below(home)).filter(isSource);
   let outputDir = values.output_dir;
   if (outputDir && escapes(outputDir)) {
     problems.push({
@@ -32,10 +34,11 @@ function unitFromEntry(files: ProjectFiles, entry: UnitEntry, kind: 'shared' | '
     at,
     problems,
     sources,
+    excluded: left,
     file: defining ?? sources[0] ?? home,
     out: join(outputDir ?? join(settings.bin_dir, folder), entry.name),
     sourceGlobs: { base: root, globs: values.sources ?? [`${home}/**/*`] },
-    includeDirs: values.include_dirs ?? [],
+    includeDirs: (values.include_dirs ?? []).flatMap((item) => unquoted(disk, root, item)),
     cflags: values.cflags ?? [],
     ldflags: values.ldflags ?? [],
     static: values.static_link,

@@ -2,9 +2,10 @@ import { CONFIG_FILE, readConfig } from '../config/config';
 import type { Disk } from '../disk/disk';
 import { expand, isGlob, matcher } from '../disk/globs';
 import { walk } from '../disk/walk';
-import { isInside, join, relative } from '../paths';
+import { dirname, isInside, join, relative } from '../paths';
 import type { Located, Problem } from '../problem';
 import type { Project } from './project';
+import { unquoted } from './quoted';
 
 /** The absolute folders that builds and setup fill. Nothing in them is a source unless it is named. */
 export function generatedFolders({ root, settings }: Pick<Project, 'root' | 'settings'>): string[] {
@@ -17,6 +18,17 @@ export function generatedFolders({ root, settings }: Pick<Project, 'root' | 'set
 export function userFiles({ root, config, units, common, shaders }: Project): string[] {
   const files = [...units.flatMap((unit) => [unit.file, ...unit.sources]), ...Object.values(common).flat(), ...shaders];
   return [config.file, ...files.map((file) => join(root, file))];
+}
+
+/** Whether an absolute path lies in something that setup is to fetch or write, and has not yet. */
+export function awaitsSetup(disk: Disk, { root, config, settings }: Project, path: string): boolean {
+  return config.dependencies.some(({ name, values: { url, extract_to = name, outputs = [] } }) =>
+    [...outputs, ...(url ? [join(settings.dependencies_dir, extract_to)] : [])]
+      .map((place) => join(root, place))
+      .some(
+        (place) => (isInside(place, path) || (isInside(dirname(path), place) && isGlob(path))) && !disk.stat(place),
+      ),
+  );
 }
 
 /** Finds a project's files, by folder or by glob. Results are relative to the project. */
@@ -44,32 +56,47 @@ export class ProjectFiles {
   }
 
   /**
-   * What a list of names and globs selects from `base`. `keep` filters the matches of a glob or folder; a file
-   * that is named outright always counts, and is reported if it is missing.
+   * What a list of names and globs selects from `base`, and what its exclusions have `left` out. `keep` filters the
+   * matches of a glob or folder; a file that is named outright always counts, and is reported if it is missing.
+   *
+   * An exclusion holds wherever it stands. But an item after it takes a file back if it names that outright, or if the
+   * exclusion had taken the file from an item before it.
    */
-  select(
+  choose(
     base: string,
-    globs: Located<string>[],
+    list: Located<string>[],
     problems: Problem[],
     keep: (path: string) => boolean = () => true,
-  ): string[] {
-    const { root } = this.project;
-    const negated = globs.filter(({ value }) => value.startsWith('!'));
-    const unwanted = matcher(
-      base,
-      negated.map(({ value }) => value.slice(1)),
-    );
-    const selected = new Set<string>();
-    for (const { value, at } of globs.filter((glob) => !negated.includes(glob))) {
-      const literal = this.disk.resolve(base, value);
-      const named = this.disk.isFile(literal) || !(isGlob(value) || this.disk.isFolder(literal));
-      if (named && !this.disk.isFile(literal)) problems.push({ at, message: `File not found: ${value}` });
-      const skip = (folder: string): boolean => this.generated.includes(folder);
-      for (const path of named ? [literal] : expand(this.disk, base, value, skip)) {
-        const wanted = named || (keep(path) && !this.excluded(path));
-        if (wanted && !unwanted(path)) selected.add(path === value ? path : relative(root, path));
+  ): { taken: string[]; left: string[] } {
+    const { disk, project } = this;
+    const exclusions: ((path: string) => boolean)[] = [];
+    const [taken, removed, left] = [new Map<string, string>(), new Set<string>(), new Set<string>()];
+    const skip = (folder: string): boolean => this.generated.includes(folder);
+    for (const { value, at } of list.flatMap(({ value, at }) =>
+      unquoted(disk, base, value).map((one) => ({ value: one, at })),
+    )) {
+      if (value.startsWith('!')) {
+        const excludes = matcher(base, [value.slice(1)]);
+        exclusions.push(excludes);
+        for (const path of [...taken.keys()].filter(excludes)) if (taken.delete(path)) removed.add(path);
+        continue;
+      }
+      const literal = disk.resolve(base, value);
+      const named = disk.isFile(literal) || !(isGlob(value) || disk.isFolder(literal));
+      if (named && !disk.isFile(literal) && !awaitsSetup(disk, project, literal))
+        problems.push({ at, message: `File not found: ${value}` });
+      for (const path of named ? [literal] : expand(disk, base, value, skip)) {
+        if (!named && !(keep(path) && !this.excluded(path))) continue;
+        if (named || removed.has(path) || !exclusions.some((excludes) => excludes(path)))
+          taken.set(path, path === value ? path : relative(project.root, path));
+        else left.add(path);
       }
     }
-    return [...selected];
+    const others = [...removed, ...left].filter((path) => !taken.has(path));
+    return { taken: [...taken.values()], left: others.map((path) => relative(project.root, path)) };
+  }
+
+  select(base: string, list: Located<string>[], problems: Problem[]): string[] {
+    return this.choose(base, list, problems).taken;
   }
 }

@@ -2,9 +2,10 @@
 import type { Disk } from '../disk/disk';
 import { Flags } from '../flags/flags';
 import { responseFilesIn } from '../flags/response-file';
-import { dirname, isAbsolute, join, relative } from '../paths';
+import { dirname, isAbsolute, join, relative, withoutExtension } from '../paths';
 import { guarded, LanaError, type Located, type Location } from '../problem';
 import { didYouMean } from '../text/nearest';
+import { awaitsSetup } from './files';
 import { isProgram, type ExternalLibrary, type Project, type Unit } from './project';
 import { findUnit, suggestUnit } from './unit-index';
 
@@ -42,9 +43,11 @@ function external(disk: Disk, unit: Unit, name: string): Omit<ExternalLibrary, '
   if (isPath || LIBRARY_FILE.test(name)) {
     const file = [root, dirname(join(root, unit.file))]
       .map((base) => disk.resolve(base, name))
-      .find((path) => disk.isFile(path));
+      .find((path) => disk.isFile(path) || (isPath && awaitsSetup(disk, unit.project, path)));
     if (file) return { argument: relative(root, file), isFile: true };
   }
+  if (name.endsWith('.framework') && !isPath)
+    return { argument: `-framework ${withoutExtension(name)}`, isFile: false };
   if (name.startsWith('-')) return { argument: name, isFile: false };
   if (!isPath && !LIBRARY_FILE.test(name)) return { argument: `-l${name}`, isFile: false };
   const ldflags = new Flags([...settings.ldflags, ...unit.ldflags], responseFilesIn(disk, root));
@@ -70,13 +73,38 @@ function depend(unit: Unit, { value, at }: Located<string>): void {
   dependOn(unit, other, at);
 }
 
+/** A list is split at its spaces, and so is `-framework Cocoa`. A list that stands in quotes as a whole is not. */
+function asNames(disk: Disk, project: Project, list: Located<string>[]): Located<string>[] {
+  const isOne = (name: string): boolean =>
+    (LIBRARY_FILE.test(name) && !name.includes(', ')) ||
+    disk.holds(join(project.root, name)) ||
+    guarded([], () => findUnit(project, name.replace(/^whole:/, ''))) !== undefined;
+  const items = list.flatMap(({ value, at }) =>
+    (/[\s,]/.test(value) && !/^-W|^[^,]*:[^,]*$/.test(value) && !isOne(value)
+      ? value.split(/[\s,]+/).filter(Boolean)
+      : [value]
+    ).map((one) => ({ value: one, at })),
+  );
+  return items.flatMap((item, index) => {
+    const takesNext = (one?: Located<string>): boolean => /^-(?:weak_)?framework$/.test(one?.value ?? '');
+    if (takesNext(items[index - 1])) return [];
+    return takesNext(item) ? { ...item, value: `${item.value} ${items[index + 1]?.value ?? ''}` } : item;
+  });
+}
+
 export function resolveLinks(disk: Disk, project: Project): void {
   const { settings, config } = project;
-  const everywhere = settings.libraries.map((value) => ({
-    value,
-    at: settings.places.libraries ?? { file: config.file },
-  }));
+  const at = settings.places.libraries ?? { file: config.file };
+  const everywhere = asNames(
+    disk,
+    project,
+    settings.libraries.map((value) => ({ value, at })),
+  );
   for (const unit of project.units) {
+    unit.wanted = {
+      depends: asNames(disk, project, unit.wanted.depends),
+      link: asNames(disk, project, unit.wanted.link),
+    };
     for (const wanted of unit.wanted.depends) guarded(unit.problems, () => depend(unit, wanted), wanted.at);
     for (const wanted of unit.wanted.link) guarded(unit.problems, () => link(disk, unit, wanted), wanted.at);
     for (const wanted of everywhere) {

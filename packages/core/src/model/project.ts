@@ -19,7 +19,7 @@ export interface Dependency {
 
 /** A library or object from outside the project's units. */
 export interface ExternalLibrary {
-  /** An option such as `-lm`, or a path. */
+  /** An option such as `-lm` or `-framework Cocoa`, or a path. */
   argument: string;
   isFile: boolean;
   whole: boolean;
@@ -47,6 +47,9 @@ export interface Unit {
   version?: string;
   sources: string[];
   sourceGlobs: Globs;
+  /** The sources that it excludes, and those that it names for other platforms. They are no common sources. */
+  excluded: string[];
+  elsewhere: string[];
   inputs: string[];
   inputGlobs: Globs;
   includeDirs: string[];
@@ -67,6 +70,8 @@ export interface Unit {
   /** The names in `depends-units` and `link`, which `resolveLinks` turns into the next two. */
   wanted: { depends: Located<string>[]; link: Located<string>[] };
   dependencies: Dependency[];
+  /** The other static libraries that it is in a cycle with. They are not among its `dependencies`. */
+  peers: Unit[];
   libraries: ExternalLibrary[];
   problems: Problem[];
 }
@@ -96,6 +101,8 @@ export function newUnit(project: Project, fields: Pick<Unit, 'name' | 'kind' | '
     out: `${project.settings.bin_dir}/${fields.name}`,
     sources: [],
     sourceGlobs: { base: project.root, globs: [] },
+    excluded: [],
+    elsewhere: [],
     inputs: [],
     inputGlobs: { base: project.root, globs: [] },
     includeDirs: [],
@@ -110,6 +117,7 @@ export function newUnit(project: Project, fields: Pick<Unit, 'name' | 'kind' | '
     postLinkOutputs: [],
     wanted: { depends: [], link: [] },
     dependencies: [],
+    peers: [],
     libraries: [],
     problems: [],
     ...fields,
@@ -118,6 +126,11 @@ export function newUnit(project: Project, fields: Pick<Unit, 'name' | 'kind' | '
 
 export function isProgram(unit: Unit): boolean {
   return unit.kind === 'executable' || unit.kind === 'test';
+}
+
+/** Whether a whole-project build takes it. */
+export function isProduct(unit: Unit): boolean {
+  return unit.role === 'src' && unit.kind !== 'test';
 }
 
 /** The program that `run` starts when none is named. */

@@ -5,11 +5,12 @@ import { basename, join } from '../paths';
 import { guarded } from '../problem';
 import { autoLink } from './auto-link';
 import { checkUnits } from './checks';
-import { breakCycles } from './cycles';
+import { breakCycles, groupArchives } from './cycles';
 import { discover } from './discover';
 import { ProjectFiles } from './files';
 import { resolveLinks } from './links';
 import type { Project } from './project';
+import { unquoteSettings } from './quoted';
 
 /** A project with its settings and no units yet. */
 export function emptyProject(root: string, config: Config, variant: Variant, env: NodeJS.ProcessEnv): Project {
@@ -63,13 +64,16 @@ export class Workspace {
     for (const project of added) {
       if (project.settings.auto_link) guarded(project.problems, () => autoLink(this.disk, project));
     }
-    breakCycles(added.flatMap((project) => project.units));
+    const units = added.flatMap((project) => project.units);
+    groupArchives(units);
+    breakCycles(units);
     return first;
   }
 
   private declare(root: string, variant: Variant, config = readConfig(this.disk, `${root}/${CONFIG_FILE}`)): Project {
     const project = emptyProject(root, config, variant, this.env);
     this.projects.set(root, project);
+    unquoteSettings(this.disk, project);
     if (this.disk.isFolder(`${root}/include`)) project.includeDir = 'include';
     guarded(project.problems, () => discover(new ProjectFiles(this.disk, project)));
     checkUnits(this.disk, project);

@@ -12,14 +12,13 @@ export interface Context {
 
 /** The flags of a unit's own packages and of the project's. Failures go to `problems`. */
 export function packagesOf({ toolchain }: Context, unit: Unit, isStatic: boolean, problems: Problem[]): PackageFlags {
-  const { root, settings, config } = unit.project;
+  const { settings, config } = unit.project;
   const global = settings.pkg_config.map((value): Located<string> => ({
     value,
     at: settings.places.pkg_config ?? { file: config.file },
   }));
   const all = [...unit.packages, ...global].flatMap(
-    ({ value, at }) =>
-      guarded(problems, () => toolchain.packageFlags(value, { cwd: root, static: isStatic }), at) ?? [],
+    ({ value, at }) => guarded(problems, () => toolchain.packageFlags(unit.project, value, isStatic), at) ?? [],
   );
   return { cflags: all.flatMap((one) => one.cflags), libs: all.flatMap((one) => one.libs) };
 }

@@ -1,14 +1,15 @@
 // The one place where compile flags are assembled. Builds, compile_commands.json, lint and the exports all use it.
 import { unique } from '../collections';
 import { modeOverrides } from '../config/settings';
-import type { Option } from '../flags/flags';
+import type { Flags, Option } from '../flags/flags';
 import type { Project, Unit } from '../model/project';
 import { asArgument } from '../paths';
 import type { Problem } from '../problem';
 import type { Language } from '../sources/languages';
 import type { Driver } from '../toolchain/driver';
 import { packagesOf, type Context } from './context';
-import { rebase } from './usage';
+import { publicFlags, rebaseFlags } from './passed-flags';
+import { linksStatically, rebase } from './usage';
 
 function modeFlags(unit: Unit): string[] {
   const { settings } = unit.project;
@@ -22,14 +23,42 @@ function isStandardOf(language: Language, { role, value }: Option): boolean {
   return role === 'standard' && language === (value.includes('++') ? 'c++' : 'c');
 }
 
+function suits(language: Language, option: Option): boolean {
+  if (option.role === 'standard') return isStandardOf(language, option);
+  return option.only === undefined || option.only === language;
+}
+
+/** Puts `c++98` before `c++11`, and a draft's name such as `c++2a` by its year. */
+function yearOf({ value }: Option): number {
+  const drafts: Record<string, string> = {
+    '9x': '99',
+    '0x': '11',
+    '1x': '11',
+    '1y': '14',
+    '1z': '17',
+    '2a': '20',
+    '2b': '23',
+    '2x': '23',
+    '2c': '26',
+  };
+  const name = value.slice(-2);
+  return (Number(drafts[name] ?? name) + 20) % 100;
+}
+
+/** The project's own `-std=` beats a package's. Of several packages', the newest serves them all. */
+function packageCflags(flags: Flags, language: Language, hasStandard: boolean): string[] {
+  const standards = flags.options.filter((option) => isStandardOf(language, option));
+  const newest = hasStandard ? undefined : standards.sort((a, b) => yearOf(a) - yearOf(b)).at(-1);
+  return flags.without((option) => (option.role === 'standard' ? option !== newest : !suits(language, option)));
+}
+
 /** The `cflags` that reach a unit, in rising precedence. */
 export function userCflags(context: Context, unit: Unit, cxx: boolean): string[] {
   const { settings } = unit.project;
   return [
     ...settings.cflags,
     ...(cxx ? settings.cxxflags : []),
-    ...context.usage.providers(unit).flatMap((library) => library.publicCflags),
-    ...unit.publicCflags,
+    ...publicFlags(context, unit, 'publicCflags'),
     ...unit.cflags,
     ...(cxx ? unit.cxxflags : []),
   ];
@@ -52,8 +81,8 @@ export function compileFlags(context: Context, unit: Unit, language: Language, p
     owner.includeDir ? rebase(owner, owner.includeDir, project) : [],
   );
   // A headers unit has nothing private: its packages are for those that include it.
-  const packages = [unit, ...providers.filter((library) => library.kind === 'headers')].flatMap(
-    (owner) => packagesOf(context, owner, false, problems).cflags,
+  const packages = [unit, ...providers.filter((library) => library.kind === 'headers')].flatMap((owner) =>
+    rebaseFlags(context, owner.project, packagesOf(context, owner, linksStatically(unit), problems).cflags, project),
   );
   const include = (folder: string): string => `-I${asArgument(folder)}`;
   // A static library may end up inside a shared one.
@@ -65,8 +94,8 @@ export function compileFlags(context: Context, unit: Unit, language: Language, p
     ...(language === 'c++' && !hasStandard ? ['-std=c++17'] : []),
     ...(pic ? ['-fPIC'] : []),
     ...unique(folders).map(include),
-    ...given.without((option) => option.role === 'standard' && !isStandardOf(language, option)),
-    ...packages,
+    ...given.without((option) => !suits(language, option)),
+    ...packageCflags(context.toolchain.flags(project.root, packages), language, hasStandard),
     ...conventional.filter((folder) => !folders.includes(folder)).map(include),
   ];
 }

@@ -1,8 +1,8 @@
-import { groupBy, unique } from '../collections';
-import { Flags, toLinker, type Option } from '../flags/flags';
+import { groupBy } from '../collections';
+import { toLinker, type Flags } from '../flags/flags';
 import { artifactOf } from '../model/outputs';
-import { isProgram, type ExternalLibrary, type Project, type Unit } from '../model/project';
-import { asArgument, dirname, isAbsolute, join, relative, withoutExtension } from '../paths';
+import { isProgram, type Unit } from '../model/project';
+import { asArgument, dirname, join, withoutExtension } from '../paths';
 import type { Problem } from '../problem';
 import { languageOf } from '../sources/languages';
 import { ArchiveStep } from '../steps/archive';
@@ -10,43 +10,19 @@ import type { CompileStep } from '../steps/compile';
 import { filesWrittenBy } from '../steps/flag-files';
 import { LinkStep } from '../steps/link';
 import { packagesOf, type Context } from './context';
+import { asGroup, externalLibraries, externalWords, keepWhole, searchFolders } from './externals';
 import { driverFor, userCflags } from './flags';
 import { archiveOf, interfaceOf, unitFolder } from './layout';
-import { linkOrder, rebase } from './usage';
+import { neededByArchives, publicFlags, rebaseFlags } from './passed-flags';
+import { runPathFlags } from './run-paths';
+import { asksForStatic, linkOrder, linksStatically, rebase } from './usage';
 
-function asksForStatic({ role, reader }: Option): boolean {
-  return role === 'static' && reader === 'compiler';
-}
-
-export function linksStatically(unit: Unit): boolean {
-  const { static_link, ldflags } = unit.project.settings;
-  return (
-    isProgram(unit) &&
-    (unit.static ?? (static_link || new Flags([...ldflags, ...unit.ldflags]).options.some(asksForStatic)))
-  );
-}
-
-function keepWhole(project: Project, argument: string): string[] {
-  if (project.settings.platform === 'macos') return toLinker('-force_load', argument);
-  return ['-Wl,--whole-archive', argument, '-Wl,--no-whole-archive'];
-}
-
-/** Lets the output find its libraries from wherever it is moved to, and in an installed tree. */
-function runPaths({ root, settings }: Project, output: string, folders: string[]): string[] {
-  if (settings.platform === 'windows' || folders.length === 0) return [];
-  const origin = settings.platform === 'macos' ? '@loader_path' : '$ORIGIN';
-  const from = dirname(join(root, output));
-  const paths = folders.map((folder) =>
-    isAbsolute(folder) ? folder : `${origin}/${relative(from, join(root, folder))}`,
-  );
-  return unique([...paths, `${origin}/../lib`]).flatMap((path) => toLinker('-rpath', path.replace(/\/\.$/, '')));
-}
-
-function kindFlags(unit: Unit, soname: string): string[] {
+function kindFlags(unit: Unit, soname: string, given: Flags): string[] {
   const { platform } = unit.project.settings;
   const reproducible = platform === 'windows' ? ['-Wl,--no-insert-timestamp'] : [];
+  const staticFlag = given.all('static').some(({ name }) => name === '-static-pie') ? '-static-pie' : '-static';
   if (unit.kind !== 'shared')
-    return [...(linksStatically(unit) && platform !== 'macos' ? ['-static'] : []), ...reproducible];
+    return [...(linksStatically(unit) && platform !== 'macos' ? [staticFlag] : []), ...reproducible];
   if (platform === 'macos') return ['-dynamiclib', ...toLinker('-install_name', `@rpath/${soname}`)];
   return ['-shared', ...(platform === 'linux' ? toLinker(`-soname=${soname}`) : reproducible)];
 }
@@ -60,22 +36,19 @@ function linkedLibraries(unit: Unit, ldflags: Flags): Unit[] {
   return linkOrder(unit, (library) => !shallow || library.kind !== 'shared');
 }
 
-/** The external libraries of `owners` in their order, each at its last place, with paths as `project` writes them. */
-export function externalLibraries(owners: Unit[], project: Project): ExternalLibrary[] {
-  const byArgument = new Map<string, ExternalLibrary>();
-  for (const owner of owners) {
-    // Within one list a repeat is deliberate: it settles archives that need each other.
-    const repeats = new Map<string, number>();
-    for (const library of owner.libraries) {
-      const argument = library.isFile ? rebase(owner.project, library.argument, project) : library.argument;
-      repeats.set(argument, (repeats.get(argument) ?? 0) + 1);
-      const key = `${repeats.get(argument)} ${argument}`;
-      const whole = library.whole || byArgument.get(key)?.whole === true;
-      byArgument.delete(key);
-      byArgument.set(key, { ...library, argument, whole });
-    }
+/**
+ * `--as-needed` and its kin act on the libraries that follow them. `ldflags` follow the project's own, so the state
+ * that they leave the linker in is set before those too.
+ */
+function neededModes(ldflags: Flags): string[] {
+  const saved: string[][] = [];
+  let modes: string[] = [];
+  for (const { role, name, words } of ldflags.all('needed', 'state')) {
+    if (role === 'needed') modes = [...modes, ...words];
+    else if (name === '-push-state') saved.push(modes);
+    else modes = saved.pop() ?? modes;
   }
-  return [...byArgument.values()];
+  return modes;
 }
 
 function checkLoadNames(unit: Unit, shared: Unit[], problems: Problem[]): void {
@@ -97,9 +70,10 @@ export function postLinkTools(unit: Unit): string[] {
     .map((tool) => rebase(tool.project, artifactOf(tool).file, unit.project));
 }
 
-export function archiveStep(unit: Unit, objects: string[], output: string): ArchiveStep {
+export function archiveStep({ toolchain }: Context, unit: Unit, objects: string[], output: string): ArchiveStep {
   const depfile = `${unitFolder(unit, 'link')}/archive.d`;
-  return new ArchiveStep({ unit, objects, output, depfile, tools: postLinkTools(unit) });
+  const archiver = toolchain.archiver(unit.project);
+  return new ArchiveStep({ unit, archiver, objects, output, depfile, tools: postLinkTools(unit) });
 }
 
 /** The steps of other tasks that a link must know. */
@@ -123,12 +97,11 @@ export function linkStep(
   const isStatic = linksStatically(unit);
   const given = context.toolchain.flags(project.root, [
     ...settings.ldflags,
-    ...context.usage.providers(unit).flatMap((library) => library.publicLdflags),
-    ...unit.publicLdflags,
+    ...publicFlags(context, unit, 'publicLdflags'),
     ...unit.ldflags,
   ]);
   // Whether a link is static is settled by now, and a shared library's never is.
-  const ldflags = given.without(asksForStatic);
+  const own = given.without(asksForStatic);
   const libraries = linkedLibraries(unit, given);
   const loaded = (library: Unit): boolean => library.kind === 'shared' && !isStatic;
   const shared = libraries.filter(loaded);
@@ -148,35 +121,31 @@ export function linkStep(
     return whole.has(library) && !loaded(library) ? keepWhole(project, asArgument(file)) : asArgument(file);
   });
 
-  const owners = [unit, ...libraries.filter((library) => !loaded(library))];
-  const externals = externalLibraries(owners, project);
-  const searchFolders = unique(
-    unique(owners.map((owner) => owner.project)).flatMap((owner) =>
-      owner.settings.lib_search_paths.map((folder) => rebase(owner, folder, project)),
-    ),
-  );
+  const archives = libraries.filter((library) => !loaded(library));
+  const owners = [unit, ...archives];
+  const ldflags = [...own, ...neededByArchives(context, archives, project)];
+  const folders = searchFolders(owners, project);
   const searches = [
-    ...searchFolders.map((folder) => `-L${asArgument(folder)}`),
-    ...externals.flatMap(({ argument, isFile, whole }) => {
-      const word = isFile ? asArgument(argument) : argument;
-      return whole ? keepWhole(project, word) : word;
-    }),
-    ...owners.flatMap((owner) => packagesOf(context, owner, isStatic, problems).libs),
-  ];
-  const runFolders = [
-    ...shared.map((library) => dirname(rebase(library.project, artifactOf(library).file, project))),
-    ...externals.flatMap(({ argument, isFile }) =>
-      isFile && /\.(?:so|dylib)\b/.test(argument) ? dirname(argument) : [],
+    ...folders.map((folder) => `-L${asArgument(folder)}`),
+    ...externalWords(
+      context,
+      project,
+      [...context.toolchain.flags(project.root, ldflags).values('library-dir'), ...folders],
+      externalLibraries(owners, project),
     ),
-    ...searchFolders,
+    ...owners.flatMap((owner) =>
+      rebaseFlags(context, owner.project, packagesOf(context, owner, isStatic, problems).libs, project),
+    ),
   ];
-  const runFlags = isStatic ? [] : runPaths(project, artifact.file, runFolders);
+  const ofUnits = shared.map((library) => dirname(rebase(library.project, artifactOf(library).file, project)));
+  const ofOthers = context.toolchain.flags(project.root, [...ldflags, ...searches]);
+  const runFlags = isStatic ? [] : runPathFlags(context, unit, artifact.file, ofUnits, ofOthers, problems);
 
   const sources = [...objects.map(withoutExtension), ...libraries.flatMap((library) => library.sources)];
   const language = sources.some((source) => (languageOf(source) ?? 'c++') === 'c++') ? 'c++' : 'c';
   const cflags = context.toolchain.flags(project.root, userCflags(context, unit, language === 'c++'));
   const leading = [
-    ...kindFlags(unit, artifact.soname),
+    ...kindFlags(unit, artifact.soname, given),
     ...(settings.linker ? [`-fuse-ld=${settings.linker}`] : []),
     ...cflags.select(({ links, reader }) => links === true && reader === 'compiler'),
   ];
@@ -202,7 +171,8 @@ export function linkStep(
       '-o',
       asArgument(artifact.file),
       ...objects.map(asArgument),
-      ...members,
+      ...neededModes(given),
+      ...(libraries.some((library) => library.peers.length > 0) ? asGroup(project, members) : members),
       ...ldflags,
       ...searches,
       ...runFlags,

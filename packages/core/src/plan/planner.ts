@@ -1,6 +1,6 @@
 import { groupBy, postOrder, remember, unique } from '../collections';
 import { artifactOf } from '../model/outputs';
-import { isProgram, newUnit, ROLES, type Project, type Role, type Unit } from '../model/project';
+import { isProduct, isProgram, newUnit, ROLES, type Project, type Role, type Unit } from '../model/project';
 import { isError, type Problem } from '../problem';
 import type { CompileStep } from '../steps/compile';
 import type { LinkStep } from '../steps/link';
@@ -10,11 +10,11 @@ import { lintSteps, testStep } from './checks';
 import { compileSteps, objectOf } from './compile';
 import type { Context } from './context';
 import { archiveOf, commonFolder, commonLintFolder, shadersFolder, unitFolder } from './layout';
-import { archiveStep, linksStatically, linkStep, type Neighbours } from './link';
+import { archiveStep, linkStep, type Neighbours } from './link';
 import { automaticHeaders } from './pch';
 import { shaderSteps } from './shaders';
 import type { Task } from './task';
-import { librariesOf, Usage } from './usage';
+import { librariesOf, linksStatically, Usage } from './usage';
 
 /** The roles whose common sources are linked into a unit. */
 export function commonRoles(unit: Unit): Role[] {
@@ -23,7 +23,7 @@ export function commonRoles(unit: Unit): Role[] {
 
 /** Turns the model into tasks, each when it is first asked for. */
 export class Planner {
-  private readonly context: Context;
+  readonly context: Context;
   private readonly tasks = new Map<Unit | Project, Map<string, Task>>();
   private readonly headers = new Map<Project, Map<CompileStep, Prerequisite>>();
   private readonly writers = new Map<Project, Map<string, string[]>>();
@@ -79,10 +79,11 @@ export class Planner {
             : [],
       };
       const steps: Step[] = [];
-      if (unit.kind === 'static') steps.push(archiveStep(unit, own, artifactOf(unit).file));
+      if (unit.kind === 'static') steps.push(archiveStep(this.context, unit, own, artifactOf(unit).file));
       else if (unit.kind !== 'headers')
         steps.push(linkStep(this.context, unit, [...own, ...common], neighbours, problems));
-      if (unit.kind === 'shared' && this.needsArchive(unit)) steps.push(archiveStep(unit, own, archiveOf(unit)));
+      if (unit.kind === 'shared' && this.needsArchive(unit))
+        steps.push(archiveStep(this.context, unit, own, archiveOf(unit)));
       return {
         kind: 'link',
         steps,
@@ -130,7 +131,7 @@ export class Planner {
 
   /** What a whole-project build is made of: all but tests and examples. */
   whole(project: Project): Task[] {
-    const links = project.units.filter((unit) => unit.role === 'src').map((unit) => this.link(unit));
+    const links = project.units.filter(isProduct).map((unit) => this.link(unit));
     return project.settings.shaders_dir ? [...links, this.shaders(project)] : links;
   }
 

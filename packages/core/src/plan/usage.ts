@@ -1,11 +1,23 @@
 // What a library passes on to those that depend on it.
 import { postOrder, unique } from '../collections';
+import { Flags, type Option } from '../flags/flags';
 import { isProgram, type Project, type Unit } from '../model/project';
 import { isAbsolute, join, relative } from '../paths';
 
 /** A path of `owner`'s, as `reader` must write it. */
 export function rebase(owner: Project, path: string, reader: Project): string {
   return owner === reader || isAbsolute(path) ? path : relative(reader.root, join(owner.root, path));
+}
+
+export function asksForStatic({ role, reader }: Option): boolean {
+  return role === 'static' && reader === 'compiler';
+}
+
+export function linksStatically(unit: Unit): boolean {
+  const { static_link, ldflags } = unit.project.settings;
+  const asks = (): boolean =>
+    new Flags([...ldflags, ...unit.publicLdflags, ...unit.ldflags]).options.some(asksForStatic);
+  return isProgram(unit) && (unit.static ?? (static_link || asks()));
 }
 
 export function librariesOf(unit: Unit): Unit[] {
@@ -37,7 +49,7 @@ export class Usage {
         ...(counts(library) ? [library] : []),
         ...(this.found.get(library) ?? []),
       ]);
-      this.found.set(one, unique(reached));
+      this.found.set(one, unique([...one.peers.filter(counts), ...reached]));
     }
     return this.found.get(unit) ?? [];
   }

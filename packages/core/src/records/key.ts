@@ -6,7 +6,8 @@ import type { Project } from '../model/project';
 import { dirname, isInside, join, relative } from '../paths';
 import type { Task } from '../plan/task';
 import { formatProblem, guarded } from '../problem';
-import { LINTER, lintSettings } from '../steps/lint';
+import { lintSettings } from '../steps/lint';
+import { LINTER } from '../toolchain/linter';
 import type { Prediction } from '../toolchain/search';
 import type { Toolchain } from '../toolchain/toolchain';
 import { CACHE_VERSION } from '../version';
@@ -78,5 +79,7 @@ export function lintKeyOf(toolchain: Toolchain, workspaceRoot: string, variants:
   const linter = toolchain.locate(LINTER, variants[0]?.root ?? workspaceRoot);
   const key = keyOf(toolchain, workspaceRoot, []);
   for (const file of settings) key.files[keyName(workspaceRoot, file)] = disk.hash(file) ?? null;
-  return { ...key, tools: [(linter && disk.hash(linter)) ?? ''] };
+  // These say whose findings count.
+  const others = unique(variants.map(({ settings }) => JSON.stringify([settings.exclude, settings.dependencies_dir])));
+  return { ...key, commands: others, tools: [(linter && disk.hash(linter)) ?? ''] };
 }

@@ -5,6 +5,7 @@ import { readText } from '../disk/store';
 import type { Project } from '../model/project';
 import { dirname, isInside, join } from '../paths';
 import { stateFolder } from '../plan/layout';
+import { writing } from '../system-error';
 
 const noted = new WeakMap<Project, Set<string>>();
 
@@ -22,5 +23,5 @@ export function noteOutputs(project: Project, outputs: readonly string[]): void 
   if (added.length === 0) return;
   for (const path of added) known.add(path);
   mkdirSync(dirname(manifestOf(project)), { recursive: true });
-  appendFileSync(manifestOf(project), `${added.join('\n')}\n`);
+  writing(manifestOf(project), () => appendFileSync(manifestOf(project), `${added.join('\n')}\n`));
 }

@@ -1,16 +1,21 @@
+import type { ChildProcess } from 'node:child_process';
+import { closeSync } from 'node:fs';
 import type { Readable } from 'node:stream';
+import type { Options } from 'execa';
 import { errorCode } from '../problem';
 import type { Exit } from '../steps/step';
 import { ask } from '../toolchain/programs';
+import { drain, openPipe, OutputBuffer } from './output-pipe';
 
 export interface ProcessOptions {
   cwd?: string;
   env: NodeJS.ProcessEnv;
   signal: AbortSignal;
   shell?: boolean;
+  /** Whether what it started and left running is stopped when it exits. */
+  stopsChildren?: boolean;
 }
 
-const MOST_OUTPUT = 16 * 2 ** 20;
 const GRACE_MILLISECONDS = 2000;
 export const HAS_PROCESS_GROUPS = process.platform !== 'win32';
 
@@ -43,21 +48,6 @@ export function stopOnAbort(pid: number | undefined, signal: AbortSignal): () =>
   };
 }
 
-/** Collects what a process prints, up to a limit. */
-export class OutputBuffer {
-  private readonly chunks: Buffer[] = [];
-  private size = 0;
-
-  add(chunk: Buffer): void {
-    if (this.size < MOST_OUTPUT) this.chunks.push(chunk);
-    this.size += chunk.length;
-  }
-
-  text(): string {
-    return Buffer.concat(this.chunks).toString() + (this.size > MOST_OUTPUT ? '\n[output cut at 16 MiB]\n' : '');
-  }
-}
-
 export function failureOf(
   name: string,
   code: number | null | undefined,
@@ -66,47 +56,85 @@ export function failureOf(
   return code === 0 ? undefined : killer ? `${name} was killed by ${killer}` : `${name} exited with code ${code}`;
 }
 
-export interface Process {
-  stdout: Readable;
-  stderr: Readable;
-  /** `failure` says in words how it failed, and `missing` whether there is no such program. */
-  ended: Promise<{ failure?: string; missing: boolean }>;
+/** `failure` says in words how it failed, and `missing` whether there is no such program. */
+export interface Ending {
+  failure?: string;
+  missing: boolean;
 }
 
+type Stdio = ['ignore' | 'pipe', 'pipe' | number, 'pipe' | number];
+
 /** Starts a command in a process group of its own, so that stopping it also stops what it started. */
-export async function startProcess(
+async function spawn(
   [program = '', ...args]: readonly string[],
-  options: ProcessOptions,
-): Promise<Process> {
+  { cwd, env, signal, shell, stopsChildren }: ProcessOptions,
+  stdio: Stdio,
+): Promise<{ child: ChildProcess; exited: Promise<Ending> }> {
   const { execa } = await import('execa');
-  const { cwd, env, signal, shell } = options;
-  const child = execa(program, args, {
+  const options = {
     cwd,
     env,
     shell,
+    stdio,
     extendEnv: false,
-    stdin: 'ignore',
     detached: HAS_PROCESS_GROUPS,
     reject: false,
     buffer: false,
-  });
+  };
+  const child = execa(program, args, options as Options);
   const closed = stopOnAbort(child.pid, signal);
   const name = shell ? `"${program}"` : program;
-  const ended = child.then(({ code, exitCode, signal: killer }) => {
+  // The promise of execa would also wait for every process that has inherited the output.
+  const exited = new Promise<Ending>((resolve) => {
+    child.once('exit', (code, killer) => resolve({ missing: false, failure: failureOf(name, code, killer) }));
+    void child.then(({ code }) => {
+      const missing = code === 'ENOENT';
+      resolve({ missing, failure: missing ? `${name} not found` : `${name} could not start: ${code}` });
+    });
+  }).finally(() => {
     closed();
-    const missing = code === 'ENOENT';
-    const unstarted = missing ? `${name} not found` : `${name} could not start: ${code}`;
-    return { missing, failure: child.pid === undefined ? unstarted : failureOf(name, exitCode, killer) };
+    if (stopsChildren && HAS_PROCESS_GROUPS && child.pid !== undefined) signalTree(child.pid, 'SIGKILL');
   });
-  return { stdout: child.stdout, stderr: child.stderr, ended };
+  return { child: child as ChildProcess, exited };
 }
 
-/** Runs a command to its end, and collects what it prints. */
+/** For a program whose output is data. `stdout` may go on after `ended`, which gives the end of its other output. */
+export async function startFilter(
+  command: readonly string[],
+  options: ProcessOptions,
+  input?: Readable,
+): Promise<{ stdout: Readable; ended: Promise<Ending & { stderr: string }> }> {
+  const { child, exited } = await spawn(command, options, [input ? 'pipe' : 'ignore', 'pipe', 'pipe']);
+  const [stdout, stderr] = [child.stdout as Readable, child.stderr as Readable];
+  // If the program leaves early, its exit says why.
+  if (child.stdin) input?.pipe(child.stdin.on('error', () => undefined));
+  let said = '';
+  stderr.on('data', (chunk: Buffer) => (said = (said + chunk.toString()).slice(-2000)));
+  return { stdout, ended: exited.then(async (ending) => (await drain(stderr), { ...ending, stderr: said })) };
+}
+
+/** Runs a command until it exits, and hands on both its outputs as they come. */
+export async function streamProcess(
+  command: readonly string[],
+  options: ProcessOptions,
+  onData: (chunk: Buffer) => void,
+): Promise<Ending> {
+  const pipe = openPipe(options.env);
+  const output = pipe?.descriptor ?? 'pipe';
+  const { child, exited } = await spawn(command, options, ['ignore', output, output]).finally(
+    () => pipe && closeSync(pipe.descriptor),
+  );
+  const streams = pipe ? [pipe.stream] : [child.stdout as Readable, child.stderr as Readable];
+  for (const stream of streams) stream.on('data', onData);
+  const ending = await exited;
+  await Promise.all(streams.map(drain));
+  return ending;
+}
+
+/** Runs a command until it exits, and collects what it prints. */
 export async function runProcess(command: readonly string[], options: ProcessOptions): Promise<Exit> {
-  const { stdout, stderr, ended } = await startProcess(command, options);
   const output = new OutputBuffer();
-  for (const stream of [stdout, stderr]) stream.on('data', (chunk: Buffer) => output.add(chunk));
-  const { failure } = await ended;
+  const { failure } = await streamProcess(command, options, (chunk) => output.add(chunk));
   return { ok: !failure, output: output.text(), failure };
 }
 

@@ -6,7 +6,8 @@ import { digest } from '../digest';
 import type { Exit } from '../steps/step';
 import { shellLine, shellQuote } from '../text/shell';
 import { childProcess } from '../toolchain/programs';
-import { failureOf, HAS_PROCESS_GROUPS, OutputBuffer, runProcess, stopOnAbort } from './processes';
+import { OutputBuffer } from './output-pipe';
+import { failureOf, HAS_PROCESS_GROUPS, runProcess, stopOnAbort } from './processes';
 
 const NOT_FOUND = 127;
 const SIGNALLED = 128;

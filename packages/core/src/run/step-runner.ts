@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { remember, unique } from '../collections';
-import { moveFile, readText } from '../disk/store';
+import { moveFile, readText, writeFile } from '../disk/store';
 import { formatResponseFile } from '../flags/response-file';
 import { basename, dirname, withoutExtension } from '../paths';
 import { LanaError } from '../problem';
@@ -189,10 +189,10 @@ export class StepRunner {
   private start(step: Step, { program, args, env, foreign }: Invocation, responseFile: string): Promise<Exit> {
     const command = [...program, ...args];
     this.options.onCommand?.(step, command);
-    if (foreign) return runProcess(command, this.processOptions(step, env));
+    if (foreign) return runProcess(command, { ...this.processOptions(step, env), stopsChildren: true });
     if (command.reduce((length, word) => length + word.length + 1, 0) < LONGEST_COMMAND)
       return this.shells.run(command, step.project.root, env);
-    writeFileSync(step.at(responseFile), formatResponseFile(args));
+    writeFile(step.at(responseFile), formatResponseFile(args));
     return this.shells.run([...program, `@${responseFile}`], step.project.root, env);
   }
 

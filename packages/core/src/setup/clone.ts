@@ -1,34 +1,103 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { asProblem, LanaError } from '../problem';
-import { run, type SetupIo } from './commands';
+import { run, withRetries, type SetupIo } from './commands';
 
 /** Git sets these for its hooks. Left in place, they would turn the commands here on the user's own repository. */
-const OUTER_REPOSITORY = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_OBJECT_DIRECTORY', 'GIT_COMMON_DIR'];
+export const OUTER_REPOSITORY: NodeJS.ProcessEnv = Object.fromEntries(
+  ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_OBJECT_DIRECTORY', 'GIT_COMMON_DIR'].map((name) => [
+    name,
+    undefined,
+  ]),
+);
+
+/** Nobody is there to answer a prompt. */
+const NO_PROMPTS = { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never', SSH_ASKPASS_REQUIRE: 'never' };
 
 export function isGitUrl(url: string): boolean {
-  return /\.git\/?$/.test(url) || url.startsWith('git://');
+  return /\.git\/?$|^(?:git|ssh|git\+ssh):\/\/|^[\w.-]+@[\w.-]+:/.test(url);
 }
 
-/** A shallow clone into the empty `folder`. `git clone --branch` takes no commit, so this fetches. */
-export async function clone(io: SetupIo, url: string, ref: string | undefined, folder: string): Promise<void> {
-  const env = { GIT_TERMINAL_PROMPT: '0', ...Object.fromEntries(OUTER_REPOSITORY.map((name) => [name, undefined])) };
-  const git = (...args: string[]): Promise<void> => run(io, ['git', ...args], { cwd: folder, env });
+export interface CloneRequest {
+  url: string;
+  ref?: string;
+  /** Whether commands will run in it, which may ask `git describe`. */
+  forScripts: boolean;
+}
+
+type Git = (...args: string[]) => Promise<string>;
+
+/** Settings for these commands alone, after any that the environment has. They reach no file and no command line. */
+function configured(env: NodeJS.ProcessEnv, settings: [key: string, value: string][]): NodeJS.ProcessEnv {
+  const first = Number(env.GIT_CONFIG_COUNT ?? 0);
+  const entries = settings.flatMap(([key, value], i) => [
+    [`GIT_CONFIG_KEY_${first + i}`, key],
+    [`GIT_CONFIG_VALUE_${first + i}`, value],
+  ]);
+  return { ...Object.fromEntries(entries), GIT_CONFIG_COUNT: String(first + settings.length) } as NodeJS.ProcessEnv;
+}
+
+/** Has ssh fail where it would ask for a password, or about an unknown host. */
+async function batchSsh(io: SetupIo, cwd: string): Promise<NodeJS.ProcessEnv> {
+  const setting = await run(io, ['git', 'config', '--default=', 'core.sshCommand'], { cwd, env: OUTER_REPOSITORY });
+  const command = io.env.GIT_SSH_COMMAND || setting.trim() || (io.env.GIT_SSH ? '' : 'ssh');
+  return /^\S*\bssh(?:\.exe)?(?:\s|$)/.test(command) ? { GIT_SSH_COMMAND: `${command} -o BatchMode=yes` } : {};
+}
+
+async function checkOut(io: SetupIo, git: Git, url: string, ref: string | undefined, folder: string): Promise<void> {
+  const isCommit = /^[\da-f]{4,64}$/i.test(ref ?? '');
+  /** Not every server sends a shallow history. */
+  const shallow = (command: string, ...args: string[]): Promise<string> =>
+    git(command, '--quiet', '--depth=1', ...args).catch((error: unknown) => {
+      if (io.signal.aborted || !/shallow/.test(asProblem(error).message)) throw error;
+      return git(command, '--quiet', ...args);
+    });
   try {
-    await git('init', '--quiet');
-    await git('remote', 'add', '--', 'origin', url);
-    let revision = 'FETCH_HEAD';
-    try {
-      await git('fetch', '--quiet', '--depth=1', '--', 'origin', ref ?? 'HEAD');
-    } catch (error) {
-      // An abbreviated commit, or a server that will not send one alone, takes the whole history.
-      const commit = /^[\da-f]{4,64}$/i.test(ref ?? '');
-      if (io.signal.aborted || !(commit || /shallow/.test(asProblem(error).message))) throw error;
-      await git('fetch', '--quiet', '--', 'origin', ...(commit ? [] : [ref ?? 'HEAD']));
-      if (commit) revision = `${ref}^{commit}`;
-    }
-    await git('checkout', '--quiet', '--detach', revision);
-    if (existsSync(`${folder}/.gitmodules`))
-      await git('submodule', '--quiet', 'update', '--init', '--recursive', '--depth=1');
+    // This leaves the tag or the branch as any clone has it.
+    await shallow('clone', '--no-local', '--origin=origin', ...(ref ? [`--branch=${ref}`] : []), '--', url, '.');
+    return;
+  } catch (error) {
+    if (ref === undefined || !/Remote branch .* not found/.test(asProblem(error).message)) throw error;
+  }
+  for (const name of readdirSync(folder)) rmSync(`${folder}/${name}`, { recursive: true });
+  await git('init', '--quiet');
+  await git('remote', 'add', '--', 'origin', url);
+  let revision = 'FETCH_HEAD';
+  await shallow('fetch', '--', 'origin', ref).catch(async (error: unknown) => {
+    // An abbreviated commit, or a server that will not send one alone, takes the whole history.
+    if (io.signal.aborted || !isCommit) throw error;
+    await git('fetch', '--quiet', '--tags', 'origin');
+    revision = `${ref}^{commit}`;
+  });
+  await git('checkout', '--quiet', '--detach', revision);
+}
+
+async function addSubmodules(io: SetupIo, git: Git, folder: string): Promise<void> {
+  const update = ['submodule', '--quiet', 'update', '--init', '--recursive'];
+  await git(...update, '--depth=1').catch(async (error: unknown) => {
+    // A submodule may be pinned to a commit that its server sends only as part of the history.
+    if (io.signal.aborted) throw error;
+    await git('submodule', '--quiet', 'deinit', '--force', '--all');
+    rmSync(`${folder}/.git/modules`, { recursive: true, force: true });
+    await git(...update, '--no-recommend-shallow');
+  });
+}
+
+/** Clones into the empty `folder`, with no more history than is needed. */
+export async function clone(io: SetupIo, { url, ref, forScripts }: CloneRequest, folder: string): Promise<void> {
+  const [secret, scheme, host] = /^(https?:\/\/)[^/]*@([^/]*\/)/.exec(url) ?? [];
+  const open = secret ? `${scheme}${host}${url.slice(secret.length)}` : url;
+  const settings: [string, string][] = [];
+  if (secret) settings.push([`url.${secret}.insteadOf`, `${scheme}${host}`]);
+  // Git refuses local submodules, lest a remote repository name one. A local repository may.
+  if (/^(?:file:|\/|\w:\/)/.test(url)) settings.push(['protocol.file.allow', 'always']);
+  try {
+    const ssh = await batchSsh(io, folder);
+    const env = { ...OUTER_REPOSITORY, ...NO_PROMPTS, ...ssh, ...configured(io.env, settings), LC_ALL: 'C' };
+    const git: Git = (...args) => withRetries(io, () => run(io, ['git', ...args], { cwd: folder, env }));
+    await checkOut(io, git, open, ref, folder);
+    if (forScripts && existsSync(`${folder}/.git/shallow`) && !(await git('tag', '--points-at=HEAD')))
+      await git('fetch', '--quiet', '--unshallow', '--tags', 'origin');
+    if (existsSync(`${folder}/.gitmodules`)) await addSubmodules(io, git, folder);
   } catch (error) {
     throw new LanaError(`could not clone ${url}${ref ? ` at ${ref}` : ''}: ${asProblem(error).message}`);
   }

@@ -1,7 +1,10 @@
 // Runs the programs that setup needs, and the user's commands.
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
+import { StringDecoder } from 'node:string_decoder';
+import { setTimeout } from 'node:timers/promises';
 import { LanaError } from '../problem';
-import { startProcess, type ProcessOptions } from '../run/processes';
+import { drain } from '../run/output-pipe';
+import { startFilter, streamProcess, type Ending, type ProcessOptions } from '../run/processes';
 
 export interface SetupIo {
   env: NodeJS.ProcessEnv;
@@ -12,29 +15,60 @@ export interface SetupIo {
 
 export class MissingTool extends LanaError {}
 
-type Options = Partial<Omit<ProcessOptions, 'signal'>>;
+type Options = Partial<Pick<ProcessOptions, 'cwd' | 'env'>>;
 
-/** `done` says in words why it failed. A shell command's output is shown as it comes; a program's only as that reason. */
+function processOptions({ env, signal }: SetupIo, options: Options): ProcessOptions {
+  return { ...options, env: { ...env, ...options.env }, signal };
+}
+
+function check(io: SetupIo, program: string, { failure, missing }: Ending, complaint = ''): void {
+  if (io.signal.aborted) throw new LanaError('interrupted');
+  if (missing) throw new MissingTool(`${program} not found. Install it.`);
+  if (failure) throw new LanaError(complaint.trim() || failure);
+}
+
+/** `done` says why it failed, in the program's own words if it gave any. */
 export async function start(
   io: SetupIo,
   command: string[],
-  options: Options = {},
+  options: Options & { input?: Readable | string } = {},
 ): Promise<{ stdout: Readable; done: Promise<void> }> {
-  const env = { ...io.env, ...options.env };
-  const { stdout, stderr, ended } = await startProcess(command, { ...options, env, signal: io.signal });
-  let complaint = '';
-  if (options.shell) for (const stream of [stdout, stderr]) stream.setEncoding('utf8').on('data', io.write);
-  else stderr.on('data', (chunk: Buffer) => (complaint = (complaint + chunk.toString()).slice(-2000)));
-  const done = ended.then(({ failure, missing }) => {
-    if (io.signal.aborted) throw new LanaError('interrupted');
-    if (missing) throw new MissingTool(`${command[0]} not found. Install it.`);
-    if (failure) throw new LanaError(complaint.trim() || failure);
-  });
-  return { stdout, done };
+  const input = typeof options.input === 'string' ? Readable.from([options.input]) : options.input;
+  const { stdout, ended } = await startFilter(command, processOptions(io, options), input);
+  return { stdout, done: ended.then((ending) => check(io, command[0] ?? '', ending, ending.stderr)) };
 }
 
-export async function run(io: SetupIo, command: string[], options: Options = {}): Promise<void> {
+/** Returns what the program printed. */
+export async function run(io: SetupIo, command: string[], options: Options & { input?: string } = {}): Promise<string> {
   const { stdout, done } = await start(io, command, options);
-  stdout.resume();
-  return done;
+  let text = '';
+  stdout.setEncoding('utf8').on('data', (chunk: string) => (text += chunk));
+  await done.finally(() => drain(stdout));
+  return text;
+}
+
+/** Runs a shell command of the user's, and shows its output as it comes. */
+export async function runShell(io: SetupIo, command: string, options: Options): Promise<void> {
+  const decoder = new StringDecoder();
+  const show = (chunk: Buffer): void => io.write(decoder.write(chunk));
+  check(io, 'The shell', await streamProcess([command], { ...processOptions(io, options), shell: true }, show));
+}
+
+/** What curl, wget and git say of a server that is busy, or of a connection that broke. */
+const PASSING =
+  /(?:error:?|HTTP) (?:408|429|50[0234])\b|curl: \((?:18|28|52|55|56|92)\)|early EOF|Connection (?:reset|closed)|Empty reply|No data received/i;
+const PAUSES_MILLISECONDS = [500, 1000, 3000];
+
+/** Does `work` again after a failure of the kind that passes. */
+export async function withRetries<T>(io: SetupIo, work: () => Promise<T>): Promise<T> {
+  for (const pause of PAUSES_MILLISECONDS) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof LanaError) || !PASSING.test(error.message)) throw error;
+      io.write(`Trying again after: ${error.message.split('\n').at(-1)}\n`);
+      await setTimeout(pause, undefined, { signal: io.signal }).catch(() => undefined);
+    }
+  }
+  return work();
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { createReadStream, existsSync, renameSync, rmSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { asProblem, LanaError } from '../problem';
-import { MissingTool, run, type SetupIo } from './commands';
+import { MissingTool, run, withRetries, type SetupIo } from './commands';
 
 async function sha256(file: string): Promise<string> {
   const hash = createHash('sha256');
@@ -10,29 +10,18 @@ async function sha256(file: string): Promise<string> {
   return hash.digest('hex');
 }
 
+/** The URL goes through standard input, since every user of a machine can read a command line. */
 async function transfer(io: SetupIo, url: string, file: string): Promise<void> {
+  const curl =
+    'curl --fail --location --globoff --silent --show-error --connect-timeout 30 --speed-limit 1 --speed-time 120 --config -';
+  const wget = 'wget --no-verbose --tries=1 --timeout=120 --input-file=-';
   try {
-    const patience = ['--connect-timeout', '30', '--speed-limit', '1', '--speed-time', '120'];
-    await run(io, [
-      'curl',
-      '--fail',
-      '--location',
-      '--globoff',
-      '--silent',
-      '--show-error',
-      ...patience,
-      '--output',
-      file,
-      '--url',
-      url,
-    ]);
+    await run(io, [...curl.split(' '), '--output', file], { input: `url = "${url.replace(/["\\]/g, '\\$&')}"\n` });
   } catch (error) {
     if (!(error instanceof MissingTool)) throw error;
-    await run(io, ['wget', '--no-verbose', '--tries=1', '--timeout=120', '--output-document', file, '--', url]).catch(
-      (second: unknown) => {
-        throw second instanceof MissingTool ? new LanaError('neither curl nor wget is installed') : second;
-      },
-    );
+    await run(io, [...wget.split(' '), '--output-document', file], { input: `${url}\n` }).catch((second: unknown) => {
+      throw second instanceof MissingTool ? new LanaError('neither curl nor wget is installed') : second;
+    });
   }
 }
 
@@ -41,7 +30,7 @@ export async function download(io: SetupIo, url: string, file: string, checksum:
   if (checksum && existsSync(file) && (await sha256(file)) === checksum) return;
   const partial = `${file}.part`;
   try {
-    await transfer(io, url, partial).catch((error: unknown) => {
+    await withRetries(io, () => transfer(io, url, partial)).catch((error: unknown) => {
       throw new LanaError(`could not download ${url}: ${asProblem(error).message}`);
     });
     const actual = checksum && (await sha256(partial));

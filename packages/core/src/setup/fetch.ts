@@ -16,10 +16,11 @@ function archiveName({ name, values }: DependencyEntry, url: string): string {
 }
 
 async function obtain(io: SetupIo, site: Site, url: string, stage: string): Promise<string> {
-  const { ref, checksum, strip } = site.entry.values;
+  const { ref, checksum, strip, build_cmds } = site.entry.values;
   if (isGitUrl(url)) {
     if (checksum) throw new LanaError('a checksum is for an archive. Pin a git repository with ref = <commit>');
-    await clone(io, url.includes(':') ? url : join(site.project.root, url), ref, stage);
+    const forScripts = build_cmds !== undefined;
+    await clone(io, { url: url.includes(':') ? url : join(site.project.root, url), ref, forScripts }, stage);
     return stage;
   }
   const archive = join(site.downloads, archiveName(site.entry, url));
@@ -53,7 +54,7 @@ export async function fetchDependency(io: SetupIo, site: Site, url: string): Pro
     site.save({ source: site.source, edited: true });
     return;
   }
-  io.write(`Fetching ${entry.name} from ${url.replace(/\/\/[^/@]*@/, '//')}\n`);
+  io.write(`Fetching ${entry.name} from ${url}\n`);
   rmSync(stage, { recursive: true, force: true });
   mkdirSync(stage, { recursive: true });
   try {

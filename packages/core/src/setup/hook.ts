@@ -4,15 +4,17 @@ import type { DependencyEntry } from '../config/config';
 import { digest } from '../digest';
 import { Disk } from '../disk/disk';
 import type { FileCache } from '../disk/file-cache';
+import { walk } from '../disk/walk';
 import { generatedFolders, ProjectFiles } from '../model/files';
 import type { Project } from '../model/project';
-import { dirname, isInside, join } from '../paths';
+import { dirname, isInside, join, relative } from '../paths';
 import { stateFolder } from '../plan/layout';
 import { LanaError, throwFirstError, type Problem } from '../problem';
 import { locate } from '../toolchain/programs';
 import { startedBy, type Started } from '../toolchain/started-programs';
 import { builtUnits, REPORT_VARIABLE, reportedBuilds, type Build } from './built-units';
-import { run, type SetupIo } from './commands';
+import { OUTER_REPOSITORY } from './clone';
+import { runShell, type SetupIo } from './commands';
 import { Site, snapshot } from './site';
 
 export interface SetupOptions extends SetupIo {
@@ -94,7 +96,7 @@ async function runAll(site: Site, options: SetupOptions): Promise<Build[]> {
     for (const command of build_cmds) {
       if (project.settings.verbose) options.write(`${command}\n`);
       const cwd = extract_to ? folder : project.root;
-      await run(options, [command], { shell: true, cwd, env: { [REPORT_VARIABLE]: report } });
+      await runShell(options, command, { cwd, env: { ...(url && OUTER_REPOSITORY), [REPORT_VARIABLE]: report } });
     }
     return reportedBuilds(report);
   } finally {
@@ -114,7 +116,10 @@ export async function runHook(site: Site, options: SetupOptions): Promise<void> 
   const read = inputs.map((path) => [path.slice(project.root.length), before.hash(path)]);
   const written = outputs.map((output) => join(project.root, output));
   const declared = (disk: Disk): string => {
-    const made = written.map((path) => disk.hash(path) ?? disk.isFolder(path));
+    // What is built in a fetched folder is too much to hash, and its commands may not bear a second run.
+    const contents = (folder: string): unknown =>
+      url !== undefined || walk(disk, folder).map((file) => [relative(folder, file), disk.hash(file)]);
+    const made = written.map((path) => disk.hash(path) ?? (disk.isFolder(path) && contents(path)));
     return digest(JSON.stringify([build_cmds, extract_to, outputs, read, made]));
   };
   const always = !url && !entry.values.inputs;

@@ -6,6 +6,7 @@ import { stateFolder } from '../plan/layout';
 import { asProblem, LanaError, throwFirstError } from '../problem';
 import { lock } from '../run/lock';
 import { currentRun, RUN_VARIABLE } from '../run/session';
+import { withoutSecrets } from '../text/secrets';
 import { runHook, type SetupOptions } from './hook';
 import { Site } from './site';
 
@@ -59,10 +60,12 @@ export async function setUp(project: Project, options: SetupOptions): Promise<vo
     checkSites(sites);
     const env = { ...options.env, [RUN_VARIABLE]: run, [UNDER_WAY]: [...underWay, digest(project.root)].join(' ') };
     for (const site of sites) {
-      await setUpEntry(site, { ...options, env }).catch((error: unknown) => {
-        const { message, at } = asProblem(error, site.entry.at);
-        throw new LanaError(`Setup of ${site.entry.name} failed: ${message}`, at);
-      });
+      await setUpEntry(site, { ...options, env, write: (text) => options.write(withoutSecrets(text)) }).catch(
+        (error: unknown) => {
+          const { message, at } = asProblem(error, site.entry.at);
+          throw new LanaError(`Setup of ${site.entry.name} failed: ${withoutSecrets(message)}`, at);
+        },
+      );
     }
   } finally {
     release?.();

@@ -11,7 +11,8 @@ import {
 import { pipeline } from 'node:stream/promises';
 import { dirname, escapes, isAbsolute, normalize, slashes } from '../paths';
 import { LanaError } from '../problem';
-import { formatOf, readArchive, unreadable, type ArchiveEntry } from './archive-reader';
+import type { ArchiveEntry } from './archive-entry';
+import { formatOf, readArchive, unreadable } from './archive-reader';
 import type { SetupIo } from './commands';
 
 const MOST_BYTES = 16 * 2 ** 30;
@@ -50,9 +51,16 @@ async function write(entry: ArchiveEntry, folder: string, path: string, signal: 
   const file = `${folder}/${path}`;
   mkdirSync(entry.type === 'folder' ? file : dirname(file), { recursive: true });
   if (entry.type !== 'file' && entry.type !== 'hardlink') return;
+  // tar writes a file that it is given twice as a link to itself.
+  if (entry.type === 'hardlink' && checked(entry.target) === path) return;
   rmSync(file, { force: true });
   if (entry.type === 'hardlink') return linkSync(`${folder}/${checked(entry.target)}`, file);
-  await pipeline(entry.content, createWriteStream(file, { mode: (entry.mode & 0o777) | 0o600 }), { signal });
+  const sink = createWriteStream(file, { mode: (entry.mode & 0o777) | 0o600 });
+  await pipeline(
+    entry.content,
+    sink.on('error', (error) => Object.assign(error, { path: file })),
+    { signal },
+  );
   // Make and autotools compare these.
   if (entry.modified) utimesSync(file, entry.modified, entry.modified);
 }
@@ -77,8 +85,16 @@ export async function unpack(
       if ((bytes += entry.size) > MOST_BYTES || ++count > MOST_ENTRIES) {
         throw new LanaError('the archive unpacks to more than 16 GiB or 1,000,000 entries, the limit');
       }
-      if (entry.type === 'symlink') links.set(path, slashes(entry.target));
-      await write(entry, folder, path, io.signal);
+      // A later entry of the same name replaces an earlier one, and a hard link may name a symlink.
+      const target =
+        entry.type === 'symlink'
+          ? slashes(entry.target)
+          : entry.type === 'hardlink'
+            ? links.get(checked(entry.target))
+            : undefined;
+      if (entry.type === 'file') links.delete(path);
+      if (target !== undefined) links.set(path, target);
+      await write(target === undefined ? entry : { ...entry, type: 'symlink' }, folder, path, io.signal);
     }
   } catch (error) {
     throw io.signal.aborted ? new LanaError('interrupted') : unreadable(error);

@@ -1,8 +1,18 @@
 import { PLATFORMS, type Platform } from '../config/keys';
 import { parseFlags } from '../flags/text';
 import { asProblem, LanaError, type Located, type Problem } from '../problem';
+import { doubtAbout } from '../text/doubts';
 import { didYouMean } from '../text/nearest';
-import { oneOf, parseBoolean, parseList, parsePath, parsePaths, parseText, unquotedPositions } from '../text/values';
+import {
+  oneOf,
+  parseBoolean,
+  parseList,
+  parsePackages,
+  parsePath,
+  parsePaths,
+  parseText,
+  unquotedPositions,
+} from '../text/values';
 import type { SourceFacts } from './lexer';
 
 const LONGEST_DIRECTIVE = 64 * 1024;
@@ -47,14 +57,14 @@ const LISTS = {
   'public-include-dirs': parsePaths,
   'public-cflags': flags,
   'public-ldflags': flags,
-  'pkg-config': parseList,
+  'pkg-config': parsePackages,
   'post-link': (text: string): string[] => [parseText(text)],
   'post-link-outputs': parsePaths,
 };
 
 export type ListDirective = keyof typeof LISTS;
 export type Directives = { [K in keyof typeof SINGLE]?: Located<ReturnType<(typeof SINGLE)[K]>> } & {
-  [K in ListDirective]?: Located<string>[];
+  [K in ListDirective | 'sourcesElsewhere']?: Located<string>[];
 };
 
 export const DIRECTIVE_NAMES: readonly string[] = [...Object.keys(SINGLE), ...Object.keys(LISTS)];
@@ -86,15 +96,18 @@ export function parseDirectives(
   problems: Problem[],
 ): Directives {
   const directives: Directives = {};
-  for (const [line, text] of lines ?? []) {
+  for (const [line, text, legacy] of lines ?? []) {
     const at = { file, line };
     try {
       const { name, platform: only, value } = split(text);
+      const doubt = doubtAbout(value, { legacy, shell: name === 'post-link' });
+      if (doubt) problems.push({ at, warning: true, message: doubt });
       if (Object.hasOwn(LISTS, name)) {
         const items = value ? LISTS[name as ListDirective](value) : [];
-        if (only !== undefined && oneOf(...PLATFORMS)(only) !== platform) continue;
-        const list = (directives[name as ListDirective] ??= []);
-        for (const item of items) list.push({ value: item, at });
+        const elsewhere = only !== undefined && oneOf(...PLATFORMS)(only) !== platform;
+        if (elsewhere && name !== 'sources') continue;
+        const list = (directives[elsewhere ? 'sourcesElsewhere' : (name as ListDirective)] ??= []);
+        for (const item of items) if (!elsewhere || !item.startsWith('!')) list.push({ value: item, at });
       } else if (Object.hasOwn(SINGLE, name)) {
         if (only !== undefined) throw new LanaError(`${name} is not a list, so it cannot take [${only}]`);
         if (parseText(value))

@@ -1,5 +1,5 @@
 import { unique } from '../collections';
-import { decodeText, utf16Encoding } from '../text/decode';
+import { decodeText, legacyLines, utf16Encoding } from '../text/decode';
 import { stripComments, type Stripped } from './comments';
 import { definesMain } from './main-function';
 
@@ -18,7 +18,8 @@ export interface SourceFacts {
   embeds?: string[];
   /** The includes that stand before any code or macro. */
   leading?: Include[];
-  directives?: Stripped['directives'];
+  /** Each with its line, and whether that was not UTF-8. */
+  directives?: [line: number, text: string, legacy?: true][];
   misspelt?: Stripped['misspelt'];
   main?: true;
   /** The text of a UTF-16 file, which no compiler reads as it is. */
@@ -74,6 +75,7 @@ export function lexSource(bytes: Buffer): SourceFacts {
       else computed ??= 'probe';
     }
   }
+  const legacy = directives.length > 0 ? legacyLines(bytes) : undefined;
   const leading = leadingIncludes(code);
   const embeds = text.includes('.inc') ? text.match(EMBED) : null;
   return {
@@ -82,7 +84,7 @@ export function lexSource(bytes: Buffer): SourceFacts {
     ...(literals.length > 0 && { literals: unique(literals) }),
     ...(embeds && { embeds: unique(embeds) }),
     ...(leading.length > 0 && { leading }),
-    ...(directives.length > 0 && { directives }),
+    ...(directives.length > 0 && { directives: directives.map((one) => (legacy?.has(one[0]) ? [...one, true] : one)) }),
     ...(misspelt.length > 0 && { misspelt }),
     ...(definesMain(code) && { main: true }),
     ...(utf16Encoding(bytes) && { transcoded: text }),

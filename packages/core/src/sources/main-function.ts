@@ -1,6 +1,7 @@
 import { literalEnd } from './comments';
 
-const TOKEN = /^[ \t]*#[ \t]*(\w*)([^\n]*)|["'{}]|\b\d\w*'[\w']*|\b(?:w?main|w?WinMain)\s*\(/gm;
+const TOKEN =
+  /^[ \t]*#[ \t]*(\w*)([^\n]*)|\bextern\s*"C(?:\+\+)?"\s*\{|["'{}]|\b\d\w*'[\w']*|\b(?:w?main|w?WinMain)\s*\(/gm;
 /** The rest of a parameter list, then a body: at once, after a trailing return type, or after K&R declarations. */
 const BODY = /^(?:[^(){};]|\([^()]*\))*\)(?:[^;{}=]*|\s*(?:int|char)\b[^{}()=]*)\{/;
 
@@ -29,6 +30,8 @@ export function definesMain(code: string): boolean {
       open.dead = false;
       if (keyword === 'endif') conditionals.pop();
     } else if (token === '{') depth++;
+    // What stands in an extern "C" block is at file scope still. Its closing brace finds the depth at 0.
+    else if (token.startsWith('extern') && depth > 0) depth++;
     else if (token === '}') depth = Math.max(0, depth - 1);
     else if (token.length === 1 && keyword === undefined) TOKEN.lastIndex = literalEnd(code, match.index);
     else if (keyword === undefined && token.endsWith('(') && depth === 0 && dead === 0) {

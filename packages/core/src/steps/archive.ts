@@ -6,6 +6,7 @@ import { Step, type FollowUp } from './step';
 
 export interface ArchivePlan {
   unit: Unit;
+  archiver: string[];
   objects: string[];
   output: string;
   depfile: string;
@@ -19,11 +20,11 @@ export class ArchiveStep extends Step {
   readonly verb = 'Archiving';
   private readonly postLink?: PostLink;
 
-  constructor({ unit, objects, output, depfile, tools }: ArchivePlan) {
+  constructor({ unit, archiver, objects, output, depfile, tools }: ArchivePlan) {
     const { project, verbose } = unit;
-    const { ar, platform } = project.settings;
+    const { platform } = project.settings;
     const own = unit.kind === 'static';
-    const command = [...ar.words, platform === 'macos' ? 'rcs' : 'rcsD', ...[output, ...objects].map(asArgument)];
+    const command = [...archiver, platform === 'macos' ? 'rcs' : 'rcsD', ...[output, ...objects].map(asArgument)];
     const reads = own ? { built: [...objects, ...tools], inputs: unit.inputs } : { built: objects };
     super({ project, subject: output, command, output, depfile, verbose, ...reads });
     if (own) this.postLink = new PostLink(unit, output);

@@ -94,6 +94,25 @@ export class CompileStep extends SourceStep {
     return [...found, ...missing];
   }
 
+  override unreported(toolchain: Toolchain, reports: boolean): string[] {
+    const search = this.search(toolchain);
+    return [
+      ...super.unreported(toolchain, reports),
+      ...search.scanner.embeddedBy(search.predict(this.sources()).files).found,
+    ];
+  }
+
+  override besides(): string[] {
+    const { parsed } = this.driver;
+    const splits =
+      parsed.options.some(({ name, value }) => name === '-gsplit-dwarf' && !value) && this.driver.flags.includes('-g');
+    const endings =
+      this.driver.language.startsWith('c') && !parsed.has('lto')
+        ? [splits && '.dwo', parsed.has('coverage') && '.gcno']
+        : [];
+    return endings.flatMap((ending) => (ending ? withoutExtension(this.output) + ending : []));
+  }
+
   override scout(folder: string): Step | undefined {
     return this.preprocesses ? new PreprocessStep(this, `${folder}/${digest(this.output)}`) : undefined;
   }

@@ -113,6 +113,16 @@ export class LinkStep extends Step {
     return unique(reads).filter((path) => !planned.has(signatureOf(path)));
   }
 
+  override unreported(toolchain: Toolchain, reports: boolean): string[] {
+    const provided = new Set(this.provided());
+    return [
+      ...super.unreported(toolchain, reports),
+      ...this.search(toolchain)
+        .found()
+        .filter((path) => !provided.has(path)),
+    ];
+  }
+
   /** A map holds the output's path, and with the other flags the linker names files after it. */
   override writesInPlace(): boolean {
     return this.flagOutputs.length > 0 || this.plan.driver.parsed.has('side-files');

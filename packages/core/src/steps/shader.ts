@@ -1,9 +1,9 @@
 import type { Project } from '../model/project';
-import { asArgument } from '../paths';
+import { asArgument, relative } from '../paths';
 import { shaderStage } from '../sources/languages';
 import type { IncludeSearch } from '../toolchain/include-search';
 import type { Toolchain } from '../toolchain/toolchain';
-import { Step } from './step';
+import { Step, type Invocation, type Setting } from './step';
 
 export interface ShaderPlan {
   project: Project;
@@ -32,8 +32,23 @@ export class ShaderStep extends Step {
     return toolchain.programIdentity(this.project, 'glslc', advice, this.project.settings.places.shaders_dir);
   }
 
+  /** Lana itself needs no depfile. An exported file gets one, unless a name in it would need escaping. */
+  override invoke(setting: Setting, toolchain: Toolchain): Invocation {
+    const { program, args } = super.invoke(setting, toolchain);
+    const names = (): string[] => [
+      this.output,
+      ...this.observe(toolchain).map((file) => relative(this.project.root, file)),
+    ];
+    if (!setting.exported || names().some((name) => /[\s#$:%=\\]/.test(name))) return { program, args };
+    return { program, args: [...args, '-MD', '-MF', asArgument(setting.depfile)], reports: true };
+  }
+
   override search(toolchain: Toolchain): IncludeSearch {
     return toolchain.plainIncludeSearch(this.project, [this.includeFlag]);
+  }
+
+  override unreported(toolchain: Toolchain, reports: boolean): string[] {
+    return reports ? this.sources() : this.observe(toolchain);
   }
 
   override sources(): string[] {

@@ -43,7 +43,7 @@ export interface Invocation {
   reports?: boolean;
   /** Additions to the environment. */
   env?: NodeJS.ProcessEnv;
-  /** Set for a program of the user's. It may start others, so it gets a process group of its own. */
+  /** Set for a program of the user's. It may start others, so it gets a process group, which ends with it. */
   foreign?: boolean;
 }
 
@@ -184,7 +184,20 @@ export abstract class Step {
     return [];
   }
 
+  /** For an exported file: the absolute files that it reads, less those that it `reports` in a depfile. */
+  unreported(toolchain: Toolchain, _reports: boolean): string[] {
+    return [
+      ...this.inputs.map((path) => this.at(path)),
+      ...this.optionalInputs(toolchain).filter((path) => toolchain.disk.holds(path)),
+    ];
+  }
+
   // What it writes.
+
+  /** Files that its tool is sure to write beside the output, for an exported file to remake. */
+  besides(): string[] {
+    return [];
+  }
 
   /** Every file that it is planned to leave, apart from its depfile. */
   outputs(): string[] {

@@ -1,4 +1,4 @@
-import { delimiter } from 'node:path';
+import { pathWith } from '../toolchain/programs';
 import type { Toolchain } from '../toolchain/toolchain';
 import { Step, type Exit, type Invocation, type Setting, type StepPlan } from './step';
 
@@ -26,7 +26,7 @@ export class TestStep extends Step {
       program: this.command,
       args: [],
       foreign: true,
-      env: { PATH: [...this.dllFolders, env.PATH].join(delimiter) },
+      env: pathWith(this.dllFolders, env),
     };
   }
 

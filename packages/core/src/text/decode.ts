@@ -16,6 +16,13 @@ function decodeMixed(bytes: Buffer): string {
   });
 }
 
+/** The numbers of the lines that `decodeText` reads as Windows-1252. */
+export function legacyLines(bytes: Buffer): Set<number> {
+  if (isUtf8(bytes) || utf16Encoding(bytes)) return new Set();
+  const lines = bytes.toString('latin1').split(/\r\n?|\n/);
+  return new Set(lines.flatMap((line, index) => (isUtf8(Buffer.from(line, 'latin1')) ? [] : index + 1)));
+}
+
 /** Text as editors save it: UTF-8, UTF-16 with a byte-order mark, or Windows-1252, with any line ends. */
 export function decodeText(bytes: Buffer): string {
   const wide = utf16Encoding(bytes);

@@ -9,8 +9,18 @@ export function shellLine(command: readonly string[]): string {
   return command.map(shellQuote).join(' ');
 }
 
-/** Puts `value` for each `placeholder` in a shell command so that it stays text, whichever quotes surround it. */
+/** cmd.exe has double quotes alone, expands `%` even inside them, and reads a forward slash as an option. */
+function substituteForCmd(command: string, placeholder: string, path: string): string {
+  const text = path.replaceAll('/', '\\').replaceAll('%', '"^%"');
+  return command.replaceAll(placeholder, (_, index: number) => {
+    const inQuotes = command.slice(0, index).split('"').length % 2 === 0;
+    return inQuotes || /^[\w\\.:+-]+$/.test(text) ? text : `"${text}"`;
+  });
+}
+
+/** Puts a path for each `placeholder` in a command for this system's shell, as text, whichever quotes surround it. */
 export function substitute(command: string, placeholder: string, value: string): string {
+  if (process.platform === 'win32') return substituteForCmd(command, placeholder, value);
   const unquoted = new Set(unquotedPositions(command));
   return command.replaceAll(placeholder, (_, index: number) => {
     let start = index;

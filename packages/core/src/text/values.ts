@@ -86,6 +86,13 @@ export function parseList(text: string): string[] {
     .filter(Boolean);
 }
 
+/** A list of pkg-config's packages. Spaces may stand around a version's comparison, and quotes anywhere. */
+export function parsePackages(text: string): string[] {
+  return parseList(text.replace(/\s*([<>]=?|!?=)\s*/g, '$1')).flatMap((item) =>
+    item.endsWith('.pc') ? item : parseList(item),
+  );
+}
+
 export function parsePaths(text: string): string[] {
   return parseList(text).map(normalize);
 }

@@ -7,7 +7,7 @@ import { loadCache, saveCache } from '../disk/store';
 import { Flags } from '../flags/flags';
 import { absolute, basename, dirname, isAbsolute, join, slashes } from '../paths';
 import { pathList } from '../sources/search-path';
-import { ask, locate } from './programs';
+import { ask, locate, pathName } from './programs';
 import { DRIVER_VARIABLES, INCLUDE_VARIABLES } from './variables';
 
 export interface Question {
@@ -31,7 +31,9 @@ function stateOf(disk: Disk, path: string, listed?: boolean): string {
 
 /** PATH without what package managers add for the current folder. */
 function stablePath(env: NodeJS.ProcessEnv): string[] {
-  return unique(pathList(env.PATH).filter((folder) => isAbsolute(folder) && !folder.includes('node_modules')));
+  return unique(
+    pathList(env[pathName(env)]).filter((folder) => isAbsolute(folder) && !folder.includes('node_modules')),
+  );
 }
 
 /** Runs a compiler for one question, and notes the files that the answer rests on. */

@@ -1,11 +1,13 @@
 // What one input of a link makes the linker read besides.
+import type { Disk } from '../disk/disk';
 import { isAbsolute } from '../paths';
 import { readDynamic } from './elf';
 
 export interface References {
-  /** For a shared library: the libraries that it needs, and its own folders for them. */
+  /** For a shared library: the libraries that it needs, and its own folders for them, and its own name, if any. */
   needed?: string[];
   runPath?: string[];
+  soname?: string[];
   /** For a thin archive: its members, relative to it. */
   members?: string[];
   /** For a linker script: the files and `-l` names in it, and the folders that it adds to the search. */
@@ -13,6 +15,7 @@ export interface References {
   folders?: string[];
 }
 
+const LARGEST_READ = 2 ** 30;
 const LARGEST_SCRIPT = 16 * 2 ** 20;
 const NAME_TABLE = /\/\/ {46}(\d+) *`\n/;
 
@@ -47,9 +50,18 @@ function scriptReferences(script: string): References {
   return { inputs, folders };
 }
 
-export function referencesOf(bytes: Buffer): References {
+function referencesOf(bytes: Buffer): References {
   const dynamic = readDynamic(bytes);
-  if (dynamic) return { needed: dynamic.needed, runPath: dynamic.runpath.flatMap((path) => path.split(':')) };
+  if (dynamic)
+    return {
+      needed: dynamic.needed,
+      soname: dynamic.soname,
+      runPath: dynamic.runpath.flatMap((path) => path.split(':')),
+    };
   if (bytes.toString('latin1', 0, 8) === '!<thin>\n') return { members: thinMembers(bytes) };
   return bytes.length > LARGEST_SCRIPT || bytes.includes(0) ? {} : scriptReferences(bytes.toString());
+}
+
+export function readReferences(disk: Disk, path: string): References {
+  return ((disk.stat(path)?.size ?? 0) <= LARGEST_READ && disk.derive(path, 'references', referencesOf)) || {};
 }

@@ -6,7 +6,7 @@ import type { Disk } from '../disk/disk';
 import type { Flags } from '../flags/flags';
 import { basename, dirname, isAbsolute, isInside, slashes } from '../paths';
 import { IN_SYSROOT } from '../sources/search-path';
-import { referencesOf } from './library-file';
+import { readReferences } from './library-file';
 import { inSysroot, type Linker } from './linker';
 import { digestOfFiles, type Dependencies, type Paths, type Prediction, type Search } from './search';
 
@@ -16,7 +16,6 @@ const NAMES: Record<Platform, string[]> = {
   macos: ['lib*.tbd', 'lib*.dylib', 'lib*.so', 'lib*.a'],
   windows: ['lib*.dll.a', '*.dll.a', 'lib*.a', '*.lib', 'lib*.lib', 'lib*.dll', '*.dll'],
 };
-const LARGEST_READ = 2 ** 30;
 
 export interface LinkLine {
   cwd: string;
@@ -100,9 +99,7 @@ class Candidates {
       return;
     }
     this.found.add(path);
-    const small = (this.disk.stat(path)?.size ?? 0) <= LARGEST_READ;
-    const references = (small && this.disk.derive(path, 'references', referencesOf)) || {};
-    const { needed = [], runPath = [], members = [], inputs = [], folders = [] } = references;
+    const { needed = [], runPath = [], members = [], inputs = [], folders = [] } = readReferences(this.disk, path);
     const here = dirname(path);
     const places = [...runPath, ...this.runPath].map((folder) => folder.replace(/^\$\{?ORIGIN\}?/, () => here));
     for (const name of needed) {

@@ -1,6 +1,9 @@
 import { remember } from '../collections';
+import type { Disk } from '../disk/disk';
+import { Flags } from '../flags/flags';
+import { parseResponseFile } from '../flags/response-file';
+import { join } from '../paths';
 import { LanaError } from '../problem';
-import { parseWords } from '../text/values';
 import { ask } from './programs';
 
 export interface PackageFlags {
@@ -8,36 +11,78 @@ export interface PackageFlags {
   libs: string[];
 }
 
+/** Which pkg-config to ask, and where. */
+export interface PkgConfigCall {
+  program: string;
+  cwd: string;
+  /** Additions to the environment. */
+  env: NodeJS.ProcessEnv;
+}
+
+/** `zlib>=1.2` as pkg-config reads it. It takes a comparison only between spaces. */
+export function requirementOf(name: string): string {
+  return name.replace(/([<>]=?|!?=)/, ' $1 ');
+}
+
+/** pkgconf puts a backslash before every unusual byte, also inside a UTF-8 character. */
+function wordsOf(output: Buffer): string[] {
+  const whole = output
+    .toString('latin1')
+    .replace(/\\([\x80-\xff]|(\\))/g, (all, byte: string, backslash?: string) => (backslash ? all : byte));
+  return parseResponseFile(Buffer.from(whole, 'latin1').toString());
+}
+
+function failure(program: string, name: string, stderr: string): LanaError {
+  const remedy = 'Install its development package, or set PKG_CONFIG_PATH.';
+  const [, missing, requirer] = /Package '(.*?)', required by '(.*?)', not found/.exec(stderr) ?? [];
+  if (missing && !name.startsWith(missing))
+    return new LanaError(`${program} does not find ${missing}, which ${requirer} requires. ${remedy}`);
+  const cause = stderr
+    .match(/^(?!Package '.*not found|No package|Perhaps|to the PKG|.*was not found in the).+/gm)
+    ?.join(' ');
+  return new LanaError(
+    cause ? `${program} cannot use ${name}: ${cause}` : `${program} does not find ${name}. ${remedy}`,
+  );
+}
+
 /** Asks pkg-config, each question once. Answers are never kept between runs: no time stamp tells when they change. */
 export class PkgConfig {
-  private readonly answers = new Map<string, string[] | LanaError>();
+  private readonly answers = new Map<string, Buffer | LanaError>();
 
-  constructor(private readonly env: NodeJS.ProcessEnv) {}
+  constructor(
+    private readonly disk: Disk,
+    private readonly env: NodeJS.ProcessEnv,
+  ) {}
 
   get used(): boolean {
     return this.answers.size > 0;
   }
 
-  flags(name: string, options: { cwd: string; static: boolean }): PackageFlags {
-    const answerTo = (...query: string[]): string[] => {
-      const answer = remember(this.answers, JSON.stringify([name, query, options.cwd]), () =>
-        this.run(name, query, options.cwd),
-      );
+  flags(name: string, call: PkgConfigCall, isStatic: boolean): PackageFlags {
+    const answerTo = (...query: string[]): Buffer => {
+      const answer = remember(this.answers, JSON.stringify([name, query, call]), () => this.run(name, query, call));
       if (answer instanceof LanaError) throw answer;
       return answer;
     };
-    return { cflags: answerTo('--cflags'), libs: answerTo('--libs', ...(options.static ? ['--static'] : [])) };
+    const words = (query: string, asStatic: boolean): string[] =>
+      wordsOf(answerTo(query, ...(asStatic ? ['--static'] : [])));
+    const libs = new Flags(words('--libs', isStatic));
+    // An archive does not bring its own libraries, as a shared one does.
+    const isArchiveAlone = (library: string): boolean => {
+      const given = libs.values('library-dir');
+      const folders = given.length > 0 ? given : [answerTo('--variable=libdir').toString().trim()];
+      const holds = (ending: string): boolean =>
+        folders.some((folder) => this.disk.holds(join(join(call.cwd, folder), `lib${library}${ending}`)));
+      return holds('.a') && !['.so', '.dylib', '.dll.a'].some(holds);
+    };
+    const asStatic = isStatic || libs.values('library').slice(0, 1).some(isArchiveAlone);
+    return { cflags: words('--cflags', asStatic), libs: words('--libs', asStatic) };
   }
 
-  private run(name: string, query: string[], cwd: string): string[] | LanaError {
-    const program = this.env.PKG_CONFIG || 'pkg-config';
-    const requirement = name.replace(/([<>]=?|!?=)/, ' $1 ');
-    const { status, stdout, missing } = ask([program, ...query, '--', requirement], { cwd, env: this.env });
+  private run(name: string, query: string[], { program, cwd, env }: PkgConfigCall): Buffer | LanaError {
+    const command = [program, '--print-errors', ...query, '--', requirementOf(name)];
+    const { status, stdout, stderr, missing } = ask(command, { cwd, env: { ...this.env, ...env } });
     if (missing) return new LanaError(`${program} not found. Install it to use the package ${name}.`);
-    if (status !== 0)
-      return new LanaError(
-        `pkg-config does not find ${name}. Install its development package, or set PKG_CONFIG_PATH.`,
-      );
-    return parseWords(stdout.toString());
+    return status === 0 ? stdout : failure(program, name, stderr);
   }
 }

@@ -1,3 +1,4 @@
+import { delimiter } from 'node:path';
 import type { Disk } from '../disk/disk';
 import { lazy } from '../lazy';
 import { join } from '../paths';
@@ -7,9 +8,20 @@ import { pathList } from '../sources/search-path';
 const PATIENCE_MILLISECONDS = 60_000;
 const ENDINGS = process.platform === 'win32' ? ['.exe', '.cmd', ''] : [''];
 
+/** Windows spells it `Path`. Only `process.env` itself ignores the case there; a copy does not. */
+export function pathName(env: NodeJS.ProcessEnv): string {
+  return env.PATH === undefined ? (Object.keys(env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH') : 'PATH';
+}
+
+/** The variable that puts `folders` first in the search for programs. */
+export function pathWith(folders: readonly string[], env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const name = pathName(env);
+  return { [name]: [...folders, ...(env[name] ? [env[name]] : [])].join(delimiter) };
+}
+
 /** The file that starting `program` in `cwd` would run. */
 export function locate(disk: Disk, program: string, cwd: string, env: NodeJS.ProcessEnv): string | undefined {
-  const folders = program.includes('/') ? ['.'] : pathList(env.PATH);
+  const folders = program.includes('/') ? ['.'] : pathList(env[pathName(env)]);
   for (const folder of folders) {
     const found = ENDINGS.map((ending) => join(join(cwd, folder), program + ending)).find((path) => disk.isFile(path));
     if (found) return found;

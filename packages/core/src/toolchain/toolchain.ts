@@ -13,11 +13,13 @@ import { describeCompiler, NO_COMPILER, type Compiler } from './compiler';
 import type { Driver } from './driver';
 import { IncludeSearch } from './include-search';
 import { inquire, type Inquiry } from './inquiry';
+import { readReferences, type References } from './library-file';
 import { LibrarySearch } from './library-search';
 import { describeLinker, NO_LINKER, type Linker } from './linker';
 import { PkgConfig, type PackageFlags } from './pkg-config';
 import { locate } from './programs';
 import { SystemHeaders } from './system-headers';
+import { pkgConfigVariables, targetOf, type Target } from './target';
 import { compileVariables, INCLUDE_VARIABLES, LINK_VARIABLES } from './variables';
 
 const FOLDER_ROLES = ['quote-dir', 'include-dir', 'system-dir', 'after-dir', 'special-dir'];
@@ -34,6 +36,7 @@ export class Toolchain {
   readonly pkgConfig: PkgConfig;
   private readonly parsed = new Map<string, Flags>();
   private readonly programs = new Map<string, string | undefined>();
+  private readonly targets = new Map<Project, Target>();
   private readonly answers = new Map<string, unknown>();
   private readonly compilers = new WeakMap<Driver, Compiler>();
   private readonly linkers = new WeakMap<Driver, Linker>();
@@ -53,7 +56,7 @@ export class Toolchain {
     readonly env: NodeJS.ProcessEnv,
     private readonly offline?: Omit<Scope, 'isOutput'>,
   ) {
-    this.pkgConfig = new PkgConfig(env);
+    this.pkgConfig = new PkgConfig(disk, env);
   }
 
   /** Arguments for a compiler that runs in `cwd`, parsed. */
@@ -61,9 +64,33 @@ export class Toolchain {
     return remember(this.parsed, [cwd, ...words].join('\0'), () => new Flags(words, responseFilesIn(this.disk, cwd)));
   }
 
+  target(project: Project): Target {
+    return remember(this.targets, project, () => targetOf(this.disk, project));
+  }
+
+  archiver(project: Project): string[] {
+    const { ar } = project.settings;
+    if (ar) return ar.words;
+    // LLVM's archiver reads the objects of every target.
+    const fallback = this.target(project).foreign && this.locate('llvm-ar', project.root) ? 'llvm-ar' : 'ar';
+    return [this.targetsTool(project, 'ar') ?? fallback];
+  }
+
   /** Throws when pkg-config does not know the package. */
-  packageFlags(name: string, options: { cwd: string; static: boolean }): PackageFlags {
-    return this.offline ? { cflags: [], libs: [] } : this.pkgConfig.flags(name, options);
+  packageFlags(project: Project, name: string, isStatic: boolean): PackageFlags {
+    if (this.offline) return { cflags: [], libs: [] };
+    const own = this.env.PKG_CONFIG || this.targetsTool(project, 'pkg-config');
+    const env = own ? {} : pkgConfigVariables(this.disk, this.target(project), this.env);
+    return this.pkgConfig.flags(name, { program: own ?? 'pkg-config', cwd: project.root, env }, isStatic);
+  }
+
+  /** Offline there is none, since setup may yet write it. */
+  hasPrebuilt(path: string): boolean {
+    return !this.offline && this.disk.holds(path);
+  }
+
+  readPrebuilt(path: string): References | undefined {
+    return this.hasPrebuilt(path) ? readReferences(this.disk, path) : undefined;
   }
 
   locate(program: string, cwd: string): string | undefined {
@@ -164,6 +191,12 @@ export class Toolchain {
     this.includesByDriver = new WeakMap();
     for (const searches of [this.includeSearches, this.systemHeaders, this.librarySearches, this.searchesWithLoaded])
       searches.clear();
+  }
+
+  /** The target's own version of a tool, if it has one. */
+  private targetsTool(project: Project, name: string): string | undefined {
+    const names = this.target(project).prefixes.map((prefix) => prefix + name);
+    return this.offline ? undefined : names.find((one) => this.locate(one, project.root));
   }
 
   private variables(names: string[]): string {

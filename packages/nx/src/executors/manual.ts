@@ -62,12 +62,12 @@ export function manualTasks(
   project.units = [unit];
   const files = new ProjectFiles(disk, project);
   const select = (globs: string[] | undefined, keep: (path: string) => boolean): string[] =>
-    files.select(
+    files.choose(
       workspaceRoot,
       paths(globs).map((value) => ({ value, at })),
       unit.problems,
       keep,
-    );
+    ).taken;
   unit.sources = select(options.sources, isSource);
   const objects = select(options.objects, (path) => /\.o(?:bj)?$/.test(path));
   if (unit.sources.length + objects.length === 0)

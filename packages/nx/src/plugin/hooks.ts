@@ -4,6 +4,7 @@ import {
   checkProfile,
   digest,
   finishRestored,
+  formatProblem,
   isError,
   nearest,
   profileNames,
@@ -94,7 +95,11 @@ export async function preTasksExecution(_options: unknown, context: PreTasksExec
   const run = digest(context.id);
   process.env[RUN_VARIABLE] = run;
   if (latest?.run !== run) latest = { run, started: start(run, context) };
-  await latest.started;
+  await latest.started.catch((error: unknown) => {
+    // Nx shows an error's stack, so it gets one that holds only the message.
+    const message = formatProblem(asProblem(error), context.workspaceRoot);
+    throw Object.assign(new Error(message), { stack: message });
+  });
 }
 
 /** Does what a build must leave behind even when no executor ran, because the cache served it all. */

@@ -3,6 +3,7 @@ import {
   escapes,
   groupBy,
   isInside,
+  isProduct,
   join,
   librariesOf,
   linksStatically,
@@ -69,7 +70,7 @@ function nodesOf(workspaceRoot: string, views: [View, ...View[]], archiveFor: Ma
     config: { name, root, tags, metadata: { description, technologies: ['cpp'] }, ...rest },
   });
   const top = { file: project.config.file, line: 1 };
-  const parts = units.filter((unit) => unit.role === 'src' && !sharesProjectNode(unit));
+  const parts = units.filter((unit) => isProduct(unit) && !sharesProjectNode(unit));
   const whole = node(
     project.settings.places.project_name ?? top,
     projectName(project),

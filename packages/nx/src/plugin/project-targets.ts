@@ -1,5 +1,5 @@
 // The targets of the node that stands for a whole project.
-import { isInside, ROLES, type Task, type Unit } from '@lana/core';
+import { isInside, isProduct, ROLES, type Task, type Unit } from '@lana/core';
 import { commonTarget, linkTarget, projectName, unitName } from '../names';
 import { needsSetup } from '../workspace';
 import { on, type Targets, type TargetWriter, type View } from './target-writer';
@@ -8,10 +8,7 @@ export function projectTargets(writer: TargetWriter, units: Unit[], program: Uni
   const { workspaceRoot, project } = writer;
   const name = projectName(project);
   const own = units.find((unit) => unitName(unit) === name);
-  const parts = [
-    ...units.filter((unit) => unit.role === 'src').map((unit) => on(unitName(unit), linkTarget(unit))),
-    ...writer.shaders(),
-  ];
+  const parts = [...units.filter(isProduct).map((unit) => on(unitName(unit), linkTarget(unit))), ...writer.shaders()];
   const afterBuild = { dependsOn: [{ target: 'build' }] };
   const targets: Targets = {
     // With no inputs, `nx affected` selects the units and not this, which would bring in all of them.

@@ -1,0 +1,85 @@
+// Somebody without Lana uses an installed tree, after the project's folder is gone.
+import { installArchive, installShared } from './support/native';
+import { Sandbox } from './support/sandbox';
+import { defines, directives, prints } from './support/sources';
+
+function installed(app: Sandbox) {
+  app.sh('umask 077; lana install --prefix ../first; mv ../first "../the tree"; rm -r ./*');
+  app.env.PKG_CONFIG_PATH = `${app.top}/the tree/lib/pkgconfig:${app.top}/pc`;
+  /** Builds a program with the flags, which a shell expands, and runs it. */
+  return (source: string, flags: string, compiler = 'g++') =>
+    app.write({ 'use.cpp': source }).sh(`eval "${compiler} use.cpp ${flags} -o use"; ./use`);
+}
+
+const calls = (name: string) => prints(`${name}()`, `int ${name}();`);
+
+test('libraries link by pkg-config and by -l, with all that they need, and keep their plain names', () => {
+  const app = new Sandbox({
+    'config.ini': 'lib_search_paths = vendor',
+    '../pc/dep.pc': 'Name: dep\nDescription: dep\nVersion: 1.5\nCflags: -DDEP=1000\n',
+    'include/shared.h': 'int shared();',
+    'api/api.h': 'int front();',
+    'src/shared.cpp': defines('shared', 'so()', `${directives('kind(shared)', 'version(2.1)', 'link(so)')}int so();`),
+    'src/front/front.cpp': defines(
+      'front',
+      '*new int(back() + ar() + flagged())',
+      `${directives('unit-name(front)', 'kind(static)', 'sources(base.cpp)', 'link(back, ar)', 'ldflags(-Lmore -lflagged)', 'public-cflags(-Iapi)', 'pkg-config(dep>=1.2)')}int back(), ar(), flagged();`,
+    ),
+    'src/front/base.cpp': defines('base', 1),
+    'src/back.cpp': defines('back', 'base()', `${directives('kind(static)', 'link(front)')}int base();`),
+    'src/main.cpp': prints('shared()', `${directives('link(shared)')}int shared();`),
+  });
+  app.env.PKG_CONFIG_PATH = `${app.top}/pc`;
+  installArchive(app, 'app/vendor', 'ar', 10);
+  installArchive(app, 'app/more', 'flagged', 100);
+  installShared(app, 'vendor/libdeep.so', defines('deep', 7), '-Wl,-soname,libdeep.so');
+  installShared(
+    app,
+    'vendor/libso.so.1.2',
+    defines('so', 'deep()', 'int deep();'),
+    '-Wl,-soname,libso.so.1 -Lvendor -ldeep',
+  );
+  app.sh('cd vendor; ln -s libso.so.1.2 libso.so.1; ln -s libso.so.1 libso.so');
+  const use = installed(app);
+
+  expect(app.run('../the tree/bin/main')).toBe('7');
+  expect(use(prints('shared()', '#include <shared.h>'), '$(pkg-config --cflags --libs shared)')).toBe('7');
+  for (const option of ['-lshared', '-l:shared.so'])
+    expect(use(calls('shared'), `-L'../the tree/lib' ${option} -Wl,-rpath,'../the tree/lib'`)).toBe('7');
+  // A C compiler adds no C++ library.
+  expect(use(prints('front() + DEP', '#include <api.h>'), '$(pkg-config --cflags --libs front)', 'gcc')).toBe('1111');
+  expect(use(calls('back'), '$(pkg-config --libs back)')).toBe('1');
+  expect(app.edit('../pc/dep.pc', '1.5', '1.1').fails(['pkg-config', '--libs', 'front'])).toContain('1.2');
+  const closed = "! -type l \\( ! -perm -o=r -o \\( -type d -o -path '*/bin/*' \\) ! -perm -o=x \\)";
+  expect(app.sh(`find '../the tree' ${closed}`)).toBe('');
+});
+
+test('an archive that is linked whole stays so', () => {
+  const app = new Sandbox({
+    'src/plugin.cpp': `${directives('kind(static)')}extern int count;\nstatic int added = ++count;`,
+    'src/host.cpp': defines('host', 'count', `${directives('kind(static)', 'link(whole:plugin)')}int count;`),
+  });
+  expect(installed(app)(calls('host'), '$(pkg-config --libs host)')).toBe('1');
+});
+
+test("a library does not take the name of the system's that it wraps", () => {
+  const source = defines(
+    'root',
+    'cbrt(x)',
+    `${directives('kind(static)', 'link(m)')}extern "C" double cbrt(double);\nvolatile double x = 8;`,
+  );
+  expect(installed(new Sandbox({ 'src/m.cpp': source }))(calls('root'), '$(pkg-config --libs m)', 'gcc')).toBe('2');
+});
+
+test('from a folder that holds sources too, only the headers are installed', () => {
+  const app = new Sandbox({
+    'config.ini': 'src_dir = .',
+    'calc.h': `${directives('kind(static)', 'sources(calc.cpp)', 'public-include-dirs(.)')}#include "detail/calc.inl"`,
+    'detail/calc.inl': 'int calc();',
+    'calc.cpp': defines('calc', 7),
+    'tests/helper.h': '',
+    LICENSE: '',
+  });
+  app.lana('install', '--prefix', '../out');
+  expect(app.sh('cd ../out/include; find . -type f | sort')).toBe('./calc.h\n./detail/calc.inl');
+});

@@ -1,0 +1,128 @@
+// Which files an installed tree holds.
+import { postOrder, unique } from '../collections';
+import { walk } from '../disk/walk';
+import { generatedFolders, userFiles } from '../model/files';
+import { artifactOf } from '../model/outputs';
+import { isProduct, isProgram, type Project, type Unit } from '../model/project';
+import { basename, isInside, join, relative } from '../paths';
+import { findLibrary, isSharedLibrary } from '../plan/externals';
+import { neededByArchive } from '../plan/passed-flags';
+import { shaderSteps } from '../plan/shaders';
+import { librariesOf } from '../plan/usage';
+import { LanaError } from '../problem';
+import type { Session } from '../run/session';
+import { isHeader } from '../sources/languages';
+import { mayBeIncluded } from '../sources/scanner';
+import { aliasOf } from './installed-names';
+import { isShipped, pkgConfigFile } from './pkg-config-file';
+
+export type Item = { copy: string; runs?: boolean } | { link: string } | { text: string };
+
+const INCLUDED_PARTS = /\.(?:inc|inl|ipp|tpp|tcc|txx|def)$/;
+
+class Tree {
+  readonly items = new Map<string, Item>();
+
+  constructor(
+    private readonly session: Session,
+    private readonly prefix: string,
+  ) {}
+
+  add(path: string, item: Item): void {
+    const content = (one: Item): unknown => ('copy' in one ? this.session.disk.hash(one.copy) : JSON.stringify(one));
+    const earlier = this.items.get(path);
+    if (earlier && content(earlier) !== content(item)) {
+      const origins = [earlier, item].flatMap((one) => ('copy' in one ? one.copy : [])).join(' and ');
+      throw new LanaError(`Two files would be installed as ${path}${origins && `: ${origins}`}. Rename one.`);
+    }
+    this.items.set(path, item);
+  }
+
+  /** A folder of headers goes in whole. From one that holds sources too, only files with a header's name do. */
+  addHeaders(project: Project, folder: string): void {
+    const mixed = userFiles(project).some((file) => isInside(folder, file) && !isHeader(file));
+    const skipped = [
+      this.prefix,
+      ...generatedFolders(project),
+      ...['tests', 'examples'].map((name) => join(project.root, name)),
+    ];
+    const wanted = (file: string): boolean =>
+      mixed ? isHeader(file) || INCLUDED_PARTS.test(file) : mayBeIncluded(file);
+    for (const header of walk(this.session.disk, folder, (path) => skipped.includes(path)).filter(wanted))
+      this.add(`include/${relative(folder, header)}`, { copy: header });
+  }
+
+  addUnit(unit: Unit): void {
+    const { project, kind } = unit;
+    const { root, settings } = project;
+    const { file, links } = artifactOf(unit);
+    const folder = isProgram(unit) || (kind === 'shared' && settings.platform === 'windows') ? 'bin' : 'lib';
+    if (kind !== 'headers')
+      this.add(`${folder}/${basename(file)}`, { copy: join(root, file), runs: kind !== 'static' });
+    const alias = kind === 'static' || kind === 'shared' ? aliasOf(unit) : undefined;
+    for (const link of [...links, ...(alias ? [alias] : [])])
+      this.add(`${folder}/${basename(link)}`, { link: basename(file) });
+    const prebuilt = this.addPrebuilt(unit);
+    if (isProgram(unit)) return;
+    const { toolchain, planner } = this.session;
+    const named = toolchain
+      .flags(root, unit.publicCflags)
+      .values('quote-dir', 'include-dir', 'system-dir', 'after-dir');
+    for (const dir of [...unit.publicIncludeDirs, ...named].filter((one) => isShipped(unit, one)))
+      this.addHeaders(project, join(root, dir));
+    this.add(`lib/pkgconfig/${basename(unit.name)}.pc`, { text: pkgConfigFile(planner.context, unit, prebuilt) });
+  }
+
+  /** Libraries that were fetched or checked in go along; those of the system do not. Says whether any is shared. */
+  private addPrebuilt(unit: Unit): boolean {
+    const { project, libraries } = unit;
+    const { root, settings } = project;
+    const { toolchain, planner } = this.session;
+    const isLinked = unit.kind !== 'static' && unit.kind !== 'headers';
+    const words = [
+      ...neededByArchive(planner.context, unit, undefined),
+      ...unit.publicLdflags,
+      ...libraries.map(({ argument }) => argument),
+    ];
+    const flags = toolchain.flags(root, isLinked ? (planner.link(unit).steps[0]?.command ?? []) : words);
+    const given = flags.values('operand').filter((file) => isShipped(unit, file) && !isInside(settings.bin_dir, file));
+    const folders = [...flags.values('library-dir'), ...settings.lib_search_paths].filter((one) =>
+      isShipped(unit, one),
+    );
+    const built = new Set(postOrder([unit], librariesOf).map((one) => join(one.project.root, artifactOf(one).file)));
+    const find = (name: string, near: string[] = []): string[] =>
+      [findLibrary(planner.context, project, [...near, ...folders], name) ?? []].flat();
+    // An archive is in a program or shared library already.
+    const isWanted = (file: string): boolean =>
+      !built.has(join(root, file)) &&
+      toolchain.hasPrebuilt(join(root, file)) &&
+      (!isLinked || isSharedLibrary(file) || file.endsWith('.dll'));
+    const files = new Set([...given, ...flags.values('library').flatMap((name) => find(name))].filter(isWanted));
+    for (const file of files) {
+      const copy = join(root, file);
+      const { needed = [], soname: [soname = basename(file)] = [] } = toolchain.readPrebuilt(copy) ?? {};
+      // The loader asks for the soname, and a later link for the name that this one used.
+      const folder = file.endsWith('.dll') ? 'bin' : 'lib';
+      this.add(`${folder}/${basename(soname)}`, { copy, runs: isSharedLibrary(file) || folder === 'bin' });
+      if (basename(soname) !== basename(file)) this.add(`lib/${basename(file)}`, { link: basename(soname) });
+      for (const other of needed.flatMap((name) => find(`:${name}`, [join(file, '..')]))) files.add(other);
+    }
+    return [...files].some(isSharedLibrary);
+  }
+}
+
+/** A built project, with the libraries that it takes from others, by path below the absolute `prefix`. */
+export function installedTree(session: Session, project: Project, prefix: string): Map<string, Item> {
+  const { root, settings } = project;
+  const tree = new Tree(session, prefix);
+  const units = postOrder(project.units.filter(isProduct), librariesOf);
+  for (const unit of units) tree.addUnit(unit);
+  for (const owner of unique(units.filter((unit) => !isProgram(unit)).map((unit) => unit.project))) {
+    if (owner.includeDir) tree.addHeaders(owner, join(owner.root, owner.includeDir));
+  }
+  for (const { output } of shaderSteps(project)) {
+    const name = relative(join(root, settings.shaders_dir ?? '.'), join(root, output));
+    tree.add(`share/${project.name}/shaders/${name}`, { copy: join(root, output) });
+  }
+  return tree.items;
+}

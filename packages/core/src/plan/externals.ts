@@ -1,0 +1,96 @@
+// The libraries on a link line that no unit builds.
+import { unique } from '../collections';
+import { toLinker } from '../flags/flags';
+import type { ExternalLibrary, Project, Unit } from '../model/project';
+import { asArgument, basename, dirname, join } from '../paths';
+import type { Context } from './context';
+import { rebase } from './usage';
+
+export function isSharedLibrary(path: string): boolean {
+  return /\.(?:so|dylib)(?:\.\d+)*$/.test(path);
+}
+
+/** The external libraries of `owners` in their order, each at its last place, with paths as `project` writes them. */
+export function externalLibraries(owners: Unit[], project: Project): ExternalLibrary[] {
+  const byArgument = new Map<string, ExternalLibrary>();
+  for (const owner of owners) {
+    // Within one list a repeat is deliberate: it settles archives that need each other.
+    const repeats = new Map<string, number>();
+    for (const library of owner.libraries) {
+      const argument = library.isFile ? rebase(owner.project, library.argument, project) : library.argument;
+      repeats.set(argument, (repeats.get(argument) ?? 0) + 1);
+      const key = `${repeats.get(argument)} ${argument}`;
+      const whole = library.whole || byArgument.get(key)?.whole === true;
+      byArgument.delete(key);
+      byArgument.set(key, { ...library, argument, whole });
+    }
+  }
+  return [...byArgument.values()];
+}
+
+/** The `lib_search_paths` of the owners' projects, as `project` writes them. */
+export function searchFolders(owners: Unit[], project: Project): string[] {
+  return unique(
+    unique(owners.map((owner) => owner.project)).flatMap((owner) =>
+      owner.settings.lib_search_paths.map((folder) => rebase(owner, folder, project)),
+    ),
+  );
+}
+
+/** The file that a `-l` option names in one of `folders`. Folders and result are as `project` writes them. */
+export function findLibrary(
+  { toolchain }: Context,
+  project: Project,
+  folders: string[],
+  name: string,
+  archive = false,
+): string | undefined {
+  const endings = archive ? ['.a'] : ['.so', '.dylib', '.dll.a', '.a'];
+  const names = name.startsWith(':') ? [name.slice(1)] : endings.map((ending) => `lib${name}${ending}`);
+  return folders
+    .flatMap((folder) => names.map((file) => join(folder, file)))
+    .find((path) => toolchain.hasPrebuilt(join(project.root, path)));
+}
+
+export function keepWhole(project: Project, argument: string): string[] {
+  if (project.settings.platform === 'macos') return toLinker('-force_load', argument);
+  return ['-Wl,--whole-archive', argument, '-Wl,--no-whole-archive'];
+}
+
+/** Has the linker search some archives again and again. Apple's does so by itself. */
+export function asGroup(project: Project, words: string[]): string[] {
+  return project.settings.platform === 'macos' ? words : ['-Wl,--start-group', ...words, '-Wl,--end-group'];
+}
+
+function wordsOf(context: Context, project: Project, folders: string[], library: ExternalLibrary): string[] {
+  const { argument, isFile, whole } = library;
+  const framework = /^-\w*framework (.*)/.exec(argument);
+  if (framework) return [argument.slice(0, argument.indexOf(' ')), framework[1] ?? ''];
+  let word = isFile ? asArgument(argument) : argument;
+  if (project.settings.platform === 'macos' && !isFile && (whole || word.startsWith('-l:'))) {
+    // Apple's linker has no -l:, and -force_load takes a path.
+    const file = findLibrary(context, project, folders, word.slice('-l'.length), whole);
+    word = file ? asArgument(file) : word.replace(/^-l:(?:lib)?(.*?)\.(?:a|dylib|tbd|so)$/, '-l$1');
+  } else if (isFile && context.toolchain.readPrebuilt(join(project.root, argument))?.soname?.length === 0) {
+    // For want of a soname the linker would note the path as it was given, which holds in one folder alone.
+    return [`-L${asArgument(dirname(argument))}`, `-l:${basename(argument)}`];
+  }
+  return whole ? keepWhole(project, word) : [word];
+}
+
+/** `folders` are the link's own folders for libraries. */
+export function externalWords(
+  context: Context,
+  project: Project,
+  folders: string[],
+  libraries: ExternalLibrary[],
+): string[] {
+  const words = libraries.flatMap((library) => wordsOf(context, project, folders, library));
+  const archives = libraries.filter(({ argument, isFile }) =>
+    (isFile ? argument : (findLibrary(context, project, folders, argument.slice('-l'.length)) ?? argument)).endsWith(
+      '.a',
+    ),
+  );
+  // Nothing says in which order prebuilt archives need each other. Groups cannot be nested.
+  return archives.length > 1 && !words.some((word) => word.includes('-group')) ? asGroup(project, words) : words;
+}

@@ -1,0 +1,72 @@
+// Flags that one unit writes and another's command holds.
+import { unique } from '../collections';
+import type { Option } from '../flags/flags';
+import type { OptionRole } from '../flags/options';
+import type { Project, Unit } from '../model/project';
+import { isAbsolute, join } from '../paths';
+import { IN_SYSROOT } from '../sources/search-path';
+import type { Context } from './context';
+import { rebase } from './usage';
+
+const FOLDERS: OptionRole[] = ['quote-dir', 'include-dir', 'system-dir', 'after-dir', 'library-dir', 'sysroot'];
+/** These may also be names that a tool looks for along its own search path. */
+const FILES: OptionRole[] = ['forced-include', 'input', 'script', 'operand'];
+
+/** Flags of `owner`'s, with their paths as `reader` must write them. */
+export function rebaseFlags({ toolchain }: Context, owner: Project, words: string[], reader: Project): string[] {
+  if (owner === reader || words.length === 0) return words;
+  return toolchain.flags(owner.root, words).options.flatMap(({ role, value, words: own }) => {
+    const isPath = FOLDERS.includes(role) || (FILES.includes(role) && toolchain.disk.holds(join(owner.root, value)));
+    if (!isPath || !value || isAbsolute(value) || IN_SYSROOT.test(value)) return own;
+    return own.with(-1, (own.at(-1) ?? '').slice(0, -value.length) + rebase(owner, value, reader));
+  });
+}
+
+/** The public flags of the libraries that a unit reaches, then its own. */
+export function publicFlags(context: Context, unit: Unit, which: 'publicCflags' | 'publicLdflags'): string[] {
+  return [...context.usage.providers(unit), unit].flatMap((owner) =>
+    rebaseFlags(context, owner.project, owner[which], unit.project),
+  );
+}
+
+/** Whether a link flag is about the code that is linked, and not about the file that the link makes. */
+function servesCode({ role, name, reader, steers }: Option): boolean {
+  if (role === 'static') return reader === 'linker';
+  if (role === 'unknown')
+    return /^--?(?:(?:no-)?whole-archive|B?dynamic|dy|(?:start|end)-group|[()]|ObjC|pthread)$/.test(name);
+  if (role === 'plain')
+    return !steers && /^-(?:u|undefined|wrap|defsym|framework|pthread|f(?:openmp|sanitize).*)$/.test(name);
+  return (
+    ['library', 'library-dir', 'run-path', 'operand', 'needed', 'state'].includes(role) ||
+    (role === 'script' && /^-(?:T|script)$/.test(name))
+  );
+}
+
+/**
+ * What the link of a `reader` needs for the code of an archive: those of the library's link flags that serve its code,
+ * and those of its compile flags that call for a runtime, such as `-fopenmp`.
+ */
+export function neededByArchive(context: Context, library: Unit, reader: Project | undefined): string[] {
+  const { project } = library;
+  const { toolchain } = context;
+  // The reader has the global flags of its own project already.
+  const global = project === reader ? undefined : project.settings;
+  const cflags = [...(global?.cflags ?? []), ...(global?.cxxflags ?? []), ...library.cflags, ...library.cxxflags];
+  const ldflags = [...(global?.ldflags ?? []), ...library.ldflags];
+  if (cflags.length + ldflags.length === 0) return [];
+  const runtimes = toolchain
+    .flags(project.root, cflags)
+    .select(
+      ({ links, steers, reader: by, name }) =>
+        links === true && !steers && by === 'compiler' && !/^-(?:fno-|F)/.test(name),
+    );
+  const own = toolchain.flags(project.root, ldflags).select(servesCode);
+  return rebaseFlags(context, project, [...runtimes, ...own], reader ?? project);
+}
+
+export function neededByArchives(context: Context, libraries: Unit[], reader: Project): string[] {
+  const lists = libraries.map((library) => neededByArchive(context, library, reader).join('\0'));
+  return unique(lists.filter(Boolean).reverse())
+    .reverse()
+    .flatMap((list) => list.split('\0'));
+}

@@ -1,0 +1,97 @@
+// Whatever links must also run, from any folder: the flags that let a loader find an output's libraries.
+import { unique } from '../collections';
+import { toLinker, type Flags } from '../flags/flags';
+import type { Project, Unit } from '../model/project';
+import { basename, dirname, isAbsolute, isInside, join, relative } from '../paths';
+import type { Problem } from '../problem';
+import { IN_SYSROOT } from '../sources/search-path';
+import type { Context } from './context';
+import { findLibrary, isSharedLibrary } from './externals';
+
+/** The loader has these by itself. */
+const SYSTEM_FOLDER = /^(?:\/usr)?\/lib(?:x?32|64)?(?:\/\w+-linux-\w+)?$/;
+
+/** The folders from which a link's flags take prebuilt libraries, as the project writes them. */
+function prebuiltFolders({ toolchain }: Context, project: Project, flags: Flags): string[] {
+  const { root } = project;
+  const named = [...flags.values('library-dir'), ...flags.values('operand').filter(isSharedLibrary).map(dirname)];
+  if (named.length === 0) return [];
+  const { sysroot } = toolchain.target(project);
+  return unique(named.filter((folder) => !IN_SYSROOT.test(folder))).flatMap((folder) => {
+    const path = join(root, folder);
+    // Stubs, such as CUDA's, are there to be linked and must never be loaded.
+    if (
+      SYSTEM_FOLDER.test(path) ||
+      basename(path) === 'stubs' ||
+      (sysroot && sysroot !== '/' && isInside(sysroot, path))
+    )
+      return [];
+    return isAbsolute(folder) && !isInside(root, path) ? path : relative(root, path);
+  });
+}
+
+/**
+ * A program's run path serves its own libraries alone, unless it is of the old kind. That is needed where a prebuilt
+ * library needs another beside it, and has no run path of its own.
+ */
+function forPrebuilt(context: Context, unit: Unit, flags: Flags, folders: string[], problems: Problem[]): string[] {
+  const { project } = unit;
+  const { toolchain } = context;
+  const find = (name: string): string[] => [findLibrary(context, project, folders, name) ?? []].flat();
+  const files = new Set([...flags.values('operand'), ...flags.values('library').flatMap(find)].filter(isSharedLibrary));
+  const indirect: string[] = [];
+  for (const file of files) {
+    const { needed = [], runPath = [], soname: [soname] = [] } = toolchain.readPrebuilt(join(project.root, file)) ?? {};
+    if (soname && !soname.includes('/') && folders.includes(dirname(file)) && find(`:${soname}`).length === 0) {
+      const message = `${file} is loaded as ${soname}, which its folder lacks. Add a symlink of that name.`;
+      problems.push({ at: unit.at, warning: true, message });
+    }
+    for (const other of needed.flatMap((name) => find(`:${name}`))) {
+      files.add(other);
+      if (runPath.length === 0) indirect.push(dirname(other));
+    }
+  }
+  if (indirect.length === 0) return [];
+  return ['-Wl,--disable-new-dtags', ...unique(indirect).flatMap((folder) => toLinker('-rpath-link', folder))];
+}
+
+/** Where a folder is, or will be, after its symlinks. */
+function realFolder({ toolchain: { disk } }: Context, folder: string): string {
+  const parents = [folder];
+  while (!disk.isFolder(parents[0] ?? '') && parents[0] !== dirname(parents[0] ?? ''))
+    parents.unshift(dirname(parents[0] ?? ''));
+  return disk.realPath(parents[0] ?? '') + folder.slice(parents[0]?.length);
+}
+
+/** `built` are the folders of the shared libraries that units build, and `flags` name all other libraries. */
+export function runPathFlags(
+  context: Context,
+  unit: Unit,
+  output: string,
+  built: string[],
+  flags: Flags,
+  problems: Problem[],
+): string[] {
+  const { root, settings } = unit.project;
+  if (settings.platform === 'windows') return [];
+  const prebuilt = prebuiltFolders(context, unit.project, flags);
+  const folders = [...built, ...prebuilt];
+  if (folders.length === 0) return [];
+  const origin = settings.platform === 'macos' ? '@loader_path' : '$ORIGIN';
+  const from = dirname(join(root, output));
+  // The origin is the output's real folder. If a symlink leads there, the way back is another.
+  const ways = [
+    [from, root],
+    [realFolder(context, from), context.toolchain.disk.realPath(root)],
+  ] as const;
+  const paths = ways.flatMap(([start, top]) =>
+    folders.map((folder) => (isAbsolute(folder) ? folder : `${origin}/${relative(start, join(top, folder))}`)),
+  );
+  return [
+    // The last is for an installed tree.
+    ...unique([...paths, `${origin}/../lib`]).flatMap((path) => toLinker('-rpath', path.replace(/\/\.$/, ''))),
+    ...(prebuilt.length > 0 && settings.platform === 'linux'
+      ? forPrebuilt(context, unit, flags, prebuilt, problems)
+      : []),
+  ];
+}
