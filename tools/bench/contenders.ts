@@ -8,9 +8,7 @@ import { STL_HEADERS, type Unit, type Workload } from './workloads';
 export const JOBS = availableParallelism();
 const FLAGS = ['-g', '-O0', '-Wall', '-Wextra', '-std=c++17'];
 export const HOME = mkdtempSync(join(tmpdir(), 'lana-bench-'));
-const MODULES = resolve('node_modules');
 export const LANA = [process.execPath, resolve('dist/cli.js')];
-const NX = [join(MODULES, '.bin/nx')];
 
 export class Checkout {
   readonly root: string = mkdtempSync(join(HOME, 'checkout-'));
@@ -83,25 +81,29 @@ export abstract class Contender extends Checkout {
 }
 
 export class Lana extends Contender {
-  constructor(workload: Workload, { pch = false, name = 'lana build' } = {}) {
+  /** The checkout of Lana that it runs. */
+  readonly from: string;
+
+  constructor(workload: Workload, { pch = false, name = 'lana build', from = '.' } = {}) {
     super(pch ? `${name}, pch = auto` : name, workload);
+    this.from = resolve(from);
     this.write({
       'config.ini': `project_name = all\n${pch ? 'pch = auto\n' : ''}include_dirs = ${workload.includeDirs.join(' ')}\n${workload.config ?? ''}`,
     });
   }
 
   build(): string {
-    return this.run([...LANA, 'build', '-j', String(JOBS)]);
+    return this.run([process.execPath, `${this.from}/dist/cli.js`, 'build', '-j', String(JOBS)]);
   }
 }
 
-export function makeNxWorkspace(checkout: Checkout, plugins: string[]): void {
+export function makeNxWorkspace(checkout: Checkout, plugins: string[], from = '.'): void {
   checkout.write({
     'package.json': '{ "name": "bench", "private": true }',
     'nx.json': JSON.stringify({ plugins, analytics: false, neverConnectToCloud: true }),
     '.gitignore': 'node_modules\n.nx\nbuild\nbin\ncompile_commands.json\n',
   });
-  symlinkSync(MODULES, join(checkout.root, 'node_modules'));
+  symlinkSync(resolve(from, 'node_modules'), join(checkout.root, 'node_modules'));
   checkout.run([
     'sh',
     '-c',
@@ -110,14 +112,14 @@ export function makeNxWorkspace(checkout: Checkout, plugins: string[]): void {
 }
 
 export function nx(checkout: Checkout, ...args: string[]): string {
-  return checkout.run([...NX, ...args]);
+  return checkout.run([join(checkout.root, 'node_modules/.bin/nx'), ...args]);
 }
 
 export class Nx extends Lana {
-  constructor(workload: Workload, { pch = false, daemon = true } = {}) {
-    super(workload, { pch, name: daemon ? 'nx' : 'nx, no daemon' });
+  constructor(workload: Workload, { pch = false, daemon = true, from = '.' } = {}) {
+    super(workload, { pch, from, name: daemon ? 'nx' : 'nx, no daemon' });
     this.env.NX_DAEMON = String(daemon);
-    makeNxWorkspace(this, ['lana']);
+    makeNxWorkspace(this, ['lana'], from);
   }
 
   /** A daemon is up and has the graph, as on a developer's machine. */
@@ -126,6 +128,18 @@ export class Nx extends Lana {
     nx(this, 'reset');
     this.remove('.nx');
     if (this.env.NX_DAEMON === 'true') nx(this, 'show', 'projects');
+  }
+
+  /** As on a new CI machine: no outputs, no daemon and no graph. */
+  keepCacheAlone(): void {
+    this.remove(
+      'build',
+      'bin',
+      'compile_commands.json',
+      '.nx/workspace-data/lana',
+      '.nx/workspace-data/project-graph.json',
+    );
+    this.env.NX_DAEMON = 'false';
   }
 
   override build(unit?: Unit): string {

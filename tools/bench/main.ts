@@ -1,7 +1,8 @@
-// npm run bench -- [--short] [--runs n] [case...]
+// npm run bench -- [--short] [--runs n] [--against checkout] [case...]
 import { rmSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { against } from './against';
 import {
   Checkout,
   CMake,
@@ -20,7 +21,7 @@ import { graphShare, peakMemory, watchLatency } from './probes';
 import { fanOut, googleTest, headerHeavy, stl, tiny, type Unit, type Workload } from './workloads';
 
 const { values, positionals } = parseArgs({
-  options: { short: { type: 'boolean' }, runs: { type: 'string' } },
+  options: { short: { type: 'boolean' }, runs: { type: 'string' }, against: { type: 'string' } },
   allowPositionals: true,
 });
 const COLD_RUNS = Number(values.runs ?? (values.short ? 1 : 3));
@@ -81,22 +82,29 @@ function footprint(workload: Workload, peak: string, viaNx: Nx): void {
   if (workload.leaf) graphShare(viaNx, workload.leaf, 5);
 }
 
-const CASES: Record<string, () => void | Promise<void>> = {
-  tiny: () => {
-    const workload = tiny(sized(200));
+const WORKLOADS = {
+  tiny: () => tiny(sized(200)),
+  googletest: googleTest,
+  stl: () => stl(sized(200)),
+  library: () => fanOut(sized(100)),
+  headers: () => headerHeavy(sized(200)),
+  large: () => tiny(sized(2000)),
+};
+type Case = keyof typeof WORKLOADS;
+
+const CASES: Record<Case, (workload: Workload) => void | Promise<void>> = {
+  tiny: (workload) => {
     const [ninja, lana, viaNx] = enter(new SameCommands(workload), new Lana(workload), new Nx(workload));
     const others = [viaNx, ...enter(new Nx(workload, { daemon: false }))];
     const peak = peakMemory(lana, () => cold(workload, [ninja, lana, ...others]));
     footprint(workload, peak, viaNx);
   },
 
-  googletest: () => {
-    const workload = googleTest();
+  googletest: (workload) => {
     cold(workload, enter(new CMake(workload), new Meson(workload), new Lana(workload), new Nx(workload)));
   },
 
-  stl: async () => {
-    const workload = stl(sized(200));
+  stl: async (workload) => {
     const [cmake, ccache, meson, lana, viaNx] = enter(
       new CMake(workload),
       new CMake(workload, { ccache: true }),
@@ -112,20 +120,9 @@ const CASES: Record<string, () => void | Promise<void>> = {
     cold(workload, [cmake, ccache, meson, lana, viaNx, ...precompiled]);
     noOp(workload, [cmake, meson, lana, viaNx]);
     nxNoOp(workload, [viaNx]);
-    // A new CI machine: no daemon and no graph, only the cache.
-    const restored = (): void => {
-      viaNx.remove(
-        'build',
-        'bin',
-        'compile_commands.json',
-        '.nx/workspace-data/lana',
-        '.nx/workspace-data/project-graph.json',
-      );
-      viaNx.env.NX_DAEMON = 'false';
-    };
     compare(`A fresh checkout with a warm cache: ${workload.name}`, 3, [
       { name: ccache.name, before: () => ccache.remove('build'), run: () => ccache.cold() },
-      { name: 'nx, no daemon', before: restored, run: () => viaNx.build() },
+      { name: 'nx, no daemon', before: () => viaNx.keepCacheAlone(), run: () => viaNx.build() },
     ]);
     viaNx.env.NX_DAEMON = 'true';
     viaNx.build();
@@ -137,8 +134,7 @@ const CASES: Record<string, () => void | Promise<void>> = {
     if (workload.leaf) await watchLatency(lana, workload.leaf, WARM_RUNS);
   },
 
-  library: () => {
-    const workload = fanOut(sized(100));
+  library: (workload) => {
     const contenders = enter(new CMake(workload), new Meson(workload), new Lana(workload), new Nx(workload));
     for (const one of contenders) one.cold();
     compare(`A function body edited in ${workload.name}`, 5, building(contenders, undefined, workload.base));
@@ -147,8 +143,7 @@ const CASES: Record<string, () => void | Promise<void>> = {
     note('steps that lana build runs', String(lana.build().match(/^\[/gm)?.length));
   },
 
-  headers: () => {
-    const workload = headerHeavy(sized(200));
+  headers: (workload) => {
     const [cmake, lana, viaNx] = enter(new CMake(workload), new Lana(workload), new Nx(workload));
     const peak = peakMemory(lana, () => cold(workload, [cmake, lana, viaNx]));
     noOp(workload, [cmake, lana, viaNx]);
@@ -156,8 +151,7 @@ const CASES: Record<string, () => void | Promise<void>> = {
     footprint(workload, peak, viaNx);
   },
 
-  large: () => {
-    const workload = tiny(sized(2000));
+  large: (workload) => {
     const [cmake, meson, lana, viaNx] = enter(
       new CMake(workload),
       new Meson(workload),
@@ -176,9 +170,10 @@ async function main(): Promise<void> {
   if (unknown) throw new Error(`Unknown case: ${unknown}. Choose from ${Object.keys(CASES).join(', ')}.`);
   const [compiler] = new Checkout().run(['g++', '--version']).split('\n');
   console.log(`${cpus()[0]?.model}, ${JOBS} jobs, Node ${process.versions.node}, ${compiler}`);
-  for (const name of positionals.length > 0 ? positionals : Object.keys(CASES)) {
+  for (const name of (positionals.length > 0 ? positionals : Object.keys(CASES)) as Case[]) {
     try {
-      await CASES[name]?.();
+      if (values.against) against(values.against, WORKLOADS[name](), { cold: COLD_RUNS, warm: WARM_RUNS });
+      else await CASES[name](WORKLOADS[name]());
     } finally {
       for (const contender of open.splice(0)) contender.close();
     }

@@ -2,9 +2,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { appendFileSync, existsSync, readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LANA, type Checkout, type Lana } from './contenders';
+import { LANA, type Lana } from './contenders';
 import { duration, median, note } from './measure';
 import type { Unit } from './workloads';
 
@@ -19,7 +18,7 @@ function megabytes(kilobytes: number): string {
 }
 
 /** Loads and calls the plugin as Nx does, each time in a new process that does nothing else. */
-export function graphShare(checkout: Checkout, unit: Unit, runs: number): void {
+export function graphShare(checkout: Lana, unit: Unit, runs: number): void {
   const [source = ''] = unit.sources;
   let includes = 0;
   const changes: Record<string, () => void> = {
@@ -31,7 +30,7 @@ export function graphShare(checkout: Checkout, unit: Unit, runs: number): void {
   for (const [name, change] of Object.entries(changes)) {
     const results = Array.from({ length: runs }, () => {
       change();
-      const output = checkout.run([process.execPath, '-e', GRAPH_SCRIPT, resolve('dist/plugin.js')]);
+      const output = checkout.run([process.execPath, '-e', GRAPH_SCRIPT, `${checkout.from}/dist/plugin.js`]);
       return JSON.parse(output) as { time: number; memory: number; size: number };
     });
     note(`graph, ${name}`, duration(median(results.map(({ time }) => time))));
