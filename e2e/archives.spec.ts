@@ -5,7 +5,7 @@ import { prints } from './support/sources';
 const LONG = `${'folder-'.repeat(12)}/${'name-'.repeat(25)}`;
 const PLAIN = `mkdir -p top/empty; cd top; echo one > one; printf '#!/bin/sh' > run; chmod +x run; ln -s one link; ln one twin; : > none`;
 /** Long and accented names, a hard link to a symlink, and files with one hole, with many, and with nothing else. */
-const HARD = `${PLAIN}; mkdir ${LONG.split('/')[0]}; echo two > ${LONG}; ln -s ${LONG} long-link; echo three > 'é 漢'; ln -P link link-twin
+const HARD = `${PLAIN}; mkdir ${LONG.split('/')[0]}; echo two > ${LONG}; ln -s ${LONG} long-link; echo three > 'é 漢'; echo four > 'a\\b'; ln -P link link-twin
   truncate -s 1M hole void; echo end >> hole; for n in $(seq 60); do echo $n | dd of=holes bs=8k seek=$((n * 2)) conv=notrunc status=none; done`;
 
 function unpacked(make: string, pack: string) {
@@ -39,6 +39,12 @@ test.each(KINDS.map(([make, pack]) => [pack, make]))('%s', (pack, make) => {
   expect(app.sh('diff -r --no-dereference ../top dependencies/dep; find dependencies/dep -type f -executable')).toBe(
     'dependencies/dep/run',
   );
+});
+
+test('names that are not UTF-8 stay apart', () => {
+  const app = unpacked("mkdir top; echo 1 > top/$'caf\\xe8'; echo 2 > top/$'caf\\xe9'", 'tar -cf archive top');
+  app.lana('setup');
+  expect([app.read('dependencies/dep/cafè'), app.read('dependencies/dep/café')]).toEqual(['1\n', '2\n']);
 });
 
 test.each([

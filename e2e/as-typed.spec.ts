@@ -25,6 +25,15 @@ test.each(ONE_OF_EACH)('through %s, a source that a unit leaves out is no common
   expect(app.sh('nm -DC --defined-only app/bin/io.so')).toContain('port()');
 });
 
+test('a program that needs an excluded source is told why it lacks it', () => {
+  const app = new Sandbox({
+    'src/a.cpp': directives('kind(static)', 'sources(!helper.cpp)'),
+    'src/helper.cpp': defines('helper', 1),
+    'src/main.cpp': prints('helper()', 'int helper();'),
+  });
+  expect(app.fails(['lana', 'build'])).toContain('src/a.cpp:1: warning: a excludes src/helper.cpp');
+});
+
 test('a value that stands in quotes as a whole means what it does without', () => {
   const app = new Sandbox({
     'config.ini': `compiler = "g++ -DC=100"\ncflags = "-DA=1 -DB=10"\ncxxflags = '-include forced.h'\ninclude_dirs = "a, b"

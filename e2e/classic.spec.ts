@@ -117,8 +117,11 @@ test('files read the same however they were saved', () => {
       'my/headers/h.h': '#define H 100',
       'src/near.h': '#define NEAR 0',
     });
-    expect([app.exec(['lana', 'run']).stdout, JSON.parse(app.lana('list', '--json')).name]).toEqual(['114\n', 'café']);
-    expect(app.lana('build', '-n')).toBe('Nothing to do.\n');
+    expect([app.exec(['lana', 'run']).stdout, JSON.parse(app.exec(['lana', 'list', '--json']).stdout).name]).toEqual([
+      '114\n',
+      'café',
+    ]);
+    expect(app.exec(['lana', 'build', '-n']).stdout).toBe('Nothing to do.\n');
     expect(
       app
         .write({ 'src/main.cpp': save(source.replace('10', '20')), 'src/near.h': '#define NEAR 1000' })

@@ -24,7 +24,7 @@ async function server(app: Sandbox) {
 test('a script finds its tag, its branch, and the history that describes a commit', () => {
   const app = new Sandbox();
   const second = app.sh(
-    `git init -q -b main ../dep.git; cd ../dep.git; ${commit(1)}; git tag -a v1 -m v1; ${commit(2)}; git rev-parse HEAD; ${commit(3)}`,
+    `git init -q -b main ../dep.git; cd ../dep.git; ${commit(1)}; git tag -a v1 -m v1; ${commit(2)}; git tag light; git rev-parse HEAD; ${commit(3)}`,
   );
   // Lana may itself be run by one of git's hooks.
   app.env.GIT_DIR = `${app.top}/elsewhere`;
@@ -35,7 +35,12 @@ test('a script finds its tag, its branch, and the history that describes a commi
     );
     return output.match(/^(?:v1(?:-\d)?|main)/gm) ?? output;
   };
-  expect([asked('v1'), asked('main'), asked(second)]).toEqual([['v1'], ['v1-2', 'main'], ['v1-1']]);
+  expect([asked('v1'), asked('main'), asked(second), asked('light')]).toEqual([
+    ['v1'],
+    ['v1-2', 'main'],
+    ['v1-1'],
+    ['v1-1'],
+  ]);
 });
 
 test.each([2, 0])('a submodule is fetched at the commit that it is pinned to (protocol %d)', (version) => {
@@ -81,10 +86,12 @@ describe.each(['dep.tar', 'dep.git'])('%s', (name) => {
       `url = http://sesame@${host}/private/${name}`,
       `url = http://${host}/absent/dep.tar?a=1&token=sesame`,
       `url = http://me:sesame@${host}/private/dep.tar\nchecksum = ${'0'.repeat(64)}`,
+      `url = http://${host}/absent/dep.tar?sesame`,
+      `url = http://127.0.0.1:open/sesame@${host}/absent/dep.tar`,
       `url http://me:sesame@${host}/${name}`,
       `build_cmds = false http://me:sesame@${host}/`,
     ].map((lines) => setUp(app, lines));
-    expect(results.map(({ code }) => code)).toEqual([0, 1, 1, 1, 1, 1, 1]);
+    expect(results.map(({ code }) => code)).toEqual([0, 1, 1, 1, 1, 1, 1, 1, 1]);
     expect(results.map(({ output }) => output).join('')).not.toContain('sesame');
     expect([app.read('dependencies/dep/value'), app.sh('grep -rl sesame .')]).toEqual(['1\n', './config.ini']);
   });

@@ -71,6 +71,44 @@ test("a library does not take the name of the system's that it wraps", () => {
   expect(installed(new Sandbox({ 'src/m.cpp': source }))(calls('root'), '$(pkg-config --libs m)', 'gcc')).toBe('2');
 });
 
+test('nor the name of a package that it wraps', () => {
+  const source = defines(
+    'version',
+    '*zlibVersion()',
+    `${directives('unit-name(zlib)', 'out(z)', 'kind(static)', 'pkg-config(zlib)')}#include <zlib.h>`,
+  );
+  expect(installed(new Sandbox({ 'src/z.cpp': source }))(calls('version'), '$(pkg-config --libs zlib)')).toBe(
+    String('1'.charCodeAt(0)),
+  );
+});
+
+test('scripts, forced includes, archives that need each other, and a package under its own prefix', () => {
+  const lines = [
+    'kind(static)',
+    'link(liba.a, libb.a)',
+    'ldflags(-Wl,-T,extra.ld)',
+    'public-cflags(-include src/config.h)',
+    'pkg-config(ext)',
+  ];
+  const app = new Sandbox({
+    'src/config.h': '#define FORCED 1000\n',
+    'extra.ld': 'SECTIONS { .level : { level = .; LONG(100) } } INSERT AFTER .rodata;',
+    'a1.cpp': defines('a1', 'b()', 'int b();'),
+    'a2.cpp': defines('a2', 1),
+    'b.cpp': defines('b', 'a2()', 'int a2();'),
+    'src/all.cpp': defines(
+      'all',
+      'a1() + ext() + level',
+      `${directives(...lines)}int a1(), ext();\nextern const int level;`,
+    ),
+  });
+  installShared(app, '../sdk/libext.so', defines('ext', 10));
+  app.write({ '../pc/ext.pc': `Name: ext\nDescription: ext\nVersion: 1\nLibs: -L${app.top}/sdk -lext\n` });
+  app.env.PKG_CONFIG_PATH = `${app.top}/pc`;
+  app.sh('g++ -c a1.cpp a2.cpp b.cpp; ar rcs liba.a a1.o a2.o; ar rcs libb.a b.o');
+  expect(installed(app)(prints('all() + FORCED', 'int all();'), '$(pkg-config --cflags --libs all)')).toBe('1111');
+});
+
 test('from a folder that holds sources too, only the headers are installed', () => {
   const app = new Sandbox({
     'config.ini': 'src_dir = .',

@@ -93,6 +93,41 @@ test('prebuilt archives link in any order', () => {
   expect(app.run('bin/main')).toBe('7');
 });
 
+test('a prebuilt archive may call a library of the project, and one that ldflags name', () => {
+  const app = new Sandbox({
+    'src/main.cpp': calls('outer', 'link(libouter.a, port)', 'ldflags(-Lvendor -linner)'),
+    'src/port.cpp': defines('port', 10, directives('kind(static)')),
+    'outer.cpp': defines('outer', 'inner() + port()', 'int inner(), port();'),
+  });
+  installArchive(app, 'app/vendor', 'inner', 1);
+  app.sh('g++ -c outer.cpp; ar rcs libouter.a outer.o; lana build');
+  expect(app.run('bin/main')).toBe('11');
+});
+
+test('what several static libraries pass on is linked once, and leaves the linker as it was', () => {
+  const shared = 'one.o -Wl,--whole-archive vendor/libtwo.a -Wl,--no-whole-archive';
+  const app = new Sandbox({
+    'one.cpp': defines('one', 1),
+    'src/a.cpp': defines('a', 'one()', `${directives('kind(static)', `ldflags(${shared})`)}int one();`),
+    'src/b.cpp': defines(
+      'b',
+      'two()',
+      `${directives('kind(static)', `ldflags(${shared} -Wl,-Bstatic -lz)`)}int two();`,
+    ),
+    'src/main.cpp': prints('a() + b()', `${directives('link(a, b, one.o)')}int a(), b();`),
+  });
+  installArchive(app, 'app/vendor', 'two', 20);
+  app.sh('g++ -c one.cpp; lana build');
+  expect(app.run('bin/main')).toBe('21');
+});
+
+test('a shared library that LIBRARY_PATH leads to is loaded too', () => {
+  const app = new Sandbox({ 'src/main.cpp': calls('ext', 'link(ext)') });
+  installShared(app, '../sdk/libext.so', defines('ext', 7));
+  app.env.LIBRARY_PATH = `${app.top}/sdk`;
+  expect(app.exec(['lana', 'run']).stdout).toBe('7\n');
+});
+
 test('a prebuilt library that lacks the name it is loaded by is pointed out, and stubs are never loaded', () => {
   const app = new Sandbox({ 'src/main.cpp': calls('ext', 'ldflags(-Lvendor -Lsdk/stubs -lext)') });
   installShared(app, 'vendor/libext.so', defines('ext', 1), '-Wl,-soname,libext.so.1');
@@ -136,6 +171,16 @@ describe('pkg-config', () => {
     expect(app.run('bin/main')).toBe('114');
   });
 
+  test('a shared library that a package needs privately is found under its own prefix', () => {
+    const app = withPackages(
+      { 'src/main.cpp': calls('outer', 'pkg-config(outer)') },
+      { outer: 'Libs: -L${top}/o -louter\nRequires.private: inner', inner: 'Libs: -L${top}/i -linner' },
+    );
+    installShared(app, '../i/libinner.so', defines('inner', 7));
+    installShared(app, '../o/libouter.so', defines('outer', 'inner()', 'int inner();'), '-L../i -linner');
+    expect(app.exec(['lana', 'run']).stdout).toBe('7\n');
+  });
+
   test('a package that has only an archive brings its private libraries', () => {
     const app = withPackages(
       {
@@ -158,7 +203,10 @@ describe('pkg-config', () => {
           'src/level.c': 'int level(void) { return 0; }',
           'src/main.cpp': prints('(int)__cplusplus / 100 + level()', 'extern "C" int level();'),
         },
-        { new: 'Cflags: -std=c++14 -fno-rtti -Wstrict-prototypes', old: 'Cflags: -std=c++11' },
+        {
+          new: 'Cflags: -std=c++14 -fno-rtti -fno-elide-constructors -Wctor-dtor-privacy -Wstrict-prototypes',
+          old: 'Cflags: -std=c++11',
+        },
       );
       expect(app.exec(['lana', 'run']).stdout).toBe('2014\n');
       expect(app.append('config.ini', ' -std=c++20').exec(['lana', 'run']).stdout).toBe('2020\n');

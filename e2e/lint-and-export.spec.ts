@@ -7,14 +7,14 @@ const finding = (name: string) => `inline int *${name}() { return 0; }\n`;
 
 test.each(ONE_OF_EACH)("through %s, lint sees the project's own headers, and copes with GCC's flags", (door) => {
   const flags =
-    '-std=c++20 -Werror -Wlogical-op -fconcepts-diagnostics-depth=2 -fipa-pta -fsanitize=bounds-strict -flto=auto -mno-fp-ret-in-387 -m80387 -mfpmath=both';
+    '-std=c++23 -Werror -Wlogical-op -fconcepts-diagnostics-depth=2 -fipa-pta -fsanitize=null,bounds-strict -flto=auto -mno-fp-ret-in-387 -m80387 -mfpmath=both';
   const app = new App(door, {
     '.clang-tidy': 'Checks: "-*,modernize-use-nullptr"',
     'config.ini': `${CONFIG}cflags = ${flags}\ninclude_dirs = dependencies/x, vendor\nexclude = vendor`,
     'dependencies/x/fetched.h': finding('fetched'),
     'vendor/vendored.h': finding('vendored'),
     'include/c++/own.h': '',
-    'src/near.h': '',
+    'src/near.h': 'template <class T> concept Any = true;\n#include <quadmath.h>',
     'src/sub/main.cpp': prints(
       1,
       '#include <fetched.h>\n#include <vendored.h>\n#include <c++/own.h>\n#include "../near.h"',

@@ -102,3 +102,9 @@ describe('as a user with few rights', () => {
     });
   });
 });
+
+test('--trace writes through a symlink', () => {
+  const app = new Sandbox({ 'src/main.cpp': prints(1), target: '' });
+  app.sh('ln -s target link; lana build --trace link');
+  expect(app.read('target')).toContain('traceEvents');
+});

@@ -50,6 +50,14 @@ describe.each(ONE_OF_EACH)('through %s', (door) => {
   });
 });
 
+test('last words that pass through a child are shown', () => {
+  const app = new Sandbox({
+    'src/main.cpp': prints(1),
+    'tests/t.c': c('fputs("last words", popen("sleep 0.05; cat", "w")); return 1;'),
+  });
+  expect(app.fails(['lana', 'test'])).toContain('last words');
+});
+
 test('an interruption stops a test that ignores it, and its child', async () => {
   const app = new Sandbox({
     'src/main.cpp': prints(1),

@@ -12,7 +12,7 @@ process.on('exit', () => rmSync(folder, { recursive: true }));
 async function random() {
   process.env.LANA_PROJECTS ??= '50';
   process.env.LANA_STEPS ??= '100';
-  process.env.LANA_RARITY ??= '40';
+  process.env.LANA_RARITY ??= '60';
   // Jest gives a file one core, so each core gets the file as a project of its own.
   const count = availableParallelism();
   const projects = Array.from({ length: count }, (_, index) => ({

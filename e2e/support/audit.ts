@@ -17,6 +17,10 @@ const ALLOWED: Record<string, (access: Access, argv: string[]) => boolean> = {
   'translations and character sets': ({ path }) => /^\/usr\/.*\/(?:locale|gconv|terminfo|zoneinfo)(?:\/|$)/.test(path),
   'libraries that a tool loads for itself': ({ path, by }) =>
     by.endsWith('mold') && /^\/usr\/lib\/(?:[^.]*|.*\blib(?:iomp|tbb|irml).*)$/.test(path),
+  "with LTO, the linker's plugins and GCC's second look at its own installation": ({ path, read, by }, argv) =>
+    argv.some((word) => word.startsWith('-flto')) &&
+    path.startsWith('/usr/lib/') &&
+    (/ld\.bfd$/.test(by) ? /llvm|\.so\.\d/i.test(path) : !read),
   "a launcher's own files": ({ by }) => /ccache|distcc/.test(by),
   'the search for the compiler, which every build repeats': ({ path, read }, argv) =>
     !read && argv.slice(0, 2).some((compiler) => basename(path) === basename(compiler)),
@@ -29,7 +33,7 @@ const ALLOWED: Record<string, (access: Access, argv: string[]) => boolean> = {
     ),
   'whether a search folder exists, or an option is a file': ({ path, read }, argv) =>
     !read &&
-    (basename(path).startsWith('--') ||
+    (/\/--?\w[\w-]*(?:=|$)/.test(path) ||
       argv.includes(`-I${path}`) ||
       !!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()),
 };
@@ -206,7 +210,8 @@ export function audit(sandbox: Sandbox, folder: string, ...args: string[]): Audi
         path.startsWith(TMPDIR!) ||
         /\/\.lana\/(?:tmp|pch)(?:\/|$)|\.objects\/.*\.h(?:\.gch)?$|\.utf8\.\w+(?:\.gch)?$/.test(path);
       const mayBeAllowed = !access.read || !path.startsWith(sandbox.root);
-      const allowed = mayBeAllowed && Object.values(ALLOWED).some((allows) => allows(access, argv));
+      const allowed =
+        mayBeAllowed && Object.values(ALLOWED).some((allows) => allows(access, [...argv, `-I${own.CPATH}`]));
       if (!isLanas && !allowed && !isCovered(access, aspects, folders))
         result.uncovered.push(`${basename(by)} ${access.read ? 'read' : 'looked for'} ${path}`);
     }

@@ -31,7 +31,7 @@ export function against(other: string, workload: Workload, { cold, warm }: Runs)
       })),
     );
   try {
-    for (const pair of [alone, viaNx]) {
+    for (const pair of [alone, viaNx] as Contender[][]) {
       time(
         'Cold',
         cold,

@@ -1,4 +1,4 @@
-import { describeStep, writeFile, type StepResult } from '@lana/core';
+import { describeStep, writeThrough, type StepResult } from '@lana/core';
 import type { Terminal } from './terminal';
 
 const SLOWEST_SHOWN = 5;
@@ -16,7 +16,7 @@ export function writeTrace(file: string, steps: StepResult[], terminal: Terminal
     tid: slot + 1,
     args: { command: step.command.join(' ') },
   }));
-  writeFile(file, JSON.stringify({ traceEvents, displayTimeUnit: 'ms' }));
+  writeThrough(file, JSON.stringify({ traceEvents, displayTimeUnit: 'ms' }));
   const slowest = steps.toSorted((a, b) => b.ended - b.started - (a.ended - a.started)).slice(0, SLOWEST_SHOWN);
   if (slowest.length > 0) terminal.line('Slowest steps:');
   for (const { step, started, ended } of slowest)

@@ -37,7 +37,7 @@ export { Disk, type Observation } from './disk/disk';
 export { FileCache } from './disk/file-cache';
 export { isGlob, matcher, splitGlob } from './disk/globs';
 export { Stamp } from './disk/stamp';
-export { loadCache, readText, saveCache, writeFile } from './disk/store';
+export { loadCache, readText, saveCache, writeFile, writeThrough } from './disk/store';
 
 // Reading a project.
 export { CONFIG_FILE, parseConfig, readConfig, type DependencyEntry, type UnitEntry } from './config/config';

@@ -1,40 +1,58 @@
 // The names under which an installed tree's libraries are linked.
+import { groupBy } from '../collections';
 import type { Platform } from '../config/keys';
 import { artifactOf } from '../model/outputs';
 import type { Unit } from '../model/project';
 import { basename } from '../paths';
+import { packagesOf, type Context } from '../plan/context';
 
-/** The `x` of `libx.a`, of `x.so` and of `-lx`. */
-function stemOf(library: string): string | undefined {
-  return /^(?:-l(?!:)(.+)|(?:-l:)?(?:lib)?(.+?)\.(?:a|so|dylib|dll))$/.exec(basename(library))?.slice(1).join('');
+/** The `x` of `libx.a` and of `x.so`. */
+function stemOf(file: string): string | undefined {
+  return /^(?:lib)?(.+?)\.(?:a|so|dylib|dll)$/.exec(basename(file))?.[1];
 }
 
-/** A unit's name after `-l`. It has none if that could also mean another library that the project makes or uses. */
-function linkNameOf(unit: Unit): string | undefined {
-  const stem = stemOf(artifactOf(unit).path);
-  const others = unit.project.units.flatMap((other) => [
-    ...(other === unit ? [] : [artifactOf(other).path]),
-    ...other.libraries.map(({ argument }) => argument),
+/** The names of the libraries that a unit links and no unit builds. */
+function stemsUsedBy(context: Context, unit: Unit): (string | undefined)[] {
+  const { root, settings } = unit.project;
+  const flags = context.toolchain.flags(root, [
+    ...settings.ldflags,
+    ...unit.ldflags,
+    ...unit.publicLdflags,
+    ...unit.libraries.map(({ argument }) => argument),
+    ...packagesOf(context, unit, true, []).libs,
   ]);
-  return others.some((other) => stemOf(other) === stem) ? undefined : stem;
-}
-
-/** The file that `-l` looks for, if a unit's library is called something else. MinGW finds a DLL with no prefix. */
-export function aliasOf(unit: Unit): string | undefined {
-  const name = basename(artifactOf(unit).path);
-  return name.startsWith('lib') || name.endsWith('.dll') || !linkNameOf(unit) ? undefined : `lib${name}`;
+  const named = flags.values('library').map((name) => (name.startsWith(':') ? stemOf(name.slice(1)) : name));
+  return [...named, ...flags.values('operand').map(stemOf)];
 }
 
 function exactOption(file: string, platform: Platform): string {
   return platform === 'macos' ? `\${libdir}/${basename(file)}` : `-l:${basename(file)}`;
 }
 
-export function optionForUnit(unit: Unit): string {
-  const name = linkNameOf(unit);
-  return name ? `-l${name}` : exactOption(artifactOf(unit).path, unit.project.settings.platform);
-}
-
 export function optionForPrebuilt(file: string, platform: Platform): string {
   const name = basename(file).startsWith('lib') && stemOf(file);
   return name ? `-l${name}` : exactOption(file, platform);
+}
+
+/** A unit's library is linked as `-l<name>`, unless that could also mean another that the tree holds or needs. */
+export class LinkNames {
+  private readonly names = new Map<Unit, string>();
+
+  constructor(context: Context, units: Unit[]) {
+    const used = new Set(units.flatMap((unit) => stemsUsedBy(context, unit)));
+    const libraries = units.filter(({ kind }) => kind === 'static' || kind === 'shared');
+    for (const [stem, [only, other]] of groupBy(libraries, (unit) => stemOf(artifactOf(unit).path)))
+      if (stem && only && !other && !used.has(stem)) this.names.set(only, stem);
+  }
+
+  /** The file that `-l` looks for, if the library is called something else. MinGW finds a DLL with no prefix. */
+  aliasOf(unit: Unit): string | undefined {
+    const name = basename(artifactOf(unit).path);
+    return name.startsWith('lib') || name.endsWith('.dll') || !this.names.has(unit) ? undefined : `lib${name}`;
+  }
+
+  optionFor(unit: Unit): string {
+    const name = this.names.get(unit);
+    return name ? `-l${name}` : exactOption(artifactOf(unit).path, unit.project.settings.platform);
+  }
 }

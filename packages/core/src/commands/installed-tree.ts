@@ -1,5 +1,5 @@
 // Which files an installed tree holds.
-import { postOrder, unique } from '../collections';
+import { postOrder, remember, unique } from '../collections';
 import { walk } from '../disk/walk';
 import { generatedFolders, userFiles } from '../model/files';
 import { artifactOf } from '../model/outputs';
@@ -13,7 +13,7 @@ import { LanaError } from '../problem';
 import type { Session } from '../run/session';
 import { isHeader } from '../sources/languages';
 import { mayBeIncluded } from '../sources/scanner';
-import { aliasOf } from './installed-names';
+import { LinkNames } from './installed-names';
 import { isShipped, pkgConfigFile } from './pkg-config-file';
 
 export type Item = { copy: string; runs?: boolean } | { link: string } | { text: string };
@@ -22,10 +22,12 @@ const INCLUDED_PARTS = /\.(?:inc|inl|ipp|tpp|tcc|txx|def)$/;
 
 class Tree {
   readonly items = new Map<string, Item>();
+  private readonly prebuilt = new Map<Unit, string[]>();
 
   constructor(
     private readonly session: Session,
     private readonly prefix: string,
+    private readonly names: LinkNames,
   ) {}
 
   add(path: string, item: Item): void {
@@ -59,22 +61,35 @@ class Tree {
     const folder = isProgram(unit) || (kind === 'shared' && settings.platform === 'windows') ? 'bin' : 'lib';
     if (kind !== 'headers')
       this.add(`${folder}/${basename(file)}`, { copy: join(root, file), runs: kind !== 'static' });
-    const alias = kind === 'static' || kind === 'shared' ? aliasOf(unit) : undefined;
+    const alias = this.names.aliasOf(unit);
     for (const link of [...links, ...(alias ? [alias] : [])])
       this.add(`${folder}/${basename(link)}`, { link: basename(file) });
-    const prebuilt = this.addPrebuilt(unit);
+    const prebuilt = postOrder([unit], (one) =>
+      one.kind === 'shared' && one !== unit ? [] : librariesOf(one),
+    ).flatMap((one) => remember(this.prebuilt, one, () => this.addPrebuilt(one)));
     if (isProgram(unit)) return;
     const { toolchain, planner } = this.session;
-    const named = toolchain
-      .flags(root, unit.publicCflags)
-      .values('quote-dir', 'include-dir', 'system-dir', 'after-dir');
+    const flags = toolchain.flags(root, [
+      ...unit.publicCflags,
+      ...unit.publicLdflags,
+      ...neededByArchive(planner.context, unit, undefined),
+    ]);
+    const named = flags.values('quote-dir', 'include-dir', 'system-dir', 'after-dir');
+    for (const { role, value } of flags.all('forced-include', 'script'))
+      if (isShipped(unit, value) && toolchain.disk.holds(join(root, value)))
+        this.add(`${role === 'script' ? 'lib' : 'include'}/${basename(value)}`, { copy: join(root, value) });
     for (const dir of [...unit.publicIncludeDirs, ...named].filter((one) => isShipped(unit, one)))
       this.addHeaders(project, join(root, dir));
-    this.add(`lib/pkgconfig/${basename(unit.name)}.pc`, { text: pkgConfigFile(planner.context, unit, prebuilt) });
+    const company = {
+      names: this.names,
+      shared: prebuilt.some(isSharedLibrary),
+      archives: prebuilt.some((one) => one.endsWith('.a')),
+    };
+    this.add(`lib/pkgconfig/${basename(unit.name)}.pc`, { text: pkgConfigFile(planner.context, unit, company) });
   }
 
-  /** Libraries that were fetched or checked in go along; those of the system do not. Says whether any is shared. */
-  private addPrebuilt(unit: Unit): boolean {
+  /** Libraries that were fetched or checked in go along; those of the system do not. Returns them. */
+  private addPrebuilt(unit: Unit): string[] {
     const { project, libraries } = unit;
     const { root, settings } = project;
     const { toolchain, planner } = this.session;
@@ -107,15 +122,15 @@ class Tree {
       if (basename(soname) !== basename(file)) this.add(`lib/${basename(file)}`, { link: basename(soname) });
       for (const other of needed.flatMap((name) => find(`:${name}`, [join(file, '..')]))) files.add(other);
     }
-    return [...files].some(isSharedLibrary);
+    return [...files];
   }
 }
 
 /** A built project, with the libraries that it takes from others, by path below the absolute `prefix`. */
 export function installedTree(session: Session, project: Project, prefix: string): Map<string, Item> {
   const { root, settings } = project;
-  const tree = new Tree(session, prefix);
   const units = postOrder(project.units.filter(isProduct), librariesOf);
+  const tree = new Tree(session, prefix, new LinkNames(session.planner.context, units));
   for (const unit of units) tree.addUnit(unit);
   for (const owner of unique(units.filter((unit) => !isProgram(unit)).map((unit) => unit.project))) {
     if (owner.includeDir) tree.addHeaders(owner, join(owner.root, owner.includeDir));

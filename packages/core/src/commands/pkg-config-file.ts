@@ -3,19 +3,20 @@ import type { Option } from '../flags/flags';
 import { artifactOf } from '../model/outputs';
 import type { Unit } from '../model/project';
 import { basename, isAbsolute, isInside, join } from '../paths';
-import type { Context } from '../plan/context';
+import { packagesOf, type Context } from '../plan/context';
 import { externalLibraries, searchFolders } from '../plan/externals';
 import { userCflags } from '../plan/flags';
 import { neededByArchive, rebaseFlags } from '../plan/passed-flags';
+import { prebuiltFolders } from '../plan/run-paths';
 import { linkOrder } from '../plan/usage';
 import { languageOf } from '../sources/languages';
 import { requirementOf } from '../toolchain/pkg-config';
-import { optionForPrebuilt, optionForUnit } from './installed-names';
+import { optionForPrebuilt, type LinkNames } from './installed-names';
 
 const HEADER_FOLDERS = ['quote-dir', 'include-dir', 'system-dir', 'after-dir'];
 
 function escape(word: string): string {
-  return word.replace(/[\s"'\\#]/g, '\\$&').replace(/\$(?=\{)(?!\{libdir\})/g, '$$$$');
+  return word.replace(/[\s"'\\#]/g, '\\$&').replace(/\$(?=\{)(?!\{(?:lib|include)dir\})/g, '$$$$');
 }
 
 /** Whether a path leads into the project, which whoever uses the installed tree does not have. */
@@ -26,31 +27,32 @@ export function isShipped({ project }: Unit, path: string): boolean {
 /** Flags with no path into the project: what they name there is installed in `include/` and `lib/`. */
 function installedFlags({ toolchain }: Context, unit: Unit, words: string[]): string[] {
   const { root, settings } = unit.project;
-  const rewrite = ({ role, value, words: own }: Option): string[] => {
+  const rewrite = ({ role, name, value, words: own }: Option): string[] => {
     if (!isShipped(unit, value)) return own;
     if ([...HEADER_FOLDERS, 'library-dir'].includes(role)) return [];
-    return role === 'operand' && toolchain.disk.holds(join(root, value))
-      ? [optionForPrebuilt(value, settings.platform)]
-      : own;
+    if (!toolchain.disk.holds(join(root, value))) return own;
+    if (role === 'operand') return [optionForPrebuilt(value, settings.platform)];
+    if (role === 'forced-include') return [`${name.replace('--', '-')}\${includedir}/${basename(value)}`];
+    return role === 'script' ? [`-Wl,${name},\${libdir}/${basename(value)}`] : own;
   };
   return toolchain.flags(root, words).options.flatMap(rewrite);
 }
 
-/** pkg-config drops repeats and moves words, so what belongs together is one word. */
-function unitLibraries(all: Unit[]): string[] {
-  const mac = all[0]?.project.settings.platform === 'macos';
+// pkg-config drops repeats and moves words, so what belongs together is one word.
+function asOneWord(before: string, words: string[], after: string): string {
+  return ['-Wl', before, ...words.map((word) => word.replace(/^-Wl,/, '')), after].join(',');
+}
+
+function unitLibraries(all: Unit[], names: LinkNames): string[] {
   const whole = all.flatMap(({ dependencies }) => dependencies.flatMap((edge) => (edge.whole ? edge.unit : [])));
-  const words = all
+  return all
     .filter((library) => library.kind !== 'headers')
     .map((library) => {
-      const { path } = artifactOf(library);
-      if (library.kind !== 'static' || !whole.includes(library)) return optionForUnit(library);
-      return mac
-        ? `-Wl,-force_load,\${libdir}/${basename(path)}`
-        : `-Wl,--whole-archive,${optionForUnit(library)},--no-whole-archive`;
+      if (library.kind !== 'static' || !whole.includes(library)) return names.optionFor(library);
+      return library.project.settings.platform === 'macos'
+        ? `-Wl,-force_load,\${libdir}/${basename(artifactOf(library).path)}`
+        : asOneWord('--whole-archive', [names.optionFor(library)], '--no-whole-archive');
     });
-  if (mac || all.every(({ peers }) => peers.length === 0)) return words;
-  return [['-Wl,--start-group', ...words.map((word) => word.replace(/^-Wl,/, '')), '--end-group'].join(',')];
 }
 
 /** A C compiler does not add the library that an archive of C++ needs. */
@@ -62,21 +64,25 @@ function cxxRuntime(context: Context, archives: Unit[]): string[] {
   return [llvm ? '-lc++' : '-lstdc++', '-lm'];
 }
 
-/**
- * A library's `.pc` file. It finds the prefix from its own place, so an installed tree can move. `loadsPrebuilt` says
- * whether shared libraries were installed along with it.
- */
-export function pkgConfigFile(context: Context, unit: Unit, loadsPrebuilt: boolean): string {
+/** What was installed along with a library. */
+export interface Company {
+  names: LinkNames;
+  /** Whether there are prebuilt libraries of that kind. */
+  shared: boolean;
+  archives: boolean;
+}
+
+/** A library's `.pc` file. It finds the prefix from its own place, so an installed tree can move. */
+export function pkgConfigFile(context: Context, unit: Unit, company: Company): string {
   const { project } = unit;
   const { platform } = project.settings;
   const all = unique([unit, ...unit.peers, ...linkOrder(unit)]);
   // A shared library brings its own libraries; whoever links the others must name theirs.
   const open = all.filter((library) => library.kind !== 'shared');
-  const folders = searchFolders(open, project).filter((folder) => !isShipped(unit, folder));
   const externals = externalLibraries(open, project).flatMap(({ argument, isFile, whole }) => {
     const word = isFile && isShipped(unit, argument) ? optionForPrebuilt(argument, platform) : argument;
     if (word.startsWith('-') && word.includes('framework ')) return word.split(' ');
-    return whole && platform !== 'macos' ? `-Wl,--whole-archive,${word},--no-whole-archive` : word;
+    return whole && platform !== 'macos' ? asOneWord('--whole-archive', [word], '--no-whole-archive') : word;
   });
   const flagsOf = (libraries: Unit[], own: (library: Unit) => string[]): string[] =>
     installedFlags(
@@ -84,23 +90,40 @@ export function pkgConfigFile(context: Context, unit: Unit, loadsPrebuilt: boole
       unit,
       libraries.flatMap((library) => rebaseFlags(context, library.project, own(library), project)),
     );
-  const loads = (loadsPrebuilt || open.length < all.length) && platform !== 'windows';
-  const libs = [
-    ...folders.flatMap((folder) => [`-L${folder}`, ...(platform === 'windows' ? [] : [`-Wl,-rpath,${folder}`])]),
-    ...unitLibraries(all),
-    ...flagsOf(open, (library) => neededByArchive(context, library, undefined)),
-    ...externals,
-    ...flagsOf(all, (library) => library.publicLdflags),
-    ...cxxRuntime(context, open),
-  ];
   const packages = unique(
     open.flatMap((library) => [...library.packages.map(({ value }) => value), ...library.project.settings.pkg_config]),
   );
-  const places = [
-    '-L${libdir}',
-    ...(loads ? ['-Wl,-rpath,${libdir}'] : []),
-    ...(platform === 'windows' ? ['-L${prefix}/bin'] : []),
+  const answers = open.map((library) => packagesOf(context, library, false, []));
+  // A file of this tree would hide a package of its name, so then the packages' flags stand here instead.
+  const hides = project.units.some(({ name }) => packages.some((one) => /^[^<>=!]*/.exec(one)?.[0] === basename(name)));
+  const ofPackages = (which: 'cflags' | 'libs'): string[] => (hides ? answers.flatMap((answer) => answer[which]) : []);
+
+  const folders = searchFolders(open, project).flatMap((folder) => (isShipped(unit, folder) ? [] : `-L${folder}`));
+  const libraries = [...unitLibraries(all, company.names), ...externals];
+  const flags = [
+    ...flagsOf(open, (library) => neededByArchive(context, library, undefined)),
+    ...flagsOf(all, (library) => library.publicLdflags),
   ];
+  const outside = context.toolchain.flags(project.root, [
+    ...folders,
+    ...flags,
+    ...externals,
+    ...answers.flatMap(({ libs }) => libs),
+  ]);
+  const runPaths = [
+    ...(company.shared || open.length < all.length ? ['${libdir}'] : []),
+    ...prebuiltFolders(context, project, outside).filter(isAbsolute),
+  ];
+  const cyclic = platform !== 'macos' && (company.archives || all.some(({ peers }) => peers.length > 0));
+  const libs = [
+    ...folders,
+    ...(platform === 'windows' ? [] : runPaths.map((folder) => `-Wl,-rpath,${folder}`)),
+    ...(cyclic ? [asOneWord('--start-group', libraries, '--end-group')] : libraries),
+    ...flags,
+    ...ofPackages('libs'),
+    ...cxxRuntime(context, open),
+  ];
+  const cflags = [...flagsOf(all, (library) => library.publicCflags), ...ofPackages('cflags')];
   return [
     'prefix=${pcfiledir}/../..',
     'libdir=${prefix}/lib',
@@ -109,9 +132,9 @@ export function pkgConfigFile(context: Context, unit: Unit, loadsPrebuilt: boole
     `Name: ${basename(unit.name)}`,
     `Description: ${unit.name} of ${project.name}`,
     `Version: ${unit.version ?? '0'}`,
-    `Requires: ${packages.map(requirementOf).join(', ')}`.trim(),
-    ['Cflags: -I${includedir}', ...flagsOf(all, (library) => library.publicCflags).map(escape)].join(' '),
-    ['Libs:', ...places, ...libs.map(escape)].join(' '),
+    `Requires: ${hides ? '' : packages.map(requirementOf).join(', ')}`.trim(),
+    ['Cflags: -I${includedir}', ...cflags.map(escape)].join(' '),
+    ['Libs: -L${libdir}', ...(platform === 'windows' ? ['-L${prefix}/bin'] : []), ...libs.map(escape)].join(' '),
     '',
   ].join('\n');
 }

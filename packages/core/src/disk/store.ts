@@ -24,6 +24,12 @@ export function writeFile(path: string, text: string): void {
   replaceFile(path, (temporary) => writeFileSync(temporary, text));
 }
 
+/** For a path that the user names, which may be a device, a pipe or a symlink, and must stay one. */
+export function writeThrough(path: string, text: string): void {
+  mkdirSync(dirname(path), { recursive: true });
+  writing(path, () => writeFileSync(path, text));
+}
+
 export function copyFile(from: string, to: string): void {
   replaceFile(to, (temporary) => copyFileSync(from, temporary));
 }

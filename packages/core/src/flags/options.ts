@@ -40,6 +40,10 @@ export type OptionRole =
   /** Says whether the shared libraries that follow are kept; and saves or restores such modes. */
   | 'needed'
   | 'state'
+  /** Starts or ends a stretch of archives that are searched together, or that are taken whole. */
+  | 'group'
+  | 'whole'
+  | 'dynamic'
   | 'library'
   | 'library-dir'
   /** A folder in which the linker looks for the libraries that other libraries need. */
@@ -195,6 +199,9 @@ export const LINKER_OPTIONS: Table = [
   [{ role: 'static' }, '-static, -Bstatic, -dn, -non_shared'],
   [{ role: 'needed' }, '-as-needed, -no-as-needed, -copy-dt-needed-entries, -no-copy-dt-needed-entries'],
   [{ role: 'state' }, '-push-state, -pop-state'],
+  [{ role: 'group' }, '-start-group, -end-group, -(, -)'],
+  [{ role: 'whole' }, '-whole-archive, -no-whole-archive'],
+  [{ role: 'dynamic' }, '-Bdynamic, -dy, -call_shared'],
   [{ role: 'no-undefined' }, '-no-undefined, -zdefs, -unresolved-symbols=<>'],
   [
     { role: 'plain' },

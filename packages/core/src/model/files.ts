@@ -78,6 +78,7 @@ export class ProjectFiles {
       if (value.startsWith('!')) {
         const excludes = matcher(base, [value.slice(1)]);
         exclusions.push(excludes);
+        if (disk.isFile(join(base, value.slice(1)))) left.add(join(base, value.slice(1)));
         for (const path of [...taken.keys()].filter(excludes)) if (taken.delete(path)) removed.add(path);
         continue;
       }
@@ -92,7 +93,7 @@ export class ProjectFiles {
         else left.add(path);
       }
     }
-    const others = [...removed, ...left].filter((path) => !taken.has(path));
+    const others = [...new Set([...removed, ...left])].filter((path) => !taken.has(path));
     return { taken: [...taken.values()], left: others.map((path) => relative(project.root, path)) };
   }
 

@@ -6,6 +6,7 @@ import { dirname, join, relative } from '../paths';
 import type { CompileStep } from '../steps/compile';
 import { LintStep } from '../steps/lint';
 import { TestStep } from '../steps/test';
+import type { Context } from './context';
 import { mirrored, unitFolder } from './layout';
 import { linkOrder } from './usage';
 
@@ -21,15 +22,17 @@ export function dllFolders(unit: Unit): string[] {
   return unit.project.settings.platform === 'windows' ? unique(loadedLibraries(unit).map(dirname)) : [];
 }
 
-export function testStep(unit: Unit): TestStep {
+export function testStep({ toolchain }: Context, unit: Unit): TestStep {
   const { project, name: subject, inputs, verbose } = unit;
   const { file } = artifactOf(unit);
   const built = [file, ...loadedLibraries(unit).map((path) => relative(project.root, path))];
   const output = `${unitFolder(unit, 'link')}/test`;
   const command = [join(project.root, file)];
+  const { foreign, triple } = toolchain.target(project);
   return new TestStep(
     { project, subject, command, output, depfile: `${output}.d`, built, inputs, verbose },
     dllFolders(unit),
+    foreign ? triple : undefined,
   );
 }
 

@@ -1,6 +1,6 @@
 // The libraries on a link line that no unit builds.
 import { unique } from '../collections';
-import { toLinker } from '../flags/flags';
+import { toLinker, type Flags } from '../flags/flags';
 import type { ExternalLibrary, Project, Unit } from '../model/project';
 import { asArgument, basename, dirname, join } from '../paths';
 import type { Context } from './context';
@@ -85,12 +85,12 @@ export function externalWords(
   folders: string[],
   libraries: ExternalLibrary[],
 ): string[] {
-  const words = libraries.flatMap((library) => wordsOf(context, project, folders, library));
-  const archives = libraries.filter(({ argument, isFile }) =>
-    (isFile ? argument : (findLibrary(context, project, folders, argument.slice('-l'.length)) ?? argument)).endsWith(
-      '.a',
-    ),
-  );
-  // Nothing says in which order prebuilt archives need each other. Groups cannot be nested.
-  return archives.length > 1 && !words.some((word) => word.includes('-group')) ? asGroup(project, words) : words;
+  return libraries.flatMap((library) => wordsOf(context, project, folders, library));
+}
+
+/** Whether flags name an archive outside the system's folders. Nothing says what such a one needs, or in which order. */
+export function namesArchive(context: Context, project: Project, flags: Flags): boolean {
+  const folders = flags.values('library-dir');
+  const found = flags.values('library').map((name) => findLibrary(context, project, folders, name) ?? '');
+  return [...flags.values('operand'), ...found].some((file) => file.endsWith('.a'));
 }

@@ -1,7 +1,7 @@
 // The one place where compile flags are assembled. Builds, compile_commands.json, lint and the exports all use it.
 import { unique } from '../collections';
 import { modeOverrides } from '../config/settings';
-import type { Flags, Option } from '../flags/flags';
+import type { Option } from '../flags/flags';
 import type { Project, Unit } from '../model/project';
 import { asArgument } from '../paths';
 import type { Problem } from '../problem';
@@ -46,10 +46,26 @@ function yearOf({ value }: Option): number {
 }
 
 /** The project's own `-std=` beats a package's. Of several packages', the newest serves them all. */
-function packageCflags(flags: Flags, language: Language, hasStandard: boolean): string[] {
+function packageCflags(
+  context: Context,
+  project: Project,
+  words: string[],
+  language: Language,
+  hasStandard: boolean,
+): string[] {
+  const flags = context.toolchain.flags(project.root, words);
+  const doubtful = flags.select(
+    ({ role, name, reader }) =>
+      reader === 'compiler' && (name === '-W' || (role === 'unknown' && name.startsWith('-f'))),
+  );
+  const misplaced = context.toolchain.forOtherLanguages(driverFor(context, project, language, []), doubtful);
   const standards = flags.options.filter((option) => isStandardOf(language, option));
   const newest = hasStandard ? undefined : standards.sort((a, b) => yearOf(a) - yearOf(b)).at(-1);
-  return flags.without((option) => (option.role === 'standard' ? option !== newest : !suits(language, option)));
+  return flags.without((option) =>
+    option.role === 'standard'
+      ? option !== newest
+      : !suits(language, option) || misplaced.includes(option.words.join()),
+  );
 }
 
 /** The `cflags` that reach a unit, in rising precedence. */
@@ -95,7 +111,7 @@ export function compileFlags(context: Context, unit: Unit, language: Language, p
     ...(pic ? ['-fPIC'] : []),
     ...unique(folders).map(include),
     ...given.without((option) => !suits(language, option)),
-    ...packageCflags(context.toolchain.flags(project.root, packages), language, hasStandard),
+    ...packageCflags(context, project, packages, language, hasStandard),
     ...conventional.filter((folder) => !folders.includes(folder)).map(include),
   ];
 }

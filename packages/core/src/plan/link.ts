@@ -10,7 +10,7 @@ import type { CompileStep } from '../steps/compile';
 import { filesWrittenBy } from '../steps/flag-files';
 import { LinkStep } from '../steps/link';
 import { packagesOf, type Context } from './context';
-import { asGroup, externalLibraries, externalWords, keepWhole, searchFolders } from './externals';
+import { asGroup, externalLibraries, externalWords, keepWhole, namesArchive, searchFolders } from './externals';
 import { driverFor, userCflags } from './flags';
 import { archiveOf, interfaceOf, unitFolder } from './layout';
 import { neededByArchives, publicFlags, rebaseFlags } from './passed-flags';
@@ -76,6 +76,20 @@ export function archiveStep({ toolchain }: Context, unit: Unit, objects: string[
   return new ArchiveStep({ unit, archiver, objects, output, depfile, tools: postLinkTools(unit) });
 }
 
+/** The libraries of a link, as a group where their order may not do. `members` are the words for `libraries`. */
+function grouped(
+  context: Context,
+  { project }: Unit,
+  line: { libraries: Unit[]; members: string[]; others: Flags },
+): string[] {
+  const { libraries, members, others } = line;
+  const cyclic = libraries.some((library) => library.peers.length > 0);
+  // Groups cannot be nested.
+  if (others.has('group')) return [...(cyclic ? asGroup(project, members) : members), ...others.words];
+  const all = [...members, ...others.words];
+  return cyclic || namesArchive(context, project, others) ? asGroup(project, all) : all;
+}
+
 /** The steps of other tasks that a link must know. */
 export interface Neighbours {
   /** The step that links a shared library. */
@@ -123,7 +137,15 @@ export function linkStep(
 
   const archives = libraries.filter((library) => !loaded(library));
   const owners = [unit, ...archives];
-  const ldflags = [...own, ...neededByArchives(context, archives, project)];
+  const externals = externalLibraries(owners, project);
+  const present = [
+    ...own,
+    ...externals.flatMap(({ argument, isFile, whole }) =>
+      whole ? keepWhole(project, argument) : isFile ? argument : [],
+    ),
+  ];
+  const passed = context.toolchain.flags(project.root, neededByArchives(context, archives, project, present));
+  const ldflags = [...own, ...passed.without(({ role }) => isStatic && role === 'dynamic')];
   const folders = searchFolders(owners, project);
   const searches = [
     ...folders.map((folder) => `-L${asArgument(folder)}`),
@@ -131,7 +153,7 @@ export function linkStep(
       context,
       project,
       [...context.toolchain.flags(project.root, ldflags).values('library-dir'), ...folders],
-      externalLibraries(owners, project),
+      externals,
     ),
     ...owners.flatMap((owner) =>
       rebaseFlags(context, owner.project, packagesOf(context, owner, isStatic, problems).libs, project),
@@ -172,9 +194,7 @@ export function linkStep(
       asArgument(artifact.file),
       ...objects.map(asArgument),
       ...neededModes(given),
-      ...(libraries.some((library) => library.peers.length > 0) ? asGroup(project, members) : members),
-      ...ldflags,
-      ...searches,
+      ...grouped(context, unit, { libraries, members, others: ofOthers }),
       ...runFlags,
     ],
     // GNU ld also looks along the run path, for the libraries that a prebuilt one needs.

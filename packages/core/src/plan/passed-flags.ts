@@ -1,5 +1,4 @@
 // Flags that one unit writes and another's command holds.
-import { unique } from '../collections';
 import type { Option } from '../flags/flags';
 import type { OptionRole } from '../flags/options';
 import type { Project, Unit } from '../model/project';
@@ -32,12 +31,11 @@ export function publicFlags(context: Context, unit: Unit, which: 'publicCflags' 
 /** Whether a link flag is about the code that is linked, and not about the file that the link makes. */
 function servesCode({ role, name, reader, steers }: Option): boolean {
   if (role === 'static') return reader === 'linker';
-  if (role === 'unknown')
-    return /^--?(?:(?:no-)?whole-archive|B?dynamic|dy|(?:start|end)-group|[()]|ObjC|pthread)$/.test(name);
+  if (role === 'unknown') return name === '-ObjC';
   if (role === 'plain')
     return !steers && /^-(?:u|undefined|wrap|defsym|framework|pthread|f(?:openmp|sanitize).*)$/.test(name);
   return (
-    ['library', 'library-dir', 'run-path', 'operand', 'needed', 'state'].includes(role) ||
+    ['library', 'library-dir', 'run-path', 'operand', 'needed', 'state', 'group', 'whole', 'dynamic'].includes(role) ||
     (role === 'script' && /^-(?:T|script)$/.test(name))
   );
 }
@@ -64,9 +62,27 @@ export function neededByArchive(context: Context, library: Unit, reader: Project
   return rebaseFlags(context, project, [...runtimes, ...own], reader ?? project);
 }
 
-export function neededByArchives(context: Context, libraries: Unit[], reader: Project): string[] {
-  const lists = libraries.map((library) => neededByArchive(context, library, reader).join('\0'));
-  return unique(lists.filter(Boolean).reverse())
-    .reverse()
-    .flatMap((list) => list.split('\0'));
+/**
+ * The same for all the archives of a link, which has the `present` flags already. An object, a script or a whole archive
+ * is taken in once, and each library's flags leave the linker as they found it.
+ */
+export function neededByArchives(context: Context, libraries: Unit[], reader: Project, present: string[]): string[] {
+  const lists = libraries.map((library) => neededByArchive(context, library, reader)).filter((list) => list.length > 0);
+  const taken = new Set<string>();
+  const once = (list: string[]): string[] => {
+    let [whole, isStatic] = [false, false];
+    const words = context.toolchain.flags(reader.root, list).select(({ role, name, value }) => {
+      if (role === 'whole') whole = name === '-whole-archive';
+      if (role === 'static' || role === 'dynamic') isStatic = role === 'static';
+      const isTakenIn =
+        role === 'script' ||
+        (role === 'operand' && /\.o(?:bj)?$/.test(value)) ||
+        (whole && (role === 'operand' || role === 'library'));
+      const key = `${role} ${value}`;
+      return !isTakenIn || (!taken.has(key) && Boolean(taken.add(key)));
+    });
+    return [...words, ...(whole ? ['-Wl,--no-whole-archive'] : []), ...(isStatic ? ['-Wl,-Bdynamic'] : [])];
+  };
+  if (lists.length > 0) once(present);
+  return lists.flatMap(once);
 }

@@ -108,7 +108,11 @@ export class Planner {
   }
 
   test(unit: Unit): Task {
-    return this.task(unit, 'test', () => ({ kind: 'test', steps: [testStep(unit)], needs: () => [this.link(unit)] }));
+    return this.task(unit, 'test', () => ({
+      kind: 'test',
+      steps: [testStep(this.context, unit)],
+      needs: () => [this.link(unit)],
+    }));
   }
 
   /** Lints a unit's sources, or a project's common ones. */

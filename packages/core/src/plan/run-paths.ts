@@ -4,7 +4,7 @@ import { toLinker, type Flags } from '../flags/flags';
 import type { Project, Unit } from '../model/project';
 import { basename, dirname, isAbsolute, isInside, join, relative } from '../paths';
 import type { Problem } from '../problem';
-import { IN_SYSROOT } from '../sources/search-path';
+import { IN_SYSROOT, pathList } from '../sources/search-path';
 import type { Context } from './context';
 import { findLibrary, isSharedLibrary } from './externals';
 
@@ -12,9 +12,15 @@ import { findLibrary, isSharedLibrary } from './externals';
 const SYSTEM_FOLDER = /^(?:\/usr)?\/lib(?:x?32|64)?(?:\/\w+-linux-\w+)?$/;
 
 /** The folders from which a link's flags take prebuilt libraries, as the project writes them. */
-function prebuiltFolders({ toolchain }: Context, project: Project, flags: Flags): string[] {
+export function prebuiltFolders(context: Context, project: Project, flags: Flags): string[] {
+  const { toolchain } = context;
   const { root } = project;
-  const named = [...flags.values('library-dir'), ...flags.values('operand').filter(isSharedLibrary).map(dirname)];
+  const fromEnv = pathList(toolchain.env.LIBRARY_PATH);
+  const files = [
+    ...flags.values('operand'),
+    ...flags.values('library').flatMap((name) => findLibrary(context, project, fromEnv, name) ?? []),
+  ];
+  const named = [...flags.values('library-dir'), ...files.filter(isSharedLibrary).map(dirname)];
   if (named.length === 0) return [];
   const { sysroot } = toolchain.target(project);
   return unique(named.filter((folder) => !IN_SYSROOT.test(folder))).flatMap((folder) => {

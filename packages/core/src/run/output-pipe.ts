@@ -11,7 +11,7 @@ import { ask } from '../toolchain/programs';
 const net = lazy<typeof import('node:net')>('node:net');
 
 /** How long a child's own children may keep its output open after it has exited. */
-const LINGER_MILLISECONDS = 200;
+const LINGER_MILLISECONDS = 500;
 
 export interface OutputPipe {
   /** For the child. Close it once the child has started. */

@@ -67,7 +67,7 @@ type Stdio = ['ignore' | 'pipe', 'pipe' | number, 'pipe' | number];
 /** Starts a command in a process group of its own, so that stopping it also stops what it started. */
 async function spawn(
   [program = '', ...args]: readonly string[],
-  { cwd, env, signal, shell, stopsChildren }: ProcessOptions,
+  { cwd, env, signal, shell }: ProcessOptions,
   stdio: Stdio,
 ): Promise<{ child: ChildProcess; exited: Promise<Ending> }> {
   const { execa } = await import('execa');
@@ -91,10 +91,7 @@ async function spawn(
       const missing = code === 'ENOENT';
       resolve({ missing, failure: missing ? `${name} not found` : `${name} could not start: ${code}` });
     });
-  }).finally(() => {
-    closed();
-    if (stopsChildren && HAS_PROCESS_GROUPS && child.pid !== undefined) signalTree(child.pid, 'SIGKILL');
-  });
+  }).finally(closed);
   return { child: child as ChildProcess, exited };
 }
 
@@ -128,6 +125,8 @@ export async function streamProcess(
   for (const stream of streams) stream.on('data', onData);
   const ending = await exited;
   await Promise.all(streams.map(drain));
+  // Only now, since its last words may pass through a child such as tee.
+  if (options.stopsChildren && HAS_PROCESS_GROUPS && child.pid !== undefined) signalTree(child.pid, 'SIGKILL');
   return ending;
 }
 

@@ -95,7 +95,8 @@ export async function clone(io: SetupIo, { url, ref, forScripts }: CloneRequest,
     const env = { ...OUTER_REPOSITORY, ...NO_PROMPTS, ...ssh, ...configured(io.env, settings), LC_ALL: 'C' };
     const git: Git = (...args) => withRetries(io, () => run(io, ['git', ...args], { cwd: folder, env }));
     await checkOut(io, git, open, ref, folder);
-    if (forScripts && existsSync(`${folder}/.git/shallow`) && !(await git('tag', '--points-at=HEAD')))
+    const isDescribed = (): Promise<unknown> => git('describe', '--exact-match').catch(() => false);
+    if (forScripts && existsSync(`${folder}/.git/shallow`) && !(await isDescribed()))
       await git('fetch', '--quiet', '--unshallow', '--tags', 'origin');
     if (existsSync(`${folder}/.gitmodules`)) await addSubmodules(io, git, folder);
   } catch (error) {

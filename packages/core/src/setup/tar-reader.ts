@@ -1,5 +1,6 @@
 // Reads a tar stream in any of the formats that GNU tar writes. The `tar` package decodes the headers, but its parser
 // passes over sparse files, and loses its place after one with many holes.
+import { isUtf8 } from 'node:buffer';
 import { Header } from 'tar';
 import type { ArchiveEntry } from './archive-entry';
 
@@ -61,13 +62,28 @@ class Bytes {
   }
 }
 
+/** A name in another encoding is read as Latin-1, which keeps different names apart. */
+function decode(bytes: Buffer): string {
+  return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
+}
+
+function textOf(field: Buffer): string {
+  return decode(field.includes(0) ? field.subarray(0, field.indexOf(0)) : field);
+}
+
+/** The POSIX formats keep the start of a long name in a second field. */
+function nameIn(block: Buffer): string {
+  const start = block.toString('latin1', 257, 263) === 'ustar\0' ? textOf(block.subarray(345, 500)) : '';
+  return (start && `${start}/`) + textOf(block.subarray(0, 100));
+}
+
 type Records = [key: string, value: string][];
 
 /** Each is `<length> <key>=<value>` and a line end. A key may be repeated. */
 function paxRecords(bytes: Buffer): Records {
   const records: Records = [];
   for (let at = 0, length: number; (length = parseInt(bytes.toString('latin1', at, at + 20))) > 0; at += length) {
-    const [, key = '', value = ''] = /^\d+ ([^=]*)=(.*)\n$/s.exec(bytes.toString('utf8', at, at + length)) ?? [];
+    const [, key = '', value = ''] = /^\d+ ([^=]*)=(.*)\n$/s.exec(decode(bytes.subarray(at, at + length))) ?? [];
     records.push([key, value]);
   }
   return records;
@@ -133,7 +149,7 @@ export async function* readTar(source: AsyncIterator<Buffer>): AsyncGenerator<Ar
     const padded = Math.ceil(stored / BLOCK) * BLOCK;
     if (isExtension) {
       const data = (await bytes.read(padded)).subarray(0, stored);
-      const name = data.toString().replace(/\0.*/s, '');
+      const name = textOf(data);
       records = records.concat(
         letter === 'L' ? [['path', name]] : letter === 'K' ? [['linkpath', name]] : paxRecords(data),
       );
@@ -145,12 +161,12 @@ export async function* readTar(source: AsyncIterator<Buffer>): AsyncGenerator<Ar
     const end = (letter === 'S' ? bytes.position : start) + padded;
     const whole = given.get('GNU.sparse.realsize') ?? given.get('GNU.sparse.size');
     const size = letter === 'S' ? numberAt(block, 483) : Number(whole ?? stored);
-    const path = given.get('GNU.sparse.name') ?? given.get('path') ?? header.path ?? '';
+    const path = given.get('GNU.sparse.name') ?? given.get('path') ?? nameIn(block);
     const type = TYPES[letter] === 'file' && path.endsWith('/') ? 'folder' : (TYPES[letter] ?? 'other');
     // A label and a global header name no file.
     if (!'Vg'.includes(letter)) {
       const modified = given.has('mtime') ? new Date(Number(given.get('mtime')) * 1000) : header.mtime;
-      const target = given.get('linkpath') ?? header.linkpath ?? '';
+      const target = given.get('linkpath') ?? textOf(block.subarray(157, 257));
       const content = map ? withHoles(bytes, map, size) : bytes.pieces(stored);
       yield { path, type, size, mode: header.mode ?? 0o644, modified, target, content };
     }

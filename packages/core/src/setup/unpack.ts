@@ -9,7 +9,7 @@ import {
   utimesSync,
 } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import { dirname, escapes, isAbsolute, normalize, slashes } from '../paths';
+import { dirname, escapes, fromNative, isAbsolute, normalize, slashes } from '../paths';
 import { LanaError } from '../problem';
 import type { ArchiveEntry } from './archive-entry';
 import { formatOf, readArchive, unreadable } from './archive-reader';
@@ -24,8 +24,8 @@ function outside(entry: string): LanaError {
 }
 
 function checked(written: string): string {
-  const path = normalize(slashes(written));
-  if (escapes(path) || slashes(written).split('/').includes('..')) throw outside(written);
+  const path = normalize(fromNative(written));
+  if (escapes(slashes(path)) || slashes(written).split('/').includes('..')) throw outside(written);
   return path;
 }
 
@@ -88,7 +88,7 @@ export async function unpack(
       // A later entry of the same name replaces an earlier one, and a hard link may name a symlink.
       const target =
         entry.type === 'symlink'
-          ? slashes(entry.target)
+          ? fromNative(entry.target)
           : entry.type === 'hardlink'
             ? links.get(checked(entry.target))
             : undefined;

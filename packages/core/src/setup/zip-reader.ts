@@ -4,18 +4,21 @@ import { text } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import { crc32 } from 'node:zlib';
 import { getFileNameLowLevel, open, type Entry, type Options, type ZipFile, type ZipFileOptions } from 'yauzl';
+import { slashes } from '../paths';
 import type { ArchiveEntry } from './archive-entry';
 
 const FILE_TYPE_BITS = 0o170000;
 const SYMLINK_BITS = 0o120000;
 const LONGEST_LINK = 4096;
 const BZIP2 = 12;
+const UNIX = 3;
 
 /** Outside Windows, zip writes a name's bytes as they are, and does not always say that they are UTF-8. */
-function nameOf({ fileNameRaw, generalPurposeBitFlag, extraFields }: Entry): string {
-  return isUtf8(fileNameRaw)
+function nameOf({ fileNameRaw, generalPurposeBitFlag, extraFields, versionMadeBy }: Entry): string {
+  const name = isUtf8(fileNameRaw)
     ? fileNameRaw.toString()
-    : getFileNameLowLevel(generalPurposeBitFlag, fileNameRaw, extraFields, false);
+    : getFileNameLowLevel(generalPurposeBitFlag, fileNameRaw, extraFields, true);
+  return versionMadeBy >> 8 === UNIX ? name : slashes(name);
 }
 
 async function* checked(content: AsyncIterable<Buffer>, entry: Entry): AsyncGenerator<Buffer> {
@@ -52,7 +55,7 @@ export async function* readZip(
     for await (const entry of entries as AsyncIterable<Entry>) {
       const [path, size, mode] = [nameOf(entry), entry.uncompressedSize, entry.externalFileAttributes >>> 16];
       const isLink = (mode & FILE_TYPE_BITS) === SYMLINK_BITS && size < LONGEST_LINK;
-      const type = /[/\\]$/.test(path) ? 'folder' : isLink ? 'symlink' : 'file';
+      const type = path.endsWith('/') ? 'folder' : isLink ? 'symlink' : 'file';
       const content = contentOf(entry);
       const target = type === 'symlink' ? await text(content) : '';
       yield { path, type, size, mode: mode || 0o644, modified: entry.getLastModDate(), target, content };

@@ -1,6 +1,7 @@
 import { postOrder } from '../collections';
 import { isProgram, type Unit } from '../model/project';
 import type { Located, Problem } from '../problem';
+import { isSource } from '../sources/languages';
 import { didYouMean } from '../text/nearest';
 
 /** All the names that can have put a `-l` on a unit's link line. */
@@ -24,9 +25,16 @@ export function adviceOnLink(unit: Unit, output: string): Problem[] {
     ...output.matchAll(/(?:cannot find|unable to find library|library not found(?: for|:)) (?:-l)?:?([^\s:]+)/g),
   ].map(([, name]) => name);
   const libraries = unit.project.units.filter((other) => !isProgram(other)).map((other) => other.name);
-  const problems = namesOf(unit)
+  const problems: Problem[] = namesOf(unit)
     .filter(({ value }) => missing.includes(value.replace(/^whole:|^-l/, '')))
     .map(({ value, at }) => ({ at, message: `Library not found: ${value}${remedyFor(value, libraries)}` }));
+  const leftOut = /undefined (?:reference|symbol)/.test(output) && isProgram(unit) ? unit.project.units : [];
+  const used = new Set(leftOut.flatMap(({ sources }) => sources));
+  for (const { name, at, excluded } of leftOut) {
+    const files = excluded.filter((file) => isSource(file) && !used.has(file));
+    const message = `${name} excludes ${files.slice(0, 3).join(', ')}, which no program then gets. One that needs such a file must name it in its sources.`;
+    if (files.length > 0) problems.push({ at, message, warning: true });
+  }
   if (/undefined (?:reference to .|symbol: )(?:main|WinMain)\b/.test(output)) {
     const remedy =
       'Give a library kind(static) or kind(shared); a source with no directives is linked into every program.';

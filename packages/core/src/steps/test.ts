@@ -13,6 +13,8 @@ export class TestStep extends Step {
   constructor(
     plan: StepPlan,
     private readonly dllFolders: string[],
+    /** The machine that it is built for, if that is another kind than this. */
+    private readonly foreign?: string,
   ) {
     super(plan);
   }
@@ -35,6 +37,7 @@ export class TestStep extends Step {
   }
 
   override review(exit: Exit): Exit {
-    return { ...exit, failure: exit.failure?.replace(this.command[0] ?? '', 'it') };
+    const hint = this.foreign ? `. It is built for ${this.foreign}, which this machine may not be able to run` : '';
+    return { ...exit, failure: exit.failure && exit.failure.replace(this.command[0] ?? '', 'it') + hint };
   }
 }

@@ -49,6 +49,13 @@ export function describeCompiler(inquiry: Inquiry, language: string): Compiler {
   const version = verbose.match(/^(?:Target: .*|.*\bversion \d.*)/gm);
   // What -march=native came to on this machine.
   const machine = frontEndFlags.match(/(?<=\s)(?:-m\S+|-target-(?:cpu|feature) \S+)/g);
+  const implicit = unique(verbose.match(/(?<=^# 1 ")[^<].*(?=" 1)/gm) ?? []);
+  // GCC for Linux reads this header as soon as there is one.
+  const awaited = /^Target: .*linux[^]*^gcc version/m.test(verbose)
+    ? linesOf(angle)
+        .slice(0, 1)
+        .map((folder) => `${folder}/stdc-predef.h`)
+    : [];
   return {
     identity: inquiry.identity([version, machine]),
     quote: linesOf(quote).map(folderOf),
@@ -56,7 +63,12 @@ export function describeCompiler(inquiry: Inquiry, language: string): Compiler {
     frameworks: linesOf(angle)
       .filter((line) => FRAMEWORKS.test(line))
       .map(folderOf),
-    implicit: unique(verbose.match(/(?<=^# 1 ")[^<].*(?=" 1)/gm) ?? []).map((path) => inquiry.resolve(path)),
+    implicit: (implicit.length > 0 ? implicit : awaited).map((path) => inquiry.resolve(path)),
     addsFolders: new Flags(parseResponseFile(frontEndFlags)).has('quote-dir', 'include-dir', 'system-dir', 'after-dir'),
   };
+}
+
+/** The flags in the question that the compiler says are for other languages. */
+export function misplacedFlags(inquiry: Inquiry, language: string): string[] {
+  return inquiry.compiler('-x', language, '-E', '-').match(/(?<=')-[^']+(?=' is (?:not )?valid for)/g) ?? [];
 }

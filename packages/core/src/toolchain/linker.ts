@@ -87,7 +87,11 @@ export function describeLinker(inquiry: Inquiry, libraryPath: string[]): Linker 
   const chosen = new Flags(words).values('linker').at(-1);
   const direct = program !== undefined && !basename(program).startsWith('collect2');
   const ld = direct ? inquiry.addHelper(program) : inquiry.addHelperCalled(chosen ? `ld.${chosen}` : 'ld');
-  if (!direct && new Flags(words).has('lto')) inquiry.addHelperCalled('lto1');
+  if (!direct && new Flags(words).has('lto'))
+    for (const name of ['lto-wrapper', 'lto1', 'as']) inquiry.addHelperCalled(name);
+  // Clang looks for its start files among its programs first.
+  for (const folder of direct ? inquiry.folders('programs') : [])
+    for (const file of line.values('operand')) inquiry.restsOn(join(inquiry.resolve(folder), basename(file)));
   for (const { name, value } of line.all('input')) if (name === '-plugin') inquiry.addHelper(value);
 
   const named = line.values('sysroot').at(-1) ?? (ld && /^\/.*/.exec(inquiry.run([ld, '--print-sysroot']))?.[0]);

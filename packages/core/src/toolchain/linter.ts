@@ -17,10 +17,14 @@ const LENIENT = [
 ];
 const REFUSAL = /error: (?:unknown|unsupported|invalid|the clang compiler does not support)\b.*/g;
 
+/** What an older Clang calls these standards. */
+const DRAFTS: Record<string, string> = { 23: '2b', 26: '2b', c: '2x' };
+
 const refusals = new WeakMap<Toolchain, Map<string, string[]>>();
 
 /** The flags without those that this clang-tidy refuses. It is asked, with an empty source. */
-export function flagsForLinter(toolchain: Toolchain, { project, language }: Driver, flags: Flags): string[] {
+export function flagsForLinter(toolchain: Toolchain, driver: Driver, flags: Flags): string[] {
+  const { project, language } = driver;
   const doubtful = flags.select(
     ({ name, role }) => role === 'unknown' || role === 'target' || /^-(?:[fmgO]|std|-param)/.test(name),
   );
@@ -37,7 +41,8 @@ export function flagsForLinter(toolchain: Toolchain, { project, language }: Driv
           `${stdout.toString()}${stderr}`
             .match(REFUSAL)
             ?.flatMap((line) => line.replace(/did you mean.*/, '').match(/(?<=[ :]')[^']+(?=')/g) ?? []) ?? [];
-        const isNamed = (word: string): boolean => quoted.some((text) => word === text || word.endsWith(`=${text}`));
+        const isNamed = (word: string): boolean =>
+          quoted.some((text) => word === text || word.split(/[=,]/).includes(text, 1));
         more = left.some(isNamed);
         found.push(...left.filter(isNamed));
         left = left.filter((word) => !isNamed(word));
@@ -45,8 +50,15 @@ export function flagsForLinter(toolchain: Toolchain, { project, language }: Driv
       return found;
     },
   );
+  const drafts = refused.flatMap((word) =>
+    word.startsWith('-std=') ? word.replace(/2[36]$/, (year) => DRAFTS[word.includes('+') ? year : 'c'] ?? year) : [],
+  );
+  // GCC has headers that Clang may lack, such as omp.h.
+  const own = toolchain.includeSearch(driver).scanner.search.system.filter((folder) => folder.includes('/gcc'));
   return [
     ...flags.without(({ role, words }) => role === 'depfile' || words.some((word) => refused.includes(word))),
+    ...drafts.filter((word) => !refused.includes(word)),
+    ...own.flatMap((folder) => ['-idirafter', folder]),
     ...LENIENT,
   ];
 }

@@ -67,16 +67,25 @@ export class PkgConfig {
     const words = (query: string, asStatic: boolean): string[] =>
       wordsOf(answerTo(query, ...(asStatic ? ['--static'] : [])));
     const libs = new Flags(words('--libs', isStatic));
+    const given = libs.values('library-dir');
     // An archive does not bring its own libraries, as a shared one does.
     const isArchiveAlone = (library: string): boolean => {
-      const given = libs.values('library-dir');
       const folders = given.length > 0 ? given : [answerTo('--variable=libdir').toString().trim()];
       const holds = (ending: string): boolean =>
         folders.some((folder) => this.disk.holds(join(join(call.cwd, folder), `lib${library}${ending}`)));
       return holds('.a') && !['.so', '.dylib', '.dll.a'].some(holds);
     };
-    const asStatic = isStatic || libs.values('library').slice(0, 1).some(isArchiveAlone);
-    return { cflags: words('--cflags', asStatic), libs: words('--libs', asStatic) };
+    // In the system's folder only the package's own library tells: the C library has archives such as libpthread.a there.
+    const asStatic =
+      isStatic ||
+      libs
+        .values('library')
+        .slice(0, given.length > 0 ? undefined : 1)
+        .some(isArchiveAlone);
+    // The linker and the loader must also find the libraries that it needs privately.
+    const more =
+      asStatic || given.length === 0 ? [] : words('--libs-only-L', true).filter((word) => !libs.words.includes(word));
+    return { cflags: words('--cflags', asStatic), libs: [...words('--libs', asStatic), ...more] };
   }
 
   private run(name: string, query: string[], { program, cwd, env }: PkgConfigCall): Buffer | LanaError {

@@ -9,7 +9,7 @@ import { isInside, join, relative } from '../paths';
 import { LanaError, type Location } from '../problem';
 import { Scanner, type Scope } from '../sources/scanner';
 import { IN_SYSROOT, pathList, searchPath, type SearchPath } from '../sources/search-path';
-import { describeCompiler, NO_COMPILER, type Compiler } from './compiler';
+import { describeCompiler, misplacedFlags, NO_COMPILER, type Compiler } from './compiler';
 import type { Driver } from './driver';
 import { IncludeSearch } from './include-search';
 import { inquire, type Inquiry } from './inquiry';
@@ -82,6 +82,13 @@ export class Toolchain {
     const own = this.env.PKG_CONFIG || this.targetsTool(project, 'pkg-config');
     const env = own ? {} : pkgConfigVariables(this.disk, this.target(project), this.env);
     return this.pkgConfig.flags(name, { program: own ?? 'pkg-config', cwd: project.root, env }, isStatic);
+  }
+
+  /** Those of `flags` that GCC takes for another language alone. It has far more of them than Lana's tables know. */
+  forOtherLanguages(driver: Driver, flags: string[]): string[] {
+    if (flags.length === 0 || !this.locate(driver.program[0] ?? '', driver.project.root)) return [];
+    const language = driver.language === 'c++' ? 'c++' : 'c';
+    return this.ask(driver, `misplaced in ${language}`, flags, [], (inquiry) => misplacedFlags(inquiry, language));
   }
 
   /** Offline there is none, since setup may yet write it. */
