@@ -17,10 +17,14 @@ const ALLOWED: Record<string, (access: Access, argv: string[]) => boolean> = {
   'translations and character sets': ({ path }) => /^\/usr\/.*\/(?:locale|gconv|terminfo|zoneinfo)(?:\/|$)/.test(path),
   'libraries that a tool loads for itself': ({ path, by }) =>
     by.endsWith('mold') && /^\/usr\/lib\/(?:[^.]*|.*\blib(?:iomp|tbb|irml).*)$/.test(path),
-  "with LTO, the linker's plugins and GCC's second look at its own installation": ({ path, read, by }, argv) =>
+  "with LTO, the linker's plugins, the make that runs the jobs, and GCC's second look at its own installation": (
+    { path, read, by },
+    argv,
+  ) =>
     argv.some((word) => word.startsWith('-flto')) &&
-    path.startsWith('/usr/lib/') &&
-    (/ld\.bfd$/.test(by) ? /llvm|\.so\.\d/i.test(path) : !read),
+    (/\/(?:make|dash|bash|mv|touch)$/.test(by) ||
+      path.endsWith('/make') ||
+      (path.startsWith('/usr/lib/') && (by.endsWith('ld.bfd') ? /llvm|\.so\.\d/i.test(path) : !read))),
   "a launcher's own files": ({ by }) => /ccache|distcc/.test(by),
   'the search for the compiler, which every build repeats': ({ path, read }, argv) =>
     !read && argv.slice(0, 2).some((compiler) => basename(path) === basename(compiler)),
@@ -34,7 +38,7 @@ const ALLOWED: Record<string, (access: Access, argv: string[]) => boolean> = {
   'whether a search folder exists, or an option is a file': ({ path, read }, argv) =>
     !read &&
     (/\/--?\w[\w-]*(?:=|$)/.test(path) ||
-      argv.includes(`-I${path}`) ||
+      argv.some((word) => word.startsWith(`-I${path}`) || word.includes(`/@${basename(path).split('.')[0]}.`)) ||
       !!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()),
 };
 
@@ -203,6 +207,9 @@ export function audit(sandbox: Sandbox, folder: string, ...args: string[]): Audi
     for (const [path, aspect] of toolchain) aspects.set(path, aspect);
     const folders = new Set(['/']);
     for (const path of aspects.keys()) for (let up = dirname(path); !folders.has(up); up = dirname(up)) folders.add(up);
+    const words = [...argv, `-I${own.CPATH}`].map((word) =>
+      word.replace(/(?<=^-I).*/, (folder) => resolve(cwd, folder)),
+    );
     for (const access of accesses) {
       const { path, by } = access;
       const isLanas =
@@ -210,8 +217,7 @@ export function audit(sandbox: Sandbox, folder: string, ...args: string[]): Audi
         path.startsWith(TMPDIR!) ||
         /\/\.lana\/(?:tmp|pch)(?:\/|$)|\.objects\/.*\.h(?:\.gch)?$|\.utf8\.\w+(?:\.gch)?$/.test(path);
       const mayBeAllowed = !access.read || !path.startsWith(sandbox.root);
-      const allowed =
-        mayBeAllowed && Object.values(ALLOWED).some((allows) => allows(access, [...argv, `-I${own.CPATH}`]));
+      const allowed = mayBeAllowed && Object.values(ALLOWED).some((allows) => allows(access, words));
       if (!isLanas && !allowed && !isCovered(access, aspects, folders))
         result.uncovered.push(`${basename(by)} ${access.read ? 'read' : 'looked for'} ${path}`);
     }

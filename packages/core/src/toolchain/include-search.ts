@@ -127,7 +127,7 @@ export class IncludeSearch implements Search {
     const places = [forced, ...first].flatMap(({ missing, found }) => [...missing, ...found]);
     const names = [
       ...[...sources, ...places].map((path) => `${path}.gch`),
-      ...forced.found.map((path) => `${path}.pch`),
+      ...[...forced.missing, ...forced.found].map((path) => `${path}.pch`),
     ];
     // GCC also takes a folder of them, made with different flags.
     return unique(names).flatMap((path) =>
