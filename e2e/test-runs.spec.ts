@@ -71,7 +71,7 @@ test('an interruption stops a test that ignores it, and its child', async () => 
 });
 
 test('a hook and a post-link command may write to /dev/stderr, and leave a server running', () => {
-  const line = (name: string) => `echo ${name} said > /dev/stderr && { sleep 1000 & echo $! > ${name}; }`;
+  const line = (name: string) => `echo ${name} said > /dev/stderr && { sleep 20 & echo $! > ${name}; }`;
   const app = new Sandbox({
     'config.ini': `[dependencies]\nname = hook\nbuild_cmds = sh -c '${line('hook')}'`,
     'src/main.cpp': prints(1, directives(`post-link(${line('link')})`)),

@@ -13,7 +13,7 @@ interface Access {
 /** What a tool may touch with no record of it. docs/caching.md has the same list. */
 const ALLOWED: Record<string, (access: Access, argv: string[]) => boolean> = {
   "the kernel's views and the system's settings": ({ path }) =>
-    /^\/(?:proc|sys|dev|etc|usr\/lib\/(?:os-release|ssl))(?:\/|$)/.test(path),
+    /^\/(?:proc|sys|dev|etc|usr\/etc|usr\/lib\/(?:os-release|ssl))(?:\/|$)/.test(path),
   'translations and character sets': ({ path }) => /^\/usr\/.*\/(?:locale|gconv|terminfo|zoneinfo)(?:\/|$)/.test(path),
   'libraries that a tool loads for itself': ({ path, by }) =>
     by.endsWith('mold') && /^\/usr\/lib\/(?:[^.]*|.*\blib(?:iomp|tbb|irml).*)$/.test(path),
@@ -25,6 +25,11 @@ const ALLOWED: Record<string, (access: Access, argv: string[]) => boolean> = {
     (/\/(?:make|dash|bash|mv|touch)$/.test(by) ||
       path.endsWith('/make') ||
       (path.startsWith('/usr/lib/') && (by.endsWith('ld.bfd') ? /llvm|\.so\.\d/i.test(path) : !read))),
+  'in a compile, a specs file along LIBRARY_PATH': ({ path, read, by }, argv) =>
+    !read &&
+    argv.includes('-c') &&
+    /g(?:cc|\+\+)-?\d*$/.test(by) &&
+    /\/(?:specs|lib|[\w-]+-linux-gnu(?:\/\d+)?)$/.test(path),
   "a launcher's own files": ({ by }) => /ccache|distcc/.test(by),
   'the search for the compiler, which every build repeats': ({ path, read }, argv) =>
     !read && argv.slice(0, 2).some((compiler) => basename(path) === basename(compiler)),

@@ -27,6 +27,12 @@ function kindFlags(unit: Unit, soname: string, given: Flags): string[] {
   return ['-shared', ...(platform === 'linux' ? toLinker(`-soname=${soname}`) : reproducible)];
 }
 
+function linkerFlags({ toolchain }: Context, { project }: Unit, given: Flags): string[] {
+  if (project.settings.linker) return [`-fuse-ld=${project.settings.linker}`];
+  const linker = given.has('linker') ? undefined : toolchain.hiddenLinker(project);
+  return linker ? [`--ld-path=${linker}`] : [];
+}
+
 /** The project libraries on a unit's link line. */
 function linkedLibraries(unit: Unit, ldflags: Flags): Unit[] {
   const { settings } = unit.project;
@@ -168,7 +174,7 @@ export function linkStep(
   const cflags = context.toolchain.flags(project.root, userCflags(context, unit, language === 'c++'));
   const leading = [
     ...kindFlags(unit, artifact.soname, given),
-    ...(settings.linker ? [`-fuse-ld=${settings.linker}`] : []),
+    ...linkerFlags(context, unit, given),
     ...cflags.select(({ links, reader }) => links === true && reader === 'compiler'),
   ];
   const driver = driverFor(context, project, language, [...leading, ...ldflags]);

@@ -29,7 +29,8 @@ export function targetOf(disk: Disk, { root, settings }: Project): Target {
   const isHost = (name: string): boolean =>
     [HOST_ARCHITECTURES[process.arch], HOST_SYSTEMS[process.platform]].every((pattern) => pattern?.test(name));
   // Clang spells out a vendor that the GNU tools leave out.
-  const spellings = triple ? [triple, triple.replace(/-(?:unknown|pc|none)(?=-.*-)/, '')] : [];
+  const short = flags.has('target') ? triple?.replace(/-(?:unknown|pc|none)(?=-.*-)/, '') : undefined;
+  const spellings = [triple, short].filter((name) => name !== undefined);
   const beside = compiler.slice(0, compiler.lastIndexOf('/') + 1);
   return {
     triple,

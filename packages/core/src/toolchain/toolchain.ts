@@ -5,7 +5,7 @@ import { Flags, type Option } from '../flags/flags';
 import { responseFilesIn } from '../flags/response-file';
 import { generatedFolders } from '../model/files';
 import type { Project } from '../model/project';
-import { isInside, join, relative } from '../paths';
+import { basename, isInside, join, relative } from '../paths';
 import { LanaError, type Location } from '../problem';
 import { Scanner, type Scope } from '../sources/scanner';
 import { IN_SYSROOT, pathList, searchPath, type SearchPath } from '../sources/search-path';
@@ -74,6 +74,13 @@ export class Toolchain {
     // LLVM's archiver reads the objects of every target.
     const fallback = this.target(project).foreign && this.locate('llvm-ar', project.root) ? 'llvm-ar' : 'ar';
     return [this.targetsTool(project, 'ar') ?? fallback];
+  }
+
+  /** The target's linker, where Clang would not find it: that looks only under the triple as it was spelt. */
+  hiddenLinker(project: Project): string | undefined {
+    const { triple, foreign } = this.target(project);
+    const linker = foreign ? this.targetsTool(project, 'ld') : undefined;
+    return linker && basename(linker) !== `${triple}-ld` ? linker : undefined;
   }
 
   /** Throws when pkg-config does not know the package. */
