@@ -30,6 +30,8 @@ test.each(seeds)(
         failed += Number(trial.check(through));
       } catch (error) {
         error.message = `step ${index}, through ${through}, after ${JSON.stringify(change)}\n${error.message}`;
+        // A long run tells of a failure at once.
+        if (process.env.LANA_PROJECTS) process.stdout.write(`seed ${seed} FAILED at ${error.message}\n`);
         throw error;
       }
     });

@@ -168,3 +168,10 @@ export function withValue(state: State, [path, value]: [Path, unknown]): State {
   parent[path.at(-1)!] = value;
   return next;
 }
+
+/** mold 1.10 aborts when it writes a map of these programs. */
+export function feasible(state: State): State {
+  return state.linker === 'mold'
+    ? { ...state, programs: state.programs.map((one) => ({ ...one, map: false })) }
+    : state;
+}

@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Workspace } from '../support/workspace';
 import { environmentOf, filesOf, type Tree } from './files';
 import { verdictOn } from './oracle';
-import { DAMAGE, withValue, type Change, type State } from './state';
+import { DAMAGE, feasible, withValue, type Change, type State } from './state';
 
 export const DOORS = ['nx with the daemon', 'nx unbatched', 'an agent', 'lana'] as const;
 export type Door = (typeof DOORS)[number];
@@ -22,13 +22,14 @@ export class Trial {
   private readonly history: State[] = [];
 
   constructor(public state: State) {
+    this.state = feasible(state);
     this.save();
   }
 
   apply(change: Change) {
     if ('damage' in change) this.ws.try(['sh', '-c', DAMAGE[change.damage]], { cwd: 'app' });
     else if ('undo' in change) this.state = this.history.pop() ?? this.state;
-    else this.state = withValue(this.history[this.history.push(this.state) - 1], change.set);
+    else this.state = feasible(withValue(this.history[this.history.push(this.state) - 1], change.set));
     this.save();
   }
 

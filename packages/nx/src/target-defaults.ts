@@ -1,8 +1,8 @@
 // A workspace's nx.json speaks for every project: a `targetDefaults` entry for `build` replaces the inputs and
 // dependencies that Lana infers. An entry for an executor wins over one for a name, so an empty one shields them.
 import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
-import { LanaError, RUN_VARIABLE, type Task } from '@lana/core';
-import { KEYS_FOLDER, SOURCES } from './keys/inputs';
+import { LanaError, type Task } from '@lana/core';
+import { GUARD, KEYS_FOLDER, SOURCES } from './keys/inputs';
 
 const EXECUTORS_BY_TARGET: Record<string, string[]> = {
   compile: ['compile'],
@@ -52,7 +52,7 @@ export function checkInferred(
   needsSetup: boolean,
 ): void {
   const has = (text: string): boolean => inputs.some((input) => JSON.stringify(input).includes(text));
-  const keyed = (inputs.includes(SOURCES) || has(KEYS_FOLDER)) && has(RUN_VARIABLE);
+  const keyed = (inputs.includes(SOURCES) || has(KEYS_FOLDER)) && inputs.includes(GUARD);
   const needed = kind === 'link' ? ['compile'] : kind === 'test' ? ['build', 'link'] : needsSetup ? ['setup'] : [];
   const ordered =
     needed.length === 0 || dependsOn.some((edge) => needed.includes(typeof edge === 'string' ? edge : edge.target));

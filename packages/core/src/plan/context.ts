@@ -1,5 +1,6 @@
-import type { Unit } from '../model/project';
+import type { Project, Unit } from '../model/project';
 import { guarded, type Located, type Problem } from '../problem';
+import type { Driver } from '../toolchain/driver';
 import type { PackageFlags } from '../toolchain/pkg-config';
 import type { Toolchain } from '../toolchain/toolchain';
 import type { Usage } from './usage';
@@ -8,6 +9,7 @@ import type { Usage } from './usage';
 export interface Context {
   toolchain: Toolchain;
   usage: Usage;
+  drivers: Map<Project, Map<string, Driver>>;
 }
 
 /** The flags of a unit's own packages and of the project's. Failures go to `problems`. */

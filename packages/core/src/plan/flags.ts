@@ -1,5 +1,5 @@
 // The one place where compile flags are assembled. Builds, compile_commands.json, lint and the exports all use it.
-import { unique } from '../collections';
+import { remember, unique } from '../collections';
 import { modeOverrides } from '../config/settings';
 import type { Option } from '../flags/flags';
 import type { Project, Unit } from '../model/project';
@@ -53,6 +53,7 @@ function packageCflags(
   language: Language,
   hasStandard: boolean,
 ): string[] {
+  if (words.length === 0) return words;
   const flags = context.toolchain.flags(project.root, words);
   const doubtful = flags.select(
     ({ role, name, reader }) =>
@@ -116,10 +117,22 @@ export function compileFlags(context: Context, unit: Unit, language: Language, p
   ];
 }
 
-export function driverFor({ toolchain }: Context, project: Project, language: Language, flags: string[]): Driver {
-  const { root, settings } = project;
-  const key = language === 'c++' ? 'compiler' : 'c_compiler';
-  const program = settings[key].words;
-  const parsed = toolchain.flags(root, [...program.slice(1), ...flags]);
-  return { project, program, flags, parsed, language, key, at: settings.places[key] ?? settings.places.compiler };
+/** Most units have the same flags. They get one driver, so what is found out about it is found out once. */
+export function driverFor(
+  { toolchain, drivers }: Context,
+  project: Project,
+  language: Language,
+  flags: string[],
+): Driver {
+  return remember(
+    remember(drivers, project, () => new Map()),
+    `${language}\0${flags.join('\0')}`,
+    () => {
+      const { root, settings } = project;
+      const key = language === 'c++' ? 'compiler' : 'c_compiler';
+      const program = settings[key].words;
+      const parsed = toolchain.flags(root, [...program.slice(1), ...flags]);
+      return { project, program, flags, parsed, language, key, at: settings.places[key] ?? settings.places.compiler };
+    },
+  );
 }

@@ -35,7 +35,7 @@ export class Planner {
     toolchain: Toolchain,
     private readonly projects: readonly Project[],
   ) {
-    this.context = { toolchain, usage: new Usage() };
+    this.context = { toolchain, usage: new Usage(), drivers: new Map() };
   }
 
   compile(unit: Unit, folder: string = unitFolder(unit, 'objects')): Task<CompileStep> {

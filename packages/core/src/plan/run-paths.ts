@@ -15,6 +15,7 @@ const SYSTEM_FOLDER = /^(?:\/usr)?\/lib(?:x?32|64)?(?:\/\w+-linux-\w+)?$/;
 export function prebuiltFolders(context: Context, project: Project, flags: Flags): string[] {
   const { toolchain } = context;
   const { root } = project;
+  if (flags.options.length === 0) return [];
   const fromEnv = pathList(toolchain.env.LIBRARY_PATH);
   const files = [
     ...flags.values('operand'),

@@ -1,4 +1,5 @@
 // The files that flags name. Paths are as written, unless they are said to be absolute.
+import { remember } from '../collections';
 import type { Flags } from '../flags/flags';
 import { basename, join, withoutExtension } from '../paths';
 
@@ -8,9 +9,13 @@ export function filesGuessedFrom(flags: Flags): string[] {
   return parts.map((part) => part.replace(/^@/, '')).filter(Boolean);
 }
 
+const read = new WeakMap<Flags, string[]>();
+
 export function filesReadBy(flags: Flags): string[] {
-  const named = flags.values('input', 'operand', 'profile-use').filter(Boolean);
-  return [...flags.responseFiles, ...named, ...filesGuessedFrom(flags)];
+  return remember(read, flags, () => {
+    const named = flags.values('input', 'operand', 'profile-use').filter(Boolean);
+    return [...flags.responseFiles, ...named, ...filesGuessedFrom(flags)];
+  });
 }
 
 function isStream(path: string): boolean {

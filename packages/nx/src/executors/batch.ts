@@ -42,9 +42,8 @@ class Batch {
     this.workspaceRoot = realRoot(context.root);
     this.output = new TaskOutput(this.workspaceRoot);
     const inferred = orders.find(({ options }) => options.projectDir !== undefined);
-    const target =
-      context.projectsConfigurations.projects[inferred?.projectName ?? '']?.targets?.[inferred?.targetName ?? ''];
-    const run = readRunFile(this.workspaceRoot, target && scopeIn(target));
+    const node = context.projectsConfigurations.projects[inferred?.projectName ?? ''];
+    const run = readRunFile(this.workspaceRoot, node && scopeIn(node));
     // Hand-written targets have no guard, so an agent's file may be an old one.
     this.run = run?.hooked || inferred ? run : undefined;
     const settings = runSettingsOf(this.run, context);

@@ -4,7 +4,7 @@
 // toolchain. The guard is a command whose output says that the key files are true for this checkout, and for which
 // flags they were made. `nx` has the keys made just before it hashes, so there the guard only prints a file. Under any
 // other runner it starts `guard.ts`.
-import type { TargetConfiguration } from '@nx/devkit';
+import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
 import { digest, relative, RUN_VARIABLE, type Project, type Task } from '@lana/core';
 import { DATA_FOLDER, needsSetup } from '../workspace';
 
@@ -12,6 +12,9 @@ export type Input = NonNullable<TargetConfiguration['inputs']>[number];
 
 /** The named input that holds a node's sources, headers and their key. */
 export const SOURCES = 'lanaSources';
+
+/** The named input that holds a node's guard. */
+export const GUARD = 'lanaGuard';
 
 /** Hashed by tests. A cached pass would leave no counts behind, so under coverage it differs on every run. */
 export const COVERAGE_VARIABLE = 'BUILD_LANA_COVERAGE';
@@ -46,7 +49,7 @@ export function guardInput(scope: string): Input {
     : { runtime: `cat "${RUNS_FOLDER}/$${RUN_VARIABLE}.guard" 2>/dev/null || ${guard} || echo $$ "$(date)"` };
 }
 
-/** The scope of the guard among a target's inputs. */
-export function scopeIn({ inputs = [] }: TargetConfiguration): string | undefined {
-  return /\.main\('([\w-]+)'\)/.exec(JSON.stringify(inputs))?.[1];
+/** The scope of a node's guard. */
+export function scopeIn({ namedInputs }: ProjectConfiguration): string | undefined {
+  return /\.main\('([\w-]+)'\)/.exec(JSON.stringify(namedInputs?.[GUARD] ?? []))?.[1];
 }

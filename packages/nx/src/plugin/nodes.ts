@@ -23,7 +23,7 @@ import {
   type Unit,
   type UnitKind,
 } from '@lana/core';
-import { SOURCES } from '../keys/inputs';
+import { GUARD, guardInput, scopeOf, SOURCES } from '../keys/inputs';
 import { projectName, shadersName, sharesProjectNode, unitName } from '../names';
 import { findProjects } from '../workspace';
 import { deletedSources } from './deleted-sources';
@@ -120,7 +120,8 @@ function nodesOf(workspaceRoot: string, views: [View, ...View[]], archiveFor: Ma
       node(project.settings.places.shaders_dir ?? top, shadersName(project), root, `Shaders of ${project.name}`, rest),
     );
   }
-  for (const { config } of nodes) config.namedInputs = { ...config.namedInputs, [SETTINGS]: [] };
+  const shared = { [SETTINGS]: [], [GUARD]: [guardInput(scopeOf(workspaceRoot, project))] };
+  for (const { config } of nodes) config.namedInputs = { ...config.namedInputs, ...shared };
   return nodes;
 }
 

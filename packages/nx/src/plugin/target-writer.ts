@@ -13,7 +13,7 @@ import {
   type Task,
   type Unit,
 } from '@lana/core';
-import { guardInput, keyInput, keyPath, keyPathOf, scopeOf, SOURCES, type Input } from '../keys/inputs';
+import { GUARD, keyInput, keyPath, keyPathOf, SOURCES, type Input } from '../keys/inputs';
 import { linkTarget, projectName, shadersName } from '../names';
 import type { InferredOptions } from '../options';
 import { needsSetup } from '../workspace';
@@ -57,7 +57,6 @@ export class TargetWriter {
   readonly project: Project;
   private readonly projectDir: string;
   private readonly configurations: Record<string, { profile: string }>;
-  readonly guard: Input;
   readonly setup: TargetDependencyConfig[];
 
   constructor(
@@ -67,7 +66,6 @@ export class TargetWriter {
     this.project = views[0].project;
     this.projectDir = relative(workspaceRoot, this.project.root);
     this.configurations = Object.fromEntries(profileNamesOf(this.project).map((profile) => [profile, { profile }]));
-    this.guard = guardInput(scopeOf(workspaceRoot, this.project));
     this.setup = needsSetup(this.project) ? [on(projectName(this.project), 'setup')] : [];
   }
 
@@ -117,11 +115,7 @@ export class TargetWriter {
 
   /** What another plugin's target gets when it asks for `^default`. Its inputs cannot name other projects. */
   forDependents(): Input[] {
-    return [
-      SOURCES,
-      `{workspaceRoot}/${escapeGlob(relative(this.workspaceRoot, this.project.config.file))}`,
-      this.guard,
-    ];
+    return [SOURCES, `{workspaceRoot}/${escapeGlob(relative(this.workspaceRoot, this.project.config.file))}`, GUARD];
   }
 
   filesets(tasks: [View, Task][], add: (inputs: Inputs, sets: Filesets, task: Task, view: View) => void): string[] {
@@ -150,7 +144,7 @@ export class TargetWriter {
     const afterSetup = dependsOn === this.setup && dependsOn.length > 0 ? [AFTER_SETUP] : [];
     const settings = { input: SETTINGS, projects: [projectName(this.project)] };
     // Lana's version is in the key. Without the last input, Nx would count every npm package as one.
-    const all = [...inputs, this.guard, settings, ...afterSetup, { externalDependencies: [] }];
+    const all = [...inputs, GUARD, settings, ...afterSetup, { externalDependencies: [] }];
     const target = { ...this.plain(executor, options), cache: true, inputs: all, dependsOn };
     const byView = makers.map(([view, task]) => ({ profile: view.profile, outputs: this.outputs(task, view) }));
     const [plain] = byView;

@@ -1,0 +1,44 @@
+// Each entry point in dist/ is a copy of this, which runs the bundle beside it with V8's code cache. Compiling a bundle
+// anew would take a tenth of a short build, and Node 20 keeps no such cache by itself.
+/* global BUNDLE, SOURCES -- bundle.mjs declares these. */
+const { Buffer } = require('node:buffer');
+const { mkdirSync, readFileSync, renameSync, writeFileSync } = require('node:fs');
+const { Script } = require('node:vm');
+
+/** V8 compiles a function when it is first called, so the first few runs each add theirs. */
+const RUNS_THAT_ADD = 4;
+
+const home = process.env.XDG_CACHE_HOME || (process.env.HOME && `${process.env.HOME}/.cache`);
+const folder = `${home}/lana/code`;
+const file = `${folder}/${BUNDLE}-${SOURCES}-${process.versions.node}-${process.arch}`;
+
+/** V8's data, then one byte that counts the runs behind it. */
+function readCache() {
+  try {
+    return home ? readFileSync(file) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+const stored = readCache();
+const filename = `${__dirname}/bundles/${BUNDLE}.js`;
+const source = `(function (module, exports, require, __filename, __dirname, importPackage) {${readFileSync(filename, 'utf8')}\n})`;
+const script = new Script(source, { filename, cachedData: stored?.subarray(0, -1) });
+const runs = script.cachedDataRejected ? 0 : (stored?.at(-1) ?? 0);
+
+function saveCache() {
+  try {
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(`${file}.${process.pid}`, Buffer.concat([script.createCachedData(), Buffer.of(runs + 1)]), {
+      flush: true,
+    });
+    renameSync(`${file}.${process.pid}`, file);
+  } catch {
+    // It only saves time.
+  }
+}
+
+// Under another user's HOME, as with sudo, nothing is written that this user could then not replace.
+if (home && runs < RUNS_THAT_ADD && !process.env.SUDO_USER) process.once('exit', saveCache);
+script.runInThisContext()(module, exports, require, __filename, __dirname, (name) => import(name));
