@@ -23,11 +23,14 @@ test.each(seeds)(
     const changes = fc.array(fc.tuple(anyChange, door), { minLength: STEPS, maxLength: STEPS });
     const [[state, steps]] = fc.sample(fc.noBias(fc.tuple(anyState, changes)), { seed, numRuns: 1 });
     const trial = new Trial(state);
-    let failed = 0;
-    steps.forEach(([change, through], index) => {
+    let [failed, inARow] = [0, 0];
+    steps.forEach(([drawn, through], index) => {
+      // A project that stayed broken would show little.
+      const change = inARow < 3 ? drawn : ({ mend: true } as const);
       trial.apply(change);
       try {
-        failed += Number(trial.check(through));
+        inARow = trial.check(through) ? inARow + 1 : 0;
+        failed += Number(inARow > 0);
       } catch (error) {
         error.message = `step ${index}, through ${through}, after ${JSON.stringify(change)}\n${error.message}`;
         // A long run tells of a failure at once.

@@ -111,7 +111,7 @@ function libraryFiles(state: State, i: number): Tree {
     [`include/data${i}.h`]: `extern ${writable ? '' : 'const '}int data${i};`,
     [`src/lib${i}.c`]: `${top}${INCLUDES.plain(header)}\n#include "data${i}.h"\n${writable ? '' : 'const '}int data${i} = 1;
 int parts${i}, lib1(void);
-int lib${i}(void) { return ${value} + 5 * HEADER + 1000 * parts${i} + 10000 * ${data} + 100000 * ${next}; }`,
+int lib${i}(void) { return ${value} + 5 * HEADER + 1000 * parts${i} + 10000 * ${data} + 7 * ${next}; }`,
   };
   for (const n of parts) files[`src/parts${i}/${n}.c`] = adds(`parts${i}`, n);
   return files;

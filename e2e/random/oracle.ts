@@ -41,7 +41,7 @@ const sum = (numbers: number[]) => numbers.reduce((total, n) => total + n, 0);
 function libraryValue(state: State, index: number): number {
   const { value, header, parts, calls, writable } = state.libraries[index];
   const next = index === 0 && calls ? libraryValue(state, 1) : 0;
-  return value + 5 * headerOf(state, header, true)! + 1000 * sum(parts) + (writable ? 20_000 : 10_000) + 100_000 * next;
+  return value + 5 * headerOf(state, header, true)! + 1000 * sum(parts) + (writable ? 20_000 : 10_000) + 7 * next;
 }
 
 function programHeader(state: State, { form, header }: Program): number | undefined {

@@ -117,10 +117,13 @@ const program = (base: string) =>
 const each = <T>(names: readonly string[], value: fc.Arbitrary<T>) =>
   fc.record(Object.fromEntries(names.map((name) => [name, value])));
 
+// These lie late in the search, so that most new ones shadow them.
+const FIRST_HEADERS = { 'include/a': 1, 'outside/b': 1, 'sdk1/c': 1, 'sdk2/c': 1 };
+const FIRST_EXTERNALS = { env: { form: 'archive', value: 1 } } as const;
+
 export const anyState = fc.record({
-  // They start late in the search, so that most new ones shadow them.
-  headers: fc.constant({ 'include/a': 1, 'outside/b': 1, 'sdk1/c': 1, 'sdk2/c': 1 }),
-  externals: fc.constant({ env: { form: 'archive', value: 1 } }),
+  headers: fc.constant(FIRST_HEADERS),
+  externals: fc.constant(FIRST_EXTERNALS),
   libraries: fc.tuple(library, library),
   programs: fc.tuple(program('p'), program('q')),
   common: fc.subarray([1, 2]),
@@ -133,7 +136,7 @@ export const anyState = fc.record({
 }) as unknown as fc.Arbitrary<State>;
 
 type Path = (string | number)[];
-export type Change = { set: [Path, unknown] } | { damage: keyof typeof DAMAGE } | { undo: true };
+export type Change = { set: [Path, unknown] } | { damage: keyof typeof DAMAGE } | { undo: true } | { mend: true };
 
 function set(weight: number, path: (string | number | fc.Arbitrary<string | number>)[], value: fc.Arbitrary<unknown>) {
   const parts = path.map((part) => (typeof part === 'object' ? part : fc.constant(part)));
@@ -174,4 +177,15 @@ export function feasible(state: State): State {
   return state.linker === 'mold'
     ? { ...state, programs: state.programs.map((one) => ({ ...one, map: false })) }
     : state;
+}
+
+/** The state without the mistakes that make a build fail. */
+export function mended(state: State): State {
+  return {
+    ...state,
+    headers: { ...state.headers, ...FIRST_HEADERS },
+    externals: { ...state.externals, ...FIRST_EXTERNALS },
+    libraries: state.libraries.map((library) => ({ ...library, links: true })),
+    programs: state.programs.map((program) => ({ ...program, broken: false })),
+  };
 }

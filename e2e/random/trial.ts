@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Workspace } from '../support/workspace';
 import { environmentOf, filesOf, type Tree } from './files';
 import { verdictOn } from './oracle';
-import { DAMAGE, feasible, withValue, type Change, type State } from './state';
+import { DAMAGE, feasible, mended, withValue, type Change, type State } from './state';
 
 export const DOORS = ['nx with the daemon', 'nx unbatched', 'an agent', 'lana'] as const;
 export type Door = (typeof DOORS)[number];
@@ -28,6 +28,7 @@ export class Trial {
 
   apply(change: Change) {
     if ('damage' in change) this.ws.try(['sh', '-c', DAMAGE[change.damage]], { cwd: 'app' });
+    else if ('mend' in change) this.state = mended(this.state);
     else if ('undo' in change) this.state = this.history.pop() ?? this.state;
     else this.state = feasible(withValue(this.history[this.history.push(this.state) - 1], change.set));
     this.save();
