@@ -73,7 +73,7 @@ function depend(unit: Unit, { value, at }: Located<string>): void {
   dependOn(unit, other, at);
 }
 
-/** A list is split at its spaces, and so is `-framework Cocoa`. A list that stands in quotes as a whole is not. */
+/** Splits a list that stood in quotes as a whole, and joins `-framework Cocoa`, which was split at its space. */
 function asNames(disk: Disk, project: Project, list: Located<string>[]): Located<string>[] {
   const isOne = (name: string): boolean =>
     (LIBRARY_FILE.test(name) && !name.includes(', ')) ||

@@ -10,7 +10,7 @@ export function unquoted(disk: Disk, base: string, item: string): string[] {
   const exists = (name: string): boolean =>
     disk.stat(join(base, name.replace(/^!|[*?[{].*/g, '') || '.')) !== undefined;
   const parts = item.match(/(?:\{[^{}]*\}|[^\s,])+/g) ?? [];
-  const isList = /,\s/.test(item.replace(/\{.*\}/, '')) || parts.every(exists);
+  const isList = /,\s/.test(item.replace(/\{.*\}/, '')) || parts.every((part) => part !== '*' && exists(part));
   const isOne =
     disk.stat(join(base, item.replace(/^!/, ''))) !== undefined || (/^[^*?]*\s.*\//.test(item) && exists(item));
   return isList && !isOne ? parts.map(normalize) : [item];
