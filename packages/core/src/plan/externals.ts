@@ -2,7 +2,7 @@
 import { unique } from '../collections';
 import { toLinker, type Flags } from '../flags/flags';
 import type { ExternalLibrary, Project, Unit } from '../model/project';
-import { asArgument, basename, dirname, join } from '../paths';
+import { asArgument, basename, dirname, isInside, join } from '../paths';
 import type { Context } from './context';
 import { rebase } from './usage';
 
@@ -37,6 +37,16 @@ export function searchFolders(owners: Unit[], project: Project): string[] {
   );
 }
 
+/** Whether a path leads among a build's outputs. A command must be the same before they are there as after. */
+export function isBuilt(project: Project, path: string): boolean {
+  const file = join(project.root, path);
+  return [project, ...project.uses].some((owner) => {
+    const { build_dir, bin_dir } = owner.settings;
+    const folders = [build_dir, bin_dir].map((folder) => join(owner.root, folder));
+    return folders.some((folder) => isInside(folder, file) && !isInside(folder, owner.root));
+  });
+}
+
 /** The file that a `-l` option names in one of `folders`. Folders and result are as `project` writes them. */
 export function findLibrary(
   { toolchain }: Context,
@@ -49,7 +59,7 @@ export function findLibrary(
   const names = name.startsWith(':') ? [name.slice(1)] : endings.map((ending) => `lib${name}${ending}`);
   return folders
     .flatMap((folder) => names.map((file) => join(folder, file)))
-    .find((path) => toolchain.hasPrebuilt(join(project.root, path)));
+    .find((path) => !isBuilt(project, path) && toolchain.hasPrebuilt(join(project.root, path)));
 }
 
 export function keepWhole(project: Project, argument: string): string[] {

@@ -6,7 +6,7 @@ import { basename, dirname, isAbsolute, isInside, join, relative } from '../path
 import type { Problem } from '../problem';
 import { IN_SYSROOT, pathList } from '../sources/search-path';
 import type { Context } from './context';
-import { findLibrary, isSharedLibrary } from './externals';
+import { findLibrary, isBuilt, isSharedLibrary } from './externals';
 
 /** The loader has these by itself. */
 const SYSTEM_FOLDER = /^(?:\/usr)?\/lib(?:x?32|64)?(?:\/\w+-linux-\w+)?$/;
@@ -48,6 +48,7 @@ function forPrebuilt(context: Context, unit: Unit, flags: Flags, folders: string
   const files = new Set([...flags.values('operand'), ...flags.values('library').flatMap(find)].filter(isSharedLibrary));
   const indirect: string[] = [];
   for (const file of files) {
+    if (isBuilt(project, file)) continue;
     const { needed = [], runPath = [], soname: [soname] = [] } = toolchain.readPrebuilt(join(project.root, file)) ?? {};
     if (soname && !soname.includes('/') && folders.includes(dirname(file)) && find(`:${soname}`).length === 0) {
       const message = `${file} is loaded as ${soname}, which its folder lacks. Add a symlink of that name.`;
