@@ -76,7 +76,8 @@ const SWITCHES = ['reversed', 'sysroot', 'ccache', 'splitDwarf', 'ownDepfiles'] 
 
 export const DAMAGE = {
   'delete bin': 'rm -rf bin',
-  'delete build': 'rm -rf build',
+  // Without that list, Lana would take the outputs of units that are gone for the user's files, and not move them.
+  'delete build': 'find build -type f ! -path build/.lana/outputs -delete',
   'delete side outputs': 'find . -name "*.dwo" -o -name "*.map" -o -name "*.copy" | xargs rm -f',
   'overwrite outputs': 'find bin -type f -exec sh -c \'echo junk > "$1"\' - {} \\;',
   'overwrite objects': 'find build -name "*.o" -exec truncate -s 9 {} +',

@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
+import { mkdirSync, rmSync, statSync, symlinkSync, utimesSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { Workspace } from '../support/workspace';
@@ -40,7 +40,10 @@ export class Trial {
     const expected = verdictOn(state);
     const { code, output } = this.build(door);
     const failures = [...new Set(output.match(/(?<=(?:Compiling|Linking) )\S+(?= failed)/g))].sort();
-    const run = (path: string) => (ws.has(`app/${path}`) ? ws.try([ws.path(`app/${path}`)]).output.trim() : 'missing');
+    const run = (path: string) =>
+      statSync(ws.path(`app/${path}`), { throwIfNoEntry: false })?.isFile()
+        ? ws.try([ws.path(`app/${path}`)]).output.trim()
+        : 'missing';
     const actual = {
       failures,
       prints: Object.fromEntries(Object.keys(expected.prints).map((path) => [path, run(path)])),

@@ -33,7 +33,7 @@ function installedFlags({ toolchain }: Context, unit: Unit, words: string[]): st
     if (!toolchain.disk.holds(join(root, value))) return own;
     if (role === 'operand') return [optionForPrebuilt(value, settings.platform)];
     if (role === 'forced-include') return [`${name.replace('--', '-')}\${includedir}/${basename(value)}`];
-    return role === 'script' ? [`-Wl,${name},\${libdir}/${basename(value)}`] : own;
+    return role === 'script' ? [`-Wl,${name},${basename(value)}`] : own;
   };
   return toolchain.flags(root, words).options.flatMap(rewrite);
 }
@@ -110,10 +110,11 @@ export function pkgConfigFile(context: Context, unit: Unit, company: Company): s
     ...externals,
     ...answers.flatMap(({ libs }) => libs),
   ]);
-  const runPaths = [
-    ...(company.shared || open.length < all.length ? ['${libdir}'] : []),
-    ...prebuiltFolders(context, project, outside).filter(isAbsolute),
-  ];
+  const runPaths = prebuiltFolders(context, project, outside).filter(isAbsolute);
+  const loads = company.shared || open.length < all.length;
+  // pkgconf joins neighbouring -Wl words, and then no longer escapes a space in the prefix.
+  const places =
+    platform === 'windows' ? '-L${libdir} -L${prefix}/bin' : `${loads ? '-Wl,-rpath,${libdir} ' : ''}-L\${libdir}`;
   const cyclic = platform !== 'macos' && (company.archives || all.some(({ peers }) => peers.length > 0));
   const libs = [
     ...folders,
@@ -134,7 +135,7 @@ export function pkgConfigFile(context: Context, unit: Unit, company: Company): s
     `Version: ${unit.version ?? '0'}`,
     `Requires: ${hides ? '' : packages.map(requirementOf).join(', ')}`.trim(),
     ['Cflags: -I${includedir}', ...cflags.map(escape)].join(' '),
-    ['Libs: -L${libdir}', ...(platform === 'windows' ? ['-L${prefix}/bin'] : []), ...libs.map(escape)].join(' '),
+    ['Libs:', places, ...libs.map(escape)].join(' '),
     '',
   ].join('\n');
 }
