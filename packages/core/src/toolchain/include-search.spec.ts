@@ -94,6 +94,13 @@ test('a header that is reported by where its symlink leads also counts by the na
   expect([names(own.read), unforeseen]).toEqual([expect.arrayContaining(['current/x.h', 'v1/x.h']), []]);
 });
 
+test('so does one that a macro names, and what that includes', () => {
+  write({ 'main.c': '#include NAME(x)', 'v1/x.h': '#include "y.h"', 'v1/y.h': '' });
+  sh('ln -s v1 current');
+  const { own } = search('-isystem current').explain([at('main.c')], [at('v1/x.h'), at('v1/y.h')]);
+  expect(names(own.read)).toEqual(expect.arrayContaining(['current/x.h', 'current/y.h']));
+});
+
 test('files that no compiler reports: those of the assembler, and precompiled headers', () => {
   write({ 'main.c': '#include "x.h"\nasm(".incbin \\"data\\"");', 'x.h': '', 'x.h.gch': '', 'more/data': '' });
   expect(names(predicted('-Wa,-Imore').files)).toEqual(['main.c', 'more/data', 'x.h', 'x.h.gch']);

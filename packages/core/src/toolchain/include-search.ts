@@ -92,7 +92,11 @@ export class IncludeSearch implements Search {
     };
     [scanner.implicit(), scanner.forced()].forEach(follow);
     for (const file of reads) follow(scanner.lookupsOf(file));
-    return { reads: [...reads], unforeseen: reported.filter((file) => !foreseen.has(signatureOf(file))) };
+    const unforeseen = reported.filter((file) => !foreseen.has(signatureOf(file)));
+    const traced = new Set(reads);
+    for (const file of unforeseen) this.lookupsThatFind(file, [...traced]).forEach(follow);
+    for (const file of reads) if (!traced.has(file)) follow(scanner.lookupsOf(file));
+    return { reads: [...reads], unforeseen };
   }
 
   /** For a file that a macro in one of `includers` named: the look-ups of the names that it can have had. */
