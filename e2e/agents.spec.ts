@@ -21,16 +21,17 @@ test('what git does not show still decides, whoever made the keys before', async
     'config.ini': CONFIG,
     'src/main.cpp': prints('LEVEL', '#include <sdk.h>'),
   });
-  one.env.CPATH = two.env.CPATH = `${one.top}/sdk`;
-  const level = (ws: Workspace, value: number) => (one.write({ '../sdk/sdk.h': define('LEVEL', value) }), ws);
+  // Its path sorts after one checkout's and before the other's, which must not show in a key.
+  const [first] = [one, two].sort((a, b) => (a.top < b.top ? -1 : 1));
+  one.env.CPATH = two.env.CPATH = `${first.top}/zdk`;
+  const level = (ws: Workspace, value: number) => (first.write({ '../zdk/sdk.h': define('LEVEL', value) }), ws);
   const built = (ws: Workspace, between?: string) => [ws.agent({ between }).length, ws.run('bin/app')];
   level(one, 1).nx('build', 'app');
   expect(built(level(two, 2))).toEqual([2, '2']);
   expect(built(level(one, 3))).toEqual([2, '3']);
-  // The other checkout has built this, though an agent does not always find its compile in the cache.
-  expect(built(level(one, 2))[1]).toBe('2');
+  expect(built(level(one, 2))).toEqual([0, '2']);
   // The keys are out of date, or gone, by the time that the tasks are hashed.
-  expect(built(one, `echo '#define LEVEL 4' > ../sdk/sdk.h`)).toEqual([2, '4']);
+  expect(built(one, `echo '#define LEVEL 4' > ${first.top}/zdk/sdk.h`)).toEqual([2, '4']);
   expect(built(level(two, 5), 'rm -r .nx/workspace-data/lana/keys')).toEqual([2, '5']);
   expect(built(level(two, 6), 'rm -r .nx/workspace-data/lana/keys')).toEqual([2, '6']);
 });

@@ -53,14 +53,16 @@ export function keyOf(toolchain: Toolchain, workspaceRoot: string, versions: rea
   const problems = versions.flatMap(({ task }) => [...task.project.problems, ...task.problems]);
   const tools = versions.flatMap(({ task }) => guarded(problems, () => toolsOf(toolchain, task)) ?? []);
   const predictions = versions.flatMap(({ predict }) => guarded(problems, predict) ?? []);
-  const files = unique(predictions.flatMap((one) => one.files)).sort();
-  const hashOf = (path: string): string | null => guarded(problems, () => toolchain.disk.hash(path)) ?? null;
+  // Sorted by these names: the order of absolute paths depends on where the checkout lies.
+  const names = unique(predictions.flatMap((one) => one.files)).map((path) => keyName(workspaceRoot, path));
+  const hashOf = (name: string): string | null =>
+    guarded(problems, () => toolchain.disk.hash(join(workspaceRoot, name))) ?? null;
   return {
     version: CACHE_VERSION,
     commands: unique(versions.flatMap(({ task, derived }) => (derived ? [] : commandsDigest(task)))),
     tools: unique(tools),
     system: unique(predictions.flatMap((one) => one.system)).sort(),
-    files: Object.fromEntries(files.map((path) => [keyName(workspaceRoot, path), hashOf(path)])),
+    files: Object.fromEntries(names.sort().map((name) => [name, hashOf(name)])),
     problems: unique(problems.map((problem) => formatProblem(problem, workspaceRoot))),
   };
 }
