@@ -1,7 +1,8 @@
 // Git as build scripts expect to find it, servers that are busy, and secrets that stay secret.
-import { serve } from './support/native';
+import { installShared, serve } from './support/native';
 import { Sandbox } from './support/sandbox';
-import { prints } from './support/sources';
+import { CONFIG, directives, prints } from './support/sources';
+import { Workspace } from './support/workspace';
 
 const commit = (value: number) => `echo ${value} > value; git add -A; git commit -qm ${value}`;
 const setUp = (app: Sandbox, lines: string) =>
@@ -95,4 +96,23 @@ describe.each(['dep.tar', 'dep.git'])('%s', (name) => {
     expect(results.map(({ output }) => output).join('')).not.toContain('sesame');
     expect([app.read('dependencies/dep/value'), app.sh('grep -rl sesame .')]).toEqual(['1\n', './config.ini']);
   });
+});
+
+test('through Nx: a busy server, a password, a package under its own prefix, and an installed tree', async () => {
+  const ws = new Workspace();
+  ws.sh(`mkdir ../dep ../served; cd ../dep; echo '#define VALUE 40' > value.h; tar -cJf ../served/dep.tar.xz value.h`);
+  installShared(ws, '../sdk/libext.so', 'int ext() { return 2; }');
+  const host = await server(ws);
+  const fetch = (name: string, url: string) => `[dependencies]\nname = ${name}\nextract_to = ${name}\nurl = ${url}\n`;
+  ws.env.PKG_CONFIG_PATH = `${ws.top}/sdk:${ws.top}/tree/lib/pkgconfig`;
+  ws.write({
+    '../sdk/ext.pc': `Name: ext\nDescription: ext\nVersion: 1\nLibs: -L${ws.top}/sdk -lext\n`,
+    'config.ini': `${CONFIG}${fetch('a', `http://${host}/busy/dep.tar.xz`)}${fetch('b', `http://me:sesame@${host}/private/dep.tar.xz`)}`,
+    'src/sum.cpp': `${directives('kind(static)', 'pkg-config(ext)')}#include "../dependencies/b/value.h"
+int ext();\nint sum() { return VALUE + ext(); }`,
+    '../use.cpp': prints('sum()', 'int sum();'),
+  });
+  expect(ws.nx('install', 'app', '--prefix=../tree')).not.toContain('sesame');
+  expect([ws.has('dependencies/a/value.h'), ws.sh('grep -rl sesame .')]).toEqual([true, './config.ini']);
+  expect(ws.sh('cd ..; g++ use.cpp $(pkg-config --libs sum) -o use; ./use')).toBe('42');
 });

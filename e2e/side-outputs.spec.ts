@@ -125,3 +125,15 @@ test.each([
   expect(output).toContain('src/main.cpp:2');
   expect(app.has('src/main.cpp')).toBe(true);
 });
+
+test('a post-link script among the dependencies counts, also with bin_dir = .', () => {
+  const script = (text: string) => ({ 'dependencies/after.sh': `echo ${text} > note` });
+  const app = new Sandbox({
+    'config.ini': 'bin_dir = .',
+    'src/main.cpp': prints(1, directives('post-link(sh dependencies/after.sh)')),
+  });
+  for (const text of ['one', 'two']) {
+    app.write(script(text)).lana('build');
+    expect(app.read('note')).toBe(`${text}\n`);
+  }
+});

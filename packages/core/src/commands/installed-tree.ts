@@ -1,6 +1,7 @@
 // Which files an installed tree holds.
 import { postOrder, remember, unique } from '../collections';
 import { walk } from '../disk/walk';
+import { HEADER_FOLDERS } from '../flags/options';
 import { generatedFolders, userFiles } from '../model/files';
 import { artifactOf } from '../model/outputs';
 import { isProduct, isProgram, type Project, type Unit } from '../model/project';
@@ -74,7 +75,7 @@ class Tree {
       ...unit.publicLdflags,
       ...neededByArchive(planner.context, unit, undefined),
     ]);
-    const named = flags.values('quote-dir', 'include-dir', 'system-dir', 'after-dir');
+    const named = flags.values(...HEADER_FOLDERS);
     for (const { role, value } of flags.all('forced-include', 'script'))
       if (isShipped(unit, value) && toolchain.disk.holds(join(root, value)))
         this.add(`${role === 'script' ? 'lib' : 'include'}/${basename(value)}`, { copy: join(root, value) });

@@ -1,5 +1,6 @@
 import { unique } from '../collections';
 import type { Option } from '../flags/flags';
+import { HEADER_FOLDERS } from '../flags/options';
 import { artifactOf } from '../model/outputs';
 import type { Unit } from '../model/project';
 import { basename, isAbsolute, isInside, join } from '../paths';
@@ -12,8 +13,6 @@ import { linkOrder } from '../plan/usage';
 import { languageOf } from '../sources/languages';
 import { requirementOf } from '../toolchain/pkg-config';
 import { optionForPrebuilt, type LinkNames } from './installed-names';
-
-const HEADER_FOLDERS = ['quote-dir', 'include-dir', 'system-dir', 'after-dir'];
 
 function escape(word: string): string {
   return word.replace(/[\s"'\\#]/g, '\\$&').replace(/\$(?=\{)(?!\{(?:lib|include)dir\})/g, '$$$$');

@@ -59,6 +59,8 @@ export type OptionRole =
   /** A word that is no option. */
   | 'operand';
 
+export const HEADER_FOLDERS: readonly OptionRole[] = ['quote-dir', 'include-dir', 'system-dir', 'after-dir'];
+
 export interface Meaning {
   role: OptionRole;
   /** It moves the compiler's own folders, or changes the programs that the compiler runs. */

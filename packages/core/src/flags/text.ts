@@ -3,6 +3,7 @@ import { slashes } from '../paths';
 import { guarded } from '../problem';
 import { parseText, parseWords } from '../text/values';
 import { Flags } from './flags';
+import { HEADER_FOLDERS } from './options';
 
 /** Splits as a shell would, unless quotes stand around all of several flags, as other INI files have it. */
 function wordsOf(text: string): string[] {
@@ -19,7 +20,7 @@ export function parseFlags(text: string): string[] {
   const words = wordsOf(text);
   if (!text.includes('\\')) return words;
   const paths = new Flags(words)
-    .all('quote-dir', 'include-dir', 'system-dir', 'after-dir', 'forced-include', 'library-dir', 'sysroot')
+    .all(...HEADER_FOLDERS, 'forced-include', 'library-dir', 'sysroot')
     .flatMap((option) => option.words);
   return words.map((word) => (paths.includes(word) ? slashes(word) : word));
 }

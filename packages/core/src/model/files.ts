@@ -14,6 +14,16 @@ export function generatedFolders({ root, settings }: Pick<Project, 'root' | 'set
     .filter((folder) => !isInside(folder, root));
 }
 
+/** Whether a path leads among a build's outputs. A command must be the same before they are there as after. */
+export function isBuilt(project: Project, path: string): boolean {
+  const file = join(project.root, path);
+  return [project, ...project.uses].some((owner) => {
+    const { build_dir, bin_dir } = owner.settings;
+    const folders = [build_dir, bin_dir].map((folder) => join(owner.root, folder));
+    return folders.some((folder) => isInside(folder, file) && !isInside(folder, owner.root));
+  });
+}
+
 /** The absolute paths of a project's config.ini, sources and shaders. */
 export function userFiles({ root, config, units, common, shaders }: Project): string[] {
   const files = [...units.flatMap((unit) => [unit.file, ...unit.sources]), ...Object.values(common).flat(), ...shaders];

@@ -1,8 +1,10 @@
 // The libraries on a link line that no unit builds.
 import { unique } from '../collections';
 import { toLinker, type Flags } from '../flags/flags';
+import { isBuilt } from '../model/files';
 import type { ExternalLibrary, Project, Unit } from '../model/project';
-import { asArgument, basename, dirname, isInside, join } from '../paths';
+import { asArgument, basename, dirname, join } from '../paths';
+import { libraryFiles } from '../toolchain/library-search';
 import type { Context } from './context';
 import { rebase } from './usage';
 
@@ -37,16 +39,6 @@ export function searchFolders(owners: Unit[], project: Project): string[] {
   );
 }
 
-/** Whether a path leads among a build's outputs. A command must be the same before they are there as after. */
-export function isBuilt(project: Project, path: string): boolean {
-  const file = join(project.root, path);
-  return [project, ...project.uses].some((owner) => {
-    const { build_dir, bin_dir } = owner.settings;
-    const folders = [build_dir, bin_dir].map((folder) => join(owner.root, folder));
-    return folders.some((folder) => isInside(folder, file) && !isInside(folder, owner.root));
-  });
-}
-
 /** The file that a `-l` option names in one of `folders`. Folders and result are as `project` writes them. */
 export function findLibrary(
   { toolchain }: Context,
@@ -55,8 +47,7 @@ export function findLibrary(
   name: string,
   archive = false,
 ): string | undefined {
-  const endings = archive ? ['.a'] : ['.so', '.dylib', '.dll.a', '.a'];
-  const names = name.startsWith(':') ? [name.slice(1)] : endings.map((ending) => `lib${name}${ending}`);
+  const names = libraryFiles(project.settings.platform, name).filter((file) => !archive || file.endsWith('.a'));
   return folders
     .flatMap((folder) => names.map((file) => join(folder, file)))
     .find((path) => !isBuilt(project, path) && toolchain.hasPrebuilt(join(project.root, path)));

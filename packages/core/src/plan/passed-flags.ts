@@ -1,13 +1,13 @@
 // Flags that one unit writes and another's command holds.
 import type { Option } from '../flags/flags';
-import type { OptionRole } from '../flags/options';
+import { HEADER_FOLDERS, type OptionRole } from '../flags/options';
 import type { Project, Unit } from '../model/project';
 import { isAbsolute, join } from '../paths';
 import { IN_SYSROOT } from '../sources/search-path';
 import type { Context } from './context';
 import { rebase } from './usage';
 
-const FOLDERS: OptionRole[] = ['quote-dir', 'include-dir', 'system-dir', 'after-dir', 'library-dir', 'sysroot'];
+const FOLDERS: OptionRole[] = [...HEADER_FOLDERS, 'library-dir', 'sysroot'];
 /** These may also be names that a tool looks for along its own search path. */
 const FILES: OptionRole[] = ['forced-include', 'input', 'script', 'operand'];
 

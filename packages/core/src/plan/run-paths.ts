@@ -1,12 +1,13 @@
 // Whatever links must also run, from any folder: the flags that let a loader find an output's libraries.
 import { unique } from '../collections';
 import { toLinker, type Flags } from '../flags/flags';
+import { isBuilt } from '../model/files';
 import type { Project, Unit } from '../model/project';
 import { basename, dirname, isAbsolute, isInside, join, relative } from '../paths';
 import type { Problem } from '../problem';
 import { IN_SYSROOT, pathList } from '../sources/search-path';
 import type { Context } from './context';
-import { findLibrary, isBuilt, isSharedLibrary } from './externals';
+import { findLibrary, isSharedLibrary } from './externals';
 
 /** The loader has these by itself. */
 const SYSTEM_FOLDER = /^(?:\/usr)?\/lib(?:x?32|64)?(?:\/\w+-linux-\w+)?$/;

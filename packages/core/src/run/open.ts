@@ -26,7 +26,10 @@ export function checkProfile(config: Config, profile: string | undefined): void 
 }
 
 function configOf(disk: Disk, { root, configFile, entries, variant }: Request): Config {
-  if (configFile && !disk.isFile(configFile)) throw new LanaError(`File not found: ${configFile}`);
+  if (configFile && !disk.isFile(configFile))
+    throw new LanaError(
+      disk.isFolder(configFile) ? `${configFile} is a folder. Name the file in it.` : `File not found: ${configFile}`,
+    );
   const config = { ...readConfig(disk, configFile ?? join(root, CONFIG_FILE)) };
   checkProfile(config, variant.profile);
   for (const section of ['shared_libs', 'tools'] as const) {

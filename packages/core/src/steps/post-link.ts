@@ -1,7 +1,7 @@
-import { generatedFolders } from '../model/files';
+import { isBuilt } from '../model/files';
 import { postLinkOutputs } from '../model/outputs';
 import type { Unit } from '../model/project';
-import { asArgument, isInside } from '../paths';
+import { asArgument } from '../paths';
 import { substitute } from '../text/shell';
 import { startedBy, type Started } from '../toolchain/started-programs';
 import type { Toolchain } from '../toolchain/toolchain';
@@ -10,6 +10,7 @@ import type { FollowUp } from './step';
 /** A unit's `post-link` commands, for the step that makes its output. */
 export class PostLink {
   private readonly commands: string[];
+  private found?: Started;
 
   constructor(
     private readonly unit: Unit,
@@ -33,12 +34,10 @@ export class PostLink {
 
   /** The scripts that they start. A program that Lana builds counts through `depends-units`. */
   scripts(toolchain: Toolchain): string[] {
-    const [build, bin] = generatedFolders(this.unit.project);
-    const isBuilt = (file: string): boolean => [build, bin].some((folder) => folder && isInside(folder, file));
-    return this.started(toolchain).files.filter((file) => !isBuilt(file));
+    return this.started(toolchain).files.filter((file) => !isBuilt(this.unit.project, file));
   }
 
   private started({ disk, env }: Toolchain): Started {
-    return startedBy(disk, this.commands, this.unit.project.root, env);
+    return (this.found ??= startedBy(disk, this.commands, this.unit.project.root, env));
   }
 }

@@ -1,6 +1,7 @@
 // What a compiler is made of, and where it looks for headers.
 import { unique } from '../collections';
 import { Flags } from '../flags/flags';
+import { HEADER_FOLDERS } from '../flags/options';
 import { parseResponseFile } from '../flags/response-file';
 import type { Inquiry } from './inquiry';
 
@@ -64,7 +65,7 @@ export function describeCompiler(inquiry: Inquiry, language: string): Compiler {
       .filter((line) => FRAMEWORKS.test(line))
       .map(folderOf),
     implicit: (implicit.length > 0 ? implicit : awaited).map((path) => inquiry.resolve(path)),
-    addsFolders: new Flags(parseResponseFile(frontEndFlags)).has('quote-dir', 'include-dir', 'system-dir', 'after-dir'),
+    addsFolders: new Flags(parseResponseFile(frontEndFlags)).has(...HEADER_FOLDERS),
   };
 }
 

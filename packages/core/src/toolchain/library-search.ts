@@ -17,6 +17,11 @@ const NAMES: Record<Platform, string[]> = {
   windows: ['lib*.dll.a', '*.dll.a', 'lib*.a', '*.lib', 'lib*.lib', 'lib*.dll', '*.dll'],
 };
 
+/** The names of the files that the value of a `-l` option can mean, the best first. */
+export function libraryFiles(platform: Platform, name: string): string[] {
+  return name.startsWith(':') ? [name.slice(1)] : NAMES[platform].map((pattern) => pattern.replace('*', () => name));
+}
+
 export interface LinkLine {
   cwd: string;
   platform: Platform;
@@ -62,8 +67,8 @@ class Candidates {
   /** The places of a file name or a `-l` name in one folder. */
   placesOf(name: string, folder: string): string[] {
     const at = (file: string): string => this.disk.resolve(folder, file);
-    if (!name.startsWith('-l') || name.startsWith('-l:')) return [at(name.replace(/^-l:/, ''))];
-    const places = NAMES[this.line.platform].map((pattern) => at(pattern.replace('*', () => name.slice(2))));
+    if (!name.startsWith('-l')) return [at(name)];
+    const places = libraryFiles(this.line.platform, name.slice('-l'.length)).map(at);
     return !this.wantsArchives && this.disk.holds(places[0] ?? '') ? places.slice(0, 1) : places;
   }
 

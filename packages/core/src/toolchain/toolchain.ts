@@ -2,6 +2,7 @@ import { remember } from '../collections';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
 import { Flags, type Option } from '../flags/flags';
+import { HEADER_FOLDERS } from '../flags/options';
 import { responseFilesIn } from '../flags/response-file';
 import { generatedFolders } from '../model/files';
 import type { Project } from '../model/project';
@@ -22,7 +23,7 @@ import { SystemHeaders } from './system-headers';
 import { pkgConfigVariables, targetOf, type Target } from './target';
 import { compileVariables, INCLUDE_VARIABLES, LINK_VARIABLES } from './variables';
 
-const FOLDER_ROLES = ['quote-dir', 'include-dir', 'system-dir', 'after-dir', 'special-dir'];
+const FOLDER_ROLES = [...HEADER_FOLDERS, 'special-dir'];
 
 /** Whether an option can change what the compiler adds to a link. */
 function shapesLink({ reader, role }: Option): boolean {
