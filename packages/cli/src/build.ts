@@ -8,6 +8,7 @@ import {
   fileCacheOf,
   formatProblem,
   isError,
+  junitReport,
   leftovers,
   observeHooks,
   openProject,
@@ -18,8 +19,10 @@ import {
   runTasks,
   setUpAll,
   shellLine,
+  testOutcomes,
   unique,
   writeCompileCommands,
+  writeThrough,
   type Opened,
   type Problem,
   type Request,
@@ -54,8 +57,8 @@ export async function setUp({ args, terminal, request, signal }: Invocation, dis
 }
 
 /** Reads the project without changing anything. */
-export function read({ request }: Invocation): Opened {
-  return openProject(request(), new Disk(fileCacheOf(openSettings(request()))));
+export function read({ request }: Invocation, everyBranch?: boolean): Opened {
+  return openProject(request(), new Disk(fileCacheOf(openSettings(request()))), everyBranch);
 }
 
 /** Runs setup, then reads the project, since setup can write sources. */
@@ -137,6 +140,8 @@ export async function build(
       results.flatMap((result) => result.steps),
       terminal,
     );
+  const junit = args.last('junit');
+  if (junit) writeThrough(absolute(junit), junitReport(testOutcomes(results, terminal.cwd)));
   const ok = results.every(({ status }) => status === 'success') && !project.problems.some(isError);
   if (dryRun && ok && started === 0)
     terminal.line(

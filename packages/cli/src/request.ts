@@ -7,6 +7,7 @@ import {
   join,
   LanaError,
   modeOverrides,
+  parseSetting,
   relative,
   isAbsolute,
   isBuiltInProfile,
@@ -55,6 +56,7 @@ function variantOf(args: Arguments, inProject: (path: string) => string): Varian
     include_dirs: list('I').map(inProject),
     lib_search_paths: list('L').map(inProject),
     libraries: list('l'),
+    options: list('define').map((text) => parsed(args, 'define', parseSetting, text)?.join('=') ?? ''),
   };
   return { profile: named ?? implied, overrides };
 }
@@ -77,6 +79,7 @@ export function requestOf(args: Arguments, cwd: string): Request {
         name,
         values: { name, sources: [inProject(source)] },
         places: {},
+        lines: [],
         at: { file: join(root, inProject(source)) },
       };
     });

@@ -41,18 +41,17 @@ export { loadCache, readText, saveCache, writeFile, writeThrough } from './disk/
 
 // Reading a project.
 export { CONFIG_FILE, parseConfig, readConfig, type DependencyEntry, type UnitEntry } from './config/config';
+export { parseSetting, spelling } from './config/declared';
 export { DEPENDENCY_KEYS, GLOBAL_KEYS, UNIT_KEYS, type GlobalValues } from './config/keys';
-export {
-  isBuiltInProfile,
-  modeOverrides,
-  ownProfiles,
-  profileNames,
-  programFrom,
-  type Variant,
-} from './config/settings';
+export { DIRECTIVE_NAMES } from './config/directives';
+export { checkProfile, isBuiltInProfile, ownProfiles, profileNames, splitProfiles } from './config/profiles';
+export { modeOverrides, programFrom, type Variant } from './config/settings';
+export { emptyProject } from './model/examine';
+export { LentProfiles } from './model/lent-profiles';
 export { generatedFolders, ProjectFiles, userFiles } from './model/files';
 export { link } from './model/links';
 export {
+  hasOutput,
   isProduct,
   isProgram,
   mainProgram,
@@ -67,11 +66,11 @@ export {
   type UnitKind,
 } from './model/project';
 export { findUnit, requireUnit } from './model/unit-index';
-export { emptyProject, Workspace } from './model/workspace';
-export { DIRECTIVE_NAMES, parseDirectives } from './sources/directives';
+export { Workspace } from './model/workspace';
+export { parseDirectives } from './sources/directives';
 export { isHeader, isSource, SHADER_EXTENSIONS, SOURCE_EXTENSIONS } from './sources/languages';
 export { lexSource, type SourceFacts } from './sources/lexer';
-export { SOURCE_SUMMARY } from './sources/read';
+export { readSource, SOURCE_SUMMARY } from './sources/read';
 
 // Planning.
 export { COUNTS_EXTENSION, stateFolder } from './plan/layout';
@@ -81,15 +80,18 @@ export { outputsOf, type Task } from './plan/task';
 export { librariesOf, linksStatically } from './plan/usage';
 export { predict } from './steps/predict';
 export { Step } from './steps/step';
+export { IncludeSearch } from './toolchain/include-search';
 export { ask } from './toolchain/programs';
 export { Toolchain } from './toolchain/toolchain';
 export { isBuildVariable } from './toolchain/variables';
 
 // Deciding and running.
+export { CompilerExaminer } from './checks/examiner';
 export { changedDuringBuild, checkKeys } from './records/check-key';
 export { commandsDigest, keyOf, lintKeyOf, toolsOf, type Key } from './records/key';
 export { pruneFolder } from './records/prune';
-export { checkProfile, openProject, openSettings, type Opened, type Request } from './run/open';
+export { checkOptions, openProject, openSettings, type Opened, type Request } from './run/open';
+export { ensureConfigured } from './run/configured-files';
 export { Predictor } from './run/predictor';
 export { interruption } from './run/processes';
 export { runTasks, type StepResult, type TaskResult } from './run/runner';
@@ -101,11 +103,14 @@ export { setUp } from './setup/setup';
 // The commands.
 export { clean, leftovers } from './commands/clean';
 export { writeCompileCommands } from './commands/compile-commands';
-export { dependencyNames, describeUnits, outputOf } from './commands/describe';
+export { dependencyNames, describeUnits, kindOf, outputOf } from './commands/describe';
 export { devenvPaths, devenvScript, SHELLS } from './commands/devenv';
 export { EXPORT_FORMATS, exportBuild } from './commands/export';
 export { format } from './commands/format';
-export { install, pack } from './commands/install';
+export { install, pack, stagedPrefix } from './commands/install/install';
+export { uninstall } from './commands/install/receipt';
+export { unitsToInstall } from './commands/install/selection';
+export { junitReport, testOutcomes, type TestOutcome } from './commands/junit';
 export { launch, programToRun, runInTerminal } from './commands/launch';
 export { fileCacheOf, findRoot, requireBuildable, setUpAll } from './commands/open';
 export { describeFailure, describeOrder, describeStep } from './commands/report';

@@ -45,5 +45,7 @@ export function commonTarget(role: Role): string {
 export function takesFlags({ tags, targets }: Pick<ProjectConfiguration, 'tags' | 'targets'>, target: string): boolean {
   const executor = targets?.[target]?.executor ?? '';
   if (executor === 'nx:noop') return target === 'build' && tags?.includes('lana') === true;
-  return executor.startsWith('lana:') && !['lana:run', 'lana:clean', 'lana:format'].includes(executor);
+  return (
+    executor.startsWith('lana:') && !['lana:run', 'lana:clean', 'lana:format', 'lana:uninstall'].includes(executor)
+  );
 }

@@ -1,4 +1,4 @@
-import { modeOverrides, programFrom, type Role, type Variant } from '@lana/core';
+import { modeOverrides, parseSetting, programFrom, type Role, type Variant } from '@lana/core';
 
 /** What `-c` and the command line can change, on any target that builds. */
 export interface VariantOptions {
@@ -7,6 +7,10 @@ export interface VariantOptions {
   optimize?: boolean;
   compiler?: string;
   static?: boolean;
+  /** Each is `name=value`, for an option. */
+  define?: string[];
+  /** From `-c a,b`. Nx has no such configuration, so the profiles travel as the flags do. */
+  stack?: string;
 }
 
 /** How an inferred target names its work. The executor reads the rest from the project. */
@@ -37,20 +41,40 @@ export interface ManualOptions extends VariantOptions {
 export type BuildOptions = Partial<InferredOptions> & ManualOptions;
 
 export function variantOf(options: VariantOptions): Variant {
-  const { profile, debug, optimize, compiler } = options;
+  const { profile, stack, debug, optimize, compiler, define } = variantOptionsOf(options);
+  const settings = define?.map((text) => parseSetting(text).join('='));
   return {
     profile,
-    overrides: { ...modeOverrides({ debug, optimize }), compiler: programFrom(compiler), static_link: options.static },
+    stack,
+    // One key covers all the variants of a run, so their configured files must all be there.
+    label: settings?.join('\0'),
+    overrides: {
+      ...modeOverrides({ debug, optimize }),
+      compiler: programFrom(compiler),
+      static_link: options.static,
+      options: settings,
+    },
   };
 }
 
 /** Those of a target's options that choose its variant, always in one order. */
 export function variantOptionsOf(options: object | undefined): VariantOptions {
   const given = (options ?? {}) as Record<string, unknown>;
-  const types = { profile: 'string', debug: 'boolean', optimize: 'boolean', compiler: 'string', static: 'boolean' };
-  return Object.fromEntries(
-    Object.entries(types).flatMap(([name, type]) => (typeof given[name] === type ? [[name, given[name]]] : [])),
-  );
+  const types = {
+    profile: 'string',
+    debug: 'boolean',
+    optimize: 'boolean',
+    compiler: 'string',
+    static: 'boolean',
+    stack: 'string',
+  };
+  const define = [given.define ?? given.D ?? []].flat().filter((item) => typeof item === 'string');
+  return {
+    ...Object.fromEntries(
+      Object.entries(types).flatMap(([name, type]) => (typeof given[name] === type ? [[name, given[name]]] : [])),
+    ),
+    ...(define.length > 0 && { define }),
+  };
 }
 
 /** The same without the profile: what the command line can give as flags. */

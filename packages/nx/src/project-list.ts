@@ -2,7 +2,7 @@
 import type { NxJsonConfiguration, ProjectGraph } from '@nx/devkit';
 import { lazy, loadCache, saveCache, unique } from '@lana/core';
 import type { InferredOptions } from './options';
-import { DATA_FOLDER } from './workspace';
+import { DATA_FOLDER } from './data-folder';
 
 /** It takes longer to load than the rest of a hook takes to run, so only rare paths use it. */
 const devkit = lazy<typeof import('@nx/devkit')>('@nx/devkit');

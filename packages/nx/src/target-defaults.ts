@@ -9,7 +9,10 @@ const EXECUTORS_BY_TARGET: Record<string, string[]> = {
   build: ['link-exe', 'link-shared', 'archive', 'shaders', 'all'],
   link: ['link-exe', 'link-shared', 'archive'],
   ...Object.fromEntries(
-    ['test', 'lint', 'setup', 'run', 'clean', 'format', 'watch', 'install', 'pack'].map((name) => [name, [name]]),
+    ['test', 'lint', 'setup', 'run', 'clean', 'format', 'watch', 'install', 'uninstall', 'pack'].map((name) => [
+      name,
+      [name],
+    ]),
   ),
 };
 

@@ -1,9 +1,13 @@
 // Lana's projects and Lana's own files in an Nx workspace.
 import {
   absolute,
+  CompilerExaminer,
   CONFIG_FILE,
+  hasOutput,
+  LentProfiles,
   dirname,
   Disk,
+  emptyProject,
   FileCache,
   generatedFolders,
   isError,
@@ -17,10 +21,9 @@ import {
   Workspace,
   type Project,
 } from '@lana/core';
+import { DATA_FOLDER } from './data-folder';
 import { variantOf, type VariantOptions } from './options';
-
-/** Inside the folder that Nx keeps for data about this checkout. */
-export const DATA_FOLDER = '.nx/workspace-data/lana';
+import { projectDirsOf, rememberedProjects } from './project-list';
 
 const caches = new Map<string, FileCache>();
 
@@ -40,6 +43,8 @@ export class Reader {
   readonly env: NodeJS.ProcessEnv;
   private readonly workspaces = new Map<string, Workspace>();
   private opened?: Session;
+  private readonly examiner: CompilerExaminer;
+  private readonly lent: LentProfiles;
 
   constructor(
     readonly workspaceRoot: string,
@@ -47,16 +52,30 @@ export class Reader {
   ) {
     this.disk = openDisk(workspaceRoot);
     this.env = { ...env };
+    this.examiner = new CompilerExaminer(this.disk, this.env);
+    const dirs = projectDirsOf(rememberedProjects(workspaceRoot));
+    this.lent = new LentProfiles(
+      this.disk,
+      dirs.map((dir) => [join(workspaceRoot, dir)]),
+    );
+  }
+
+  /** A project with no source read, and no compiler asked. */
+  settings(dir: string, options: VariantOptions): Project {
+    const root = join(this.workspaceRoot, dir);
+    const config = this.lent.complete(root, readConfig(this.disk, `${root}/${CONFIG_FILE}`), []);
+    return emptyProject(root, config, variantOf(options), this.env);
   }
 
   project(dir: string, options: VariantOptions): Project {
     const variant = variantOf(options);
+    const { disk, env, workspaceRoot } = this;
     const workspace = remember(
       this.workspaces,
       JSON.stringify(variant),
-      () => new Workspace(this.disk, variant, this.env),
+      () => new Workspace(disk, variant, env, { examiner: this.examiner, lent: this.lent }),
     );
-    return workspace.project(join(this.workspaceRoot, dir));
+    return workspace.project(join(workspaceRoot, dir));
   }
 
   /** The one session. `projects` are those whose static programs make archives of libraries, as the first call names them. */
@@ -66,9 +85,7 @@ export class Reader {
 }
 
 function hasSources({ units, shaders, common, problems, config }: Project): boolean {
-  const declared = units.some(
-    (unit) => unit.sources.length > 0 || unit.kind === 'headers' || config.dependencies.length > 0,
-  );
+  const declared = units.some((unit) => unit.sources.length > 0 || !hasOutput(unit) || config.dependencies.length > 0);
   // A source that cannot be read is still a source.
   const unreadable = problems.some((problem) => isError(problem) && problem.at && problem.at.file !== config.file);
   return declared || unreadable || shaders.length + common.src.length > 0;

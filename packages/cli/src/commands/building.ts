@@ -1,6 +1,5 @@
 // The commands that build.
 import {
-  absolute,
   fileCacheOf,
   install,
   isCalledByHook,
@@ -15,13 +14,14 @@ import {
   programToRun,
   relative,
   requireUnit,
+  unitsToInstall,
   watch,
   type Opened,
   type Task,
   type Unit,
 } from '@lana/core';
-import { UsageError } from '../arguments';
 import { build, observeSetup, prepare, readBuildable, setUp, type Invocation } from '../build';
+import { prefixOf } from './files';
 
 function buildGoals({ session: { planner }, project }: Opened, names: string[]): Task[] {
   if (names.length === 0) return planner.whole(project);
@@ -32,6 +32,13 @@ function buildGoals({ session: { planner }, project }: Opened, names: string[]):
 /** A program needs its shaders to run, though not to link. */
 function runGoals({ session: { planner }, project }: Opened, program: Unit): Task[] {
   return [planner.link(program), ...(project.settings.shaders_dir ? [planner.shaders(project)] : [])];
+}
+
+function installGoals(opened: Opened): Task[] {
+  return [
+    ...buildGoals(opened, []),
+    ...unitsToInstall(opened.project).map((unit) => opened.session.planner.link(unit)),
+  ];
 }
 
 function succeed({ terminal }: Invocation, message = 'Build completed successfully!'): number {
@@ -83,7 +90,7 @@ export async function testCommand(invocation: Invocation): Promise<number> {
   const ok = await build(
     invocation,
     opened,
-    tests.map((unit) => session.planner.test(unit)),
+    tests.map((unit) => session.planner.test(unit, invocation.args.rest)),
   );
   return ok ? succeed(invocation, `${tests.length} ${tests.length === 1 ? 'test' : 'tests'} passed.`) : 1;
 }
@@ -116,19 +123,15 @@ export async function setupCommand(invocation: Invocation): Promise<number> {
 }
 
 export async function installCommand(invocation: Invocation): Promise<number> {
-  const prefix = invocation.args.last('prefix');
-  if (!prefix) throw new UsageError('Say where: lana install --prefix <dir>');
+  const { prefix, shown } = prefixOf(invocation, 'install');
   const opened = await prepare(invocation);
-  if (!(await build(invocation, opened, buildGoals(opened, [])))) return 1;
-  return succeed(
-    invocation,
-    `Installed ${install(opened.session, opened.project, absolute(prefix)).length} files in ${prefix}`,
-  );
+  if (!(await build(invocation, opened, installGoals(opened)))) return 1;
+  return succeed(invocation, `Installed ${install(opened.session, opened.project, prefix).length} files in ${shown}`);
 }
 
 export async function packCommand(invocation: Invocation): Promise<number> {
   const opened = await prepare(invocation);
-  if (!(await build(invocation, opened, buildGoals(opened, [])))) return 1;
+  if (!(await build(invocation, opened, installGoals(opened)))) return 1;
   return succeed(invocation, `Wrote ${relative(invocation.terminal.cwd, await pack(opened.session, opened.project))}`);
 }
 

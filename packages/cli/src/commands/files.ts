@@ -13,6 +13,8 @@ import {
   ownProfiles,
   projectFiles,
   relative,
+  stagedPrefix,
+  uninstall,
   writeFile,
   didYouMean,
 } from '@lana/core';
@@ -37,7 +39,7 @@ export function cleanCommand({ args, terminal, request }: Invocation): number {
   const disk = new Disk();
   const profiles = [asked.variant.profile, ...ownProfiles(openSettings(asked).config)];
   const variants = profiles.map(
-    (profile) => openProject({ ...asked, variant: { ...asked.variant, profile } }, disk).project,
+    (profile) => openProject({ ...asked, variant: { ...asked.variant, profile } }, disk, true).project,
   );
   const dryRun = args.has('dry-run');
   const paths = clean(disk, variants, dryRun);
@@ -50,9 +52,30 @@ export function cleanCommand({ args, terminal, request }: Invocation): number {
   return 0;
 }
 
+/** The absolute folder that `--prefix` and `DESTDIR` lead to. */
+export function prefixOf({ args, terminal }: Invocation, command: string): { prefix: string; shown: string } {
+  const given = args.last('prefix');
+  if (!given) throw new UsageError(`Say where: lana ${command} --prefix <dir>`);
+  const prefix = stagedPrefix(terminal.cwd, given, process.env);
+  return { prefix, shown: process.env.DESTDIR ? prefix : given };
+}
+
+export function uninstallCommand(invocation: Invocation): number {
+  const { args, terminal, request } = invocation;
+  const { prefix, shown } = prefixOf(invocation, 'uninstall');
+  const dryRun = args.has('dry-run');
+  const { removed, changed } = uninstall(openSettings(request()), prefix, dryRun);
+  const message = 'This was changed after it was installed, so it stays.';
+  for (const path of changed) terminal.problem({ at: { file: join(prefix, path) }, warning: true, message });
+  for (const path of dryRun || args.has('verbose') ? removed : [])
+    terminal.line(`${dryRun ? 'Would remove' : 'Removed'} ${join(shown, path)}`);
+  if (!dryRun) terminal.line(`Removed ${removed.length} files from ${shown}`);
+  return 0;
+}
+
 export async function formatCommand(invocation: Invocation): Promise<number> {
   const { args, terminal, signal } = invocation;
-  const { project, session } = read(invocation);
+  const { project, session } = read(invocation, true);
   const check = args.has('check');
   const { ok, output, count } = await format(session.disk, project, {
     check,
@@ -75,7 +98,7 @@ export async function exportCommand(invocation: Invocation): Promise<number> {
       `Export to what? Write lana export ${names.join(' or lana export ')}${name && didYouMean(name, names)}`,
     );
   const { session, project } = await prepare(invocation);
-  for (const file of exportBuild(session, project, kind))
+  for (const file of await exportBuild(session, project, kind))
     invocation.terminal.line(`Wrote ${relative(invocation.terminal.cwd, file)}`);
   return 0;
 }

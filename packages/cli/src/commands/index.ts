@@ -10,8 +10,8 @@ import {
   testCommand,
   watchCommand,
 } from './building';
-import { cleanCommand, exportCommand, formatCommand, initCommand } from './files';
-import { devenvCommand, graphCommand, listCommand } from './inspecting';
+import { cleanCommand, exportCommand, formatCommand, initCommand, uninstallCommand } from './files';
+import { devenvCommand, graphCommand, listCommand, optionsCommand } from './inspecting';
 
 export interface Command {
   /** Its operands, for the help. It also says how many it takes, and whether words may follow `--`. */
@@ -29,16 +29,18 @@ export const COMMANDS = new Map<string, Command>(
       run: buildCommand,
     },
     run: { usage: '[unit] [-- args]', help: 'build a program and run it', run: runCommand },
-    test: { usage: '[unit...]', help: 'build the tests and run them', run: testCommand },
+    test: { usage: '[unit...] [-- args]', help: 'build the tests and run them', run: testCommand },
     watch: { usage: '[unit] [-- args]', help: 'build on every save', run: watchCommand },
     clean: { usage: '', help: 'remove what Lana made', run: cleanCommand },
     setup: { usage: '', help: 'fetch and build [dependencies]; every build does this first', run: setupCommand },
     list: { usage: '', help: 'show the units', run: listCommand },
+    options: { usage: '', help: 'show the options and checks, with their values', run: optionsCommand },
     graph: { usage: '', help: 'show what depends on what', run: graphCommand },
     lint: { usage: '[unit...]', help: 'run clang-tidy', run: lintCommand },
     format: { usage: '', help: 'run clang-format', run: formatCommand },
     export: { usage: '<ninja|make>', help: 'write a build file that works without Lana', run: exportCommand },
     install: { usage: '', help: 'copy programs, libraries and headers below --prefix', run: installCommand },
+    uninstall: { usage: '', help: 'remove what install put below --prefix', run: uninstallCommand },
     pack: { usage: '', help: 'write the installed files as one archive', run: packCommand },
     devenv: { usage: '', help: "print a script that puts the project's programs on PATH", run: devenvCommand },
   }),

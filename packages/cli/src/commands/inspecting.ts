@@ -6,6 +6,7 @@ import {
   devenvPaths,
   devenvScript,
   isError,
+  kindOf,
   oneOf,
   outputOf,
   requireBuildable,
@@ -50,12 +51,42 @@ export function listCommand(invocation: Invocation): number {
     }
     const rows = project.units.map((unit) => [
       unit.name,
-      unit.kind,
+      kindOf(unit),
       outputOf(unit) ?? '-',
       dependencyNames(unit).join(', '),
     ]);
     return table([['UNIT', 'KIND', 'OUTPUT', 'DEPENDS ON'], ...rows]);
   });
+}
+
+export function optionsCommand(invocation: Invocation): number {
+  const { args, terminal } = invocation;
+  const { project } = read(invocation);
+  const { conditions, problems } = project;
+  const { options, checks } = conditions.vocabulary;
+  const answers = checks.size > 0 ? project.answers() : undefined;
+  problems.forEach((problem) => terminal.problem(problem));
+  const valueOf = ({ name }: { name: string }): [string, unknown] => [name, conditions.valueOf(name)];
+  if (args.has('json')) {
+    const [ofOptions, ofChecks] = [options, checks].map((all) => Object.fromEntries([...all.values()].map(valueOf)));
+    terminal.line(JSON.stringify({ options: ofOptions, checks: ofChecks }, null, 2));
+    return problems.some(isError) ? 1 : 0;
+  }
+  const rows = [
+    ...[...options.values()].map(({ name, value }) => {
+      const now = conditions.valueOf(name);
+      return [name, String(now), now === value ? 'option' : `option, by default ${value}`];
+    }),
+    ...[...checks.values()].map(({ name, text }) => [name, String(conditions.valueOf(name)), text]),
+  ];
+  terminal.line(
+    rows.length > 0
+      ? table([['NAME', 'VALUE', 'FROM'], ...rows]).join('\n')
+      : 'config.ini has no [options] and no [checks].',
+  );
+  for (const [key, { output }] of args.has('verbose') ? (answers ?? []) : [])
+    if (output) terminal.line(`\n${checks.get(key)?.name}:\n${output.trimEnd()}`);
+  return problems.some(isError) ? 1 : 0;
 }
 
 export function graphCommand(invocation: Invocation): number {

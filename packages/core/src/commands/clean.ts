@@ -2,8 +2,8 @@ import { existsSync, lstatSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { userFiles } from '../model/files';
-import { artifactOf } from '../model/outputs';
-import type { Project } from '../model/project';
+import { artifactOf, productsOf } from '../model/outputs';
+import { hasOutput, type Project } from '../model/project';
 import { dirname, escapes, isInside, join, relative, withoutExtension } from '../paths';
 import { isProfileData, stateFolder, TASK_FOLDER } from '../plan/layout';
 import { shaderSteps } from '../plan/shaders';
@@ -58,9 +58,10 @@ function withoutProfileData(folder: string): string[] {
 
 function madeBy(disk: Disk, project: Project): string[] {
   const { root, settings } = project;
-  const artifacts = project.units.filter((unit) => unit.kind !== 'headers').map(artifactOf);
+  const artifacts = project.units.filter(hasOutput).map(artifactOf);
   const files = [
     ...artifacts.flatMap(({ file, links }) => [file, ...links]),
+    ...project.units.flatMap(productsOf),
     ...shaderSteps(project).map((step) => step.output),
     ...notedOutputs(project),
     COMPILE_COMMANDS,
@@ -82,7 +83,7 @@ function madeBy(disk: Disk, project: Project): string[] {
 export function leftovers(session: Session, project: Project): Problem[] {
   const { root, settings, units } = project;
   const planned = new Set([
-    ...units.map((unit) => artifactOf(unit).file),
+    ...units.flatMap((unit) => [artifactOf(unit).file, ...productsOf(unit)]),
     ...shaderSteps(project).map((step) => step.output),
   ]);
   const gone = session

@@ -1,12 +1,12 @@
 import { artifactOf } from '../model/outputs';
-import type { Project, Unit, UnitKind } from '../model/project';
+import { hasOutput, type Project, type Unit, type UnitKind } from '../model/project';
 import { formatProblem, isError } from '../problem';
 import type { Session } from '../run/session';
 
 /** A unit as `lana list --json` prints it. Paths are relative to the project. */
 export interface UnitDescription {
   name: string;
-  kind: UnitKind;
+  kind: UnitKind | 'library';
   file: string;
   output: string | null;
   sources: string[];
@@ -22,13 +22,18 @@ export function dependencyNames({ dependencies, project }: Unit): string[] {
 }
 
 export function outputOf(unit: Unit): string | null {
-  return unit.kind === 'headers' ? null : artifactOf(unit).path;
+  return hasOutput(unit) ? artifactOf(unit).path : null;
+}
+
+/** As a directive names it. */
+export function kindOf(unit: Unit): UnitDescription['kind'] {
+  return unit.archived ? 'library' : unit.kind;
 }
 
 export function describeUnits({ planner }: Session, project: Project): UnitDescription[] {
   return project.units.map((unit) => ({
     name: unit.name,
-    kind: unit.kind,
+    kind: kindOf(unit),
     file: unit.file,
     output: outputOf(unit),
     sources: unit.sources,

@@ -13,7 +13,12 @@ export function devenvPaths({ root, settings, units }: Project): Map<string, str
     units.flatMap((unit) => (unit.kind === kind ? dirname(artifactOf(unit).path) : []));
   const absolute = (folders: string[]): string[] => unique(folders.map((folder) => join(root, folder)));
   const programs = [settings.bin_dir, ...foldersOf('executable')];
-  const libraries = [...foldersOf('shared'), ...settings.lib_search_paths, ...settings.devenv_lib_paths];
+  const libraries = [
+    ...foldersOf('shared'),
+    ...foldersOf('module'),
+    ...settings.lib_search_paths,
+    ...settings.devenv_lib_paths,
+  ];
   if (settings.platform === 'windows') return new Map([['PATH', absolute([...programs, ...libraries])]]);
   const loader = settings.platform === 'macos' ? 'DYLD_LIBRARY_PATH' : 'LD_LIBRARY_PATH';
   return new Map([

@@ -2,12 +2,15 @@
 import { postOrder, unique } from '../collections';
 import { readText, writeFile } from '../disk/store';
 import { formatResponseFile } from '../flags/response-file';
+import { artifactOf } from '../model/outputs';
 import type { Project } from '../model/project';
 import { asArgument, basename, dirname, isInside, join, relative } from '../paths';
 import { stateFolder } from '../plan/layout';
-import { outputsOf } from '../plan/task';
+import { outputsOf, type Task } from '../plan/task';
+import { modulesOf, rebase } from '../plan/usage';
 import { LanaError, throwFirstError } from '../problem';
 import { noteOutputs } from '../records/manifest';
+import { ensureConfigured } from '../run/configured-files';
 import type { Session } from '../run/session';
 import type { Step } from '../steps/step';
 import { shellLine, shellQuote } from '../text/shell';
@@ -80,6 +83,13 @@ function ruleFor({ disk, toolchain, planner }: Session, step: Step, libraries: M
   };
 }
 
+/** No rule reads a module, so a goal must name those that its programs load. */
+function withModules(goal: readonly Task[]): Task[] {
+  const isOwnModule = ({ kind, unit, project }: Task): boolean =>
+    kind === 'link' && unit?.kind === 'module' && project === goal[0]?.project;
+  return [...goal, ...postOrder(goal, (task) => task.needs()).filter(isOwnModule)];
+}
+
 function scriptFor(session: Session, project: Project, all: Project[]): Script {
   const { planner } = session;
   const stepsOf = (owner: Project): Step[] => owner.units.flatMap((unit) => planner.link(unit).steps);
@@ -114,18 +124,25 @@ function scriptFor(session: Session, project: Project, all: Project[]): Script {
   );
   const rules = steps.map((step) => ruleFor(session, step, libraries));
   const read = new Set(rules.flatMap((rule) => rule.inputs));
+  const modules = project.units
+    .flatMap(modulesOf)
+    .filter((one) => one.project !== project)
+    .map((one) => rebase(one.project, artifactOf(one).file, project));
   const used = all
     .filter((other) => other !== project)
     .map((other): Script['used'][number] => [
       relative(project.root, other.root),
       stepsOf(other)
         .map((step) => relative(project.root, join(other.root, step.output)))
-        .filter((file) => read.has(file)),
+        .filter((file) => read.has(file) || modules.includes(file)),
     ]);
   return {
     rules,
     used: used.filter(([, files]) => files.length > 0),
-    goals: goals.map(([name, goal]) => [name, goal.flatMap((task) => task.steps.map((step) => step.output))]),
+    goals: goals.map(([name, goal]) => [
+      name,
+      unique([...withModules(goal).flatMap((task) => task.steps.map((step) => step.output)), ...modules]),
+    ]),
   };
 }
 
@@ -196,9 +213,14 @@ function make({ rules, goals, used }: Script): string[] {
 export const EXPORT_FORMATS = { ninja: { file: 'build.ninja', write: ninja }, make: { file: 'Makefile', write: make } };
 
 /** Returns the absolute paths of the files written. */
-export function exportBuild(session: Session, project: Project, format: keyof typeof EXPORT_FORMATS): string[] {
+export async function exportBuild(
+  session: Session,
+  project: Project,
+  format: keyof typeof EXPORT_FORMATS,
+): Promise<string[]> {
   const { file, write } = EXPORT_FORMATS[format];
   const all = postOrder([project], (one) => one.uses);
+  await ensureConfigured(session, all);
   const files = all.map((one) => {
     const path = join(one.root, file);
     if (readText(path)?.startsWith(HEADER) === false)

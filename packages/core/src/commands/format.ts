@@ -2,7 +2,7 @@ import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { generatedFolders, ProjectFiles } from '../model/files';
 import type { Project } from '../model/project';
-import { asArgument, escapes, isInside, join } from '../paths';
+import { asArgument, dirname, escapes, isInside, join } from '../paths';
 import { LanaError } from '../problem';
 import { relocate } from '../run/diagnostics';
 import { runProcess } from '../run/processes';
@@ -29,6 +29,12 @@ function filesToFormat(disk: Disk, project: Project): string[] {
   return unique([
     ...[settings.src_dir, 'include', 'tests', 'examples'].flatMap((folder) => files.below(folder)),
     ...units.flatMap((unit) => unit.sources),
+    // A section's unit may lie anywhere, with its headers beside its sources.
+    ...unique(units.flatMap((unit) => (unit.inConfig ? [...unit.sources.map(dirname), ...unit.publicIncludeDirs] : [])))
+      .filter((folder) => !escapes(folder))
+      .flatMap((folder) =>
+        files.below(folder).filter((file) => isHeader(file) && (folder !== '.' || !file.includes('/'))),
+      ),
   ])
     .filter((file) => isHeader(file) || languageOf(file) === 'c' || languageOf(file) === 'c++')
     .filter((file) => !escapes(file) && !made.some((folder) => isInside(folder, join(root, file))));

@@ -1,13 +1,15 @@
 import { constants } from 'node:os';
 import { HOST } from '../config/settings';
+import { Disk } from '../disk/disk';
 import { artifactOf } from '../model/outputs';
-import { isProgram, mainProgram, type Project, type Unit } from '../model/project';
+import { hasOutput, isProgram, mainProgram, type Project, type Unit } from '../model/project';
 import { requireUnit } from '../model/unit-index';
 import { join } from '../paths';
-import { dllFolders } from '../plan/checks';
+import { newContext } from '../plan/context';
+import { startOf } from '../plan/start';
 import { LanaError } from '../problem';
 import { parseWords } from '../text/values';
-import { pathWith } from '../toolchain/programs';
+import { Toolchain } from '../toolchain/toolchain';
 
 export interface Launch {
   args: string[];
@@ -23,19 +25,26 @@ export function programToRun(project: Project, name: string | undefined): Unit {
   const unit = name === undefined ? mainProgram(project) : requireUnit(project, name, isProgram);
   if (!unit) throw new LanaError('This project has no program to run: no source defines main.');
   if (!isProgram(unit)) throw new LanaError(`${unit.name} is a library, so it cannot be run.`);
+  if (!hasOutput(unit))
+    throw new LanaError(`${unit.name} has no program of its own. Run it with: lana test ${unit.name}`);
   return unit;
 }
 
 export async function launch(unit: Unit, options: Launch): Promise<number> {
-  const { platform } = unit.project.settings;
-  if (platform !== HOST && !options.with) {
-    throw new LanaError(`${unit.name} is built for ${platform}. Run it there, or through an emulator: --with wine`);
+  const { root, settings } = unit.project;
+  const toolchain = new Toolchain(new Disk(), options.env);
+  const { before, guard, env, hint } = startOf(newContext(toolchain), unit);
+  if (settings.platform !== HOST && !options.with && !settings.emulator) {
+    throw new LanaError(
+      `${unit.name} is built for ${settings.platform}. Run it there, or through an emulator: --with wine, or emulator = wine in config.ini`,
+    );
   }
-  const command = [...parseWords(options.with ?? ''), join(unit.project.root, artifactOf(unit).path), ...options.args];
-  return runInTerminal(command, {
-    ...options,
-    env: { ...options.env, ...pathWith(dllFolders(unit), options.env) },
-  });
+  const emulator = before.map((word, index) => (index === 0 && toolchain.locate(word, root)) || word);
+  const wrapper = options.with ? parseWords(options.with) : [...emulator, ...guard];
+  const command = [...wrapper, join(root, artifactOf(unit).path), ...options.args];
+  const code = await runInTerminal(command, { ...options, env: { ...options.env, ...env() } });
+  if (code !== 0 && hint && !options.with) console.error(`${hint}.`);
+  return code;
 }
 
 /** Gives a command this process's terminal, and returns its exit code as a shell would. */

@@ -4,7 +4,7 @@ import { CONFIG_FILE, readConfig } from '../config/config';
 import { Disk } from '../disk/disk';
 import { FileCache } from '../disk/file-cache';
 import type { Project } from '../model/project';
-import { emptyProject } from '../model/workspace';
+import { emptyProject } from '../model/examine';
 import { dirname, join } from '../paths';
 import { stateFolder } from '../plan/layout';
 import { LanaError, throwFirstError } from '../problem';

@@ -3,7 +3,7 @@ import type { FileCache } from '../disk/file-cache';
 import { artifactOf } from '../model/outputs';
 import type { Unit } from '../model/project';
 import { join } from '../paths';
-import { loadedLibraries } from '../plan/checks';
+import { loadedLibraries } from '../plan/start';
 import { shaderSteps } from '../plan/shaders';
 import { asProblem, type Problem } from '../problem';
 import { launch, type Launch } from './launch';

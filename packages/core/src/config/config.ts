@@ -5,23 +5,29 @@ import { decodeText, legacyLines } from '../text/decode';
 import { doubtAbout } from '../text/doubts';
 import { didYouMean } from '../text/nearest';
 import { withoutSecrets } from '../text/secrets';
-import { parseList } from '../text/values';
-import { DEPENDENCY_KEYS, GLOBAL_KEYS, PLATFORMS, UNIT_KEYS, type KeyTable, type Values } from './keys';
+import { parseList, parsePath } from '../text/values';
+import { emptyBlock, readLines, unknownKey, type Block } from './blocks';
+import { BUILT_IN_CONDITIONS, type Vocabulary } from './conditions';
+import { nameKey, parseCheck, parseDefault } from './declared';
+import { DIRECTIVE_NAMES, directiveName, type DirectiveLine } from './directives';
+import { DEPENDENCY_KEYS, GLOBAL_KEYS, PLATFORMS, UNIT_KEYS } from './keys';
+import { BUILT_IN_PROFILES, inheritanceProblems } from './profiles';
 import { parseSections, type Line, type Section } from './sections';
 
 export const CONFIG_FILE = 'config.ini';
 const LARGEST_CONFIG = 2 ** 20;
 
-/** The values of one section or entry, and the line of each. */
-export interface Block<T extends KeyTable> {
-  values: Values<T>;
-  places: { [K in keyof T]?: Location };
-  at: Location;
-}
-
 export type Layer = Block<typeof GLOBAL_KEYS>;
 export type UnitEntry = Block<typeof UNIT_KEYS> & { name: string };
 export type DependencyEntry = Block<typeof DEPENDENCY_KEYS> & { name: string };
+
+/** A `[unit.name]`. Its lines are read with the unit, so that a mistake there fails no other. */
+export interface UnitSection {
+  name: string;
+  at: Location;
+  /** Directives, and `each`. */
+  lines: DirectiveLine[];
+}
 
 /** What one config.ini says, before any profile, platform or command line is applied. */
 export interface Config {
@@ -30,6 +36,8 @@ export interface Config {
   recognized: boolean;
   /** By section name: `global`, `profile.x` and `platform.x`. */
   layers: Map<string, Layer>;
+  vocabulary: Vocabulary;
+  units: Map<string, UnitSection>;
   shared_libs: UnitEntry[];
   tools: UnitEntry[];
   dependencies: DependencyEntry[];
@@ -43,39 +51,48 @@ const SECTIONS = [
   'tools',
   'dependencies',
   'headers',
+  'options',
+  'checks',
   ...PLATFORMS.map((name) => `platform.${name}`),
 ];
 
-function emptyBlock<T extends KeyTable>(at: Location): Block<T> {
-  return { values: {}, places: {}, at };
+const PROFILE_SECTION = /^profile\.([\w+-]+)$/;
+
+/** Lana replaces these itself. */
+const RESERVED = ['out', 'stem', 'scratch'];
+
+/** What people write under `[unit.name]` who know the global keys. */
+const UNIT_SYNONYMS: Record<string, string> = { libraries: 'link', 'static-link': 'static', name: 'unit-name' };
+
+function declare(config: Config, section: string, { key: name, condition, value, at }: Line): void {
+  const { profiles, options, checks } = config.vocabulary;
+  const key = nameKey(name);
+  if (!/^[A-Za-z_][\w-]*$/.test(name)) throw new LanaError(`"${withoutSecrets(name).slice(0, 80)}" is not a name.`);
+  if (condition !== undefined)
+    throw new LanaError(`${name} cannot take [${condition}]. A platform's or a profile's section can set an option.`);
+  if ([...BUILT_IN_CONDITIONS, ...profiles, ...RESERVED].map(nameKey).includes(key))
+    throw new LanaError(`${name} has a meaning already, as a condition or a placeholder. Choose another name.`);
+  const earlier = options.get(key) ?? checks.get(key);
+  if (earlier) throw new LanaError(`${name} is declared already, in line ${earlier.at.line}.`);
+  // A check that cannot be read is still declared, or every use of it would be one more error.
+  options.set(key, { name, value: section === 'options' && parseDefault(value), at });
+  if (section === 'options') return;
+  checks.set(key, parseCheck(name, value, at));
+  options.delete(key);
 }
 
-function assign<T extends KeyTable>(
-  config: Config,
-  table: T,
-  block: Block<T>,
-  { key: written, value, at }: Line,
-): void {
-  const key = written.toLowerCase();
-  const parse = Object.hasOwn(table, key) ? table[key] : undefined;
-  if (!parse) {
-    const hint = Object.hasOwn(GLOBAL_KEYS, key)
-      ? ' (a global key: move it above the first section, or under [global])'
-      : didYouMean(key, Object.keys(table));
-    config.problems.push({ at, warning: true, message: `Unknown key: ${withoutSecrets(written).slice(0, 80)}${hint}` });
-    return;
+function readUnit(config: Config, { written, at, lines }: Section): void {
+  const name = parsePath(written.slice('unit.'.length).trim());
+  const section = remember(config.units, name, () => ({ name, at, lines: [] }));
+  const known = [...DIRECTIVE_NAMES, 'each'];
+  for (const line of lines) {
+    const key = directiveName(line.key);
+    const synonym =
+      Object.hasOwn(UNIT_SYNONYMS, key) && `Unknown key: ${line.key} (did you mean ${UNIT_SYNONYMS[key]}?)`;
+    if (known.includes(key)) section.lines.push({ ...line, name: key });
+    else config.problems.push(synonym ? { at: line.at, warning: true, message: synonym } : unknownKey(line, known));
   }
-  config.recognized = true;
-  if (/^(?:|""|'')$/.test(value)) return;
-  try {
-    const values: Record<string, unknown> = block.values;
-    const [before, parsed] = [values[key], parse(value)];
-    if (Array.isArray(before) && Array.isArray(parsed)) for (const item of parsed) before.push(item);
-    else values[key] = parsed;
-    Object.assign(block.places, { [key]: at });
-  } catch (error) {
-    config.problems.push({ at, message: `Bad value for ${key}: ${asProblem(error).message}` });
-  }
+  config.recognized ||= section.lines.length > 0;
 }
 
 function readEntries<T extends typeof UNIT_KEYS | typeof DEPENDENCY_KEYS>(
@@ -83,74 +100,92 @@ function readEntries<T extends typeof UNIT_KEYS | typeof DEPENDENCY_KEYS>(
   table: T,
   section: Section,
 ): (Block<T> & { name: string })[] {
-  const blocks: Block<T>[] = [];
+  const groups: Line[][] = [];
   let named = false;
   for (const line of section.lines) {
     const isName = line.key.toLowerCase() === 'name';
-    let block = blocks.at(-1);
-    if (!block || (isName && named)) blocks.push((block = emptyBlock(line.at)));
+    if (groups.length === 0 || (isName && named)) groups.push([]);
     named ||= isName;
-    assign(config, table, block, line);
+    groups.at(-1)?.push(line);
   }
-  return blocks.flatMap((block) => {
+  return groups.flatMap((lines) => {
+    const block = emptyBlock<T>(lines[0]?.at ?? section.at);
+    if (readLines(table, block, lines, { ...config, early: table === DEPENDENCY_KEYS })) config.recognized = true;
     const { name } = block.values;
     if (typeof name === 'string') return { ...block, name };
     const message = `This [${section.name}] entry has no name. Add: name = ...`;
-    if (Object.keys(block.values).length > 0) config.problems.push({ at: block.at, message });
+    if (block.varies || Object.keys(block.values).length > 0) config.problems.push({ at: block.at, message });
     return [];
   });
 }
 
-function readSection(config: Config, section: Section): void {
-  const { name, at } = section;
-  const layer = (key: string): Layer => remember(config.layers, key, () => emptyBlock(at));
-  if (/^profile\.[\w+-]+$/.test(name) || (/^(?:global|platform\.)/.test(name) && SECTIONS.includes(name))) {
-    const block = layer(name);
-    for (const line of section.lines) assign(config, GLOBAL_KEYS, block, line);
-    return;
-  }
+function readLayer(config: Config, name: string, { at, lines }: Pick<Section, 'at' | 'lines'>): void {
+  const block = remember(config.layers, name, () => emptyBlock(at));
+  if (readLines(GLOBAL_KEYS, block, lines, config)) config.recognized = true;
+}
+
+function readSection(config: Config, whole: Section): void {
+  const { name, at } = whole;
+  if (PROFILE_SECTION.test(name) || (/^(?:global|platform\.)/.test(name) && SECTIONS.includes(name)))
+    return readLayer(config, name, whole);
   // shaders_dir is global wherever it stands: projects append it to the end of the file.
-  const lines = section.lines.filter((line) => {
-    const global = line.key.toLowerCase() === 'shaders_dir';
-    if (global) assign(config, GLOBAL_KEYS, layer('global'), line);
-    return !global;
-  });
-  if (name === 'shared_libs' || name === 'tools') {
-    for (const entry of readEntries(config, UNIT_KEYS, { name, at, lines })) config[name].push(entry);
+  const strays = whole.lines.filter(isShadersDir);
+  if (strays.length > 0) readLayer(config, 'global', { at, lines: strays });
+  const section = { ...whole, lines: whole.lines.filter((line) => !isShadersDir(line)) };
+  if (/^unit\../.test(name)) {
+    readUnit(config, section);
+  } else if (name === 'shared_libs' || name === 'tools') {
+    for (const entry of readEntries(config, UNIT_KEYS, section)) config[name].push(entry);
   } else if (name === 'dependencies') {
-    for (const entry of readEntries(config, DEPENDENCY_KEYS, { name, at, lines })) config[name].push(entry);
+    for (const entry of readEntries(config, DEPENDENCY_KEYS, section)) config[name].push(entry);
   } else if (name === 'headers') {
-    for (const line of lines) {
+    for (const line of section.lines) {
       const value = guarded(config.problems, () => parseList(line.value), line.at);
-      if (value) config.headers.set(line.key, { value, at: line.at });
+      if (line.condition !== undefined) config.problems.push({ at: line.at, message: 'A header takes no condition.' });
+      else if (value) config.headers.set(line.key, { value, at: line.at });
     }
-  } else {
-    const hint = didYouMean(name, [...SECTIONS, 'profile.name']);
+  } else if (!SECTIONS.includes(name)) {
+    const rest = /^units?\W+(.+)/i.exec(whole.written)?.[1] ?? 'name';
+    const hint = didYouMean(name, [...SECTIONS, 'profile.name', `unit.${rest}`]);
     config.problems.push({ at, warning: true, message: `Unknown section: [${name.slice(0, 80)}]${hint}` });
   }
 }
 
+function isShadersDir({ key }: Line): boolean {
+  return key.toLowerCase() === 'shaders_dir';
+}
+
 export function parseConfig(bytes: Buffer, file: string): Config {
+  const problems: Problem[] = [];
+  const sections = parseSections(decodeText(bytes), file, problems);
+  const profiles = [...BUILT_IN_PROFILES, ...sections.flatMap(({ name }) => PROFILE_SECTION.exec(name)?.[1] ?? [])];
   const config: Config = {
     file,
     recognized: false,
     layers: new Map(),
+    vocabulary: { profiles, options: new Map(), checks: new Map() },
+    units: new Map(),
     shared_libs: [],
     tools: [],
     dependencies: [],
     headers: new Map(),
-    problems: [],
+    problems,
   };
+  // Any line may use these names, wherever they are declared. Other programs' files have an [options] too.
+  for (const { name, lines } of sections.filter(({ name }) => name === 'options' || name === 'checks'))
+    for (const line of lines) if (!isShadersDir(line)) guarded(problems, () => declare(config, name, line), line.at);
+  config.recognized = config.vocabulary.checks.size > 0;
   const legacy = legacyLines(bytes);
-  for (const section of parseSections(decodeText(bytes), file, config.problems)) {
+  for (const section of sections) {
     readSection(config, section);
     for (const { key, value, at } of section.lines) {
-      const shell = /^(?:build_cmds|url)$/i.test(key);
+      const shell = /^(?:build[_-]cmds|url|post[_-]link)$/i.test(key);
       const message = doubtAbout(value, { legacy: legacy.has(at.line ?? 0), shell });
-      if (message) config.problems.push({ at, warning: true, message: withoutSecrets(message) });
+      if (message) problems.push({ at, warning: true, message: withoutSecrets(message) });
     }
   }
-  config.problems.sort((a, b) => (a.at?.line ?? 0) - (b.at?.line ?? 0));
+  for (const problem of inheritanceProblems(config)) problems.push(problem);
+  problems.sort((a, b) => (a.at?.line ?? 0) - (b.at?.line ?? 0));
   return config;
 }
 

@@ -1,6 +1,6 @@
 // Every key of config.ini, with the parser for its value. A new key is one new entry here.
 import { parseFlags, parseProgram } from '../flags/text';
-import { escapes } from '../paths';
+import { escapes, normalize } from '../paths';
 import { LanaError } from '../problem';
 import {
   oneOf,
@@ -12,7 +12,9 @@ import {
   parsePath,
   parsePaths,
   parseText,
+  parseWords,
 } from '../text/values';
+import { parseSetting } from './declared';
 
 export const PLATFORMS = ['linux', 'macos', 'windows'] as const;
 export type Platform = (typeof PLATFORMS)[number];
@@ -49,6 +51,29 @@ function outputs(text: string): string[] {
   return paths;
 }
 
+export interface InstallFiles {
+  globs: string[];
+  /** Below the prefix. */
+  folder: string;
+}
+
+export function parseInstallFiles(text: string): InstallFiles[] {
+  const globs = parseList(text);
+  const folder = normalize(globs.pop() ?? '');
+  if (globs.length === 0) throw new LanaError(`expected files and then a folder, but found "${text}"`);
+  if (escapes(folder) || folder.includes('*')) throw new LanaError(`"${folder}" must be a folder below the prefix`);
+  return [{ globs, folder }];
+}
+
+/** `gzip=false, backend=poll` */
+function settings(text: string): string[] {
+  const inner = /^(["'])[^"']*\1$/.test(text) ? parseText(text) : text;
+  return parseWords(
+    inner.replace(/\s*=\s*|,(?=[\w-]+\s*=)/g, (all) => (all === ',' ? ' ' : '=')),
+    { commas: true },
+  ).map((item) => parseSetting(item).join('='));
+}
+
 export const GLOBAL_KEYS = {
   project_name: below,
   name_prefix: parseText,
@@ -59,6 +84,13 @@ export const GLOBAL_KEYS = {
   shaders_dir: parsePath,
   exclude: parseList,
   uses: parsePaths,
+  discover: parseBoolean,
+  lib_prefix: parseBoolean,
+  inherits: (text: string): string[] => parseList(parseText(text).toLowerCase()),
+  options: settings,
+  config_header: below,
+  configure: parseList,
+  install_files: parseInstallFiles,
   debug: parseBoolean,
   optimize: parseBoolean,
   verbose: parseBoolean,
@@ -70,6 +102,7 @@ export const GLOBAL_KEYS = {
   c_compiler: program,
   ar: program,
   launcher: program,
+  emulator: program,
   linker: oneOf('mold', 'lld', 'gold', 'bfd'),
   pch: parsePath,
   include_dirs: parsePaths,
@@ -78,6 +111,7 @@ export const GLOBAL_KEYS = {
   pkg_config: parsePackages,
   cflags: parseFlags,
   cxxflags: parseFlags,
+  conlyflags: parseFlags,
   ldflags: parseFlags,
   static_link: parseBoolean,
   auto_link: parseBoolean,
@@ -110,6 +144,20 @@ export const DEPENDENCY_KEYS = {
   inputs: parseList,
   outputs,
 };
+
+const LIST_PARSERS: unknown[] = [
+  parseList,
+  parsePaths,
+  parsePackages,
+  parseFlags,
+  parseCommands,
+  parseInstallFiles,
+  outputs,
+];
+
+export function isListKey(key: string): boolean {
+  return [GLOBAL_KEYS, UNIT_KEYS, DEPENDENCY_KEYS].some((table: KeyTable) => LIST_PARSERS.includes(table[key]));
+}
 
 export type KeyTable = Record<string, (text: string) => unknown>;
 export type Values<T extends KeyTable> = { [K in keyof T]?: ReturnType<T[K]> };

@@ -6,6 +6,8 @@ import { unquotedPositions } from '../text/values';
 
 export interface Line {
   key: string;
+  /** What stands in brackets after the key. */
+  condition?: string;
   value: string;
   at: Location;
 }
@@ -13,6 +15,7 @@ export interface Line {
 export interface Section {
   /** In lower case; `global` for the lines before the first header. */
   name: string;
+  written: string;
   at: Location;
   lines: Line[];
 }
@@ -27,19 +30,22 @@ function withoutComment(line: string): string {
 }
 
 export function parseSections(text: string, file: string, problems: Problem[]): Section[] {
-  let section: Section = { name: 'global', at: { file, line: 1 }, lines: [] };
+  let section: Section = { name: 'global', written: 'global', at: { file, line: 1 }, lines: [] };
   const sections = [section];
   text.split('\n').forEach((raw, index) => {
     const at = { file, line: index + 1 };
     const line = withoutComment(raw.trim());
     const header = /^\[([^\]]*)\]\s*(?:#.*)?$/.exec(line)?.[1];
+    const [head = '', key, condition] = /^([\w-]+)\s*\[([^\]]*)\]\s*=/.exec(line) ?? [];
     const equals = line.indexOf('=');
     if (header !== undefined) {
-      section = { name: header.trim().toLowerCase(), at, lines: [] };
+      section = { name: header.trim().toLowerCase(), written: header.trim(), at, lines: [] };
       sections.push(section);
     } else if (line.includes('\0')) {
       problems.push({ at, message: 'This line holds a NUL character. Save the file as UTF-8.' });
-    } else if (equals > 0 && !line.startsWith('[')) {
+    } else if (key) {
+      section.lines.push({ key, condition: condition?.trim(), value: line.slice(head.length).trim(), at });
+    } else if (equals > 0 && !/^(?:[\w-]+\s*)?\[/.test(line)) {
       section.lines.push({ key: line.slice(0, equals).trim(), value: line.slice(equals + 1).trim(), at });
     } else if (line) {
       problems.push({

@@ -1,26 +1,20 @@
-import { parseProgram } from '../flags/text';
+import { parseFlags, parseProgram } from '../flags/text';
 import { basename } from '../paths';
-import type { Location } from '../problem';
+import { asProblem, LanaError, type Location } from '../problem';
 import type { Config } from './config';
 import { overlay, type GlobalValues, type Platform, type Program } from './keys';
+import { builtInValues, profileNames, splitProfiles, stackOf } from './profiles';
 
 /** What one run asks for on top of config.ini. */
 export interface Variant {
+  /** One name, or several with commas between them. */
   profile?: string;
+  /** Profiles that apply in place of `profile`, which then only names the folder. Nx has fixed that beforehand. */
+  stack?: string;
   overrides?: GlobalValues;
+  /** Tells its configured files from those of other variants that must be on disk at the same time. */
+  label?: string;
 }
-
-const DEBUG = { debug: true, optimize: false };
-
-const BUILT_IN_PROFILES = new Map<string, GlobalValues>([
-  ['debug', DEBUG],
-  ['release', { debug: false, optimize: true }],
-  ['relwithdebinfo', { debug: false, optimize: false, cflags: ['-g'] }],
-  ['asan', { ...DEBUG, cflags: ['-fsanitize=address', '-fno-omit-frame-pointer'] }],
-  ['ubsan', { ...DEBUG, cflags: ['-fsanitize=undefined', '-fno-sanitize-recover=undefined'] }],
-  ['tsan', { ...DEBUG, cflags: ['-fsanitize=thread'] }],
-  ['coverage', { ...DEBUG, cflags: ['--coverage'] }],
-]);
 
 export const HOST: Platform =
   process.platform === 'win32' ? 'windows' : process.platform === 'darwin' ? 'macos' : 'linux';
@@ -34,6 +28,8 @@ const DEFAULTS = {
   parallel_compilation: true,
   static_link: false,
   auto_link: false,
+  discover: true,
+  lib_prefix: false,
   platform: HOST,
   exclude: [],
   uses: [],
@@ -43,6 +39,10 @@ const DEFAULTS = {
   pkg_config: [],
   cflags: [],
   cxxflags: [],
+  conlyflags: [],
+  options: [],
+  configure: [],
+  install_files: [],
   ldflags: [],
   devenv_lib_paths: [],
 } satisfies GlobalValues;
@@ -53,28 +53,15 @@ type Decided = keyof typeof DEFAULTS | 'debug' | 'optimize' | 'compiler' | 'c_co
 export interface Settings extends Omit<GlobalValues, Decided>, Required<Pick<GlobalValues, Decided>> {
   /** The profile's name, which is also the folder of its objects. */
   profile: string;
+  /** The profiles that apply, in rising order. */
+  stack: string[];
+  /** The flags of `CPPFLAGS` with `CFLAGS`, and with `CXXFLAGS`. Those of `LDFLAGS` start `ldflags`. */
+  fromEnvironment: Record<'c' | 'c++', string[]>;
+  /** Whether anything chose between debug and optimize, which then beats an `-O` from the environment. */
+  modeChosen: boolean;
   /** Whether the run chose between debug and optimize, which then beats an entry's own choice. */
   modeForced: boolean;
   places: { [K in keyof GlobalValues]?: Location };
-}
-
-export function ownProfiles(config: Config): string[] {
-  return [...config.layers.keys()].flatMap((name) =>
-    name.startsWith('profile.') ? name.slice('profile.'.length) : [],
-  );
-}
-
-export function isBuiltInProfile(name: string): boolean {
-  return BUILT_IN_PROFILES.has(name);
-}
-
-/** The flags of those built-in profiles that instrument the program. */
-export function profileFlags(): string[][] {
-  return [...BUILT_IN_PROFILES.values()].flatMap(({ cflags, debug }) => (cflags && debug ? [cflags] : []));
-}
-
-export function profileNames(config: Config): string[] {
-  return [...new Set([...BUILT_IN_PROFILES.keys(), ...ownProfiles(config)])];
 }
 
 /** The overrides for `--debug` and `--optimize`: each alone turns the other off. */
@@ -110,44 +97,71 @@ function defaultCompiler({ toolchain, platform }: GlobalValues): Program {
   return { words: [platform === 'windows' && HOST !== 'windows' ? 'x86_64-w64-mingw32-g++' : 'g++'] };
 }
 
-/** Applies, in rising order: defaults, environment, config.ini, its platform section, the profile, the overrides. */
-export function resolveSettings(
-  config: Config,
-  { profile, overrides = {} }: Variant,
-  env: NodeJS.ProcessEnv,
-): Settings {
+function flagsIn(env: NodeJS.ProcessEnv, name: string): string[] {
+  try {
+    return env[name] ? parseFlags(env[name]) : [];
+  } catch (error) {
+    throw new LanaError(`Bad value for ${name} in the environment: ${asProblem(error).message}`);
+  }
+}
+
+/** The name of the folder for a variant's objects. `below` is what holds with no profile. */
+function folderOf(config: Config, profile: string | undefined, below: GlobalValues): string {
+  const named = splitProfiles(profile).filter((name) => profileNames(config).includes(name));
+  if (named.length > 0) return named.join('+');
+  // With no profile, objects go to the folder of the built-in profile that gives the same flags, if there is one.
+  const debug = below.debug ?? !below.optimize;
+  const twin = debug === Boolean(below.optimize) ? 'default' : debug ? 'debug' : 'release';
+  return config.layers.has(`profile.${twin}`) ? '_default' : twin;
+}
+
+/**
+ * Applies, in rising order: defaults, environment, config.ini, its platform section, the profiles, the overrides.
+ * Without `builtIn`, the built-in profiles add nothing of their own.
+ */
+export function resolveSettings(config: Config, variant: Variant, env: NodeJS.ProcessEnv, builtIn = true): Settings {
+  const { profile, overrides = {} } = variant;
   const global = config.layers.get('global');
-  const own = config.layers.get(`profile.${profile}`);
-  const chosen = [BUILT_IN_PROFILES.get(profile ?? '') ?? {}, own?.values ?? {}, overrides].reduce(overlay);
+  const stack = stackOf(config, variant.stack ?? profile);
+  const own = stack.map((name) => config.layers.get(`profile.${name}`));
+  const stacked = stack.reduce<GlobalValues>(
+    (before, name, index) =>
+      overlay(overlay(before, builtIn ? builtInValues(name, before) : {}), own[index]?.values ?? {}),
+    {},
+  );
+  const chosen = overlay(stacked, overrides);
   const platform = config.layers.get(`platform.${chosen.platform ?? global?.values.platform ?? HOST}`);
-  const fromEnv = { compiler: programFrom(env.CXX), c_compiler: programFrom(env.CC), ar: programFrom(env.AR) };
+  const fromEnv = {
+    compiler: programFrom(env.CXX),
+    c_compiler: programFrom(env.CC),
+    ar: programFrom(env.AR),
+    ldflags: flagsIn(env, 'LDFLAGS'),
+  };
   const below = [fromEnv, global?.values ?? {}, platform?.values ?? {}].reduce<GlobalValues>(overlay, {});
   // Asking for a toolchain means its compilers, whichever were named further down.
   if (chosen.toolchain) below.compiler = below.c_compiler = undefined;
   const values = overlay(below, chosen);
 
   const optimize = values.optimize ?? false;
-  const debug = values.debug ?? !optimize;
   const compiler = values.compiler ?? defaultCompiler(values);
-  const plainDebug = below.debug ?? !below.optimize;
-  // With no profile, objects go to the folder of the built-in profile that gives the same flags, if there is one.
-  const twin = plainDebug === Boolean(below.optimize) ? 'default' : plainDebug ? 'debug' : 'release';
-  const places = { ...global?.places, ...platform?.places, ...own?.places };
+  const places = Object.assign({}, ...[global, platform, ...own].map((layer) => layer?.places)) as Settings['places'];
   for (const key of Object.keys(overrides) as (keyof GlobalValues)[])
     // An override replaces a value, and only adds to a list.
     if (overrides[key] !== undefined && !Array.isArray(overrides[key])) delete places[key];
+  const preprocessor = flagsIn(env, 'CPPFLAGS');
   return {
     ...(overlay<GlobalValues>(DEFAULTS, values) as Required<GlobalValues>),
-    debug,
+    debug: values.debug ?? !optimize,
     optimize,
     compiler,
     c_compiler: values.c_compiler ?? defaultCCompiler(compiler),
-    profile:
-      profile && profileNames(config).includes(profile)
-        ? profile
-        : config.layers.has(`profile.${twin}`)
-          ? '_default'
-          : twin,
+    profile: folderOf(config, profile, below),
+    stack,
+    fromEnvironment: {
+      c: [...preprocessor, ...flagsIn(env, 'CFLAGS')],
+      'c++': [...preprocessor, ...flagsIn(env, 'CXXFLAGS')],
+    },
+    modeChosen: values.debug !== undefined || values.optimize !== undefined,
     modeForced: chosen.debug !== undefined || chosen.optimize !== undefined,
     places,
   };

@@ -94,6 +94,8 @@ export class Disk {
 
   /** How many writes it has taken in. */
   writes = 0;
+  /** False once a result has rested on more than its answers, so that no stamp may stand for that. */
+  sufficient = true;
 
   constructor(readonly cache: FileCache = new FileCache()) {}
 
@@ -247,6 +249,10 @@ export class Disk {
       return state === entry.identity && (detail === undefined || detail === digest(this.list(path).join('/')));
     if (state === entry.signature) return true;
     return detail !== undefined && this.realPath(path) === path && detail === JSON.stringify(summary?.of(this, path));
+  }
+
+  distrust(): void {
+    this.sufficient = false;
   }
 
   /** Every path that was looked at, found or not. */

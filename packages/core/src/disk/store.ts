@@ -1,7 +1,8 @@
 // Writing files so that a reader sees the old content or the new, never a part.
 import { copyFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { digest } from '../digest';
-import { dirname } from '../paths';
+import { absolute, dirname, fromNative, isAbsolute } from '../paths';
 import { asProblem, errorCode } from '../problem';
 import { writing } from '../system-error';
 import { CACHE_VERSION } from '../version';
@@ -50,6 +51,12 @@ export function readText(path: string): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Lana's folder among the user's caches. */
+export function userCache(env: NodeJS.ProcessEnv): string {
+  const given = fromNative(env.XDG_CACHE_HOME ?? '');
+  return `${absolute(isAbsolute(given) ? given : `${homedir()}/.cache`)}/lana`;
 }
 
 /** What `saveCache` wrote. A damaged file, or one from another version, reads as nothing. */

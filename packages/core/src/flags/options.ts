@@ -61,6 +61,9 @@ export type OptionRole =
 
 export const HEADER_FOLDERS: readonly OptionRole[] = ['quote-dir', 'include-dir', 'system-dir', 'after-dir'];
 
+/** Starts a folder that lies in the sysroot. */
+export const IN_SYSROOT = /^(?:=|\$SYSROOT)/;
+
 export interface Meaning {
   role: OptionRole;
   /** It moves the compiler's own folders, or changes the programs that the compiler runs. */

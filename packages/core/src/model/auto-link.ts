@@ -11,7 +11,7 @@ import { readSource } from '../sources/read';
 import { Scanner } from '../sources/scanner';
 import { searchPath } from '../sources/search-path';
 import { dependOn, link } from './links';
-import { isProgram, type Project, type Unit } from './project';
+import { isLibrary, isProgram, type Project, type Unit } from './project';
 
 const PORTABLE = {
   'zlib.h': 'z',
@@ -94,7 +94,7 @@ function linkHolder(unit: Unit, name: string, header: string, holders: Holder[])
 
 export function autoLink(disk: Disk, { root, settings, config, units }: Project): void {
   const wellKnown = new Map(Object.entries(WELL_KNOWN[settings.platform]));
-  const libraries = units.filter((unit) => !isProgram(unit));
+  const libraries = units.filter(isLibrary);
   const held = libraries.flatMap((unit) =>
     (unit.kind === 'headers' ? [unit.file] : unit.sources).map((file) => ({ unit, file: join(root, file) })),
   );

@@ -41,7 +41,7 @@ export function groupArchives(units: Unit[]): void {
     for (const member of group) {
       member.peers = group.filter((other) => other !== member);
       member.dependencies = [];
-      for (const { unit, at, whole } of outward) dependOn(member, unit, at, whole);
+      for (const { unit, at, whole, archive } of outward) dependOn(member, unit, at, whole, archive);
     }
     for (const user of units.filter(({ dependencies }) => dependencies.some(({ unit }) => group.includes(unit))))
       for (const { unit, at, whole } of inward) dependOn(user, unit, at, whole);

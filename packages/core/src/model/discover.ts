@@ -4,10 +4,12 @@ import { guarded } from '../problem';
 import { isHeader, isSource, shaderStage } from '../sources/languages';
 import type { SourceFacts } from '../sources/lexer';
 import { readSource } from '../sources/read';
+import type { DeclaredUnit } from './declared-unit';
 import { unitFromFile, type Candidate } from './directive-units';
 import { unitsFromEntries } from './entry-units';
 import type { ProjectFiles } from './files';
-import { newUnit, type Project, type Role, type Unit } from './project';
+import { hasOutput, newUnit, type Project, type Role, type Unit } from './project';
+import { unitsFromSections } from './section-units';
 
 function findCandidates(files: ProjectFiles): Candidate[] {
   const { src_dir } = files.project.settings;
@@ -49,7 +51,7 @@ function nameSoleUnit(project: Project, units: Unit[]): void {
       sourceGlobs,
     });
     common.src = [];
-    for (const unit of units) if (unit.kind !== 'headers') unit.dependencies.push({ unit: library, at, whole: false });
+    for (const unit of units) if (hasOutput(unit)) unit.dependencies.push({ unit: library, at, whole: false });
     units.push(library);
   }
 }
@@ -68,10 +70,14 @@ export function discover(files: ProjectFiles): void {
           includes: [],
         },
     );
-  const entries = unitsFromEntries(files);
+  const sections = unitsFromSections(files);
+  const entries: DeclaredUnit[] = [...unitsFromEntries(files), ...sections.units];
   const entrySources = new Set(entries.flatMap((unit) => unit.sources));
-  const entryNames = new Set(entries.map((unit) => unit.name));
-  const candidates = findCandidates(files).filter(({ file }) => !entrySources.has(file));
+  const entryNames = new Set(entries.flatMap((unit) => (unit.absent ? [] : unit.name)));
+  // A template is no source, whatever it is called.
+  const taken = (file: string): boolean =>
+    entrySources.has(file) || project.configured.some(({ template }) => template === file);
+  const candidates = findCandidates(files).filter(({ file }) => !taken(file));
   for (const { file } of candidates) {
     for (const line of facts(file).misspelt ?? []) {
       const message = 'This comment is no directive. One starts with: // build-directive:';
@@ -80,20 +86,24 @@ export function discover(files: ProjectFiles): void {
   }
   const marked = new Set(candidates.filter(({ file }) => facts(file).directives));
   const declared = [...marked].map((candidate) => unitFromFile(files, candidate));
-  const claimed = new Set(declared.flatMap((unit) => [...unit.sources, ...unit.elsewhere]));
+  const claimed = new Set([
+    ...[...entries, ...declared].flatMap((unit) => [...unit.sources, ...unit.elsewhere]),
+    ...sections.passed,
+  ]);
   // A library that leaves out tests/ says nothing of what the tests share.
   const excluded = new Set(
     [...entries, ...declared].flatMap(({ role, excluded }) => excluded.map((file) => `${role} ${file}`)),
   );
   const plain: Unit[] = [];
-  for (const candidate of candidates) {
+  for (const candidate of settings.discover ? candidates : []) {
     const { file, role } = candidate;
     if (marked.has(candidate) || claimed.has(file) || !isSource(file)) continue;
     if (facts(file).main) plain.push(unitFromFile(files, candidate));
     else if (!excluded.has(`${role} ${file}`)) project.common[role].push(file);
   }
-  const units = [...entries, ...[...declared, ...plain].filter((unit) => !entryNames.has(unit.name))];
-  if (entries.length === 0 && !declared.some((unit) => unit.role === 'src')) nameSoleUnit(project, units);
+  const all: DeclaredUnit[] = [...entries, ...[...declared, ...plain].filter((unit) => !entryNames.has(unit.name))];
+  const units = all.filter(({ absent }) => !absent);
+  if (![...entries, ...declared].some((unit) => unit.role === 'src')) nameSoleUnit(project, units);
   project.units = units.sort((a, b) => (a.name < b.name ? -1 : a.name > b.name ? 1 : 0));
   if (settings.shaders_dir) project.shaders = files.below(join(settings.src_dir, 'shaders')).filter(shaderStage);
 }

@@ -25,9 +25,13 @@ export function isBuilt(project: Project, path: string): boolean {
 }
 
 /** The absolute paths of a project's config.ini, sources and shaders. */
-export function userFiles({ root, config, units, common, shaders }: Project): string[] {
+export function userFiles({ root, config, units, common, shaders, configured }: Project): string[] {
   const files = [...units.flatMap((unit) => [unit.file, ...unit.sources]), ...Object.values(common).flat(), ...shaders];
-  return [config.file, ...files.map((file) => join(root, file))];
+  const own = files.filter((file) => !configured.some(({ path }) => path === file));
+  return [
+    config.file,
+    ...[...own, ...configured.flatMap(({ template }) => template ?? [])].map((file) => join(root, file)),
+  ];
 }
 
 /** Whether an absolute path lies in something that setup is to fetch or write, and has not yet. */

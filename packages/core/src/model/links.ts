@@ -6,15 +6,15 @@ import { dirname, isAbsolute, join, relative, withoutExtension } from '../paths'
 import { guarded, LanaError, type Located, type Location } from '../problem';
 import { didYouMean } from '../text/nearest';
 import { awaitsSetup } from './files';
-import { isProgram, type ExternalLibrary, type Project, type Unit } from './project';
+import { hasOutput, isProgram, type ExternalLibrary, type Project, type TestSettings, type Unit } from './project';
 import { findUnit, suggestUnit } from './unit-index';
 
 const LIBRARY_FILE = /\.(?:a|o|obj|lib|dll|dylib|so(?:\.\d+)*)$/;
 
-export function dependOn(unit: Unit, other: Unit, at: Location, whole = false): void {
+export function dependOn(unit: Unit, other: Unit, at: Location, whole = false, archive = false): void {
   const known = unit.dependencies.find((dependency) => dependency.unit === other);
-  if (known) known.whole ||= whole;
-  else unit.dependencies.push({ unit: other, at, whole });
+  if (known) Object.assign(known, { whole: known.whole || whole, archive: known.archive || archive });
+  else unit.dependencies.push({ unit: other, at, whole, archive });
 }
 
 /** Splits `core:lib/json` into the used project and the name in it. */
@@ -61,7 +61,7 @@ export function link(disk: Disk, unit: Unit, { value, at }: Located<string>): vo
   const whole = reference !== value;
   const { project, name, qualified } = qualify(unit, reference);
   const library = findUnit(project, name, (other) => other !== unit && !isProgram(other));
-  if (library) dependOn(unit, library, at, whole);
+  if (library) dependOn(unit, library, at, whole, library.archived && (whole || name.endsWith('.a')));
   else if (qualified) throw notFound(project, reference, name);
   else unit.libraries.push({ ...external(disk, unit, name), whole });
 }
@@ -71,6 +71,15 @@ function depend(unit: Unit, { value, at }: Located<string>): void {
   const other = findUnit(project, name, (candidate) => candidate !== unit) ?? findUnit(project, name);
   if (!other) throw notFound(project, value, name);
   dependOn(unit, other, at);
+}
+
+/** A test's program is a unit if one has that name. */
+function findProgram(unit: Unit, program: NonNullable<TestSettings['program']>): void {
+  const { project, name, qualified } = qualify(unit, program.value);
+  program.unit = findUnit(project, name, (other) => isProgram(other) && hasOutput(other));
+  if (program.unit) dependOn(unit, program.unit, program.at);
+  else if (qualified || (name.includes('/') && !program.script && !isAbsolute(name)))
+    throw notFound(project, program.value, name);
 }
 
 /** Splits a list that stood in quotes as a whole, and joins `-framework Cocoa`, which was split at its space. */
@@ -107,7 +116,9 @@ export function resolveLinks(disk: Disk, project: Project): void {
     };
     for (const wanted of unit.wanted.depends) guarded(unit.problems, () => depend(unit, wanted), wanted.at);
     for (const wanted of unit.wanted.link) guarded(unit.problems, () => link(disk, unit, wanted), wanted.at);
-    for (const wanted of everywhere) {
+    const program = unit.test?.program;
+    if (program) guarded(unit.problems, () => findProgram(unit, program), program.at);
+    for (const wanted of program ? [] : everywhere) {
       // One of the project's own libraries goes into its programs alone; it cannot link itself.
       const own = (): boolean => findUnit(project, wanted.value, (other) => !isProgram(other)) !== undefined;
       guarded(unit.problems, () => (isProgram(unit) || !own()) && link(disk, unit, wanted), wanted.at);

@@ -1,13 +1,13 @@
 import { groupBy, remember } from '../collections';
 import type { Platform } from '../config/keys';
-import { basename, dirname, join, normalize, relative } from '../paths';
+import { basename, dirname, extension, join, normalize, relative, withoutExtension } from '../paths';
 import type { Located } from '../problem';
-import type { Project, Unit, UnitKind } from './project';
+import { hasOutput, type Project, type Unit, type UnitKind } from './project';
 
 const SUFFIXES: Record<Platform, Record<UnitKind, string>> = {
-  linux: { executable: '', test: '', shared: '.so', static: '.a', headers: '' },
-  macos: { executable: '', test: '', shared: '.dylib', static: '.a', headers: '' },
-  windows: { executable: '.exe', test: '.exe', shared: '.dll', static: '.a', headers: '' },
+  linux: { executable: '', test: '', shared: '.so', module: '.so', static: '.a', headers: '' },
+  macos: { executable: '', test: '', shared: '.dylib', module: '.so', static: '.a', headers: '' },
+  windows: { executable: '.exe', test: '.exe', shared: '.dll', module: '.dll', static: '.a', headers: '' },
 };
 
 /** What a unit leaves in `bin_dir`. */
@@ -22,10 +22,24 @@ export interface Artifact {
   links: string[];
 }
 
-function pathOf({ out, kind, project }: Unit): string {
-  const suffix = SUFFIXES[project.settings.platform][kind];
+function pathOf({ out, kind, project, keepsExtension }: Unit): string {
+  const { platform, lib_prefix } = project.settings;
+  if (keepsExtension && extension(out)) return out;
+  const suffix = SUFFIXES[platform][kind];
   const stem = kind === 'shared' ? out.replace(/\.(?:so|dylib|dll)$/, '') : out;
-  return stem.endsWith(suffix) ? stem : stem + suffix;
+  const named =
+    lib_prefix && (kind === 'shared' || kind === 'static') ? stem.replace(/(?<=^|\/)(?!lib)(?=[^/]+$)/, 'lib') : stem;
+  return named.endsWith(suffix) ? named : named + suffix;
+}
+
+/** The archive of a static library, or of a shared one that is `archived`. */
+export function archivePathOf(unit: Unit): string {
+  return unit.kind === 'static' ? pathOf(unit) : `${withoutExtension(pathOf(unit))}.a`;
+}
+
+/** The files in `bin_dir` that users know a unit by. */
+export function productsOf(unit: Unit): string[] {
+  return hasOutput(unit) ? [pathOf(unit), ...(unit.archived ? [archivePathOf(unit)] : [])] : [];
 }
 
 const namesakes = new WeakMap<Project, Map<string, Unit[]>>();

@@ -1,10 +1,15 @@
 // The plain model that reading produces. Paths are relative to the project's folder unless they say otherwise.
 import { postOrder, unique } from '../collections';
+import type { Conditions } from '../config/conditions';
 import type { Config } from '../config/config';
-import { ownProfiles, profileNames, type Settings } from '../config/settings';
+import type { InstallFiles } from '../config/keys';
+import { BUILT_IN_PROFILES, ownProfiles, profileNames } from '../config/profiles';
+import type { Settings } from '../config/settings';
 import type { Located, Location, Problem } from '../problem';
+import type { Answer } from './examine';
 
-export type UnitKind = 'executable' | 'test' | 'shared' | 'static' | 'headers';
+/** `kind(library)` is a shared library that is `archived` too. */
+export type UnitKind = 'executable' | 'test' | 'shared' | 'static' | 'module' | 'headers';
 
 /** The folder that a unit comes from. A whole-project build takes `src` alone. */
 export type Role = 'src' | 'tests' | 'examples';
@@ -15,6 +20,8 @@ export interface Dependency {
   at: Location;
   /** Keep every member of its archive. */
   whole: boolean;
+  /** Link its archive, though it is a shared library too. */
+  archive?: boolean;
 }
 
 /** A library or object from outside the project's units. */
@@ -32,22 +39,42 @@ export interface Globs {
   globs: string[];
 }
 
+/** As a test's folder: one that is new and empty for each run. */
+export const SCRATCH = '{scratch}';
+
+export interface TestSettings {
+  args: string[];
+  /** `NAME=value` */
+  env: string[];
+  dir?: Located<string>;
+  /** In seconds. */
+  timeout?: number;
+  /** What a test with no sources runs: a `unit`, else a `script`, else a program on `PATH`. */
+  program?: Located<string> & { unit?: Unit; script?: string };
+}
+
 export interface Unit {
   project: Project;
   name: string;
   kind: UnitKind;
   role: Role;
-  /** The file that stands for the unit: the one with its directives or its `main`. */
+  /** The file that stands for the unit: the one with its directives or its `main`. It need not exist. */
   file: string;
   at: Location;
   /** The one program or library of a project with no directives. */
   sole?: true;
+  /** Whether it comes from a `[unit.name]`. */
+  inConfig?: boolean;
   /** The output, without the platform's suffix. */
   out: string;
+  /** Whether an extension in `out` replaces that suffix. */
+  keepsExtension?: boolean;
+  /** Whether a shared library is an archive in `bin_dir` too. */
+  archived?: boolean;
   version?: string;
   sources: string[];
   sourceGlobs: Globs;
-  /** The sources that it excludes, and those that it names for other platforms. They are no common sources. */
+  /** The sources that it excludes, and those that it names under conditions that do not hold. They are no common sources. */
   excluded: string[];
   elsewhere: string[];
   inputs: string[];
@@ -55,14 +82,23 @@ export interface Unit {
   includeDirs: string[];
   cflags: string[];
   cxxflags: string[];
+  conlyflags: string[];
+  fileCflags: Map<string, string[]>;
   ldflags: string[];
   publicIncludeDirs: string[];
   publicCflags: string[];
   publicLdflags: string[];
+  interfaceCflags: string[];
+  /** All that it is built with. The public ones are among them. */
   packages: Located<string>[];
+  publicPackages: Located<string>[];
   postLink: string[];
   /** As written, with `{out}` for the output. */
   postLinkOutputs: Located<string>[];
+  test?: TestSettings;
+  install?: boolean;
+  /** `base` is the absolute folder that the globs start in. */
+  installFiles: (InstallFiles & { base: string; at: Location })[];
   static?: boolean;
   debug?: boolean;
   optimize?: boolean;
@@ -76,13 +112,27 @@ export interface Unit {
   problems: Problem[];
 }
 
+/** A file that `config_header` or `configure` asks for. */
+export interface ConfiguredFile {
+  path: string;
+  text: string;
+  template?: string;
+}
+
 export interface Project {
   /** Absolute. */
   root: string;
   /** `project_name`, else the folder's name. */
   name: string;
+  /** As it holds for this variant. */
   config: Config;
   settings: Settings;
+  conditions: Conditions;
+  /** Runs the checks, unless they have been run. */
+  answers: () => Map<string, Answer>;
+  configured: ConfiguredFile[];
+  /** The folder of those files, if there can be any. */
+  configuredDir?: string;
   units: Unit[];
   /** Sources that no unit claims, by the role of the programs that they are linked into. */
   common: Record<Role, string[]>;
@@ -108,11 +158,16 @@ export function newUnit(project: Project, fields: Pick<Unit, 'name' | 'kind' | '
     includeDirs: [],
     cflags: [],
     cxxflags: [],
+    conlyflags: [],
+    fileCflags: new Map(),
     ldflags: [],
     publicIncludeDirs: [],
     publicCflags: [],
     publicLdflags: [],
+    interfaceCflags: [],
     packages: [],
+    publicPackages: [],
+    installFiles: [],
     postLink: [],
     postLinkOutputs: [],
     wanted: { depends: [], link: [] },
@@ -128,6 +183,15 @@ export function isProgram(unit: Unit): boolean {
   return unit.kind === 'executable' || unit.kind === 'test';
 }
 
+/** Whether those that depend on it link it. */
+export function isLibrary(unit: Unit): boolean {
+  return !isProgram(unit) && unit.kind !== 'module';
+}
+
+export function hasOutput(unit: Unit): boolean {
+  return unit.kind !== 'headers' && !unit.test?.program;
+}
+
 /** Whether a whole-project build takes it. */
 export function isProduct(unit: Unit): boolean {
   return unit.role === 'src' && unit.kind !== 'test';
@@ -141,9 +205,17 @@ export function mainProgram(project: Project): Unit | undefined {
   return named(project.name) ?? named('tools/main') ?? programs[0];
 }
 
-/** The profiles that the config.ini of a project defines, or that of one which it uses. */
+/**
+ * The profiles that do more to a project than add Lana's own flags: those that it or one which it uses defines. Once a
+ * condition names a profile, any may.
+ */
 export function ownProfilesOf(project: Project): string[] {
-  return unique(postOrder([project], (one) => one.uses).flatMap(({ config }) => ownProfiles(config)));
+  return unique(
+    postOrder([project], (one) => one.uses).flatMap(({ config, conditions }) => [
+      ...ownProfiles(config),
+      ...(conditions.namesProfile ? BUILT_IN_PROFILES : []),
+    ]),
+  );
 }
 
 export function profileNamesOf(project: Project): string[] {

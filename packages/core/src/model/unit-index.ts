@@ -2,7 +2,7 @@ import { remember } from '../collections';
 import { basename, relative } from '../paths';
 import { LanaError } from '../problem';
 import { didYouMean } from '../text/nearest';
-import type { Project, Unit } from './project';
+import { isLibrary, type Project, type Unit } from './project';
 
 const LIBRARY_SUFFIX = /\.(?:so|a|dylib|dll)$/;
 
@@ -15,7 +15,14 @@ function indexOf(project: Project): Map<string, Unit[]>[] {
     for (const unit of project.units) {
       remember(full, unit.name, () => []).push(unit);
       const out = relative(project.settings.bin_dir, unit.out).replace(LIBRARY_SUFFIX, '');
-      for (const alias of new Set([basename(unit.name), unit.name.replaceAll('/', '-'), out, basename(out)])) {
+      const prefixed = project.settings.lib_prefix && isLibrary(unit) ? [`lib${basename(out)}`] : [];
+      for (const alias of new Set([
+        basename(unit.name),
+        unit.name.replaceAll('/', '-'),
+        out,
+        basename(out),
+        ...prefixed,
+      ])) {
         remember(short, alias, () => []).push(unit);
       }
     }
@@ -27,7 +34,7 @@ function indexOf(project: Project): Map<string, Unit[]>[] {
 export function findUnit(project: Project, name: string, fits: (unit: Unit) => boolean = () => true): Unit | undefined {
   for (const spelling of new Set([name, name.replace(LIBRARY_SUFFIX, '')])) {
     for (const [tier, index] of indexOf(project).entries()) {
-      const library = (unit: Unit): boolean => unit.kind === 'shared' || unit.kind === 'static';
+      const library = (unit: Unit): boolean => ['shared', 'static', 'module'].includes(unit.kind);
       const matches = (index.get(spelling) ?? []).filter((unit) => fits(unit) && (spelling === name || library(unit)));
       if (tier > 0 && matches.length > 1) {
         throw new LanaError(

@@ -1,42 +1,55 @@
+import { postOrder } from '../collections';
 import { CONFIG_FILE, readConfig, type Config } from '../config/config';
-import { resolveSettings, type Variant } from '../config/settings';
+import { nameKey, parseSetting, unknownOption } from '../config/declared';
+import { splitProfiles } from '../config/profiles';
+import type { Variant } from '../config/settings';
 import type { Disk } from '../disk/disk';
-import { basename, join } from '../paths';
+import { join } from '../paths';
 import { guarded } from '../problem';
 import { autoLink } from './auto-link';
-import { checkUnits } from './checks';
+import { configure } from './configured';
 import { breakCycles, groupArchives } from './cycles';
 import { discover } from './discover';
+import { examinedProject, type Examiner } from './examine';
+import { checkUnits } from './faults';
 import { ProjectFiles } from './files';
+import { LentProfiles } from './lent-profiles';
 import { resolveLinks } from './links';
 import type { Project } from './project';
 import { unquoteSettings } from './quoted';
 
-/** A project with its settings and no units yet. */
-export function emptyProject(root: string, config: Config, variant: Variant, env: NodeJS.ProcessEnv): Project {
-  const settings = resolveSettings(config, variant, env);
-  return {
-    root,
-    config,
-    settings,
-    name: settings.project_name ?? basename(root),
-    units: [],
-    common: { src: [], tests: [], examples: [] },
-    shaders: [],
-    uses: [],
-    problems: [...config.problems],
-  };
+export interface Surroundings {
+  /** Without one, no program is run, and every branch is taken of a condition that could go either way. */
+  examiner?: Examiner;
+  /** The profiles that projects lend. By default, those of the first project that is read, and of all that it uses. */
+  lent?: LentProfiles;
+}
+
+/** A profile may set the options of a used project too. */
+function checkOptionNames(project: Project): void {
+  const { layers, file } = project.config;
+  for (const { values, places } of layers.values()) {
+    if (!values.options || places.options?.file !== file) continue;
+    const declared = postOrder([project], (one) => one.uses).map(({ config }) => config.vocabulary);
+    for (const [name] of values.options.map(parseSetting))
+      if (!declared.some(({ options }) => options.has(nameKey(name))))
+        project.problems.push({ at: places.options, message: unknownOption(name, declared) });
+  }
 }
 
 /** Reads projects, each once, under one variant. Mistakes end up in `problems`; reading does not throw for them. */
 export class Workspace {
   private readonly projects = new Map<string, Project>();
+  private lent?: LentProfiles;
 
   constructor(
     readonly disk: Disk,
     readonly variant: Variant,
     readonly env: NodeJS.ProcessEnv,
-  ) {}
+    private readonly surroundings: Surroundings = {},
+  ) {
+    this.lent = surroundings.lent;
+  }
 
   /** The project in a folder, with all that it uses. `config` stands in for its config.ini. */
   project(root: string, config?: Config): Project {
@@ -56,10 +69,12 @@ export class Workspace {
           });
           continue;
         }
+        this.lent ??= new LentProfiles(this.disk, [[root, config]]);
         if (!this.projects.has(path)) added.push(this.declare(path, inherited));
         project.uses.push(this.project(path));
       }
     }
+    for (const project of added) checkOptionNames(project);
     for (const project of added) resolveLinks(this.disk, project);
     for (const project of added) {
       if (project.settings.auto_link) guarded(project.problems, () => autoLink(this.disk, project));
@@ -70,12 +85,15 @@ export class Workspace {
     return first;
   }
 
-  private declare(root: string, variant: Variant, config = readConfig(this.disk, `${root}/${CONFIG_FILE}`)): Project {
-    const project = emptyProject(root, config, variant, this.env);
+  private declare(root: string, variant: Variant, own = readConfig(this.disk, `${root}/${CONFIG_FILE}`)): Project {
+    const config = this.lent?.complete(root, own, splitProfiles(variant.stack ?? variant.profile)) ?? own;
+    const project = examinedProject(root, config, variant, this.env, this.surroundings.examiner);
     this.projects.set(root, project);
     unquoteSettings(this.disk, project);
     if (this.disk.isFolder(`${root}/include`)) project.includeDir = 'include';
-    guarded(project.problems, () => discover(new ProjectFiles(this.disk, project)));
+    const files = new ProjectFiles(this.disk, project);
+    configure(files, variant);
+    guarded(project.problems, () => discover(files));
     checkUnits(this.disk, project);
     return project;
   }

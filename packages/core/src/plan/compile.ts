@@ -26,8 +26,8 @@ export function compileSteps(
   const { project, inputs, verbose } = unit;
   const header = project.settings.pch;
   const byLanguage = new Map<Language, { driver: Driver; pch?: CompilePlan['pch'] }>();
-  const compilerOf = (language: Language): { driver: Driver; pch?: CompilePlan['pch'] } => {
-    const driver = driverFor(context, project, language, compileFlags(context, unit, language, problems));
+  const compilerOf = (language: Language, own?: string[]): { driver: Driver; pch?: CompilePlan['pch'] } => {
+    const driver = driverFor(context, project, language, compileFlags(context, unit, language, problems, own));
     if (!header || language !== 'c++') return { driver };
     if (header === 'auto') return { driver, pch: automatic };
     // A named header is part of the command, since a source may rely on it.
@@ -36,7 +36,10 @@ export function compileSteps(
   };
   return unit.sources.map((source) => {
     const language = languageOf(source) ?? 'c++';
-    const { driver, pch } = remember(byLanguage, language, () => compilerOf(language));
+    const own = unit.fileCflags.get(source);
+    const { driver, pch } = own
+      ? compilerOf(language, own)
+      : remember(byLanguage, language, () => compilerOf(language));
     const facts = guarded(problems, () => readSource(context.toolchain.disk, join(project.root, source)));
     const object = objectOf(folder, source);
     return new CompileStep(driver, { source, object, inputs, verbose, pch, transcoded: facts?.transcoded });

@@ -7,8 +7,8 @@ import { asArgument } from '../paths';
 import type { Problem } from '../problem';
 import type { Language } from '../sources/languages';
 import type { Driver } from '../toolchain/driver';
-import { packagesOf, type Context } from './context';
-import { publicFlags, rebaseFlags } from './passed-flags';
+import { packagesOf, publicPackagesOf, type Context } from './context';
+import { fromProviders, offeredCflags } from './passed-flags';
 import { linksStatically, rebase } from './usage';
 
 function modeFlags(unit: Unit): string[] {
@@ -69,51 +69,103 @@ function packageCflags(
   );
 }
 
+function ofLanguage({ cxxflags, conlyflags }: Pick<Unit, 'cxxflags' | 'conlyflags'>, language: Language): string[] {
+  return language === 'c++' ? cxxflags : language === 'c' ? conlyflags : [];
+}
+
+function fromEnvironment({ settings }: Project, language: Language): string[] {
+  return settings.fromEnvironment[language === 'c++' ? 'c++' : 'c'];
+}
+
+/** The flags of the environment and of config.ini. */
+export function globalCflags(project: Project, language: Language): string[] {
+  return [...fromEnvironment(project, language), ...project.settings.cflags, ...ofLanguage(project.settings, language)];
+}
+
 /** The `cflags` that reach a unit, in rising precedence. */
-export function userCflags(context: Context, unit: Unit, cxx: boolean): string[] {
-  const { settings } = unit.project;
+export function userCflags(context: Context, unit: Unit, language: Language): string[] {
   return [
-    ...settings.cflags,
-    ...(cxx ? settings.cxxflags : []),
-    ...publicFlags(context, unit, 'publicCflags'),
+    ...globalCflags(unit.project, language),
+    ...fromProviders(context, unit, offeredCflags),
+    ...unit.publicCflags,
     ...unit.cflags,
-    ...(cxx ? unit.cxxflags : []),
+    ...ofLanguage(unit, language),
   ];
 }
 
-export function compileFlags(context: Context, unit: Unit, language: Language, problems: Problem[]): string[] {
+/** The include folders that stand before a unit's flags, and those that follow them. */
+function includeFolders({ usage }: Context, unit: Unit): [first: string[], last: string[]] {
   const { project } = unit;
-  const providers = context.usage.providers(unit);
-  const given = context.toolchain.flags(project.root, userCflags(context, unit, language === 'c++'));
-  const hasStandard = given.options.some((option) => isStandardOf(language, option));
-  const folders = [
+  const providers = usage.providers(unit);
+  const owners = unique([project, ...providers.map((library) => library.project)]);
+  const of = (owner: Project, folder: string | undefined): string[] => (folder ? [rebase(owner, folder, project)] : []);
+  const first = unique([
+    ...of(project, project.configuredDir),
     ...unit.includeDirs,
     ...unit.publicIncludeDirs,
-    ...providers.flatMap((library) =>
-      library.publicIncludeDirs.map((folder) => rebase(library.project, folder, project)),
-    ),
+    ...providers.flatMap((library) => library.publicIncludeDirs.flatMap((folder) => of(library.project, folder))),
     ...project.settings.include_dirs,
+  ]);
+  const last = owners.flatMap((owner) => [...of(owner, owner.configuredDir), ...of(owner, owner.includeDir)]);
+  return [first, last.filter((folder) => !first.includes(folder))];
+}
+
+/**
+ * The project's own flags must beat the environment's. For most flags that means that they come later, but of two
+ * include folders the earlier wins. A mode that was chosen is the project's own too.
+ */
+function arranged(
+  context: Context,
+  unit: Unit,
+  language: Language,
+  words: string[],
+): { given: string[]; late: string[] } {
+  const { project } = unit;
+  const count = fromEnvironment(project, language).length;
+  if (count === 0) return { given: words, late: [] };
+  const theirs = context.toolchain.flags(project.root, words.slice(0, count));
+  const isFolder = ({ role, reader }: Option): boolean => role === 'include-dir' && reader !== 'assembler';
+  const chosen = project.settings.modeChosen || unit.debug !== undefined || unit.optimize !== undefined;
+  const isMode = ({ name, reader }: Option): boolean => chosen && name === '-O' && reader === 'compiler';
+  return {
+    given: [...theirs.without((option) => isFolder(option) || isMode(option)), ...words.slice(count)],
+    late: theirs.select(isFolder),
+  };
+}
+
+/** `own` are the flags of one source. */
+export function compileFlags(
+  context: Context,
+  unit: Unit,
+  language: Language,
+  problems: Problem[],
+  own: string[] = [],
+): string[] {
+  const { project, kind } = unit;
+  const { given: words, late } = arranged(context, unit, language, [...userCflags(context, unit, language), ...own]);
+  const given = context.toolchain.flags(project.root, words);
+  const hasStandard = given.options.some((option) => isStandardOf(language, option));
+  const isStatic = linksStatically(unit);
+  const packages = [
+    ...packagesOf(context, unit, isStatic, problems).cflags,
+    ...fromProviders(context, unit, (library) => publicPackagesOf(context, library, isStatic, problems).cflags),
   ];
-  const conventional = unique([project, ...providers.map((library) => library.project)]).flatMap((owner) =>
-    owner.includeDir ? rebase(owner, owner.includeDir, project) : [],
+  const [first, last] = includeFolders(context, unit).map((folders) =>
+    folders.map((folder) => `-I${asArgument(folder)}`),
   );
-  // A headers unit has nothing private: its packages are for those that include it.
-  const packages = [unit, ...providers.filter((library) => library.kind === 'headers')].flatMap((owner) =>
-    rebaseFlags(context, owner.project, packagesOf(context, owner, linksStatically(unit), problems).cflags, project),
-  );
-  const include = (folder: string): string => `-I${asArgument(folder)}`;
   // A static library may end up inside a shared one.
-  const pic = (unit.kind === 'shared' || unit.kind === 'static') && project.settings.platform !== 'windows';
+  const pic = (kind === 'shared' || kind === 'static' || kind === 'module') && project.settings.platform !== 'windows';
   return [
     ...modeFlags(unit),
     '-Wall',
     '-Wextra',
     ...(language === 'c++' && !hasStandard ? ['-std=c++17'] : []),
     ...(pic ? ['-fPIC'] : []),
-    ...unique(folders).map(include),
+    ...(first ?? []),
     ...given.without((option) => !suits(language, option)),
     ...packageCflags(context, project, packages, language, hasStandard),
-    ...conventional.filter((folder) => !folders.includes(folder)).map(include),
+    ...(last ?? []),
+    ...late,
   ];
 }
 

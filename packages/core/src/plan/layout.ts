@@ -1,8 +1,9 @@
 // Where things go inside `build_dir`. Each task has a folder of its own, named by a suffix that `clean` knows.
+import { archivePathOf } from '../model/outputs';
 import type { Project, Role, Unit } from '../model/project';
 import { join } from '../paths';
 
-export const TASK_FOLDER = /\.(?:objects|common|link|lint|receipts)$/;
+export const TASK_FOLDER = /\.(?:objects|common|link|lint|receipts|configured)$/;
 
 function inProfile({ settings }: Project, name: string): string {
   return join(settings.build_dir, `${settings.profile}/${name}`);
@@ -29,6 +30,11 @@ export function stateFolder({ settings }: Pick<Project, 'settings'>): string {
   return join(settings.build_dir, '.lana');
 }
 
+/** Absolute. */
+export function locksOf(project: Project): string {
+  return join(project.root, `${stateFolder(project)}/locks`);
+}
+
 /** A source's place inside a task's folder. `..` becomes `_`, so names made of underscores get one more. */
 export function mirrored(folder: string, source: string): string {
   if (!/(?:^|\/)(?:_|\.\.)|^\/|:/.test(source)) return `${folder}/${source}`;
@@ -43,9 +49,9 @@ export function interfaceOf(unit: Unit): string {
   return `${unitFolder(unit, 'link')}/exports.interface`;
 }
 
-/** A shared library's objects as an archive, for static programs. */
+/** A library's objects as an archive. One that is only shared has this for static programs alone. */
 export function archiveOf(unit: Unit): string {
-  return `${unitFolder(unit, 'link')}/static.a`;
+  return unit.kind === 'static' || unit.archived ? archivePathOf(unit) : `${unitFolder(unit, 'link')}/static.a`;
 }
 
 /** A program that counts what it runs writes the counts beside its objects. They are the user's, and no output. */

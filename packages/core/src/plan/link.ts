@@ -1,26 +1,30 @@
-import { groupBy } from '../collections';
+import { unique } from '../collections';
 import { toLinker, type Flags } from '../flags/flags';
 import { artifactOf } from '../model/outputs';
-import { isProgram, type Unit } from '../model/project';
+import { hasOutput, isProgram, type Unit } from '../model/project';
 import { asArgument, dirname, join, withoutExtension } from '../paths';
 import type { Problem } from '../problem';
-import { languageOf } from '../sources/languages';
+import { languageOf, type Language } from '../sources/languages';
 import { ArchiveStep } from '../steps/archive';
 import type { CompileStep } from '../steps/compile';
 import { filesWrittenBy } from '../steps/flag-files';
 import { LinkStep } from '../steps/link';
-import { packagesOf, type Context } from './context';
+import { packagesOf, publicPackagesOf, type Context } from './context';
 import { asGroup, externalLibraries, externalWords, keepWhole, namesArchive, searchFolders } from './externals';
 import { driverFor, userCflags } from './flags';
-import { archiveOf, interfaceOf, unitFolder } from './layout';
-import { neededByArchives, publicFlags, rebaseFlags } from './passed-flags';
+import { interfaceOf, unitFolder } from './layout';
+import { linkLibraries, type LinkLibraries } from './link-libraries';
+import { fromProviders, neededByArchives, rebaseFlags } from './passed-flags';
 import { runPathFlags } from './run-paths';
-import { asksForStatic, linkOrder, linksStatically, rebase } from './usage';
+import { loadedUnits } from './start';
+import { asksForStatic, linksStatically, modulesOf, rebase } from './usage';
 
 function kindFlags(unit: Unit, soname: string, given: Flags): string[] {
   const { platform } = unit.project.settings;
   const reproducible = platform === 'windows' ? ['-Wl,--no-insert-timestamp'] : [];
   const staticFlag = given.all('static').some(({ name }) => name === '-static-pie') ? '-static-pie' : '-static';
+  if (unit.kind === 'module')
+    return platform === 'macos' ? ['-bundle', '-Wl,-undefined,dynamic_lookup'] : ['-shared', ...reproducible];
   if (unit.kind !== 'shared')
     return [...(linksStatically(unit) && platform !== 'macos' ? [staticFlag] : []), ...reproducible];
   if (platform === 'macos') return ['-dynamiclib', ...toLinker('-install_name', `@rpath/${soname}`)];
@@ -31,15 +35,6 @@ function linkerFlags({ toolchain }: Context, { project }: Unit, given: Flags): s
   if (project.settings.linker) return [`-fuse-ld=${project.settings.linker}`];
   const linker = given.has('linker') ? undefined : toolchain.hiddenLinker(project);
   return linker ? [`--ld-path=${linker}`] : [];
-}
-
-/** The project libraries on a unit's link line. */
-function linkedLibraries(unit: Unit, ldflags: Flags): Unit[] {
-  const { settings } = unit.project;
-  // An ELF library may leave symbols to be found at load time. Stopping at its direct dependencies keeps the
-  // commands of a long chain short.
-  const shallow = unit.kind === 'shared' && settings.platform === 'linux' && !ldflags.has('no-undefined');
-  return linkOrder(unit, (library) => !shallow || library.kind !== 'shared');
 }
 
 /**
@@ -57,22 +52,14 @@ function neededModes(ldflags: Flags): string[] {
   return modes;
 }
 
-function checkLoadNames(unit: Unit, shared: Unit[], problems: Problem[]): void {
-  for (const [soname, twins] of groupBy(shared, (library) => artifactOf(library).soname)) {
-    if (twins.length < 2) continue;
-    const names = twins.map((library) => `${library.project.name}:${library.name}`).join(' and ');
-    problems.push({
-      at: unit.at,
-      message: `${names} are both loaded as ${soname}. Give one another name with out(...).`,
-    });
-  }
-}
-
 /** The project's programs that a unit's `post-link` commands may run, with the libraries that those load. */
 export function postLinkTools(unit: Unit): string[] {
-  const programs = unit.postLink.length > 0 ? unit.dependencies.map((edge) => edge.unit).filter(isProgram) : [];
+  const programs =
+    unit.postLink.length > 0
+      ? unit.dependencies.map((edge) => edge.unit).filter((one) => isProgram(one) && hasOutput(one))
+      : [];
   return programs
-    .flatMap((program) => [program, ...linkOrder(program).filter((library) => library.kind === 'shared')])
+    .flatMap((program) => [program, ...loadedUnits(program)])
     .map((tool) => rebase(tool.project, artifactOf(tool).file, unit.project));
 }
 
@@ -82,18 +69,64 @@ export function archiveStep({ toolchain }: Context, unit: Unit, objects: string[
   return new ArchiveStep({ unit, archiver, objects, output, depfile, tools: postLinkTools(unit) });
 }
 
-/** The libraries of a link, as a group where their order may not do. `members` are the words for `libraries`. */
-function grouped(
-  context: Context,
-  { project }: Unit,
-  line: { libraries: Unit[]; members: string[]; others: Flags },
-): string[] {
-  const { libraries, members, others } = line;
-  const cyclic = libraries.some((library) => library.peers.length > 0);
+/** The libraries of a link, as a group where their order may not do. */
+function grouped(context: Context, { project }: Unit, { all, words }: LinkLibraries, others: Flags): string[] {
+  const cyclic = all.some((library) => library.peers.length > 0);
   // Groups cannot be nested.
-  if (others.has('group')) return [...(cyclic ? asGroup(project, members) : members), ...others.words];
-  const all = [...members, ...others.words];
-  return cyclic || namesArchive(context, project, others) ? asGroup(project, all) : all;
+  if (others.has('group')) return [...(cyclic ? asGroup(project, words) : words), ...others.words];
+  const line = [...words, ...others.words];
+  return cyclic || namesArchive(context, project, others) ? asGroup(project, line) : line;
+}
+
+/** The link flags of a unit and of its archives, and then the words for the libraries that no unit builds. */
+function outsideWords(
+  context: Context,
+  unit: Unit,
+  given: Flags,
+  { archives }: LinkLibraries,
+  problems: Problem[],
+): { ldflags: string[]; searches: string[] } {
+  const { project } = unit;
+  const isStatic = linksStatically(unit);
+  // Whether a link is static is settled by now, and a shared library's never is.
+  const own = given.without(asksForStatic);
+  const owners = [unit, ...archives];
+  const externals = externalLibraries(owners, project);
+  const present = [
+    ...own,
+    ...externals.flatMap(({ argument, isFile, whole }) =>
+      whole ? keepWhole(project, argument) : isFile ? argument : [],
+    ),
+  ];
+  const passed = context.toolchain.flags(project.root, neededByArchives(context, archives, project, present));
+  const ldflags = [...own, ...passed.without(({ role }) => isStatic && role === 'dynamic')];
+  const folders = searchFolders(owners, project);
+  const named = context.toolchain.flags(project.root, ldflags).values('library-dir');
+  const offering = context.usage
+    .providers(unit)
+    .filter((one) => one.publicPackages.length > 0 && !archives.includes(one));
+  const packages = [
+    ...owners.map((owner) => [owner, packagesOf(context, owner, isStatic, problems)] as const),
+    ...offering.map((owner) => [owner, publicPackagesOf(context, owner, isStatic, problems)] as const),
+  ];
+  const searches = [
+    ...folders.map((folder) => `-L${asArgument(folder)}`),
+    ...externalWords(context, project, [...named, ...folders], externals),
+    ...packages.flatMap(([owner, { libs }]) => rebaseFlags(context, owner.project, libs, project)),
+  ];
+  return { ldflags, searches };
+}
+
+/** The compile flags that the link needs too. `sources` are all that its code was compiled from. */
+function fromCompiles(context: Context, unit: Unit, language: Language, sources: string[]): string[] {
+  const needed = (words: string[], steering: boolean): string[] =>
+    context.toolchain
+      .flags(unit.project.root, words)
+      .select(({ links, reader, steers }) => links === true && reader === 'compiler' && (steering || !steers));
+  const own = needed(userCflags(context, unit, language), true);
+  const hasC = language === 'c++' && sources.some((source) => languageOf(source) === 'c');
+  const others = [...(hasC ? userCflags(context, unit, 'c') : []), ...[...unit.fileCflags.values()].flat()];
+  return [...own, ...unique(needed(others, false)).filter((word) => !own.includes(word) && !word.startsWith('-fno-'))];
 }
 
 /** The steps of other tasks that a link must know. */
@@ -112,84 +145,43 @@ export function linkStep(
   problems: Problem[],
 ): LinkStep {
   const { project } = unit;
-  const { settings } = project;
   const artifact = artifactOf(unit);
   const isStatic = linksStatically(unit);
   const given = context.toolchain.flags(project.root, [
-    ...settings.ldflags,
-    ...publicFlags(context, unit, 'publicLdflags'),
+    ...project.settings.ldflags,
+    ...fromProviders(context, unit, (library) => library.publicLdflags),
+    ...unit.publicLdflags,
     ...unit.ldflags,
   ]);
-  // Whether a link is static is settled by now, and a shared library's never is.
-  const own = given.without(asksForStatic);
-  const libraries = linkedLibraries(unit, given);
-  const loaded = (library: Unit): boolean => library.kind === 'shared' && !isStatic;
-  const shared = libraries.filter(loaded);
-  checkLoadNames(unit, unit.kind === 'shared' ? [unit, ...shared] : shared, problems);
+  const libraries = linkLibraries(unit, given, problems);
+  const { shared, archives } = libraries;
+  const { ldflags, searches } = outsideWords(context, unit, given, libraries, problems);
+  const others = context.toolchain.flags(project.root, [...ldflags, ...searches]);
+  // With a module's folder on the run path, `dlopen` finds it by its name alone.
+  const modules = [unit, ...archives].flatMap(modulesOf);
+  const folders = [...shared, ...modules].map((one) => dirname(rebase(one.project, artifactOf(one).file, project)));
+  const runFlags = isStatic ? [] : runPathFlags(context, unit, artifact.file, folders, others, problems);
 
-  // A whole archive goes into the nearest shared library or program only, or its initialisers would run twice.
-  const absorbed = [unit, ...linkOrder(unit, (library) => !loaded(library)).filter((library) => !loaded(library))];
-  const whole = new Set(
-    absorbed.flatMap((owner) => owner.dependencies.filter((edge) => edge.whole).map((edge) => edge.unit)),
-  );
-  const built = [...objects, ...postLinkTools(unit)];
-  const members = libraries.flatMap((library) => {
-    if (library.kind === 'headers') return [];
-    const here = (path: string): string => rebase(library.project, path, project);
-    const file = here(library.kind === 'shared' && isStatic ? archiveOf(library) : artifactOf(library).file);
-    built.push(loaded(library) ? here(interfaceOf(library)) : file);
-    return whole.has(library) && !loaded(library) ? keepWhole(project, asArgument(file)) : asArgument(file);
-  });
-
-  const archives = libraries.filter((library) => !loaded(library));
-  const owners = [unit, ...archives];
-  const externals = externalLibraries(owners, project);
-  const present = [
-    ...own,
-    ...externals.flatMap(({ argument, isFile, whole }) =>
-      whole ? keepWhole(project, argument) : isFile ? argument : [],
-    ),
-  ];
-  const passed = context.toolchain.flags(project.root, neededByArchives(context, archives, project, present));
-  const ldflags = [...own, ...passed.without(({ role }) => isStatic && role === 'dynamic')];
-  const folders = searchFolders(owners, project);
-  const searches = [
-    ...folders.map((folder) => `-L${asArgument(folder)}`),
-    ...externalWords(
-      context,
-      project,
-      [...context.toolchain.flags(project.root, ldflags).values('library-dir'), ...folders],
-      externals,
-    ),
-    ...owners.flatMap((owner) =>
-      rebaseFlags(context, owner.project, packagesOf(context, owner, isStatic, problems).libs, project),
-    ),
-  ];
-  const ofUnits = shared.map((library) => dirname(rebase(library.project, artifactOf(library).file, project)));
-  const ofOthers = context.toolchain.flags(project.root, [...ldflags, ...searches]);
-  const runFlags = isStatic ? [] : runPathFlags(context, unit, artifact.file, ofUnits, ofOthers, problems);
-
-  const sources = [...objects.map(withoutExtension), ...libraries.flatMap((library) => library.sources)];
+  const sources = [...objects.map(withoutExtension), ...libraries.all.flatMap((library) => library.sources)];
   const language = sources.some((source) => (languageOf(source) ?? 'c++') === 'c++') ? 'c++' : 'c';
-  const cflags = context.toolchain.flags(project.root, userCflags(context, unit, language === 'c++'));
   const leading = [
     ...kindFlags(unit, artifact.soname, given),
     ...linkerFlags(context, unit, given),
-    ...cflags.select(({ links, reader }) => links === true && reader === 'compiler'),
+    ...fromCompiles(context, unit, language, sources),
   ];
   const driver = driverFor(context, project, language, [...leading, ...ldflags]);
   // ldflags follow the objects and archives, so that a -l among them serves both.
   return new LinkStep({
     unit,
     driver,
-    built,
+    built: [...objects, ...postLinkTools(unit), ...libraries.built],
     shared: shared.flatMap((library) => {
       const { file, links } = artifactOf(library);
       return [file, ...links].map((path) => join(library.project.root, path));
     }),
     // Only a program's link looks at the libraries that its libraries need.
     loaded: () => (isProgram(unit) ? shared.map(linkOf) : []),
-    compiles: () => ltoCompilesOf(owners.slice(1)),
+    compiles: () => ltoCompilesOf(archives),
     flagOutputs: filesWrittenBy(driver.parsed, artifact.file, (path) =>
       context.toolchain.disk.isFolder(join(project.root, path)),
     ),
@@ -200,7 +192,7 @@ export function linkStep(
       asArgument(artifact.file),
       ...objects.map(asArgument),
       ...neededModes(given),
-      ...grouped(context, unit, { libraries, members, others: ofOthers }),
+      ...grouped(context, unit, libraries, others),
       ...runFlags,
     ],
     // GNU ld also looks along the run path, for the libraries that a prebuilt one needs.

@@ -1,31 +1,34 @@
 // Flags that one unit writes and another's command holds.
+import { unique } from '../collections';
 import type { Option } from '../flags/flags';
-import { HEADER_FOLDERS, type OptionRole } from '../flags/options';
+import { withPathsMoved } from '../flags/rebase';
 import type { Project, Unit } from '../model/project';
-import { isAbsolute, join } from '../paths';
-import { IN_SYSROOT } from '../sources/search-path';
+import { join } from '../paths';
 import type { Context } from './context';
 import { rebase } from './usage';
-
-const FOLDERS: OptionRole[] = [...HEADER_FOLDERS, 'library-dir', 'sysroot'];
-/** These may also be names that a tool looks for along its own search path. */
-const FILES: OptionRole[] = ['forced-include', 'input', 'script', 'operand'];
 
 /** Flags of `owner`'s, with their paths as `reader` must write them. */
 export function rebaseFlags({ toolchain }: Context, owner: Project, words: string[], reader: Project): string[] {
   if (owner === reader || words.length === 0) return words;
-  return toolchain.flags(owner.root, words).options.flatMap(({ role, value, words: own }) => {
-    const isPath = FOLDERS.includes(role) || (FILES.includes(role) && toolchain.disk.holds(join(owner.root, value)));
-    if (!isPath || !value || isAbsolute(value) || IN_SYSROOT.test(value)) return own;
-    return own.with(-1, (own.at(-1) ?? '').slice(0, -value.length) + rebase(owner, value, reader));
-  });
+  const isFile = (path: string): boolean => toolchain.disk.holds(join(owner.root, path));
+  return withPathsMoved(toolchain.flags(owner.root, words), isFile, (path) => rebase(owner, path, reader));
 }
 
-/** The public flags of the libraries that a unit reaches, then its own. */
-export function publicFlags(context: Context, unit: Unit, which: 'publicCflags' | 'publicLdflags'): string[] {
-  return [...context.usage.providers(unit), unit].flatMap((owner) =>
-    rebaseFlags(context, owner.project, owner[which], unit.project),
-  );
+/** The compile flags that a library's dependents get. */
+export function offeredCflags({ publicCflags, interfaceCflags }: Unit): string[] {
+  return [...publicCflags, ...interfaceCflags];
+}
+
+/** What the libraries that a unit reaches offer it, as it must write that. */
+export function fromProviders(context: Context, unit: Unit, offered: (library: Unit) => string[]): string[] {
+  return context.usage
+    .providers(unit)
+    .flatMap((owner) => rebaseFlags(context, owner.project, offered(owner), unit.project));
+}
+
+/** All of a unit's own compile flags, whichever source gets them. */
+export function everyCflag({ cflags, cxxflags, conlyflags, fileCflags }: Unit): string[] {
+  return [...cflags, ...cxxflags, ...conlyflags, ...unique(fileCflags.values()).flat()];
 }
 
 /** Whether a link flag is about the code that is linked, and not about the file that the link makes. */
@@ -49,7 +52,12 @@ export function neededByArchive(context: Context, library: Unit, reader: Project
   const { toolchain } = context;
   // The reader has the global flags of its own project already.
   const global = project === reader ? undefined : project.settings;
-  const cflags = [...(global?.cflags ?? []), ...(global?.cxxflags ?? []), ...library.cflags, ...library.cxxflags];
+  const cflags = [
+    ...(global?.cflags ?? []),
+    ...(global?.cxxflags ?? []),
+    ...(global?.conlyflags ?? []),
+    ...everyCflag(library),
+  ];
   const ldflags = [...(global?.ldflags ?? []), ...library.ldflags];
   if (cflags.length + ldflags.length === 0) return [];
   const runtimes = toolchain

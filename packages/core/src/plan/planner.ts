@@ -1,24 +1,26 @@
 import { groupBy, postOrder, remember, unique } from '../collections';
-import { artifactOf } from '../model/outputs';
-import { isProduct, isProgram, newUnit, ROLES, type Project, type Role, type Unit } from '../model/project';
+import { hasOutput, isProduct, isProgram, newUnit, ROLES, type Project, type Role, type Unit } from '../model/project';
 import { isError, type Problem } from '../problem';
 import type { CompileStep } from '../steps/compile';
 import type { LinkStep } from '../steps/link';
 import type { Prerequisite, Step } from '../steps/step';
 import type { Toolchain } from '../toolchain/toolchain';
-import { lintSteps, testStep } from './checks';
 import { compileSteps, objectOf } from './compile';
-import type { Context } from './context';
+import { newContext, type Context } from './context';
+import { globalCflags } from './flags';
 import { archiveOf, commonFolder, commonLintFolder, shadersFolder, unitFolder } from './layout';
 import { archiveStep, linkStep, type Neighbours } from './link';
+import { lintSteps } from './lint';
+import { everyCflag, offeredCflags } from './passed-flags';
 import { automaticHeaders } from './pch';
 import { shaderSteps } from './shaders';
 import type { Task } from './task';
-import { librariesOf, linksStatically, Usage } from './usage';
+import { testStep } from './test';
+import { librariesOf, linksStatically } from './usage';
 
 /** The roles whose common sources are linked into a unit. */
 export function commonRoles(unit: Unit): Role[] {
-  return isProgram(unit) ? unique<Role>(['src', unit.role]) : [];
+  return isProgram(unit) && hasOutput(unit) ? unique<Role>(['src', unit.role]) : [];
 }
 
 /** Turns the model into tasks, each when it is first asked for. */
@@ -35,7 +37,7 @@ export class Planner {
     toolchain: Toolchain,
     private readonly projects: readonly Project[],
   ) {
-    this.context = { toolchain, usage: new Usage(), drivers: new Map() };
+    this.context = newContext(toolchain);
   }
 
   compile(unit: Unit, folder: string = unitFolder(unit, 'objects')): Task<CompileStep> {
@@ -79,9 +81,8 @@ export class Planner {
             : [],
       };
       const steps: Step[] = [];
-      if (unit.kind === 'static') steps.push(archiveStep(this.context, unit, own, artifactOf(unit).file));
-      else if (unit.kind !== 'headers')
-        steps.push(linkStep(this.context, unit, [...own, ...common], neighbours, problems));
+      if (unit.kind === 'static') steps.push(archiveStep(this.context, unit, own, archiveOf(unit)));
+      else if (hasOutput(unit)) steps.push(linkStep(this.context, unit, [...own, ...common], neighbours, problems));
       if (unit.kind === 'shared' && this.needsArchive(unit))
         steps.push(archiveStep(this.context, unit, own, archiveOf(unit)));
       return {
@@ -107,10 +108,11 @@ export class Planner {
     }));
   }
 
-  test(unit: Unit): Task {
-    return this.task(unit, 'test', () => ({
+  /** `args` follow the test's own. */
+  test(unit: Unit, args: string[] = []): Task {
+    return this.task(unit, 'test', (problems) => ({
       kind: 'test',
-      steps: [testStep(this.context, unit)],
+      steps: [testStep(this.context, unit, args, problems)],
       needs: () => [this.link(unit)],
     }));
   }
@@ -170,12 +172,17 @@ export class Planner {
   }
 
   private mayUseLto(): boolean {
-    return (this.lto ??= this.projects.some(({ root, settings, units }) => {
-      const { compiler, c_compiler, cflags, cxxflags } = settings;
-      const own = units.flatMap((unit) => [...unit.cflags, ...unit.cxxflags, ...unit.publicCflags]);
-      return this.context.toolchain
-        .flags(root, [...compiler.words, ...c_compiler.words, ...cflags, ...cxxflags, ...own])
-        .has('lto');
+    return (this.lto ??= this.projects.some((project) => {
+      const { root, settings, units } = project;
+      const { compiler, c_compiler } = settings;
+      const global = [
+        ...compiler.words,
+        ...c_compiler.words,
+        ...globalCflags(project, 'c'),
+        ...globalCflags(project, 'c++'),
+      ];
+      const own = units.flatMap((unit) => [...everyCflag(unit), ...offeredCflags(unit)]);
+      return this.context.toolchain.flags(root, [...global, ...own]).has('lto');
     }));
   }
 
@@ -185,7 +192,7 @@ export class Planner {
       const programs = this.projects.flatMap((owner) => owner.units.filter(linksStatically));
       return new Set(postOrder(programs, librariesOf));
     });
-    return project.settings.static_link || linked.has(library);
+    return library.archived === true || project.settings.static_link || linked.has(library);
   }
 
   private task<S extends Step>(

@@ -1,11 +1,12 @@
 // Whatever links must also run, from any folder: the flags that let a loader find an output's libraries.
 import { unique } from '../collections';
 import { toLinker, type Flags } from '../flags/flags';
+import { IN_SYSROOT } from '../flags/options';
 import { isBuilt } from '../model/files';
 import type { Project, Unit } from '../model/project';
 import { basename, dirname, isAbsolute, isInside, join, relative } from '../paths';
 import type { Problem } from '../problem';
-import { IN_SYSROOT, pathList } from '../sources/search-path';
+import { pathList } from '../sources/search-path';
 import type { Context } from './context';
 import { findLibrary, isSharedLibrary } from './externals';
 

@@ -1,7 +1,7 @@
 // What a library passes on to those that depend on it.
 import { postOrder, unique } from '../collections';
 import { Flags, type Option } from '../flags/flags';
-import { isProgram, type Project, type Unit } from '../model/project';
+import { isLibrary, isProgram, type Project, type Unit } from '../model/project';
 import { isAbsolute, join, relative } from '../paths';
 
 /** A path of `owner`'s, as `reader` must write it. */
@@ -21,7 +21,11 @@ export function linksStatically(unit: Unit): boolean {
 }
 
 export function librariesOf(unit: Unit): Unit[] {
-  return unit.dependencies.map((dependency) => dependency.unit).filter((other) => !isProgram(other));
+  return unit.dependencies.map((dependency) => dependency.unit).filter(isLibrary);
+}
+
+export function modulesOf(unit: Unit): Unit[] {
+  return unit.dependencies.map((dependency) => dependency.unit).filter((other) => other.kind === 'module');
 }
 
 /** The libraries that a unit reaches, each before those that it depends on: the order that a linker needs. */
@@ -31,8 +35,11 @@ export function linkOrder(unit: Unit, enter: (library: Unit) => boolean = () => 
 }
 
 function offersSomething(library: Unit): boolean {
-  const { publicIncludeDirs, publicCflags, publicLdflags, kind } = library;
-  return kind === 'headers' || publicIncludeDirs.length + publicCflags.length + publicLdflags.length > 0;
+  const { publicIncludeDirs, publicCflags, publicLdflags, interfaceCflags, publicPackages, kind } = library;
+  return (
+    kind === 'headers' ||
+    [publicIncludeDirs, publicCflags, publicLdflags, interfaceCflags, publicPackages].some((list) => list.length > 0)
+  );
 }
 
 /** Finds the libraries whose public settings reach a unit, in time that is linear for a plain chain. */

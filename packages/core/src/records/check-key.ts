@@ -66,7 +66,11 @@ export function checkKeys(check: KeyCheck, { steps }: Task, keys: readonly Key[]
   );
   // A file that an unknown flag names is in the key, and may have turned out to be one that the step writes.
   const written = new Set(
-    steps.flatMap((step) => records.store.get(step.output)?.outputs.facts.map(([path]) => step.at(path)) ?? []),
+    steps.flatMap((step) =>
+      step.alwaysRuns
+        ? step.mayWrite()
+        : (records.store.get(step.output)?.outputs.facts.map(([path]) => step.at(path)) ?? []),
+    ),
   );
   for (const [file, hash] of files) {
     if (!written.has(file) && (toolchain.disk.hash(file) ?? null) !== hash)

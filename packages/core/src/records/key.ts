@@ -32,8 +32,9 @@ export function keyName(workspaceRoot: string, path: string): string {
 
 /** The built-in profiles add flags after the global ones, so the digest tells those from a unit's own. */
 export function commandsDigest({ project, steps }: Task): string {
+  const { cflags, fromEnvironment } = project.settings;
   const commands = steps.map((step) => [commandOf(step), step.outputs(), step.verbose]);
-  return digest(JSON.stringify([project.settings.cflags, commands]));
+  return digest(JSON.stringify([cflags, fromEnvironment, commands]));
 }
 
 export function toolsOf(toolchain: Toolchain, { steps }: Task): string[] {

@@ -1,12 +1,16 @@
 // From a request to a project that is ready to plan.
+import { CompilerExaminer } from '../checks/examiner';
+import { postOrder } from '../collections';
 import { CONFIG_FILE, readConfig, type Config, type UnitEntry } from '../config/config';
-import { profileNames, type Variant } from '../config/settings';
+import { nameKey, parseSetting, unknownOption } from '../config/declared';
+import { checkProfile } from '../config/profiles';
+import type { Variant } from '../config/settings';
 import { Disk } from '../disk/disk';
+import { emptyProject } from '../model/examine';
 import type { Project } from '../model/project';
-import { emptyProject, Workspace } from '../model/workspace';
+import { Workspace } from '../model/workspace';
 import { join } from '../paths';
 import { LanaError } from '../problem';
-import { didYouMean } from '../text/nearest';
 import { Session } from './session';
 
 /** Which project, and how to read it. Paths are absolute. */
@@ -17,12 +21,6 @@ export interface Request {
   entries?: { shared_libs: UnitEntry[]; tools: UnitEntry[] };
   variant: Variant;
   env: NodeJS.ProcessEnv;
-}
-
-export function checkProfile(config: Config, profile: string | undefined): void {
-  const names = profileNames(config);
-  if (profile === undefined || names.includes(profile)) return;
-  throw new LanaError(`Unknown profile: ${profile}${didYouMean(profile, names, `. Choose from ${names.join(', ')}.`)}`);
 }
 
 function configOf(disk: Disk, { root, configFile, entries, variant }: Request): Config {
@@ -49,7 +47,18 @@ export interface Opened {
   session: Session;
 }
 
-export function openProject(request: Request, disk: Disk): Opened {
-  const project = new Workspace(disk, request.variant, request.env).project(request.root, configOf(disk, request));
-  return { project, session: new Session(disk, request.env, [project]) };
+/** Throws unless each of the options that a run sets is declared by one of the projects, or one that they use. */
+export function checkOptions(projects: readonly Project[], { overrides }: Variant): void {
+  const declared = postOrder(projects, ({ uses }) => uses).map(({ config }) => config.vocabulary);
+  for (const [name] of overrides?.options?.map(parseSetting) ?? [])
+    if (!declared.some(({ options }) => options.has(nameKey(name)))) throw new LanaError(unknownOption(name, declared));
+}
+
+/** With `everyBranch`, no compiler is asked, and the project has all that it can have under any. */
+export function openProject(request: Request, disk: Disk, everyBranch = false): Opened {
+  const { root, variant, env } = request;
+  const examiner = everyBranch ? undefined : new CompilerExaminer(disk, env);
+  const project = new Workspace(disk, variant, env, { examiner }).project(root, configOf(disk, request));
+  checkOptions([project], variant);
+  return { project, session: new Session(disk, env, [project]) };
 }

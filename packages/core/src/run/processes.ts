@@ -14,6 +14,8 @@ export interface ProcessOptions {
   shell?: boolean;
   /** Whether what it started and left running is stopped when it exits. */
   stopsChildren?: boolean;
+  /** For `runProcess`: the seconds after which it is stopped. */
+  timeout?: number;
 }
 
 const GRACE_MILLISECONDS = 2000;
@@ -60,6 +62,8 @@ export function failureOf(
 export interface Ending {
   failure?: string;
   missing: boolean;
+  /** Whether it had been told to stop. */
+  stopped?: boolean;
 }
 
 type Stdio = ['ignore' | 'pipe', 'pipe' | number, 'pipe' | number];
@@ -86,7 +90,9 @@ async function spawn(
   const name = shell ? `"${program}"` : program;
   // The promise of execa would also wait for every process that has inherited the output.
   const exited = new Promise<Ending>((resolve) => {
-    child.once('exit', (code, killer) => resolve({ missing: false, failure: failureOf(name, code, killer) }));
+    child.once('exit', (code, killer) =>
+      resolve({ missing: false, stopped: signal.aborted, failure: failureOf(name, code, killer) }),
+    );
     void child.then(({ code }) => {
       const missing = code === 'ENOENT';
       resolve({ missing, failure: missing ? `${name} not found` : `${name} could not start: ${code}` });
@@ -133,7 +139,11 @@ export async function streamProcess(
 /** Runs a command until it exits, and collects what it prints. */
 export async function runProcess(command: readonly string[], options: ProcessOptions): Promise<Exit> {
   const output = new OutputBuffer();
-  const { failure } = await streamProcess(command, options, (chunk) => output.add(chunk));
+  const limit = options.timeout ? AbortSignal.timeout(Math.ceil(options.timeout * 1000)) : undefined;
+  const signal = limit ? AbortSignal.any([options.signal, limit]) : options.signal;
+  const ending = await streamProcess(command, { ...options, signal }, (chunk) => output.add(chunk));
+  const failure =
+    ending.stopped && limit?.aborted ? `${command[0]} timed out after ${options.timeout} s` : ending.failure;
   return { ok: !failure, output: output.text(), failure };
 }
 

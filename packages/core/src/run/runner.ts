@@ -1,11 +1,11 @@
 import { availableParallelism } from 'node:os';
 import { setMaxListeners } from 'node:events';
 import { postOrder, remember, unique } from '../collections';
-import { join } from '../paths';
-import { stateFolder } from '../plan/layout';
+import { locksOf } from '../plan/layout';
 import type { Task } from '../plan/task';
 import { asProblem, guarded, isError, type Problem } from '../problem';
 import type { Prerequisite, Step } from '../steps/step';
+import { outdatedFiles, writeConfigured } from './configured-files';
 import { relocate } from './diagnostics';
 import { JobPool } from './job-pool';
 import { lock } from './lock';
@@ -82,11 +82,15 @@ class Runner {
     const releases: (() => void)[] = [];
     try {
       // Always in one order, so that two runs cannot each hold what the other waits for.
-      const folders = unique(this.order.map(({ project }) => project)).map((project) =>
-        join(project.root, `${stateFolder(project)}/locks`),
-      );
-      for (const folder of dryRun ? [] : unique(folders).sort())
+      const projects = unique(this.order.map(({ project }) => project));
+      // A compile also reads the configured files of the projects that its own uses.
+      const configured = postOrder(projects, ({ uses }) => uses).filter(({ configuredDir }) => configuredDir);
+      for (const folder of dryRun ? [] : unique([...projects, ...configured].map(locksOf)).sort())
         releases.push(await lock(folder, { run: this.session.run, signal, onWait }));
+      for (const project of configured) {
+        if (dryRun) for (const path of outdatedFiles(project)) this.pending.add(path);
+        else writeConfigured(this.session, project);
+      }
       const results = new Map<Task, Promise<TaskResult>>();
       for (const task of this.order) {
         const before = (this.needs.get(task) ?? []).flatMap((need) => results.get(need) ?? []);
@@ -160,9 +164,11 @@ class Runner {
   }
 
   private whyRun(step: Step): string | undefined {
-    const reason = this.session.records(step.project).whyRun(step);
+    const records = this.session.records(step.project);
+    const reason = records.whyRun(step);
     if (reason || this.pending.size === 0) return reason;
-    const rebuilt = step.built.find((input) => this.pending.has(step.at(input)));
+    const recorded = records.store.get(step.output)?.inputs.facts.map(([path]) => path) ?? [];
+    const rebuilt = [...step.built, ...recorded].find((input) => this.pending.has(step.at(input)));
     return rebuilt && `${rebuilt} may change`;
   }
 

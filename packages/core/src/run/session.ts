@@ -58,7 +58,9 @@ export class Session {
   /** Every path that this session has looked at, for a stamp; nothing if files alone do not decide its results. */
   observations(): Observation[] | undefined {
     // No file tells when pkg-config's answers change. After a rescan, earlier steps have seen another tree.
-    return this.toolchain.pkgConfig.used || this.rescanned ? undefined : this.disk.observations();
+    return this.toolchain.pkgConfig.used || this.rescanned || !this.disk.sufficient
+      ? undefined
+      : this.disk.observations();
   }
 
   save(): void {

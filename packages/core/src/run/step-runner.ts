@@ -65,6 +65,8 @@ export class StepRunner {
       const observed = { reads, writes: [...writes, ...written] };
       const record = records.recordOf(step, observed, Date.now() - started);
       before = [...this.changedInputs(step, record, optional, started), ...this.changedSystem(step, record, started)];
+      // A step that always runs gets no second attempt to show that.
+      if (step.alwaysRuns) before = before.filter((path) => !step.mayWrite().includes(path));
       if (before[0] === undefined) {
         // A verdict with warnings is not kept, so that they are shown on every run.
         if (!step.alwaysRuns && !(step.judges && exit.output)) records.commit(step, observed, record);
@@ -121,9 +123,18 @@ export class StepRunner {
     for (const old of [depfile, ...outdated]) rmSync(step.at(old), { force: true });
 
     const sideFiles = inPlace ? watchSideFiles(step, this.writeMore.get(tool) ?? []) : () => [];
-    const setting = { output, depfile, color: this.options.color, prepared: prerequisite !== undefined };
+    const setting = {
+      output,
+      depfile,
+      scratch: stage,
+      color: this.options.color,
+      prepared: prerequisite !== undefined,
+    };
     const exit = step.review(await this.start(step, step.invoke(setting, toolchain), `${stage}.rsp`));
-    if (step.alwaysRuns) return { ...exit, ...NOTHING };
+    if (step.alwaysRuns) {
+      clearStage(step, stage);
+      return { ...exit, ...NOTHING };
+    }
     try {
       // A link that fails may leave its map.
       if (!exit.ok && inPlace) this.noteWritten(step, [step.output, ...step.flagOutputs]);
@@ -186,17 +197,22 @@ export class StepRunner {
     return unique([...reads, ...inherited]).filter((path) => !derived.includes(path));
   }
 
-  private start(step: Step, { program, args, env, foreign }: Invocation, responseFile: string): Promise<Exit> {
+  private start(
+    step: Step,
+    { program, args, env, foreign, cwd, timeout }: Invocation,
+    responseFile: string,
+  ): Promise<Exit> {
     const command = [...program, ...args];
     this.options.onCommand?.(step, command);
-    if (foreign) return runProcess(command, { ...this.processOptions(step, env), stopsChildren: true });
+    if (foreign) return runProcess(command, { ...this.processOptions(step, env, cwd), stopsChildren: true, timeout });
     if (command.reduce((length, word) => length + word.length + 1, 0) < LONGEST_COMMAND)
       return this.shells.run(command, step.project.root, env);
     writeFile(step.at(responseFile), formatResponseFile(args));
     return this.shells.run([...program, `@${responseFile}`], step.project.root, env);
   }
 
-  private processOptions({ project }: Step, env?: NodeJS.ProcessEnv): ProcessOptions {
-    return { cwd: project.root, env: { ...this.env, PWD: project.root, ...env }, signal: this.options.signal };
+  private processOptions(step: Step, env?: NodeJS.ProcessEnv, folder = '.'): ProcessOptions {
+    const cwd = step.at(folder);
+    return { cwd, env: { ...this.env, PWD: cwd, ...env }, signal: this.options.signal };
   }
 }

@@ -55,7 +55,9 @@ export function builtUnits(disk: Disk, builds: readonly Build[], env: NodeJS.Pro
       outputs.push(...steps.flatMap((step) => step.outputs().map((path) => step.at(path))));
       const commands = steps.map((step) => [commandOf(step), step.tool(session.toolchain)]);
       const problems = tasks.map((task) => task.problems.length);
-      return sure ? [commands, problems, files.map((file) => [file, disk.hash(file)]), system] : undefined;
+      return sure
+        ? [commands, problems, project.configured, files.map((file) => [file, disk.hash(file)]), system]
+        : undefined;
     }),
   );
   return { digest: states.includes(undefined) ? undefined : digest(JSON.stringify(states)), inputs, outputs };

@@ -1,8 +1,8 @@
 import { existsSync, rmSync } from 'node:fs';
 import { digest } from '../digest';
 import type { Project } from '../model/project';
-import { escapes, isInside, join, normalize, slashes } from '../paths';
-import { stateFolder } from '../plan/layout';
+import { escapes, isInside, normalize, slashes } from '../paths';
+import { locksOf } from '../plan/layout';
 import { asProblem, LanaError, throwFirstError } from '../problem';
 import { lock } from '../run/lock';
 import { currentRun, RUN_VARIABLE } from '../run/session';
@@ -53,8 +53,7 @@ export async function setUp(project: Project, options: SetupOptions): Promise<vo
   if (dependencies.length === 0 || underWay.includes(digest(project.root))) return;
   throwFirstError(problems);
   const run = currentRun(options.env);
-  const locks = join(project.root, `${stateFolder(project)}/locks`);
-  const release = options.dryRun ? undefined : await lock(locks, { run, signal: options.signal });
+  const release = options.dryRun ? undefined : await lock(locksOf(project), { run, signal: options.signal });
   try {
     const sites = dependencies.map((entry) => new Site(project, entry));
     checkSites(sites);

@@ -40,6 +40,8 @@ export interface Scope {
   hides?: (path: string) => boolean;
   /** Whether a hidden file is one that setup writes, and that may then include any header. */
   awaits?: (path: string) => boolean;
+  /** Whether a look-up goes on after it has found a file, since a folder before it may not be searched after all. */
+  everyCandidate?: boolean;
 }
 
 /** Follows includes along one search path without running a compiler. It finds at least what a compiler reads. */
@@ -70,7 +72,7 @@ export class Scanner {
         const found = !this.scope.hides?.(path) && this.disk.holds(path);
         (found ? lookups.found : lookups.missing).push(path);
         // Where #include_next resumes depends on how its file was reached, so all its candidates count.
-        if (found && form !== '+' && (form === '<' || !disputed.includes(place))) break;
+        if (found && form !== '+' && !this.scope.everyCandidate && (form === '<' || !disputed.includes(place))) break;
       }
       return lookups;
     });

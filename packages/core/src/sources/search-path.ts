@@ -2,7 +2,7 @@ import { delimiter } from 'node:path';
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import type { Flags } from '../flags/flags';
-import type { OptionRole } from '../flags/options';
+import { IN_SYSROOT, type OptionRole } from '../flags/options';
 import { slashes } from '../paths';
 import type { Language } from './languages';
 import { fileLiteral, type Include } from './lexer';
@@ -30,9 +30,6 @@ export interface SearchPath {
   /** Set if a flag makes the compiler search in a way that the scanner does not follow. */
   unsure: boolean;
 }
-
-/** Starts a folder that lies in the sysroot. */
-export const IN_SYSROOT = /^(?:=|\$SYSROOT)/;
 
 /** The folders of a variable such as `CPATH`, where an empty item is the current folder. */
 export function pathList(value: string | undefined): string[] {

@@ -1,5 +1,5 @@
 import { postOrder } from '../collections';
-import { isProgram, type Unit } from '../model/project';
+import { isLibrary, isProgram, type Unit } from '../model/project';
 import type { Located, Problem } from '../problem';
 import { isSource } from '../sources/languages';
 import { didYouMean } from '../text/nearest';
@@ -24,7 +24,7 @@ export function adviceOnLink(unit: Unit, output: string): Problem[] {
   const missing = [
     ...output.matchAll(/(?:cannot find|unable to find library|library not found(?: for|:)) (?:-l)?:?([^\s:]+)/g),
   ].map(([, name]) => name);
-  const libraries = unit.project.units.filter((other) => !isProgram(other)).map((other) => other.name);
+  const libraries = unit.project.units.filter(isLibrary).map((other) => other.name);
   const problems: Problem[] = namesOf(unit)
     .filter(({ value }) => missing.includes(value.replace(/^whole:|^-l/, '')))
     .map(({ value, at }) => ({ at, message: `Library not found: ${value}${remedyFor(value, libraries)}` }));

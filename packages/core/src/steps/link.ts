@@ -1,5 +1,5 @@
 import { unique } from '../collections';
-import { profileFlags } from '../config/settings';
+import { profileFlags } from '../config/profiles';
 import { digest } from '../digest';
 import { readText } from '../disk/store';
 import { toLinker } from '../flags/flags';

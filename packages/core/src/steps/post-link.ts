@@ -16,7 +16,7 @@ export class PostLink {
     private readonly unit: Unit,
     output: string,
   ) {
-    this.commands = unit.postLink.map((command) => substitute(command, '{out}', asArgument(output)));
+    this.commands = unit.postLink.map((command) => substitute(command, /\{out\}/g, () => asArgument(output)));
   }
 
   followUp(): Pick<FollowUp, 'commands' | 'outputs'> {

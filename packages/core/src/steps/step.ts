@@ -28,6 +28,8 @@ export interface StepPlan {
 export interface Setting {
   output: string;
   depfile: string;
+  /** An empty folder, for a program of the user's that wants one. */
+  scratch?: string;
   /** Whether the command goes into an exported build file. */
   exported?: boolean;
   color?: boolean;
@@ -45,6 +47,9 @@ export interface Invocation {
   env?: NodeJS.ProcessEnv;
   /** Set for a program of the user's. It may start others, so it gets a process group, which ends with it. */
   foreign?: boolean;
+  /** For such a program: where it runs if not in the project's folder, and for how many seconds at most. */
+  cwd?: string;
+  timeout?: number;
 }
 
 /** How a command ended. */

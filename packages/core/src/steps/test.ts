@@ -1,6 +1,19 @@
-import { pathWith } from '../toolchain/programs';
+import { digest } from '../digest';
+import { SCRATCH, type TestSettings } from '../model/project';
+import { isBuilt } from '../model/files';
+import { isInside, join } from '../paths';
 import type { Toolchain } from '../toolchain/toolchain';
 import { Step, type Exit, type Invocation, type Setting, type StepPlan } from './step';
+
+export interface TestPlan extends Omit<StepPlan, 'command'> {
+  /** A file if it has a `start` or is among the inputs. Otherwise it is looked for on `PATH`. */
+  program: string;
+  /** For a program that Lana has built. */
+  start?: { before: string[]; guard: string[]; env: () => NodeJS.ProcessEnv; hint?: string };
+  settings: TestSettings;
+  /** Arguments from the command line. They are no part of its command, and so of no key. */
+  more: string[];
+}
 
 /** Runs a test program. It passes when it exits with 0. */
 export class TestStep extends Step {
@@ -9,27 +22,61 @@ export class TestStep extends Step {
   override readonly judges = true;
   override readonly alwaysRuns = true;
 
-  /** `dllFolders` are absolute. */
-  constructor(
-    plan: StepPlan,
-    private readonly dllFolders: string[],
-    /** The machine that it is built for, if that is another kind than this. */
-    private readonly foreign?: string,
-  ) {
-    super(plan);
+  constructor(private readonly plan: TestPlan) {
+    super({ ...plan, command: [...(plan.start?.before ?? []), plan.program, ...plan.settings.args] });
   }
 
-  tool(): string {
-    return '';
-  }
-
-  override invoke(_setting: Setting, { env }: Toolchain): Invocation {
-    return {
-      program: this.command,
-      args: [],
-      foreign: true,
-      env: pathWith(this.dllFolders, env),
+  tool(toolchain: Toolchain): string {
+    const { project, plan } = this;
+    const { env, dir, timeout, program } = plan.settings;
+    const [emulator] = plan.start?.before ?? [];
+    const identity = (): string | undefined => {
+      if (emulator)
+        return toolchain.programIdentity(
+          project,
+          emulator,
+          'Install it, or change emulator.',
+          project.settings.places.emulator,
+        );
+      const advice = 'A test-program is a unit, a script, or a program on PATH.';
+      return this.isFile ? undefined : toolchain.programIdentity(project, plan.program, advice, program?.at);
     };
+    return digest(JSON.stringify([identity(), env, dir?.value, timeout]));
+  }
+
+  override invoke({ scratch = '.' }: Setting, toolchain: Toolchain): Invocation {
+    const { program, start, settings, more } = this.plan;
+    // It runs in its own folder, from which a relative path would lead elsewhere.
+    const located = (name: string): string => toolchain.locate(name, this.project.root) ?? name;
+    const before = start?.before.map((word, index) => (index === 0 ? located(word) : word)) ?? [];
+    const own = settings.env.map((setting) => [
+      setting.slice(0, setting.indexOf('=')),
+      setting.slice(setting.indexOf('=') + 1),
+    ]);
+    return {
+      program: [...before, ...(start?.guard ?? []), this.isFile ? this.at(program) : located(program)],
+      args: [...settings.args, ...more],
+      foreign: true,
+      env: { ...start?.env(), ...(Object.fromEntries(own) as NodeJS.ProcessEnv) },
+      cwd: settings.dir?.value === SCRATCH ? scratch : settings.dir?.value,
+      timeout: settings.timeout,
+    };
+  }
+
+  /** The project's files that its arguments and variables name. */
+  override optionalInputs(): string[] {
+    const { project, plan } = this;
+    const { args, env, dir } = plan.settings;
+    const folder = this.at(dir?.value ?? '.');
+    return [...args, ...env]
+      .map((word) => join(folder, word.slice(word.indexOf('=') + 1) || '.'))
+      .filter(
+        (path) => dir?.value !== SCRATCH && path !== folder && isInside(project.root, path) && !isBuilt(project, path),
+      );
+  }
+
+  override mayWrite(): string[] {
+    return this.optionalInputs();
   }
 
   override outputs(): string[] {
@@ -37,7 +84,12 @@ export class TestStep extends Step {
   }
 
   override review(exit: Exit): Exit {
-    const hint = this.foreign ? `. It is built for ${this.foreign}, which this machine may not be able to run` : '';
-    return { ...exit, failure: exit.failure && exit.failure.replace(this.command[0] ?? '', 'it') + hint };
+    const hint = this.plan.start?.hint;
+    const failure = exit.failure?.replace(/^.*?(?= (?:exited with|was killed|timed out|could not start))/s, 'it');
+    return { ...exit, failure: failure && (hint ? `${failure}. ${hint}` : failure) };
+  }
+
+  private get isFile(): boolean {
+    return this.plan.start !== undefined || this.inputs.includes(this.plan.program);
   }
 }

@@ -3,12 +3,12 @@ import { lazy } from '../lazy';
 const levenshtein = lazy<typeof import('fastest-levenshtein')>('fastest-levenshtein');
 const LONGEST_NAME = 200;
 
-/** The candidate that `name` is most likely a slip for, if any is close. */
-export function nearest(name: string, candidates: Iterable<string>): string | undefined {
+/** The candidate that `name` is most likely a slip for, if any is close. `most` limits the edits between them. */
+export function nearest(name: string, candidates: Iterable<string>, most = Infinity): string | undefined {
   if (name.length > LONGEST_NAME) return undefined;
   const { distance } = levenshtein();
   let best: string | undefined;
-  let shortest = Math.max(3, name.length / 2 + 1);
+  let shortest = Math.min(most + 1, Math.max(3, name.length / 2 + 1));
   for (const candidate of candidates) {
     const lastPart = candidate.slice(candidate.lastIndexOf('/') + 1);
     const edits = Math.min(distance(name, candidate), distance(name, lastPart) + 0.5);

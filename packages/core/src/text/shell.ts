@@ -10,19 +10,26 @@ export function shellLine(command: readonly string[]): string {
 }
 
 /** cmd.exe has double quotes alone, expands `%` even inside them, and reads a forward slash as an option. */
-function substituteForCmd(command: string, placeholder: string, path: string): string {
+function quoteForCmd(before: string, path: string): string {
   const text = path.replaceAll('/', '\\').replaceAll('%', '"^%"');
-  return command.replaceAll(placeholder, (_, index: number) => {
-    const inQuotes = command.slice(0, index).split('"').length % 2 === 0;
-    return inQuotes || /^[\w\\.:+-]+$/.test(text) ? text : `"${text}"`;
-  });
+  const inQuotes = before.split('"').length % 2 === 0;
+  return inQuotes || /^[\w\\.:+-]+$/.test(text) ? text : `"${text}"`;
 }
 
-/** Puts a path for each `placeholder` in a command for this system's shell, as text, whichever quotes surround it. */
-export function substitute(command: string, placeholder: string, value: string): string {
-  if (process.platform === 'win32') return substituteForCmd(command, placeholder, value);
+/**
+ * Puts a value for each `placeholder` in a command for this system's shell, as text, whichever quotes surround it.
+ * A placeholder for which `valueOf` gives nothing stays.
+ */
+export function substitute(
+  command: string,
+  placeholder: RegExp,
+  valueOf: (written: string) => string | undefined,
+): string {
   const unquoted = new Set(unquotedPositions(command));
-  return command.replaceAll(placeholder, (_, index: number) => {
+  return command.replace(placeholder, (written, ...rest: unknown[]) => {
+    const [value, index] = [valueOf(written), rest.at(-2) as number];
+    if (value === undefined) return written;
+    if (process.platform === 'win32') return quoteForCmd(command.slice(0, index), value);
     let start = index;
     while (!unquoted.has(index) && start > 0 && !unquoted.has(start - 1)) start--;
     const quote = /^["']/.exec(command.slice(start, index))?.[0] ?? '';

@@ -97,14 +97,17 @@ export function parsePaths(text: string): string[] {
   return parseList(text).map(normalize);
 }
 
-/** Splits as a shell would, with no expansion. A backslash before an ordinary character stays: it is a Windows path. */
-export function parseWords(text: string): string[] {
+/**
+ * Splits as a shell would, with no expansion. A backslash before an ordinary character stays: it is a Windows path.
+ * With `commas`, one at the end of a word separates too, and `""` is a word.
+ */
+export function parseWords(text: string, { commas = false } = {}): string[] {
   const words: string[] = [];
   let word: string | undefined;
   for (let i = 0; i <= text.length; i++) {
     const char = text.charAt(i);
-    if (char === '' || /\s/.test(char)) {
-      if (word) words.push(word);
+    if (char === '' || /\s/.test(char) || (commas && char === ',' && !text.charAt(i + 1).trim())) {
+      if (word || (commas && word === '')) words.push(word);
       word = undefined;
     } else if (char === '"' || char === "'") {
       const end = closingQuote(text, i);
@@ -117,6 +120,16 @@ export function parseWords(text: string): string[] {
     }
   }
   return words;
+}
+
+/** Splits at the commas outside quotes and brackets of any kind. */
+export function splitOutsideBrackets(text: string): string[] {
+  let depth = 0;
+  const cuts = [...unquotedPositions(text)].filter((i) => {
+    depth += Number('(<['.includes(text.charAt(i))) - Number(')>]'.includes(text.charAt(i)));
+    return depth === 0 && text[i] === ',';
+  });
+  return [-1, ...cuts].map((cut, i) => text.slice(cut + 1, cuts[i]));
 }
 
 /** Splits a line of shell commands at each `;` outside quotes. */

@@ -27,6 +27,7 @@ export const NO_COMPILER: Compiler = {
   addsFolders: false,
 };
 
+const FRONT_END = /^ "?(.*?)"? (-cc1 .*|-E .*)/m;
 const FRAMEWORKS = / \(framework directory\)$/;
 
 /** Preprocesses an empty source, verbosely. */
@@ -42,7 +43,7 @@ export function describeCompiler(inquiry: Inquiry, language: string): Compiler {
   for (const skipped of verbose.match(/(?<=^ignoring (?:nonexistent|duplicate) directory ").*(?=")/gm) ?? [])
     inquiry.restsOn(inquiry.resolve(skipped));
 
-  const [, frontEnd, frontEndFlags = ''] = /^ "?(.*?)"? (-cc1 .*|-E .*)/m.exec(verbose) ?? [];
+  const [, frontEnd, frontEndFlags = ''] = FRONT_END.exec(verbose) ?? [];
   inquiry.addInstallation(verbose);
   inquiry.addHelper(frontEnd);
   // objcopy splits off the debug information.
@@ -72,4 +73,14 @@ export function describeCompiler(inquiry: Inquiry, language: string): Compiler {
 /** The flags in the question that the compiler says are for other languages. */
 export function misplacedFlags(inquiry: Inquiry, language: string): string[] {
   return inquiry.compiler('-x', language, '-E', '-').match(/(?<=')-[^']+(?=' is (?:not )?valid for)/g) ?? [];
+}
+
+export function predefinedMacros(inquiry: Inquiry): string[] {
+  const said = inquiry.compiler('-x', 'c', '-E', '-dM', '-v', '-');
+  // Behind a wrapper, it is these that show another compiler.
+  inquiry.addInstallation(said);
+  inquiry.addHelper(FRONT_END.exec(said)?.[1]);
+  const names = said.match(/(?<=^#define )\w+/gm);
+  inquiry.reliable &&= names !== null;
+  return names ?? [];
 }

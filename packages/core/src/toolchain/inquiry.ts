@@ -1,11 +1,11 @@
 // Puts questions to a compiler about itself. The answers are kept per user, so a fresh checkout starts no compiler.
-import { cpus, homedir } from 'node:os';
+import { cpus } from 'node:os';
 import { unique } from '../collections';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
-import { loadCache, saveCache } from '../disk/store';
+import { loadCache, saveCache, userCache } from '../disk/store';
 import { Flags } from '../flags/flags';
-import { absolute, basename, dirname, isAbsolute, join, slashes } from '../paths';
+import { basename, dirname, isAbsolute, join, slashes } from '../paths';
 import { pathList } from '../sources/search-path';
 import { ask, locate, pathName } from './programs';
 import { DRIVER_VARIABLES, INCLUDE_VARIABLES } from './variables';
@@ -145,7 +145,7 @@ function fileFor(disk: Disk, { topic, command, cwd, variables }: Question, env: 
     paths.some(isLocal) && cwd,
     paths.includes('native') && cpus()[0]?.model,
   ];
-  return `${absolute(env.XDG_CACHE_HOME || `${homedir()}/.cache`)}/lana/compilers/${digest(JSON.stringify(key))}`;
+  return `${userCache(env)}/compilers/${digest(JSON.stringify(key))}`;
 }
 
 /** The answer from `findOut`, or the one that it gave before if all that it rested on is unchanged. */

@@ -5,7 +5,7 @@ import type { Platform } from '../config/keys';
 import type { Disk } from '../disk/disk';
 import type { Flags } from '../flags/flags';
 import { basename, dirname, isAbsolute, isInside, slashes } from '../paths';
-import { IN_SYSROOT } from '../sources/search-path';
+import { IN_SYSROOT } from '../flags/options';
 import { readReferences } from './library-file';
 import { inSysroot, type Linker } from './linker';
 import { digestOfFiles, type Dependencies, type Paths, type Prediction, type Search } from './search';
@@ -150,6 +150,13 @@ export class LibrarySearch implements Search {
   /** The files that it finds, and so at least those that a linker reads. */
   found(): string[] {
     return this.gather('found');
+  }
+
+  /** Whether a `-l` option of the command leads to a file. */
+  finds(option: string): boolean {
+    return [...this.own.folders].some((folder) =>
+      this.own.placesOf(option, folder).some((path) => this.own.found.has(path)),
+    );
   }
 
   predict(): Prediction {

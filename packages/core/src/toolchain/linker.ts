@@ -5,7 +5,7 @@ import { expand } from '../disk/globs';
 import { Flags } from '../flags/flags';
 import { parseResponseFile } from '../flags/response-file';
 import { basename, dirname, join } from '../paths';
-import { IN_SYSROOT } from '../sources/search-path';
+import { IN_SYSROOT } from '../flags/options';
 import type { Inquiry } from './inquiry';
 
 export interface Linker {

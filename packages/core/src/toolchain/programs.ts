@@ -1,9 +1,11 @@
+import { readFileSync } from 'node:fs';
 import { delimiter } from 'node:path';
 import type { Disk } from '../disk/disk';
 import { lazy } from '../lazy';
 import { join } from '../paths';
 import { errorCode } from '../problem';
 import { pathList } from '../sources/search-path';
+import { shellLine, shellQuote } from '../text/shell';
 
 const PATIENCE_MILLISECONDS = 60_000;
 const ENDINGS = process.platform === 'win32' ? ['.exe', '.cmd', ''] : [''];
@@ -40,12 +42,17 @@ export interface Answer {
   stderr: string;
 }
 
-/** Puts a short question to a program, while a project is read or planned, and waits for the answer. */
+/** Puts a short question to a program, while a project is read or planned, and waits for the answer, `times` as long as usual. */
 export function ask(
   [program = '', ...args]: readonly string[],
-  { cwd, env, input = '' }: { cwd: string; env?: NodeJS.ProcessEnv; input?: string | Buffer },
+  {
+    cwd,
+    env,
+    input = '',
+    times = 1,
+  }: { cwd: string; env?: NodeJS.ProcessEnv; input?: string | Buffer; times?: number },
 ): Answer {
-  const options = { cwd, env, input, maxBuffer: Infinity, timeout: PATIENCE_MILLISECONDS, windowsHide: true };
+  const options = { cwd, env, input, maxBuffer: Infinity, timeout: times * PATIENCE_MILLISECONDS, windowsHide: true };
   const { status, stdout, stderr, error } = childProcess().spawnSync(program, args, options);
   return {
     status: status ?? undefined,
@@ -53,4 +60,28 @@ export function ask(
     stdout: stdout ?? Buffer.alloc(0),
     stderr: stderr?.toString() ?? '',
   };
+}
+
+/** `ask` for several commands, `jobs` at a time. `folder` is for what they print. */
+export function askAll(
+  commands: readonly string[][],
+  { jobs, folder, ...place }: { cwd: string; env: NodeJS.ProcessEnv; jobs: number; folder: string },
+): { status?: number; output: string }[] {
+  if (process.platform === 'win32')
+    return commands
+      .map((command) => ask(command, place))
+      .map(({ status, stdout, stderr }) => ({ status, output: stdout.toString() + stderr }));
+  const lines = commands.map(
+    (command, n) => `${shellLine(command)} >${shellQuote(`${folder}/${n}.txt`)} 2>&1; echo ${n}=$?`,
+  );
+  const lanes = Array.from({ length: Math.min(jobs, lines.length) }, (_, lane) =>
+    lines.filter((_line, n) => n % jobs === lane).join('\n'),
+  );
+  const input = `${lanes.map((lane) => `(${lane}) &`).join('\n')}\nwait\n`;
+  const said = ask(['sh'], { ...place, input, times: commands.length }).stdout.toString();
+  const statuses = new Map([...said.matchAll(/^(\d+)=(\d+)$/gm)].map(([, n, status]) => [Number(n), Number(status)]));
+  return commands.map((_, n) => ({
+    status: statuses.get(n),
+    output: statuses.has(n) ? readFileSync(`${folder}/${n}.txt`, 'utf8') : '',
+  }));
 }

@@ -21,7 +21,12 @@ export interface Target {
 
 export function targetOf(disk: Disk, { root, settings }: Project): Target {
   const { words } = settings.compiler;
-  const flags = new Flags([...words.slice(1), ...settings.cflags, ...settings.cxxflags]);
+  const flags = new Flags([
+    ...words.slice(1),
+    ...Object.values(settings.fromEnvironment).flat(),
+    ...settings.cflags,
+    ...settings.cxxflags,
+  ]);
   const compiler = words.find((word) => PREFIXED.test(basename(word))) ?? '';
   const named = PREFIXED.exec(basename(compiler))?.[1]?.slice(0, -1);
   const triple = flags.values('target').at(-1) ?? named;

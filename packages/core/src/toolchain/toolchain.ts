@@ -2,15 +2,15 @@ import { remember } from '../collections';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
 import { Flags, type Option } from '../flags/flags';
-import { HEADER_FOLDERS } from '../flags/options';
+import { HEADER_FOLDERS, IN_SYSROOT } from '../flags/options';
 import { responseFilesIn } from '../flags/response-file';
 import { generatedFolders } from '../model/files';
 import type { Project } from '../model/project';
 import { basename, isInside, join, relative } from '../paths';
 import { LanaError, type Location } from '../problem';
 import { Scanner, type Scope } from '../sources/scanner';
-import { IN_SYSROOT, pathList, searchPath, type SearchPath } from '../sources/search-path';
-import { describeCompiler, misplacedFlags, NO_COMPILER, type Compiler } from './compiler';
+import { pathList, searchPath, type SearchPath } from '../sources/search-path';
+import { describeCompiler, misplacedFlags, NO_COMPILER, predefinedMacros, type Compiler } from './compiler';
 import type { Driver } from './driver';
 import { IncludeSearch } from './include-search';
 import { inquire, type Inquiry } from './inquiry';
@@ -97,6 +97,12 @@ export class Toolchain {
     if (flags.length === 0 || !this.locate(driver.program[0] ?? '', driver.project.root)) return [];
     const language = driver.language === 'c++' ? 'c++' : 'c';
     return this.ask(driver, `misplaced in ${language}`, flags, [], (inquiry) => misplacedFlags(inquiry, language));
+  }
+
+  /** The names of the macros by which a compiler shows what it is, and what it builds for. */
+  macros(driver: Driver): string[] {
+    const steering = driver.parsed.select(({ steers, reader }) => steers === true && reader === 'compiler');
+    return this.ask(driver, 'macros', steering, [], predefinedMacros);
   }
 
   /** Offline there is none, since setup may yet write it. */

@@ -21,7 +21,7 @@ export function compileVariables(language: Language): string[] {
 /** Whether a variable can change a command or its result. `PATH` is left out: what it leads to is hashed. */
 export function isBuildVariable(name: string): boolean {
   return (
-    /^(?:CXX|CC|AR|LD_LIBRARY_PATH|PKG_CONFIG\w*)$/.test(name) ||
+    /^(?:CXX|CC|AR|(?:CPP|C|CXX|LD)FLAGS|LD_LIBRARY_PATH|PKG_CONFIG\w*)$/.test(name) ||
     INCLUDE_VARIABLES.includes(name) ||
     LINK_VARIABLES.includes(name)
   );

@@ -15,6 +15,8 @@ import {
   type Unit,
   type UnitKind,
 } from '@lana/core';
+import { ARGUMENTS_VARIABLE } from '../keys/inputs';
+import { unitName } from '../names';
 import { variantOptionsOf, type BuildOptions, type VariantOptions } from '../options';
 import { checkInferred } from '../target-defaults';
 import { needsSetup, type Reader } from '../workspace';
@@ -42,6 +44,18 @@ const MANUAL_KINDS: Partial<Record<Work, UnitKind | 'objects'>> = {
   'link-shared': 'shared',
   archive: 'static',
 };
+
+/** The graph has every branch of a condition, but only one value of a placeholder. */
+function checkEdges({ kind, unit }: Task, { dependsOn = [] }: TargetConfiguration): void {
+  if (kind !== 'link' || !unit?.project.conditions.varies) return;
+  const known = dependsOn.flatMap((edge) => (typeof edge === 'string' ? [] : (edge.projects ?? [])));
+  const edge = unit.dependencies.find((one) => !known.includes(unitName(one.unit)));
+  if (!edge) return;
+  throw new LanaError(
+    `With these options ${unit.name} needs ${edge.unit.name}, which Nx's graph does not show. Name it under a condition, as in link[name=value], or set the options in a profile.`,
+    edge.at,
+  );
+}
 
 /** Plans the jobs of one executor's run. `flags` are the command line's, which Nx gives to the first task alone. */
 export class JobPlanner {
@@ -99,7 +113,9 @@ export class JobPlanner {
       () => new Map(project.units.toReversed().map((one) => [one.name, one])),
     );
     const unit = units.get(options.unit ?? '');
-    return unit && planner[work === 'compile' || work === 'test' || work === 'lint' ? work : 'link'](unit);
+    if (unit && work === 'test')
+      return planner.test(unit, JSON.parse(process.env[ARGUMENTS_VARIABLE] || '[]') as string[]);
+    return unit && planner[work === 'compile' || work === 'lint' ? work : 'link'](unit);
   }
 
   private tasksFor(order: Order): Task[] {
@@ -118,12 +134,13 @@ export class JobPlanner {
     const profiles = ownProfilesOf(project);
     if (!profiles.includes(options.profile ?? '')) checkProfile(project.config, options.profile);
     const task = this.inferred(this.work, options, options.projectDir ?? root);
-    // The graph has the units of every profile, and this one may leave some out.
-    if (!task && profiles.length === 0)
+    // The graph has the units of every profile and every branch, and this build may leave some out.
+    if (!task && profiles.length === 0 && !project.conditions.varies)
       throw new LanaError(`Unit not found: ${options.unit}`, { file: project.config.file });
     const target = this.targetOf(projectName, targetName);
     if (!task || !target || options.projectDir === undefined) return task ? [task] : [];
     checkInferred(task, target, needsSetup(project));
+    checkEdges(task, target);
     this.checkNeeds(order, task);
     return [task];
   }
@@ -133,6 +150,10 @@ export class JobPlanner {
     const { tasks = {}, dependencies = {} } = this.context.taskGraph ?? {};
     for (const { target: before, overrides } of (dependencies[id] ?? []).flatMap((edge) => tasks[edge.id] ?? [])) {
       const { executor = '', options: plain, configurations } = this.targetOf(before.project, before.target) ?? {};
+      if (tasks[id]?.cache && !executor.startsWith('lana:') && executor !== 'nx:noop')
+        throw new LanaError(
+          `${id} waits for ${before.project}:${before.target}, whose files no key of Lana's can cover. Give it "cache": false, or run that command under [dependencies] in config.ini.`,
+        );
       const theirs = { ...plain, ...configurations?.[before.configuration ?? ''], ...overrides } as BuildOptions;
       const [own, other] = [options, theirs].map((one) => JSON.stringify(variantOptionsOf({ ...one, ...this.flags })));
       if (own === other || !executor.startsWith('lana:') || theirs.projectDir === undefined) continue;

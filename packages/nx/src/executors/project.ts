@@ -8,17 +8,15 @@ import {
   join,
   LanaError,
   launch,
-  openSettings,
   programToRun,
   runInTerminal,
   setUp,
   slashes,
-  Workspace,
 } from '@lana/core';
 import { scopeOf } from '../keys/inputs';
 import { digestsOf, makeKeys } from '../keys/make-keys';
 import { readRunFile, writeKeys, writeRunFile } from '../keys/run-file';
-import { flagsOf, variantOf, variantOptionsOf, type InferredOptions } from '../options';
+import { flagsOf, variantOptionsOf, type InferredOptions } from '../options';
 import { replacedError } from '../target-defaults';
 import { openDisk, Reader, realRoot } from '../workspace';
 import { runSettingsOf } from './run-settings';
@@ -63,17 +61,18 @@ export const setup = executor(async (options, { workspaceRoot, projectDir, root 
   const { signal, release } = interruption();
   const { cache } = openDisk(workspaceRoot);
   const write = (text: string): unknown => process.stdout.write(text);
-  await setUp(openSettings({ root, variant: variantOf(options), env: process.env }), {
+  const run = readRunFile(workspaceRoot);
+  const { flags, env } = runSettingsOf(run, context);
+  await setUp(new Reader(workspaceRoot, env).settings(projectDir, { ...options, ...flags }), {
     cache,
     env: process.env,
     signal,
     write,
   }).finally(release);
   // The keys were made before setup wrote its files. The tasks that wait for it are hashed after this.
-  const run = readRunFile(workspaceRoot);
   if (!run?.request.projectDirs.includes(projectDir)) return 0;
   const started = Date.now();
-  const reader = new Reader(workspaceRoot, runSettingsOf(run, context).env);
+  const reader = new Reader(workspaceRoot, env);
   const keys = await makeKeys(
     reader,
     { ...run.request, nxJson: context.nxJsonConfiguration },
@@ -87,27 +86,30 @@ export const setup = executor(async (options, { workspaceRoot, projectDir, root 
 });
 
 /** Everything on the command line is the program's, except a `--with` at its start. */
-export const run = executor(async (options, { workspaceRoot, root }, { target, configurationName = '' }) => {
-  // The merged options would let the program's own --profile or --unit pass for Lana's.
-  const own = { ...target?.options, ...target?.configurations?.[configurationName] } as Options & {
-    args?: string[];
-    with?: string;
-  };
-  const words = [...((options.__unparsed__ as string[] | undefined) ?? [])];
-  const joined = /^--with=(.*)$/s.exec(words[0] ?? '')?.[1];
-  const wrapper =
-    words[0] === '--with' ? words.splice(0, 2)[1] : joined !== undefined && words.shift() ? joined : own.with;
-  const project = new Workspace(openDisk(workspaceRoot), variantOf(own), process.env).project(root);
-  const program = programToRun(project, own.unit);
-  const code = await launch(program, {
-    args: [...(own.args ?? []), ...words],
-    with: wrapper,
-    cwd: root,
-    env: process.env,
-  });
-  if (code !== 0) console.error(`${program.name} exited with code ${code}`);
-  return code;
-});
+export const run = executor(
+  async (options, { workspaceRoot, projectDir, root }, { target, configurationName = '' }) => {
+    // The merged options would let the program's own --profile or --unit pass for Lana's.
+    const own = { ...target?.options, ...target?.configurations?.[configurationName] } as Options & {
+      args?: string[];
+      with?: string;
+    };
+    const words = [...((options.__unparsed__ as string[] | undefined) ?? [])];
+    const joined = /^--with=(.*)$/s.exec(words[0] ?? '')?.[1];
+    const wrapper =
+      words[0] === '--with' ? words.splice(0, 2)[1] : joined !== undefined && words.shift() ? joined : own.with;
+    const stack = readRunFile(workspaceRoot)?.request.flags[0]?.stack;
+    const project = new Reader(workspaceRoot, process.env).project(projectDir, { ...own, stack });
+    const program = programToRun(project, own.unit);
+    const code = await launch(program, {
+      args: [...(own.args ?? []), ...words],
+      with: wrapper,
+      cwd: root,
+      env: process.env,
+    });
+    if (code !== 0) console.error(`${program.name} exited with code ${code}`);
+    return code;
+  },
+);
 
 /** Hands a target to the lana command, which has the same words for it. */
 function command(
@@ -116,18 +118,31 @@ function command(
 ): PromiseExecutor<Options> {
   return executor((options, { workspaceRoot, root }, context) => {
     const run = readRunFile(workspaceRoot);
-    const { env, problems } = runSettingsOf(run?.hooked ? run : undefined, context);
+    const { env, problems, flags } = runSettingsOf(run?.hooked ? run : undefined, context);
     for (const problem of problems) console.warn(formatProblem(problem, workspaceRoot));
-    const words = [name, options.profile && `--profile=${options.profile}`, ...argumentsOf(options, context)];
+    const profile = context.target?.configurations ? (flags.stack ?? options.profile) : options.profile;
+    const words = [name, profile && `--profile=${profile}`, ...argumentsOf({ ...options, ...flags }, context)];
+    // Like --prefix, it is relative to where nx was started.
+    const DESTDIR = env.DESTDIR && join(absolute(context.cwd), slashes(env.DESTDIR));
     const command = [process.execPath, `${__dirname}/cli.js`, ...words.filter((word) => typeof word === 'string')];
-    return runInTerminal(command, { cwd: root, env });
+    return runInTerminal(command, { cwd: root, env: { ...env, DESTDIR } });
   });
 }
 
 /** `--optimize` and its kin, for a command that builds. */
 function flagWords(options: Options): unknown[] {
-  const { debug, optimize, compiler, static: isStatic } = flagsOf(options);
-  return [debug && '--debug', optimize && '--optimize', isStatic && '--static', compiler && `--compiler=${compiler}`];
+  const { debug, optimize, compiler, static: isStatic, define = [] } = flagsOf(options);
+  return [
+    debug && '--debug',
+    optimize && '--optimize',
+    isStatic && '--static',
+    compiler && `--compiler=${compiler}`,
+    ...define.map((setting) => `--define=${setting}`),
+  ];
+}
+
+function prefixWord({ prefix }: Options, { cwd }: ExecutorContext): unknown {
+  return typeof prefix === 'string' && `--prefix=${join(absolute(cwd), slashes(prefix))}`;
 }
 
 /** Gives a target the variant that its project was linked for in this run, which a `defaultConfiguration` may choose. */
@@ -153,8 +168,9 @@ export const format = command('format', (options) => [options.check && '--check'
 export const watch = command('watch', (options) => [...flagWords(options), options.run && '--run', options.unit]);
 export const pack = asBuilt(command('pack', flagWords));
 export const install = asBuilt(
-  command('install', (options, { cwd }) => [
-    ...flagWords(options),
-    typeof options.prefix === 'string' && `--prefix=${join(absolute(cwd), slashes(options.prefix))}`,
-  ]),
+  command('install', (options, context) => [...flagWords(options), prefixWord(options, context)]),
 );
+export const uninstall = command('uninstall', (options, context) => [
+  options.dryRun && '--dry-run',
+  prefixWord(options, context),
+]);

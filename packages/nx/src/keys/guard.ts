@@ -5,7 +5,8 @@
 // same time, and a second guard would vouch for the new ones after Nx had read the old.
 import { asProblem, digest, postOrder, setUp, Stamp, type Project } from '@lana/core';
 import { projectDirsOf, rememberedProjects } from '../project-list';
-import { DATA_FOLDER, openDisk, Reader, realRoot } from '../workspace';
+import { DATA_FOLDER } from '../data-folder';
+import { openDisk, Reader, realRoot } from '../workspace';
 import { scopeOf } from './inputs';
 import { digestsOf, makeKeys, type KeyRequest } from './make-keys';
 import { buildVariables, guardText, readRunFile, uniqueText, writeRunFile, type RunFile } from './run-file';

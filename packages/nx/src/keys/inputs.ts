@@ -6,7 +6,8 @@
 // other runner it starts `guard.ts`.
 import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
 import { digest, relative, RUN_VARIABLE, type Project, type Task } from '@lana/core';
-import { DATA_FOLDER, needsSetup } from '../workspace';
+import { DATA_FOLDER } from '../data-folder';
+import { needsSetup } from '../workspace';
 
 export type Input = NonNullable<TargetConfiguration['inputs']>[number];
 
@@ -19,6 +20,9 @@ export const GUARD = 'lanaGuard';
 /** Hashed by tests. A cached pass would leave no counts behind, so under coverage it differs on every run. */
 export const COVERAGE_VARIABLE = 'BUILD_LANA_COVERAGE';
 
+/** Hashed by tests: the words after `--` on the command line, as JSON. */
+export const ARGUMENTS_VARIABLE = 'BUILD_LANA_ARGUMENTS';
+
 export const KEYS_FOLDER = `${DATA_FOLDER}/keys`;
 export const RUNS_FOLDER = `${DATA_FOLDER}/runs`;
 
@@ -27,9 +31,8 @@ export function keyPath(workspaceRoot: string, project: Project, kind: Task['kin
   return `${KEYS_FOLDER}/${digest([relative(workspaceRoot, project.root), kind, name].join('\0'))}`;
 }
 
-/** A test rests on the key of its link. */
 export function keyPathOf(workspaceRoot: string, { project, kind, name }: Task): string {
-  return keyPath(workspaceRoot, project, kind === 'test' ? 'link' : kind, name);
+  return keyPath(workspaceRoot, project, kind, name);
 }
 
 export function keyInput(path: string): Input {

@@ -1,7 +1,9 @@
 import type { NxJsonConfiguration } from '@nx/devkit';
 import {
   digest,
+  ensureConfigured,
   groupBy,
+  postOrder,
   isBuiltInProfile,
   keyOf,
   lintKeyOf,
@@ -51,13 +53,17 @@ interface Coverage {
  * Objects that count what they run serve in their own folder alone. A key that covered them would be shared with no
  * other checkout, so it covers such a profile only when that is asked for.
  */
-function counts({ toolchain }: Session, { root, settings }: Project): boolean {
-  return toolchain.flags(root, settings.cflags).has('coverage', 'profile-generate');
+export function counts({ toolchain }: Session, { root, settings }: Project): boolean {
+  const { cflags, cxxflags, conlyflags, fromEnvironment } = settings;
+  return toolchain
+    .flags(root, [...Object.values(fromEnvironment).flat(), ...cflags, ...cxxflags, ...conlyflags])
+    .has('coverage', 'profile-generate');
 }
 
 function tasksOf({ planner }: Session, project: Project): Task[] {
   return [
     ...project.units.flatMap((unit) => [planner.compile(unit), planner.link(unit)]),
+    ...project.units.flatMap((unit) => (unit.kind === 'test' ? planner.test(unit) : [])),
     ...ROLES.map((role) => planner.common(project, role)),
     planner.shaders(project),
   ];
@@ -91,6 +97,10 @@ export async function makeKeys(
   );
   const predictor = new Predictor(session);
   const scout = async (projects: Project[], derived: boolean): Promise<{ task: Task; derived: boolean }[]> => {
+    await ensureConfigured(
+      session,
+      postOrder(projects, ({ uses }) => uses),
+    );
     const tasks = projects.flatMap((project) => tasksOf(session, project));
     await predictor.scout(tasks, new AbortController().signal);
     return tasks.map((task) => ({ task, derived }));
@@ -99,7 +109,10 @@ export async function makeKeys(
   const own = covered.flatMap(({ dir, variants, asked }) =>
     variants.flatMap((variant) => {
       const project = reader.project(dir, variant);
-      return variant.profile === undefined || asked.includes(variant.profile) || !counts(session, project)
+      return variant.profile === undefined ||
+        asked.includes(variant.profile) ||
+        !counts(session, project) ||
+        counts(session, reader.project(dir, variants[0] ?? {}))
         ? project
         : [];
     }),

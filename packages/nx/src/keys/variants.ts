@@ -11,12 +11,13 @@ export interface Configured {
   defaults: string[];
 }
 
-function targetsBeside(disk: Disk, { root }: Project): TargetConfiguration[] {
+/** The targets in the project.json and package.json beside config.ini, with their names. */
+export function targetsBeside(disk: Disk, { root }: Project): [string, TargetConfiguration][] {
   return ['project.json', 'package.json'].flatMap((name) => {
     const text = disk.holds(`${root}/${name}`) ? disk.read(`${root}/${name}`).toString() : '{}';
     try {
       const json = JSON.parse(text) as { targets?: object; nx?: { targets?: object } };
-      return Object.values({ ...json.targets, ...json.nx?.targets }) as TargetConfiguration[];
+      return Object.entries({ ...json.targets, ...json.nx?.targets }) as [string, TargetConfiguration][];
     } catch {
       // Nx also takes comments here. A variant that is missed for that is refused when a task is run with it.
       return [];
@@ -27,7 +28,10 @@ function targetsBeside(disk: Disk, { root }: Project): TargetConfiguration[] {
 /** Settings for other plugins' targets may be among them. A variant too many only makes the key cover more. */
 export function configuredFor(disk: Disk, project: Project, { targetDefaults = {} }: NxJsonConfiguration): Configured {
   const ours = Object.entries(targetDefaults).filter(([name]) => name.startsWith('lana:') || !name.includes(':'));
-  const targets = [...(ours.flatMap(([, target]) => target) as TargetConfiguration[]), ...targetsBeside(disk, project)];
+  const targets = [
+    ...(ours.flatMap(([, target]) => target) as TargetConfiguration[]),
+    ...targetsBeside(disk, project).map(([, target]) => target),
+  ];
   const named = targets.flatMap(({ configurations = {} }) => Object.entries(configurations));
   return {
     options: targets.map(({ options }) => variantOptionsOf(options)),

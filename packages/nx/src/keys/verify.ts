@@ -20,6 +20,7 @@ import {
   type Task,
 } from '@lana/core';
 import { keyPath, keyPathOf } from './inputs';
+import { counts } from './make-keys';
 import type { RunFile } from './run-file';
 
 export interface Verification {
@@ -47,11 +48,8 @@ function keyedTasks({ planner }: Session, task: Task): Task[] {
 }
 
 function notCovered({ run, session, task }: Verification, what: string): LanaError {
-  const { root, settings } = task.project;
-  if (
-    session.toolchain.flags(root, settings.cflags).has('coverage', 'profile-generate') &&
-    !run.request.asked.includes(settings.profile)
-  ) {
+  const { settings } = task.project;
+  if (counts(session, task.project) && !run.request.asked.includes(settings.profile)) {
     return new LanaError(
       `Objects of the profile ${settings.profile} hold the path of this checkout, so Nx caches them only when the nx command or a defaultConfiguration names that profile. They cannot be distributed.`,
     );
@@ -66,7 +64,6 @@ export function verify(verification: Verification): void {
   const { toolchain } = session;
   const keys = keyedTasks(session, task).map((one, index) => {
     const key = readKey(verification, keyPathOf(workspaceRoot, one));
-    if (task.kind === 'test') return key;
     if (!toolsOf(toolchain, one).every((tool) => key.tools.includes(tool)))
       throw notCovered(verification, 'The toolchain is');
     const isCovered = (version: Task | undefined): boolean =>

@@ -13,12 +13,16 @@ export interface CommandLine {
   flags: VariantOptions;
   /** From `--parallel`. */
   jobs?: number;
+  /** What follows `--`. */
+  rest: string[];
+  junit?: string;
 }
 
 /** Nx's own options that take one value, and those that take all the words up to the next option. */
 const SINGLE =
-  /^(?:c|configuration|project|compiler|profile|parallel|base|head|output-?[sS]tyle|graph|runner|with|prefix)$/;
+  /^(?:c|configuration|project|compiler|profile|parallel|base|head|output-?[sS]tyle|graph|runner|with|prefix|junit|define|D)$/;
 const LISTS = /^(?:t|targets?|p|projects|exclude|files)$/;
+const REPEATED = ['define', 'D'];
 const MANY = ['run-many', 'affected'];
 
 function split(words: readonly string[]): { options: Map<string, string[]>; operands: string[] } {
@@ -35,7 +39,7 @@ function split(words: readonly string[]): { options: Map<string, string[]>; oper
       !word.startsWith('-') &&
       (LISTS.test(name) || (values.length === 0 && (SINGLE.test(name) || /^(?:true|false)$/.test(word))));
     while (i + 1 < words.length && takes(words[i + 1] ?? '')) values.push(words[++i] ?? '');
-    options.set(name, LISTS.test(name) ? [...(options.get(name) ?? []), ...values] : values);
+    options.set(name, LISTS.test(name) || REPEATED.includes(name) ? [...(options.get(name) ?? []), ...values] : values);
   }
   return { options, operands };
 }
@@ -64,7 +68,10 @@ export function readCommandLine(argv: string[], nxJson: NxJsonConfiguration, env
       optimize: flag('optimize'),
       static: flag('static'),
       compiler: all.get('compiler')?.[0],
+      define: REPEATED.flatMap((name) => all.get(name) ?? []),
     }),
+    rest: words.includes('--') ? words.slice(words.indexOf('--') + 1) : [],
+    junit: text('junit'),
     jobs: jobsOf(
       options.has('no-parallel')
         ? 1

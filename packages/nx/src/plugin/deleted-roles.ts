@@ -40,7 +40,7 @@ export function traceDeleted(
   if (gone.length === 0) return deleted;
   const claims = [{ base: root, globs: settings.exclude }, ...units.map((unit) => unit.sourceGlobs)];
   for (const { path, directives: lines } of gone.filter((source) => source.directives)) {
-    const directives = parseDirectives(path, lines, settings.platform, []);
+    const directives = parseDirectives(path, lines, project.conditions, []);
     note(directives['unit-name']?.value ?? withoutExtension(path), path);
     claims.push({ base: dirname(path), globs: directives.sources?.map(({ value }) => value) ?? [] });
   }

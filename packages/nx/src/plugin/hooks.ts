@@ -1,7 +1,9 @@
 import type { PostTasksExecutionContext, PreTasksExecutionContext } from '@nx/devkit';
 import {
   asProblem,
+  checkOptions,
   checkProfile,
+  splitProfiles,
   digest,
   finishRestored,
   formatProblem,
@@ -12,7 +14,7 @@ import {
   Stamp,
   type Project,
 } from '@lana/core';
-import { COVERAGE_VARIABLE } from '../keys/inputs';
+import { ARGUMENTS_VARIABLE, COVERAGE_VARIABLE } from '../keys/inputs';
 import { digestsOf, makeKeys, type KeyDigests } from '../keys/make-keys';
 import {
   buildVariables,
@@ -25,10 +27,13 @@ import {
 } from '../keys/run-file';
 import { configuredFor } from '../keys/variants';
 import { projectName, shadersName, unitName } from '../names';
+import { variantOf } from '../options';
 import { cachedGraph, projectDirsOf, rememberedProjects } from '../project-list';
-import { DATA_FOLDER, needsSetup, Reader, realRoot } from '../workspace';
+import { DATA_FOLDER } from '../data-folder';
+import { needsSetup, Reader, realRoot } from '../workspace';
 import { readCommandLine } from './command-line';
 import { flagsFor } from './flag-scope';
+import { writeTestReport } from './test-report';
 
 /** The start of the latest run. Its end can use what it read, and a second entry in nx.json need not repeat it. */
 let latest: { run: string; started: Promise<Reader | undefined> } | undefined;
@@ -40,8 +45,11 @@ function nodeNames(project: Project): string[] {
 /** Nx builds the default when a project lacks a configuration. That suits `production`, but not `relase`. */
 function refuseTypo(projects: Project[], named: string[], profile: string): void {
   const known = projects.flatMap(({ config }) => profileNames(config));
+  const names = splitProfiles(profile);
+  const isSlip = (name: string): boolean =>
+    !known.includes(name) && (names.length > 1 || nearest(name, known) !== undefined);
   const project = projects.find((one) => nodeNames(one).some((name) => named.includes(name)));
-  if (project && !known.includes(profile) && nearest(profile, known)) checkProfile(project.config, profile);
+  if (project) checkProfile(project.config, names.find(isSlip));
 }
 
 async function start(run: string, context: PreTasksExecutionContext): Promise<Reader | undefined> {
@@ -53,7 +61,8 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
   if (projectDirs.length === 0) return undefined;
   const line = readCommandLine(argv, nxJson, process.env);
   const { configuration, projects: named = [], jobs } = line;
-  const flags = flagsFor(line, list?.units ?? [], cachedGraph);
+  const stack = configuration?.includes(',') ? configuration.toLowerCase() : undefined;
+  const flags = flagsFor(line, list?.units ?? [], cachedGraph).map((given) => (stack ? { ...given, stack } : given));
   const request = { projectDirs, flags, asked: configuration === undefined ? [] : [configuration] };
   const stamp = new Stamp<{ keys: KeyDigests; counting: boolean }>(
     `${workspaceRoot}/${DATA_FOLDER}/keys-made`,
@@ -71,6 +80,12 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
         named,
         configuration,
       );
+    // Where the flags may be another project's, an executor finds out.
+    if (flags.length === 1)
+      checkOptions(
+        projectDirs.map((dir) => open(dir, flags[0] ?? {})),
+        variantOf(flags[0] ?? {}),
+      );
     const keys = await makeKeys(reader, { ...request, nxJson });
     writeKeys(reader.disk, workspaceRoot, keys, true);
     answer = { keys: digestsOf(keys), counting: keys.counting };
@@ -86,6 +101,8 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
     keys: answer.keys,
   });
   writeGuardFile(workspaceRoot, guardText(flags));
+  process.env[ARGUMENTS_VARIABLE] =
+    line.targets.includes('test') && line.rest.length > 0 ? JSON.stringify(line.rest) : '';
   process.env[COVERAGE_VARIABLE] = answer.counting ? run : '';
   return reader;
 }
@@ -111,6 +128,7 @@ export async function postTasksExecution(_options: unknown, context: PostTasksEx
     .map(({ task }) => ({ ...task.target, root: task.projectRoot }))
     .filter(({ target }) => /^(?:compile|build|link)/.test(target));
   try {
+    writeTestReport(context);
     const { projectDirs = [], flags = [] } = readRunFile(workspaceRoot, 'all', run)?.request ?? {};
     removeRunFiles(workspaceRoot, run);
     const configurations = new Map(

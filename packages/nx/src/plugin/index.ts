@@ -3,8 +3,10 @@ import { CONFIG_FILE, digest, groupBy, relative, SOURCE_SUMMARY, Stamp, unique, 
 import { makeKeysForAgent, servesNx } from '../keys/agent';
 import { isListedOnce, rememberProjects } from '../project-list';
 import { adaptToWorkspace } from '../target-defaults';
-import { DATA_FOLDER, openDisk, realRoot } from '../workspace';
+import { DATA_FOLDER } from '../data-folder';
+import { openDisk, realRoot } from '../workspace';
 import { settleClashes } from './clashes';
+import { uncacheAfterOthers } from './foreign-needs';
 import { inferNodes } from './nodes';
 
 export { postTasksExecution, preTasksExecution } from './hooks';
@@ -22,7 +24,15 @@ function infer(disk: Disk, workspaceRoot: string, configFiles: readonly string[]
   const inferred = inferNodes(disk, workspaceRoot, configFiles);
   const { nodes, errors } = settleClashes(workspaceRoot, inferred);
   for (const { config } of nodes) adaptToWorkspace(config, nxJson);
-  const result: CreateNodesResultArray = [...groupBy(nodes, (node) => node.project)].map(([project, own]) => [
+  const byProject = [...groupBy(nodes, (node) => node.project)];
+  for (const [project, own] of byProject)
+    uncacheAfterOthers(
+      disk,
+      project,
+      own.map(({ config }) => config),
+      nxJson,
+    );
+  const result: CreateNodesResultArray = byProject.map(([project, own]) => [
     relative(workspaceRoot, project.config.file),
     { projects: Object.fromEntries(own.map(({ config }) => [config.root, config])) },
   ]);

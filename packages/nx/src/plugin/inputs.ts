@@ -20,6 +20,7 @@ import {
   type Task,
   type Unit,
 } from '@lana/core';
+import { ConfiguredInputs } from './configured-inputs';
 import { traceDeleted, type Deleted } from './deleted-roles';
 import type { DeletedSource } from './deleted-sources';
 import { Filesets } from './filesets';
@@ -47,6 +48,7 @@ export class Inputs {
   private readonly generated: string[];
   /** What hooks write outside those folders. */
   private readonly written: string[];
+  private readonly configured: ConfiguredInputs;
   private readonly hooks?: HookInputs;
   private readonly deleted: Deleted;
   private readonly gateways = new Map<string, string[]>();
@@ -63,11 +65,13 @@ export class Inputs {
       .flatMap(({ outputs = [] }) => outputs)
       .filter((path) => !this.generated.some((folder) => isInside(folder, path)));
     const awaits = (path: string): boolean => this.written.some((output) => isInside(output, path));
+    const everyCandidate = postOrder([project], (one) => one.uses).some(({ conditions }) => conditions.anyOpen);
     this.toolchain = new Toolchain(
       disk,
       {},
-      { hides: (path) => this.ignores(path), awaits: this.written.length > 0 ? awaits : undefined },
+      { hides: (path) => this.ignores(path), awaits: this.written.length > 0 ? awaits : undefined, everyCandidate },
     );
+    this.configured = new ConfiguredInputs(this.toolchain, project);
     if (hooks.length > 0) this.hooks = new HookInputs(this.toolchain, project);
     this.deleted = traceDeleted(disk, workspaceRoot, project, deleted);
   }
@@ -83,6 +87,7 @@ export class Inputs {
     if (unit) sets.file(join(root, unit.file));
     const awaited = unit && this.hooks ? sourcePlaces(unit).filter((path) => this.ignores(path)) : [];
     this.addSteps(sets, task, awaited);
+    this.configured.addChecks(sets, task.steps);
     if (task.kind === 'shaders')
       sets.below(join(root, `${project.settings.src_dir}/shaders`), `**/${anyOf(SHADER_EXTENSIONS)}`);
     if (!unit) return;
@@ -125,7 +130,7 @@ export class Inputs {
     return !holds(this.workspaceRoot) || this.generated.some(holds) || this.written.some(holds);
   }
 
-  private addSteps(sets: Filesets, { steps }: Task, awaited: string[] = []): void {
+  addSteps(sets: Filesets, { steps }: Task, awaited: string[] = []): void {
     const named = steps.flatMap((step) => step.inputs.map((path) => step.at(path)));
     // What cannot be read fails the task when it runs, and must not fail the graph.
     const { files = named, missing = [], folders = [] } = guarded([], () => predict(this.toolchain, steps)) ?? {};
@@ -133,6 +138,7 @@ export class Inputs {
     for (const path of missing) sets.place(path);
     for (const folder of folders) sets.below(folder, '**/*.{h,hh,hpp,hxx,inc,inl,ipp,def}');
     for (const path of folders.length > 0 ? this.written : []) sets.exclude(path);
-    this.hooks?.add(sets, [...files, ...missing, ...awaited]);
+    const configured = this.configured.add(sets, steps, [...named, ...missing]);
+    this.hooks?.add(sets, [...files, ...missing, ...configured, ...awaited]);
   }
 }

@@ -1,6 +1,8 @@
 import type { ProjectConfiguration } from '@nx/devkit';
 import {
+  dirname,
   escapes,
+  LentProfiles,
   groupBy,
   isInside,
   isProduct,
@@ -43,6 +45,7 @@ const KINDS: Record<UnitKind, string> = {
   test: 'Test',
   shared: 'Shared library',
   static: 'Static library',
+  module: 'Module',
   headers: 'Header-only library',
 };
 
@@ -100,8 +103,11 @@ function nodesOf(workspaceRoot: string, views: [View, ...View[]], archiveFor: Ma
       continue;
     }
     // Nx knows a project by its root, so a file that two units share, or one from elsewhere, cannot be that.
-    const root = join(projectDir, escapes(unit.file) || roots.has(unit.file) ? `${unit.name}.unit` : unit.file);
-    roots.add(unit.file);
+    const root = join(
+      projectDir,
+      unit.inConfig || escapes(unit.file) || roots.has(unit.file) ? `${unit.name}.unit` : unit.file,
+    );
+    if (!unit.inConfig) roots.add(unit.file);
     const description = `${KINDS[unit.kind]} ${outputOf(unit) ?? unit.file} of ${project.name}`;
     const projectType = unit.kind === 'executable' || unit.kind === 'test' ? 'application' : 'library';
     nodes.push(
@@ -141,9 +147,13 @@ function staticUsers(workspaceRoot: string, projects: Project[]): Map<string, st
 /** Reads the workspace's projects into nodes. It runs no compiler, no hook and no download. */
 export function inferNodes(disk: Disk, workspaceRoot: string, configFiles: readonly string[]): GraphNode[] {
   // No environment: the graph is the same for every caller, and the keys cover CXX and its kin.
+  const lent = new LentProfiles(
+    disk,
+    configFiles.map((file) => [dirname(join(workspaceRoot, file))]),
+  );
   const workspaces = new Map<string | undefined, Workspace>();
   const under = (profile?: string): Workspace =>
-    remember(workspaces, profile, () => new Workspace(disk, { profile }, {}));
+    remember(workspaces, profile, () => new Workspace(disk, { profile }, {}, { lent }));
   const projects = findProjects(under(), workspaceRoot, configFiles);
   const folders = projects.flatMap(({ root, settings }) =>
     [settings.src_dir, 'include', 'tests', 'examples'].map((folder) => join(root, folder)),

@@ -30,6 +30,7 @@ export function projectTargets(writer: TargetWriter, units: Unit[], program: Uni
     },
     format: { ...writer.plain('lana:format'), configurations: undefined },
     install: { ...writer.plain('lana:install'), ...afterBuild },
+    uninstall: { ...writer.plain('lana:uninstall'), configurations: undefined },
     pack: { ...writer.plain('lana:pack'), ...afterBuild },
   };
   const roles = ROLES.filter((role) => writer.hasCommon(role));

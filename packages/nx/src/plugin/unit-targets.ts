@@ -1,6 +1,14 @@
 // The targets of a unit's node, and of the shaders' node.
-import { commonRoles, isProgram, postLinkTools, type Task, type Unit, type UnitKind } from '@lana/core';
-import { COVERAGE_VARIABLE, keyInput, keyPath, keyPathOf, SOURCES, type Input } from '../keys/inputs';
+import { commonRoles, hasOutput, isProgram, postLinkTools, type Task, type Unit, type UnitKind } from '@lana/core';
+import {
+  ARGUMENTS_VARIABLE,
+  COVERAGE_VARIABLE,
+  keyInput,
+  keyPath,
+  keyPathOf,
+  SOURCES,
+  type Input,
+} from '../keys/inputs';
 import { commonTarget, linkTarget, projectName, unitName } from '../names';
 import { on, type Targets, type TargetWriter, type View } from './target-writer';
 
@@ -13,6 +21,7 @@ const LINK_EXECUTORS: Record<UnitKind, string> = {
   executable: 'lana:link-exe',
   test: 'lana:link-exe',
   shared: 'lana:link-shared',
+  module: 'lana:link-shared',
   static: 'lana:archive',
   headers: 'lana:archive',
 };
@@ -52,7 +61,7 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
     ),
   };
   const built = { target: linkTarget(unit) };
-  if (unit.kind !== 'headers') {
+  if (hasOutput(unit)) {
     targets.lint = writer.lint(
       options,
       versions.map(([view, version]) => [view, view.planner.lint(version)]),
@@ -60,10 +69,16 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
     );
   }
   if (unit.kind === 'test') {
-    const inputs = [linkKey, LINKED, { env: 'LD_LIBRARY_PATH' }, { env: COVERAGE_VARIABLE }];
+    const tests = versions.map(([view, version]): [View, Task] => [view, view.planner.test(version)]);
+    const inputs = [
+      ...writer.filesets(tests, (own, sets, task) => own.addSteps(sets, task)),
+      keyInput(keyPath(workspaceRoot, project, 'test', unit.name)),
+      LINKED,
+      ...['LD_LIBRARY_PATH', COVERAGE_VARIABLE, ARGUMENTS_VARIABLE].map((env) => ({ env })),
+    ];
     targets.test = writer.cached('lana:test', options, [], inputs, [built]);
   }
-  if (isProgram(unit)) Object.assign(targets, writer.running(unit, name));
+  if (isProgram(unit) && hasOutput(unit)) Object.assign(targets, writer.running(unit, name));
   const commonKeys = common.map((role) =>
     keyInput(keyPathOf(workspaceRoot, writer.views[0].planner.common(project, role))),
   );

@@ -1,10 +1,10 @@
 // The names under which an installed tree's libraries are linked.
-import { groupBy } from '../collections';
-import type { Platform } from '../config/keys';
-import { artifactOf } from '../model/outputs';
-import type { Unit } from '../model/project';
-import { basename } from '../paths';
-import { packagesOf, type Context } from '../plan/context';
+import { groupBy } from '../../collections';
+import type { Platform } from '../../config/keys';
+import { archivePathOf, artifactOf } from '../../model/outputs';
+import type { Unit } from '../../model/project';
+import { basename } from '../../paths';
+import { packagesOf, type Context } from '../../plan/context';
 
 /** The `x` of `libx.a` and of `x.so`. */
 function stemOf(file: string): string | undefined {
@@ -49,6 +49,12 @@ export class LinkNames {
   aliasOf(unit: Unit): string | undefined {
     const name = basename(artifactOf(unit).path);
     return name.startsWith('lib') || name.endsWith('.dll') || !this.names.has(unit) ? undefined : `lib${name}`;
+  }
+
+  /** The same for its archive, where it is a shared library too. */
+  archiveAliasOf(unit: Unit): string | undefined {
+    const name = basename(archivePathOf(unit));
+    return name.startsWith('lib') || !this.names.has(unit) ? undefined : `lib${name}`;
   }
 
   optionFor(unit: Unit): string {

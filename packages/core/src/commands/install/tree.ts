@@ -1,21 +1,25 @@
 // Which files an installed tree holds.
-import { postOrder, remember, unique } from '../collections';
-import { walk } from '../disk/walk';
-import { HEADER_FOLDERS } from '../flags/options';
-import { generatedFolders, userFiles } from '../model/files';
-import { artifactOf } from '../model/outputs';
-import { isProduct, isProgram, type Project, type Unit } from '../model/project';
-import { basename, isInside, join, relative } from '../paths';
-import { findLibrary, isSharedLibrary } from '../plan/externals';
-import { neededByArchive } from '../plan/passed-flags';
-import { shaderSteps } from '../plan/shaders';
-import { librariesOf } from '../plan/usage';
-import { LanaError } from '../problem';
-import type { Session } from '../run/session';
-import { isHeader } from '../sources/languages';
-import { mayBeIncluded } from '../sources/scanner';
-import { LinkNames } from './installed-names';
-import { isShipped, pkgConfigFile } from './pkg-config-file';
+import { postOrder, remember, unique } from '../../collections';
+import { walk } from '../../disk/walk';
+import { HEADER_FOLDERS } from '../../flags/options';
+import { generatedFolders, userFiles } from '../../model/files';
+import { archivePathOf, artifactOf } from '../../model/outputs';
+import { isLibrary, isProgram, type Project, type Unit } from '../../model/project';
+import { basename, isInside, join, relative } from '../../paths';
+import { findLibrary, isSharedLibrary } from '../../plan/externals';
+import { neededByArchive, offeredCflags } from '../../plan/passed-flags';
+import { shaderSteps } from '../../plan/shaders';
+import { librariesOf } from '../../plan/usage';
+import { LanaError } from '../../problem';
+import type { Session } from '../../run/session';
+import { isHeader } from '../../sources/languages';
+import { mayBeIncluded } from '../../sources/scanner';
+import { cmakePackage, type Exported } from './cmake-package';
+import { addConfigured, namedFiles } from './named-files';
+import { LinkNames } from './names';
+import { pkgConfigFile } from './pkg-config-file';
+import { select } from './selection';
+import { installedUsage, isShipped } from './usage';
 
 export type Item = { copy: string; runs?: boolean } | { link: string } | { text: string };
 
@@ -23,12 +27,14 @@ const INCLUDED_PARTS = /\.(?:inc|inl|ipp|tpp|tcc|txx|def)$/;
 
 class Tree {
   readonly items = new Map<string, Item>();
+  readonly exported: Exported[] = [];
   private readonly prebuilt = new Map<Unit, string[]>();
 
   constructor(
     private readonly session: Session,
     private readonly prefix: string,
     private readonly names: LinkNames,
+    private readonly present: ReadonlySet<Unit>,
   ) {}
 
   add(path: string, item: Item): void {
@@ -55,23 +61,34 @@ class Tree {
       this.add(`include/${relative(folder, header)}`, { copy: header });
   }
 
-  addUnit(unit: Unit): void {
+  /** The files that it takes to run or to link it. */
+  addFiles(unit: Unit): { file?: string; prebuilt: string[] } {
     const { project, kind } = unit;
     const { root, settings } = project;
     const { file, links } = artifactOf(unit);
-    const folder = isProgram(unit) || (kind === 'shared' && settings.platform === 'windows') ? 'bin' : 'lib';
-    if (kind !== 'headers')
-      this.add(`${folder}/${basename(file)}`, { copy: join(root, file), runs: kind !== 'static' });
+    const folder = isProgram(unit) || (kind !== 'static' && settings.platform === 'windows') ? 'bin' : 'lib';
+    const path = kind === 'headers' ? undefined : `${folder}/${basename(file)}`;
+    if (path) this.add(path, { copy: join(root, file), runs: kind !== 'static' });
     const alias = this.names.aliasOf(unit);
     for (const link of [...links, ...(alias ? [alias] : [])])
       this.add(`${folder}/${basename(link)}`, { link: basename(file) });
     const prebuilt = postOrder([unit], (one) =>
       one.kind === 'shared' && one !== unit ? [] : librariesOf(one),
     ).flatMap((one) => remember(this.prebuilt, one, () => this.addPrebuilt(one)));
-    if (isProgram(unit)) return;
+    return { file: path, prebuilt };
+  }
+
+  addUnit(unit: Unit): void {
+    const { project, kind } = unit;
+    const { root } = project;
+    const { file, prebuilt } = this.addFiles(unit);
+    if (!isLibrary(unit)) {
+      this.exported.push({ unit, file, type: isProgram(unit) ? 'EXECUTABLE' : 'MODULE' });
+      return;
+    }
     const { toolchain, planner } = this.session;
     const flags = toolchain.flags(root, [
-      ...unit.publicCflags,
+      ...offeredCflags(unit),
       ...unit.publicLdflags,
       ...neededByArchive(planner.context, unit, undefined),
     ]);
@@ -83,10 +100,23 @@ class Tree {
       this.addHeaders(project, join(root, dir));
     const company = {
       names: this.names,
+      present: this.present,
       shared: prebuilt.some(isSharedLibrary),
       archives: prebuilt.some((one) => one.endsWith('.a')),
     };
-    this.add(`lib/pkgconfig/${basename(unit.name)}.pc`, { text: pkgConfigFile(planner.context, unit, company) });
+    const usage = installedUsage(planner.context, unit, company);
+    const ofArchive = unit.archived ? installedUsage(planner.context, unit, company, true) : undefined;
+    this.add(`lib/pkgconfig/${basename(unit.name)}.pc`, { text: pkgConfigFile(unit, usage, ofArchive) });
+    const soname = kind === 'shared' ? artifactOf(unit).soname : undefined;
+    this.exported.push({ unit, file, soname, usage, type: soname ? 'SHARED' : file ? 'STATIC' : 'INTERFACE' });
+    if (ofArchive) this.exported.push({ unit, file: this.addArchive(unit), usage: ofArchive, type: 'STATIC' });
+  }
+
+  private addArchive(unit: Unit): string {
+    const [archive, alias] = [archivePathOf(unit), this.names.archiveAliasOf(unit)];
+    this.add(`lib/${basename(archive)}`, { copy: join(unit.project.root, archive) });
+    if (alias) this.add(`lib/${alias}`, { link: basename(archive) });
+    return `lib/${basename(archive)}`;
   }
 
   /** Libraries that were fetched or checked in go along; those of the system do not. Returns them. */
@@ -130,12 +160,18 @@ class Tree {
 /** A built project, with the libraries that it takes from others, by path below the absolute `prefix`. */
 export function installedTree(session: Session, project: Project, prefix: string): Map<string, Item> {
   const { root, settings } = project;
-  const units = postOrder(project.units.filter(isProduct), librariesOf);
-  const tree = new Tree(session, prefix, new LinkNames(session.planner.context, units));
-  for (const unit of units) tree.addUnit(unit);
-  for (const owner of unique(units.filter((unit) => !isProgram(unit)).map((unit) => unit.project))) {
-    if (owner.includeDir) tree.addHeaders(owner, join(owner.root, owner.includeDir));
-  }
+  const { offered, needed } = select(project);
+  const all = [...offered, ...needed];
+  const tree = new Tree(session, prefix, new LinkNames(session.planner.context, all), new Set(all));
+  for (const unit of offered) tree.addUnit(unit);
+  for (const unit of needed) tree.addFiles(unit);
+  const owners = unique(offered.filter(isLibrary).map((unit) => unit.project));
+  for (const owner of owners) if (owner.includeDir) tree.addHeaders(owner, join(owner.root, owner.includeDir));
+  for (const [path, item] of namedFiles(project, offered)) tree.add(path, item);
+  addConfigured(session, owners, offered, tree.items);
+  const hasHeaders = [...tree.items.keys()].some((path) => isInside('include', path));
+  const exported = tree.exported.filter(({ unit }) => unit.project === project);
+  for (const [path, text] of cmakePackage(project, exported, hasHeaders)) tree.add(path, { text });
   for (const { output } of shaderSteps(project)) {
     const name = relative(join(root, settings.shaders_dir ?? '.'), join(root, output));
     tree.add(`share/${project.name}/shaders/${name}`, { copy: join(root, output) });

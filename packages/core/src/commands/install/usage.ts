@@ -1,22 +1,19 @@
-import { unique } from '../collections';
-import type { Option } from '../flags/flags';
-import { HEADER_FOLDERS } from '../flags/options';
-import { artifactOf } from '../model/outputs';
-import type { Unit } from '../model/project';
-import { basename, isAbsolute, isInside, join } from '../paths';
-import { packagesOf, type Context } from '../plan/context';
-import { externalLibraries, searchFolders } from '../plan/externals';
-import { userCflags } from '../plan/flags';
-import { neededByArchive, rebaseFlags } from '../plan/passed-flags';
-import { prebuiltFolders } from '../plan/run-paths';
-import { linkOrder } from '../plan/usage';
-import { languageOf } from '../sources/languages';
-import { requirementOf } from '../toolchain/pkg-config';
-import { optionForPrebuilt, type LinkNames } from './installed-names';
-
-function escape(word: string): string {
-  return word.replace(/[\s"'\\#]/g, '\\$&').replace(/\$(?=\{)(?!\{(?:lib|include)dir\})/g, '$$$$');
-}
+// What somebody without Lana must give a compiler and a linker, to use a library of an installed tree.
+import { unique } from '../../collections';
+import type { Option } from '../../flags/flags';
+import { HEADER_FOLDERS } from '../../flags/options';
+import { artifactOf } from '../../model/outputs';
+import type { Unit } from '../../model/project';
+import { basename, isAbsolute, isInside, join } from '../../paths';
+import { packagesOf, publicPackagesOf, type Context } from '../../plan/context';
+import { externalLibraries, searchFolders } from '../../plan/externals';
+import { userCflags } from '../../plan/flags';
+import { neededByArchive, offeredCflags, rebaseFlags } from '../../plan/passed-flags';
+import { prebuiltFolders } from '../../plan/run-paths';
+import { linkOrder } from '../../plan/usage';
+import { languageOf } from '../../sources/languages';
+import type { PackageFlags } from '../../toolchain/pkg-config';
+import { optionForPrebuilt, type LinkNames } from './names';
 
 /** Whether a path leads into the project, which whoever uses the installed tree does not have. */
 export function isShipped({ project }: Unit, path: string): boolean {
@@ -42,10 +39,10 @@ function asOneWord(before: string, words: string[], after: string): string {
   return ['-Wl', before, ...words.map((word) => word.replace(/^-Wl,/, '')), after].join(',');
 }
 
-function unitLibraries(all: Unit[], names: LinkNames): string[] {
+function unitLibraries(all: Unit[], names: LinkNames, archive?: Unit): string[] {
   const whole = all.flatMap(({ dependencies }) => dependencies.flatMap((edge) => (edge.whole ? edge.unit : [])));
   return all
-    .filter((library) => library.kind !== 'headers')
+    .filter((library) => library.kind !== 'headers' && library !== archive)
     .map((library) => {
       if (library.kind !== 'static' || !whole.includes(library)) return names.optionFor(library);
       return library.project.settings.platform === 'macos'
@@ -59,25 +56,41 @@ function cxxRuntime(context: Context, archives: Unit[]): string[] {
   const library = archives.find(({ sources }) => sources.some((source) => languageOf(source) === 'c++'));
   if (!library) return [];
   const llvm =
-    library.project.settings.platform === 'macos' || userCflags(context, library, true).includes('-stdlib=libc++');
+    library.project.settings.platform === 'macos' || userCflags(context, library, 'c++').includes('-stdlib=libc++');
   return [llvm ? '-lc++' : '-lstdc++', '-lm'];
 }
 
 /** What was installed along with a library. */
 export interface Company {
   names: LinkNames;
+  /** The units whose files the tree holds. */
+  present: ReadonlySet<Unit>;
   /** Whether there are prebuilt libraries of that kind. */
   shared: boolean;
   archives: boolean;
 }
 
-/** A library's `.pc` file. It finds the prefix from its own place, so an installed tree can move. */
-export function pkgConfigFile(context: Context, unit: Unit, company: Company): string {
+/** `${libdir}` and `${includedir}` in a word stand for the tree's folders. */
+export interface InstalledUsage {
+  cflags: string[];
+  libs: string[];
+  packages: string[];
+  ofPackages: PackageFlags;
+  /** What follows all other libraries. */
+  runtime: string[];
+  /** Whether a program needs a run path to the tree. */
+  loads: boolean;
+}
+
+/** With `asArchive`, it is for the archive of a shared library, and does not name that library itself. */
+export function installedUsage(context: Context, unit: Unit, company: Company, asArchive = false): InstalledUsage {
   const { project } = unit;
   const { platform } = project.settings;
   const all = unique([unit, ...unit.peers, ...linkOrder(unit)]);
   // A shared library brings its own libraries; whoever links the others must name theirs.
-  const open = all.filter((library) => library.kind !== 'shared');
+  const linked = all.filter((library) => company.present.has(library));
+  const open = linked.filter((library) => library.kind !== 'shared' || (asArchive && library === unit));
+  const closed = all.filter((library) => !open.includes(library));
   const externals = externalLibraries(open, project).flatMap(({ argument, isFile, whole }) => {
     const word = isFile && isShipped(unit, argument) ? optionForPrebuilt(argument, platform) : argument;
     if (word.startsWith('-') && word.includes('framework ')) return word.split(' ');
@@ -89,16 +102,20 @@ export function pkgConfigFile(context: Context, unit: Unit, company: Company): s
       unit,
       libraries.flatMap((library) => rebaseFlags(context, library.project, own(library), project)),
     );
-  const packages = unique(
-    open.flatMap((library) => [...library.packages.map(({ value }) => value), ...library.project.settings.pkg_config]),
-  );
-  const answers = open.map((library) => packagesOf(context, library, false, []));
-  // A file of this tree would hide a package of its name, so then the packages' flags stand here instead.
-  const hides = project.units.some(({ name }) => packages.some((one) => /^[^<>=!]*/.exec(one)?.[0] === basename(name)));
-  const ofPackages = (which: 'cflags' | 'libs'): string[] => (hides ? answers.flatMap((answer) => answer[which]) : []);
+  const packages = unique([
+    ...open.flatMap((library) => [
+      ...library.packages.map(({ value }) => value),
+      ...library.project.settings.pkg_config,
+    ]),
+    ...closed.flatMap((library) => library.publicPackages.map(({ value }) => value)),
+  ]);
+  const answers = [
+    ...open.map((library) => packagesOf(context, library, false, [])),
+    ...closed.map((library) => publicPackagesOf(context, library, false, [])),
+  ];
 
   const folders = searchFolders(open, project).flatMap((folder) => (isShipped(unit, folder) ? [] : `-L${folder}`));
-  const libraries = [...unitLibraries(all, company.names), ...externals];
+  const libraries = [...unitLibraries(linked, company.names, asArchive ? unit : undefined), ...externals];
   const flags = [
     ...flagsOf(open, (library) => neededByArchive(context, library, undefined)),
     ...flagsOf(all, (library) => library.publicLdflags),
@@ -110,31 +127,18 @@ export function pkgConfigFile(context: Context, unit: Unit, company: Company): s
     ...answers.flatMap(({ libs }) => libs),
   ]);
   const runPaths = prebuiltFolders(context, project, outside).filter(isAbsolute);
-  const loads = company.shared || open.length < all.length;
-  // pkgconf joins neighbouring -Wl words, and then no longer escapes a space in the prefix.
-  const places =
-    platform === 'windows' ? '-L${libdir} -L${prefix}/bin' : `${loads ? '-Wl,-rpath,${libdir} ' : ''}-L\${libdir}`;
   const cyclic = platform !== 'macos' && (company.archives || all.some(({ peers }) => peers.length > 0));
-  const libs = [
-    ...folders,
-    ...(platform === 'windows' ? [] : runPaths.map((folder) => `-Wl,-rpath,${folder}`)),
-    ...(cyclic ? [asOneWord('--start-group', libraries, '--end-group')] : libraries),
-    ...flags,
-    ...ofPackages('libs'),
-    ...cxxRuntime(context, open),
-  ];
-  const cflags = [...flagsOf(all, (library) => library.publicCflags), ...ofPackages('cflags')];
-  return [
-    'prefix=${pcfiledir}/../..',
-    'libdir=${prefix}/lib',
-    'includedir=${prefix}/include',
-    '',
-    `Name: ${basename(unit.name)}`,
-    `Description: ${unit.name} of ${project.name}`,
-    `Version: ${unit.version ?? '0'}`,
-    `Requires: ${hides ? '' : packages.map(requirementOf).join(', ')}`.trim(),
-    ['Cflags: -I${includedir}', ...cflags.map(escape)].join(' '),
-    ['Libs:', places, ...libs.map(escape)].join(' '),
-    '',
-  ].join('\n');
+  return {
+    cflags: flagsOf(all, offeredCflags),
+    libs: [
+      ...folders,
+      ...(platform === 'windows' ? [] : runPaths.map((folder) => `-Wl,-rpath,${folder}`)),
+      ...(cyclic && libraries.length > 0 ? [asOneWord('--start-group', libraries, '--end-group')] : libraries),
+      ...flags,
+    ],
+    packages,
+    ofPackages: { cflags: answers.flatMap(({ cflags }) => cflags), libs: answers.flatMap(({ libs }) => libs) },
+    runtime: cxxRuntime(context, open),
+    loads: company.shared || open.length < linked.length,
+  };
 }

@@ -4,8 +4,8 @@ import { isGlob } from '../disk/globs';
 import { dirname, escapes, isInside, join, relative } from '../paths';
 import { isError } from '../problem';
 import { awaitsSetup } from './files';
-import { artifactOf, postLinkOutputs } from './outputs';
-import type { Project, Unit } from './project';
+import { archivePathOf, artifactOf, productsOf, postLinkOutputs } from './outputs';
+import { hasOutput, type Project, type Unit } from './project';
 
 export function placeOf({ at }: Unit, from: string): string {
   return `${relative(from, at.file)}:${at.line ?? 1}`;
@@ -52,11 +52,19 @@ function checkPostLinkOutputs({ units, settings }: Project, userFiles: Set<strin
 export function checkUnits(disk: Disk, project: Project): void {
   const { root, settings, units } = project;
   const twins = reportClashes(units, (unit) => unit.name, 'name', 'Give one its own with unit-name(...).');
-  const built = units.filter((unit) => unit.kind !== 'headers');
+  const built = units.filter(hasOutput);
   const distinct = built.filter((unit) => !twins.has(unit));
-  reportClashes(distinct, (unit) => artifactOf(unit).path, 'output', 'Give one its own with out(...).');
+  const remedy = 'Give one its own with out(...).';
+  reportClashes(distinct, (unit) => artifactOf(unit).path, 'output', remedy);
+  if (distinct.some(({ archived }) => archived))
+    reportClashes(
+      distinct.filter(({ kind, archived }) => archived || kind === 'static'),
+      archivePathOf,
+      'output',
+      remedy,
+    );
 
-  const owners = new Map(built.map((unit) => [artifactOf(unit).path, unit]));
+  const owners = new Map(built.flatMap((unit) => productsOf(unit).map((path) => [path, unit] as const)));
   const userFiles = new Set([
     relative(root, project.config.file),
     ...units.flatMap((unit) => [unit.file, ...unit.sources]),

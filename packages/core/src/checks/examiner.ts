@@ -1,0 +1,128 @@
+// Answers a project's checks. An answer is kept under a digest of all that it rests on, so it is never stale.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { COMPILERS, PROCESSORS } from '../config/conditions';
+import { nameKey, type Check } from '../config/declared';
+import { digest } from '../digest';
+import type { Disk } from '../disk/disk';
+import { loadCache, saveCache, userCache } from '../disk/store';
+import type { Answer, Examiner } from '../model/examine';
+import type { Project } from '../model/project';
+import { absolute, join } from '../paths';
+import { newContext, type Context } from '../plan/context';
+import { driverFor, globalCflags } from '../plan/flags';
+import { guarded, LanaError, type Problem } from '../problem';
+import { readSource } from '../sources/read';
+import { askAll } from '../toolchain/programs';
+import { Toolchain } from '../toolchain/toolchain';
+import { probesOf, SIZE_NOTE, type Probe } from './probes';
+import { trialOf, type Trial } from './trial';
+
+/** How many answers are kept for a project, so that going back to a branch or a compiler asks nothing. */
+const MOST_KEPT = 5000;
+const LONGEST_OUTPUT = 2000;
+
+/** What a compiler says when the machine fails it. That is no answer. */
+const MISHAP =
+  /No space left on device|Cannot allocate memory|out of memory|Killed signal|Disk quota|cannot execute|vfork/;
+
+interface Question {
+  check: Check;
+  probe: Probe;
+  trial: Trial;
+}
+
+/** Runs the compiler once for each question, side by side. */
+function runAll({ root, settings }: Project, env: NodeJS.ProcessEnv, questions: Question[]): Answer[] {
+  if (questions.length === 0) return [];
+  const folder = absolute(mkdtempSync(join(absolute(tmpdir()), 'lana-checks-')));
+  try {
+    const commands = questions.map(({ probe: { source }, trial }, index) => {
+      if ('text' in source) writeFileSync(`${folder}/${index}.c`, source.text);
+      return trial.command('text' in source ? `${folder}/${index}.c` : source.file, `${folder}/${index}.o`);
+    });
+    const jobs = settings.parallel_compilation ? (settings.jobs ?? availableParallelism()) : 1;
+    const replies = askAll(commands, { cwd: root, env: { ...env, LC_ALL: 'C' }, jobs, folder });
+    return questions.map(({ check }, index) => {
+      const { status, output = '' } = replies[index] ?? {};
+      if (status === undefined || status > 125 || (status !== 0 && MISHAP.test(output)))
+        throw new LanaError(`The check ${check.name} could not be run. ${output.trim()}`.trim(), check.at);
+      if (status !== 0)
+        return { value: false, output: output.replaceAll(`${folder}/${index}.c`, 'check').slice(0, LONGEST_OUTPUT) };
+      if (check.kind !== 'sizeof') return { value: true, output: '' };
+      const size = SIZE_NOTE.exec(readFileSync(`${folder}/${index}.o`, 'latin1'))?.[1];
+      if (!size) throw new LanaError(`The compiler's object does not show the size for ${check.name}.`, check.at);
+      return { value: String(Number(size)), output: '' };
+    });
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+export class CompilerExaminer implements Examiner {
+  private readonly context: Context;
+
+  constructor(
+    private readonly disk: Disk,
+    private readonly env: NodeJS.ProcessEnv,
+  ) {
+    this.context = newContext(new Toolchain(disk, env));
+  }
+
+  machine(project: Project): string[] {
+    const { toolchain } = this.context;
+    // A project of C alone may have no C++ compiler.
+    const language = toolchain.locate(project.settings.compiler.words[0] ?? '', project.root) ? 'c++' : 'c';
+    const macros = toolchain.macros(driverFor(this.context, project, language, globalCflags(project, language)));
+    const first = (names: Record<string, string>): string[] =>
+      Object.keys(names)
+        .filter((name) => macros.includes(names[name] ?? ''))
+        .slice(0, 1);
+    return [...first(COMPILERS), ...first(PROCESSORS)];
+  }
+
+  checks(project: Project, problems: Problem[]): Map<string, Answer> {
+    const { root, config } = project;
+    if (this.disk.isFolder(`${root}/include`)) project.includeDir = 'include';
+    const file = `${userCache(this.env)}/checks/${digest(root)}`;
+    const kept = new Map(loadCache<[string, Answer][]>(file));
+    const answers = new Map<Check, Answer>();
+    const probes = [...config.vocabulary.checks.values()].map((check) => ({
+      check,
+      left: guarded(problems, () => this.probesFor(project, check), check.at) ?? [],
+    }));
+    for (
+      let open = probes;
+      (open = open.filter(({ check, left }) => left[0] && !answers.get(check)?.value)).length > 0;
+    ) {
+      const questions = open.map(({ check, left }): Question => {
+        const probe = left.shift() as Probe;
+        return { check, probe, trial: trialOf(this.context, project, check, probe, problems) };
+      });
+      const asked = questions.filter(({ trial }) => !kept.has(trial.state ?? ''));
+      const started = Date.now();
+      const replies = runAll(project, this.env, asked);
+      // A file that was saved meanwhile may have given an answer that its digest does not stand for.
+      const steady =
+        asked.length === 0 ||
+        !asked.some(({ trial }) => trial.files.some((path) => this.disk.changedSince(path, started)));
+      for (const question of questions) {
+        const { check, trial } = question;
+        const answer = replies[asked.indexOf(question)] ?? (kept.get(trial.state ?? '') as Answer);
+        if (answer.value || !answers.has(check)) answers.set(check, answer);
+        if (trial.state && steady) kept.set(trial.state, answer);
+        else this.disk.distrust();
+      }
+      if (asked.length > 0) saveCache(file, [...kept].slice(-MOST_KEPT));
+    }
+    if (this.context.toolchain.pkgConfig.used) this.disk.distrust();
+    return new Map([...answers].map(([{ name }, answer]) => [nameKey(name), answer]));
+  }
+
+  private probesFor({ root, settings }: Project, check: Check): Probe[] {
+    const file = join(root, check.subject);
+    if (check.kind === 'compiles' && !this.disk.isFile(file)) throw new LanaError(`File not found: ${check.subject}`);
+    const probes = probesOf(check, check.kind === 'compiles' && readSource(this.disk, file).main === true);
+    return this.context.toolchain.locate(settings.compiler.words[0] ?? '', root) ? probes : probes.slice(0, 1);
+  }
+}

@@ -1,0 +1,74 @@
+// What it takes to start a program that Lana has built.
+import { postOrder, unique } from '../collections';
+import { artifactOf } from '../model/outputs';
+import { isProgram, type Unit } from '../model/project';
+import { basename, dirname, join } from '../paths';
+import { pathWith } from '../toolchain/programs';
+import type { Context } from './context';
+import { driverFor } from './flags';
+
+/** The shared libraries and modules that a program loads, or may. */
+export function loadedUnits(program: Unit): Unit[] {
+  const next = ({ dependencies }: Unit): Unit[] =>
+    dependencies.map(({ unit }) => unit).filter((one) => !isProgram(one));
+  return postOrder([program], next).filter(({ kind }) => kind === 'shared' || kind === 'module');
+}
+
+/** Their absolute files. */
+export function loadedLibraries(program: Unit): string[] {
+  return loadedUnits(program).map((library) => join(library.project.root, artifactOf(library).file));
+}
+
+/** Emulators look for the target's own libraries in the wrong place unless they are told. */
+function emulatorVariables(context: Context, { project }: Unit, dlls: string[]): NodeJS.ProcessEnv {
+  const { toolchain } = context;
+  const { disk, env } = toolchain;
+  const words = project.settings.emulator?.words.map(basename) ?? [];
+  if (words.some((word) => word.startsWith('wine'))) {
+    const driver = driverFor(context, project, 'c++', []);
+    const own = toolchain.locate(driver.program[0] ?? '', project.root) ? toolchain.linker(driver).folders : [];
+    const runtime = unique(own.flatMap((folder) => [folder, join(folder, '../bin')])).filter((folder) =>
+      disk.list(folder).some((name) => name.endsWith('.dll')),
+    );
+    const folders = [...dlls, ...runtime].map((folder) => `Z:${folder}`);
+    return {
+      WINEPATH: [...folders, ...(env.WINEPATH ? [env.WINEPATH] : [])].join(';'),
+      WINEDEBUG: env.WINEDEBUG ?? '-all',
+    };
+  }
+  const { sysroot, prefixes } = toolchain.target(project);
+  const places = [sysroot, ...prefixes.map((prefix) => `/usr/${basename(prefix).slice(0, -1)}`)];
+  const top = places.find((folder) => folder && disk.isFolder(`${folder}/lib`));
+  return top && !env.QEMU_LD_PREFIX && words.some((word) => word.startsWith('qemu-')) ? { QEMU_LD_PREFIX: top } : {};
+}
+
+export interface Start {
+  /** What stands before the program: its emulator, if any. */
+  before: string[];
+  /** Additions to the environment. */
+  env: () => NodeJS.ProcessEnv;
+  /** What stands before it when no emulator does. */
+  guard: string[];
+  /** What to tell a user if it fails, when it is for another kind of machine and has no emulator. */
+  hint?: string;
+}
+
+export function startOf(context: Context, program: Unit): Start {
+  const { root, settings } = program.project;
+  const { toolchain } = context;
+  const { foreign, triple } = toolchain.target(program.project);
+  const env = (): NodeJS.ProcessEnv => {
+    // Windows has no run path, so a program finds its DLLs through `PATH`.
+    const folders = [
+      ...loadedLibraries(program).map(dirname),
+      ...settings.lib_search_paths.map((one) => join(root, one)),
+    ];
+    const dlls = settings.platform === 'windows' ? unique(folders) : [];
+    return { ...pathWith(dlls, toolchain.env), ...(settings.emulator && emulatorVariables(context, program, dlls)) };
+  };
+  const emulator = settings.platform === 'windows' ? 'wine' : `qemu-${triple?.split('-')[0]}`;
+  const hint = `It is built for ${triple}, which this machine may not be able to run. To have it emulated, set emulator = ${emulator} in config.ini`;
+  if (settings.emulator || !foreign) return { before: settings.emulator?.words ?? [], guard: [], env };
+  // Node hands a file that the kernel refuses to a shell, as a script. A shell by itself sees that it is none.
+  return { before: [], guard: process.platform === 'win32' ? [] : ['sh', '-c', 'exec "$0" "$@"'], env, hint };
+}

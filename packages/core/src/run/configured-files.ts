@@ -1,0 +1,54 @@
+// Keeps the folder of a project's configured files as its model says.
+import { rmSync } from 'node:fs';
+import { digest } from '../digest';
+import { Disk } from '../disk/disk';
+import { writeFile } from '../disk/store';
+import type { Project } from '../model/project';
+import { join } from '../paths';
+import { locksOf } from '../plan/layout';
+import { lock } from './lock';
+import type { Session } from './session';
+
+function filesBelow(disk: Disk, folder: string): string[] {
+  return disk
+    .list(folder)
+    .flatMap((name) =>
+      disk.isFolder(`${folder}/${name}`) ? filesBelow(disk, `${folder}/${name}`) : `${folder}/${name}`,
+    );
+}
+
+/** The absolute files that are to be written or removed. It looks anew, since another build may have been there. */
+export function outdatedFiles({ root, configured, configuredDir }: Project): string[] {
+  if (!configuredDir) return [];
+  const disk = new Disk();
+  const wanted = new Map(configured.map(({ path, text }) => [join(root, path), digest(text)]));
+  const paths = new Set([...filesBelow(disk, join(root, configuredDir)), ...wanted.keys()]);
+  return [...paths].filter((path) => disk.hash(path) !== wanted.get(path));
+}
+
+/** The caller holds the project's lock: another build may be reading these files under other options. */
+export function writeConfigured({ disk, toolchain }: Session, project: Project): void {
+  const outdated = outdatedFiles(project);
+  const texts = new Map(project.configured.map(({ path, text }) => [join(project.root, path), text]));
+  for (const path of outdated) {
+    const text = texts.get(path);
+    if (text === undefined) rmSync(path, { force: true });
+    else writeFile(path, text);
+  }
+  for (const path of [...outdated, ...texts.keys()]) disk.wrote(path);
+  if (outdated.length > 0) toolchain.rescan();
+}
+
+/** For those who read the files and run no task. */
+export async function ensureConfigured(session: Session, projects: readonly Project[]): Promise<void> {
+  for (const project of projects.filter(({ configuredDir }) => configuredDir)) {
+    const signal = new AbortController().signal;
+    const release =
+      outdatedFiles(project).length > 0 ? await lock(locksOf(project), { run: session.run, signal }) : undefined;
+    try {
+      writeConfigured(session, project);
+    } finally {
+      release?.();
+    }
+  }
+}

@@ -1,0 +1,72 @@
+// What decides a project's checks and configured files, as far as `nx affected` can be told. The files themselves lie
+// among the outputs, which the graph does not see.
+import {
+  dirname,
+  join,
+  postOrder,
+  readSource,
+  type Project,
+  type Step,
+  type Toolchain,
+  IncludeSearch,
+} from '@lana/core';
+import type { Filesets } from './filesets';
+
+export class ConfiguredInputs {
+  /** Templates, by the file that is filled from each. Both are absolute. */
+  private readonly templates = new Map<string, string>();
+  private readonly examined: Project[];
+
+  constructor(
+    private readonly toolchain: Toolchain,
+    project: Project,
+  ) {
+    const projects = postOrder([project], (one) => one.uses);
+    this.examined = projects.filter(({ config }) => config.vocabulary.checks.size > 0);
+    for (const { root, configured } of projects)
+      for (const { path, template } of configured)
+        if (template) this.templates.set(join(root, path), join(root, template));
+  }
+
+  /** Adds the templates behind the `touched` paths, with what those include. Returns the paths that this leads to. */
+  add(sets: Filesets, steps: readonly Step[], touched: string[]): string[] {
+    if (this.templates.size === 0) return [];
+    const reached = new Set(touched);
+    for (const path of reached) {
+      const template = this.templates.get(path);
+      if (!template) continue;
+      sets.file(template);
+      const { includes } = readSource(this.toolchain.disk, template);
+      for (const next of [template, ...this.follow(sets, steps, [], includes, dirname(path))]) reached.add(next);
+    }
+    return [...reached];
+  }
+
+  /** An answer may change any command. */
+  addChecks(sets: Filesets, steps: readonly Step[]): void {
+    for (const { root, config } of this.examined) {
+      const checks = [...config.vocabulary.checks.values()];
+      const files = checks.flatMap(({ kind, subject }) => (kind === 'compiles' ? join(root, subject) : []));
+      this.follow(
+        sets,
+        steps,
+        files,
+        checks.flatMap(({ headers }) => headers.map((name) => `<${name}`)),
+        root,
+      );
+    }
+  }
+
+  private follow(sets: Filesets, steps: readonly Step[], files: string[], includes: string[], from: string): string[] {
+    const searches = new Set(steps.map((step) => step.search(this.toolchain)));
+    return [...searches].flatMap((search) => {
+      if (!(search instanceof IncludeSearch)) return [];
+      const lookups = includes.map((include) => search.scanner.lookUp(include, from));
+      const reach = search.scanner.reach([...files, ...lookups.flatMap(({ found }) => found)]);
+      const missing = [...lookups.flatMap((lookup) => lookup.missing), ...reach.missing];
+      for (const path of reach.files) sets.file(path);
+      for (const path of missing) sets.place(path);
+      return [...reach.files, ...missing];
+    });
+  }
+}

@@ -1,0 +1,49 @@
+// Keys are made before any task runs. So a key cannot cover what another plugin's task writes, and a target of Lana's
+// that waits for such a task must not be cached. Its records still keep it from doing anything twice.
+import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
+import type { Disk, Project } from '@lana/core';
+import { targetsBeside } from '../keys/variants';
+
+/** Each of these runs after those before it. */
+const CHAIN = [['lana:compile'], ['lana:link-exe', 'lana:link-shared', 'lana:archive'], ['lana:test']];
+
+function namesOthers({ dependsOn = [] }: TargetConfiguration, own: string[]): boolean {
+  return dependsOn.some((edge) =>
+    typeof edge === 'string'
+      ? edge !== '...' && !own.includes(edge)
+      : edge.projects || edge.dependencies || !own.includes(edge.target),
+  );
+}
+
+/** `nodes` are all of one project's. The first is the one that a project.json beside config.ini is merged over. */
+export function uncacheAfterOthers(
+  disk: Disk,
+  project: Project,
+  nodes: ProjectConfiguration[],
+  { targetDefaults = {} }: NxJsonConfiguration,
+): void {
+  const beside = targetsBeside(disk, project);
+  const isOrdering = ({ dependsOn }: TargetConfiguration): boolean => dependsOn !== undefined;
+  if (
+    ![...beside.map(([, target]) => target), ...(Object.values(targetDefaults).flat() as TargetConfiguration[])].some(
+      isOrdering,
+    )
+  )
+    return;
+  const cached = nodes.flatMap(({ targets = {} }, index) =>
+    Object.entries(targets).flatMap(([name, target]) => {
+      if (!target.cache || !target.executor?.startsWith('lana:')) return [];
+      const defaults = [targetDefaults[target.executor] ?? targetDefaults[name] ?? []].flat() as TargetConfiguration[];
+      const given = beside.flatMap(([key, one]) =>
+        index === 0 && key === name && !one.command && !one.executor ? one : [],
+      );
+      return { target, waits: [...defaults, ...given].some((one) => namesOthers(one, Object.keys(targets))) };
+    }),
+  );
+  const stageOf = ({ executor = '' }: TargetConfiguration): number =>
+    CHAIN.findIndex((stage) => stage.includes(executor));
+  const first = Math.min(
+    ...cached.flatMap(({ target, waits }) => (waits && stageOf(target) >= 0 ? stageOf(target) : [])),
+  );
+  for (const { target, waits } of cached) if (waits || stageOf(target) > first) target.cache = false;
+}

@@ -1,0 +1,34 @@
+// `--junit`. Only the end of a run knows all its tests, and those that came from the cache too.
+import type { PostTasksExecutionContext } from '@nx/devkit';
+import { absolute, join, junitReport, slashes, writeThrough, type TestOutcome } from '@lana/core';
+import type { InferredOptions } from '../options';
+import { cachedGraph } from '../project-list';
+import { readCommandLine } from './command-line';
+
+/** The file is relative to the workspace's root, as paths in Nx's options are. */
+export function writeTestReport({
+  argv,
+  nxJsonConfiguration,
+  taskResults,
+  workspaceRoot,
+}: PostTasksExecutionContext): void {
+  const { junit } = readCommandLine(argv, nxJsonConfiguration, {});
+  if (!junit) return;
+  const nodes = cachedGraph()?.nodes ?? {};
+  const outcomes = Object.values(taskResults).flatMap(({ task, status, terminalOutput = '' }): TestOutcome[] => {
+    const node = nodes[task.target.project]?.data;
+    const target = node?.targets?.[task.target.target];
+    if (target?.executor !== 'lana:test') return [];
+    return [
+      {
+        project: node?.tags?.find((tag) => tag.startsWith('lana:'))?.slice('lana:'.length) ?? task.target.project,
+        name: (target.options as InferredOptions).unit ?? task.target.project,
+        status: status === 'failure' ? status : status === 'skipped' || status === 'stopped' ? 'error' : 'success',
+        seconds: ((task.endTime ?? 0) - (task.startTime ?? task.endTime ?? 0)) / 1000,
+        message: /^Testing .* failed: (.*)/m.exec(terminalOutput)?.[1] ?? 'It could not be built or started.',
+        output: terminalOutput,
+      },
+    ];
+  });
+  if (outcomes.length > 0) writeThrough(join(absolute(workspaceRoot), slashes(junit)), junitReport(outcomes));
+}
