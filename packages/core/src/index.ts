@@ -117,3 +117,7 @@ export { describeFailure, describeOrder, describeStep } from './commands/report'
 export { finishRestored } from './commands/restored';
 export { checkName, projectFiles, UNIT_TEMPLATES, type UnitOptions } from './commands/templates';
 export { watch } from './commands/watch';
+
+/** It is large and rarely needed, so it is set up on first use. */
+export const importCMake: typeof import('./commands/import/import').importCMake = async (...args) =>
+  (await import('./commands/import/import')).importCMake(...args);

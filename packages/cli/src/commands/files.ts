@@ -2,7 +2,9 @@
 import { existsSync } from 'node:fs';
 import {
   clean,
+  CONFIG_FILE,
   Disk,
+  importCMake,
   EXPORT_FORMATS,
   exportBuild,
   format,
@@ -31,6 +33,29 @@ export function initCommand({ args, operands: [name], terminal }: Invocation): n
     else writeFile(`${folder}/${path}`, text);
   }
   terminal.line(`Created ${name}. Next:\n\n  cd ${name}\n  lana run\n`);
+  return 0;
+}
+
+export async function importCommand({ args, operands: [from = ''], terminal, signal }: Invocation): Promise<number> {
+  if (from !== 'cmake')
+    throw new UsageError(`Import from what? Write lana import cmake${from && didYouMean(from, ['cmake'])}`);
+  const defines = args.all('define').flat();
+  const stray = defines.find((define) => !define.includes('='));
+  if (stray) throw new UsageError(`CMake takes -D${stray}=<value>.`);
+  if (args.has('dry-run')) terminal.out = process.stderr;
+  terminal.progress('Configuring a copy with CMake');
+  const { files, units, report } = await importCMake(terminal.cwd, { defines, env: process.env, signal });
+  if (args.has('dry-run')) {
+    terminal.write(String(files.get(CONFIG_FILE)), process.stdout);
+    return 0;
+  }
+  for (const [path, content] of files) writeFile(join(terminal.cwd, path), content);
+  terminal.line(
+    [
+      ...report,
+      `Wrote ${CONFIG_FILE}, with ${units.length} ${units.length === 1 ? 'unit' : 'units'}. Next: lana build`,
+    ].join('\n'),
+  );
   return 0;
 }
 

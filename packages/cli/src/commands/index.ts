@@ -10,7 +10,7 @@ import {
   testCommand,
   watchCommand,
 } from './building';
-import { cleanCommand, exportCommand, formatCommand, initCommand, uninstallCommand } from './files';
+import { cleanCommand, exportCommand, formatCommand, importCommand, initCommand, uninstallCommand } from './files';
 import { devenvCommand, graphCommand, listCommand, optionsCommand } from './inspecting';
 
 export interface Command {
@@ -23,6 +23,7 @@ export interface Command {
 export const COMMANDS = new Map<string, Command>(
   Object.entries({
     init: { usage: '<name>', help: 'start a project in a new folder', run: initCommand },
+    import: { usage: 'cmake', help: 'write a config.ini for the CMake project in this folder', run: importCommand },
     build: {
       usage: '[unit...]',
       help: 'build everything but tests and examples, or the units named',

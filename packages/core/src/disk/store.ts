@@ -21,7 +21,7 @@ function replaceFile(path: string, write: (temporary: string) => void): void {
   }
 }
 
-export function writeFile(path: string, text: string): void {
+export function writeFile(path: string, text: string | Buffer): void {
   replaceFile(path, (temporary) => writeFileSync(temporary, text));
 }
 

@@ -1,6 +1,7 @@
 // The names that generators.json refers to.
 import { unitGenerator } from './unit';
 
+export { importProject } from './import';
 export { init } from './init';
 
 export const lib = unitGenerator('lib');

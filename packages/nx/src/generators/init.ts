@@ -12,7 +12,7 @@ export interface InitOptions {
 
 const TEMPLATE_UNITS = ['tools/main', 'tools/example_tool', 'lib/cli', 'shaders'];
 
-function registerPlugin(tree: Tree): void {
+export function registerPlugin(tree: Tree): void {
   const nxJson = readNxJson(tree) ?? {};
   const plugins = nxJson.plugins ?? [];
   const listed = plugins.some((plugin) => (typeof plugin === 'string' ? plugin : plugin.plugin) === 'lana');
@@ -28,7 +28,7 @@ function registerPlugin(tree: Tree): void {
   else tree.write('nx.json', `${JSON.stringify(updated, null, 2)}\n`);
 }
 
-async function takenNames(tree: Tree): Promise<Set<string>> {
+export async function takenNames(tree: Tree): Promise<Set<string>> {
   const own = (await existingProjects(tree)).flatMap((project) => [
     projectName(project),
     ...project.units.map(unitName),

@@ -1,0 +1,123 @@
+// Has CMake configure a project in a temporary folder, and gathers all that it says.
+import { chmodSync, existsSync, readdirSync } from 'node:fs';
+import { Disk } from '../../disk/disk';
+import { readText, writeFile } from '../../disk/store';
+import { dirname, isInside, join } from '../../paths';
+import { LanaError } from '../../problem';
+import { runProcess } from '../../run/processes';
+import { ask, locate } from '../../toolchain/programs';
+import { askForReply, readReply, type Reply } from './file-api';
+import { mirror } from './mirror';
+import { readTrace, type Call } from './trace';
+
+export interface CTest {
+  name: string;
+  command?: string[];
+  properties?: { name: string; value: unknown }[];
+}
+
+export interface Configured extends Reply {
+  /** Absolute: the user's folder, its copy, the folder that stands for `/` around that, and the build's. */
+  root: string;
+  source: string;
+  top: string;
+  build: string;
+  calls: Call[];
+  tests: CTest[];
+  /** The `-std=` that the C++ compiler has by itself. */
+  usualStandard?: string;
+  /** The variables that the user gave, by name. */
+  given: Map<string, string>;
+  env: NodeJS.ProcessEnv;
+}
+
+export interface ConfigureOptions {
+  /** Each is `NAME=value`. */
+  defines: string[];
+  env: NodeJS.ProcessEnv;
+  signal: AbortSignal;
+}
+
+/** It reports install rules since then. */
+const OLDEST_CMAKE = [3, 21];
+
+function checkCMake(root: string, env: NodeJS.ProcessEnv): void {
+  const { missing, stdout } = ask(['cmake', '--version'], { cwd: root, env });
+  const [, major = 0, minor = 0] = /(\d+)\.(\d+)/.exec(stdout.toString())?.map(Number) ?? [];
+  const [oldMajor = 0, oldMinor = 0] = OLDEST_CMAKE;
+  if (missing || major * 1000 + minor < oldMajor * 1000 + oldMinor)
+    throw new LanaError(`An import needs CMake ${OLDEST_CMAKE.join('.')} or later, once. Install it (Debian: cmake).`);
+}
+
+/** CTest leaves out the command of a test whose program is not there, so each program gets a stand-in. */
+function testsOf({ targets, cache }: Reply, build: string, env: NodeJS.ProcessEnv): CTest[] {
+  for (const { path } of targets.flatMap(({ type, artifacts = [] }) => (type === 'EXECUTABLE' ? artifacts : []))) {
+    const file = join(build, path);
+    if (!isInside(dirname(build), file) || existsSync(file)) continue;
+    writeFile(file, '#!/bin/sh\n');
+    chmodSync(file, 0o755);
+  }
+  const { status, stdout, stderr } = ask([cache.get('CMAKE_CTEST_COMMAND') ?? 'ctest', '--show-only=json-v1'], {
+    cwd: build,
+    env,
+  });
+  if (status !== 0) throw new LanaError(`CTest could not list the tests:\n${stderr.trim()}`);
+  return (JSON.parse(stdout.toString()) as { tests?: CTest[] }).tests ?? [];
+}
+
+function usualStandardIn(build: string): string | undefined {
+  const texts = readdirSync(`${build}/CMakeFiles`).map((name) =>
+    readText(`${build}/CMakeFiles/${name}/CMakeCXXCompiler.cmake`),
+  );
+  const year = /CMAKE_CXX_STANDARD_COMPUTED_DEFAULT "(\d+)"/.exec(texts.join(''))?.[1];
+  return year && `-std=gnu++${year}`;
+}
+
+/** `folder` is an empty one, which the caller removes. */
+export async function configure(
+  root: string,
+  folder: string,
+  { defines, env: own, signal }: ConfigureOptions,
+): Promise<Configured> {
+  // Lana reads these by itself, so they must not end up in config.ini.
+  const hidden = ['CPPFLAGS', 'CFLAGS', 'CXXFLAGS', 'LDFLAGS', 'CMAKE_GENERATOR', 'CMAKE_BUILD_TYPE'];
+  const env = { ...own, ...Object.fromEntries(hidden.map((name) => [name, undefined])) };
+  checkCMake(root, env);
+  const given = new Map(defines.map((one) => [/^[^:=]*/.exec(one)?.[0] ?? '', one.slice(one.indexOf('=') + 1)]));
+  const generator = locate(new Disk(), 'make', root, env) ? 'Unix Makefiles' : 'Ninja';
+  // With the type None a project adds no optimisation of its own, and Lana's profiles decide. Some refuse that name.
+  const attempts = given.has('CMAKE_BUILD_TYPE') ? [[]] : [['-DCMAKE_BUILD_TYPE=None'], []];
+  let failure = '';
+  for (const [index, type] of attempts.entries()) {
+    const [top, build, trace] = [`${folder}/${index}/top`, `${folder}/${index}/build`, `${folder}/${index}/trace`];
+    const source = mirror(root, top);
+    askForReply(build);
+    const settings = [...type, '-DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON', ...defines.map((one) => `-D${one}`)];
+    const tracing = ['--trace-expand', '--trace-format=json-v1', `--trace-redirect=${trace}`];
+    const command = ['cmake', '-S', source, '-B', build, '-G', generator, '-Wno-dev', ...settings, ...tracing];
+    const { ok, output } = await runProcess(command, { cwd: source, env, signal });
+    if (signal.aborted) throw new LanaError('Interrupted.');
+    failure = output
+      .slice(Math.max(output.indexOf('CMake Error'), 0))
+      .replaceAll(top, '')
+      .trim();
+    if (!ok) continue;
+    const reply = readReply(build);
+    const calls = await readTrace(trace, source, build, reply.directories);
+    return {
+      ...reply,
+      root,
+      source,
+      top,
+      build,
+      calls,
+      given,
+      env,
+      tests: testsOf(reply, build, env),
+      usualStandard: usualStandardIn(build),
+    };
+  }
+  throw new LanaError(
+    `CMake could not configure this project, so nothing was written. Give it variables with -D.\n${failure}`,
+  );
+}

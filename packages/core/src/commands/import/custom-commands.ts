@@ -1,0 +1,134 @@
+// An `add_custom_command` that writes a source or a header becomes an entry under [dependencies].
+import { postOrder, unique } from '../../collections';
+import { basename, dirname, isAbsolute, isInside, join, relative } from '../../paths';
+import { shellQuote } from '../../text/shell';
+import { locate } from '../../toolchain/programs';
+import type { Configured } from './configure';
+import type { Places } from './places';
+import { programPath, type Draft, type Plan } from './plan';
+import { byKeyword, type Call } from './trace';
+
+const KEYWORDS =
+  /^(?:OUTPUT|COMMAND|ARGS|MAIN_DEPENDENCY|DEPENDS|BYPRODUCTS|IMPLICIT_DEPENDS|WORKING_DIRECTORY|COMMENT|DEPFILE|JOB_POOL|VERBATIM|APPEND|USES_TERMINAL|COMMAND_EXPAND_LISTS|DEPENDS_EXPLICIT_ONLY|CODEGEN)$/;
+const OPERATOR = /^(?:[12]?>>?|<|\|\|?|&&|2>&1)$/;
+
+/** What `cmake -E` does, in a POSIX shell. */
+const PORTABLE: Record<string, string> = {
+  make_directory: 'mkdir -p',
+  copy: 'cp',
+  copy_if_different: 'cp',
+  rename: 'mv',
+  remove: 'rm -f',
+  rm: 'rm',
+  touch: 'touch',
+  echo: 'echo',
+  cat: 'cat',
+  env: 'env',
+  true: 'true',
+};
+
+export interface Rule {
+  call: Call;
+  /** Absolute. */
+  outputs: string[];
+  inputs: string[];
+}
+
+export function rulesIn({ calls }: Configured, { disk }: Plan): Rule[] {
+  return calls
+    .filter(({ command, items }) => command === 'add_custom_command' && items.includes('OUTPUT'))
+    .map((call) => {
+      const of = byKeyword(call, KEYWORDS);
+      const input = (name: string): string =>
+        [join(call.source, name)].find((path) => disk.stat(path)) ?? join(call.build, name);
+      return {
+        call,
+        outputs: [...of('OUTPUT'), ...of('BYPRODUCTS')].flat().map((name) => join(call.build, name)),
+        inputs: [...of('MAIN_DEPENDENCY'), ...of('DEPENDS')].flat().map(input),
+      };
+    });
+}
+
+/** Nothing if a command needs CMake itself, or a generator expression. */
+function entryOf(
+  cmake: Configured,
+  places: Places,
+  plan: Plan,
+  { call, outputs, inputs }: Rule,
+  made: Set<string>,
+): Plan['entries'][number] | undefined {
+  const { root, cache, env } = cmake;
+  const commands = byKeyword({ items: call.items.filter((item) => item !== 'ARGS') }, KEYWORDS);
+  const folder = join(call.build, commands('WORKING_DIRECTORY').flat()[0] ?? '.');
+  const cwd = places.of(folder);
+  const tools: Draft[] = [];
+  const tool = (label: string): string | undefined => {
+    const draft = plan.drafts.find((one) => one.label === label && (one.kind === 'executable' || one.kind === 'test'));
+    if (draft) tools.push(draft);
+    return draft && relative(join(root, cwd), join(root, programPath(draft, plan))).replace(/^(?!.*\/)/, './');
+  };
+  const wordOf = (word: string, index: number): string => {
+    if (OPERATOR.test(word)) return word;
+    const onPath = isAbsolute(word) && locate(plan.disk, basename(word), root, env);
+    if (onPath && plan.disk.realPath(onPath) === plan.disk.realPath(word)) return basename(word);
+    const text = word.replace(/\$<TARGET_FILE:([^>]+)>/g, (all, label: string) => tool(label) ?? all);
+    const own = (index === 0 && tool(word)) || places.inText(text, cwd);
+    return shellQuote(index === 0 && isAbsolute(word) && !own.includes('/') ? `./${own}` : own);
+  };
+  const lines = commands('COMMAND').map((words) => {
+    const portable = words[0] === cache.get('CMAKE_COMMAND') && words[1] === '-E' && PORTABLE[words[2] ?? ''];
+    if (!portable && words.includes(cache.get('CMAKE_COMMAND') ?? '')) return '$<';
+    return portable
+      ? [portable, ...words.slice(3).map((word) => wordOf(word, 1))].join(' ')
+      : words.map(wordOf).join(' ');
+  });
+  if (lines.length === 0 || lines.some((line) => line.includes('$<'))) return undefined;
+  const named = commands('COMMAND')
+    .flat()
+    .map((word) => join(folder, word));
+  const isInput = (path: string): boolean =>
+    !outputs.includes(path) && (made.has(path) || (isInside(cmake.top, path) && plan.disk.isFile(path)));
+  const folders = unique([cwd, ...outputs.map((path) => dirname(places.of(path)))]).filter((one) => one !== '.');
+  return {
+    name: basename(outputs[0] ?? ''),
+    inputs: unique([...inputs, ...named].filter(isInput)).map((path) => places.of(path)),
+    outputs: outputs.map((path) => places.of(path)),
+    build_cmds: [
+      ...(tools.length > 0
+        ? [
+            `lana build ${unique(tools)
+              .map(({ name }) => shellQuote(name))
+              .join(' ')}`,
+          ]
+        : []),
+      ...(folders.length > 0 ? [`mkdir -p ${folders.map(shellQuote).join(' ')}`] : []),
+      ...lines.map((line) => (cwd === '.' ? line : `cd ${shellQuote(cwd)} && ${line}`)),
+    ],
+  };
+}
+
+/** Adds the entries for the `wanted` rules, after those whose outputs they read. */
+export function addEntries(cmake: Configured, places: Places, plan: Plan, rules: Rule[], wanted: Rule[]): void {
+  const before = ({ inputs }: Rule): Rule[] =>
+    rules.filter(({ outputs }) => outputs.some((path) => inputs.includes(path)));
+  const made = new Set(rules.flatMap(({ outputs }) => outputs));
+  const needed = postOrder(wanted, before);
+  for (const rule of rules.filter((one) => !needed.includes(one)))
+    plan.lost.push(
+      `${places.at(rule.call)}: the command that writes ${basename(rule.outputs[0] ?? '')}. No source needs it.`,
+    );
+  for (const rule of needed) {
+    const entry = entryOf(cmake, places, plan, rule, made);
+    const name = basename(rule.outputs[0] ?? '');
+    if (!entry)
+      plan.lost.push(
+        `${places.at(rule.call)}: the command that writes ${name}, which needs CMake. Have a [dependencies] entry write ${places.of(rule.outputs[0] ?? '')}.`,
+      );
+    else
+      plan.entries.push(
+        plan.entries.some((other) => other.name === name)
+          ? { ...entry, name: `${name}-${plan.entries.length}` }
+          : entry,
+      );
+  }
+}

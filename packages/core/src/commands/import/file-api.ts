@@ -1,0 +1,86 @@
+// CMake's File API, as far as an import reads it. See cmake-file-api(7).
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+
+export interface CompileGroup {
+  language: string;
+  sourceIndexes: number[];
+  compileCommandFragments?: { fragment: string }[];
+  includes?: { path: string; isSystem?: boolean }[];
+  defines?: { define: string }[];
+}
+
+export interface Target {
+  name: string;
+  id: string;
+  type: 'EXECUTABLE' | `${'STATIC' | 'SHARED' | 'MODULE' | 'OBJECT' | 'INTERFACE'}_LIBRARY` | 'UTILITY';
+  /** From the top of the sources and of the build, unless they lie outside. So are the other paths. */
+  paths: { source: string; build: string };
+  nameOnDisk?: string;
+  artifacts?: { path: string }[];
+  install?: unknown;
+  link?: { commandFragments?: { fragment: string; role: string }[]; lto?: boolean };
+  dependencies?: { id: string }[];
+  sources: { path: string }[];
+  compileGroups?: CompileGroup[];
+}
+
+export interface Installer {
+  type: string;
+  destination?: string;
+  paths?: (string | { from: string; to: string })[];
+}
+
+export interface Directory {
+  source: string;
+  build: string;
+  parentIndex?: number;
+  jsonFile?: string;
+}
+
+interface Toolchain {
+  language: string;
+  compiler: { path?: string; implicit?: { linkDirectories?: string[] } };
+}
+
+export interface Reply {
+  name: string;
+  targets: Target[];
+  directories: Directory[];
+  installers: Installer[];
+  cache: Map<string, string>;
+  toolchains: Toolchain[];
+}
+
+const OBJECTS = ['codemodel-v2', 'cache-v2', 'toolchains-v1'];
+
+/** Call this before CMake configures `build`. */
+export function askForReply(build: string): void {
+  mkdirSync(`${build}/.cmake/api/v1/query`, { recursive: true });
+  for (const name of OBJECTS) writeFileSync(`${build}/.cmake/api/v1/query/${name}`, '');
+}
+
+export function readReply(build: string): Reply {
+  const folder = `${build}/.cmake/api/v1/reply`;
+  const read = <T>(name: string): T => JSON.parse(readFileSync(`${folder}/${name}`, 'utf8')) as T;
+  const index =
+    readdirSync(folder)
+      .filter((name) => name.startsWith('index-'))
+      .sort()
+      .at(-1) ?? '';
+  const { reply } = read<{ reply: Record<string, { jsonFile?: string }> }>(index);
+  const object = <T>(name: string): Partial<T> => (reply[name]?.jsonFile ? read<T>(reply[name].jsonFile) : {});
+  type Configuration = { projects: { name: string }[]; directories: Directory[]; targets: { jsonFile: string }[] };
+  const [{ projects = [], directories = [], targets = [] } = {}] =
+    object<{ configurations: Configuration[] }>('codemodel-v2').configurations ?? [];
+  const { entries = [] } = object<{ entries: { name: string; value: string }[] }>('cache-v2');
+  return {
+    name: projects[0]?.name ?? 'project',
+    directories,
+    targets: targets.map(({ jsonFile }) => read<Target>(jsonFile)),
+    installers: directories.flatMap(({ jsonFile }) =>
+      jsonFile ? read<{ installers: Installer[] }>(jsonFile).installers : [],
+    ),
+    cache: new Map(entries.map(({ name, value }) => [name, value])),
+    toolchains: object<{ toolchains: Toolchain[] }>('toolchains-v1').toolchains ?? [],
+  };
+}

@@ -1,0 +1,135 @@
+// The sources and headers that are not in the user's folder: those that configuring wrote, and those that a build would.
+import { unique } from '../../collections';
+import { walk } from '../../disk/walk';
+import { basename, isInside, join, relative } from '../../paths';
+import { guarded } from '../../problem';
+import { isHeader, isSource } from '../../sources/languages';
+import { readSource } from '../../sources/read';
+import { decodeText } from '../../text/decode';
+import type { Configured } from './configure';
+import { rulesIn, type Rule } from './custom-commands';
+import { KEPT, type Places } from './places';
+import type { Plan } from './plan';
+import { agrees, checksIn, valuesBehind } from './templates';
+
+export class Generated {
+  readonly rules: Rule[];
+  /** Those that write what a compile reads. */
+  readonly wanted: Rule[];
+  /** What config.ini names in place of each configured file, by its absolute path: its template, or a copy. */
+  private readonly standIns = new Map<string, string>();
+  private readonly kept: string[] = [];
+
+  constructor(
+    private readonly cmake: Configured,
+    private readonly places: Places,
+    private readonly plan: Plan,
+  ) {
+    const { source, build, targets, root } = cmake;
+    const { disk } = plan;
+    const skip = (folder: string): boolean =>
+      ['CMakeFiles', 'Testing'].includes(basename(folder)) || folder.endsWith('-subbuild');
+    const all = [...walk(disk, source, skip), ...walk(disk, build, skip)];
+    const texts = all.filter((file) => isSource(file) || isHeader(file) || /\.h(?:pp)?\.\w+$/.test(file));
+    const groups = targets.flatMap(({ compileGroups = [], sources }) =>
+      compileGroups.map((group) => ({ ...group, sources })),
+    );
+    const included = new Set(
+      texts.flatMap((file) => guarded([], () => readSource(disk, file).includes) ?? []).map((name) => name.slice(1)),
+    );
+    const compiled = new Set(
+      groups.flatMap(({ sourceIndexes, sources }) =>
+        sourceIndexes.map((index) => join(source, sources[index]?.path ?? '')),
+      ),
+    );
+    const folders = unique(groups.flatMap(({ includes = [] }) => includes.map(({ path }) => join(source, path))));
+    const flags = JSON.stringify(groups.map((group) => group.compileCommandFragments));
+    const namesOf = (file: string): string[] => {
+      const names = folders.filter((folder) => isInside(folder, file)).map((folder) => relative(folder, file));
+      return unique([...names, ...(isInside(source, file) ? [basename(file)] : [])]).filter((name) =>
+        included.has(name),
+      );
+    };
+    const isRead = (file: string): boolean => compiled.has(file) || namesOf(file).length > 0 || flags.includes(file);
+    this.rules = rulesIn(cmake, plan);
+    this.wanted = this.rules.filter(({ outputs }) =>
+      outputs.some((file) => isRead(file) || included.has(basename(file))),
+    );
+    const isNew = (file: string): boolean =>
+      isInside(source, file) ? !disk.stat(join(root, relative(source, file))) : places.isGenerated(file);
+    for (const file of all.filter((one) => isNew(one) && isRead(one)))
+      this.carry(file, flags.includes(file) ? [] : namesOf(file), compiled.has(file));
+    if (this.kept.length > 0)
+      plan.lost.push(
+        `How CMake makes ${this.kept.map(basename).slice(0, 8).join(', ')}${this.kept.length > 8 ? ' and more' : ''}. ${KEPT}/ holds what it made on this machine.`,
+      );
+    for (const file of walk(disk, root, skip).filter(
+      (one) => isHeader(one) && !disk.stat(join(source, relative(root, one))),
+    )) {
+      if (disk.isFolder(join(source, relative(root, join(file, '..')))))
+        plan.lost.push(`CMake moves ${relative(root, file)} out of the way. Delete it if it hides a configured file.`);
+    }
+  }
+
+  /** A source or another file, from its absolute path. */
+  file(path: string): string {
+    return this.standIns.get(path) ?? this.places.of(path);
+  }
+
+  /** Whether config.ini has a template or a copy for this absolute path. */
+  has(path: string): boolean {
+    return this.standIns.has(path);
+  }
+
+  /** The folders that take the place of an absolute include folder. Templates are on the include path anyway. */
+  folders(path: string): string[] {
+    const built = this.wanted.some(({ outputs }) => outputs.some((output) => isInside(path, output)));
+    return [
+      ...(built || !this.places.isGenerated(path) ? [this.places.of(path)] : []),
+      ...(this.kept.some((file) => isInside(path, file)) ? [this.keptPath(path)] : []),
+    ];
+  }
+
+  private keptPath(path: string): string {
+    const { build, source } = this.cmake;
+    return join(KEPT, relative(isInside(build, path) ? build : source, path));
+  }
+
+  /** `names` are those by which it is included. */
+  private carry(file: string, names: string[], isCompiled: boolean): void {
+    const { places, plan } = this;
+    const text = (path: string): string => decodeText(plan.disk.read(path));
+    const call = this.cmake.calls.findLast(
+      ({ command, args, build }) => command === 'configure_file' && join(build, args[1] ?? '') === file,
+    );
+    const template = call && join(call.source, call.args[0] ?? '');
+    const name = isCompiled ? basename(file) : names.length === 1 ? names[0] : undefined;
+    const isOwn =
+      template &&
+      name &&
+      isInside(this.cmake.source, template) &&
+      plan.disk.isFile(join(this.cmake.root, places.of(template)));
+    const isFree = !plan.configure.some((item) => item.endsWith(`:${name}`));
+    const found = isOwn && isFree ? valuesBehind(text(template), text(file)) : undefined;
+    const values =
+      found &&
+      new Map([...found].map(([key, value]) => [key, typeof value === 'string' ? places.inText(value) : value]));
+    if (!template || !values || !agrees(values, plan.options)) {
+      this.kept.push(file);
+      this.standIns.set(file, this.keptPath(file));
+      plan.files.set(
+        this.keptPath(file),
+        Buffer.from(places.inText(plan.disk.read(file).toString('latin1')), 'latin1'),
+      );
+      return;
+    }
+    const checks = checksIn(this.cmake.calls);
+    for (const [key, value] of values) {
+      plan.options.set(key, value);
+      const check = checks.get(key);
+      if (check) plan.checks.set(key, check);
+    }
+    this.standIns.set(file, places.of(template));
+    plan.configure.push(`${places.of(template)}:${name}`);
+  }
+}

@@ -1,0 +1,184 @@
+// `lana import cmake`: from a CMake project to a config.ini that builds the same.
+import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { CompilerExaminer } from '../../checks/examiner';
+import { unique } from '../../collections';
+import { CONFIG_FILE, parseConfig } from '../../config/config';
+import { isTrue, nameKey, spelling } from '../../config/declared';
+import { Disk } from '../../disk/disk';
+import { walk } from '../../disk/walk';
+import { examinedProject } from '../../model/examine';
+import { Workspace } from '../../model/workspace';
+import { absolute, basename, isInside, join } from '../../paths';
+import { formatProblem, isError, LanaError } from '../../problem';
+import { isHeader, isSource } from '../../sources/languages';
+import { locate } from '../../toolchain/programs';
+import type { Reading } from './compiles';
+import { configure, type Configured, type ConfigureOptions } from './configure';
+import { addEntries } from './custom-commands';
+import { Generated } from './generated';
+import { asGlobs } from './globs';
+import { readInstalls } from './installs';
+import { Packages } from './packages';
+import { KEPT, Places } from './places';
+import type { Plan } from './plan';
+import { findPublic, hoist, mergeTwins, reduceLinks } from './simplify';
+import { readTargets } from './targets';
+import { readTests } from './tests';
+import { configText, quoteItem } from './write';
+
+export interface Imported {
+  /** What to write, by path from the project's folder. None of it is there yet. */
+  files: Map<string, Buffer>;
+  name: string;
+  units: string[];
+  /** For the user to read. */
+  report: string[];
+}
+
+const MODES: Record<string, Plan['keys']> = {
+  release: { optimize: 'true', 'cflags[!debug]': '-DNDEBUG' },
+  relwithdebinfo: { debug: 'false', 'cflags[!debug]': '-g -DNDEBUG' },
+  minsizerel: { debug: 'false', 'cflags[!debug]': '-Os -DNDEBUG' },
+};
+
+function newPlan({ root, name, given, toolchains, env }: Configured): Plan {
+  const disk = new Disk();
+  // A folder of the user's sources or scripts cannot take outputs.
+  const isTaken = (folder: string): boolean =>
+    disk.isFile(join(root, folder)) ||
+    (!disk.stat(join(root, `${folder}/CMakeCache.txt`)) &&
+      walk(disk, join(root, folder)).some((file) => isSource(file) || isHeader(file)));
+  const [build, bin] = ['build', 'bin'].map((folder) => (isTaken(folder) ? `${folder}-lana` : undefined));
+  const compiler = (language: string): string | undefined => {
+    const path = toolchains.find((one) => one.language === language)?.compiler.path;
+    if (!path || !(given.has(`CMAKE_${language}_COMPILER`) || given.has('CMAKE_TOOLCHAIN_FILE'))) return undefined;
+    return quoteItem(locate(disk, basename(path), root, env) === path ? basename(path) : path);
+  };
+  const keys = {
+    project_name: name.replace(/[^\p{L}\p{N}_.+-]+/gu, '-'),
+    discover: 'false',
+    lib_prefix: 'true',
+    build_dir: build,
+    bin_dir: bin,
+    compiler: compiler('CXX'),
+    c_compiler: compiler('C'),
+    ...MODES[given.get('CMAKE_BUILD_TYPE')?.toLowerCase() ?? ''],
+  };
+  const lists = { ldflags: [], configure: [], installFiles: [], entries: [], drafts: [], lost: [], notes: [] };
+  return {
+    ...lists,
+    disk,
+    keys,
+    binDir: bin ?? 'bin',
+    flags: new Map(),
+    options: new Map(),
+    checks: new Map(),
+    files: new Map(),
+  };
+}
+
+function noteTheRest({ cmake, places, plan }: Reading): void {
+  const own = cmake.calls.filter(({ file }) => isInside(cmake.source, file));
+  for (const call of own) {
+    const [first, second] = call.items;
+    if (call.command === 'add_custom_target') plan.lost.push(`${places.at(call)}: the custom target ${first}.`);
+    if (call.command === 'add_custom_command' && first === 'TARGET')
+      plan.lost.push(`${places.at(call)}: the command that runs when ${second} is built. See post-link.`);
+    if (call.command === 'target_precompile_headers')
+      plan.lost.push(`${places.at(call)}: the precompiled headers of ${first}. See pch.`);
+  }
+  for (const { name } of cmake.targets.filter(({ link }) => link?.lto))
+    plan.lost.push(`${name}: link-time optimisation. Add -flto to cflags.`);
+  const options = unique(
+    own.flatMap(({ command, items: [name] }) => (command === 'option' && name && !plan.options.has(name) ? name : [])),
+  );
+  const named =
+    options.length > 0
+      ? `, and for its options as they were: ${options.slice(0, 8).join(', ')}${options.length > 8 ? ' and more' : ''}`
+      : '';
+  plan.lost.push(`Conditions. CMake has decided them for this machine${named}.`);
+}
+
+/** CMake's checks can be given flags and headers in ways that no call shows. One that answers otherwise becomes an option. */
+function freezeOtherAnswers({ root, env }: Configured, plan: Plan, text: string): void {
+  const config = parseConfig(Buffer.from(text), `${root}/${CONFIG_FILE}`);
+  const answers = examinedProject(root, config, {}, env, new CompilerExaminer(new Disk(), env)).answers();
+  for (const [name, check] of [...plan.checks]) {
+    const [ours = false, theirs = false] = [answers.get(nameKey(name))?.value, plan.options.get(name)];
+    const agree =
+      check.startsWith('sizeof') && typeof theirs === 'string' && theirs
+        ? spelling(ours) === theirs
+        : isTrue(ours) === isTrue(theirs);
+    if (agree && answers.has(nameKey(name))) continue;
+    plan.checks.delete(name);
+    plan.lost.push(`The check for ${name}. It is an option, with CMake's answer.`);
+  }
+}
+
+function translate(cmake: Configured): Imported {
+  const { root } = cmake;
+  const plan = newPlan(cmake);
+  const places = new Places(cmake, plan);
+  const generated = new Generated(cmake, places, plan);
+  const reading = { cmake, plan, places, generated, packages: new Packages(cmake, places) };
+  readTargets(reading);
+  if (plan.drafts.length === 0)
+    throw new LanaError('CMake has no program and no library here, so nothing was written.');
+  mergeTwins(plan);
+  readTests(reading);
+  addEntries(cmake, places, plan, generated.rules, generated.wanted);
+  findPublic(reading);
+  reduceLinks(plan);
+  readInstalls(reading);
+  hoist(plan);
+  noteTheRest(reading);
+  if (!plan.drafts.some(({ name }) => name.startsWith('lib/'))) plan.keys.lib_prefix = undefined;
+  const text = (): string =>
+    configText({ ...plan, lost: unique(plan.lost) }, (files) => asGlobs(files, (folder) => places.namesIn(folder)));
+  if (plan.checks.size > 0) freezeOtherAnswers(cmake, plan, text());
+  const files = new Map([[CONFIG_FILE, Buffer.from(text())], ...plan.files]);
+  const taken = [...plan.files.keys()].find((path) => plan.disk.stat(join(root, path)));
+  if (taken)
+    throw new LanaError('An import would write this file. Move it away first. Nothing was changed.', {
+      file: join(root, taken),
+    });
+  const project = new Workspace(new Disk(), {}, {}).project(
+    root,
+    parseConfig(Buffer.from(text()), `${root}/${CONFIG_FILE}`),
+  );
+  const faults = [project, ...project.units]
+    .flatMap(({ problems }) => problems)
+    .filter((problem) => isError(problem) && !problem.message.includes(`${KEPT}/`));
+  const section = (title: string, items: string[]): string[] =>
+    items.length > 0 ? [title, ...unique(items).map((item) => `  ${item}`)] : [];
+  return {
+    files,
+    name: project.name,
+    units: plan.drafts.map(({ name }) => name),
+    report: [
+      ...section('Not carried over:', plan.lost),
+      ...section('Notes:', plan.notes),
+      ...section(
+        'To mend by hand:',
+        faults.map((problem) => formatProblem(problem, root)),
+      ),
+    ],
+  };
+}
+
+/** `root` is absolute. Nothing is written there: that is for the caller to do. */
+export async function importCMake(root: string, options: ConfigureOptions): Promise<Imported> {
+  const disk = new Disk();
+  if (!disk.isFile(`${root}/CMakeLists.txt`)) throw new LanaError(`There is no CMakeLists.txt in ${root}.`);
+  if (disk.stat(`${root}/${CONFIG_FILE}`))
+    throw new LanaError('An import would write this file. Move it away first. Nothing was changed.', {
+      file: `${root}/${CONFIG_FILE}`,
+    });
+  const folder = absolute(realpathSync(mkdtempSync(join(absolute(tmpdir()), 'lana-import-'))));
+  try {
+    return translate(await configure(root, folder, options));
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}

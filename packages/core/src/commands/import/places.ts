@@ -1,0 +1,117 @@
+// From the paths that CMake saw, in a copy and in a build folder, to those that config.ini holds.
+import { remember } from '../../collections';
+import { basename, isInside, join, normalize, relative } from '../../paths';
+import type { Configured } from './configure';
+import type { Plan } from './plan';
+import { byKeyword, type Call } from './trace';
+
+/** Where custom commands write, and where files that only CMake could make are kept. */
+export const BUILT = 'dependencies/generated';
+export const KEPT = 'cmake-generated';
+
+const SYSTEM = /^\/(?:usr|opt|etc|var|nix|Library|Applications|System)\//;
+
+export class Places {
+  /** By the absolute folder that FetchContent filled. */
+  private readonly fetched = new Map<string, string>();
+  private readonly outside = new Map<string, string>();
+
+  constructor(
+    private readonly cmake: Configured,
+    private readonly plan: Plan,
+  ) {
+    for (const call of cmake.calls) if (call.command === 'fetchcontent_declare') this.addFetch(call);
+  }
+
+  /** Whether an absolute path lies in CMake's build folder, and was not fetched. */
+  isGenerated(path: string): boolean {
+    return isInside(this.cmake.build, path) && ![...this.fetched.keys()].some((folder) => isInside(folder, path));
+  }
+
+  /** Whether it is neither the project's, nor near it, nor CMake's work. */
+  isForeign(path: string): boolean {
+    const { build, root } = this.cmake;
+    const real = this.real(path);
+    const near = real.split('/')[1] === root.split('/')[1] && (!SYSTEM.test(real) || isInside(join(root, '..'), real));
+    return !isInside(build, path) && !isInside(root, real) && !near;
+  }
+
+  /** An absolute path as config.ini has it. One that holds on this machine alone starts with an option. */
+  of(path: string): string {
+    const { root, build } = this.cmake;
+    const [folder, own] = [...this.fetched].find(([one]) => isInside(one, path)) ?? [];
+    if (folder && own) return join(own, relative(folder, path));
+    if (isInside(build, path)) return join(BUILT, relative(build, path));
+    const real = this.real(path);
+    if (!this.isForeign(path)) return relative(root, real);
+    const top =
+      /^\/usr\/(?:local\/)?(?:src|share|include|lib)\/[^/]+|^\/opt\/[^/]+|^.*?(?=\/(?:include|lib|lib64|src|bin)(?:\/|$))/.exec(
+        real,
+      )?.[0] || join(real, '..');
+    return `{${remember(this.outside, top, () => this.declare(top))}}${real.slice(top.length)}`;
+  }
+
+  /** Text with each path of the copy or the build in it made relative to `from`, which is a folder as `of` gives it. */
+  inText(text: string, from = '.', of: (path: string) => string = (path) => this.of(path)): string {
+    const { top, build, root } = this.cmake;
+    const starts = [top, build].map((path) => path.replace(/[^\w/]/g, '\\$&')).join('|');
+    const spaced = root.includes(' ') ? `(?:${root.replace(/[^\w/]/g, '\\$&')})?` : '';
+    return text.replace(new RegExp(`(?:${starts})${spaced}[^"':;,]*`, 'g'), (path) => {
+      const own = of(normalize(path));
+      return (
+        (own.startsWith('{') ? own : relative(join(root, from), join(root, own))) + (path.endsWith('/') ? '/' : '')
+      );
+    });
+  }
+
+  /** What a folder that `of` has given will hold. Nothing if that is not known yet. */
+  namesIn(folder: string): string[] | undefined {
+    const [real, own] = [...this.fetched].find(([, one]) => isInside(one, folder)) ?? [];
+    if (real && own) return this.plan.disk.list(real + folder.slice(own.length));
+    return isInside(BUILT, folder) || isInside(KEPT, folder)
+      ? undefined
+      : this.plan.disk.list(join(this.cmake.root, folder));
+  }
+
+  /** Where a call stands, for a note. */
+  at({ file, line }: Call): string {
+    return `${this.isForeign(file) ? basename(file) : this.of(file)}:${line}`;
+  }
+
+  private real(path: string): string {
+    return isInside(this.cmake.top, path) ? path.slice(this.cmake.top.length) || '/' : path;
+  }
+
+  private declare(folder: string): string {
+    const stem = `${basename(folder)
+      .replace(/\W/g, '_')
+      .replace(/^(?=\d|$)/, '_')}_dir`.toLowerCase();
+    let name = stem;
+    for (let n = 2; this.plan.options.has(name); n++) name = stem + n;
+    this.plan.options.set(name, folder);
+    this.plan.notes.push(`The option ${name} holds a path on this machine. Elsewhere, set it with -D.`);
+    return name;
+  }
+
+  private addFetch(call: Call): void {
+    const { cache, build } = this.cmake;
+    const [name = ''] = call.items;
+    const value = (keyword: string): string | undefined => byKeyword(call, /^[A-Z][A-Z_\d]+$/)(keyword).at(-1)?.[0];
+    const folder = `${cache.get('FETCHCONTENT_BASE_DIR') ?? `${build}/_deps`}/${name.toLowerCase()}-src`;
+    const [repository, archive] = [value('GIT_REPOSITORY'), value('URL')];
+    const url = repository?.replace(/(?<!\.git)\/?$/, /^https?:/.test(repository) ? '.git' : '') ?? archive;
+    if (!url || this.fetched.has(folder) || !this.plan.disk.isFolder(folder)) return;
+    this.fetched.set(folder, `dependencies/${name}`);
+    const checksum = /^SHA256=(.*)/i.exec(value('URL_HASH') ?? '')?.[1];
+    const isZip = /\.zip$/i.test(archive ?? '');
+    this.plan.entries.push({
+      name,
+      url: this.inText(url),
+      ref: value('GIT_TAG')?.replace(/^origin\//, ''),
+      checksum,
+      strip: isZip ? 'true' : undefined,
+    });
+    if (call.items.includes('PATCH_COMMAND'))
+      this.plan.lost.push(`${this.at(call)}: the PATCH_COMMAND of ${name}. Put it in build_cmds.`);
+  }
+}

@@ -1,0 +1,162 @@
+// CMake reports every flag and library on every target that it reaches. This says each once, where it comes from.
+import { groupBy, postOrder, unique } from '../../collections';
+import { join } from '../../paths';
+import { defineFlag, folderFlags, type Reading } from './compiles';
+import type { Draft, Flag, Link, Plan } from './plan';
+import { byKeyword } from './trace';
+
+function reachedFrom(drafts: Draft[]): Draft[] {
+  return postOrder(drafts, ({ links }) => links.map(({ draft }) => draft));
+}
+
+function providersOf(draft: Draft): Draft[] {
+  return reachedFrom([draft]).filter((one) => one !== draft);
+}
+
+/** Flags that undo each other have one family, and must keep their order. */
+function familyOf(flag: Flag): string {
+  return flag.replace(/^(-[Wfm])(?:no-)?(?:error=)?([^=]*).*|^-[DU]([^=]*).*|^(-O|-g).*/s, '$1$2$3$4');
+}
+
+function canMove(flag: Flag, flags: Flag[]): boolean {
+  return flags.includes(flag) && !flags.some((other) => other !== flag && familyOf(other) === familyOf(flag));
+}
+
+function drop(draft: Draft, unwanted: (flag: Flag) => boolean): void {
+  for (const [tongue, flags] of draft.flags)
+    draft.flags.set(
+      tongue,
+      flags.filter((flag) => !unwanted(flag)),
+    );
+}
+
+/** A static and a shared library of the same sources and flags are one `library`. */
+export function mergeTwins(plan: Plan): void {
+  const likeness = ({ sources, flags, fileFlags }: Draft): string =>
+    JSON.stringify([
+      sources.toSorted(),
+      [...flags.values()].map((list) => list.filter((flag) => !/^-D\w+_EXPORTS$/.test(flag))),
+      [...fileFlags],
+    ]);
+  for (const shared of plan.drafts.filter(({ kind }) => kind === 'shared')) {
+    const twin = plan.drafts.find(
+      (one) => one.target?.type === 'STATIC_LIBRARY' && one.sources.length > 0 && likeness(one) === likeness(shared),
+    );
+    if (!twin) continue;
+    shared.kind = 'library';
+    plan.drafts = plan.drafts.filter((draft) => draft !== twin);
+    for (const link of plan.drafts.flatMap(({ links }) => links))
+      if (link.draft === twin) Object.assign(link, { draft: shared, archive: true });
+  }
+}
+
+/** What a library's calls give its users. One with a generator expression is left where it has arrived. */
+function declaredPublic(reading: Reading, { label, flags }: Draft): Flag[] {
+  const declared = reading.cmake.calls.flatMap((call) => {
+    if (
+      call.items[0] !== label ||
+      !/^target_(?:include_directories|compile_(?:definitions|options))$/.test(call.command)
+    )
+      return [];
+    const text = call.items.join(';').replace(/\$<BUILD_INTERFACE:([^<>]*)>/g, '$1');
+    const of = byKeyword({ items: text.split(';') }, /^(?:PUBLIC|INTERFACE|PRIVATE)$/);
+    return [...of('PUBLIC'), ...of('INTERFACE')]
+      .flat()
+      .filter((item) => item && !/[<>]/.test(item))
+      .flatMap((item) => {
+        if (call.command.endsWith('directories')) return folderFlags(reading, join(call.source, item));
+        return call.command.endsWith('definitions') ? defineFlag(reading, item.replace(/^-D/, '')) : item;
+      });
+  });
+  return unique([...declared, ...[...flags.values()].flat().filter((flag) => flag.startsWith('pkg\0'))]);
+}
+
+/** In Lana a public flag reaches all who depend on a library, however indirectly. So it must have reached them in CMake. */
+export function findPublic(reading: Reading): void {
+  const { drafts } = reading.plan;
+  const providers = new Map(drafts.map((draft) => [draft, providersOf(draft)]));
+  const before = new Map(drafts.map((draft) => [draft, [...draft.flags.values()]]));
+  for (const library of reachedFrom(drafts).filter(({ name }) => name.startsWith('lib/'))) {
+    const users = drafts.filter((draft) => providers.get(draft)?.includes(library));
+    const had = (draft: Draft, flag: Flag): boolean =>
+      before.get(draft)?.every((flags) => canMove(flag, flags)) === true;
+    const inherited = providers.get(library)?.flatMap(({ publics, interfaces }) => [...publics, ...interfaces]) ?? [];
+    for (const flag of declaredPublic(reading, library).filter((one) => !inherited.includes(one))) {
+      const isFolder = flag.startsWith('-I\0');
+      const isPackage = flag.startsWith('pkg\0');
+      if (!isFolder && (!users.every((user) => had(user, flag)) || (isPackage && users.length === 0))) continue;
+      (isFolder || had(library, flag) ? library.publics : library.interfaces).push(flag);
+      for (const draft of [library, ...users])
+        if (draft !== library || library.publics.includes(flag)) drop(draft, (one) => one === flag);
+    }
+  }
+  const isEmpty = ({ kind, publics, interfaces }: Draft): boolean =>
+    kind === 'headers' && publics.length + interfaces.length === 0;
+  const through = (link: Link): Link[] =>
+    isEmpty(link.draft)
+      ? reachedFrom([link.draft])
+          .filter((one) => !isEmpty(one))
+          .map((draft) => ({ draft }))
+      : [link];
+  for (const draft of drafts) draft.links = draft.links.flatMap(through);
+  reading.plan.drafts = drafts.filter((draft) => !isEmpty(draft));
+}
+
+/** Leaves out what a unit gets through another of its libraries. */
+export function reduceLinks({ drafts }: Plan): void {
+  const isOpen = ({ draft, archive }: Link): boolean =>
+    draft.kind === 'static' || draft.kind === 'headers' || archive === true;
+  const all = new Map(drafts.map((draft) => [draft, draft.links]));
+  const behind = (link: Link, enter: (one: Link) => boolean): Link[] =>
+    postOrder([link], (one) => (enter(one) ? (all.get(one.draft) ?? []) : [])).filter((one) => one !== link);
+  for (const draft of drafts) {
+    const links = draft.links.filter(
+      (link, index) => draft.links.findIndex((one) => one.draft === link.draft) === index,
+    );
+    // Libraries that need each other would each drop the other.
+    const brings = (other: Link, link: Link): boolean =>
+      behind(other, (one) => isOpen(one) || !isOpen(link)).some(
+        (one) => one.draft === link.draft && one.archive === link.archive,
+      ) &&
+      !providersOf(link.draft).includes(other.draft) &&
+      !providersOf(other.draft).includes(draft);
+    draft.links = links.filter((link) => link.whole || !links.some((other) => other !== link && brings(other, link)));
+    const passed = links
+      .flatMap((link) => [link, ...behind(link, isOpen)])
+      .filter(isOpen)
+      .flatMap((link) => (link.draft === draft ? [] : link.draft.externals));
+    if (draft.kind !== 'static') draft.externals = draft.externals.filter((name) => !passed.includes(name));
+  }
+}
+
+/** What every unit has becomes global. So does the commonest `-std=`, since a unit's own follows it. */
+export function hoist(plan: Plan): void {
+  const compiled = plan.drafts.filter(({ flags }) => flags.size > 0);
+  for (const tongue of ['c', 'c++'] as const) {
+    const lists = compiled.flatMap(({ flags }) => (flags.has(tongue) ? [flags.get(tongue) ?? []] : []));
+    const standards = lists.map((flags) => flags.find((flag) => flag.startsWith('-std=')));
+    const [commonest] = [...groupBy(standards, (one) => one)].sort(([, a], [, b]) => b.length - a.length)[0] ?? [];
+    const isShared = (flag: Flag): boolean =>
+      !flag.startsWith('-std=') &&
+      (/^(?:-I|pkg)\0/.test(flag) ? compiled.flatMap(({ flags }) => [...flags.values()]) : lists).every((flags) =>
+        canMove(flag, flags),
+      );
+    const shared = [
+      ...(commonest && !standards.includes(undefined) ? [commonest] : []),
+      ...(lists[0]?.filter(isShared) ?? []),
+    ];
+    if (lists.length > 0) plan.flags.set(tongue, shared);
+  }
+  for (const { flags } of compiled)
+    for (const [tongue, own] of flags)
+      flags.set(
+        tongue,
+        own.filter((flag) => !plan.flags.get(tongue)?.includes(flag)),
+      );
+  const linked = plan.drafts.filter(({ target }) => target?.link);
+  const [first] = linked;
+  if (!first || linked.length < 2 || linked.some(({ ldflags }) => ldflags.join('\0') !== first.ldflags.join('\0')))
+    return;
+  plan.ldflags = first.ldflags;
+  for (const draft of linked) draft.ldflags = [];
+}

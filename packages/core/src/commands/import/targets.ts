@@ -1,0 +1,189 @@
+// From CMake's targets to units, each still with all the flags and libraries that reach it.
+import { unique } from '../../collections';
+import type { Option } from '../../flags/flags';
+import { basename, dirname, isAbsolute, isInside, join } from '../../paths';
+import { carried, optionsIn, readCompiles, type Reading } from './compiles';
+import type { Target } from './file-api';
+import { flagOf, newDraft, type Draft } from './plan';
+import type { Call } from './trace';
+
+const KINDS: Partial<Record<Target['type'], Draft['kind']>> = {
+  EXECUTABLE: 'executable',
+  STATIC_LIBRARY: 'static',
+  OBJECT_LIBRARY: 'static',
+  SHARED_LIBRARY: 'shared',
+  MODULE_LIBRARY: 'module',
+};
+
+/** The last value that a target's property was set to. */
+function propertyOf(calls: readonly Call[], label: string, property: string): string | undefined {
+  return calls
+    .flatMap(({ command, items }) => {
+      const start = items.indexOf(command === 'set_property' ? 'PROPERTY' : 'PROPERTIES');
+      const index = items.indexOf(property, start);
+      return command.startsWith('set_') && items.slice(0, start).includes(label) && index > start
+        ? (items[index + 1] ?? [])
+        : [];
+    })
+    .at(-1);
+}
+
+function draftOf(reading: Reading, target: Target, kind: Draft['kind']): Draft {
+  const { cmake, plan } = reading;
+  const { name: label, nameOnDisk = label } = target;
+  // bin/lib and bin/tests are folders.
+  const folder = kind !== 'executable' ? 'lib/' : ['lib', 'tests', 'tools'].includes(label) ? 'tools/' : '';
+  const stem =
+    kind === 'module' ? nameOnDisk : nameOnDisk.replace(kind === 'executable' ? /\.exe$/ : /\.(?:a|so|dylib|dll)$/, '');
+  const isUsual =
+    target.type === 'OBJECT_LIBRARY' ||
+    stem === label ||
+    (kind !== 'executable' && stem.replace(/^lib(?!lib)/, '') === label);
+  const out =
+    isUsual || stem === `lib${label}`
+      ? undefined
+      : folder + (kind === 'module' || kind === 'executable' ? stem : stem.replace(/^lib(?!lib)/, ''));
+  const draft = newDraft({ target, label, kind, out, name: folder + label });
+  readCompiles(reading, draft, target);
+  const [version, soversion] = ['VERSION', 'SOVERSION'].map((name) => propertyOf(cmake.calls, label, name));
+  const ofProject = kind === 'static' && target.install ? cmake.cache.get('CMAKE_PROJECT_VERSION') : undefined;
+  if (kind === 'shared' || (kind === 'static' && target.install))
+    draft.keys.version = [version, soversion, ofProject].find((one) => /^\d+(?:\.\d+){0,3}$/.test(one ?? ''));
+  if (kind === 'shared' && soversion && soversion !== draft.keys.version?.split('.')[0])
+    plan.lost.push(`${label}: the SOVERSION ${soversion}. A soname of Lana's has the first number of the version.`);
+  return draft;
+}
+
+/** An item for `link`, from a library's name or its absolute file. */
+function externalOf(reading: Reading, option: Option): string {
+  const { cmake, generated } = reading;
+  if (option.role === 'library') return `-l${option.value}`;
+  const usual = cmake.toolchains.flatMap(({ compiler }) => compiler.implicit?.linkDirectories ?? []);
+  const name = basename(option.value);
+  if (!usual.some((folder) => join(folder, '.') === dirname(option.value)))
+    return generated.file(option.value).replace(/^(?!.*\/)/, './');
+  return /^lib.+\.(?:so|dylib|tbd)$/.test(name) ? `-l${name.replace(/^lib|\.\w+$/g, '')}` : `-l:${name}`;
+}
+
+function addPackage(draft: Draft, name: string): void {
+  for (const flags of draft.flags.values()) if (!flags.includes(flagOf('pkg', name))) flags.push(flagOf('pkg', name));
+}
+
+function readLinkLine(
+  reading: Reading,
+  draft: Draft,
+  { link, paths }: Target,
+  byFile: Map<string, Target>,
+): Set<Target> {
+  const { cmake } = reading;
+  const fragments = link?.commandFragments ?? [];
+  const compiled = new Set([...draft.flags.values()].flat());
+  const linked = new Set<Target>();
+  let whole = false;
+  for (const { fragment, role: part } of fragments) {
+    for (const option of optionsIn(cmake, [fragment], draft.flags.has('c++') ? 'CXX' : 'C')) {
+      const { role, name, value, words } = option;
+      const file = [join(cmake.build, paths.build), cmake.build]
+        .map((from) => join(from, value))
+        .find((path) => byFile.has(path));
+      const target = role === 'operand' && file ? byFile.get(file) : undefined;
+      const other = reading.plan.drafts.find((one) => target && one.target === target);
+      if (role === 'whole') whole = name === '-whole-archive';
+      else if (role === 'state' && name === '-pop-state') whole = false;
+      if (target) linked.add(target);
+      if (other) draft.links.push({ draft: other, whole });
+      else if (target || role === 'whole' || (role === 'group' && part === 'libraries')) continue;
+      else if (role === 'library' || (role === 'operand' && isAbsolute(value)))
+        draft.externals.push((whole ? 'whole:' : '') + externalOf(reading, option));
+      // Lana has run paths of its own, and takes what a link needs from the compile flags.
+      else if (role === 'run-path' ? part === 'libraries' || isInside(cmake.build, value) : role === 'state') continue;
+      else if (!compiled.has(flagOf(...words)) && !/^-(?:W(?!l,)|shared$|fPI[CE]$|std=)/.test(words[0] ?? ''))
+        draft.ldflags.push(...carried(reading, option));
+    }
+  }
+  return linked;
+}
+
+/** An archive has no link line, so what it needs from outside is in the calls alone. */
+function neededByArchive(reading: Reading, { label }: Draft): string[] {
+  const { calls, targets } = reading.cmake;
+  const isTarget = (name: string): boolean =>
+    targets.some((one) => one.name === name) ||
+    calls.some(({ command, items }) => command === 'add_library' && items[0] === name);
+  const items = calls.flatMap(({ command, items: [first, ...rest] }) =>
+    command === 'target_link_libraries' && first === label ? rest : [],
+  );
+  return items.flatMap((item) => {
+    if (isAbsolute(item))
+      return externalOf(reading, { role: 'operand', reader: 'compiler', name: '', value: item, words: [item] });
+    return /^(?:-l)?[a-z][\w+.-]*$/i.test(item) &&
+      !/^(?:[A-Z_]+|debug|optimized|general)$/.test(item) &&
+      !isTarget(item)
+      ? item.replace(/^(?:-l)?/, '-l')
+      : [];
+  });
+}
+
+function readLinks(reading: Reading, draft: Draft, target: Target, byFile: Map<string, Target>): void {
+  const { cmake, packages, plan } = reading;
+  const linked = readLinkLine(reading, draft, target, byFile);
+  if (!target.link) draft.externals = neededByArchive(reading, draft);
+  const files = target.sources.map(({ path }) => join(cmake.source, path));
+  for (const needed of cmake.targets.filter(({ id }) => target.dependencies?.some((one) => one.id === id))) {
+    const other = plan.drafts.find((one) => one.target === needed);
+    const hasObjects = needed.artifacts?.some(({ path }) => files.includes(join(cmake.build, path)));
+    if (packages.replaced.has(needed)) addPackage(draft, needed.name);
+    if (!other || linked.has(needed)) continue;
+    if (other.kind === 'executable' || other.kind === 'module') draft.depends.push(other);
+    else if (!target.link || hasObjects)
+      draft.links.push({ draft: other, whole: hasObjects && target.link !== undefined });
+  }
+  draft.links = draft.links.filter(
+    (link, index) => link.draft !== draft && draft.links.findIndex((one) => one.draft === link.draft) === index,
+  );
+  draft.externals = unique(draft.externals.toReversed()).reverse();
+}
+
+/** The File API leaves out a library that has no sources, so that and its users come from the calls. */
+function addHeaderLibraries({ cmake: { calls, source }, plan }: Reading): void {
+  const declared = calls.filter(({ command }) => command === 'add_library');
+  const meant = (name: string): string =>
+    declared.find(({ items }) => items[0] === name && items[1] === 'ALIAS')?.items[2] ?? name;
+  const own = declared.filter(
+    ({ items, source: from }) => items[1] === 'INTERFACE' && !items.includes('IMPORTED') && isInside(source, from),
+  );
+  const headers = own.map(({ items: [label = ''] }) => newDraft({ label, name: `lib/${label}`, kind: 'headers' }));
+  plan.drafts.unshift(...headers);
+  for (const {
+    items: [label, ...rest],
+  } of calls.filter(({ command }) => command === 'target_link_libraries')) {
+    const user = plan.drafts.find((draft) => draft.label === label);
+    const named = plan.drafts.filter((draft) => rest.map(meant).includes(draft.label));
+    for (const draft of named.filter(({ kind }) => kind === 'headers' || user?.kind === 'headers'))
+      user?.links.push({ draft });
+  }
+}
+
+export function readTargets(reading: Reading): void {
+  const { cmake, packages, plan } = reading;
+  for (const target of cmake.targets.filter((one) => !packages.replaced.has(one))) {
+    const kind = KINDS[target.type];
+    if (kind) plan.drafts.push(draftOf(reading, target, kind));
+  }
+  const byFile = new Map(
+    cmake.targets.flatMap((target) => {
+      const versions = ['VERSION', 'SOVERSION'].map((name) => `.${propertyOf(cmake.calls, target.name, name)}`);
+      const files = (target.artifacts ?? []).map(({ path }) => join(cmake.build, path));
+      const spellings = (file: string): string[] =>
+        ['', ...versions].flatMap((one) => [file + one, file.replace(/(?=\.dylib$)/, one)]);
+      return files.flatMap(spellings).map((file) => [file, target] as const);
+    }),
+  );
+  for (const draft of plan.drafts) if (draft.target) readLinks(reading, draft, draft.target, byFile);
+  const used = [...packages.replaced]
+    .map(({ name }) => name)
+    .filter((name) => plan.drafts.some(({ flags }) => [...flags.values()].flat().includes(flagOf('pkg', name))));
+  if (used.length > 0)
+    plan.notes.push(`CMake builds ${used.join(' and ')} from the system's sources. Here they are pkg-config packages.`);
+  addHeaderLibraries(reading);
+}

@@ -1,0 +1,55 @@
+// The File API gives each target's final flags, and nothing of where they came from. It has no templates, checks or
+// custom commands either. CMake's trace has all that, as calls with their arguments expanded.
+import { createReadStream } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { dirname, join } from '../../paths';
+import type { Directory } from './file-api';
+
+export interface Call {
+  /** In lower case. */
+  command: string;
+  args: string[];
+  /** The same with lists taken apart, and with no empty item. */
+  items: string[];
+  file: string;
+  line: number;
+  /** The absolute folders that were current. */
+  source: string;
+  build: string;
+}
+
+const WANTED =
+  /^(?:add_(?:library|custom_(?:command|target))|target_\w+|set_(?:property|target_properties)|configure_file|file|option|check_\w+|pkg_\w+|fetchcontent_declare|\w+_discover_tests|gtest_add_tests)$/;
+
+export async function readTrace(
+  file: string,
+  source: string,
+  build: string,
+  directories: Directory[],
+): Promise<Call[]> {
+  const builds = new Map(directories.map((one) => [join(source, one.source), join(build, one.build)]));
+  const calls: Call[] = [];
+  let folder = source;
+  for await (const text of createInterface({ input: createReadStream(file) })) {
+    const name = /"cmd":"(\w+)"/.exec(text)?.[1]?.toLowerCase() ?? '';
+    if (!WANTED.test(name) && !text.includes('/CMakeLists.txt"')) continue;
+    const entry = JSON.parse(text) as { args?: string[]; file?: string; line?: number; frame?: number };
+    const { args = [], file: from = '', line = 1, frame } = entry;
+    if (frame === 1 && builds.has(dirname(from))) folder = dirname(from);
+    // The small projects of try_compile are traced too.
+    if (!WANTED.test(name) || /\/CMakeFiles\//.test(from)) continue;
+    const items = args.flatMap((arg) => arg.split(';')).filter(Boolean);
+    calls.push({ command: name, args, items, file: from, line, source: folder, build: builds.get(folder) ?? build });
+  }
+  return calls;
+}
+
+/** The items of a call by the keyword that they follow, once for each time that it stands. */
+export function byKeyword({ items }: Pick<Call, 'items'>, keywords: RegExp): (keyword: string) => string[][] {
+  const groups: string[][] = [['']];
+  for (const item of items) {
+    if (keywords.test(item)) groups.push([item]);
+    else groups.at(-1)?.push(item);
+  }
+  return (keyword) => groups.filter(([first]) => first === keyword).map((group) => group.slice(1));
+}

@@ -1,0 +1,49 @@
+import { logger, type Tree } from '@nx/devkit';
+import {
+  asProblem,
+  CONFIG_FILE,
+  escapes,
+  formatProblem,
+  importCMake,
+  interruption,
+  join,
+  LanaError,
+  normalize,
+  slashes,
+} from '@lana/core';
+import { prefixed } from '../names';
+import { realRoot } from '../workspace';
+import { registerPlugin, takenNames } from './init';
+
+export interface ImportOptions {
+  directory?: string;
+  define?: string | string[];
+  /** Set by Nx: where the command was typed, from the workspace's root. */
+  cwd?: string;
+}
+
+export async function importProject(tree: Tree, { directory, define = [], cwd }: ImportOptions): Promise<void> {
+  const workspaceRoot = realRoot(tree.root);
+  // `nx g lana:import cmake` is how the lana command has it.
+  const named = directory === 'cmake' && !tree.exists('cmake/CMakeLists.txt') ? undefined : directory;
+  const folder = normalize(slashes(named || cwd || '.'));
+  if (escapes(folder)) throw new LanaError(`${folder} is outside the workspace. Give a folder inside it.`);
+  const { signal, release } = interruption();
+  const { files, name, units, report } = await importCMake(join(workspaceRoot, folder), {
+    defines: [define].flat(),
+    env: process.env,
+    signal,
+  })
+    .catch((error: unknown) => Promise.reject(new LanaError(formatProblem(asProblem(error), workspaceRoot))))
+    .finally(release);
+  registerPlugin(tree);
+  const taken = await takenNames(tree);
+  const own = taken.has(name) ? `${name}-native` : name;
+  const prefix = units.some((unit) => taken.has(prefixed(undefined, unit))) ? `\nname_prefix = ${own}` : '';
+  for (const [path, content] of files) {
+    const text =
+      path === CONFIG_FILE && String(content).replace(/^project_name = .*/m, () => `project_name = ${own}${prefix}`);
+    tree.write(join(folder, path), text || content);
+  }
+  logger.info([...report, `Next: nx build ${own}`].join('\n'));
+}
