@@ -1,6 +1,6 @@
 import { ALL_DOORS, App } from './support/doors';
 import { makeSysroot } from './support/native';
-import { isRunning, until } from './support/sandbox';
+import { isRunning, Sandbox, until } from './support/sandbox';
 import { CONFIG, defines, prints } from './support/sources';
 
 const FILES = {
@@ -107,4 +107,13 @@ test('a system header that is replaced while the compiler runs is not mistaken f
   app.sh(`mkdir -p ${folder}; echo '#include <inner.h>' > ${folder}/outer.h; echo '#define N 1' > ${folder}/inner.h`);
   app.spy({ after: onSlow(`sleep 0.1; echo '#define N 2' > ${folder}/inner.h; rm ../armed`) }).write({ armed: '' });
   expect(app.values('app')).toEqual([2]);
+});
+
+test("damage to the cache of Lana's own code does no harm", () => {
+  const app = new Sandbox({ 'src/main.cpp': prints(1) });
+  app.env.XDG_CACHE_HOME = `${app.top}/cache`;
+  for (let run = 0; run < 4; run++) app.lana('build');
+  app.sh('dd if=/dev/zero of=$(echo ../cache/lana/code/cli-*) bs=4096 seek=2 count=30 conv=notrunc');
+  app.write({ 'src/main.cpp': prints(2) }).lana('build');
+  expect(app.run('bin/project')).toBe('2');
 });

@@ -1,4 +1,5 @@
 // Somebody without Lana uses an installed tree, after the project's folder is gone.
+import { App, ONE_OF_EACH } from './support/doors';
 import { installArchive, installShared } from './support/native';
 import { Sandbox } from './support/sandbox';
 import { defines, directives, prints } from './support/sources';
@@ -120,4 +121,113 @@ test('from a folder that holds sources too, only the headers are installed', () 
   });
   app.lana('install', '--prefix', '../out');
   expect(app.sh('cd ../out/include; find . -type f | sort')).toBe('./calc.h\n./detail/calc.inl');
+});
+
+const OFFERED = {
+  'config.ini': `project_name = Calc\ndiscover = false\nlib_prefix = true\nconfig_header = config.h\nconfigure = include/calc/version.h.in
+install_files = LICENSE, share/doc/calc\n[options]\nversion = 2.3.1\nBASE = 100
+[unit.lib/calc]\nkind = library\nversion = {version}\nsources = calc.cpp\nlink = inner\ninterface-cflags = -DQUOTED='"a; $b>"' -std=c++20
+install-files = data/**/*.txt, !data/private.txt, share/calc
+[unit.lib/inner]\nkind = static\nsources = inner.cpp\npkg-config = zlib\ninstall = false
+[unit.lib/words]\nkind = headers\npublic-include-dirs = words\npublic-cflags = -DWORDS=1000
+[unit.lib/unused]\nkind = static\nsources = inner.cpp\ninstall = false
+[unit.tools/calc]\nsources = main.cpp\nlink = calc\n[unit.bench]\nsources = main.cpp\nlink = calc\ninstall = false`,
+  'include/calc/version.h.in': '#define BASE @BASE@',
+  'include/calc/calc.h': '#include "version.h"\nint calc();',
+  'words/words.h': '',
+  'calc.cpp': defines('calc', '*new int(inner())', 'int inner();'),
+  'inner.cpp': defines('inner', "zlibVersion()[0] - '0'", '#include <zlib.h>'),
+  'main.cpp': prints('calc()', 'int calc();'),
+  'data/a/b.txt': '',
+  'data/private.txt': '',
+  LICENSE: '',
+};
+
+test('CMake finds an installed tree that has moved, and links each form of a library', () => {
+  const app = new Sandbox(OFFERED);
+  const use = installed(app);
+  const source = prints(
+    'calc() + BASE + WORDS + sizeof QUOTED * 10',
+    '#include <calc/calc.h>\n#include <words.h>\nconsteval void needs20() {}',
+  );
+  const lists = (
+    version: string,
+  ) => `cmake_minimum_required(VERSION 3.16)\nproject(use CXX)\nfind_package(calc ${version} REQUIRED)
+foreach(form calc calc_static)\n  add_executable(\${form} use.cpp)\n  target_link_libraries(\${form} Calc::\${form} Calc::words)\nendforeach()`;
+  app.write({ 'CMakeLists.txt': lists('2.1'), 'use.cpp': source });
+  app.sh(`cmake -B b -DCMAKE_PREFIX_PATH='${app.top}/the tree' && cmake --build b -j2`);
+  expect([app.run('b/calc'), app.run('b/calc_static'), app.sh('readelf -d b/calc* | grep -c libcalc.so.2')]).toEqual([
+    '1171',
+    '1171',
+    '1',
+  ]);
+  expect(app.write({ 'CMakeLists.txt': lists('3') }).fails(['cmake', 'b'])).toContain('version: 2.3.1');
+  expect(use(calls('calc'), '-static $(pkg-config --static --libs calc)', 'gcc')).toBe('1');
+});
+
+test.each(ONE_OF_EACH)(
+  'through %s, DESTDIR stages what is to be installed, and uninstall takes just that away',
+  (door) => {
+    const app = new App(door, OFFERED);
+    const run = (command: string) =>
+      app.exec(
+        door === 'lana' ? ['lana', command, '--prefix', '/opt/calc'] : ['nx', command, 'Calc', '--prefix=/opt/calc'],
+        { cwd: 'app' },
+      ).output;
+    const listed = () =>
+      app
+        .sh(
+          'cd ../stage/opt/calc; find . -mindepth 1 ! -type d -printf "%P\\n" -o -empty -printf "%P/\\n" | LC_ALL=C sort',
+        )
+        .split('\n');
+    app.env.DESTDIR = '../../stage';
+    app.sh('mkdir -p ../stage/opt/calc/bin');
+    run('install');
+    expect(listed()).toEqual([
+      'bin/calc',
+      ...['calc/calc.h', 'calc/version.h', 'words.h'].map((name) => `include/${name}`),
+      ...[
+        'cmake/Calc/calc-config-version.cmake',
+        'cmake/Calc/calc-config.cmake',
+        'libcalc.a',
+        'libcalc.so',
+        'libcalc.so.2',
+        'libcalc.so.2.3.1',
+        'libinner.a',
+        'pkgconfig/calc.pc',
+        'pkgconfig/words.pc',
+      ].map((name) => `lib/${name}`),
+      ...['calc/a/b.txt', 'doc/calc/LICENSE', 'lana/Calc.json'].map((name) => `share/${name}`),
+    ]);
+    expect(app.run('../stage/opt/calc/bin/calc')).toBe('1');
+    app
+      .write({ '../stage/opt/calc/lib/other.so': '', '../stage/opt/calc/include/words.h': 'edited' })
+      .exec(['lana', 'clean'], { cwd: 'app' });
+    expect(run('uninstall')).toContain('words.h: warning: This was changed');
+    expect(listed()).toEqual(['bin/', 'include/words.h', 'lib/other.so']);
+  },
+);
+
+test('a library that two projects have installed stays until both are uninstalled', () => {
+  const user = (name: string) => ({
+    [`${name}/config.ini`]: `project_name = ${name}\nuses = ../core`,
+    [`${name}/src/${name}.cpp`]: prints('core()', `${directives('link(core:core)')}int core();`),
+  });
+  const app = new Sandbox({
+    ...user('a'),
+    ...user('b'),
+    'core/config.ini': 'project_name = core',
+    'core/src/core.cpp': defines('core', 7, directives('kind(shared)')),
+  });
+  const run = (command: string, cwd: string) => app.exec(['lana', command, '--prefix', '../out'], { cwd });
+  for (const [command, cwd] of [
+    ['install', 'a'],
+    ['install', 'b'],
+    ['uninstall', 'a'],
+  ])
+    run(command, cwd);
+  expect([app.run('out/bin/b'), app.has('out/bin/a')]).toEqual(['7', false]);
+  run('uninstall', 'b');
+  expect(app.sh('find out ! -type d')).toBe('');
+  expect(app.fails(['lana', 'uninstall', '--prefix', '../out'], 'b')).toContain('Nothing says what b has installed');
 });

@@ -101,3 +101,18 @@ test('watch takes the flags that build does', async () => {
   process.kill(-watch.pid, 'SIGINT');
   await watch.ended;
 });
+
+test("what another plugin's task writes reaches the tasks that wait for it", () => {
+  const copy = { command: 'mkdir -p ignored && cp level.in ignored/level.h' };
+  const ws = new Workspace({
+    'config.ini': `${CONFIG}include_dirs = ignored`,
+    'project.json': JSON.stringify({ name: 'app', targets: { copy, compile: { dependsOn: ['copy'] } } }),
+    'src/main.cpp': prints('LEVEL', '#include <level.h>'),
+  });
+  for (const level of ['1', '1', '2', '1']) {
+    ws.write({ 'level.in': `#define LEVEL ${level}\n` }).nx('build', 'app');
+    expect(ws.run('bin/app')).toBe(level);
+  }
+  ws.edit('project.json', '"dependsOn"', '"cache":true,"dependsOn"');
+  expect(ws.fails(['nx', 'build', 'app'])).toContain('app:compile waits for app:copy');
+});

@@ -45,12 +45,19 @@ const PACKAGES = {
     zsh: 'zsh',
     fish: 'fish',
     bsdutils: 'script',
+    cmake: 'cmake',
+    python3: 'python3',
   },
   long: {
     'g++-aarch64-linux-gnu': 'aarch64-linux-gnu-g++',
     'qemu-user': 'qemu-aarch64',
     'protobuf-compiler': 'protoc',
     'libprotobuf-dev': '',
+    wine: 'wine',
+    wine64: '',
+    'dpkg-dev': 'dpkg-source',
+    'libgmock-dev': '',
+    iproute2: '',
   },
 };
 

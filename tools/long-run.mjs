@@ -1,4 +1,4 @@
-// The tests that take too long for CI. Name `random` or `audit` to run one part.
+// The tests that take too long for CI. Name `projects`, `audit` or `random` to run one part.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -28,12 +28,24 @@ async function random() {
 async function audit() {
   const counts = (process.env.LANA_AUDIT = join(folder, 'counts'));
   writeFileSync(counts, '');
-  const projects = [{ ...config.projects[1], rootDir: resolve('.'), testPathIgnorePatterns: [] }];
+  const projects = [{ ...config.projects[1], rootDir: resolve('.'), testPathIgnorePatterns: ['e2e/long/projects'] }];
   await run(['--config', JSON.stringify({ ...config, projects })]);
   delete process.env.LANA_AUDIT;
   const builds = readFileSync(counts, 'utf8').split('\n').map(Number).filter(Boolean);
   console.log(`Audited ${builds.reduce((sum, steps) => sum + steps, 0)} steps in ${builds.length} builds.`);
 }
 
+/** Other people's projects, ported and imported. They are too large to be built under strace too. */
+async function projects() {
+  const own = [{ ...config.projects[1], rootDir: resolve('.'), testPathIgnorePatterns: [] }];
+  const only = process.env.LANA_ONLY ? ['-t', process.env.LANA_ONLY] : [];
+  await run([
+    '--config',
+    JSON.stringify({ ...config, testTimeout: 3_600_000, projects: own }),
+    'e2e/long/projects',
+    ...only,
+  ]);
+}
+
 const chosen = process.argv.slice(2);
-for (const part of [audit, random]) if (chosen.length === 0 || chosen.includes(part.name)) await part();
+for (const part of [projects, audit, random]) if (chosen.length === 0 || chosen.includes(part.name)) await part();

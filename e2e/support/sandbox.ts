@@ -38,6 +38,8 @@ export class Sandbox {
   readonly top = fs.mkdtempSync(join(HOME, '../lana-test-'));
   readonly root: string;
   env: Record<string, string | undefined>;
+  /** How many milliseconds a command may take. */
+  patience = 280_000;
 
   constructor(files: Files = {}, name = 'app') {
     this.root = join(this.top, name);
@@ -103,7 +105,7 @@ export class Sandbox {
       input: options.input ?? '',
       encoding: 'utf8',
       maxBuffer: 2 ** 28,
-      timeout: 280_000,
+      timeout: this.patience,
     });
     if (error && !('code' in error && error.code === 'EPIPE')) throw error;
     return { code: status, stdout, output: stripVTControlCharacters(stdout + stderr) };

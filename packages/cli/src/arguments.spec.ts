@@ -29,6 +29,6 @@ test.each([
 ])('%s is refused', (line, message) => expect(() => read(line)).toThrow(message));
 
 test("another command's option is refused", () => {
-  expect(() => read('--json').checkFor('build')).toThrow('--json is for lana list.');
+  expect(() => read('--json').checkFor('build')).toThrow('--json is for lana list, options.');
   expect(() => read('--json').checkFor('list')).not.toThrow();
 });

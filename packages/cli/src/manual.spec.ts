@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import {
   DEPENDENCY_KEYS,
   DIRECTIVE_NAMES,
+  emptyProject,
   GLOBAL_KEYS,
   lexSource,
   parseConfig,
@@ -36,9 +37,11 @@ test("the manual's config.ini and directive examples are read without a problem"
     [...read(page).matchAll(/```(ini|cpp)\n([^]*?)```/g)].map(([, kind, text]) => ({ page, kind, text })),
   );
   const problems = [];
+  const declared = parseConfig(Buffer.from('[options]\ngzip = true'), '/config.ini');
+  const { conditions } = emptyProject('/', declared, {}, {});
   for (const { page, kind, text } of examples) {
     if (kind === 'ini') problems.push(...parseConfig(Buffer.from(text), page).problems);
-    else parseDirectives(page, lexSource(Buffer.from(text)).directives, 'linux', problems);
+    else parseDirectives(page, lexSource(Buffer.from(text)).directives, conditions, problems);
   }
   expect([examples.length > 5, problems]).toEqual([true, []]);
 });

@@ -52,18 +52,19 @@ export class LentProfiles {
     }
   }
 
-  /** A project's config.ini with the profiles that it is lent. A warning says if one that `stack` names is disputed. */
+  /** A project's config.ini with the profiles that it is lent, and a warning if it lends one of `stack` in vain. */
   complete(root: string, config: Config, stack: readonly string[]): Config {
-    const offers = this.offers.get(root);
-    if (!offers) return config;
+    if (this.offers.size === 0) return config;
     const [layers, problems]: [Config['layers'], Problem[]] = [new Map(config.layers), [...config.problems]];
-    for (const [profile, [first, ...others]] of offers) {
-      const rival = others.find(({ values }) => JSON.stringify(values) !== JSON.stringify(first?.values));
-      if (first && !rival) layers.set(`profile.${profile}`, first);
-      const files = [first, rival].map((layer) => relative(root, layer?.at.file ?? root)).join(' and ');
-      const message = `${files} use this project and differ on the profile ${profile}, so it is built without that. Add a [profile.${profile}] here.`;
-      if (rival && stack.includes(profile))
-        problems.push({ at: { file: config.file, line: 1 }, warning: true, message });
+    for (const [borrower, offers] of this.offers) {
+      for (const [profile, all] of offers) {
+        const [first] = all as [Layer];
+        const rival = all.find(({ values }) => JSON.stringify(values) !== JSON.stringify(first.values));
+        if (!rival && borrower === root) layers.set(`profile.${profile}`, first);
+        const at = rival && stack.includes(profile) && all.find((layer) => layer.at.file === config.file)?.at;
+        const message = `The projects that use ${relative(root, borrower)} differ on the profile ${profile}, so that is built without it. Give it a [profile.${profile}] of its own.`;
+        if (at) problems.push({ at, warning: true, message });
+      }
     }
     return { ...config, layers, problems };
   }

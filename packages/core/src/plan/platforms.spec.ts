@@ -77,7 +77,7 @@ describe('Windows', () => {
     const platform = Object.getOwnPropertyDescriptor(process, 'platform')!;
     Object.defineProperty(process, 'platform', { value: 'win32' });
     try {
-      expect(substitute(command, '{out}', output)).toBe(expected);
+      expect(substitute(command, /\{out\}/g, () => output)).toBe(expected);
     } finally {
       Object.defineProperty(process, 'platform', platform);
     }

@@ -1,3 +1,4 @@
+import { isBuilt } from '../model/files';
 import { artifactOf } from '../model/outputs';
 import { SCRATCH, type Unit } from '../model/project';
 import { join, relative } from '../paths';
@@ -15,7 +16,12 @@ export function testStep(context: Context, unit: Unit, more: string[], problems:
   const own = program ? program.unit : unit;
   const file = own && rebase(own.project, artifactOf(own).file, project);
   const loaded = own ? loadedLibraries(own).map((path) => relative(project.root, path)) : [];
-  if (dir && dir.value !== SCRATCH && !context.toolchain.disk.isFolder(join(project.root, dir.value)))
+  if (
+    dir &&
+    dir.value !== SCRATCH &&
+    !isBuilt(project, dir.value) &&
+    !context.toolchain.disk.isFolder(join(project.root, dir.value))
+  )
     problems.push({ at: dir.at, message: `Folder not found: ${dir.value}` });
   const output = `${unitFolder(unit, 'link')}/test`;
   return new TestStep({

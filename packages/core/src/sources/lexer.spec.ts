@@ -1,7 +1,10 @@
 import fc from 'fast-check';
+import { parseConfig } from '../config/config';
+import { resolveConfig } from '../config/resolve';
 import { parseDirectives } from './directives';
 import { lexSource } from './lexer';
 
+const LINUX = resolveConfig(parseConfig(Buffer.from('platform = linux'), '/config.ini'), {}, {}).conditions;
 const lex = (text: string) => lexSource(Buffer.from(text));
 
 test.each<[string, string[]]>([
@@ -53,7 +56,7 @@ test.each([
 
 function directivesOf(text: string) {
   const problems = [];
-  const parsed = parseDirectives('/f', lex(text).directives, 'linux', problems);
+  const parsed = parseDirectives('/f', lex(text).directives, LINUX, problems);
   const values = Object.entries(parsed).map(([name, item]) => [
     name,
     Array.isArray(item) ? item.map(({ value }) => value) : item.value,
@@ -82,7 +85,7 @@ test.each(
     ['// build-directive: shared', '1: Failed to parse directive: expected name(value)'],
     ['// build-directive: shared(maybe)', '1: Failed to parse directive: expected true or false'],
     ['// build-directive: link(a) link(b)', 'Write one directive a line'],
-    ['// build-directive: link[win](a)', 'expected one of linux, macos, windows'],
+    ['// build-directive: link[win](a)', 'Unknown condition: win'],
     ['// build-directive: depends-unit(a)', '1: Unknown directive: depends-unit (did you mean depends-units?)'],
     [`// build-directive: link(${'a '.repeat(40_000)})`, 'over 64 KiB'],
   ].map(([text, message]) => [message, text]),
@@ -123,7 +126,7 @@ test('any bytes give facts, and directives or located problems', () => {
   const property = fc.property(bytes, (input) => {
     const problems = [];
     const facts = lexSource(Buffer.from(input));
-    parseDirectives('/f', facts.directives, 'linux', problems);
+    parseDirectives('/f', facts.directives, LINUX, problems);
     for (const include of facts.includes) expect(include).toMatch(/^["<+][^\n]/);
     for (const { at } of problems) expect(at.line).toBeGreaterThan(0);
   });

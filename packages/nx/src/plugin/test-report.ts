@@ -18,12 +18,15 @@ export function writeTestReport({
   const outcomes = Object.values(taskResults).flatMap(({ task, status, terminalOutput = '' }): TestOutcome[] => {
     const node = nodes[task.target.project]?.data;
     const target = node?.targets?.[task.target.target];
-    if (target?.executor !== 'lana:test') return [];
+    const isTest = target?.executor === 'lana:test';
+    // Nx does not report the tests that a failed build has kept from running, so that build stands for them.
+    if (!isTest && !(status === 'failure' && target?.executor?.startsWith('lana:'))) return [];
     return [
       {
         project: node?.tags?.find((tag) => tag.startsWith('lana:'))?.slice('lana:'.length) ?? task.target.project,
-        name: (target.options as InferredOptions).unit ?? task.target.project,
-        status: status === 'failure' ? status : status === 'skipped' || status === 'stopped' ? 'error' : 'success',
+        name: (target?.options as InferredOptions).unit ?? task.target.project,
+        status:
+          !isTest || status === 'skipped' || status === 'stopped' ? 'error' : status === 'failure' ? status : 'success',
         seconds: ((task.endTime ?? 0) - (task.startTime ?? task.endTime ?? 0)) / 1000,
         message: /^Testing .* failed: (.*)/m.exec(terminalOutput)?.[1] ?? 'It could not be built or started.',
         output: terminalOutput,

@@ -89,6 +89,7 @@ function entryOf(
   const isInput = (path: string): boolean =>
     !outputs.includes(path) && (made.has(path) || (isInside(cmake.top, path) && plan.disk.isFile(path)));
   const folders = unique([cwd, ...outputs.map((path) => dirname(places.of(path)))]).filter((one) => one !== '.');
+  const making = `mkdir -p ${folders.map(shellQuote).join(' ')}`;
   return {
     name: basename(outputs[0] ?? ''),
     inputs: unique([...inputs, ...named].filter(isInput)).map((path) => places.of(path)),
@@ -101,7 +102,7 @@ function entryOf(
               .join(' ')}`,
           ]
         : []),
-      ...(folders.length > 0 ? [`mkdir -p ${folders.map(shellQuote).join(' ')}`] : []),
+      ...(folders.length > 0 && lines[0] !== making ? [making] : []),
       ...lines.map((line) => (cwd === '.' ? line : `cd ${shellQuote(cwd)} && ${line}`)),
     ],
   };

@@ -35,6 +35,11 @@ function cover(names: string[], others: string[], fewest: number): string[] {
   }
 }
 
+/** An exclusion is harder to read than a name. */
+function costOf(list: string[]): number {
+  return list.length + list.filter((item) => item.startsWith('!')).length;
+}
+
 /** For files with one extension in one folder, which also holds `others`. */
 function inFolder(names: string[], others: string[]): string[] {
   const broad = [`*${extension(names[0] ?? '')}`, ...new Set(names.flatMap(patternsFor))].flatMap((pattern) => {
@@ -50,7 +55,7 @@ function inFolder(names: string[], others: string[]): string[] {
     );
     return [[pattern, ...cover(strays, names, 2).map((one) => `!${one}`), ...rest]];
   });
-  return [cover(names, others, FEWEST), ...broad].reduce((best, list) => (list.length < best.length ? list : best));
+  return [cover(names, others, FEWEST), ...broad].reduce((best, list) => (costOf(list) < costOf(best) ? list : best));
 }
 
 /** `namesIn` lists a folder. It gives nothing for one that cannot be globbed. */

@@ -42,7 +42,12 @@ const MODES: Record<string, Plan['keys']> = {
   minsizerel: { debug: 'false', 'cflags[!debug]': '-Os -DNDEBUG' },
 };
 
-function newPlan({ root, name, given, toolchains, env }: Configured): Plan {
+function newPlan({ root, name: own, given, toolchains, env, calls }: Configured): Plan {
+  // Others know the installed libraries by this.
+  const namespaces = calls.flatMap(({ command, items }) =>
+    command === 'install' && items.includes('NAMESPACE') ? items[items.indexOf('NAMESPACE') + 1] : [],
+  );
+  const name = new Set(namespaces).size === 1 ? (namespaces[0]?.replace(/:+$/, '') ?? own) : own;
   const disk = new Disk();
   // A folder of the user's sources or scripts cannot take outputs.
   const isTaken = (folder: string): boolean =>

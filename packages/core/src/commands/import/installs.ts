@@ -24,6 +24,22 @@ function filesOf(
   });
 }
 
+export function installedFiles(reading: Reading): [from: string, to: string][] {
+  return reading.cmake.installers
+    .flatMap((installer) =>
+      ['file', 'directory', 'fileSet'].includes(installer.type) ? filesOf(reading, installer) : [],
+    )
+    .filter(([from]) => !/[<>]/.test(from));
+}
+
+/** Whether a file is installed where Lana puts it by itself, if `folder` is a public include folder. */
+export function comesFrom({ cmake, places }: Reading, folder: string, [from, to]: [string, string]): boolean {
+  return (
+    !places.isForeign(from) &&
+    join('include', relative(join(cmake.root, folder), join(cmake.root, places.of(from)))) === to
+  );
+}
+
 export function readInstalls(reading: Reading): void {
   const { cmake, plan, places, generated, packages } = reading;
   const hasRules = cmake.installers.length > 0;
@@ -35,18 +51,11 @@ export function readInstalls(reading: Reading): void {
     libraries.length > 0
       ? ['include', ...libraries.flatMap((draft) => valuesOf([...draft.publics, ...draft.interfaces], '-I'))]
       : [];
-  const files = cmake.installers.flatMap((installer) => {
-    if (['script', 'code'].includes(installer.type)) plan.lost.push('A script that CMake runs when it installs.');
-    return ['file', 'directory', 'fileSet'].includes(installer.type) ? filesOf(reading, installer) : [];
-  });
-  const wanted = files.filter(([from, to]) => {
+  if (cmake.installers.some(({ type }) => type === 'script' || type === 'code'))
+    plan.lost.push('A script that CMake runs when it installs.');
+  const wanted = installedFiles(reading).filter(([from, to]) => {
     if (/\.(?:pc|cmake)$/.test(to) || packages.covers(from)) return false;
-    if (
-      folders.some(
-        (folder) => join('include', relative(join(cmake.root, folder), join(cmake.root, places.of(from)))) === to,
-      )
-    )
-      return false;
+    if (folders.some((folder) => comesFrom(reading, folder, [from, to]))) return false;
     const isThere = generated.has(from) || plan.disk.isFile(join(cmake.root, places.of(from)));
     const fault = !isThere
       ? 'which CMake makes'

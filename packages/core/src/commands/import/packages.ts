@@ -14,7 +14,7 @@ function bare(name: string): string {
 
 export class Packages {
   private known?: string[];
-  private readonly folders = new Map<string, string[]>();
+  private readonly flags = new Map<string, Flags>();
   /** The absolute source folders whose targets packages stand for. */
   private readonly trees: string[] = [];
   readonly replaced = new Set<Target>();
@@ -56,17 +56,15 @@ export class Packages {
       ...asked.filter((name) => this.names().includes(name)),
       ...this.names().filter((name) => parts.includes(bare(name))),
     ];
-    return unique(candidates).find((name) => this.foldersOf(name).includes(folder));
+    return unique(candidates).find((name) => this.flagsOf(name).values('include-dir', 'system-dir').includes(folder));
+  }
+
+  flagsOf(name: string): Flags {
+    return remember(this.flags, name, () => new Flags(parseResponseFile(this.answer('--cflags', '--', name))));
   }
 
   private names(): string[] {
     return (this.known ??= this.answer('--list-all').match(/^\S+/gm) ?? []);
-  }
-
-  private foldersOf(name: string): string[] {
-    return remember(this.folders, name, () =>
-      new Flags(parseResponseFile(this.answer('--cflags', '--', name))).values('include-dir', 'system-dir'),
-    );
   }
 
   private answer(...args: string[]): string {

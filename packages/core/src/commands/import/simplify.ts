@@ -2,6 +2,7 @@
 import { groupBy, postOrder, unique } from '../../collections';
 import { join } from '../../paths';
 import { defineFlag, folderFlags, type Reading } from './compiles';
+import { comesFrom, installedFiles } from './installs';
 import type { Draft, Flag, Link, Plan } from './plan';
 import { byKeyword } from './trace';
 
@@ -20,6 +21,12 @@ function familyOf(flag: Flag): string {
 
 function canMove(flag: Flag, flags: Flag[]): boolean {
   return flags.includes(flag) && !flags.some((other) => other !== flag && familyOf(other) === familyOf(flag));
+}
+
+/** Whether it changes nothing to put a flag before all these: they start its family with it, or undo it. */
+function canLead(flag: Flag, flags: Flag[]): boolean {
+  const first = flags.find((other) => familyOf(other) === familyOf(flag));
+  return first === flag || (first !== undefined && first === flag.replace(/^-([fW])(?!no-)(?=[^=]*$)/, '-$1no-'));
 }
 
 function drop(draft: Draft, unwanted: (flag: Flag) => boolean): void {
@@ -58,7 +65,10 @@ function declaredPublic(reading: Reading, { label, flags }: Draft): Flag[] {
       !/^target_(?:include_directories|compile_(?:definitions|options))$/.test(call.command)
     )
       return [];
-    const text = call.items.join(';').replace(/\$<BUILD_INTERFACE:([^<>]*)>/g, '$1');
+    const text = call.items
+      .join(';')
+      .replaceAll('$<SEMICOLON>', ';')
+      .replace(/\$<BUILD_INTERFACE:([^<>]*)>/g, '$1');
     const of = byKeyword({ items: text.split(';') }, /^(?:PUBLIC|INTERFACE|PRIVATE)$/);
     return [...of('PUBLIC'), ...of('INTERFACE')]
       .flat()
@@ -75,6 +85,7 @@ function declaredPublic(reading: Reading, { label, flags }: Draft): Flag[] {
 export function findPublic(reading: Reading): void {
   const { drafts } = reading.plan;
   const providers = new Map(drafts.map((draft) => [draft, providersOf(draft)]));
+  const installed = installedFiles(reading);
   const before = new Map(drafts.map((draft) => [draft, [...draft.flags.values()]]));
   for (const library of reachedFrom(drafts).filter(({ name }) => name.startsWith('lib/'))) {
     const users = drafts.filter((draft) => providers.get(draft)?.includes(library));
@@ -83,6 +94,13 @@ export function findPublic(reading: Reading): void {
     const inherited = providers.get(library)?.flatMap(({ publics, interfaces }) => [...publics, ...interfaces]) ?? [];
     for (const flag of declaredPublic(reading, library).filter((one) => !inherited.includes(one))) {
       const isFolder = flag.startsWith('-I\0');
+      // Lana would install the headers of a public folder that CMake keeps back.
+      if (
+        isFolder &&
+        library.target?.install &&
+        !installed.some((file) => comesFrom(reading, flag.slice('-I\0'.length), file))
+      )
+        continue;
       const isPackage = flag.startsWith('pkg\0');
       if (!isFolder && (!users.every((user) => had(user, flag)) || (isPackage && users.length === 0))) continue;
       (isFolder || had(library, flag) ? library.publics : library.interfaces).push(flag);
@@ -139,11 +157,12 @@ export function hoist(plan: Plan): void {
     const isShared = (flag: Flag): boolean =>
       !flag.startsWith('-std=') &&
       (/^(?:-I|pkg)\0/.test(flag) ? compiled.flatMap(({ flags }) => [...flags.values()]) : lists).every((flags) =>
-        canMove(flag, flags),
-      );
+        canLead(flag, flags),
+      ) &&
+      lists.filter((flags) => flags.includes(flag)).length * 2 > lists.length;
     const shared = [
       ...(commonest && !standards.includes(undefined) ? [commonest] : []),
-      ...(lists[0]?.filter(isShared) ?? []),
+      ...unique(lists.flat()).filter(isShared),
     ];
     if (lists.length > 0) plan.flags.set(tongue, shared);
   }

@@ -4,7 +4,7 @@ import type { Option } from '../../flags/flags';
 import { basename, dirname, isAbsolute, isInside, join } from '../../paths';
 import { carried, optionsIn, readCompiles, type Reading } from './compiles';
 import type { Target } from './file-api';
-import { flagOf, newDraft, type Draft } from './plan';
+import { flagOf, newDraft, valuesOf, type Draft } from './plan';
 import type { Call } from './trace';
 
 const KINDS: Partial<Record<Target['type'], Draft['kind']>> = {
@@ -185,5 +185,13 @@ export function readTargets(reading: Reading): void {
     .filter((name) => plan.drafts.some(({ flags }) => [...flags.values()].flat().includes(flagOf('pkg', name))));
   if (used.length > 0)
     plan.notes.push(`CMake builds ${used.join(' and ')} from the system's sources. Here they are pkg-config packages.`);
+  for (const draft of plan.drafts) {
+    const given = valuesOf([...draft.flags.values()].flat(), 'pkg').flatMap((name) => packages.flagsOf(name).words);
+    for (const [tongue, flags] of draft.flags)
+      draft.flags.set(
+        tongue,
+        flags.filter((flag) => !given.includes(flag)),
+      );
+  }
   addHeaderLibraries(reading);
 }

@@ -1,6 +1,6 @@
 // CTest's tests.
 import { groupBy, unique } from '../../collections';
-import { basename, isAbsolute, isInside, join } from '../../paths';
+import { basename, dirname, isAbsolute, isInside, join } from '../../paths';
 import { SCRATCH } from '../../model/project';
 import { locate } from '../../toolchain/programs';
 import type { Reading } from './compiles';
@@ -40,7 +40,10 @@ class Tests {
     );
     const tests = [...suites, ...cmake.tests.filter((test) => !isCase(test) && this.isCarried(test))];
     const uses = groupBy(
-      tests.flatMap(({ command = [] }) => command.flatMap((word) => this.programs.get(word) ?? [])),
+      tests.flatMap((test) => [
+        ...(test.command ?? []).flatMap((word) => this.programs.get(word) ?? []),
+        ...this.startedBy(test),
+      ]),
       (draft) => draft,
     );
     // Units are renamed first, since other tests' arguments hold their paths.
@@ -56,6 +59,26 @@ class Tests {
     });
     tests.forEach((test, index) =>
       this.describe(test, drafts[index] ?? this.runner(test), drafts[index] === undefined),
+    );
+  }
+
+  /** The programs that a test's scripts name. Under CTest all are built before any test runs, so nothing else says. */
+  private startedBy({ command = [] }: CTest): Draft[] {
+    const { cmake, plan } = this.reading;
+    const scripts = this.programs.has(command[0] ?? '')
+      ? []
+      : command.filter((word) => isInside(cmake.source, word) && plan.disk.isFile(word));
+    const words = new Set(
+      scripts.flatMap(
+        (file) =>
+          plan.disk
+            .read(file)
+            .toString('latin1')
+            .match(/[\w+-]+/g) ?? [],
+      ),
+    );
+    return [...this.programs].flatMap(([file, draft]) =>
+      words.has(basename(file).replace(/\.exe$/, '')) ? draft : [],
     );
   }
 
@@ -117,7 +140,11 @@ class Tests {
       defines.map(({ define }) => define),
     );
     const own = places.isGenerated(given) ? this.original(given) : given;
-    const dir = macros.some(hasPath) ? '.' : own ? places.of(own) : [...args, ...env].some(hasPath) ? '.' : SCRATCH;
+    draft.depends = unique([...draft.depends, ...this.startedBy(test)]);
+    const holdsPrograms = (path: string): boolean =>
+      [...this.programs].some(([file, one]) => dirname(file) === path && draft.depends.includes(one));
+    const usual = holdsPrograms(given) ? plan.binDir : [...args, ...env].some(hasPath) ? '.' : SCRATCH;
+    const dir = macros.some(hasPath) ? '.' : own ? places.of(own) : usual;
     if (own && places.of(own) !== dir)
       plan.lost.push(
         `The test ${test.name}: its folder ${places.of(own)}. It runs in the project's, where the paths in its macros hold.`,
@@ -125,6 +152,7 @@ class Tests {
     const pathOf = (path: string): string => {
       const tool = this.programs.get(path);
       if (tool && tool !== draft && tool !== owner) draft.depends = unique([...draft.depends, tool]);
+      if (holdsPrograms(path)) return plan.binDir;
       // What a test would write in CMake's folder goes to Lana's.
       return tool
         ? programPath(tool, plan)

@@ -19,7 +19,7 @@ export interface Call {
 }
 
 const WANTED =
-  /^(?:add_(?:library|custom_(?:command|target))|target_\w+|set_(?:property|target_properties)|configure_file|file|option|check_\w+|pkg_\w+|fetchcontent_declare|\w+_discover_tests|gtest_add_tests)$/;
+  /^(?:add_(?:library|custom_(?:command|target))|target_\w+|set_(?:property|target_properties)|configure_file|file|install|option|check_\w+|pkg_\w+|fetchcontent_declare|\w+_discover_tests|gtest_add_tests)$/;
 
 export async function readTrace(
   file: string,

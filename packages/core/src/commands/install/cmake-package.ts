@@ -41,7 +41,7 @@ function usageProperties(
 ): [string, string][] {
   const { options } = new Flags([...cflags, ...ofPackages.cflags]);
   const windows = project.settings.platform === 'windows';
-  const places = ['-L${libdir}', ...(windows ? ['-L${libdir}/../bin'] : loads ? ['-Wl,-rpath,${libdir}'] : [])];
+  const places = windows ? ['-L${libdir}/../bin'] : loads ? ['-Wl,-rpath,${libdir}'] : [];
   return [
     [
       'INTERFACE_COMPILE_FEATURES',
@@ -58,7 +58,10 @@ function usageProperties(
         .join(';'),
     ],
     // CMake drops repeats among the items and moves them, but takes one item that starts with a dash as it stands.
-    ['INTERFACE_LINK_LIBRARIES', text(shellLine([...places, ...libs, ...ofPackages.libs, ...runtime]))],
+    [
+      'INTERFACE_LINK_LIBRARIES',
+      `-L${text(shellLine(['${libdir}', ...places, ...libs, ...ofPackages.libs, ...runtime]))}`,
+    ],
   ];
 }
 
