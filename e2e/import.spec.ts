@@ -3,7 +3,7 @@ import { Sandbox } from './support/sandbox';
 import { defines, prints, under } from './support/sources';
 import { NX_JSON, Workspace } from './support/workspace';
 
-const HEAD = 'cmake_minimum_required(VERSION 3.16)\nproject(shop VERSION 1.2.3 LANGUAGES C CXX)\n';
+const HEAD = 'cmake_minimum_required(VERSION 3.20)\nproject(shop VERSION 1.2.3 LANGUAGES C CXX)\n';
 const c = (name: string, value: string | number, above = '') => `${above}\nint ${name}(void) { return ${value}; }\n`;
 const NO_CMAKE = { '../tools/cmake': '#!/bin/sh\nexit 1\n' };
 
@@ -16,7 +16,7 @@ set(CMAKE_REQUIRED_DEFINITIONS -D_GNU_SOURCE)\ncheck_symbol_exists(strchrnul str
 configure_file(config.h.in gen/shop/config.h)
 file(WRITE \${CMAKE_BINARY_DIR}/gen/written.h "#define WRITTEN 3\\n")
 file(WRITE \${CMAKE_SOURCE_DIR}/litter.txt "")
-add_compile_definitions("GREETING=\\"a b; #c\\"" EVERYWHERE)
+add_compile_definitions("GREETING=\\"a b, 'c'\\"" EVERYWHERE)
 find_package(ZLIB REQUIRED)
 
 file(GLOB core core/*.c)\nlist(FILTER core EXCLUDE REGEX "_win")
@@ -109,7 +109,7 @@ FetchContent_MakeAvailable(dep)\nadd_subdirectory(../near near)\nadd_executable(
 target_compile_options(main PRIVATE -Werror)`,
     'build/main.cpp': prints(
       'dep() + near() + FAST',
-      '#include <dep.h>\nint near(), f(int unused) { return 0; }\n#if defined NDEBUG && defined __OPTIMIZE__\n#define FAST 100\n#endif',
+      '#include <dep.h>\nint near();\nint f(int unused) { return 0; }\n#if defined NDEBUG && defined __OPTIMIZE__\n#define FAST 100\n#endif',
     ),
     '../dep.git/CMakeLists.txt': 'add_library(dep dep.cpp)\ntarget_include_directories(dep PUBLIC include)',
     '../dep.git/dep.cpp': defines('dep', 1),

@@ -278,6 +278,7 @@ describe('under Nx', () => {
       'src/main.cpp': prints('which()', `${directives('link({which})')}int which();`),
     });
     ws.nx('build', 'app');
+    expect(ws.fails(['nx', 'build', 'main', '-Dwhich=two'])).toContain('Write -D which=two');
     expect(ws.fails(['nx', 'build', 'main', '-D', 'which=two'])).toContain(
       'main.cpp:1: With these options main needs two',
     );

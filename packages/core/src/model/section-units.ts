@@ -43,7 +43,8 @@ function unitOf(
   const hasSources = file !== undefined || own.some((line) => line.name === 'sources');
   const isTest = directives['test-program'] !== undefined || isInside('tests', name);
   const isBuilt = directives.kind?.value !== 'headers' && !directives['test-program'];
-  if (!hasSources && isBuilt && files.disk.isFolder(join(root, home))) directives.sources = [{ value: home, at }];
+  if (!hasSources && isBuilt && !escapes(name) && files.disk.isFolder(join(root, home)))
+    directives.sources = [{ value: home, at }];
   if (escapes(name) || name === '.')
     problems.push({ at, message: `${name} leaves ${settings.bin_dir}/. Give another name.` });
   const unit = declaredUnit(files, {

@@ -11,7 +11,8 @@ export function nearest(name: string, candidates: Iterable<string>, most = Infin
   let shortest = Math.min(most + 1, Math.max(3, name.length / 2 + 1));
   for (const candidate of candidates) {
     const lastPart = candidate.slice(candidate.lastIndexOf('/') + 1);
-    const edits = Math.min(distance(name, candidate), distance(name, lastPart) + 0.5);
+    const folded = distance(name.toLowerCase(), candidate.toLowerCase()) + 0.5;
+    const edits = Math.min(distance(name, candidate), distance(name, lastPart) + 0.5, folded);
     if (edits < shortest) [best, shortest] = [candidate, edits];
   }
   return best;

@@ -18,11 +18,13 @@ import { registerPlugin, takenNames } from './init';
 export interface ImportOptions {
   directory?: string;
   define?: string | string[];
+  /** As an alias, Nx would let one of the two replace the other. */
+  D?: string | string[];
   /** Set by Nx: where the command was typed, from the workspace's root. */
   cwd?: string;
 }
 
-export async function importProject(tree: Tree, { directory, define = [], cwd }: ImportOptions): Promise<void> {
+export async function importProject(tree: Tree, { directory, define = [], D = [], cwd }: ImportOptions): Promise<void> {
   const workspaceRoot = realRoot(tree.root);
   // `nx g lana:import cmake` is how the lana command has it.
   const named = directory === 'cmake' && !tree.exists('cmake/CMakeLists.txt') ? undefined : directory;
@@ -30,7 +32,7 @@ export async function importProject(tree: Tree, { directory, define = [], cwd }:
   if (escapes(folder)) throw new LanaError(`${folder} is outside the workspace. Give a folder inside it.`);
   const { signal, release } = interruption();
   const { files, name, units, report } = await importCMake(join(workspaceRoot, folder), {
-    defines: [define].flat(),
+    defines: [define, D].flat(),
     env: process.env,
     signal,
   })

@@ -51,7 +51,7 @@ function jobsOf(parallel: string | number | undefined): number | undefined {
 }
 
 export function readCommandLine(argv: string[], nxJson: NxJsonConfiguration, env: NodeJS.ProcessEnv): CommandLine {
-  const words = argv.slice(2);
+  const words = argv.slice(2).flatMap((word) => (/^-D[\w-]+=/.test(word) ? ['-D', word.slice('-D'.length)] : word));
   // What follows `--` goes to the tasks as well, but none of it is Nx's own.
   const { options, operands } = split(words.slice(0, words.includes('--') ? words.indexOf('--') : undefined));
   const all = split(words).options;
@@ -70,7 +70,7 @@ export function readCommandLine(argv: string[], nxJson: NxJsonConfiguration, env
       compiler: all.get('compiler')?.[0],
       define: REPEATED.flatMap((name) => all.get(name) ?? []),
     }),
-    rest: words.includes('--') ? words.slice(words.indexOf('--') + 1) : [],
+    rest: argv.includes('--') ? argv.slice(argv.indexOf('--') + 1) : [],
     junit: text('junit'),
     jobs: jobsOf(
       options.has('no-parallel')

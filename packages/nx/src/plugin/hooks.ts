@@ -8,6 +8,7 @@ import {
   finishRestored,
   formatProblem,
   isError,
+  LanaError,
   nearest,
   profileNames,
   RUN_VARIABLE,
@@ -63,6 +64,10 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
   const { configuration, projects: named = [], jobs } = line;
   const stack = configuration?.includes(',') ? configuration.toLowerCase() : undefined;
   const flags = flagsFor(line, list?.units ?? [], cachedGraph).map((given) => (stack ? { ...given, stack } : given));
+  const joined = flags[0]?.define?.find(
+    (setting) => argv.includes(`-D${setting}`) && !line.rest.includes(`-D${setting}`),
+  );
+  if (joined) throw new LanaError(`Nx reads -D${joined} as a row of one-letter flags. Write -D ${joined}`);
   const request = { projectDirs, flags, asked: configuration === undefined ? [] : [configuration] };
   const stamp = new Stamp<{ keys: KeyDigests; counting: boolean }>(
     `${workspaceRoot}/${DATA_FOLDER}/keys-made`,

@@ -5,34 +5,38 @@ import { basename, dirname, extension, join } from '../../paths';
 /** A glob must stand for this many files, or names say more. */
 const FEWEST = 3;
 
+/** How many of the widest patterns are tried with exclusions. */
+const MOST_TRIED = 8;
+
+/** The patterns that are worth trying and that a name matches: with a `*` before or after one of its separators. */
 function patternsFor(name: string): string[] {
   const ending = extension(name);
   const cuts = [...name.slice(0, -ending.length).matchAll(/[-_.]/g)].map(({ index }) => index);
   const patterns = cuts.flatMap((cut) => [`${name.slice(0, cut + 1)}*${ending}`, `*${name.slice(cut)}`]);
-  return patterns.filter((pattern) => /^[\w.+*-]+$/.test(pattern));
+  return [`*${ending}`, ...patterns].filter((pattern) => /^[\w.+*-]+$/.test(pattern));
 }
 
-function matches(pattern: string, name: string): boolean {
-  const [start = '', end = ''] = pattern.split('*');
-  return name.length >= pattern.length - 1 && name.startsWith(start) && name.endsWith(end);
+/** The names that each pattern matches, the widest and then the shortest first. */
+function byPattern(names: string[]): [pattern: string, names: string[]][] {
+  const pairs = groupBy(
+    names.flatMap((name) => patternsFor(name).map((pattern) => ({ pattern, name }))),
+    ({ pattern }) => pattern,
+  );
+  return [...pairs]
+    .map(([pattern, all]): [string, string[]] => [pattern, all.map(({ name }) => name)])
+    .sort(([a, x], [b, y]) => y.length - x.length || a.length - b.length);
 }
 
 /** Names and patterns for all of `names` and none of `others`. */
 function cover(names: string[], others: string[], fewest: number): string[] {
-  const candidates = [...new Set(names.flatMap(patternsFor))].filter(
-    (pattern) => !others.some((name) => matches(pattern, name)),
-  );
-  const chosen: string[] = [];
-  for (let left = names; ;) {
-    const counted = candidates.map((pattern) => ({
-      pattern,
-      count: left.filter((name) => matches(pattern, name)).length,
-    }));
-    const [best] = counted.sort((a, b) => b.count - a.count || a.pattern.length - b.pattern.length);
-    if (!best || best.count < fewest) return [...chosen, ...left];
-    chosen.push(best.pattern);
-    left = left.filter((name) => !matches(best.pattern, name));
-  }
+  const barred = new Set(others.flatMap(patternsFor));
+  const left = new Set(names);
+  const chosen = byPattern(names).flatMap(([pattern, matched]) => {
+    if (barred.has(pattern) || matched.filter((name) => left.has(name)).length < fewest) return [];
+    for (const name of matched) left.delete(name);
+    return pattern;
+  });
+  return [...chosen, ...left];
 }
 
 /** An exclusion is harder to read than a name. */
@@ -42,19 +46,18 @@ function costOf(list: string[]): number {
 
 /** For files with one extension in one folder, which also holds `others`. */
 function inFolder(names: string[], others: string[]): string[] {
-  const broad = [`*${extension(names[0] ?? '')}`, ...new Set(names.flatMap(patternsFor))].flatMap((pattern) => {
-    const [taken, strays] = [names, others].map((list) => list.filter((name) => matches(pattern, name))) as [
-      string[],
-      string[],
-    ];
-    if (taken.length < FEWEST || strays.length >= taken.length * 2) return [];
-    const rest = cover(
-      names.filter((name) => !taken.includes(name)),
-      others,
-      FEWEST,
-    );
-    return [[pattern, ...cover(strays, names, 2).map((one) => `!${one}`), ...rest]];
-  });
+  const broad = byPattern(names)
+    .slice(0, MOST_TRIED)
+    .flatMap(([pattern, taken]) => {
+      const strays = others.filter((name) => patternsFor(name).includes(pattern));
+      if (taken.length < FEWEST) return [];
+      const rest = cover(
+        names.filter((name) => !taken.includes(name)),
+        others,
+        FEWEST,
+      );
+      return [[pattern, ...cover(strays, names, 2).map((one) => `!${one}`), ...rest]];
+    });
   return [cover(names, others, FEWEST), ...broad].reduce((best, list) => (costOf(list) < costOf(best) ? list : best));
 }
 
