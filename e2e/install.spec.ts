@@ -208,6 +208,18 @@ test.each(ONE_OF_EACH)(
   },
 );
 
+test('the archive of a library brings those of the libraries below it, and what they need', () => {
+  const app = new Sandbox({
+    'src/base.cpp': defines(
+      'base',
+      'cbrt(x)',
+      `${directives('kind(library)', 'pkg-config(zlib)')}#include <math.h>\n#include <zlib.h>\nvolatile double x = 8 + !zlibVersion();`,
+    ),
+    'src/top.cpp': defines('top', 'base()', `${directives('kind(library)', 'link(base)')}int base();`),
+  });
+  expect(installed(app)(calls('top'), '-static $(pkg-config --static --libs top)')).toBe('2');
+});
+
 test('a library that two projects have installed stays until both are uninstalled', () => {
   const user = (name: string) => ({
     [`${name}/config.ini`]: `project_name = ${name}\nuses = ../core`,

@@ -130,8 +130,10 @@ describe.each(ONE_OF_EACH)('through %s', (door) => {
   });
 });
 
-const CHECKS = `[checks]
-HAVE_UNISTD_H = header(unistd.h)
+const CHECKS = `[options]
+posix = unistd
+[checks]
+HAVE_UNISTD_H = header({posix}.h)
 HAVE_NOTHING_H = header(nothing.h)
 HAVE_OPTIONAL = header(optional)
 HAVE_STRDUP = function(strdup, string.h)
@@ -144,6 +146,7 @@ HAVE_AVX2 = flag(-mavx2)
 HAVE_NO_SHADOW = flag(-Wno-shadow)
 HAVE_NO_NOTHING = flag(-Wno-nothing-at-all)
 HAVE_RTTI = flag(-fno-rtti)
+HAVE_HARDENING = flag(-Werror=format-security)
 HAVE_GC = flag(-Wl,--gc-sections)
 HAVE_NO_LINKER_FLAG = flag(-Wl,--nothing-at-all)
 HAVE_ATOMICS = compiles(checks/atomics.c)
@@ -168,6 +171,7 @@ const ON_LINUX = {
   HAVE_NO_SHADOW: true,
   HAVE_NO_NOTHING: false,
   HAVE_RTTI: true,
+  HAVE_HARDENING: true,
   HAVE_GC: true,
   HAVE_NO_LINKER_FLAG: false,
   HAVE_ATOMICS: true,
@@ -188,6 +192,14 @@ test.each([
   });
   expect(answers(app)).toEqual(expected);
   expect(app.sh('ls')).toBe('checks\nconfig.ini\nsrc');
+});
+
+test('a compiler that can compile nothing is an error, and no row of false answers', () => {
+  const app = new Sandbox({
+    'config.ini': 'cflags = -bogus\n[checks]\nA = header(stdio.h)',
+    'src/main.cpp': prints(1),
+  });
+  expect(app.fails(['lana', 'options'])).toMatch(/config.ini:3: No check can be answered[^]*-bogus/);
 });
 
 test('checks run side by side and once, and an option recompiles only what reads it', () => {
@@ -228,10 +240,11 @@ test('a check sees what setup has written, and lana watch sees a header arrive',
 
 describe('under Nx', () => {
   const FILES = under('app', {
-    'config.ini': `${CONFIG}discover = false\nconfigure = version.h.in\n[options]\nextras = false\n[checks]\nFAST = compiles(checks/fast.c)
+    'config.ini': `${CONFIG}discover = false\nconfigure = version.h.in\n[options]\nextras = false\n[checks]\nFAST = compiles(checks/fast.c, -Ichecks/more)
 [unit.main]\nsources = main.cpp\ninclude-dirs[FAST] = fast\ninclude-dirs[!FAST] = slow\nlink[FAST] = quick\nsources[!FAST] = slow/speed.cpp
 [unit.quick]\nkind = static\nsources = fast/speed.cpp\n[unit.extra]\nwhen = extras\nsources = extra.cpp`,
-    'checks/fast.c': '#include "fast.h"',
+    'checks/fast.c': '#include "fast.h"\n#include <more.h>',
+    'checks/more/more.h': '',
     'checks/fast.h': '',
     'version.h.in': '#include "base.h"\n#define VERSION @extras@',
     'include/base.h': define('BASE', 100),
@@ -248,13 +261,9 @@ describe('under Nx', () => {
     ws.write({ '../tools/gcc': '#!/bin/sh\ntouch "$0.ran"\n' }).spy().commit();
     expect(ws.projects()).toEqual(['app', 'extra', 'main', 'quick']);
     const selects = (name: string) => ws.affectedBy({ [`app/${name}`]: `${ws.read(`app/${name}`)}\n\n` }).join();
-    expect(['slow/speed.h', 'fast/speed.cpp', 'version.h.in', 'include/base.h', 'checks/fast.h'].map(selects)).toEqual([
-      'main',
-      'main,quick',
-      'main',
-      'main',
-      'extra,main,quick',
-    ]);
+    expect(
+      ['slow/speed.h', 'fast/speed.cpp', 'version.h.in', 'include/base.h', 'checks/more/more.h'].map(selects),
+    ).toEqual(['main', 'main,quick', 'main', 'main', 'extra,main,quick']);
     expect([ws.calls().all, ws.has('../tools/gcc.ran'), ws.has('app/build')]).toEqual([[], false, false]);
   });
 
@@ -306,4 +315,15 @@ describe('under Nx', () => {
     expect(ws.nx('build', 'a', '-c', 'ci')).toContain('differ on the profile ci');
     expect(ws.run('a/bin/a-main')).toBe('0');
   });
+});
+
+test("a used project's setup gets the options of its user's profile", () => {
+  const app = new Sandbox({
+    'config.ini': 'uses = ../core\n[profile.two]\noptions = level=2',
+    'src/main.cpp': prints('LEVEL', '#include "../../core/level.h"'),
+    '../core/config.ini':
+      '[options]\nlevel = 1\n[dependencies]\nname = level\nbuild_cmds = echo "#define LEVEL {level}" > level.h',
+  });
+  app.lana('build', '--profile=two');
+  expect(app.run('bin/project')).toBe('2');
 });

@@ -58,7 +58,8 @@ describe.each(ONE_OF_EACH)('through %s', (door) => {
   test('a report has the tests that pass, fail, run out of time and do not build', () => {
     const app = new App(door, {
       'config.ini': `${CONFIG}[unit.tests/fails]\ntest-program = app\ntest-args = bad.txt
-[unit.tests/script]\ntest-program = check.sh\ntest-dir = {scratch}\n[unit.tests/slow]\ntest-program = sh\ntest-args = -c "sleep 100 & echo $! > ../../pid; wait"\ntimeout = 0.5`,
+[unit.tests/script]\ntest-program = check.sh\ntest-dir = {scratch}\n[unit.tests/slow]\ntest-program = sh\ntest-args = -c "sleep 100 & echo $! > ../../pid; wait"\ntimeout = 0.5
+[unit.tests/windows]\nwhen = !gcc\ntest-program = false`,
       'src/reporter.c': REPORTER,
       'bad.txt': 'FAIL',
       'check.sh': '#!/bin/sh\ntest -z "$(ls)" && touch litter\n',
@@ -73,9 +74,15 @@ describe.each(ONE_OF_EACH)('through %s', (door) => {
         'tests/fails failure+data',
         'tests/script',
         'tests/slow failure',
+        ...(door === 'lana' ? [] : ['tests/windows skipped']),
       ]);
     }
     expect([isRunning(Number(app.read('../pid'))), app.has('app/litter')]).toEqual([false, false]);
+    app.sh('chmod -x app/check.sh');
+    expect(tested(app).output).toContain('tests/script failed: it could not start');
+    expect(app.fails(['lana', 'test', 'windows'], 'app')).toContain(
+      'tests/windows is left out, since !gcc does not hold',
+    );
   });
 
   test('an emulator starts tests and programs, and a test may write a file that its arguments name', () => {

@@ -80,6 +80,7 @@ export { outputsOf, type Task } from './plan/task';
 export { librariesOf, linksStatically } from './plan/usage';
 export { predict } from './steps/predict';
 export { Step } from './steps/step';
+export { libraryFiles } from './toolchain/library-search';
 export { IncludeSearch } from './toolchain/include-search';
 export { ask } from './toolchain/programs';
 export { Toolchain } from './toolchain/toolchain';
@@ -107,6 +108,7 @@ export { dependencyNames, describeUnits, kindOf, outputOf } from './commands/des
 export { devenvPaths, devenvScript, SHELLS } from './commands/devenv';
 export { EXPORT_FORMATS, exportBuild } from './commands/export';
 export { format } from './commands/format';
+export { importCMake } from './commands/import/import';
 export { install, pack, stagedPrefix } from './commands/install/install';
 export { uninstall } from './commands/install/receipt';
 export { unitsToInstall } from './commands/install/selection';
@@ -117,7 +119,3 @@ export { describeFailure, describeOrder, describeStep } from './commands/report'
 export { finishRestored } from './commands/restored';
 export { checkName, projectFiles, UNIT_TEMPLATES, type UnitOptions } from './commands/templates';
 export { watch } from './commands/watch';
-
-/** It is large and rarely needed, so it is set up on first use. */
-export const importCMake: typeof import('./commands/import/import').importCMake = async (...args) =>
-  (await import('./commands/import/import')).importCMake(...args);

@@ -1,8 +1,9 @@
 // Answers a project's checks. An answer is kept under a digest of all that it rests on, so it is never stale.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
+import { remember } from '../collections';
 import { COMPILERS, PROCESSORS } from '../config/conditions';
-import { nameKey, type Check } from '../config/declared';
+import { nameKey, parseCheck, type Check } from '../config/declared';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
 import { loadCache, saveCache, userCache } from '../disk/store';
@@ -61,6 +62,8 @@ function runAll({ root, settings }: Project, env: NodeJS.ProcessEnv, questions: 
 
 export class CompilerExaminer implements Examiner {
   private readonly context: Context;
+  /** The answers by their state, for each file of them. */
+  private readonly kept = new Map<string, Map<string, Answer>>();
 
   constructor(
     private readonly disk: Disk,
@@ -82,41 +85,51 @@ export class CompilerExaminer implements Examiner {
   }
 
   checks(project: Project, problems: Problem[]): Map<string, Answer> {
-    const { root, config } = project;
-    if (this.disk.isFolder(`${root}/include`)) project.includeDir = 'include';
-    const file = `${userCache(this.env)}/checks/${digest(root)}`;
-    const kept = new Map(loadCache<[string, Answer][]>(file));
-    const answers = new Map<Check, Answer>();
-    const probes = [...config.vocabulary.checks.values()].map((check) => ({
-      check,
-      left: guarded(problems, () => this.probesFor(project, check), check.at) ?? [],
-    }));
-    for (
-      let open = probes;
-      (open = open.filter(({ check, left }) => left[0] && !answers.get(check)?.value)).length > 0;
-    ) {
-      const questions = open.map(({ check, left }): Question => {
-        const probe = left.shift() as Probe;
-        return { check, probe, trial: trialOf(this.context, project, check, probe, problems) };
+    if (this.disk.isFolder(`${project.root}/include`)) project.includeDir = 'include';
+    const answers = this.answer(project, [...project.config.vocabulary.checks.values()], problems);
+    // With a compiler that works for nothing, every answer would be false.
+    const [refused] = [...answers].find(([, { value }]) => !value) ?? [];
+    const plain = refused && parseCheck(refused.name, 'sizeof(int)', refused.at);
+    const { value = true, output = '' } = (plain && this.answer(project, [plain], []).get(plain)) ?? {};
+    if (!value)
+      problems.push({
+        at: plain?.at,
+        message: `No check can be answered, since nothing compiles with these flags:\n${output.trimEnd()}`,
       });
-      const asked = questions.filter(({ trial }) => !kept.has(trial.state ?? ''));
-      const started = Date.now();
-      const replies = runAll(project, this.env, asked);
-      // A file that was saved meanwhile may have given an answer that its digest does not stand for.
-      const steady =
-        asked.length === 0 ||
-        !asked.some(({ trial }) => trial.files.some((path) => this.disk.changedSince(path, started)));
-      for (const question of questions) {
-        const { check, trial } = question;
-        const answer = replies[asked.indexOf(question)] ?? (kept.get(trial.state ?? '') as Answer);
-        if (answer.value || !answers.has(check)) answers.set(check, answer);
-        if (trial.state && steady) kept.set(trial.state, answer);
-        else this.disk.distrust();
-      }
-      if (asked.length > 0) saveCache(file, [...kept].slice(-MOST_KEPT));
-    }
     if (this.context.toolchain.pkgConfig.used) this.disk.distrust();
     return new Map([...answers].map(([{ name }, answer]) => [nameKey(name), answer]));
+  }
+
+  /** Each round tries the next probe of every check that none has satisfied yet. */
+  private answer(project: Project, checks: Check[], problems: Problem[]): Map<Check, Answer> {
+    const answers = new Map<Check, Answer>();
+    const probes = checks.map((check) => guarded(problems, () => this.probesFor(project, check), check.at) ?? []);
+    for (let round = 0; probes.some((own) => own[round]); round++) {
+      const questions = checks.flatMap((check, index) => {
+        const probe = probes[index]?.[round];
+        return probe && !answers.get(check)?.value
+          ? { check, probe, trial: trialOf(this.context, project, check, probe, problems) }
+          : [];
+      });
+      for (const [{ check }, answer] of this.recallOrRun(project, questions))
+        if (answer.value || !answers.has(check)) answers.set(check, answer);
+    }
+    return answers;
+  }
+
+  private recallOrRun(project: Project, questions: Question[]): [Question, Answer][] {
+    const file = `${userCache(this.env)}/checks/${digest(project.root)}`;
+    const kept = remember(this.kept, file, () => new Map(loadCache<[string, Answer][]>(file)));
+    const asked = questions.filter(({ trial }) => !kept.has(trial.state ?? ''));
+    const started = Date.now();
+    const replies = runAll(project, this.env, asked);
+    // A file that was saved meanwhile may have given an answer that its digest does not stand for.
+    const steady = !asked.some(({ trial }) => trial.files.some((path) => this.disk.changedSince(path, started)));
+    asked.forEach(({ trial: { state } }, index) =>
+      state && steady ? kept.set(state, replies[index] as Answer) : this.disk.distrust(),
+    );
+    if (asked.length > 0) saveCache(file, [...kept].slice(-MOST_KEPT));
+    return questions.map((one) => [one, replies[asked.indexOf(one)] ?? (kept.get(one.trial.state ?? '') as Answer)]);
   }
 
   private probesFor({ root, settings }: Project, check: Check): Probe[] {

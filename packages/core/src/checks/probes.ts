@@ -46,7 +46,13 @@ function flagProbe({ flags }: Check): Omit<Probe, 'language'> {
     ({ reader, role, links, steers }) =>
       reader === 'linker' || ['library', 'linker', 'static'].includes(role) || (links && !steers),
   );
-  const strict = ['-Werror', ...(flags.some((flag) => /^-(?:Wl|z)/.test(flag)) ? ['-Wl,--fatal-warnings'] : [])];
+  // Some warnings are refused without those that Lana always turns on.
+  const strict = [
+    '-Wall',
+    '-Wextra',
+    '-Werror',
+    ...(flags.some((flag) => /^-(?:Wl|z)/.test(flag)) ? ['-Wl,--fatal-warnings'] : []),
+  ];
   return { source: { text: MAIN }, flags: [...strict, ...tried], links };
 }
 

@@ -1,8 +1,9 @@
 // What the lana command does before it builds: finds the project, sets it up, and checks that it has sources.
 import { postOrder, remember } from '../collections';
-import { CONFIG_FILE, readConfig } from '../config/config';
+import { CONFIG_FILE, readConfig, type Config } from '../config/config';
 import { Disk } from '../disk/disk';
 import { FileCache } from '../disk/file-cache';
+import { LentProfiles } from '../model/lent-profiles';
 import type { Project } from '../model/project';
 import { emptyProject } from '../model/examine';
 import { dirname, join } from '../paths';
@@ -32,14 +33,16 @@ export function fileCacheOf(project: Project): FileCache {
 /** Sets up a project and those that it uses, the used ones first. */
 export async function setUpAll(first: Project, request: Request, options: SetupOptions): Promise<void> {
   const projects = new Map([[first.root, first]]);
+  const disk = new Disk();
+  const lent = first.settings.uses.length > 0 ? new LentProfiles(disk, [[first.root, first.config]]) : undefined;
+  const configOf = (root: string): Config => {
+    const own = readConfig(disk, `${root}/${CONFIG_FILE}`);
+    return lent?.complete(root, own, []) ?? own;
+  };
   const used = ({ root, settings }: Project): Project[] =>
     settings.uses
       .map((folder) => join(root, folder))
-      .map((path) =>
-        remember(projects, path, () =>
-          emptyProject(path, readConfig(new Disk(), `${path}/${CONFIG_FILE}`), request.variant, request.env),
-        ),
-      );
+      .map((path) => remember(projects, path, () => emptyProject(path, configOf(path), request.variant, request.env)));
   for (const project of postOrder([first], used)) await setUp(project, options);
 }
 

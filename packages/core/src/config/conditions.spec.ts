@@ -1,4 +1,5 @@
 // Options, conditions, placeholders, profiles and templates, with no compiler.
+import { writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { Disk } from '../disk/disk';
 import { root, write } from '../folder.fixture';
@@ -66,6 +67,10 @@ test.each<[string, object]>([
   ['cflags = -DS={spaced} "{spaced}"', { cflags: ["-DS=a b, 'c'", "a b, 'c'"] }],
   ['libraries = {spaced}', { libraries: ['a', 'b', "'c'"] }],
   ['exclude = src/{backend}/{a,b}.c', { exclude: ['src/epoll/{a,b}.c'] }],
+  [
+    'install_files = "a, b, share"\noptions = "gzip = no,backend=x"',
+    { install_files: [{ globs: ['a', 'b'], folder: 'share' }], options: ['gzip=no', 'backend=x'] },
+  ],
   ['bin_dir = bin/{backend}\nverbose = {gzip}', { bin_dir: 'bin/epoll', verbose: true }],
 ])('%j', (text, expected) => expect(resolved(text).settings).toMatchObject(expected));
 
@@ -83,7 +88,7 @@ test.each<[string, object]>([
       optimize: true,
       debug: false,
       profile: 'release+asan',
-      cflags: ['-fsanitize=address', '-fno-omit-frame-pointer'],
+      cflags: ['-g', '-fsanitize=address', '-fno-omit-frame-pointer'],
     },
   ],
   ['c', { stack: ['a', 'b', 'c'], cflags: ['-A', '-B', '-C'], bin_dir: 'b', profile: 'c' }],
@@ -110,6 +115,7 @@ test.each([
   ['inherits = release', '1: inherits belongs under a [profile.name]'],
   ['[options]\nasan = true', '2: asan has a meaning already'],
   ['[checks]\nA = headr(a.h)\n[global]\ncflags[A] = -g', '2: Unknown check: headr (did you mean header?)'],
+  ['[checks]\nA = header({SIZE})', '2: A check can use an option, but not the check SIZE'],
   ['[checks]\nA = header()', '2: header(...) has nothing to check'],
   ['[checks]\nA = function(a b)', '2: "a b" is not a name'],
   ['[checks]\nA = flag(mavx2)', '2: flag(...) has nothing to check'],
@@ -170,8 +176,16 @@ test.each([
   expect(fillTemplate('/t', template, resolved('').conditions, {})).toBe(filled),
 );
 
-test('a #cmakedefine that just misses a name is an error', () => {
-  expect(() => fillTemplate('/t', '#cmakedefine HAVE_Z', resolved('').conditions, {})).toThrow('did you mean HAVE_X?');
+test('a #cmakedefine that just misses a name is false, with a warning', () => {
+  const problems = [];
+  expect(fillTemplate('/t', '#cmakedefine HAVE_Z', resolved('').conditions, {}, problems)).toBe('/* #undef HAVE_Z */');
+  expect(problems).toMatchObject([{ warning: true, message: expect.stringContaining('did you mean HAVE_X?') }]);
+});
+
+test('a template in another code page keeps its bytes', () => {
+  write({ 'config.ini': 'configure = a.h.in' });
+  writeFileSync(`${root}/a.h.in`, '"caf\xe9"', 'latin1');
+  expect(new Workspace(new Disk(), {}, {}).project(root).configured[0].text.toString('hex')).toBe('22636166e922');
 });
 
 test('any lines give units or located problems', () => {

@@ -16,6 +16,11 @@ export const PROCESSORS = {
   s390x: '__s390x__',
 };
 
+const ALIASES = new Map([
+  ['arm64', 'aarch64'],
+  ['amd64', 'x86_64'],
+]);
+
 const SYSTEMS: readonly string[] = [...PLATFORMS, 'unix'];
 const MACHINES = Object.keys({ ...COMPILERS, ...PROCESSORS });
 export const BUILT_IN_CONDITIONS: readonly string[] = [...SYSTEMS, ...MACHINES];
@@ -37,7 +42,7 @@ function parseTerm(text: string, { profiles, options, checks }: Vocabulary): Ter
   const [, not, written, unequal, value] = /^(!?)\s*([\w+-]+)(?:\s*(!?)==?\s*(.*))?$/s.exec(text) ?? [];
   if (!written)
     throw new LanaError(`expected a name, !name or name=value, but found "${text.slice(0, 80)}". A comma means and`);
-  const [name, key] = [written.toLowerCase(), nameKey(written)];
+  const [name, key] = [ALIASES.get(written.toLowerCase()) ?? written.toLowerCase(), nameKey(written)];
   const negated = Boolean(not) !== Boolean(unequal);
   if (options.has(key) || checks.has(key)) {
     const kind = options.has(key) ? 'option' : 'check';

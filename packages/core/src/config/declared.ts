@@ -82,10 +82,12 @@ export function parseCheck(name: string, written: string, at: Location): Check {
     throw new LanaError(
       `Unknown check: ${word.slice(0, 80)}${didYouMean(word, CHECK_KINDS, `. Choose from ${CHECK_KINDS.join(', ')}.`)}`,
     );
-  // A comma inside a flag, as in -Wl,-z,defs, has no space after it.
+  // A comma inside a flag, as in -Wl,-z,defs and -fsanitize=address,undefined, has no space after it.
   const parts = splitOutsideBrackets(inner).reduce<string[]>((all, part) => {
     const last = all.at(-1) ?? '';
-    return /-W[lap]\b/.test(last) && /^\S/.test(part) ? all.with(-1, `${last},${part}`) : [...all, part.trim()];
+    return (/-W[lap]\b/.test(last) ? /^\S/ : /^\w/).test(part) && /^-(?:W[lap]\b|.*=)/.test(last)
+      ? all.with(-1, `${last},${part}`)
+      : [...all, part.trim()];
   }, []);
   const flags = parts.filter((part) => /^["']?-/.test(part)).flatMap(parseFlags);
   const names = parts.filter((part) => part && !/^["']?-|^c\+\+$/i.test(part)).map(parseText);
@@ -95,6 +97,7 @@ export function parseCheck(name: string, written: string, at: Location): Check {
   if (lacks) throw new LanaError(`${kind}(...) has nothing to check`);
   const stray = headers.find((header) => kind === 'flag' || kind === 'compiles' || /[<>"]/.test(header));
   if (stray) throw new LanaError(`${kind}(...) cannot take "${stray.slice(0, 80)}"`);
-  if (kind === 'function' && !/^[\w:]+$/.test(subject)) throw new LanaError(`"${subject.slice(0, 80)}" is not a name`);
+  if (kind === 'function' && !/^[\w:{}-]+$/.test(subject))
+    throw new LanaError(`"${subject.slice(0, 80)}" is not a name`);
   return { name, kind, subject, headers, flags, cxx: parts.some((part) => /^c\+\+$/i.test(part)), text, at };
 }

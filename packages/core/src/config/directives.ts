@@ -10,6 +10,7 @@ import {
   parsePaths,
   parseText,
   parseWords,
+  withoutOuterQuotes,
 } from '../text/values';
 import type { Conditions } from './conditions';
 import { parseInstallFiles } from './keys';
@@ -44,13 +45,14 @@ function seconds(text: string): number {
 
 /** `A=1, B=2`. A comma inside a value has no space after it. */
 function variables(text: string): string[] {
-  const words = withoutCommas(parseWords(text));
+  const words = withoutCommas(parseWords(/^["']\w+=.*,\s+\w+=/.test(text) ? withoutOuterQuotes(text) : text));
   const stray = words.find((word) => !/^[A-Za-z_]\w*=/.test(word));
   if (stray) throw new LanaError(`expected NAME=value, but found "${stray}". Put a value with spaces in quotes`);
   return words;
 }
 
-function fileFlags(text: string): { globs: string[]; flags: string[] }[] {
+function fileFlags(written: string): { globs: string[]; flags: string[] }[] {
+  const text = withoutOuterQuotes(written);
   const start = text.search(/(?<=^|[\s,])["']?[-@]/);
   const globs = parseList(text.slice(0, Math.max(start, 0)));
   if (globs.length === 0) throw new LanaError(`expected a glob and then flags, but found "${text}"`);

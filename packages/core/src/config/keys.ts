@@ -13,6 +13,7 @@ import {
   parsePaths,
   parseText,
   parseWords,
+  withoutOuterQuotes,
 } from '../text/values';
 import { parseSetting } from './declared';
 
@@ -58,7 +59,7 @@ export interface InstallFiles {
 }
 
 export function parseInstallFiles(text: string): InstallFiles[] {
-  const globs = parseList(text);
+  const globs = parseList(withoutOuterQuotes(text));
   const folder = normalize(globs.pop() ?? '');
   if (globs.length === 0) throw new LanaError(`expected files and then a folder, but found "${text}"`);
   if (escapes(folder) || folder.includes('*')) throw new LanaError(`"${folder}" must be a folder below the prefix`);
@@ -67,9 +68,8 @@ export function parseInstallFiles(text: string): InstallFiles[] {
 
 /** `gzip=false, backend=poll` */
 function settings(text: string): string[] {
-  const inner = /^(["'])[^"']*\1$/.test(text) ? parseText(text) : text;
   return parseWords(
-    inner.replace(/\s*=\s*|,(?=[\w-]+\s*=)/g, (all) => (all === ',' ? ' ' : '=')),
+    withoutOuterQuotes(text).replace(/\s*=\s*|,(?=[\w-]+\s*=)/g, (all) => (all === ',' ? ' ' : '=')),
     { commas: true },
   ).map((item) => parseSetting(item).join('='));
 }

@@ -13,7 +13,7 @@ const MODES = new Map<string, GlobalValues>([
   ['relwithdebinfo', { debug: false, optimize: false, cflags: ['-g'] }],
 ]);
 
-/** Each is a debug build, unless a profile before it has chosen otherwise. */
+/** Each is a debug build, unless a profile before it has chosen otherwise. Its reports need `-g` either way. */
 const INSTRUMENTS = new Map<string, string[]>([
   ['asan', ['-fsanitize=address', '-fno-omit-frame-pointer']],
   ['ubsan', ['-fsanitize=undefined', '-fno-sanitize-recover=undefined']],
@@ -36,7 +36,9 @@ export function profileFlags(): string[][] {
 export function builtInValues(name: string, before: GlobalValues): GlobalValues {
   const cflags = INSTRUMENTS.get(name);
   if (!cflags) return MODES.get(name) ?? {};
-  return before.debug === undefined && before.optimize === undefined ? { ...DEBUG, cflags } : { cflags };
+  return before.debug === undefined && before.optimize === undefined
+    ? { ...DEBUG, cflags }
+    : { cflags: [...(before.debug ? [] : ['-g']), ...cflags] };
 }
 
 export function ownProfiles(config: Pick<Config, 'layers'>): string[] {

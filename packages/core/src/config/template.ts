@@ -1,5 +1,5 @@
 // The text of the files that `config_header` and `configure` ask for.
-import { LanaError } from '../problem';
+import { LanaError, type Problem } from '../problem';
 import { nearest, didYouMean } from '../text/nearest';
 import type { Conditions } from './conditions';
 import { isTrue, nameKey, spelling, type Value } from './declared';
@@ -16,7 +16,7 @@ function macroOf(name: string): string {
 function definitionOf(macro: string, value: Value): string[] {
   if (value === false) return [`/* #undef ${macro} */`];
   const text = spelling(value);
-  if (/^-?(?:0|[1-9]\d*|0x[\da-f]+)$/i.test(text)) return [`#define ${macro} ${text}`];
+  if (/^-?(?:0[0-7]*|[1-9]\d*|0x[\da-f]+)u?l{0,2}$/i.test(text)) return [`#define ${macro} ${text}`];
   // The preprocessor cannot compare strings.
   const flag = /^[A-Za-z]\w*$/.test(text) ? [`#define ${macro}_${text.toUpperCase()} 1`] : [];
   return [`#define ${macro} "${text.replace(/["\\]|(?<=\?)\?/g, '\\$&').replaceAll('\n', '\\n')}"`, ...flag];
@@ -39,24 +39,25 @@ export function fillTemplate(
   text: string,
   conditions: Conditions,
   builtIn: Record<string, string>,
+  warnings: Problem[] = [],
 ): string {
   const names = declaredNames(conditions);
   const used = new Set(text.match(/\w+/g)?.map(nameKey));
   const valueOf = (name: string): Value | undefined =>
     conditions.valueOf(name) ?? (Object.hasOwn(builtIn, name) ? builtIn[name] : undefined);
   const fillLine = (line: string, index: number): string => {
-    const unknown = (name: string, hint: string): LanaError =>
-      new LanaError(`Unknown option or check: ${name}${hint}`, { file, line: index + 1 });
+    const at = { file, line: index + 1 };
     const fill = (part: string): string =>
       part.replace(VARIABLE, (all, atName?: string, bracedName?: string) => {
         const value = valueOf(atName ?? bracedName ?? '');
         if (value !== undefined || !atName) return value === undefined ? all : spelling(value);
-        throw unknown(atName, didYouMean(atName, names, '. Declare it under [options] in config.ini.'));
+        const hint = didYouMean(atName, names, '. Declare it under [options] in config.ini.');
+        throw new LanaError(`Unknown option or check: ${atName}${hint}`, at);
       });
     const [, start = '', digit, name, rest = ''] = CMAKEDEFINE.exec(line) ?? [];
     if (!name) return fill(line);
     const value = valueOf(name);
-    // Templates list far more than one build declares, and that is false. But a near miss is a slip.
+    // Templates list far more than one build declares, and that is false. But a near miss may be a slip.
     const meant =
       value === undefined &&
       nearest(
@@ -64,8 +65,9 @@ export function fillTemplate(
         names.filter((one) => !used.has(nameKey(one))),
         2,
       );
-    if (meant) throw unknown(name, ` (did you mean ${meant}?)`);
-    const holds = isTrue(value ?? false);
+    const message = `${name} is not declared, so it is false (did you mean ${meant}?). If that is right, add ${name} = false under [options].`;
+    if (meant) warnings.push({ at, warning: true, message });
+    const holds = isTrue(value ?? false) && !/^(?:n|ignore|(?:.*-)?notfound)$/i.test(String(value));
     if (digit) return `${start}define ${name} ${Number(holds)}${fill(rest)}`;
     return holds ? `${start}define ${name}${fill(rest)}` : `/* #undef ${name} */`;
   };

@@ -9,6 +9,8 @@ import { writeFile } from './store';
 export interface Entry {
   folder: boolean;
   size: number;
+  /** Whether its owner may execute it. */
+  runnable: boolean;
   /** Differs after any write: it holds the change time, which no program can set back. */
   signature: string;
   /** Tells it from another that comes to lie at its path, as when a symlink is pointed elsewhere. */
@@ -31,6 +33,7 @@ function look(path: string): Entry | undefined {
     return {
       folder: stats.isDirectory(),
       size: stats.size,
+      runnable: (stats.mode & 0o100) !== 0,
       signature: `${stats.size} ${stats.ino} ${changedAt} ${stats.mtimeMs}`,
       identity: `/${stats.ino}`,
       changedAt,

@@ -1,10 +1,11 @@
 // The files that Lana writes from a project's options and checks, before anything is compiled.
+import { isUtf8 } from 'node:buffer';
 import type { Variant } from '../config/settings';
 import { configHeader, fillTemplate } from '../config/template';
 import { digest } from '../digest';
 import { basename, escapes, isInside, join, normalize, relative } from '../paths';
 import { guarded, LanaError } from '../problem';
-import { decodeText } from '../text/decode';
+import { decodeText, utf16Encoding } from '../text/decode';
 import { awaitsSetup, type ProjectFiles } from './files';
 import type { ConfiguredFile, Project } from './project';
 
@@ -36,10 +37,19 @@ function templatesOf(files: ProjectFiles, item: string, folder: string): Configu
   const at = settings.places.configure ?? { file: project.config.file };
   return files.select(root, [{ value: glob, at }], project.problems).flatMap((template) => {
     const file = join(root, template);
+    if (!disk.isFile(file) && !awaitsSetup(disk, project, file)) return [];
+    const bytes = disk.isFile(file) ? disk.read(file) : Buffer.alloc(0);
+    // A string in another code page must keep its bytes.
+    const encoding = isUtf8(bytes) || utf16Encoding(bytes) ? 'utf8' : 'latin1';
     const builtIn = { PROJECT_NAME: settings.project_name ?? 'project' };
-    const text = disk.isFile(file) ? fillTemplate(file, decodeText(disk.read(file)), conditions, builtIn) : undefined;
-    if (text === undefined && !awaitsSetup(disk, project, file)) return [];
-    return { path: `${folder}/${name ?? nameFor(project, template)}`, template, text: text ?? '' };
+    const filled = fillTemplate(
+      file,
+      encoding === 'utf8' ? decodeText(bytes) : bytes.toString(encoding),
+      conditions,
+      builtIn,
+      project.problems,
+    );
+    return { path: `${folder}/${name ?? nameFor(project, template)}`, template, text: Buffer.from(filled, encoding) };
   });
 }
 
@@ -50,7 +60,7 @@ export function configure(files: ProjectFiles, variant: Variant): void {
   if (!settings.config_header && settings.configure.length === 0) return;
   const folder = (project.configuredDir = folderOf(project, variant));
   if (settings.config_header)
-    configured.push({ path: `${folder}/${settings.config_header}`, text: configHeader(conditions) });
+    configured.push({ path: `${folder}/${settings.config_header}`, text: Buffer.from(configHeader(conditions)) });
   for (const item of settings.configure) {
     for (const file of guarded(problems, () => templatesOf(files, item, folder), at) ?? []) {
       const twin = configured.find(({ path }) => isInside(path, file.path) || isInside(file.path, path));

@@ -25,7 +25,7 @@ export interface Declaration {
 }
 
 /** A unit whose `when` does not hold is `absent`. It still keeps its files from being common sources. */
-export type DeclaredUnit = Unit & { absent?: boolean };
+export type DeclaredUnit = Unit & { absent?: Located<string> };
 
 function values<T>(list: Located<T>[] = []): T[] {
   return list.map((item) => item.value);
@@ -151,5 +151,5 @@ export function declaredUnit(files: ProjectFiles, declaration: Declaration): Dec
     installFiles: (directives['install-files'] ?? []).map(({ value, at }) => ({ ...value, base, at })),
     wanted: { depends: directives['depends-units'] ?? [], link: directives.link ?? [] },
   });
-  return verdict && !verdict.holds && !verdict.open ? Object.assign(unit, { absent: true }) : unit;
+  return verdict && !verdict.holds && !verdict.open ? Object.assign(unit, { absent: when }) : unit;
 }

@@ -42,6 +42,7 @@ export function emptyProject(
     root,
     name: resolved.settings.project_name ?? basename(root),
     units: [],
+    absent: new Map(),
     common: { src: [], tests: [], examples: [] },
     shaders: [],
     configured: [],

@@ -115,7 +115,7 @@ export interface Unit {
 /** A file that `config_header` or `configure` asks for. */
 export interface ConfiguredFile {
   path: string;
-  text: string;
+  text: Buffer;
   template?: string;
 }
 
@@ -134,6 +134,8 @@ export interface Project {
   /** The folder of those files, if there can be any. */
   configuredDir?: string;
   units: Unit[];
+  /** The units that are left out, each with its `when`. */
+  absent: Map<string, Located<string>>;
   /** Sources that no unit claims, by the role of the programs that they are linked into. */
   common: Record<Role, string[]>;
   shaders: string[];

@@ -64,6 +64,8 @@ export function suggestUnit(project: Project, name: string): string {
 /** `findUnit`, for a name from the command line. */
 export function requireUnit(project: Project, name: string, fits?: (unit: Unit) => boolean): Unit {
   const unit = (fits && findUnit(project, name, fits)) ?? findUnit(project, name);
+  const [own, when] = (!unit && [...project.absent].find(([one]) => one === name || basename(one) === name)) || [];
+  if (when) throw new LanaError(`${own} is left out, since ${when.value} does not hold.`, when.at);
   if (!unit) throw new LanaError(`Unit not found: ${name}${suggestUnit(project, name)}`);
   return unit;
 }

@@ -23,7 +23,7 @@ export function outdatedFiles({ root, configured, configuredDir }: Project): str
   const disk = new Disk();
   const wanted = new Map(configured.map(({ path, text }) => [join(root, path), digest(text)]));
   const paths = new Set([...filesBelow(disk, join(root, configuredDir)), ...wanted.keys()]);
-  return [...paths].filter((path) => disk.hash(path) !== wanted.get(path));
+  return [...paths].filter((path) => !/\.\d+\.tmp$/.test(path) && disk.hash(path) !== wanted.get(path));
 }
 
 /** The caller holds the project's lock: another build may be reading these files under other options. */

@@ -62,7 +62,7 @@ function toolsOf(
   const programs = started.names.map((name) => name !== 'lana' && locate(disk, name, project.root, env));
   // The builds name their project by its folder, so in a copy of the checkout they would stand for the original.
   const place = builds.length > 0 && project.root;
-  const hashes = [...scripts, ...programs].map((file) => file && disk.hash(file));
+  const hashes = [...scripts, ...programs].map((file) => file && [disk.hash(file), disk.stat(file)?.runnable]);
   return {
     digest: units.digest && digest(JSON.stringify([units.digest, place, hashes])),
     files: [...scripts, ...units.inputs],

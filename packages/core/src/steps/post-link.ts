@@ -23,13 +23,12 @@ export class PostLink {
     return { commands: this.commands, outputs: postLinkOutputs(this.unit) };
   }
 
-  /** The programs on `PATH` that the commands start, as a part of the step's tool. */
+  /** The programs on `PATH` that the commands start, and which scripts can be started, as a part of the step's tool. */
   tools(toolchain: Toolchain): string {
     const { root } = this.unit.project;
     const hashOf = (name: string): string => toolchain.disk.hash(toolchain.locate(name, root) ?? '') ?? '';
-    return this.started(toolchain)
-      .names.map((name) => `+${hashOf(name)}`)
-      .join('');
+    const runnable = this.scripts(toolchain).map((file) => (toolchain.disk.stat(file)?.runnable ? '+x' : '-x'));
+    return [...this.started(toolchain).names.map((name) => `+${hashOf(name)}`), ...runnable].join('');
   }
 
   /** The scripts that they start. A program that Lana builds counts through `depends-units`. */

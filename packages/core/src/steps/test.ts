@@ -41,7 +41,8 @@ export class TestStep extends Step {
       const advice = 'A test-program is a unit, a script, or a program on PATH.';
       return this.isFile ? undefined : toolchain.programIdentity(project, plan.program, advice, program?.at);
     };
-    return digest(JSON.stringify([identity(), env, dir?.value, timeout]));
+    const runnable = plan.start ? undefined : toolchain.disk.stat(this.at(plan.program))?.runnable;
+    return digest(JSON.stringify([identity(), runnable, env, dir?.value, timeout]));
   }
 
   override invoke({ scratch = '.' }: Setting, toolchain: Toolchain): Invocation {

@@ -46,6 +46,11 @@ export function parseText(text: string): string {
   return decoded === text ? inner : decoded;
 }
 
+/** For a value that has several parts, so that quotes around all of it cannot be meant for one. */
+export function withoutOuterQuotes(text: string): string {
+  return /^["']/.test(text) && closingQuote(text, 0) === text.length - 1 ? text.slice(1, -1) : text;
+}
+
 export function parsePath(text: string): string {
   const path = parseText(slashes(text));
   return path && normalize(path);

@@ -3,6 +3,7 @@ import type { ExecutorContext, TargetConfiguration } from '@nx/devkit';
 import {
   asProblem,
   checkProfile,
+  commonRoles,
   isBuiltInProfile,
   LanaError,
   outputsOf,
@@ -16,7 +17,7 @@ import {
   type UnitKind,
 } from '@lana/core';
 import { ARGUMENTS_VARIABLE } from '../keys/inputs';
-import { unitName } from '../names';
+import { commonTarget, unitName } from '../names';
 import { variantOptionsOf, type BuildOptions, type VariantOptions } from '../options';
 import { checkInferred } from '../target-defaults';
 import { needsSetup, type Reader } from '../workspace';
@@ -48,12 +49,15 @@ const MANUAL_KINDS: Partial<Record<Work, UnitKind | 'objects'>> = {
 /** The graph has every branch of a condition, but only one value of a placeholder. */
 function checkEdges({ kind, unit }: Task, { dependsOn = [] }: TargetConfiguration): void {
   if (kind !== 'link' || !unit?.project.conditions.varies) return;
-  const known = dependsOn.flatMap((edge) => (typeof edge === 'string' ? [] : (edge.projects ?? [])));
+  const edges = dependsOn.filter((edge) => typeof edge !== 'string');
+  const known = edges.flatMap((edge) => edge.projects ?? []);
   const edge = unit.dependencies.find((one) => !known.includes(unitName(one.unit)));
-  if (!edge) return;
+  const roles = commonRoles(unit).filter((role) => !edges.some(({ target }) => target === commonTarget(role)));
+  const needed = edge?.unit.name ?? roles.flatMap((role) => unit.project.common[role])[0];
+  if (!needed) return;
   throw new LanaError(
-    `With these options ${unit.name} needs ${edge.unit.name}, which Nx's graph does not show. Name it under a condition, as in link[name=value], or set the options in a profile.`,
-    edge.at,
+    `With these options ${unit.name} needs ${needed}, which Nx's graph does not show. Name it under a condition, as in link[name=value], or set the options in a profile.`,
+    edge?.at ?? unit.at,
   );
 }
 

@@ -12,6 +12,9 @@ import {
 } from '@lana/core';
 import type { Job } from './jobs';
 
+/** What a task says whose unit the graph has, and this build does not. */
+export const LEFT_OUT = 'This unit is left out, by a condition or a profile.';
+
 export interface Result {
   success: boolean;
   status: TaskResult['status'];
@@ -47,6 +50,7 @@ export class TaskOutput {
     });
     const lines = [
       ...unique(problems),
+      job.tasks.length === 0 && !job.problem ? LEFT_OUT : '',
       ...job.tasks.flatMap((task) => (task.project.settings.verbose ? describeOrder([task]).slice(-2) : [])),
       ...steps.flatMap((result) => [
         describeStep(result.step),

@@ -3,7 +3,9 @@
 import {
   dirname,
   join,
+  libraryFiles,
   postOrder,
+  unique,
   readSource,
   type Project,
   type Step,
@@ -37,32 +39,48 @@ export class ConfiguredInputs {
       if (!template) continue;
       sets.file(template);
       const { includes } = readSource(this.toolchain.disk, template);
-      for (const next of [template, ...this.follow(sets, steps, [], includes, dirname(path))]) reached.add(next);
+      for (const next of [template, ...this.follow(sets, this.searchesOf(steps), [], includes, dirname(path))])
+        reached.add(next);
     }
     return [...reached];
   }
 
   /** An answer may change any command. */
   addChecks(sets: Filesets, steps: readonly Step[]): void {
-    for (const { root, config } of this.examined) {
-      const checks = [...config.vocabulary.checks.values()];
-      const files = checks.flatMap(({ kind, subject }) => (kind === 'compiles' ? join(root, subject) : []));
-      this.follow(
-        sets,
-        steps,
-        files,
-        checks.flatMap(({ headers }) => headers.map((name) => `<${name}`)),
-        root,
-      );
+    for (const project of this.examined) {
+      const { root, config, settings } = project;
+      for (const { kind, subject, headers, flags } of config.vocabulary.checks.values()) {
+        const own = flags.length > 0 ? [this.toolchain.plainIncludeSearch(project, flags)] : [];
+        const files = kind === 'compiles' ? [join(root, subject)] : [];
+        this.follow(
+          sets,
+          [...this.searchesOf(steps), ...own],
+          files,
+          headers.map((name) => `<${name}`),
+          root,
+        );
+        const parsed = this.toolchain.flags(root, flags);
+        const names = parsed.values('library').flatMap((name) => libraryFiles(settings.platform, name));
+        for (const folder of [...parsed.values('library-dir'), ...settings.lib_search_paths])
+          for (const name of names) sets.place(join(join(root, folder), name));
+      }
     }
   }
 
-  private follow(sets: Filesets, steps: readonly Step[], files: string[], includes: string[], from: string): string[] {
-    const searches = new Set(steps.map((step) => step.search(this.toolchain)));
-    return [...searches].flatMap((search) => {
-      if (!(search instanceof IncludeSearch)) return [];
-      const lookups = includes.map((include) => search.scanner.lookUp(include, from));
-      const reach = search.scanner.reach([...files, ...lookups.flatMap(({ found }) => found)]);
+  private searchesOf(steps: readonly Step[]): IncludeSearch[] {
+    return unique(steps.map((step) => step.search(this.toolchain))).filter((search) => search instanceof IncludeSearch);
+  }
+
+  private follow(
+    sets: Filesets,
+    searches: IncludeSearch[],
+    files: string[],
+    includes: string[],
+    from: string,
+  ): string[] {
+    return searches.flatMap(({ scanner }) => {
+      const lookups = includes.map((include) => scanner.lookUp(include, from));
+      const reach = scanner.reach([...files, ...lookups.flatMap(({ found }) => found)]);
       const missing = [...lookups.flatMap((lookup) => lookup.missing), ...reach.missing];
       for (const path of reach.files) sets.file(path);
       for (const path of missing) sets.place(path);

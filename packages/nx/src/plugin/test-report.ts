@@ -1,6 +1,7 @@
 // `--junit`. Only the end of a run knows all its tests, and those that came from the cache too.
 import type { PostTasksExecutionContext } from '@nx/devkit';
 import { absolute, join, junitReport, slashes, writeThrough, type TestOutcome } from '@lana/core';
+import { LEFT_OUT } from '../executors/task-output';
 import type { InferredOptions } from '../options';
 import { cachedGraph } from '../project-list';
 import { readCommandLine } from './command-line';
@@ -18,6 +19,7 @@ export function writeTestReport({
   const outcomes = Object.values(taskResults).flatMap(({ task, status, terminalOutput = '' }): TestOutcome[] => {
     const node = nodes[task.target.project]?.data;
     const target = node?.targets?.[task.target.target];
+    const leftOut = terminalOutput.includes(LEFT_OUT);
     const isTest = target?.executor === 'lana:test';
     // Nx does not report the tests that a failed build has kept from running, so that build stands for them.
     if (!isTest && !(status === 'failure' && target?.executor?.startsWith('lana:'))) return [];
@@ -26,10 +28,18 @@ export function writeTestReport({
         project: node?.tags?.find((tag) => tag.startsWith('lana:'))?.slice('lana:'.length) ?? task.target.project,
         name: (target?.options as InferredOptions).unit ?? task.target.project,
         status:
-          !isTest || status === 'skipped' || status === 'stopped' ? 'error' : status === 'failure' ? status : 'success',
+          !isTest || status === 'skipped' || status === 'stopped'
+            ? 'error'
+            : status === 'failure'
+              ? status
+              : leftOut
+                ? 'skipped'
+                : 'success',
         seconds: ((task.endTime ?? 0) - (task.startTime ?? task.endTime ?? 0)) / 1000,
-        message: /^Testing .* failed: (.*)/m.exec(terminalOutput)?.[1] ?? 'It could not be built or started.',
-        output: terminalOutput,
+        message:
+          /^Testing .* failed: (.*)/m.exec(terminalOutput)?.[1] ??
+          (leftOut ? LEFT_OUT : 'It could not be built or started.'),
+        output: terminalOutput.replace(/^Testing .*\n/, ''),
       },
     ];
   });

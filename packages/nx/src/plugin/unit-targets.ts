@@ -73,6 +73,8 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
     const inputs = [
       ...writer.filesets(tests, (own, sets, task) => own.addSteps(sets, task)),
       keyInput(keyPath(workspaceRoot, project, 'test', unit.name)),
+      // That has the prebuilt libraries which the test loads, also those that no linker has read.
+      linkKey,
       LINKED,
       ...['LD_LIBRARY_PATH', COVERAGE_VARIABLE, ARGUMENTS_VARIABLE].map((env) => ({ env })),
     ];

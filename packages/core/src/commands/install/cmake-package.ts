@@ -135,6 +135,6 @@ export function cmakePackage(project: Project, exported: Exported[], hasHeaders:
   const stem = `lib/cmake/${namespace}/${namespace.toLowerCase()}-config`;
   return [
     [`${stem}.cmake`, `${config.join('\n')}\n`],
-    ...(version ? [[`${stem}-version.cmake`, `${versionFile(version).join('\n')}\n`] satisfies [string, string]] : []),
+    [`${stem}-version.cmake`, `${versionFile(version ?? '0').join('\n')}\n`],
   ];
 }

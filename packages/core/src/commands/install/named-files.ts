@@ -1,5 +1,5 @@
 // What goes into an installed tree because `install-files` names it, or an installed header includes it.
-import { statSync } from 'node:fs';
+
 import { Disk } from '../../disk/disk';
 import { isGlob, splitGlob } from '../../disk/globs';
 import { ProjectFiles } from '../../model/files';
@@ -41,7 +41,7 @@ function itemsOf(project: Project, { globs, folder, base, at }: Unit['installFil
         const target = join(folder, isInside(top, copy) ? relative(top, copy) : basename(copy));
         // A template stands for what was filled from it.
         if (configured) return [join(dirname(target), basename(configured.path)), { text: configured.text }];
-        return [target, { copy, runs: (statSync(copy).mode & 0o100) !== 0 }];
+        return [target, { copy, runs: disk.stat(copy)?.runnable }];
       });
     });
 }
@@ -62,7 +62,7 @@ export function addConfigured(
   offered: Unit[],
   items: Map<string, Item>,
 ): void {
-  const texts = new Map<string, string>(
+  const texts = new Map<string, Buffer>(
     owners.flatMap(({ configured, configuredDir = '' }) =>
       configured.map(({ path, text }) => [`include${path.slice(configuredDir.length)}`, text] as const),
     ),

@@ -25,7 +25,7 @@ function stemsUsedBy(context: Context, unit: Unit): (string | undefined)[] {
   return [...named, ...flags.values('operand').map(stemOf)];
 }
 
-function exactOption(file: string, platform: Platform): string {
+export function exactOption(file: string, platform: Platform): string {
   return platform === 'macos' ? `\${libdir}/${basename(file)}` : `-l:${basename(file)}`;
 }
 

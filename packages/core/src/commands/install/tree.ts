@@ -21,7 +21,7 @@ import { pkgConfigFile } from './pkg-config-file';
 import { select } from './selection';
 import { installedUsage, isShipped } from './usage';
 
-export type Item = { copy: string; runs?: boolean } | { link: string } | { text: string };
+export type Item = { copy: string; runs?: boolean } | { link: string } | { text: string | Buffer };
 
 const INCLUDED_PARTS = /\.(?:inc|inl|ipp|tpp|tcc|txx|def)$/;
 
@@ -112,7 +112,7 @@ class Tree {
     if (ofArchive) this.exported.push({ unit, file: this.addArchive(unit), usage: ofArchive, type: 'STATIC' });
   }
 
-  private addArchive(unit: Unit): string {
+  addArchive(unit: Unit): string {
     const [archive, alias] = [archivePathOf(unit), this.names.archiveAliasOf(unit)];
     this.add(`lib/${basename(archive)}`, { copy: join(unit.project.root, archive) });
     if (alias) this.add(`lib/${alias}`, { link: basename(archive) });
@@ -165,6 +165,7 @@ export function installedTree(session: Session, project: Project, prefix: string
   const tree = new Tree(session, prefix, new LinkNames(session.planner.context, all), new Set(all));
   for (const unit of offered) tree.addUnit(unit);
   for (const unit of needed) tree.addFiles(unit);
+  if (offered.some(({ archived }) => archived)) for (const unit of needed) if (unit.archived) tree.addArchive(unit);
   const owners = unique(offered.filter(isLibrary).map((unit) => unit.project));
   for (const owner of owners) if (owner.includeDir) tree.addHeaders(owner, join(owner.root, owner.includeDir));
   for (const [path, item] of namedFiles(project, offered)) tree.add(path, item);

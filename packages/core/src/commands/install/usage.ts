@@ -2,7 +2,7 @@
 import { unique } from '../../collections';
 import type { Option } from '../../flags/flags';
 import { HEADER_FOLDERS } from '../../flags/options';
-import { artifactOf } from '../../model/outputs';
+import { archivePathOf, artifactOf } from '../../model/outputs';
 import type { Unit } from '../../model/project';
 import { basename, isAbsolute, isInside, join } from '../../paths';
 import { packagesOf, publicPackagesOf, type Context } from '../../plan/context';
@@ -13,7 +13,7 @@ import { prebuiltFolders } from '../../plan/run-paths';
 import { linkOrder } from '../../plan/usage';
 import { languageOf } from '../../sources/languages';
 import type { PackageFlags } from '../../toolchain/pkg-config';
-import { optionForPrebuilt, type LinkNames } from './names';
+import { exactOption, optionForPrebuilt, type LinkNames } from './names';
 
 /** Whether a path leads into the project, which whoever uses the installed tree does not have. */
 export function isShipped({ project }: Unit, path: string): boolean {
@@ -44,6 +44,7 @@ function unitLibraries(all: Unit[], names: LinkNames, archive?: Unit): string[] 
   return all
     .filter((library) => library.kind !== 'headers' && library !== archive)
     .map((library) => {
+      if (archive && library.archived) return exactOption(archivePathOf(library), library.project.settings.platform);
       if (library.kind !== 'static' || !whole.includes(library)) return names.optionFor(library);
       return library.project.settings.platform === 'macos'
         ? `-Wl,-force_load,\${libdir}/${basename(artifactOf(library).path)}`
@@ -82,14 +83,14 @@ export interface InstalledUsage {
   loads: boolean;
 }
 
-/** With `asArchive`, it is for the archive of a shared library, and does not name that library itself. */
+/** With `asArchive`, it is for the archive of a shared library, and does not name that itself. It takes the others' archives too. */
 export function installedUsage(context: Context, unit: Unit, company: Company, asArchive = false): InstalledUsage {
   const { project } = unit;
   const { platform } = project.settings;
   const all = unique([unit, ...unit.peers, ...linkOrder(unit)]);
   // A shared library brings its own libraries; whoever links the others must name theirs.
   const linked = all.filter((library) => company.present.has(library));
-  const open = linked.filter((library) => library.kind !== 'shared' || (asArchive && library === unit));
+  const open = linked.filter((library) => library.kind !== 'shared' || (asArchive && library.archived));
   const closed = all.filter((library) => !open.includes(library));
   const externals = externalLibraries(open, project).flatMap(({ argument, isFile, whole }) => {
     const word = isFile && isShipped(unit, argument) ? optionForPrebuilt(argument, platform) : argument;
