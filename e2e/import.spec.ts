@@ -35,7 +35,7 @@ add_executable(mktable mktable.cpp)
 add_custom_command(OUTPUT table.cpp COMMAND mktable \${CMAKE_SOURCE_DIR}/table.txt > table.cpp DEPENDS table.txt)
 add_executable(till till.cpp table.cpp)
 target_link_libraries(till core units registered)\nadd_dependencies(till plugin)
-install(TARGETS till core)\ninstall(FILES api/core.h DESTINATION include)\ninstall(DIRECTORY docs/ DESTINATION share/shop)
+install(TARGETS till core)\ninstall(FILES api/core.h DESTINATION include)\ninstall(DIRECTORY docs/ DESTINATION share/shop FILES_MATCHING PATTERN *.txt)
 add_custom_target(manual COMMAND true)
 add_subdirectory(test)`,
   'test/CMakeLists.txt': `foreach(name one two three)
@@ -45,7 +45,8 @@ add_executable(driver driver.c)
 add_test(NAME reads COMMAND driver \${CMAKE_SOURCE_DIR}/table.txt)
 add_test(NAME "reads here" COMMAND driver driver.c WORKING_DIRECTORY \${CMAKE_CURRENT_SOURCE_DIR})
 set_tests_properties(reads "reads here" PROPERTIES ENVIRONMENT "MODE=a b" TIMEOUT 30)
-add_test(NAME refuses COMMAND driver absent)\nset_tests_properties(refuses PROPERTIES WILL_FAIL ON)`,
+add_test(NAME refuses COMMAND driver absent)\nset_tests_properties(refuses PROPERTIES WILL_FAIL ON)
+add_test(NAME again COMMAND \${CMAKE_COMMAND} --version)`,
   'config.h.in':
     '#cmakedefine HAVE_UNISTD_H\n#cmakedefine HAVE_NOTHING_H 1\n#cmakedefine01 HAVE_STRCHRNUL\n#cmakedefine01 SHOP_TAX\n#define SIZEOF_INT @SIZEOF_INT@\n#define VERSION "@PROJECT_VERSION@"\n',
   'api/core.h': '#include <shop/config.h>\n#ifdef __cplusplus\nextern "C"\n#endif\nint core(void);',
@@ -69,6 +70,7 @@ int main() { printf("%d %d %d %d %d %d %d %d %s %s %ld", core(), table(), count,
   'test/driver.c':
     '#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\nint main(int n, char** words) { return n != 2 || !fopen(words[1], "r") || strcmp(getenv("MODE"), "a b"); }',
   'docs/guide/start.txt': '',
+  'docs/secret.key': '',
 };
 
 test('an imported project builds, tests and installs as under CMake, which it then does without', () => {
@@ -81,8 +83,8 @@ test('an imported project builds, tests and installs as under CMake, which it th
   const config = ws.read('app/config.ini');
   expect(ws.sh('git status --porcelain')).toBe('?? app/cmake-generated/\n?? app/config.ini');
   for (const lost of [
-    'The test refuses, which has WILL_FAIL',
-    'the custom target manual',
+    'The tests that run CMake: again',
+    'The custom targets manual',
     'How CMake makes written.h',
     'The check for HAVE_STRCHRNUL',
   ])
@@ -93,7 +95,7 @@ test('an imported project builds, tests and installs as under CMake, which it th
 
   ws.write(NO_CMAKE).nx('build', 'till');
   expect([ws.run('app/bin/till'), ws.has('app/bin/lib/libplugin.so')]).toEqual([expected, true]);
-  expect(lana('test')).toContain('5 tests passed.');
+  expect(lana('test')).toContain('6 tests passed.');
   ws.write({ 'app/table.txt': '8' });
   lana('install', '--prefix', '../../tree', '-DSHOP_TAX=false');
   expect(ws.run('../tree/bin/till')).toBe(expected.replace(' 7 ', ' 8 ').replace(' 1 1.2.3', ' 0 1.2.3'));
@@ -147,4 +149,73 @@ test.each<[Record<string, string>, string]>([
   const state = () => app.sh('find . -type f | xargs -r md5sum');
   const before = state();
   expect([app.fails(['lana', 'import', 'cmake']), state()]).toEqual([expect.stringContaining(message), before]);
+});
+
+const exits = (condition: string, above = '') =>
+  `${above}\nint main(int n, char** words) { return !(${condition}); }\n`;
+const check = (name: string, ...more: string[]) =>
+  `add_executable(${name} ${more.join(' ')})\nadd_test(NAME ${name} COMMAND ${name})\n`;
+
+// CTest says which of each project's tests pass.
+test.each<[string, Record<string, string>]>([
+  [
+    'headers of one name',
+    {
+      'CMakeLists.txt': `add_subdirectory(a)\nadd_subdirectory(b)
+add_library(hidden h.c)\ntarget_include_directories(hidden PUBLIC ia)\nadd_library(front h.c)\ntarget_link_libraries(front PRIVATE hidden)
+add_library(shown h.c)\ntarget_include_directories(shown PUBLIC ic)\n${check('k', 'k.c')}target_link_libraries(k front shown)`,
+      ...Object.fromEntries(
+        ['a', 'b'].flatMap((name, n) => [
+          [
+            `${name}/CMakeLists.txt`,
+            `configure_file(config.h.in config.h)\n${check(name, 'm.c')}target_include_directories(${name} PRIVATE \${CMAKE_CURRENT_BINARY_DIR})`,
+          ],
+          [`${name}/config.h.in`, `#define N ${n}`],
+          [`${name}/m.c`, exits(`N == ${n}`, '#include <config.h>')],
+        ]),
+      ),
+      'h.c': c('h', 0),
+      'ia/util.h': '#define N 0',
+      'ic/util.h': '#define N 1',
+      'k.c': exits('N', '#include <util.h>'),
+    },
+  ],
+  [
+    'libraries of objects alone, and a unity build',
+    {
+      'CMakeLists.txt': `add_library(o OBJECT o.c)\ntarget_compile_definitions(o PRIVATE N=1)\nset_target_properties(o PROPERTIES POSITION_INDEPENDENT_CODE ON)
+add_library(sh SHARED $<TARGET_OBJECTS:o>)\nadd_library(st STATIC $<TARGET_OBJECTS:o>)
+${check('one', 'm.c')}target_link_libraries(one sh)\n${check('two', 'm.c p.c')}target_link_libraries(two st)\nset_target_properties(two PROPERTIES UNITY_BUILD ON)`,
+      'o.c': c('o', 'N'),
+      'p.c': c('p', 0),
+      'm.c': exits('o()', 'int o(void);'),
+    },
+  ],
+  [
+    'scripts, data and expected output',
+    {
+      'CMakeLists.txt': `add_subdirectory(src)\nset(WORD yes)\nconfigure_file(in.txt.in in.txt)\n${check('opens', 'opens.c')}
+add_test(NAME given COMMAND grep yes \${CMAKE_BINARY_DIR}/in.txt)
+add_test(NAME finds COMMAND sh \${CMAKE_SOURCE_DIR}/finds.sh)\nadd_test(NAME line COMMAND sh -c "$<TARGET_FILE:tool> --flag")
+add_test(NAME says COMMAND sh -c "echo 'Fail 0.'; exit 1")\nset_tests_properties(says PROPERTIES PASS_REGULAR_EXPRESSION "Fail 0\\\\.")
+add_test(NAME admits COMMAND echo FAILED)\nset_tests_properties(admits PROPERTIES FAIL_REGULAR_EXPRESSION FAILED)`,
+      'src/CMakeLists.txt': `add_custom_command(OUTPUT s.c COMMAND sh -c "echo 'int a = 1; int b = 2;' > s.c" VERBATIM)
+add_custom_command(OUTPUT r.c COMMAND cat \${CMAKE_CURRENT_SOURCE_DIR}/*.txt.c >r.c)\nadd_executable(tool s.c r.c)`,
+      'src/main.txt.c': exits('a + b == 3', 'extern int a, b;'),
+      'in.txt.in': '@WORD@',
+      'opens.c': exits(`fgetc(fopen("in.txt", "r")) == 'y'`, '#include <stdio.h>'),
+      'finds.sh': 'exec src/tool',
+    },
+  ],
+])('%s', (_, files) => {
+  const app = new Sandbox({
+    ...files,
+    'CMakeLists.txt': `cmake_minimum_required(VERSION 3.20)\nproject(p C)\nenable_testing()\n${files['CMakeLists.txt']}`,
+  });
+  const own = app.sh('(cmake -B ../built && make -j2 -C ../built) >&2; ctest --test-dir ../built || true');
+  const expected = own.match(/(?<=Test +#\d+: )\w+(?= \.+ +Passed)/g)!.sort();
+  app.lana('import', 'cmake');
+  app.write({ ...NO_CMAKE, '../built': null });
+  const { output } = app.try(['lana', 'test', '-k']);
+  expect([output.match(/(?<=^PASS tests\/)\w+/gm)?.sort(), expected.length > 1]).toEqual([expected, true]);
 });

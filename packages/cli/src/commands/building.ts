@@ -86,7 +86,8 @@ export async function testCommand(invocation: Invocation): Promise<number> {
       : project.units.filter(isTest);
   const other = tests.find((unit) => !isTest(unit));
   if (other) throw new LanaError(`${other.name} is not a test. Put it under tests/, or give it kind(test).`);
-  if (tests.length === 0) throw new LanaError('This project has no tests. Add a file with a main under tests/.');
+  if (tests.length === 0)
+    throw new LanaError('This project has no tests. Add a file with a main under tests/, or a unit of the kind test.');
   const ok = await build(
     invocation,
     opened,

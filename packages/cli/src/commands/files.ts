@@ -1,5 +1,5 @@
 // The commands that write or remove files without building.
-import { existsSync } from 'node:fs';
+import { chmodSync, existsSync } from 'node:fs';
 import {
   clean,
   CONFIG_FILE,
@@ -49,7 +49,10 @@ export async function importCommand({ args, operands: [from = ''], terminal, sig
     terminal.write(String(files.get(CONFIG_FILE)), process.stdout);
     return 0;
   }
-  for (const [path, content] of files) writeFile(join(terminal.cwd, path), content);
+  for (const [path, content] of files) {
+    writeFile(join(terminal.cwd, path), content);
+    if (content.indexOf('#!') === 0) chmodSync(join(terminal.cwd, path), 0o755);
+  }
   terminal.line(
     [
       ...report,

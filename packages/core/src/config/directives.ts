@@ -43,6 +43,14 @@ function seconds(text: string): number {
   return value;
 }
 
+function pattern(text: string): string {
+  try {
+    return new RegExp(parseText(text), 's').source;
+  } catch {
+    throw new LanaError(`"${text}" is not a regular expression`);
+  }
+}
+
 /** `A=1, B=2`. A comma inside a value has no space after it. */
 function variables(text: string): string[] {
   const words = withoutCommas(parseWords(/^["']\w+=.*,\s+\w+=/.test(text) ? withoutOuterQuotes(text) : text));
@@ -72,6 +80,9 @@ const SINGLE = {
   install: parseBoolean,
   'test-program': parsePath,
   'test-dir': parsePath,
+  'test-fails': parseBoolean,
+  'test-prints': pattern,
+  'test-never-prints': pattern,
   timeout: seconds,
 };
 

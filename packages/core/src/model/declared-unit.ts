@@ -70,6 +70,9 @@ function testSettingsOf({ disk, project }: ProjectFiles, { directives, base }: D
     args: values(directives['test-args']),
     env: values(directives['test-env']),
     dir: dir && { ...dir, value: dir.value === SCRATCH ? SCRATCH : located(dir.value) },
+    fails: directives['test-fails']?.value,
+    prints: directives['test-prints']?.value,
+    neverPrints: directives['test-never-prints']?.value,
     timeout: directives.timeout?.value,
     program: program && { ...program, script },
   };
@@ -82,7 +85,7 @@ function checkKind({ directives, problems }: Declaration, kind: UnitKind, source
   if (directives['test-program'] && sources.length > 0)
     refuse(directives['test-program'].at, 'A test with a test-program runs that, so it can have no sources.');
   if (kind === 'test') return;
-  for (const name of ['test-args', 'test-env', 'test-dir', 'test-program', 'timeout'] as const) {
+  for (const name of Object.keys(directives).filter((one) => /^test-|^timeout$/.test(one)) as (keyof Directives)[]) {
     const at = [directives[name] ?? []].flat()[0]?.at;
     if (at) problems.push({ at, warning: true, message: `${name} is for tests. Give this unit kind(test).` });
   }

@@ -47,6 +47,11 @@ export interface TestSettings {
   /** `NAME=value` */
   env: string[];
   dir?: Located<string>;
+  /** Whether it passes by failing. */
+  fails?: boolean;
+  /** Regular expressions for its output. With the first, its exit code does not count. */
+  prints?: string;
+  neverPrints?: string;
   /** In seconds. */
   timeout?: number;
   /** What a test with no sources runs: a `unit`, else a `script`, else a program on `PATH`. */

@@ -15,7 +15,7 @@ export interface TestPlan extends Omit<StepPlan, 'command'> {
   more: string[];
 }
 
-/** Runs a test program. It passes when it exits with 0. */
+/** Runs a test program. It passes when it exits with 0, unless its settings expect something else. */
 export class TestStep extends Step {
   readonly kind = 'test';
   readonly verb = 'Testing';
@@ -28,7 +28,7 @@ export class TestStep extends Step {
 
   tool(toolchain: Toolchain): string {
     const { project, plan } = this;
-    const { env, dir, timeout, program } = plan.settings;
+    const { env, dir, timeout, program, fails, prints, neverPrints } = plan.settings;
     const [emulator] = plan.start?.before ?? [];
     const identity = (): string | undefined => {
       if (emulator)
@@ -42,7 +42,7 @@ export class TestStep extends Step {
       return this.isFile ? undefined : toolchain.programIdentity(project, plan.program, advice, program?.at);
     };
     const runnable = plan.start ? undefined : toolchain.disk.stat(this.at(plan.program))?.runnable;
-    return digest(JSON.stringify([identity(), runnable, env, dir?.value, timeout]));
+    return digest(JSON.stringify([identity(), runnable, env, dir?.value, timeout, fails, prints, neverPrints]));
   }
 
   override invoke({ scratch = '.' }: Setting, toolchain: Toolchain): Invocation {
@@ -84,10 +84,22 @@ export class TestStep extends Step {
     return [];
   }
 
-  override review(exit: Exit): Exit {
+  override review(ended: Exit): Exit {
+    const exit = this.judged(ended);
     const hint = this.plan.start?.hint;
     const failure = exit.failure?.replace(/^.*?(?= (?:exited with|was killed|timed out|could not start))/s, 'it');
     return { ...exit, failure: failure && (hint ? `${failure}. ${hint}` : failure) };
+  }
+
+  /** A test that was killed, or never started, has failed whatever was expected of it. */
+  private judged(exit: Exit): Exit {
+    const { fails, prints, neverPrints } = this.plan.settings;
+    if (!exit.ok && !/ exited with code \d+$/.test(exit.failure ?? '')) return exit;
+    const says = (pattern: string): boolean => new RegExp(pattern, 's').test(exit.output);
+    const usual = prints === undefined ? exit.failure : says(prints) ? undefined : `it did not print ${prints}`;
+    const fault = neverPrints !== undefined && says(neverPrints) ? `it printed ${neverPrints}` : usual;
+    const failure = fails ? (fault ? undefined : 'it was to fail, and did not') : fault;
+    return { ...exit, ok: !failure, failure };
   }
 
   private get isFile(): boolean {

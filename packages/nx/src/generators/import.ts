@@ -45,7 +45,7 @@ export async function importProject(tree: Tree, { directory, define = [], D = []
   for (const [path, content] of files) {
     const text =
       path === CONFIG_FILE && String(content).replace(/^project_name = .*/m, () => `project_name = ${own}${prefix}`);
-    tree.write(join(folder, path), text || content);
+    tree.write(join(folder, path), text || content, content.indexOf('#!') === 0 ? { mode: 0o755 } : undefined);
   }
   logger.info([...report, `Next: nx build ${own}`].join('\n'));
 }

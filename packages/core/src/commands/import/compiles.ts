@@ -3,8 +3,9 @@ import { groupBy, unique } from '../../collections';
 import { Flags, type Option } from '../../flags/flags';
 import { HEADER_FOLDERS } from '../../flags/options';
 import { parseResponseFile } from '../../flags/response-file';
-import { basename, isAbsolute, join } from '../../paths';
+import { basename, dirname, isAbsolute, join } from '../../paths';
 import { languageOf } from '../../sources/languages';
+import { readSource } from '../../sources/read';
 import type { Configured } from './configure';
 import type { CompileGroup, Target } from './file-api';
 import type { Generated } from './generated';
@@ -86,12 +87,23 @@ function flagsOf(
   );
 }
 
+/** The sources of a unity build's group. Any other absolute source stands for itself. */
+function membersOf({ plan: { disk } }: Reading, file: string): string[] {
+  if (!/\/CMakeFiles\/.*\/Unity\//.test(file) || !disk.isFile(file)) return [file];
+  return readSource(disk, file).includes.map((name) => join(dirname(file), name.slice(1)));
+}
+
 /** Fills in a draft's sources and compile flags. What all its sources of one language have is the unit's. */
-export function readCompiles(reading: Reading, draft: Draft, { sources, compileGroups = [] }: Target): void {
+export function readCompiles(reading: Reading, draft: Draft, targets: Target[]): void {
   const { cmake, generated, plan } = reading;
+  const compileGroups = targets.flatMap(({ sources, compileGroups: own = [] }) =>
+    own.map((group) => ({ ...group, sources })),
+  );
   const groups = compileGroups.flatMap((group) => {
     const tongue = TONGUES[group.language];
-    const all = group.sourceIndexes.map((index) => join(cmake.source, sources[index]?.path ?? ''));
+    const all = group.sourceIndexes.flatMap((index) =>
+      membersOf(reading, join(cmake.source, group.sources[index]?.path ?? '')),
+    );
     const fits = (file: string): boolean =>
       tongue !== undefined && languageOf(file) !== undefined && (languageOf(file) === 'c++') === (tongue === 'c++');
     const others = all.filter((file) => !fits(file) && group.language !== 'RC');

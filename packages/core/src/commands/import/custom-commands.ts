@@ -1,5 +1,5 @@
 // An `add_custom_command` that writes a source or a header becomes an entry under [dependencies].
-import { postOrder, unique } from '../../collections';
+import { groupBy, postOrder, unique } from '../../collections';
 import { basename, dirname, isAbsolute, isInside, join, relative } from '../../paths';
 import { shellQuote } from '../../text/shell';
 import { locate } from '../../toolchain/programs';
@@ -35,18 +35,24 @@ export interface Rule {
 }
 
 export function rulesIn({ calls }: Configured, { disk }: Plan): Rule[] {
-  return calls
-    .filter(({ command, items }) => command === 'add_custom_command' && items.includes('OUTPUT'))
-    .map((call) => {
-      const of = byKeyword(call, KEYWORDS);
-      const input = (name: string): string =>
-        [join(call.source, name)].find((path) => disk.stat(path)) ?? join(call.build, name);
-      return {
-        call,
-        outputs: [...of('OUTPUT'), ...of('BYPRODUCTS')].flat().map((name) => join(call.build, name)),
-        inputs: [...of('MAIN_DEPENDENCY'), ...of('DEPENDS')].flat().map(input),
-      };
-    });
+  const own = calls.filter(({ command, items }) => command === 'add_custom_command' && items.includes('OUTPUT'));
+  // A call with APPEND adds to the one before it with that output.
+  const groups = groupBy(own, (call) => join(call.build, byKeyword(call, KEYWORDS)('OUTPUT').flat()[0] ?? ''));
+  return [...groups.values()].map((group) => {
+    const call = {
+      ...(group[0] as Call),
+      args: group.flatMap(({ args }) => args),
+      items: group.flatMap(({ items }) => items),
+    };
+    const of = byKeyword(call, KEYWORDS);
+    const input = (name: string): string =>
+      [join(call.source, name)].find((path) => disk.stat(path)) ?? join(call.build, name);
+    return {
+      call,
+      outputs: unique([...of('OUTPUT'), ...of('BYPRODUCTS')].flat()).map((name) => join(call.build, name)),
+      inputs: [...of('MAIN_DEPENDENCY'), ...of('DEPENDS')].flat().map(input),
+    };
+  });
 }
 
 /** Nothing if a command needs CMake itself, or a generator expression. */
@@ -58,7 +64,14 @@ function entryOf(
   made: Set<string>,
 ): Plan['entries'][number] | undefined {
   const { root, cache, env } = cmake;
-  const commands = byKeyword({ items: call.items.filter((item) => item !== 'ARGS') }, KEYWORDS);
+  // The trace does not show quotes. A list has no space after its semicolons, as a script for a shell has.
+  const items = call.args
+    .flatMap((arg) => (/;(?:\s|$)/.test(arg) ? arg : arg.split(';')))
+    .filter((item) => item && item !== 'ARGS');
+  const commands = byKeyword({ items }, KEYWORDS);
+  // Without VERBATIM, CMake leaves globs and redirections to the shell.
+  const quote = (word: string): string =>
+    !items.includes('VERBATIM') && /^[\w./*?<>=-]+$/.test(word) ? word : shellQuote(word);
   const folder = join(call.build, commands('WORKING_DIRECTORY').flat()[0] ?? '.');
   const cwd = places.of(folder);
   const tools: Draft[] = [];
@@ -73,7 +86,7 @@ function entryOf(
     if (onPath && plan.disk.realPath(onPath) === plan.disk.realPath(word)) return basename(word);
     const text = word.replace(/\$<TARGET_FILE:([^>]+)>/g, (all, label: string) => tool(label) ?? all);
     const own = (index === 0 && tool(word)) || places.inText(text, cwd);
-    return shellQuote(index === 0 && isAbsolute(word) && !own.includes('/') ? `./${own}` : own);
+    return quote(index === 0 && isAbsolute(word) && !own.includes('/') ? `./${own}` : own);
   };
   const lines = commands('COMMAND').map((words) => {
     const portable = words[0] === cache.get('CMAKE_COMMAND') && words[1] === '-E' && PORTABLE[words[2] ?? ''];
@@ -116,11 +129,13 @@ export function addEntries(cmake: Configured, places: Places, plan: Plan, rules:
   const needed = postOrder(wanted, before);
   for (const rule of rules.filter((one) => !needed.includes(one)))
     plan.lost.push(
-      `${places.at(rule.call)}: the command that writes ${basename(rule.outputs[0] ?? '')}. No source needs it.`,
+      `${places.at(rule.call)}: the command that writes ${relative(cmake.build, rule.outputs[0] ?? '')}. No source needs it.`,
     );
   for (const rule of needed) {
     const entry = entryOf(cmake, places, plan, rule, made);
     const name = basename(rule.outputs[0] ?? '');
+    if (['DEPFILE', 'IMPLICIT_DEPENDS'].some((word) => rule.call.items.includes(word)))
+      plan.lost.push(`${places.at(rule.call)}: what else the command for ${name} reads. Add that to its inputs.`);
     if (!entry)
       plan.lost.push(
         `${places.at(rule.call)}: the command that writes ${name}, which needs CMake. Have a [dependencies] entry write ${places.of(rule.outputs[0] ?? '')}.`,

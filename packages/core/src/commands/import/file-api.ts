@@ -17,7 +17,7 @@ export interface Target {
   paths: { source: string; build: string };
   nameOnDisk?: string;
   artifacts?: { path: string }[];
-  install?: unknown;
+  install?: { destinations: { path: string }[] };
   link?: { commandFragments?: { fragment: string; role: string }[]; lto?: boolean };
   dependencies?: { id: string }[];
   sources: { path: string }[];

@@ -18,7 +18,7 @@ export class Generated {
   readonly wanted: Rule[];
   /** What config.ini names in place of each configured file, by its absolute path: its template, or a copy. */
   private readonly standIns = new Map<string, string>();
-  private readonly kept: string[] = [];
+  readonly kept: string[] = [];
 
   constructor(
     private readonly cmake: Configured,
@@ -57,12 +57,11 @@ export class Generated {
     );
     const isNew = (file: string): boolean =>
       isInside(source, file) ? !disk.stat(join(root, relative(source, file))) : places.isGenerated(file);
-    for (const file of all.filter((one) => isNew(one) && isRead(one)))
-      this.carry(file, flags.includes(file) ? [] : namesOf(file), compiled.has(file));
-    if (this.kept.length > 0)
-      plan.lost.push(
-        `How CMake makes ${this.kept.map(basename).slice(0, 8).join(', ')}${this.kept.length > 8 ? ' and more' : ''}. ${KEPT}/ holds what it made on this machine.`,
-      );
+    const made = all.filter((file) => isNew(file) && isRead(file));
+    // A template's result is on every unit's include path, so no other header may have its name.
+    const isAlone = (name: string): boolean => folders.filter((folder) => disk.isFile(join(folder, name))).length < 2;
+    for (const file of made)
+      this.carry(file, flags.includes(file) ? [] : namesOf(file).filter(isAlone), compiled.has(file));
     for (const file of walk(disk, root, skip).filter(
       (one) => isHeader(one) && !disk.stat(join(source, relative(root, one))),
     )) {
@@ -90,6 +89,15 @@ export class Generated {
     ];
   }
 
+  /** Has the import write a copy of an absolute file that CMake made, and returns the copy's path. */
+  keep(file: string): string {
+    const path = this.keptPath(file);
+    if (!this.kept.includes(file)) this.kept.push(file);
+    this.standIns.set(file, path);
+    this.plan.files.set(path, Buffer.from(this.places.inText(this.plan.disk.read(file).toString('latin1')), 'latin1'));
+    return path;
+  }
+
   private keptPath(path: string): string {
     const { build, source } = this.cmake;
     return join(KEPT, relative(isInside(build, path) ? build : source, path));
@@ -115,12 +123,7 @@ export class Generated {
       found &&
       new Map([...found].map(([key, value]) => [key, typeof value === 'string' ? places.inText(value) : value]));
     if (!template || !values || !agrees(values, plan.options)) {
-      this.kept.push(file);
-      this.standIns.set(file, this.keptPath(file));
-      plan.files.set(
-        this.keptPath(file),
-        Buffer.from(places.inText(plan.disk.read(file).toString('latin1')), 'latin1'),
-      );
+      this.keep(file);
       return;
     }
     const checks = checksIn(this.cmake.calls);

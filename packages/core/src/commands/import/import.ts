@@ -21,7 +21,7 @@ import { asGlobs } from './globs';
 import { readInstalls } from './installs';
 import { Packages } from './packages';
 import { KEPT, Places } from './places';
-import type { Plan } from './plan';
+import { listed, type Plan } from './plan';
 import { findPublic, hoist, mergeTwins, reduceLinks } from './simplify';
 import { readTargets } from './targets';
 import { readTests } from './tests';
@@ -83,26 +83,39 @@ function newPlan({ root, name: own, given, toolchains, env, calls }: Configured)
   };
 }
 
-function noteTheRest({ cmake, places, plan }: Reading): void {
+function noteTheRest({ cmake, places, plan, generated }: Reading): void {
   const own = cmake.calls.filter(({ file }) => isInside(cmake.source, file));
-  for (const call of own) {
-    const [first, second] = call.items;
-    if (call.command === 'add_custom_target') plan.lost.push(`${places.at(call)}: the custom target ${first}.`);
-    if (call.command === 'add_custom_command' && first === 'TARGET')
-      plan.lost.push(`${places.at(call)}: the command that runs when ${second} is built. See post-link.`);
-    if (call.command === 'target_precompile_headers')
-      plan.lost.push(`${places.at(call)}: the precompiled headers of ${first}. See pch.`);
-  }
-  for (const { name } of cmake.targets.filter(({ link }) => link?.lto))
-    plan.lost.push(`${name}: link-time optimisation. Add -flto to cflags.`);
-  const options = unique(
-    own.flatMap(({ command, items: [name] }) => (command === 'option' && name && !plan.options.has(name) ? name : [])),
+  const note = (what: string, names: string[], advice = ''): unknown =>
+    names.length > 0 && plan.lost.push(`${what} ${listed(unique(names))}. ${advice}`.trim());
+  const named = (command: string, index = 0): string[] =>
+    own.flatMap((call) => (call.command === command ? (call.items[index] ?? []) : []));
+  const afterLink = own.filter(({ command, items }) => command === 'add_custom_command' && items[0] === 'TARGET');
+  const byType = own.filter(
+    ({ command, items }) =>
+      items.some((item) => item.includes('$<CONFIG:') && command !== 'install') ||
+      (/^(?:set|string|list)$/.test(command) && /_FLAGS_[A-Z]+$/.test(items[command === 'set' ? 0 : 1] ?? '')),
   );
-  const named =
-    options.length > 0
-      ? `, and for its options as they were: ${options.slice(0, 8).join(', ')}${options.length > 8 ? ' and more' : ''}`
-      : '';
-  plan.lost.push(`Conditions. CMake has decided them for this machine${named}.`);
+  note('How CMake makes', generated.kept.map(basename), `${KEPT}/ holds what it made on this machine.`);
+  note('The custom targets', named('add_custom_target'));
+  note(
+    'The commands that run with the link of',
+    afterLink.map(({ items }) => items[1] ?? ''),
+    'See post-link.',
+  );
+  note('The precompiled headers of', named('target_precompile_headers'), 'See pch.');
+  note(
+    'Link-time optimisation of',
+    cmake.targets.flatMap(({ name, link }) => (link?.lto ? name : [])),
+    'Add -flto to cflags.',
+  );
+  note(
+    'Settings by build type, in',
+    byType.map((call) => places.at(call)),
+    'Put them under a profile, or a condition such as cflags[release].',
+  );
+  const options = named('option').filter((name) => !plan.options.has(name));
+  const decided = options.length > 0 ? `, and for its options as they were: ${listed(unique(options))}` : '';
+  plan.lost.push(`Conditions. CMake has decided them for this machine${decided}.`);
 }
 
 /** CMake's checks can be given flags and headers in ways that no call shows. One that answers otherwise becomes an option. */
@@ -136,7 +149,7 @@ function translate(cmake: Configured): Imported {
   findPublic(reading);
   reduceLinks(plan);
   readInstalls(reading);
-  hoist(plan);
+  hoist(reading);
   noteTheRest(reading);
   if (!plan.drafts.some(({ name }) => name.startsWith('lib/'))) plan.keys.lib_prefix = undefined;
   const text = (): string =>

@@ -1,11 +1,32 @@
 // What CMake's install rules name. Lana installs headers, and writes its own .pc and CMake files, by itself.
-import { groupBy } from '../../collections';
+import { groupBy, unique } from '../../collections';
 import { walk } from '../../disk/walk';
 import { basename, dirname, escapes, isInside, join, relative } from '../../paths';
 import { isHeader } from '../../sources/languages';
 import type { Reading } from './compiles';
 import type { Installer } from './file-api';
-import { valuesOf } from './plan';
+import { listed, valuesOf } from './plan';
+
+/** The File API does not give the patterns of an `install(DIRECTORY)`, so they come from the call's items. */
+function filterOf(items: string[]): (file: string) => boolean {
+  const rules = items.flatMap((item, index) => {
+    const given = items[index + 1] ?? '';
+    const text =
+      item === 'PATTERN'
+        ? `/${given
+            .replace(/[^\w*?[\]-]/g, '\\$&')
+            .replace(/\*/g, '[^/]*')
+            .replace(/\?/g, '[^/]')}$`
+        : given;
+    return item === 'PATTERN' || item === 'REGEX'
+      ? { pattern: new RegExp(text), excludes: items[index + 2] === 'EXCLUDE' }
+      : [];
+  });
+  const above = (path: string): string[] => (path === dirname(path) ? [] : [path, ...above(dirname(path))]);
+  return (file) =>
+    !rules.some(({ pattern, excludes }) => excludes && above(file).some((path) => pattern.test(path))) &&
+    (!items.includes('FILES_MATCHING') || rules.some(({ pattern, excludes }) => !excludes && pattern.test(file)));
+}
 
 /** The absolute files of a rule, each with its place below the prefix. */
 function filesOf(
@@ -18,8 +39,11 @@ function filesOf(
     const from = join(cmake.source, typeof entry === 'string' ? entry : entry.from);
     const to = join(folder, typeof entry === 'string' ? basename(entry) : entry.to);
     if (type !== 'directory') return [[from, to] as [string, string]];
-    // The File API does not give a rule's patterns. For headers they nearly always say just that.
-    const files = walk(plan.disk, from).filter((file) => !isInside('include', to) || isHeader(file));
+    const call = cmake.calls.find(
+      ({ command, items, source }) =>
+        command === 'install' && items[0] === 'DIRECTORY' && items.some((item) => join(source, item) === from),
+    );
+    const files = walk(plan.disk, from).filter(filterOf(call?.items ?? []));
     return files.map((file): [string, string] => [file, join(to, relative(from, file))]);
   });
 }
@@ -40,6 +64,29 @@ export function comesFrom({ cmake, places }: Reading, folder: string, [from, to]
   );
 }
 
+/** `folders` are those whose headers Lana installs. */
+function noteDifferences(reading: Reading, folders: string[]): void {
+  const { cmake, plan, places } = reading;
+  const named = new Set(installedFiles(reading).map(([from]) => places.of(from)));
+  const headers = unique(folders).flatMap((folder) =>
+    walk(plan.disk, join(cmake.root, folder))
+      .filter(isHeader)
+      .map((file) => relative(cmake.root, file)),
+  );
+  const extra = cmake.installers.length > 0 ? headers.filter((file) => !named.has(file)) : [];
+  if (extra.length > 0) plan.lost.push(`Which headers are private. Lana installs ${listed(extra)} too.`);
+  const isUsual = (path: string): boolean => /(?:^|\/)(?:bin|lib(?:64)?(?:\/\w+-\w+-\w+)?)\/?$/.test(path);
+  const moved = cmake.targets.filter(({ install }) => install?.destinations.some(({ path }) => !isUsual(path)));
+  if (moved.length > 0)
+    plan.lost.push(
+      `The DESTINATION of ${listed(moved.map(({ name }) => name))}. Programs go to bin/ and libraries to lib/.`,
+    );
+  for (const call of cmake.calls.filter(
+    ({ command, items }) => command === 'install' && (items[0] === 'PROGRAMS' || items.includes('PERMISSIONS')),
+  ))
+    plan.lost.push(`${places.at(call)}: the permissions of installed files. One is executable if its source is.`);
+}
+
 export function readInstalls(reading: Reading): void {
   const { cmake, plan, places, generated, packages } = reading;
   const hasRules = cmake.installers.length > 0;
@@ -53,6 +100,7 @@ export function readInstalls(reading: Reading): void {
       : [];
   if (cmake.installers.some(({ type }) => type === 'script' || type === 'code'))
     plan.lost.push('A script that CMake runs when it installs.');
+  noteDifferences(reading, folders);
   const wanted = installedFiles(reading).filter(([from, to]) => {
     if (/\.(?:pc|cmake)$/.test(to) || packages.covers(from)) return false;
     if (folders.some((folder) => comesFrom(reading, folder, [from, to]))) return false;

@@ -1,6 +1,6 @@
 // From the paths that CMake saw, in a copy and in a build folder, to those that config.ini holds.
 import { remember } from '../../collections';
-import { basename, isInside, join, normalize, relative } from '../../paths';
+import { basename, dirname, isInside, join, normalize, relative } from '../../paths';
 import type { Configured } from './configure';
 import type { Plan } from './plan';
 import { byKeyword, type Call } from './trace';
@@ -54,12 +54,20 @@ export class Places {
   /** Text with each path of the copy or the build in it made relative to `from`, which is a folder as `of` gives it. */
   inText(text: string, from = '.', of: (path: string) => string = (path) => this.of(path)): string {
     const { top, build, root } = this.cmake;
+    const { disk } = this.plan;
     const starts = [top, build].map((path) => path.replace(/[^\w/]/g, '\\$&')).join('|');
-    const spaced = root.includes(' ') ? `(?:${root.replace(/[^\w/]/g, '\\$&')})?` : '';
-    return text.replace(new RegExp(`(?:${starts})${spaced}[^"':;,]*`, 'g'), (path) => {
+    const project = root.replace(/[^\w/]/g, '\\$&');
+    return text.replace(new RegExp(`(?:${starts})(?:${project})?[^"':;,\\n]*`, 'g'), (all) => {
+      // A space ends a path, unless the disk says that it goes on.
+      const ends = [...all.matchAll(/\s|$/g)].map(({ index }) => all.slice(0, index));
+      const path =
+        ends.findLast((one) => disk.stat(normalize(one))) ?? ends.find((one) => disk.isFolder(dirname(one))) ?? all;
+      const rest = this.inText(all.slice(path.length), from, of);
       const own = of(normalize(path));
       return (
-        (own.startsWith('{') ? own : relative(join(root, from), join(root, own))) + (path.endsWith('/') ? '/' : '')
+        (own.startsWith('{') ? own : relative(join(root, from), join(root, own))) +
+        (path.endsWith('/') ? '/' : '') +
+        rest
       );
     });
   }

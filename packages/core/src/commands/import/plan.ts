@@ -66,6 +66,11 @@ export function newDraft(fields: Pick<Draft, 'label' | 'name' | 'kind'> & Partia
   };
 }
 
+/** Names for a note. */
+export function listed(names: string[]): string {
+  return names.slice(0, 8).join(', ') + (names.length > 8 ? ` and ${names.length - 8} more` : '');
+}
+
 /** The file that a program is built as. */
 export function programPath({ out, name }: Draft, { binDir }: Plan): string {
   return `${binDir}/${out ?? name}`;

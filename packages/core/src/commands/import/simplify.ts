@@ -1,9 +1,10 @@
 // CMake reports every flag and library on every target that it reaches. This says each once, where it comes from.
 import { groupBy, postOrder, unique } from '../../collections';
 import { join } from '../../paths';
+import { isHeader } from '../../sources/languages';
 import { defineFlag, folderFlags, type Reading } from './compiles';
 import { comesFrom, installedFiles } from './installs';
-import type { Draft, Flag, Link, Plan } from './plan';
+import { flagOf, valuesOf, type Draft, type Flag, type Link, type Plan } from './plan';
 import { byKeyword } from './trace';
 
 function reachedFrom(drafts: Draft[]): Draft[] {
@@ -27,6 +28,19 @@ function canMove(flag: Flag, flags: Flag[]): boolean {
 function canLead(flag: Flag, flags: Flag[]): boolean {
   const first = flags.find((other) => familyOf(other) === familyOf(flag));
   return first === flag || (first !== undefined && first === flag.replace(/^-([fW])(?!no-)(?=[^=]*$)/, '-$1no-'));
+}
+
+/** The include folders whose order matters to some unit, since another holds a header of the same name. */
+function contestedFolders({ plan, places }: Reading): Set<Flag> {
+  const lists = plan.drafts.flatMap(({ flags }) => [...flags.values()].map((own) => unique(valuesOf(own, '-I'))));
+  const clashing = unique(lists.map((folders) => JSON.stringify(folders))).flatMap((text) => {
+    const folders = JSON.parse(text) as string[];
+    const headers = folders.flatMap((folder) =>
+      (places.namesIn(folder) ?? []).filter(isHeader).map((name) => ({ folder, name })),
+    );
+    return [...groupBy(headers, ({ name }) => name).values()].filter((all) => all.length > 1).flat();
+  });
+  return new Set(clashing.map(({ folder }) => flagOf('-I', folder)));
 }
 
 function drop(draft: Draft, unwanted: (flag: Flag) => boolean): void {
@@ -86,6 +100,7 @@ export function findPublic(reading: Reading): void {
   const { drafts } = reading.plan;
   const providers = new Map(drafts.map((draft) => [draft, providersOf(draft)]));
   const installed = installedFiles(reading);
+  const contested = contestedFolders(reading);
   const before = new Map(drafts.map((draft) => [draft, [...draft.flags.values()]]));
   for (const library of reachedFrom(drafts).filter(({ name }) => name.startsWith('lib/'))) {
     const users = drafts.filter((draft) => providers.get(draft)?.includes(library));
@@ -102,7 +117,7 @@ export function findPublic(reading: Reading): void {
       )
         continue;
       const isPackage = flag.startsWith('pkg\0');
-      if (!isFolder && (!users.every((user) => had(user, flag)) || (isPackage && users.length === 0))) continue;
+      if (contested.has(flag) || !users.every((user) => had(user, flag)) || (isPackage && users.length === 0)) continue;
       (isFolder || had(library, flag) ? library.publics : library.interfaces).push(flag);
       for (const draft of [library, ...users])
         if (draft !== library || library.publics.includes(flag)) drop(draft, (one) => one === flag);
@@ -148,7 +163,9 @@ export function reduceLinks({ drafts }: Plan): void {
 }
 
 /** What every unit has becomes global. So does the commonest `-std=`, since a unit's own follows it. */
-export function hoist(plan: Plan): void {
+export function hoist(reading: Reading): void {
+  const { plan } = reading;
+  const contested = contestedFolders(reading);
   const compiled = plan.drafts.filter(({ flags }) => flags.size > 0);
   for (const tongue of ['c', 'c++'] as const) {
     const lists = compiled.flatMap(({ flags }) => (flags.has(tongue) ? [flags.get(tongue) ?? []] : []));
@@ -156,6 +173,7 @@ export function hoist(plan: Plan): void {
     const [commonest] = [...groupBy(standards, (one) => one)].sort(([, a], [, b]) => b.length - a.length)[0] ?? [];
     const isShared = (flag: Flag): boolean =>
       !flag.startsWith('-std=') &&
+      !contested.has(flag) &&
       (/^(?:-I|pkg)\0/.test(flag) ? compiled.flatMap(({ flags }) => [...flags.values()]) : lists).every((flags) =>
         canLead(flag, flags),
       ) &&

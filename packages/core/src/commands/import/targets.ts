@@ -28,6 +28,20 @@ function propertyOf(calls: readonly Call[], label: string, property: string): st
     .at(-1);
 }
 
+/** The object libraries whose objects a target takes. */
+function objectsIn({ cmake }: Reading, { sources }: Target): Target[] {
+  const files = sources.map(({ path }) => join(cmake.source, path));
+  return cmake.targets.filter(
+    ({ type, artifacts = [] }) =>
+      type === 'OBJECT_LIBRARY' && artifacts.some(({ path }) => files.includes(join(cmake.build, path))),
+  );
+}
+
+/** An archive must hold such objects itself, and a unit must have sources. Any other target links them whole. */
+function inlined(reading: Reading, target: Target): Target[] {
+  return target.link && target.compileGroups?.length ? [] : objectsIn(reading, target);
+}
+
 function draftOf(reading: Reading, target: Target, kind: Draft['kind']): Draft {
   const { cmake, plan } = reading;
   const { name: label, nameOnDisk = label } = target;
@@ -44,7 +58,7 @@ function draftOf(reading: Reading, target: Target, kind: Draft['kind']): Draft {
       ? undefined
       : folder + (kind === 'module' || kind === 'executable' ? stem : stem.replace(/^lib(?!lib)/, ''));
   const draft = newDraft({ target, label, kind, out, name: folder + label });
-  readCompiles(reading, draft, target);
+  readCompiles(reading, draft, [target, ...inlined(reading, target)]);
   const [version, soversion] = ['VERSION', 'SOVERSION'].map((name) => propertyOf(cmake.calls, label, name));
   const ofProject = kind === 'static' && target.install ? cmake.cache.get('CMAKE_PROJECT_VERSION') : undefined;
   if (kind === 'shared' || (kind === 'static' && target.install))
@@ -113,30 +127,42 @@ function neededByArchive(reading: Reading, { label }: Draft): string[] {
   const items = calls.flatMap(({ command, items: [first, ...rest] }) =>
     command === 'target_link_libraries' && first === label ? rest : [],
   );
-  return items.flatMap((item) => {
-    if (isAbsolute(item))
-      return externalOf(reading, { role: 'operand', reader: 'compiler', name: '', value: item, words: [item] });
-    return /^(?:-l)?[a-z][\w+.-]*$/i.test(item) &&
-      !/^(?:[A-Z_]+|debug|optimized|general)$/.test(item) &&
-      !isTarget(item)
-      ? item.replace(/^(?:-l)?/, '-l')
-      : [];
-  });
+  const imported = (name: string): string[] => {
+    const location = ['', '_RELEASE', '_NOCONFIG', '_NONE']
+      .map((type) => propertyOf(calls, name, `IMPORTED_LOCATION${type}`))
+      .find(Boolean);
+    return [location ?? propertyOf(calls, name, 'INTERFACE_LINK_LIBRARIES') ?? []].flat();
+  };
+  return items
+    .flatMap((item) => (item.includes('::') ? imported(item) : item))
+    .flatMap((item) => {
+      if (isAbsolute(item))
+        return externalOf(reading, { role: 'operand', reader: 'compiler', name: '', value: item, words: [item] });
+      return /^(?:-l)?[a-z][\w+.-]*$/i.test(item) &&
+        !/^(?:[A-Z_]+|debug|optimized|general)$/.test(item) &&
+        !isTarget(item)
+        ? item.replace(/^(?:-l)?/, '-l')
+        : [];
+    });
 }
 
 function readLinks(reading: Reading, draft: Draft, target: Target, byFile: Map<string, Target>): void {
   const { cmake, packages, plan } = reading;
   const linked = readLinkLine(reading, draft, target, byFile);
   if (!target.link) draft.externals = neededByArchive(reading, draft);
-  const files = target.sources.map(({ path }) => join(cmake.source, path));
+  const [objects, taken] = [objectsIn(reading, target), inlined(reading, target)];
+  const built = objects.flatMap(({ artifacts = [] }) => artifacts.map(({ path }) => join(cmake.build, path)));
+  const prebuilt = target.sources
+    .map(({ path }) => join(cmake.source, path))
+    .filter((file) => /\.o(?:bj)?$/.test(file) && !built.includes(file));
+  draft.externals.unshift(...prebuilt.map((file) => reading.generated.file(file).replace(/^(?!.*\/)/, './')));
   for (const needed of cmake.targets.filter(({ id }) => target.dependencies?.some((one) => one.id === id))) {
     const other = plan.drafts.find((one) => one.target === needed);
-    const hasObjects = needed.artifacts?.some(({ path }) => files.includes(join(cmake.build, path)));
+    const hasObjects = objects.includes(needed);
     if (packages.replaced.has(needed)) addPackage(draft, needed.name);
-    if (!other || linked.has(needed)) continue;
+    if (!other || linked.has(needed) || taken.includes(needed)) continue;
     if (other.kind === 'executable' || other.kind === 'module') draft.depends.push(other);
-    else if (!target.link || hasObjects)
-      draft.links.push({ draft: other, whole: hasObjects && target.link !== undefined });
+    else if (!target.link || hasObjects) draft.links.push({ draft: other, whole: hasObjects });
   }
   draft.links = draft.links.filter(
     (link, index) => link.draft !== draft && draft.links.findIndex((one) => one.draft === link.draft) === index,
@@ -180,6 +206,13 @@ export function readTargets(reading: Reading): void {
     }),
   );
   for (const draft of plan.drafts) if (draft.target) readLinks(reading, draft, draft.target, byFile);
+  const isLinked = (draft: Draft): boolean =>
+    plan.drafts.some(({ links }) => links.some((link) => link.draft === draft));
+  const isInlined = ({ target }: Draft): boolean =>
+    cmake.targets.some((user) => target && inlined(reading, user).includes(target));
+  plan.drafts = plan.drafts.filter(
+    (draft) => draft.target?.type !== 'OBJECT_LIBRARY' || isLinked(draft) || !isInlined(draft),
+  );
   const used = [...packages.replaced]
     .map(({ name }) => name)
     .filter((name) => plan.drafts.some(({ flags }) => [...flags.values()].flat().includes(flagOf('pkg', name))));

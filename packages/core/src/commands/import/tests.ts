@@ -1,52 +1,81 @@
 // CTest's tests.
 import { groupBy, unique } from '../../collections';
-import { basename, dirname, isAbsolute, isInside, join } from '../../paths';
 import { SCRATCH } from '../../model/project';
+import { basename, dirname, isAbsolute, isInside, join, relative, withoutExtension } from '../../paths';
 import { locate } from '../../toolchain/programs';
 import type { Reading } from './compiles';
 import type { CTest } from './configure';
-import { newDraft, programPath, type Draft } from './plan';
+import { listed, newDraft, programPath, type Draft } from './plan';
+import { byKeyword, type Call } from './trace';
 import { quoteItem, quoteWord } from './write';
 
 /** Without these a test would pass or fail for the wrong reason. */
-const DECISIVE = ['WILL_FAIL', 'PASS_REGULAR_EXPRESSION', 'FIXTURES_REQUIRED', 'FIXTURES_SETUP', 'FIXTURES_CLEANUP'];
-const CARRIED = ['WORKING_DIRECTORY', 'ENVIRONMENT', 'TIMEOUT', 'DISABLED', 'LABELS', 'COST'];
+const DECISIVE = ['FIXTURES_REQUIRED', 'FIXTURES_SETUP', 'FIXTURES_CLEANUP', 'ENVIRONMENT_MODIFICATION'];
+const CARRIED =
+  /^(?:WORKING_DIRECTORY|ENVIRONMENT|TIMEOUT|DISABLED|LABELS|COST|WILL_FAIL|(?:PASS|FAIL)_REGULAR_EXPRESSION|_.*)$/;
 
 function propertyOf<T>({ properties = [] }: CTest, name: string): T | undefined {
   return properties.find((one) => one.name === name)?.value as T | undefined;
 }
 
+/** A call such as `gtest_discover_tests` registers each case of a program. Running the program runs them all. */
+function suiteOf(call: Call, name: string, file: string): CTest {
+  const of = (keyword: string): string[] => byKeyword(call, /^[A-Z][A-Z_]+$/)(keyword).flat();
+  const values = {
+    WORKING_DIRECTORY: join(call.build, of('WORKING_DIRECTORY')[0] ?? '.'),
+    ENVIRONMENT: of('ENVIRONMENT'),
+    TIMEOUT: Number(of('TIMEOUT')[0]),
+  };
+  return {
+    name,
+    command: [file, ...of('EXTRA_ARGS')],
+    properties: Object.entries(values).map(([key, value]) => ({ name: key, value })),
+  };
+}
+
 class Tests {
+  /** By their absolute files in CMake's build. */
+  private readonly built: Map<string, Draft>;
   private readonly programs: Map<string, Draft>;
+  private readonly lost: { name: string; why: string }[] = [];
 
   constructor(private readonly reading: Reading) {
     const { cmake, plan } = reading;
-    const programs = plan.drafts.filter(({ kind }) => kind === 'executable');
-    this.programs = new Map(
-      programs.flatMap((draft) => (draft.target?.artifacts ?? []).map(({ path }) => [join(cmake.build, path), draft])),
+    const loadable = plan.drafts.filter(({ kind }) => kind !== 'static');
+    this.built = new Map(
+      loadable.flatMap((draft) =>
+        (draft.target?.artifacts ?? []).slice(0, 1).map(({ path }) => [join(cmake.build, path), draft]),
+      ),
     );
+    this.programs = new Map([...this.built].filter(([, { kind }]) => kind === 'executable'));
   }
 
   add(): void {
     const { cmake, plan } = this.reading;
-    // These register each case of a framework as a test. Running the program runs them all.
-    const whole = cmake.calls
-      .filter(({ command }) => /_(?:discover|add)_tests$/.test(command))
-      .flatMap(({ items }) => items.slice(0, 2));
-    const isCase = ({ name, command = [] }: CTest): boolean =>
-      /_NOT_BUILT/.test(name) || whole.includes(this.programs.get(command[0] ?? '')?.label ?? '');
+    const calls = cmake.calls.filter(({ command }) => /_(?:discover|add)_tests$/.test(command));
     const suites = [...this.programs].flatMap(([file, { label }]) =>
-      whole.includes(label) ? { name: label, command: [file] } : [],
+      calls
+        .filter(({ items }) => items.slice(0, 2).includes(label))
+        .slice(0, 1)
+        .map((call) => suiteOf(call, label, file)),
     );
+    const isCase = ({ name, command = [] }: CTest): boolean =>
+      /_NOT_BUILT/.test(name) || suites.some((suite) => suite.command?.[0] === command[0]);
     const tests = [...suites, ...cmake.tests.filter((test) => !isCase(test) && this.isCarried(test))];
+    const found = new Map(tests.map((test) => [test, this.foundBy(test)]));
     const uses = groupBy(
-      tests.flatMap((test) => [
-        ...(test.command ?? []).flatMap((word) => this.programs.get(word) ?? []),
-        ...this.startedBy(test),
-      ]),
+      tests.flatMap((test) => [...this.namedBy(test), ...(found.get(test) ?? [])]),
       (draft) => draft,
     );
-    // Units are renamed first, since other tests' arguments hold their paths.
+    // Units are renamed and moved first, since other tests' arguments hold their paths.
+    for (const [file, draft] of this.built) {
+      const out = relative(cmake.build, file).replace(
+        draft.kind === 'shared' || draft.kind === 'library' ? /\.(?:so|dylib|dll)$/ : /\.exe$/,
+        '',
+      );
+      if ([...found.values()].some((all) => all.includes(draft)) && isInside(cmake.build, file))
+        draft.out = out === draft.name ? undefined : out;
+    }
     const drafts = tests.map((test) => {
       const program = this.programs.get(test.command?.[0] ?? '');
       const isNeeded = plan.drafts.some(({ depends }) => program && depends.includes(program));
@@ -57,51 +86,71 @@ class Tests {
         out: program.out && `tests/${basename(program.out)}`,
       });
     });
-    tests.forEach((test, index) =>
-      this.describe(test, drafts[index] ?? this.runner(test), drafts[index] === undefined),
+    tests.forEach((test, index) => this.describe(test, drafts[index] ?? this.runner(test), found.get(test) ?? []));
+    for (const [why, all] of groupBy(this.lost, (one) => one.why))
+      plan.lost.push(`${why}: ${listed(all.map(({ name }) => name))}.`);
+  }
+
+  /** The programs whose paths stand in a test's command. */
+  private namedBy({ command = [] }: CTest): Draft[] {
+    const holds = (word: string, file: string): boolean =>
+      word.includes(file) && !/^[\w./+-]/.test(word.slice(word.indexOf(file) + file.length));
+    return command.flatMap(
+      (word) =>
+        this.programs.get(word) ?? [...this.programs].flatMap(([file, draft]) => (holds(word, file) ? draft : [])),
     );
   }
 
-  /** The programs that a test's scripts name. Under CTest all are built before any test runs, so nothing else says. */
-  private startedBy({ command = [] }: CTest): Draft[] {
+  /**
+   * What a script looks for by itself in CMake's build, and so must find in the same place below `bin/`. Under CTest all
+   * is built before any test runs, so only the names in the script and the folders that it is given can tell.
+   */
+  private foundBy(test: CTest): Draft[] {
     const { cmake, plan } = this.reading;
-    const scripts = this.programs.has(command[0] ?? '')
-      ? []
-      : command.filter((word) => isInside(cmake.source, word) && plan.disk.isFile(word));
-    const words = new Set(
-      scripts.flatMap(
-        (file) =>
-          plan.disk
-            .read(file)
-            .toString('latin1')
-            .match(/[\w+-]+/g) ?? [],
-      ),
-    );
-    return [...this.programs].flatMap(([file, draft]) =>
+    const { name, command = [] } = test;
+    if (this.programs.has(command[0] ?? '')) return [];
+    const scripts = command.filter((word) => isInside(cmake.source, word) && plan.disk.isFile(word));
+    const texts = scripts.flatMap((file) => [
+      withoutExtension(basename(file)),
+      ...(plan.disk
+        .read(file)
+        .toString('latin1')
+        .match(/[\w+-]+/g) ?? []),
+    ]);
+    const words = new Set([name, ...texts]);
+    const given = [...command, ...(propertyOf<string[]>(test, 'ENVIRONMENT') ?? [])]
+      .flatMap((word) => word.split(/[=:]/))
+      .map((word) => word.replace(/\/$/, ''));
+    const named = [...this.programs].flatMap(([file, draft]) =>
       words.has(basename(file).replace(/\.exe$/, '')) ? draft : [],
     );
+    const isWanted = (draft: Draft): boolean => draft.kind !== 'executable' || named.length === 0;
+    return unique([
+      ...named,
+      ...[...this.built].flatMap(([file, draft]) => (given.includes(dirname(file)) && isWanted(draft) ? draft : [])),
+    ]);
   }
 
   private isCarried(test: CTest): boolean {
-    const { cmake, plan } = this.reading;
+    const { cmake, plan, places } = this.reading;
     const { name, command = [], properties = [] } = test;
+    const [program = ''] = command;
     const decisive = DECISIVE.find((one) => propertyOf(test, one));
     const needsCMake = command.some((word) =>
       ['CMAKE_COMMAND', 'CMAKE_CTEST_COMMAND'].some((key) => cmake.cache.get(key) === word),
     );
-    const isMade = !this.programs.has(command[0] ?? '') && this.reading.places.isGenerated(command[0] ?? '');
+    const isMissing = !program || (places.isGenerated(program) && !plan.disk.isFile(program));
     const why = propertyOf(test, 'DISABLED')
-      ? 'is disabled'
+      ? 'are disabled'
       : decisive
-        ? `has ${decisive}`
-        : needsCMake || isMade
-          ? 'needs CMake'
-          : command.length === 0
-            ? 'has no program here'
-            : undefined;
-    const others = properties.map((one) => one.name).filter((one) => !CARRIED.includes(one) && !one.startsWith('_'));
-    if (why) plan.lost.push(`The test ${name}, which ${why}.`);
-    else if (others.length > 0) plan.lost.push(`The test ${name}: its ${others.join(', ')}.`);
+        ? `have ${decisive}`
+        : needsCMake
+          ? 'run CMake'
+          : isMissing && 'have no program here';
+    if (why) this.lost.push({ name, why: `The tests that ${why}` });
+    else
+      for (const one of properties)
+        if (!CARRIED.test(one.name)) this.lost.push({ name, why: `The ${one.name} of the tests` });
     return !why;
   }
 
@@ -115,61 +164,83 @@ class Tests {
     return draft;
   }
 
-  /** The user's folder that a test's own is like, because CMake copies files from there. */
-  private original(folder: string): string | undefined {
-    const { calls, source, build } = this.reading.cmake;
-    const copy = calls.find(({ command, args, build: from }) => {
+  /** What stands for a folder of CMake's build that a test reads files in: where they are copied from, or copies of them. */
+  private withData(folder: string, program: Draft | undefined): string | undefined {
+    const { cmake, places, plan, generated } = this.reading;
+    const here = cmake.calls.filter(({ build }) => build === folder);
+    const texts = (program?.sources ?? [])
+      .map((source) => join(cmake.root, source))
+      .filter((file) => plan.disk.isFile(file))
+      .map((file) => plan.disk.read(file));
+    const filled = here
+      .flatMap(({ command, args }) =>
+        command === 'configure_file' && !args.includes('COPYONLY') ? join(folder, args[1] ?? '') : [],
+      )
+      .filter(
+        (file) =>
+          dirname(file) === folder &&
+          !generated.has(file) &&
+          texts.some((text) => text.includes(`"${basename(file)}"`)),
+      );
+    const [kept] = filled.map((file) => generated.keep(file));
+    if (kept) return dirname(kept);
+    const copy = here.find(({ command, args }) => {
       const target =
         command === 'file' && args[0] === 'COPY'
           ? args[args.indexOf('DESTINATION') + 1]
           : args.includes('COPYONLY') && args[1];
-      return target && from === folder && isInside(folder, join(from, target));
+      return target && isInside(folder, join(folder, target));
     });
-    return copy && isInside(source, copy.source) && isInside(build, folder) ? copy.source : undefined;
+    return copy && isInside(cmake.source, copy.source) ? places.of(copy.source) : undefined;
   }
 
-  private describe(test: CTest, draft: Draft, runsAnother: boolean): void {
+  private describe(test: CTest, draft: Draft, found: Draft[]): void {
     const { cmake, places, plan, generated } = this.reading;
     const [program = '', ...args] = test.command ?? [];
     const env = propertyOf<string[]>(test, 'ENVIRONMENT') ?? [];
-    const given = propertyOf<string>(test, 'WORKING_DIRECTORY') ?? cmake.build;
+    const given = join(cmake.build, propertyOf<string>(test, 'WORKING_DIRECTORY') ?? '.');
     const owner = this.programs.get(program);
+    draft.depends = unique([...draft.depends, ...this.namedBy(test), ...found]).filter(
+      (one) => one !== draft && one !== owner,
+    );
+    const inBin = (folder: string): string | undefined =>
+      [...this.built].some(([file, one]) => found.includes(one) && isInside(folder, file))
+        ? join(plan.binDir, relative(cmake.build, folder))
+        : undefined;
     const hasPath = (text: string): boolean => text.includes(cmake.top) || text.includes(cmake.build);
+    const own = places.isGenerated(given) ? (inBin(given) ?? this.withData(given, owner)) : places.of(given);
     // A path in a macro has become relative to the project's folder.
     const macros = (owner?.target?.compileGroups ?? []).flatMap(({ defines = [] }) =>
       defines.map(({ define }) => define),
     );
-    const own = places.isGenerated(given) ? this.original(given) : given;
-    draft.depends = unique([...draft.depends, ...this.startedBy(test)]);
-    const holdsPrograms = (path: string): boolean =>
-      [...this.programs].some(([file, one]) => dirname(file) === path && draft.depends.includes(one));
-    const usual = holdsPrograms(given) ? plan.binDir : [...args, ...env].some(hasPath) ? '.' : SCRATCH;
-    const dir = macros.some(hasPath) ? '.' : own ? places.of(own) : usual;
-    if (own && places.of(own) !== dir)
-      plan.lost.push(
-        `The test ${test.name}: its folder ${places.of(own)}. It runs in the project's, where the paths in its macros hold.`,
-      );
+    const dir = macros.some(hasPath) ? '.' : (own ?? ([...args, ...env].some(hasPath) ? '.' : SCRATCH));
+    if (own && own !== dir)
+      this.lost.push({ name: test.name, why: "The folder of these tests, whose macros hold paths from the project's" });
     const pathOf = (path: string): string => {
       const tool = this.programs.get(path);
-      if (tool && tool !== draft && tool !== owner) draft.depends = unique([...draft.depends, tool]);
-      if (holdsPrograms(path)) return plan.binDir;
+      if (tool) return programPath(tool, plan);
+      if (!places.isGenerated(path) || generated.has(path)) return generated.file(path);
+      if (plan.disk.isFile(path)) return generated.keep(path);
       // What a test would write in CMake's folder goes to Lana's.
-      return tool
-        ? programPath(tool, plan)
-        : places.isGenerated(path) && !generated.has(path)
-          ? join(plan.keys.build_dir ?? 'build', path === cmake.build ? '.' : basename(path))
-          : generated.file(path);
+      return inBin(path) ?? join(plan.keys.build_dir ?? 'build', plan.disk.isFolder(path) ? '.' : basename(path));
     };
     const words = (list: string[]): string | undefined =>
       list.map((word) => quoteWord(places.inText(word, dir, pathOf))).join(' ') || undefined;
-    const onPath = isAbsolute(program) && locate(plan.disk, basename(program), cmake.root, cmake.env);
+    const pattern = (name: string): string | undefined => {
+      const patterns = propertyOf<string[]>(test, name);
+      return patterns && JSON.stringify(patterns.join('|'));
+    };
+    const onPath =
+      isAbsolute(program) && places.isForeign(program) && locate(plan.disk, basename(program), cmake.root, cmake.env);
     Object.assign(draft.keys, {
-      'test-program': runsAnother
-        ? quoteItem(owner?.name ?? (onPath && places.isForeign(program) ? basename(program) : places.of(program)))
-        : undefined,
+      'test-program':
+        draft === owner ? undefined : quoteItem(owner?.name ?? (onPath ? basename(program) : pathOf(program))),
       'test-args': words(args),
       'test-env': words(env),
       'test-dir': dir === '.' ? undefined : dir === SCRATCH ? dir : quoteItem(dir),
+      'test-fails': propertyOf(test, 'WILL_FAIL') ? 'true' : undefined,
+      'test-prints': pattern('PASS_REGULAR_EXPRESSION'),
+      'test-never-prints': pattern('FAIL_REGULAR_EXPRESSION'),
       timeout: String(propertyOf<number>(test, 'TIMEOUT') || '') || undefined,
     });
   }

@@ -19,7 +19,7 @@ export interface Call {
 }
 
 const WANTED =
-  /^(?:add_(?:library|custom_(?:command|target))|target_\w+|set_(?:property|target_properties)|configure_file|file|install|option|check_\w+|pkg_\w+|fetchcontent_declare|\w+_discover_tests|gtest_add_tests)$/;
+  /^(?:add_(?:library|custom_(?:command|target)|compile_\w+)|target_\w+|set_(?:property|target_properties)|configure_file|file|install|option|check_\w+|pkg_\w+|fetchcontent_declare|\w+_discover_tests|gtest_add_tests)$/;
 
 export async function readTrace(
   file: string,
@@ -32,12 +32,13 @@ export async function readTrace(
   let folder = source;
   for await (const text of createInterface({ input: createReadStream(file) })) {
     const name = /"cmd":"(\w+)"/.exec(text)?.[1]?.toLowerCase() ?? '';
-    if (!WANTED.test(name) && !text.includes('/CMakeLists.txt"')) continue;
+    const isWanted = WANTED.test(name) || /"CMAKE_(?:C|CXX)_FLAGS_[A-Z]+"/.test(text);
+    if (!isWanted && !text.includes('/CMakeLists.txt"')) continue;
     const entry = JSON.parse(text) as { args?: string[]; file?: string; line?: number; frame?: number };
     const { args = [], file: from = '', line = 1, frame } = entry;
     if (frame === 1 && builds.has(dirname(from))) folder = dirname(from);
     // The small projects of try_compile are traced too.
-    if (!WANTED.test(name) || /\/CMakeFiles\//.test(from)) continue;
+    if (!isWanted || /\/CMakeFiles\//.test(from)) continue;
     const items = args.flatMap((arg) => arg.split(';')).filter(Boolean);
     calls.push({ command: name, args, items, file: from, line, source: folder, build: builds.get(folder) ?? build });
   }

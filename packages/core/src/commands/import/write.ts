@@ -126,7 +126,11 @@ class Sections {
   }
 
   private lines(draft: Draft, each?: string): string[] {
-    const { kind, out, publics, interfaces, fileFlags, keys } = draft;
+    const out =
+      each && basename(draft.out ?? '') === basename(draft.name)
+        ? `${dirname(draft.out ?? '')}/{stem}`.replace(/^\.\//, '')
+        : draft.out;
+    const { kind, publics, interfaces, fileFlags, keys } = draft;
     const { version, ...others } = keys;
     const byFlags = groupBy(fileFlags, ([, flags]) =>
       flags.map((flag) => flag.replace(/^-I\0/, '-I').split('\0').map(quoteWord).join(' ')).join(' '),
