@@ -48,7 +48,7 @@ function filesOf(
   });
 }
 
-export function installedFiles(reading: Reading): [from: string, to: string][] {
+function installedFiles(reading: Reading): [from: string, to: string][] {
   return reading.cmake.installers
     .flatMap((installer) =>
       ['file', 'directory', 'fileSet'].includes(installer.type) ? filesOf(reading, installer) : [],
@@ -57,23 +57,32 @@ export function installedFiles(reading: Reading): [from: string, to: string][] {
 }
 
 /** Whether a file is installed where Lana puts it by itself, if `folder` is a public include folder. */
-export function comesFrom({ cmake, places }: Reading, folder: string, [from, to]: [string, string]): boolean {
+function comesFrom({ cmake, places }: Reading, folder: string, [from, to]: [string, string]): boolean {
   return (
     !places.isForeign(from) &&
     join('include', relative(join(cmake.root, folder), join(cmake.root, places.of(from)))) === to
   );
 }
 
+/** The headers below a folder that CMake does not install where Lana would. */
+function privateHeaders(reading: Reading, folder: string): string[] {
+  const { cmake, plan, places } = reading;
+  const named = new Set(
+    installedFiles(reading).flatMap((file) => (comesFrom(reading, folder, file) ? places.of(file[0]) : [])),
+  );
+  const headers = walk(plan.disk, join(cmake.root, folder)).filter(isHeader);
+  return headers.map((file) => relative(cmake.root, file)).filter((file) => !named.has(file));
+}
+
+/** Lana installs `include/` in any case. */
+export function keepsHeadersBack(reading: Reading, folder: string): boolean {
+  return folder !== 'include' && privateHeaders(reading, folder).length > 0;
+}
+
 /** `folders` are those whose headers Lana installs. */
 function noteDifferences(reading: Reading, folders: string[]): void {
   const { cmake, plan, places } = reading;
-  const named = new Set(installedFiles(reading).map(([from]) => places.of(from)));
-  const headers = unique(folders).flatMap((folder) =>
-    walk(plan.disk, join(cmake.root, folder))
-      .filter(isHeader)
-      .map((file) => relative(cmake.root, file)),
-  );
-  const extra = cmake.installers.length > 0 ? headers.filter((file) => !named.has(file)) : [];
+  const extra = cmake.installers.length > 0 ? unique(folders).flatMap((folder) => privateHeaders(reading, folder)) : [];
   if (extra.length > 0) plan.lost.push(`Which headers are private. Lana installs ${listed(extra)} too.`);
   const isUsual = (path: string): boolean => /(?:^|\/)(?:bin|lib(?:64)?(?:\/\w+-\w+-\w+)?)\/?$/.test(path);
   const moved = cmake.targets.filter(({ install }) => install?.destinations.some(({ path }) => !isUsual(path)));

@@ -3,7 +3,7 @@ import { groupBy, postOrder, unique } from '../../collections';
 import { join } from '../../paths';
 import { isHeader } from '../../sources/languages';
 import { defineFlag, folderFlags, type Reading } from './compiles';
-import { comesFrom, installedFiles } from './installs';
+import { keepsHeadersBack } from './installs';
 import { flagOf, valuesOf, type Draft, type Flag, type Link, type Plan } from './plan';
 import { byKeyword } from './trace';
 
@@ -99,7 +99,7 @@ function declaredPublic(reading: Reading, { label, flags }: Draft): Flag[] {
 export function findPublic(reading: Reading): void {
   const { drafts } = reading.plan;
   const providers = new Map(drafts.map((draft) => [draft, providersOf(draft)]));
-  const installed = installedFiles(reading);
+
   const contested = contestedFolders(reading);
   const before = new Map(drafts.map((draft) => [draft, [...draft.flags.values()]]));
   for (const library of reachedFrom(drafts).filter(({ name }) => name.startsWith('lib/'))) {
@@ -110,12 +110,7 @@ export function findPublic(reading: Reading): void {
     for (const flag of declaredPublic(reading, library).filter((one) => !inherited.includes(one))) {
       const isFolder = flag.startsWith('-I\0');
       // Lana would install the headers of a public folder that CMake keeps back.
-      if (
-        isFolder &&
-        library.target?.install &&
-        !installed.some((file) => comesFrom(reading, flag.slice('-I\0'.length), file))
-      )
-        continue;
+      if (isFolder && library.target?.install && keepsHeadersBack(reading, flag.slice('-I\0'.length))) continue;
       const isPackage = flag.startsWith('pkg\0');
       if (contested.has(flag) || !users.every((user) => had(user, flag)) || (isPackage && users.length === 0)) continue;
       (isFolder || had(library, flag) ? library.publics : library.interfaces).push(flag);

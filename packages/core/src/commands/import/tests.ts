@@ -1,7 +1,7 @@
 // CTest's tests.
 import { groupBy, unique } from '../../collections';
 import { SCRATCH } from '../../model/project';
-import { basename, dirname, isAbsolute, isInside, join, relative, withoutExtension } from '../../paths';
+import { basename, dirname, isAbsolute, isInside, join, normalize, relative, withoutExtension } from '../../paths';
 import { locate } from '../../toolchain/programs';
 import type { Reading } from './compiles';
 import type { CTest } from './configure';
@@ -120,7 +120,7 @@ class Tests {
     const words = new Set([name, ...texts]);
     const given = [...command, ...(propertyOf<string[]>(test, 'ENVIRONMENT') ?? [])]
       .flatMap((word) => word.split(/[=:]/))
-      .map((word) => word.replace(/\/$/, ''));
+      .map((word) => normalize(word));
     const named = [...this.programs].flatMap(([file, draft]) =>
       words.has(basename(file).replace(/\.exe$/, '')) ? draft : [],
     );
