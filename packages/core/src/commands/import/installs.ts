@@ -70,8 +70,9 @@ function privateHeaders(reading: Reading, folder: string): string[] {
   const named = new Set(
     installedFiles(reading).flatMap((file) => (comesFrom(reading, folder, file) ? places.of(file[0]) : [])),
   );
-  const headers = walk(plan.disk, join(cmake.root, folder)).filter(isHeader);
-  return headers.map((file) => relative(cmake.root, file)).filter((file) => !named.has(file));
+  const present = walk(plan.disk, join(cmake.root, folder)).map((file) => relative(cmake.root, file));
+  const toBeWritten = [...plan.files.keys()].filter((file) => isInside(folder, file));
+  return [...present, ...toBeWritten].filter((file) => isHeader(file) && !named.has(file));
 }
 
 /** Lana installs `include/` in any case. */
