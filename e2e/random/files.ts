@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { directives } from '../support/sources';
 import { externalValue, headerValue, includeDirs, isShared } from './oracle';
-import { LIBRARY_PLACES, type HeaderPlace, type LibraryPlace, type Program, type State } from './state';
+import { LIBRARY_PLACES, type HeaderPlace, type LibraryPlace, type Member, type Program, type State } from './state';
 
 /** By path from the project's folder, which is `workspace/app` below the sandbox's top. */
 export type Tree = Record<string, string | Buffer | { link: string }>;
@@ -81,7 +81,9 @@ function configOf(state: State, top: string): string {
     switches.splitDwarf && 'cflags = -g -gsplit-dwarf',
     switches.ownDepfiles && 'cflags = -MMD -MP',
     switches.ccache && 'launcher = ccache',
-    'shaders_dir = bin/shaders',
+    `unity = ${switches.unity ? 'auto' : 'false'}\ncache = ${switches.cache}`,
+    'shaders_dir = bin/shaders\nconfig_header = config.h',
+    `[options]\nLEVEL = ${values.option + 1}\n[checks]\nHAVE_B = header(b.h)`,
     '[dependencies]\nname = hook\ninputs = hook.in\noutputs = generated/hook.h\nbuild_cmds = ./hook.sh',
   ]
     .filter(Boolean)
@@ -121,13 +123,39 @@ function adds(variable: string, n: number): string {
   return `extern int ${variable};\n__attribute__((constructor)) static void add(void) { ${variable} += ${n}; }\n`;
 }
 
+/** Each function returns its value and `MEMBERS`, the first time that it is called. */
+const MEMBERS: Record<Member['style'], (name: string, value: string) => string> = {
+  plain: (name, value) => `int ${name}(void) { return ${value}; }`,
+  tentative: (name, value) => `static int count;\nint ${name}(void) { return count += ${value}; }`,
+  header: (name, value) => `#include "calls.h"\nint ${name}(void) { return calls += ${value}; }`,
+  defines: (name, value) => `#define LEFT (${value})\nint ${name}(void) { return LEFT; }`,
+  asks: (name, value) => `#ifndef LEFT\n#define LEFT (${value})\n#endif\nint ${name}(void) { return LEFT; }`,
+  label: (name, value) => `int ${name}(void) { __asm__("label:"); return ${value}; }`,
+};
+
+/** No program needs the archive's own source, which may call what nobody defines. */
+function memberFiles({ members, values, switches }: State): Tree {
+  const unneeded = `int absent(void);\nint unneeded(void) { return ${switches.dangling ? 'absent()' : 0}; }`;
+  const files: Tree = {
+    'include/members.h': `#pragma once\n#define MEMBERS ${10 * values.members}`,
+    'include/calls.h': '#pragma once\nstatic int calls;',
+    'src/archive.c': directives('kind(static)', 'sources(archived/*.c)') + unneeded,
+    'src/archived/first.c': 'int first;',
+  };
+  members.forEach(({ value, style, archived }, i) => {
+    const text = MEMBERS[style](`member${i}`, `${value} + MEMBERS`);
+    files[`src/${archived ? 'archived/' : ''}member${i}.c`] = `#include "members.h"\n${text}\n`;
+  });
+  return files;
+}
+
 function programSource(
   { name, value, header, form, library, broken, map, postLink, ...rest }: Program,
   i: number,
 ): string {
   const top = directives(
     `unit-name(${name})`,
-    `link(whole:lib${library}, external)`,
+    `link(whole:lib${library}, archive, external)`,
     `static(${rest.static})`,
     `ldflags(board.ld -Wl,@link.rsp picks.o ${map ? `-Wl,-Map=maps/main${i}.map` : ''})`,
     ...(postLink ? ['post-link(cp {out} {out}.copy)', 'post-link-outputs({out}.copy)'] : []),
@@ -146,6 +174,10 @@ function programSource(
     script: 'scripted()',
     embedded: "embedded - '0'",
     common: 'common',
+    members: 'member0() + 2 * member1() + 3 * member2() + 4 * member3() + 5 * member4()',
+    option: 'LEVEL',
+    check: 'HAVE_B',
+    cppflags: 'PREPROCESSED',
     external: 'external()',
     optimized: 'OPTIMIZED',
     library: `lib${library}()`,
@@ -155,10 +187,13 @@ function programSource(
 #include <env.h>
 #include "../generated/hook.h"
 #include "link.h"
+#include "config.h"
+#ifndef HAVE_B\n#define HAVE_B 0\n#endif
 #include "data${library}.h"
 #ifdef __OPTIMIZE__\n#define OPTIMIZED 1\n#else\n#define OPTIMIZED 0\n#endif
 __asm__(".pushsection .data\\n.globl embedded\\nembedded: .incbin \\"embedded.txt\\"\\n.popsection");
 extern char embedded;
+int member0(void), member1(void), member2(void), member3(void), member4(void);
 int common, lib0(void), lib1(void), external(void), picked(void), scripted(void), printf(const char *, ...);
 ${broken ? 'nonsense nonsense' : ''}
 int main(void) {
@@ -191,6 +226,7 @@ export function filesOf(state: State, top: string): Tree {
     [`${TOP}/sdk/the-version-in-use`]: { link: String(symlinks.sdk + 1) },
     ...libraryFiles(state, 0),
     ...libraryFiles(state, 1),
+    ...memberFiles(state),
   };
   for (const name of ['gcc', 'clang'])
     files[`${TOP}/tools/${name}`] = `#!/bin/sh\nexec /usr/bin/${name} -DCOMPILER=${values.compiler} "$@"\n`;
@@ -214,6 +250,7 @@ export function filesOf(state: State, top: string): Tree {
 export function environmentOf({ values }: State, top: string) {
   return {
     CPATH: `${top}/cpath${values.cpath}`,
+    CPPFLAGS: `-DPREPROCESSED=${values.cppflags}`,
     LIBRARY_PATH: `${top}/env`,
     CCACHE_DIR: `${top}/ccache`,
     // ccache would otherwise stay out of its direct mode for files that are this new.

@@ -42,6 +42,15 @@ export interface External {
   value: number;
 }
 
+/** A small source, of those that `unity = auto` would like to compile together. */
+export interface Member {
+  value: number;
+  /** How it could meet another of them. With `label`, only the assembler notices. */
+  style: 'plain' | 'tentative' | 'header' | 'defines' | 'asks' | 'label';
+  /** Whether it is in a static library, or a common source. */
+  archived: boolean;
+}
+
 export interface State {
   /** By `<place>/<name>`. */
   headers: Record<string, number | undefined>;
@@ -49,6 +58,7 @@ export interface State {
   libraries: Library[];
   programs: Program[];
   common: number[];
+  members: Member[];
   /** Values that each reach every program by a way of their own. */
   values: Record<(typeof VALUES)[number], number>;
   /** Which of two targets a symlink has: the `-isystem` folder's, and a header's. */
@@ -71,8 +81,11 @@ const VALUES = [
   'compileResponse',
   'linkResponse',
   'embedded',
+  'option',
+  'cppflags',
+  'members',
 ] as const;
-const SWITCHES = ['reversed', 'sysroot', 'ccache', 'splitDwarf', 'ownDepfiles'] as const;
+const SWITCHES = ['reversed', 'sysroot', 'ccache', 'splitDwarf', 'ownDepfiles', 'unity', 'cache', 'dangling'] as const;
 
 export const DAMAGE = {
   'delete bin': 'rm -rf bin',
@@ -82,6 +95,8 @@ export const DAMAGE = {
   'overwrite outputs': 'find bin -type f -exec sh -c \'echo junk > "$1"\' - {} \\;',
   'overwrite objects': 'find build -name "*.o" -exec truncate -s 9 {} +',
   'spoil records': 'truncate -s 50 build/.lana/records-* build/.lana/files',
+  'forget groups': 'find build -name .groups -delete',
+  'spoil the cache': 'find ../../xdg/lana/objects -name "*[a-m].result" -exec sed -i s/ELF/FLE/ {} +',
   touch: 'find src include -type f -exec touch {} +',
 };
 
@@ -115,6 +130,12 @@ const program = (base: string) =>
     map: fc.boolean(),
     postLink: fc.boolean(),
   });
+const member = fc.record({
+  value: small,
+  style: fc.constantFrom('plain', 'plain', 'tentative', 'header', 'defines', 'asks', 'label'),
+  archived: fc.boolean(),
+});
+const MEMBERS = 5;
 const each = <T>(names: readonly string[], value: fc.Arbitrary<T>) =>
   fc.record(Object.fromEntries(names.map((name) => [name, value])));
 
@@ -128,6 +149,7 @@ export const anyState = fc.record({
   libraries: fc.tuple(library, library),
   programs: fc.tuple(program('p'), program('q')),
   common: fc.subarray([1, 2]),
+  members: fc.array(member, { minLength: MEMBERS, maxLength: MEMBERS }),
   values: each(VALUES, small),
   symlinks: each(['sdk', 'header'], which),
   switches: each(SWITCHES, fc.boolean()),
@@ -156,9 +178,10 @@ export const anyChange = fc.oneof(
   set(2, ['programs', 0], program('p')),
   set(2, ['programs', 1], program('q')),
   set(1, ['common'], fc.subarray([1, 2])),
-  set(10, ['values', fc.constantFrom(...VALUES)], small),
+  set(6, ['members', fc.nat(MEMBERS - 1)], member),
+  set(12, ['values', fc.constantFrom(...VALUES)], small),
   set(3, ['symlinks', fc.constantFrom('sdk', 'header')], which),
-  set(3, ['switches', fc.constantFrom(...SWITCHES)], fc.boolean()),
+  set(5, ['switches', fc.constantFrom(...SWITCHES)], fc.boolean()),
   set(2, ['linker'], linker),
   set(1, ['toolchain'], toolchain),
   set(1, ['profile'], fc.constantFrom('debug', 'release')),

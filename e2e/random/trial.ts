@@ -55,7 +55,7 @@ export class Trial {
     try {
       expect(actual).toEqual({ ...expected, succeeded, shader: state.values.shader });
       // What one door has built, the other has no reason to compile.
-      if (succeeded && door !== 'lana') expect(this.build('lana').output).not.toContain('Compiling');
+      if (succeeded && door !== 'lana') expect(this.build('lana').output).not.toMatch(/Compiling|Restoring/);
     } catch (error) {
       error.message += `\n${output}\n${JSON.stringify(state)}`;
       throw error;

@@ -166,6 +166,9 @@ function isCovered({ path, read }: Access, aspects: Aspects, folders: Set<string
   return false;
 }
 
+/** The code of such an object is in its group's. */
+const isBlank = (object: string) => fs.statSync(object, { throwIfNoEntry: false })?.size === 0;
+
 export interface Audit {
   /** How many compiles and links were checked. */
   steps: number;
@@ -192,7 +195,9 @@ export function audit(sandbox: Sandbox, folder: string, ...args: string[]): Audi
       root === cwd &&
       argv.includes(words[0]) &&
       basename(output) === basename(target) &&
-      words.every((word) => !word.endsWith('.o') || word.endsWith(output) || argv.includes(word));
+      words.every(
+        (word) => !word.endsWith('.o') || word.endsWith(output) || argv.includes(word) || isBlank(resolve(root, word)),
+      );
     const record = records.find(
       (one) => isIts(one) && (!argv.includes('-MQ') || resolve(cwd, one.output) === resolve(cwd, target)),
     );
@@ -220,7 +225,7 @@ export function audit(sandbox: Sandbox, folder: string, ...args: string[]): Audi
       const isLanas =
         written.has(path) ||
         path.startsWith(TMPDIR!) ||
-        /\/\.lana\/(?:tmp|pch)(?:\/|$)|\.objects\/.*\.h(?:\.gch)?$|\.utf8\.\w+(?:\.gch)?$/.test(path);
+        /\/\.lana\/(?:tmp|pch|twins)(?:\/|$)|\.objects\/.*\.h(?:\.gch)?$|\.(?:utf8|group)\.\w+(?:\.gch)?$/.test(path);
       const mayBeAllowed = !access.read || !path.startsWith(sandbox.root);
       const allowed = mayBeAllowed && Object.values(ALLOWED).some((allows) => allows(access, words));
       if (!isLanas && !allowed && !isCovered(access, aspects, folders))

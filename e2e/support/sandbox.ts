@@ -44,11 +44,17 @@ export class Sandbox {
   constructor(files: Files = {}, name = 'app') {
     this.root = join(this.top, name);
     fs.mkdirSync(this.root);
+    // Each test has a cache of objects to itself. What only saves time at the start is shared.
+    fs.mkdirSync(`${this.top}/xdg/lana`, { recursive: true });
+    for (const name of ['code', 'compilers']) {
+      fs.mkdirSync(`${HOME}/cache/${name}`, { recursive: true });
+      fs.symlinkSync(`${HOME}/cache/${name}`, `${this.top}/xdg/lana/${name}`);
+    }
     this.env = {
       ...Object.fromEntries(INHERITED),
       // tools/ is for programs that a test puts in front of the real ones.
       PATH: `${this.top}/tools:${PATH}`,
-      XDG_CACHE_HOME: `${HOME}/cache`,
+      XDG_CACHE_HOME: `${this.top}/xdg`,
       GIT_AUTHOR_NAME: 'test',
       GIT_AUTHOR_EMAIL: 'test@example.invalid',
       GIT_COMMITTER_NAME: 'test',

@@ -48,6 +48,7 @@ export const OPTIONS = {
   json: { only: ['list', 'options'], help: 'print JSON' },
   dot: { only: ['graph'], help: 'print Graphviz' },
   check: { only: ['format'], help: 'change nothing, and fail if a file needs it' },
+  clear: { only: ['cache'], help: 'empty it' },
   prefix: { takes: ['dir'], only: ['install', 'uninstall'], help: 'the top of the installed tree' },
   shell: { takes: ['bash|zsh|fish|sh'], only: ['devenv'], help: 'the shell to write for' },
   info: { only: ['devenv'], help: 'show the folders in place of the script' },

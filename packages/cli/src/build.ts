@@ -111,11 +111,10 @@ export async function build(
     jobs: project.settings.jobs,
     keepGoing: args.has('keep-going'),
     onWait: (pid) => terminal.line(`Waiting for another build of this project (process ${pid})`),
-    onCurrent: () => total--,
-    onPrerequisite: () => total++,
-    onStart: (step, reason) => {
-      const text = `[${++started}/${total}] ${describeStep(step)}`;
-      if (explain) terminal.line(`${dryRun ? describeStep(step) : text}: ${paint.dim(reason)}`);
+    onRecount: (change) => (total += change),
+    onStart: (step, reason, restored) => {
+      const text = `[${++started}/${total}] ${describeStep(step, restored)}`;
+      if (explain) terminal.line(`${dryRun ? describeStep(step, restored) : text}: ${paint.dim(reason)}`);
       else if (step.verbose) terminal.line(text);
       else terminal.progress(text);
     },
@@ -137,7 +136,7 @@ export async function build(
   if (trace)
     writeTrace(
       absolute(trace),
-      results.flatMap((result) => result.steps),
+      results.flatMap((result) => result.steps).filter(({ restored }) => !restored),
       terminal,
     );
   const junit = args.last('junit');

@@ -102,6 +102,7 @@ export { observeHooks, startedByHook } from './setup/hook';
 export { setUp } from './setup/setup';
 
 // The commands.
+export { clearCache, describeCache } from './commands/cache';
 export { clean, leftovers } from './commands/clean';
 export { writeCompileCommands } from './commands/compile-commands';
 export { dependencyNames, describeUnits, kindOf, outputOf } from './commands/describe';
@@ -111,7 +112,7 @@ export { format } from './commands/format';
 export { importCMake } from './commands/import/import';
 export { install, pack, stagedPrefix } from './commands/install/install';
 export { uninstall } from './commands/install/receipt';
-export { unitsToInstall } from './commands/install/selection';
+export { archivesToInstall, unitsToInstall } from './commands/install/selection';
 export { junitReport, testOutcomes, type TestOutcome } from './commands/junit';
 export { launch, programToRun, runInTerminal } from './commands/launch';
 export { fileCacheOf, findRoot, requireBuildable, setUpAll } from './commands/open';

@@ -1,5 +1,6 @@
 // The commands that build.
 import {
+  archivesToInstall,
   fileCacheOf,
   install,
   isCalledByHook,
@@ -34,11 +35,12 @@ function runGoals({ session: { planner }, project }: Opened, program: Unit): Tas
   return [planner.link(program), ...(project.settings.shaders_dir ? [planner.shaders(project)] : [])];
 }
 
-function installGoals(opened: Opened): Task[] {
-  return [
-    ...buildGoals(opened, []),
-    ...unitsToInstall(opened.project).map((unit) => opened.session.planner.link(unit)),
-  ];
+async function buildForInstall(invocation: Invocation, opened: Opened): Promise<boolean> {
+  const { planner } = opened.session;
+  const links = unitsToInstall(opened.project).map((unit) => planner.link(unit));
+  if (!(await build(invocation, opened, [...buildGoals(opened, []), ...links]))) return false;
+  const twins = archivesToInstall(opened.project).flatMap((unit) => planner.twin(unit) ?? []);
+  return twins.length === 0 || build(invocation, opened, twins);
 }
 
 function succeed({ terminal }: Invocation, message = 'Build completed successfully!'): number {
@@ -126,13 +128,13 @@ export async function setupCommand(invocation: Invocation): Promise<number> {
 export async function installCommand(invocation: Invocation): Promise<number> {
   const { prefix, shown } = prefixOf(invocation, 'install');
   const opened = await prepare(invocation);
-  if (!(await build(invocation, opened, installGoals(opened)))) return 1;
+  if (!(await buildForInstall(invocation, opened))) return 1;
   return succeed(invocation, `Installed ${install(opened.session, opened.project, prefix).length} files in ${shown}`);
 }
 
 export async function packCommand(invocation: Invocation): Promise<number> {
   const opened = await prepare(invocation);
-  if (!(await build(invocation, opened, installGoals(opened)))) return 1;
+  if (!(await buildForInstall(invocation, opened))) return 1;
   return succeed(invocation, `Wrote ${relative(invocation.terminal.cwd, await pack(opened.session, opened.project))}`);
 }
 

@@ -2,6 +2,9 @@
 import { chmodSync, existsSync } from 'node:fs';
 import {
   clean,
+  clearCache,
+  describeCache,
+  findRoot,
   CONFIG_FILE,
   Disk,
   importCMake,
@@ -77,6 +80,13 @@ export function cleanCommand({ args, terminal, request }: Invocation): number {
   }
   if (!dryRun || paths.length === 0)
     terminal.line(paths.length > 0 ? 'Clean completed successfully!' : 'Nothing to clean.');
+  return 0;
+}
+
+export function cacheCommand({ args, terminal, request }: Invocation): number {
+  const settings = findRoot(terminal.cwd) ? openSettings(request()).settings : undefined;
+  if (args.has('clear')) clearCache(process.env);
+  for (const line of describeCache(process.env, settings)) terminal.line(line);
   return 0;
 }
 

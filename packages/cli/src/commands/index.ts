@@ -10,7 +10,15 @@ import {
   testCommand,
   watchCommand,
 } from './building';
-import { cleanCommand, exportCommand, formatCommand, importCommand, initCommand, uninstallCommand } from './files';
+import {
+  cacheCommand,
+  cleanCommand,
+  exportCommand,
+  formatCommand,
+  importCommand,
+  initCommand,
+  uninstallCommand,
+} from './files';
 import { devenvCommand, graphCommand, listCommand, optionsCommand } from './inspecting';
 
 export interface Command {
@@ -33,6 +41,7 @@ export const COMMANDS = new Map<string, Command>(
     test: { usage: '[unit...] [-- args]', help: 'build the tests and run them', run: testCommand },
     watch: { usage: '[unit] [-- args]', help: 'build on every save', run: watchCommand },
     clean: { usage: '', help: 'remove what Lana made', run: cleanCommand },
+    cache: { usage: '', help: 'show the cache of objects that all your projects share', run: cacheCommand },
     setup: { usage: '', help: 'fetch and build [dependencies]; every build does this first', run: setupCommand },
     list: { usage: '', help: 'show the units', run: listCommand },
     options: { usage: '', help: 'show the options and checks, with their values', run: optionsCommand },

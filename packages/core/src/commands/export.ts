@@ -12,7 +12,7 @@ import { LanaError, throwFirstError } from '../problem';
 import { noteOutputs } from '../records/manifest';
 import { ensureConfigured } from '../run/configured-files';
 import type { Session } from '../run/session';
-import type { Step } from '../steps/step';
+import { exportedDepfile, type Step } from '../steps/step';
 import { shellLine, shellQuote } from '../text/shell';
 import { escapeForMake } from '../toolchain/depfile';
 
@@ -42,7 +42,7 @@ interface Script {
 /** These tools compare times, so a dependent waits for the library itself and not for its interface. */
 function ruleFor({ disk, toolchain, planner }: Session, step: Step, libraries: Map<string, string>): Rule {
   const { project, output } = step;
-  const depfile = `${step.depfile}.export`;
+  const depfile = exportedDepfile(step);
   const { program, args, reports } = step.invoke({ output, depfile, exported: true }, toolchain);
   const stub = step.stub();
   if (stub) disk.write(step.at(stub.path), stub.text);
@@ -201,7 +201,8 @@ function make({ rules, goals, used }: Script): string[] {
     // A header or library that is gone makes its readers run, and is no error. A goal that is misspelt is one.
     '.DEFAULT:\n\t$(if $(filter $@,$(MAKECMDGOALS)),$(error There is no goal $@))',
     ...rules.map(({ target, others, inputs, found, recipe: line, depfile }) => {
-      const lacking = others
+      // Without its depfile an object is Lana's, and may hold a group.
+      const lacking = [...others, ...(depfile ? [depfile] : [])]
         .filter((path) => !/[(),]/.test(path))
         .map((path) => `$(if $(wildcard ${paths([path])}),,always)`);
       const needs = [paths(unique([...inputs, ...found])), ...lacking, 'Makefile'].join(' ');

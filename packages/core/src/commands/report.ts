@@ -4,8 +4,8 @@ import type { Task } from '../plan/task';
 import type { StepResult } from '../run/runner';
 import type { Step } from '../steps/step';
 
-export function describeStep({ verb, subject }: Step): string {
-  return `${verb} ${subject}`;
+export function describeStep({ verb, subject }: Step, restored?: boolean): string {
+  return restored ? `Restoring the object of ${subject}` : `${verb} ${subject}`;
 }
 
 export function describeFailure({ step, failure }: StepResult): string {

@@ -11,6 +11,7 @@ import {
   parsePackages,
   parsePath,
   parsePaths,
+  parseSize,
   parseText,
   parseWords,
   withoutOuterQuotes,
@@ -74,6 +75,14 @@ function settings(text: string): string[] {
   ).map((item) => parseSetting(item).join('='));
 }
 
+function unity(text: string): boolean {
+  try {
+    return parseText(text).toLowerCase() === 'auto' || parseBoolean(text);
+  } catch {
+    throw new LanaError(`expected auto or false, but found "${text}"`);
+  }
+}
+
 export const GLOBAL_KEYS = {
   project_name: below,
   name_prefix: parseText,
@@ -103,8 +112,11 @@ export const GLOBAL_KEYS = {
   ar: program,
   launcher: program,
   emulator: program,
-  linker: oneOf('mold', 'lld', 'gold', 'bfd'),
+  linker: oneOf('auto', 'mold', 'lld', 'gold', 'bfd'),
   pch: parsePath,
+  unity,
+  cache: parseBoolean,
+  cache_size: parseSize,
   include_dirs: parsePaths,
   lib_search_paths: parsePaths,
   libraries: parseList,

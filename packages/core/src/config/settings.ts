@@ -30,6 +30,8 @@ const DEFAULTS = {
   auto_link: false,
   discover: true,
   lib_prefix: false,
+  unity: false,
+  cache: true,
   platform: HOST,
   exclude: [],
   uses: [],

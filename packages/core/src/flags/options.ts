@@ -53,6 +53,8 @@ export type OptionRole =
   | 'map'
   | 'emulation'
   | 'no-undefined'
+  /** Sends the calls of a function to another. */
+  | 'wrap'
   /** Known, and of no consequence to Lana. */
   | 'plain'
   | 'unknown'
@@ -200,6 +202,7 @@ export const LINKER_OPTIONS: Table = [
     -why-extract=<>, -reproduce=<>, -time-trace-file=<>, -object_path_lto <>`,
   ],
   [{ role: 'side-files' }, '-save-temps, -time-trace, -repro'],
+  [{ role: 'wrap' }, '-wrap=<>'],
   [{ role: 'emulation' }, '-m<>'],
   [{ role: 'static' }, '-static, -Bstatic, -dn, -non_shared'],
   [{ role: 'needed' }, '-as-needed, -no-as-needed, -copy-dt-needed-entries, -no-copy-dt-needed-entries'],
@@ -210,7 +213,7 @@ export const LINKER_OPTIONS: Table = [
   [{ role: 'no-undefined' }, '-no-undefined, -zdefs, -unresolved-symbols=<>'],
   [
     { role: 'plain' },
-    `-o <>, -h <>, -soname=<>, -install_name <>, -z<>, -e <>, -entry=<>, -u <>, -undefined=<>, -y <>, -wrap=<>,
+    `-o <>, -h <>, -soname=<>, -install_name <>, -z<>, -e <>, -entry=<>, -u <>, -undefined=<>, -y <>,
     -defsym=<>, -b <>, -format=<>, -dynamic-linker=<>, -plugin-opt=<>, -exclude-libs=<>, -hash-style=<>, -build-id*,
     -Ttext*, -Tdata*, -Tbss*, -Trodata*, -Tldata*, -framework <>, -arch <>, -lto_library <>, -O*`,
   ],

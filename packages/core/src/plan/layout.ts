@@ -44,6 +44,16 @@ export function mirrored(folder: string, source: string): string {
   return `${folder}/${parts.join('/')}`;
 }
 
+/** In a compile task's folder: how its sources are grouped. */
+export function groupsFile(folder: string): string {
+  return `${folder}/.groups`;
+}
+
+/** For the objects and the archive of a library's plain twin. */
+export function twinFolder({ project, name }: Unit): string {
+  return `${stateFolder(project)}/twins/${project.settings.profile}/${name}.objects`;
+}
+
 /** The file that a shared library's dependents compare, in place of the library. */
 export function interfaceOf(unit: Unit): string {
   return `${unitFolder(unit, 'link')}/exports.interface`;

@@ -15,6 +15,8 @@ export interface LinkLibraries {
   /** Those that are loaded at run time, and those whose code is taken in. */
   shared: Unit[];
   archives: Unit[];
+  /** Those of the archives of which the linker takes only what it needs. */
+  picked: Unit[];
   /** The line's words for them. */
   words: string[];
   /** The files that the link depends on for them. */
@@ -76,6 +78,7 @@ export function linkLibraries(unit: Unit, ldflags: Flags, problems: Problem[]): 
     all,
     shared,
     archives: all.filter((library) => !loaded(library)),
+    picked: all.filter((library) => !loaded(library) && !whole.has(library) && library.kind !== 'headers'),
     words: members.flatMap(({ words }) => words),
     built: members.map(({ built }) => built),
   };

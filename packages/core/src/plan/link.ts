@@ -8,12 +8,14 @@ import { languageOf, type Language } from '../sources/languages';
 import { ArchiveStep } from '../steps/archive';
 import type { CompileStep } from '../steps/compile';
 import { filesWrittenBy } from '../steps/flag-files';
-import { LinkStep } from '../steps/link';
+import { LinkStep, type Twin } from '../steps/link';
+import type { Driver } from '../toolchain/driver';
 import { packagesOf, publicPackagesOf, type Context } from './context';
 import { asGroup, externalLibraries, externalWords, keepWhole, namesArchive, searchFolders } from './externals';
 import { driverFor, userCflags } from './flags';
 import { interfaceOf, unitFolder } from './layout';
 import { linkLibraries, type LinkLibraries } from './link-libraries';
+import { linkerFlags } from './linker-choice';
 import { fromProviders, neededByArchives, rebaseFlags } from './passed-flags';
 import { runPathFlags } from './run-paths';
 import { loadedUnits } from './start';
@@ -29,12 +31,6 @@ function kindFlags(unit: Unit, soname: string, given: Flags): string[] {
     return [...(linksStatically(unit) && platform !== 'macos' ? [staticFlag] : []), ...reproducible];
   if (platform === 'macos') return ['-dynamiclib', ...toLinker('-install_name', `@rpath/${soname}`)];
   return ['-shared', ...(platform === 'linux' ? toLinker(`-soname=${soname}`) : reproducible)];
-}
-
-function linkerFlags({ toolchain }: Context, { project }: Unit, given: Flags): string[] {
-  if (project.settings.linker) return [`-fuse-ld=${project.settings.linker}`];
-  const linker = given.has('linker') ? undefined : toolchain.hiddenLinker(project);
-  return linker ? [`--ld-path=${linker}`] : [];
 }
 
 /**
@@ -63,8 +59,14 @@ export function postLinkTools(unit: Unit): string[] {
     .map((tool) => rebase(tool.project, artifactOf(tool).file, unit.project));
 }
 
-export function archiveStep({ toolchain }: Context, unit: Unit, objects: string[], output: string): ArchiveStep {
-  const depfile = `${unitFolder(unit, 'link')}/archive.d`;
+export function archiveStep(
+  { toolchain }: Context,
+  unit: Unit,
+  objects: string[],
+  output: string,
+  folder: string = unitFolder(unit, 'link'),
+): ArchiveStep {
+  const depfile = `${folder}/archive.d`;
   const archiver = toolchain.archiver(unit.project);
   return new ArchiveStep({ unit, archiver, objects, output, depfile, tools: postLinkTools(unit) });
 }
@@ -130,18 +132,20 @@ function fromCompiles(context: Context, unit: Unit, language: Language, sources:
 }
 
 /** The steps of other tasks that a link must know. */
-export interface Neighbours {
+export interface OtherSteps {
   /** The step that links a shared library. */
   linkOf: (library: Unit) => LinkStep;
   /** Those that compile the unit and these archives, or none if no flag asks for LTO. */
   ltoCompilesOf: (archives: Unit[]) => CompileStep[];
+  /** The twins of the archives that hold groups: those that it must take, or with `all` every one. */
+  twinsFor: (libraries: LinkLibraries, all: boolean) => Twin[];
 }
 
 export function linkStep(
   context: Context,
   unit: Unit,
   objects: string[],
-  { linkOf, ltoCompilesOf }: Neighbours,
+  { linkOf, ltoCompilesOf, twinsFor }: OtherSteps,
   problems: Problem[],
 ): LinkStep {
   const { project } = unit;
@@ -164,10 +168,21 @@ export function linkStep(
 
   const sources = [...objects.map(withoutExtension), ...libraries.all.flatMap((library) => library.sources)];
   const language = sources.some((source) => (languageOf(source) ?? 'c++') === 'c++') ? 'c++' : 'c';
+  const compiled = fromCompiles(context, unit, language, sources);
+  // One trial serves for programs and libraries alike. Any object may be one for LTO.
+  const trial = (): Driver => {
+    const lto = ltoCompilesOf(archives).some(({ driver }) => driver.parsed.has('lto'));
+    return driverFor(context, project, language, [
+      ...(isStatic ? ['-static'] : []),
+      ...(lto ? ['-flto'] : []),
+      ...compiled,
+      ...ldflags,
+    ]);
+  };
   const leading = [
     ...kindFlags(unit, artifact.soname, given),
-    ...linkerFlags(context, unit, given),
-    ...fromCompiles(context, unit, language, sources),
+    ...linkerFlags(context.toolchain, project, others, trial),
+    ...compiled,
   ];
   const driver = driverFor(context, project, language, [...leading, ...ldflags]);
   // ldflags follow the objects and archives, so that a -l among them serves both.
@@ -182,6 +197,7 @@ export function linkStep(
     // Only a program's link looks at the libraries that its libraries need.
     loaded: () => (isProgram(unit) ? shared.map(linkOf) : []),
     compiles: () => ltoCompilesOf(archives),
+    twins: (all) => twinsFor(libraries, all),
     flagOutputs: filesWrittenBy(driver.parsed, artifact.file, (path) =>
       context.toolchain.disk.isFolder(join(project.root, path)),
     ),

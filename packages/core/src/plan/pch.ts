@@ -9,10 +9,13 @@ import type { Prerequisite } from '../steps/step';
 import type { Driver } from '../toolchain/driver';
 import type { Context } from './context';
 import { stateFolder } from './layout';
+import type { Task } from './task';
 
 /** Precompiling costs about as much as three plain compiles of the same headers. */
 const FEWEST_USERS = 4;
 const MOST_PER_FLAG_SET = 8;
+/** Under `unity = auto`, about this many sources make one compile, and so one user. */
+const GROUP_SIZE = 12;
 
 function folderFor({ project, program, flags }: Driver, subject: string): string {
   return `${stateFolder(project)}/pch/${digest(JSON.stringify([program, flags, subject]))}`;
@@ -48,7 +51,12 @@ function bestHeaderSet(wants: ReadonlySet<string>[]): string[] {
  * A source gets a precompiled header only if it starts by including every header in it. So it sees no declaration
  * that it would not have seen, and its object does not depend on the choice.
  */
-function choose({ toolchain }: Context, driver: Driver, steps: CompileStep[]): [CompileStep, Prerequisite][] {
+function choose(
+  { toolchain }: Context,
+  driver: Driver,
+  steps: CompileStep[],
+  voters: Set<CompileStep>,
+): [CompileStep, Prerequisite][] {
   if (driver.parsed.has('forced-include', 'hidden-include', 'special-dir')) return [];
   const { scanner } = toolchain.plainIncludeSearch(driver.project, driver.flags);
   const wants = new Map(
@@ -56,7 +64,7 @@ function choose({ toolchain }: Context, driver: Driver, steps: CompileStep[]): [
   );
   const chosen: [CompileStep, Prerequisite][] = [];
   for (let round = 0; round < MOST_PER_FLAG_SET; round++) {
-    const headers = bestHeaderSet([...wants.values()]);
+    const headers = bestHeaderSet([...wants].flatMap(([step, wanted]) => (voters.has(step) ? [wanted] : [])));
     if (headers.length === 0) break;
     const includes = headers.map((header) => `<${header}>`);
     const subject = includes.join(' ');
@@ -71,8 +79,11 @@ function choose({ toolchain }: Context, driver: Driver, steps: CompileStep[]): [
 }
 
 /** For `pch = auto`: the precompiled header of each of a project's compile steps that gets one. */
-export function automaticHeaders(context: Context, steps: CompileStep[]): Map<CompileStep, Prerequisite> {
-  const eligible = steps.filter((step) => step.driver.language === 'c++' && !step.stub());
+export function automaticHeaders(context: Context, tasks: Task<CompileStep>[]): Map<CompileStep, Prerequisite> {
+  const voters = new Set(
+    tasks.flatMap(({ steps, gainsFromGroups }) => steps.filter((_, i) => !gainsFromGroups || i % GROUP_SIZE === 0)),
+  );
+  const eligible = tasks.flatMap(({ steps }) => steps).filter((step) => step.driver.language === 'c++' && !step.stub());
   const groups = [...groupBy(eligible, (step) => step.driver.parsed).values()];
-  return new Map(groups.flatMap((group) => (group[0] ? choose(context, group[0].driver, group) : [])));
+  return new Map(groups.flatMap((group) => (group[0] ? choose(context, group[0].driver, group, voters) : [])));
 }

@@ -1,21 +1,24 @@
 import { groupBy, postOrder, remember, unique } from '../collections';
 import { hasOutput, isProduct, isProgram, newUnit, ROLES, type Project, type Role, type Unit } from '../model/project';
+import { basename, join } from '../paths';
 import { isError, type Problem } from '../problem';
 import type { CompileStep } from '../steps/compile';
-import type { LinkStep } from '../steps/link';
+import type { LinkStep, Twin } from '../steps/link';
 import type { Prerequisite, Step } from '../steps/step';
 import type { Toolchain } from '../toolchain/toolchain';
 import { compileSteps, objectOf } from './compile';
 import { newContext, type Context } from './context';
 import { globalCflags } from './flags';
-import { archiveOf, commonFolder, commonLintFolder, shadersFolder, unitFolder } from './layout';
-import { archiveStep, linkStep, type Neighbours } from './link';
+import { archiveOf, commonFolder, commonLintFolder, shadersFolder, twinFolder, unitFolder } from './layout';
+import { archiveStep, linkStep, type OtherSteps } from './link';
+import type { LinkLibraries } from './link-libraries';
 import { lintSteps } from './lint';
 import { everyCflag, offeredCflags } from './passed-flags';
 import { automaticHeaders } from './pch';
 import { shaderSteps } from './shaders';
 import type { Task } from './task';
 import { testStep } from './test';
+import { allowsGroups, areQuiet, groupsPay, holdsGroups } from './unity';
 import { librariesOf, linksStatically } from './usage';
 
 /** The roles whose common sources are linked into a unit. */
@@ -30,6 +33,7 @@ export class Planner {
   private readonly headers = new Map<Project, Map<CompileStep, Prerequisite>>();
   private readonly writers = new Map<Project, Map<string, string[]>>();
   private readonly archived = new Map<Project, Set<Unit>>();
+  private readonly grouping = new Map<Project, boolean>();
   private lto?: boolean;
 
   /** `projects` are all whose programs could need a library as an archive. */
@@ -43,7 +47,14 @@ export class Planner {
   compile(unit: Unit, folder: string = unitFolder(unit, 'objects')): Task<CompileStep> {
     return this.task(unit, 'compile', (problems) => {
       const steps = compileSteps(this.context, unit, folder, (step) => this.automaticHeader(step), problems);
-      return { kind: 'compile', steps, folder, problems: [...unit.problems, ...problems] };
+      const { project } = unit;
+      // A post-link command may do anything with an archive's members.
+      const isReworked = unit.kind === 'static' && unit.postLink.length > 0;
+      const gainsFromGroups =
+        remember(this.grouping, project, () => allowsGroups(this.context.toolchain, project)) && !isReworked
+          ? (): boolean => groupsPay(unit, this.projects, (libraries) => this.areQuiet(libraries))
+          : undefined;
+      return { kind: 'compile', steps, folder, problems: [...unit.problems, ...problems], gainsFromGroups };
     });
   }
 
@@ -70,7 +81,8 @@ export class Planner {
       const common = roles.flatMap((role) =>
         project.common[role].map((source) => objectOf(commonFolder(project, role), source)),
       );
-      const neighbours: Neighbours = {
+      const others: OtherSteps = {
+        twinsFor: (libraries, all) => this.twinsFor(unit, libraries, all),
         linkOf: (library) => this.link(library).steps[0] as LinkStep,
         ltoCompilesOf: (archives) =>
           this.mayUseLto()
@@ -82,7 +94,7 @@ export class Planner {
       };
       const steps: Step[] = [];
       if (unit.kind === 'static') steps.push(archiveStep(this.context, unit, own, archiveOf(unit)));
-      else if (hasOutput(unit)) steps.push(linkStep(this.context, unit, [...own, ...common], neighbours, problems));
+      else if (hasOutput(unit)) steps.push(linkStep(this.context, unit, [...own, ...common], others, problems));
       if (unit.kind === 'shared' && this.needsArchive(unit))
         steps.push(archiveStep(this.context, unit, own, archiveOf(unit)));
       return {
@@ -96,6 +108,22 @@ export class Planner {
           ...unit.dependencies.map((edge) => this.link(edge.unit)),
         ],
       };
+    });
+  }
+
+  /** A library's archive without groups, if the one that was built has any. */
+  twin(library: Unit): Task | undefined {
+    const { context } = this;
+    if (!holdsGroups(context.toolchain, library, () => this.compile(library).steps)) return undefined;
+    return this.task(library, 'twin', () => {
+      const folder = twinFolder(library);
+      const compile = this.task(library, 'twin compile', (problems) => ({
+        kind: 'compile',
+        steps: compileSteps(context, library, folder, undefined, problems),
+      }));
+      const objects = compile.steps.map(({ output }) => output);
+      const archive = archiveStep(context, library, objects, `${folder}/${basename(archiveOf(library))}`, folder);
+      return { kind: 'link', steps: [archive], needs: () => [compile] };
     });
   }
 
@@ -167,8 +195,27 @@ export class Planner {
     const { project } = step;
     // A launcher would send or hash the large file, or give up on caching.
     if (project.settings.launcher) return undefined;
-    const all = (): CompileStep[] => this.compiles(project).flatMap((task) => task.steps);
-    return remember(this.headers, project, () => automaticHeaders(this.context, all())).get(step);
+    return remember(this.headers, project, () => automaticHeaders(this.context, this.compiles(project))).get(step);
+  }
+
+  private areQuiet(libraries: Unit[]): boolean {
+    return areQuiet(this.context.toolchain, libraries, (library) => this.compile(library).steps);
+  }
+
+  /** A library may leave symbols open, and exports what it takes in, so only a program's link shows that all is well. */
+  private twinsFor(unit: Unit, { archives, picked }: LinkLibraries, all: boolean): Twin[] {
+    const { toolchain } = this.context;
+    const wraps = (): boolean =>
+      this.link(unit).steps.some(({ command }) => toolchain.flags(unit.project.root, command).has('wrap'));
+    const twins = archives.flatMap((library) => {
+      const task = library.kind === 'headers' ? undefined : this.twin(library);
+      const [archive] = task?.steps ?? [];
+      const compiles = task?.needs().flatMap(({ steps }) => steps) ?? [];
+      return archive ? { library, of: join(library.project.root, archiveOf(library)), compiles, archive } : [];
+    });
+    if (twins.length === 0 || wraps()) return twins;
+    const ofPicked = twins.filter(({ library }) => picked.includes(library));
+    return ofPicked.length === 0 || all || !isProgram(unit) || !this.areQuiet(picked) ? ofPicked : [];
   }
 
   private mayUseLto(): boolean {

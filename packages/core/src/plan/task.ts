@@ -16,6 +16,8 @@ export interface Task<S extends Step = Step> {
   problems: Problem[];
   /** A folder in `build_dir` that holds this task's files and no others. */
   folder?: string;
+  /** Set if its steps may be compiled in groups. It says whether that would save time. */
+  gainsFromGroups?: () => boolean;
 }
 
 export function outputsOf({ steps }: Task): string[] {

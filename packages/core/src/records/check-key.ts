@@ -1,6 +1,5 @@
 // Compares what a task was seen to read with what its key says.
 import { join } from '../paths';
-import type { Task } from '../plan/task';
 import { LanaError } from '../problem';
 import type { Step } from '../steps/step';
 import type { Toolchain } from '../toolchain/toolchain';
@@ -59,7 +58,7 @@ function checkStep(
 }
 
 /** Throws unless the files in the keys are as they were, and the task read no others. */
-export function checkKeys(check: KeyCheck, { steps }: Task, keys: readonly Key[]): void {
+export function checkKeys(check: KeyCheck, steps: readonly Step[], keys: readonly Key[]): void {
   const { toolchain, records, workspaceRoot } = check;
   const files = new Map(
     keys.flatMap((key) => Object.entries(key.files).map(([name, hash]) => [join(workspaceRoot, name), hash])),

@@ -26,6 +26,17 @@ export function isFile([, aspect, state]: Fact): boolean {
   return aspect !== 'listing' && state !== ABSENT && !state.startsWith('/');
 }
 
+/**
+ * Absent files stay out of the digest, which keeps it free of the folders above the project. Nothing is lost: if one
+ * appears, it joins the digest. Which folder it was means nothing in another checkout.
+ */
+export function digestOfFacts(facts: readonly Fact[]): string {
+  const present = facts.flatMap((fact) =>
+    fact[2] === ABSENT ? [] : fact.slice(0, fact[2].startsWith('/') ? 2 : 3).join(' '),
+  );
+  return digest(present.sort().join('\0'));
+}
+
 /** Gathers and checks the facts of one project. Paths in facts are relative unless they lie far outside. */
 export class Facts {
   private readonly listings = new Map<string, string>();
@@ -66,12 +77,7 @@ export class Facts {
       for (const path of paths.read) aspects.set(path, 'content');
       for (const path of paths.listed) aspects.set(path, 'listing');
       const facts = [...aspects].map(([path, aspect]): Fact => [this.portable(path), aspect, this.state(path, aspect)]);
-      // Absent files stay out of the digest, which keeps it free of the folders above the project. Nothing is lost:
-      // if one appears, it joins the digest. Which folder it was means nothing in another checkout.
-      const present = facts.flatMap((fact) =>
-        fact[2] === ABSENT ? [] : fact.slice(0, fact[2].startsWith('/') ? 2 : 3).join(' '),
-      );
-      return { facts, digest: digest(present.sort().join('\0')) };
+      return { facts, digest: digestOfFacts(facts) };
     });
   }
 }

@@ -31,10 +31,10 @@ export function keyName(workspaceRoot: string, path: string): string {
 }
 
 /** The built-in profiles add flags after the global ones, so the digest tells those from a unit's own. */
-export function commandsDigest({ project, steps }: Task): string {
+export function commandsDigest({ project, steps, gainsFromGroups }: Task): string {
   const { cflags, fromEnvironment } = project.settings;
   const commands = steps.map((step) => [commandOf(step), step.outputs(), step.verbose]);
-  return digest(JSON.stringify([cflags, fromEnvironment, commands]));
+  return digest(JSON.stringify([cflags, fromEnvironment, commands, gainsFromGroups !== undefined]));
 }
 
 export function toolsOf(toolchain: Toolchain, { steps }: Task): string[] {

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from '../paths';
-import { isProfileData } from '../plan/layout';
+import { groupsFile, isProfileData } from '../plan/layout';
 import type { Task } from '../plan/task';
 import type { Records } from './records';
 
@@ -19,14 +19,15 @@ export function removeBelow(folder: string, keep: (path: string) => boolean): bo
  * Removes from a task's folder what its steps no longer make, such as a deleted source's object. Nx caches the
  * whole folder, and two checkouts must cache the same.
  */
-export function pruneFolder(records: Records, { project, folder, steps }: Task): void {
+export function pruneFolder(records: Records, { project, folder, steps, gainsFromGroups }: Task): void {
   if (!folder || !existsSync(join(project.root, folder))) return;
   const made = new Set(
     steps.flatMap((step) =>
-      [step.outputs(), records.sideFilesOf(step), step.depfile, step.stub()?.path ?? []]
+      [step.outputs(), records.sideFilesOf(step), step.depfile, step.stubFile() ?? []]
         .flat()
         .map((path) => step.at(path)),
     ),
   );
+  if (gainsFromGroups) made.add(join(project.root, groupsFile(folder)));
   removeBelow(join(project.root, folder), (path) => made.has(path) || isProfileData(path));
 }

@@ -15,14 +15,18 @@ import { RecordStore, type StepRecord } from './store';
 import { Verdicts } from './verdicts';
 
 export function commandOf(step: Step): string {
-  const { commands, outputs } = step.followUp();
-  return [...step.command, ...commands, ...outputs.map(({ value }) => value)].join('\0');
+  const { commands, outputs, blanks = [] } = step.followUp();
+  return [...step.command, ...commands, ...outputs.map(({ value }) => value), ...blanks].join('\0');
 }
 
 /** What a run of a step was seen to read and write, as absolute paths. */
 export interface Observed {
   reads: readonly string[];
   writes: readonly string[];
+}
+
+function writesOf(step: Step, { writes }: Observed): string[] {
+  return unique([...step.outputs().map((path) => step.at(path)), ...writes]);
 }
 
 const NO_DEPENDENCIES: Dependencies = { own: NO_PATHS, system: NO_PATHS, unforeseen: [] };
@@ -70,25 +74,31 @@ export class Records {
     return step.search(this.toolchain)?.explain(step.sources(), read) ?? NO_DEPENDENCIES;
   }
 
+  /** The facts about what a run read, by the files as they are now. */
+  readFacts(step: Step, observed: Observed): Pick<StepRecord, 'inputs' | 'system'> {
+    const { own, system } = this.dependenciesOf(step, observed);
+    const known = [...step.built, ...step.inputs].map((path) => step.at(path));
+    const optional = step.optionalInputs(this.toolchain);
+    const writes = optional.length > 0 ? writesOf(step, observed) : [];
+    const read = [...own.read, ...known, ...optional.filter((path) => !writes.includes(path))];
+    return { inputs: this.facts.about({ ...own, read }), system: this.facts.about(system) };
+  }
+
   /** The record of a run, by the files as they are now. */
   recordOf(step: Step, observed: Observed, milliseconds: number): StepRecord {
     const { toolchain, facts } = this;
-    const { own, system } = this.dependenciesOf(step, observed);
-    const optional = step.optionalInputs(toolchain);
-    const known = [...step.built, ...step.inputs].map((path) => step.at(path));
-    const writes = unique([...step.outputs().map((path) => step.at(path)), ...observed.writes]);
+    const writes = writesOf(step, observed);
     // Whichever step runs last decides what such a file holds, so it only has to be there.
-    const shared = [...step.flagOutputs.filter(this.isShared).map((path) => step.at(path)), ...optional];
+    const shared = [
+      ...step.flagOutputs.filter(this.isShared).map((path) => step.at(path)),
+      ...step.optionalInputs(toolchain),
+    ];
     return {
       command: commandOf(step),
       tool: step.tool(toolchain),
       order: this.orderOf(step),
       outputs: facts.about({ read: writes.filter((path) => !shared.includes(path)), probed: writes, listed: [] }),
-      inputs: facts.about({
-        ...own,
-        read: [...own.read, ...known, ...optional.filter((path) => !writes.includes(path))],
-      }),
-      system: facts.about(system),
+      ...this.readFacts(step, observed),
       milliseconds,
     };
   }
@@ -115,8 +125,11 @@ export class Records {
 
   /** The files that a step's last run wrote, and that are not in its plan. */
   sideFilesOf(step: Step): string[] {
-    const facts = this.store.get(step.output)?.outputs.facts ?? [];
-    const planned = facts.length > 1 ? step.outputs().map((path) => step.at(path)) : undefined;
+    const { outputs, command = '' } = this.store.get(step.output) ?? {};
+    const facts = outputs?.facts ?? [];
+    // If that run was a group's, its command names the other steps' objects, which it left blank.
+    const blanks = (): string[] => command.split('\0').filter((word) => word.endsWith('.o'));
+    const planned = facts.length > 1 ? [...step.outputs(), ...blanks()].map((path) => step.at(path)) : undefined;
     return facts.flatMap(([path, aspect, state]) =>
       planned && aspect === 'content' && state !== ABSENT && !planned.includes(step.at(path)) ? path : [],
     );

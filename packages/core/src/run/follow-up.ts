@@ -11,7 +11,8 @@ export async function followUp(
   step: Step,
   shell: (command: string) => Promise<Exit>,
 ): Promise<Exit & { writes: string[] }> {
-  const { symlinks, commands, outputs, summary } = step.followUp();
+  const { symlinks, blanks = [], commands, outputs, summary } = step.followUp();
+  for (const blank of blanks) writeFile(step.at(blank), '');
   for (const link of symlinks) {
     rmSync(step.at(link), { force: true });
     symlinkSync(basename(step.output), step.at(link));

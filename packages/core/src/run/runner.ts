@@ -4,13 +4,15 @@ import { postOrder, remember, unique } from '../collections';
 import { locksOf } from '../plan/layout';
 import type { Task } from '../plan/task';
 import { asProblem, guarded, isError, type Problem } from '../problem';
-import type { Prerequisite, Step } from '../steps/step';
+import type { Cached } from '../records/object-cache';
+import type { Exit, Prerequisite, Step } from '../steps/step';
 import { outdatedFiles, writeConfigured } from './configured-files';
 import { relocate } from './diagnostics';
+import { groupTasks, type Grouping } from './grouping';
 import { JobPool } from './job-pool';
 import { lock } from './lock';
 import type { Session } from './session';
-import { StepRunner, type StepOptions } from './step-runner';
+import { StepRunner, type Help, type StepOptions } from './step-runner';
 
 export interface StepResult {
   step: Step;
@@ -18,6 +20,8 @@ export interface StepResult {
   /** What the tool printed, with paths that open from the viewer's folder. */
   output: string;
   failure?: string;
+  /** Whether it came from the user's cache, and did not run. */
+  restored?: boolean;
   started: number;
   ended: number;
   slot: number;
@@ -41,20 +45,22 @@ export interface RunOptions extends StepOptions {
   dryRun?: boolean;
   /** Replaces the tasks' own `needs`, when Nx has already run the rest. */
   needs?: (task: Task) => Task[];
-  /** A last word on a task whose steps have succeeded, before any other builds on it. Throws to fail it, and returns warnings. */
-  approve?: (task: Task) => Problem[];
+  /**
+   * A last word on a task whose steps have succeeded, before any other builds on it. `steps` are those that did its
+   * work, with groups in place of their members. Throws to fail it, and returns warnings.
+   */
+  approve?: (task: Task, steps: Step[]) => Problem[];
   onWait?: (pid: number) => void;
-  /** A step is current, and will not run. */
-  onCurrent?: (step: Step) => void;
-  /** A step that belongs to no task is about to be run for another. */
-  onPrerequisite?: (step: Step) => void;
-  onStart?: (step: Step, reason: string) => void;
+  /** The number of steps that will start is not that of the tasks': some are current or grouped, and others are added. */
+  onRecount?: (change: number) => void;
+  onStart?: (step: Step, reason: string, restored?: boolean) => void;
   onStep?: (result: StepResult) => void;
   onTask?: (result: TaskResult) => void;
 }
 
 /** Runs tasks of every kind in the order of their needs, each step only if it is not current. */
 class Runner {
+  private readonly jobs: number;
   private readonly pool: JobPool;
   private readonly steps: StepRunner;
   private readonly order: Task[];
@@ -64,6 +70,7 @@ class Runner {
   private readonly prerequisites = new Map<string, Promise<StepResult | undefined>>();
   /** In a dry run: the absolute files that would have been written. */
   private readonly pending = new Set<string>();
+  private groupings = new Map<Task, Grouping>();
   private stopped = false;
 
   constructor(
@@ -72,7 +79,8 @@ class Runner {
     private readonly options: RunOptions,
   ) {
     this.order = postOrder(goals, (task) => remember(this.needs, task, () => options.needs?.(task) ?? task.needs()));
-    this.pool = new JobPool(options.jobs ?? goals[0]?.project.settings.jobs ?? availableParallelism());
+    this.jobs = options.jobs ?? goals[0]?.project.settings.jobs ?? availableParallelism();
+    this.pool = new JobPool(this.jobs);
     this.steps = new StepRunner(session, options);
     setMaxListeners(0, options.signal);
   }
@@ -91,6 +99,13 @@ class Runner {
         if (dryRun) for (const path of outdatedFiles(project)) this.pending.add(path);
         else writeConfigured(this.session, project);
       }
+      const sound = this.order.filter(
+        (task) => task.gainsFromGroups && ![...task.project.problems, ...task.problems].some(isError),
+      );
+      const parallel = sound.some(({ project }) => project.settings.parallel_compilation);
+      this.groupings = groupTasks(this.session, sound, parallel ? this.jobs : 1);
+      for (const [{ steps }, grouping] of this.groupings)
+        this.options.onRecount?.(grouping.steps.length - steps.length);
       const results = new Map<Task, Promise<TaskResult>>();
       for (const task of this.order) {
         const before = (this.needs.get(task) ?? []).flatMap((need) => results.get(need) ?? []);
@@ -114,11 +129,17 @@ class Runner {
     const result: TaskResult = { task, status: 'skipped', problems: [], steps: [] };
     if (needs.every(({ status }) => status === 'success')) {
       result.problems = [...task.project.problems, ...task.problems];
+      const grouping = this.groupings.get(task);
+      const steps = (): Step[] => grouping?.steps ?? task.steps;
+      const save = (): unknown => this.options.dryRun || grouping?.save();
+      // Before the steps too, so that a build that is killed keeps the groups that it has finished.
+      save();
       const done = result.problems.some(isError)
         ? []
-        : await Promise.all(task.steps.map((step) => this.runStep(step, result)));
+        : await Promise.all(steps().map((step) => this.runStep(step, result)));
+      save();
       if (done.every(Boolean) && !result.problems.some(isError))
-        result.problems.push(...(guarded(result.problems, () => this.options.approve?.(task)) ?? []));
+        result.problems.push(...(guarded(result.problems, () => this.options.approve?.(task, steps())) ?? []));
       const failed = result.problems.some(isError) || result.steps.some(({ ok }) => !ok);
       result.status = failed ? 'failure' : done.every(Boolean) ? 'success' : 'skipped';
     }
@@ -126,33 +147,31 @@ class Runner {
     return result;
   }
 
-  /** Whether the step's output is now current. */
-  private async runStep(step: Step, into: TaskResult): Promise<boolean> {
+  /** Whether the step's output is now current. `isPart` is set for what is left of a group that has failed. */
+  private async runStep(step: Step, into: TaskResult, isPart = false): Promise<boolean> {
     try {
-      const reason = this.whyRun(step);
-      if (!reason) {
-        this.options.onCurrent?.(step);
+      const why = this.whyRun(step);
+      if (!why) {
+        this.options.onRecount?.(-1);
         return true;
       }
+      const grouping = this.groupings.get(into.task);
+      const reason = grouping?.explain(step, why) ?? why;
+      const cached = this.pending.size > 0 && this.readsPending(step) ? undefined : this.session.objects.find(step);
       if (this.options.dryRun) {
         for (const output of step.outputs()) this.pending.add(step.at(output));
-        this.options.onStart?.(step, reason);
+        this.options.onStart?.(step, reason, cached !== undefined);
         return true;
       }
-      const prerequisite = step.prerequisite();
-      const prepared = prerequisite && (await this.prepare(prerequisite));
-      // A required prerequisite that fails is the failure of all who need it, shown once. An optional one is done without.
-      if (prepared?.ok === false && !prerequisite?.optional) {
-        into.steps.push(prepared);
-        return false;
+      const result = cached ? await this.restore(step, reason, cached) : await this.build(step, reason, into);
+      if (result?.ok === false && result.step.members.length > 0 && grouping) {
+        const parts = grouping.split(step, result.output, isPart);
+        this.options.onRecount?.(parts.length);
+        const done = await Promise.all(parts.map((part) => this.runStep(part, into, true)));
+        // A group that failed without a word was overtaken by an edit.
+        if (done.every(Boolean) && result.output) grouping.keepApart(parts);
+        return done.every(Boolean);
       }
-      const priority = this.expectedTime(step) + this.timeBehind(into.task);
-      const result = await this.execute(
-        step,
-        reason,
-        priority,
-        prepared?.ok === false ? undefined : prerequisite?.step,
-      );
       if (result) into.steps.push(result);
       if (result?.ok === false) into.problems.push(...step.advise(result.output));
       return result?.ok === true;
@@ -163,53 +182,107 @@ class Runner {
     }
   }
 
-  private whyRun(step: Step): string | undefined {
-    const records = this.session.records(step.project);
-    const reason = records.whyRun(step);
-    if (reason || this.pending.size === 0) return reason;
-    const recorded = records.store.get(step.output)?.inputs.facts.map(([path]) => path) ?? [];
-    const rebuilt = [...step.built, ...recorded].find((input) => this.pending.has(step.at(input)));
-    return rebuilt && `${rebuilt} may change`;
+  private async restore(step: Step, reason: string, cached: Cached): Promise<StepResult | undefined> {
+    if (this.halted) return undefined;
+    this.options.onStart?.(step, reason, true);
+    const started = Date.now();
+    const result = { ...this.resultOf(step, await this.steps.restore(step, cached), started, 0), restored: true };
+    this.options.onStep?.(result);
+    return result;
   }
 
-  /** Builds a prerequisite if it is not current, once for all the steps that need it. */
+  /** Runs a step after what it needs besides. If that fails, the result is its failure, which has been shown once. */
+  private async build(step: Step, reason: string, { task }: TaskResult): Promise<StepResult | undefined> {
+    const prerequisite = step.prerequisite();
+    const prepared = prerequisite && (await this.prepare(prerequisite));
+    if (prepared?.ok === false && !prerequisite?.optional) return prepared;
+    const priority = this.expectedTime(step) + this.timeBehind(task);
+    const help: Help = { prerequisite: prepared?.ok === false ? undefined : prerequisite?.step };
+    let stages = step.detour();
+    if (stages.length === 0) {
+      const isMended = ({ output }: Exit): boolean =>
+        step.members.length > 0 || (stages = step.detour(output)).length > 0;
+      const result = await this.execute(step, reason, priority, help, isMended);
+      if (stages.length === 0) return result;
+      this.options.onRecount?.(1);
+    }
+    for (const stage of stages) {
+      const results = await Promise.all(stage.map((other) => this.prepare({ step: other, optional: false })));
+      const failure = results.find((result) => result?.ok === false);
+      if (failure) return failure;
+    }
+    return this.execute(step, reason, priority, { ...help, detoured: true });
+  }
+
+  private whyRun(step: Step): string | undefined {
+    const reason = this.session.records(step.project).whyRun(step);
+    const rebuilt = reason || this.pending.size === 0 ? undefined : this.readsPending(step);
+    return reason ?? (rebuilt && `${rebuilt} may change`);
+  }
+
+  /** In a dry run: an input that would have been written by now. */
+  private readsPending(step: Step): string | undefined {
+    const recorded =
+      this.session
+        .records(step.project)
+        .store.get(step.output)
+        ?.inputs.facts.map(([path]) => path) ?? [];
+    return [...step.built, ...recorded].find((input) => this.pending.has(step.at(input)));
+  }
+
+  /** Builds a step that belongs to no task if it is not current, once for all the steps that need it. */
   private prepare({ step, optional }: Prerequisite): Promise<StepResult | undefined> {
     return remember(this.prerequisites, step.at(step.output), async () => {
       const reason = this.whyRun(step);
       if (!reason) return undefined;
-      this.options.onPrerequisite?.(step);
-      return this.execute(step, reason, Number.MAX_SAFE_INTEGER, undefined, optional);
+      this.options.onRecount?.(1);
+      const cached = this.session.objects.find(step);
+      if (cached) return this.restore(step, reason, cached);
+      const own = step.prerequisite();
+      const prepared = own && (await this.prepare(own));
+      if (prepared?.ok === false) return prepared;
+      return this.execute(step, reason, Number.MAX_SAFE_INTEGER, { prerequisite: own?.step }, () => optional);
     });
   }
 
+  /** A failure that `isMended` is not shown, and stops nothing. */
   private execute(
     step: Step,
     reason: string,
     priority: number,
-    prerequisite?: Step,
-    mayFail = false,
+    help: Help,
+    isMended: (exit: Exit) => boolean = () => false,
   ): Promise<StepResult | undefined> {
     const { project } = step;
-    const { signal, viewer, onStart, onStep, keepGoing } = this.options;
+    const { signal, onStart, onStep, keepGoing } = this.options;
     return this.pool.run(priority, project.settings.parallel_compilation ? undefined : project, async (slot) => {
       if (this.halted) return undefined;
       onStart?.(step, reason);
       const started = Date.now();
-      const exit = await this.steps.run(step, slot, prerequisite);
+      const exit = await this.steps.run(step, slot, help);
       if (!exit.ok && signal.aborted) return undefined;
-      const output = relocate(exit.output, project.root, viewer, (path) => this.session.disk.isFile(path));
-      const result = { ...exit, step, output, started, ended: Date.now(), slot };
-      onStep?.(mayFail ? { ...result, ok: true, output: '' } : result);
-      this.stopped ||= !exit.ok && !keepGoing && !mayFail && !step.judges;
+      const result = this.resultOf(step, exit, started, slot);
+      if (!exit.ok && isMended(exit)) return result;
+      onStep?.(result);
+      this.stopped ||= !exit.ok && !keepGoing && !step.judges;
       return result;
     });
+  }
+
+  private resultOf(step: Step, exit: Exit, started: number, slot: number): StepResult {
+    const isFile = (path: string): boolean => this.session.disk.isFile(path);
+    const output = relocate(exit.output, step.project.root, this.options.viewer, isFile);
+    return { ...exit, step, output, started, ended: Date.now(), slot };
   }
 
   /** In milliseconds: as long as it took last time, else a guess from the size of its source. */
   private expectedTime(step: Step): number {
     const last = this.session.records(step.project).store.get(step.output)?.milliseconds;
-    const [source] = step.sources();
-    return last || (source ? 200 + (this.session.disk.stat(source)?.size ?? 0) / 30 : 50);
+    const guess = step
+      .sources()
+      .reduce((sum, source) => sum + 200 + (this.session.disk.stat(source)?.size ?? 0) / 30, 0);
+    // The last run at a group's place may have been that of one source.
+    return (step.members.length > 0 ? Math.max(last ?? 0, guess) : last) || guess || 50;
   }
 
   private timeBehind(task: Task): number {

@@ -2,6 +2,7 @@ import { postOrder, remember } from '../collections';
 import type { Disk, Observation } from '../disk/disk';
 import type { Project } from '../model/project';
 import { Planner } from '../plan/planner';
+import { ObjectCache } from '../records/object-cache';
 import { Records } from '../records/records';
 import { Toolchain } from '../toolchain/toolchain';
 
@@ -19,6 +20,7 @@ export function currentRun(env: NodeJS.ProcessEnv): string {
 export class Session {
   readonly planner: Planner;
   readonly toolchain: Toolchain;
+  readonly objects: ObjectCache;
   readonly run: string;
   private rescanned = false;
   private readonly byProject = new Map<Project, Records>();
@@ -30,6 +32,7 @@ export class Session {
   ) {
     this.run = currentRun(env);
     this.toolchain = new Toolchain(disk, env);
+    this.objects = new ObjectCache(this.toolchain, ({ project }) => this.records(project));
     this.planner = new Planner(
       this.toolchain,
       postOrder(projects, (project) => project.uses),

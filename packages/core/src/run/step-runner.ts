@@ -1,4 +1,5 @@
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { stripVTControlCharacters } from 'node:util';
 import { remember, unique } from '../collections';
 import { moveFile, readText, writeFile } from '../disk/store';
 import { formatResponseFile } from '../flags/response-file';
@@ -7,6 +8,7 @@ import { LanaError } from '../problem';
 import { isFile, type FactGroup } from '../records/facts';
 import { makeWay } from '../records/make-way';
 import { noteOutputs } from '../records/manifest';
+import type { Cached } from '../records/object-cache';
 import type { Observed } from '../records/records';
 import type { StepRecord } from '../records/store';
 import type { Exit, Invocation, Step } from '../steps/step';
@@ -26,6 +28,13 @@ export interface StepOptions {
   color?: boolean;
   /** Told of each command, and of each shell command after it. */
   onCommand?: (step: Step, command: readonly string[]) => void;
+}
+
+/** What other steps have made for a step. */
+export interface Help {
+  /** Its own, if that is current. */
+  prerequisite?: Step;
+  detoured?: boolean;
 }
 
 type Attempt = Exit & Observed;
@@ -50,15 +59,18 @@ export class StepRunner {
     this.shells = new ShellPool(this.env, options.signal);
   }
 
-  /** `prerequisite` is the step's own, if that is current. */
-  async run(step: Step, slot: number, prerequisite?: Step): Promise<Exit> {
-    const { disk, toolchain } = this.session;
+  async run(step: Step, slot: number, help: Help): Promise<Exit> {
+    const { disk, toolchain, objects } = this.session;
     const records = this.session.records(step.project);
     const optional = step.optionalInputs(toolchain);
     for (const path of optional) disk.stat(path);
     for (let attempt = 1, before: string[] = []; ; attempt++) {
       const started = Date.now() + 1;
-      const { reads, writes, ...exit } = await this.attempt(step, slot, attempt === 1 ? prerequisite : undefined);
+      const { reads, writes, ...exit } = await this.attempt(
+        step,
+        slot,
+        attempt === 1 ? help : { ...help, prerequisite: undefined },
+      );
       if (!exit.ok) return exit;
       // A file that an unknown flag names, and that changes each time the step runs, is one that the step writes.
       const written = before.filter((path) => step.mayWrite().includes(path) && disk.changedSince(path, started));
@@ -67,12 +79,14 @@ export class StepRunner {
       before = [...this.changedInputs(step, record, optional, started), ...this.changedSystem(step, record, started)];
       // A step that always runs gets no second attempt to show that.
       if (step.alwaysRuns) before = before.filter((path) => !step.mayWrite().includes(path));
+      if (before[0] !== undefined) this.session.rescan();
+      if (!step.outlastsRescan(toolchain)) return { ok: false, output: '', failure: 'a file changed during the build' };
       if (before[0] === undefined) {
         // A verdict with warnings is not kept, so that they are shown on every run.
         if (!step.alwaysRuns && !(step.judges && exit.output)) records.commit(step, observed, record);
+        objects.add(step, observed, record, exit.output);
         return exit;
       }
-      this.session.rescan();
       const moved = records.facts.portable(before[0]);
       if (step.alwaysRuns) return { ...exit, ok: false, failure: `${moved} changed while the ${step.kind} ran` };
       if (attempt === MOST_ATTEMPTS)
@@ -80,8 +94,26 @@ export class StepRunner {
     }
   }
 
-  /** Ends the shells and removes the temporary files. */
+  /** Leaves what a run would have left, from the user's cache. */
+  async restore(step: Step, { reads, files, output, milliseconds }: Cached): Promise<Exit> {
+    const records = this.session.records(step.project);
+    for (const old of [...step.outdates(), ...records.sideFilesOf(step)]) rmSync(step.at(old), { force: true });
+    for (const [path, bytes] of files) {
+      makeWay(step.project, path);
+      writeFile(step.at(path), bytes);
+    }
+    const exit = await this.finish(
+      step,
+      files.map(([path]) => path),
+    );
+    const observed = { reads, writes: exit.writes };
+    records.commit(step, observed, records.recordOf(step, observed, milliseconds));
+    return { ok: true, output: this.options.color ? output : stripVTControlCharacters(output) };
+  }
+
+  /** Ends the shells, removes the temporary files, and hands what was compiled to the user's cache. */
   close(): void {
+    if (!this.session.objects.publish()) this.session.rescan();
     this.shells.close();
     this.scratch.close();
   }
@@ -106,7 +138,8 @@ export class StepRunner {
     return newest < since ? [] : files().filter((path) => changedAt(path) >= since);
   }
 
-  private async attempt(step: Step, slot: number, prerequisite?: Step): Promise<Attempt> {
+  private async attempt(step: Step, slot: number, help: Help): Promise<Attempt> {
+    const { prerequisite, detoured } = help;
     const { disk, toolchain } = this.session;
     const { project } = step;
     const records = this.session.records(project);
@@ -129,6 +162,7 @@ export class StepRunner {
       scratch: stage,
       color: this.options.color,
       prepared: prerequisite !== undefined,
+      detoured,
     };
     const exit = step.review(await this.start(step, step.invoke(setting, toolchain), `${stage}.rsp`));
     if (step.alwaysRuns) {
@@ -146,10 +180,15 @@ export class StepRunner {
       const endings = clearStage(step, stage).map((name) => name.slice(stem.length));
       if (endings.length > 0 && exit.ok) this.writeMore.set(tool, endings);
     }
-    if (!inPlace && this.writeMore.has(tool)) return this.attempt(step, slot, prerequisite);
+    if (!inPlace && this.writeMore.has(tool)) return this.attempt(step, slot, help);
 
     const reads = this.readsOf(step, depfile, prerequisite);
-    const beside = sideFiles();
+    const followed = await this.finish(step, sideFiles());
+    return { ...followed, output: exit.output + followed.output, reads };
+  }
+
+  /** Does what follows a step's command. `beside` are the files that its tool wrote unasked. */
+  private async finish(step: Step, beside: string[]): Promise<Omit<Attempt, 'reads'>> {
     const followed = await followUp(step, (command) => {
       this.options.onCommand?.(step, ['sh', '-c', command]);
       return runProcess([command], { ...this.processOptions(step), shell: true });
@@ -157,8 +196,7 @@ export class StepRunner {
     const declared = followed.ok ? [] : step.followUp().outputs.map(({ value }) => value);
     const made = unique([...step.outputs(), ...beside, ...followed.writes]).filter((path) => !declared.includes(path));
     this.noteWritten(step, made);
-    const writes = made.map((path) => step.at(path));
-    return { ...followed, output: exit.output + followed.output, reads, writes };
+    return { ...followed, writes: made.map((path) => step.at(path)) };
   }
 
   private noteWritten(step: Step, paths: string[]): void {
@@ -191,7 +229,7 @@ export class StepRunner {
   private readsOf(step: Step, depfile: string, prerequisite?: Step): string[] {
     const reads = step.observe(this.session.toolchain, readText(step.at(depfile)));
     const inherited = prerequisite ? this.session.records(step.project).observedOf(prerequisite).reads : [];
-    const derived = [step.stub()?.path, prerequisite?.stub()?.path, prerequisite?.output].map(
+    const derived = [step.stubFile(), prerequisite?.stubFile(), prerequisite?.output].map(
       (path) => path && step.at(path),
     );
     return unique([...reads, ...inherited]).filter((path) => !derived.includes(path));

@@ -22,6 +22,8 @@ export interface SourceFacts {
   directives?: [line: number, text: string, legacy?: true][];
   misspelt?: Stripped['misspelt'];
   main?: true;
+  /** Whether it names the time of its compile. */
+  dated?: true;
   /** The text of a UTF-16 file, which no compiler reads as it is. */
   transcoded?: string;
 }
@@ -30,9 +32,10 @@ const LINE = /^[ \t\f\v]*(?:#|%:)[ \t]*(\w+)([^\n]*)/gm;
 const HEADER_NAME = /^\s*(?:("[^"\0]+)"|(<[^>\0]+)>)/;
 const PROBE = /__has_(?:include|embed)(_next)?(?:__)?\s*\(/g;
 const EMBED = /(?<=\.(?:incbin|include)[ \t]{1,40}\\?")[^"\\\n\0]{1,1000}(?=\\?")/g;
+export const COMPILE_TIME = /__(?:DATE|TIME|TIMESTAMP)__/;
 const INCLUDING = new Set(['include', 'include_next', 'import', 'embed']);
 
-function headerName(text: string, next = false): Include | undefined {
+export function headerName(text: string, next = false): Include | undefined {
   const match = HEADER_NAME.exec(text.slice(0, 4096));
   const name = match?.[1] ?? match?.[2];
   return name && next ? `+${name.slice(1)}` : name;
@@ -87,6 +90,7 @@ export function lexSource(bytes: Buffer): SourceFacts {
     ...(directives.length > 0 && { directives: directives.map((one) => (legacy?.has(one[0]) ? [...one, true] : one)) }),
     ...(misspelt.length > 0 && { misspelt }),
     ...(definesMain(code) && { main: true }),
+    ...(COMPILE_TIME.test(code) && { dated: true }),
     ...(utf16Encoding(bytes) && { transcoded: text }),
   };
 }

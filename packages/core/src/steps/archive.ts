@@ -1,8 +1,9 @@
 import type { Unit } from '../model/project';
 import { asArgument } from '../paths';
 import type { Toolchain } from '../toolchain/toolchain';
+import { withoutBlanks } from './blanks';
 import { PostLink } from './post-link';
-import { Step, type FollowUp } from './step';
+import { Step, type FollowUp, type Invocation, type Setting } from './step';
 
 export interface ArchivePlan {
   unit: Unit;
@@ -35,6 +36,11 @@ export class ArchiveStep extends Step {
     const advice = 'Install binutils, or set ar in config.ini.';
     const archiver = toolchain.programIdentity(project, command[0] ?? '', advice, project.settings.places.ar);
     return archiver + (this.postLink?.tools(toolchain) ?? '');
+  }
+
+  override invoke(setting: Setting, toolchain: Toolchain): Invocation {
+    const { program, args } = super.invoke(setting, toolchain);
+    return { program, args: withoutBlanks(this, args, setting, toolchain) };
   }
 
   override optionalInputs(toolchain: Toolchain): string[] {

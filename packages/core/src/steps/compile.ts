@@ -2,8 +2,12 @@ import { existsSync } from 'node:fs';
 import { digest } from '../digest';
 import { asArgument, basename, dirname, extension, isAbsolute, withoutExtension } from '../paths';
 import { isSource } from '../sources/languages';
+import { COMPILE_TIME } from '../sources/lexer';
+import { readSource } from '../sources/read';
+import type { Scanner } from '../sources/scanner';
 import type { Driver } from '../toolchain/driver';
 import type { Toolchain } from '../toolchain/toolchain';
+import type { Source } from '../unity/neighbours';
 import { filesWrittenBy, profileData } from './flag-files';
 import { cacheVariables } from './launcher';
 import { PreprocessStep } from './preprocess';
@@ -32,23 +36,24 @@ function copyOf({ source, object, transcoded }: CompilePlan): Stub | undefined {
 export class CompileStep extends SourceStep {
   readonly kind = 'compile';
   readonly verb = 'Compiling';
+  override readonly cacheable = true;
 
   constructor(
     driver: Driver,
-    private readonly plan: CompilePlan,
+    readonly plan: CompilePlan,
+    /** For a step that gives the compiler another file than the source. */
+    other?: { subject: string; input: string },
   ) {
     const { source, object, inputs, verbose } = plan;
+    const { subject = source, input: file = source } = other ?? {};
     const copy = copyOf(plan);
     const input = copy
       ? ['-iquote', asArgument(dirname(source)), '-c', asArgument(copy.path)]
-      : ['-c', asArgument(source)];
+      : ['-c', asArgument(file)];
     const command = [...driver.program, ...driver.flags, ...input, '-o', asArgument(object)];
     const depfile = `${withoutExtension(object)}.d`;
     const flagOutputs = filesWrittenBy(driver.parsed, object);
-    super(
-      { subject: source, command, output: object, depfile, flagOutputs, inputs: [source, ...inputs], verbose },
-      driver,
-    );
+    super({ subject, command, output: object, depfile, flagOutputs, inputs: [source, ...inputs], verbose }, driver);
   }
 
   /** An object that counts what it runs holds the absolute path of its counts, so it serves in this folder alone. */
@@ -60,7 +65,7 @@ export class CompileStep extends SourceStep {
     const { program, flags } = this.compilerWords(toolchain);
     const pch = setting.prepared ? this.prerequisite() : undefined;
     const given = pch
-      ? flags.toSpliced(0, pch.optional ? 0 : 2, '-include', asArgument(pch.step.stub()?.path ?? ''))
+      ? flags.toSpliced(0, pch.optional ? 0 : 2, '-include', asArgument(pch.step.stubFile() ?? ''))
       : flags;
     return {
       program: [...(this.project.settings.launcher?.words ?? []), ...program],
@@ -100,6 +105,19 @@ export class CompileStep extends SourceStep {
       ...super.unreported(toolchain, reports),
       ...search.scanner.embeddedBy(search.predict(this.sources()).files).found,
     ];
+  }
+
+  override repeats(toolchain: Toolchain, reads: readonly string[]): boolean {
+    const { scanner } = this.search(toolchain);
+    const isDated = (file: string): boolean =>
+      !scanner.isSystem(file) && readSource(toolchain.disk, file).dated === true;
+    return !reads.some(isDated) && !this.driver.parsed.values('define').some((value) => COMPILE_TIME.test(value));
+  }
+
+  asNeighbour(toolchain: Toolchain): Source {
+    const scanner = (): Scanner => this.search(toolchain).scanner;
+    const platform = (): string[] => toolchain.platformMacros(this.driver);
+    return { path: this.at(this.subject), isCxx: this.driver.language === 'c++', scanner, platform };
   }
 
   override besides(): string[] {

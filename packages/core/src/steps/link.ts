@@ -5,7 +5,7 @@ import { readText } from '../disk/store';
 import { toLinker } from '../flags/flags';
 import { artifactOf } from '../model/outputs';
 import type { Unit } from '../model/project';
-import { basename } from '../paths';
+import { asArgument, basename, relative } from '../paths';
 import type { Problem } from '../problem';
 import { parseLinkerDepfile } from '../toolchain/depfile';
 import type { Driver } from '../toolchain/driver';
@@ -14,9 +14,18 @@ import type { LibrarySearch } from '../toolchain/library-search';
 import type { Toolchain } from '../toolchain/toolchain';
 import type { CompileStep } from './compile';
 import { filesGuessedFrom, filesReadBy } from './flag-files';
+import { withoutBlanks } from './blanks';
 import { adviceOnLink } from './link-advice';
 import { PostLink } from './post-link';
 import { Step, type FollowUp, type Invocation, type Setting } from './step';
+
+/** An archive without groups, and the steps that make it. */
+export interface Twin {
+  /** The absolute archive that it stands in for. */
+  of: string;
+  compiles: Step[];
+  archive: Step;
+}
 
 export interface LinkPlan {
   unit: Unit;
@@ -31,6 +40,8 @@ export interface LinkPlan {
   loaded: () => LinkStep[];
   /** The compiles behind its objects and archives, if any of them may use LTO. */
   compiles: () => CompileStep[];
+  /** Those that it must take in place of archives with groups, or with `all`, those that it can. */
+  twins: (all: boolean) => Twin[];
   /** The arguments that make the linker look for further files. */
   searches: string[];
   flagOutputs: string[];
@@ -44,6 +55,15 @@ const SIDE_FILE =
 
 function interfaceDigest(library: Buffer): string {
   return `${digest(readInterface(library) ?? library)}\n`;
+}
+
+/** An archive is a word of the command, or the end of one such as `-Wl,-force_load,lib.a`. `twins` are absolute. */
+function withTwins(step: Step, word: string, twins: ReadonlyMap<string, string>): string {
+  const swap = (path: string): string => {
+    const twin = twins.get(step.at(path));
+    return twin ? asArgument(relative(step.project.root, twin)) : path;
+  };
+  return word.startsWith('-Wl,') ? word.split(',').map(swap).join(',') : swap(word);
 }
 
 /** Links a program or a shared library. */
@@ -67,12 +87,24 @@ export class LinkStep extends Step {
 
   override invoke(setting: Setting, toolchain: Toolchain): Invocation {
     const { driver } = this.plan;
-    const args = this.commandIn(setting);
+    const twins = new Map(
+      (setting.detoured ? this.plan.twins(true) : []).map(({ of, archive }) => [of, archive.at(archive.output)]),
+    );
+    const words = withoutBlanks(this, this.commandIn(setting), setting, toolchain);
+    const args = twins.size > 0 ? words.map((word) => withTwins(this, word, twins)) : words;
     const program = args.splice(0, driver.program.length);
     if (setting.color) args.push('-fdiagnostics-color=always');
     // Ninja and Make cannot read every linker's depfile, and a linker writes only one.
     if (setting.exported || this.usersDepfile() || !toolchain.linker(driver).reports) return { program, args };
     return { program, args: [...args, ...toLinker(`--dependency-file=${setting.depfile}`)], reports: true };
+  }
+
+  /** Only a library can have brought along what made the link fail. */
+  override detour(failure?: string): Step[][] {
+    const needed =
+      failure === undefined ? this.plan.twins(false).length > 0 : /\.(?:a|so|lib|dll|dylib)\b|lto|ltrans/.test(failure);
+    const twins = needed ? this.plan.twins(true) : [];
+    return twins.length > 0 ? [twins.flatMap(({ compiles }) => compiles), twins.map(({ archive }) => archive)] : [];
   }
 
   override optionalInputs(toolchain: Toolchain): string[] {
@@ -109,7 +141,8 @@ export class LinkStep extends Step {
     });
     // The project's shared libraries count by their interfaces, under whichever name the linker found them.
     const signatureOf = (path: string): string | undefined => disk.stat(path)?.signature;
-    const planned = new Set(this.provided().map(signatureOf));
+    const twins = this.plan.twins(true).map(({ archive }) => archive.at(archive.output));
+    const planned = new Set([...this.provided(), ...twins].map(signatureOf));
     return unique(reads).filter((path) => !planned.has(signatureOf(path)));
   }
 

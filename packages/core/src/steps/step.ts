@@ -35,6 +35,8 @@ export interface Setting {
   color?: boolean;
   /** Whether the step's prerequisite is there to be used. */
   prepared?: boolean;
+  /** Whether it is to read what its detour has made. */
+  detoured?: boolean;
 }
 
 export interface Invocation {
@@ -77,11 +79,18 @@ export interface Prerequisite {
 export interface FollowUp {
   /** Symlinks to the output, beside it. */
   symlinks: string[];
+  /** Empty files, in place of the outputs of the steps whose work it has done. */
+  blanks?: string[];
   /** The user's shell commands, and the files and folders that they must write. */
   commands: string[];
   outputs: Located<string>[];
   /** A file that sums up the output, for other steps to compare in its place. */
   summary?: { path: string; of: (output: Buffer) => string };
+}
+
+/** Where an exported build file has a step's tool list what it read. */
+export function exportedDepfile({ depfile }: Step): string {
+  return `${depfile}.export`;
 }
 
 export abstract class Step {
@@ -93,6 +102,10 @@ export abstract class Step {
   readonly judges: boolean = false;
   /** Whether it runs each time that it is asked for. Its success is then news, and what it printed is not. */
   readonly alwaysRuns: boolean = false;
+  /** Whether the user's cache keeps what it writes. */
+  readonly cacheable: boolean = false;
+  /** The planned steps whose work it does in one command, if it is a group. */
+  readonly members: readonly Step[] = [];
 
   readonly project: Project;
   readonly subject: string;
@@ -146,8 +159,21 @@ export abstract class Step {
     return undefined;
   }
 
+  /** The stub's path, which may take less to know than its text. */
+  stubFile(): string | undefined {
+    return this.stub()?.path;
+  }
+
   prerequisite(): Prerequisite | undefined {
     return undefined;
+  }
+
+  /**
+   * Steps that belong to no task and make stand-ins for some of its inputs, in stages. It is asked before it runs, and
+   * again with what it printed if it fails without them.
+   */
+  detour(_failure?: string): Step[][] {
+    return [];
   }
 
   // What it is expected to read, besides `inputs` and `built`.
@@ -197,6 +223,16 @@ export abstract class Step {
     ];
   }
 
+  /** Whether a second run that read the same absolute files would write the same. */
+  repeats(_toolchain: Toolchain, _reads: readonly string[]): boolean {
+    return true;
+  }
+
+  /** Whether it can run as it was planned, now that a file has turned out to have changed. */
+  outlastsRescan(_toolchain: Toolchain): boolean {
+    return true;
+  }
+
   // What it writes.
 
   /** Files that its tool is sure to write beside the output, for an exported file to remake. */
@@ -206,8 +242,13 @@ export abstract class Step {
 
   /** Every file that it is planned to leave, apart from its depfile. */
   outputs(): string[] {
-    const { symlinks, outputs, summary } = this.followUp();
-    const following = [...symlinks, ...outputs.map(({ value }) => value), ...(summary ? [summary.path] : [])];
+    const { symlinks, blanks = [], outputs, summary } = this.followUp();
+    const following = [
+      ...symlinks,
+      ...blanks,
+      ...outputs.map(({ value }) => value),
+      ...(summary ? [summary.path] : []),
+    ];
     return [this.output, ...this.flagOutputs, ...following];
   }
 

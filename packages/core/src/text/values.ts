@@ -69,6 +69,24 @@ export function parseCount(text: string): number {
   return Number(word);
 }
 
+const SIZE_UNITS = ['', 'k', 'M', 'G', 'T'];
+
+/** `500 MB`, `2G`, `1.5 GiB`, in bytes. */
+export function parseSize(text: string): number {
+  const [, number = '', unit = '', binary] = /^(\d{1,15}(?:\.\d{1,9})?) *([kmgt])(i)?b?$/i.exec(parseText(text)) ?? [];
+  if (!Number(number)) throw new LanaError(`expected a size such as 500 MB or 20 GB, but found "${text}"`);
+  const power = SIZE_UNITS.findIndex((name) => name.toLowerCase() === unit.toLowerCase());
+  return Number(number) * (binary ? 1024 : 1000) ** power;
+}
+
+export function formatSize(bytes: number): string {
+  const power = Math.max(
+    0,
+    SIZE_UNITS.findLastIndex((_, index) => bytes >= 1000 ** index),
+  );
+  return `${Number((bytes / 1000 ** power).toFixed(1))} ${SIZE_UNITS[power]}B`;
+}
+
 export function oneOf<const T extends string>(...choices: T[]): (text: string) => T {
   return (text) => {
     const word = parseText(text).toLowerCase();

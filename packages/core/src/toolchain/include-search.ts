@@ -9,6 +9,7 @@ import type { SystemHeaders } from './system-headers';
 /** A compiler's search for headers, along one search path. */
 export class IncludeSearch implements Search {
   readonly order: string;
+  readonly builtIn: readonly string[];
   private readonly digests = new Map<string, string | undefined>();
   private readonly systemPaths = new Map<string, Paths>();
 
@@ -17,7 +18,8 @@ export class IncludeSearch implements Search {
     readonly scanner: Scanner,
     private readonly systemHeaders: SystemHeaders,
   ) {
-    const { quote, angle, assembler } = scanner.search;
+    const { quote, angle, assembler, system } = scanner.search;
+    this.builtIn = system;
     this.order = [...quote, ...angle, ...assembler].join('\0');
   }
 

@@ -1,5 +1,6 @@
 // Which linker a compiler runs, what it adds to every link, and where the two look for libraries.
-import { devNull } from 'node:os';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { devNull, tmpdir } from 'node:os';
 import { unique } from '../collections';
 import { expand } from '../disk/globs';
 import { Flags } from '../flags/flags';
@@ -14,6 +15,8 @@ export interface Linker {
   implicit: string[];
   /** The folders that are searched for libraries after the user's, whether or not they exist. */
   folders: string[];
+  /** Those of `folders` that the compiler names to it. */
+  passed: string[];
   /** Those of `folders` that do not come from `LIBRARY_PATH`. */
   system: string[];
   /** The loader's folders, in which a linker looks for the libraries that other libraries need. */
@@ -28,6 +31,7 @@ export const NO_LINKER: Linker = {
   identity: '',
   implicit: [],
   folders: [],
+  passed: [],
   system: [],
   loader: [],
   sysroot: '',
@@ -76,6 +80,19 @@ function loaderFolders(inquiry: Inquiry, sysroot: string): string[] {
   return folders;
 }
 
+/** Whether the question's command makes a program. `linker` is the one that it chooses. */
+export function linksProgram(inquiry: Inquiry, linker: string): boolean {
+  const folder = mkdtempSync(`${tmpdir()}/lana-`);
+  try {
+    writeFileSync(`${folder}/main.c`, 'int main(void) { return 0; }\n');
+    inquiry.addInstallation(inquiry.compiler('-v', '-w', `${folder}/main.c`, '-o', `${folder}/main`));
+    inquiry.addHelper(`ld.${linker}`);
+    return existsSync(`${folder}/main`);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
 /** Has the compiler show the command for a link, without running it. */
 export function describeLinker(inquiry: Inquiry, libraryPath: string[]): Linker {
   const shown = inquiry.compiler('-v', '-###', devNull);
@@ -111,6 +128,7 @@ export function describeLinker(inquiry: Inquiry, libraryPath: string[]): Linker 
     identity: inquiry.identity(shown.match(/^(?:Target: .*|.*\bversion \d.*)/gm)),
     implicit: program ? implicit : USUAL_LIBRARIES,
     folders: resolve([...written, ...libraryPath]),
+    passed: resolve([...line.values('library-dir'), ...libraryPath]),
     system: resolve(written.filter((folder) => !libraryPath.some((given) => folder.startsWith(given)))),
     loader: resolve(loaderFolders(inquiry, sysroot)),
     sysroot,

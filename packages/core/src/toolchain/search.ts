@@ -40,6 +40,8 @@ export interface Prediction {
 export interface Search {
   /** The folders that are searched. They can change while the command does not: by a symlink, or by a new folder. */
   readonly order: string;
+  /** Those of the folders that belong to the tool. */
+  readonly builtIn?: readonly string[];
   /** `sources` are where the search starts, if it follows includes. */
   predict(sources: readonly string[]): Prediction;
   /** What a run that read `reads` depends on: those, and every place where another file would have been taken. */

@@ -10,13 +10,15 @@ import { basename, isInside, join, relative } from '../paths';
 import { LanaError, type Location } from '../problem';
 import { Scanner, type Scope } from '../sources/scanner';
 import { pathList, searchPath, type SearchPath } from '../sources/search-path';
+import { Neighbours } from '../unity/neighbours';
+import { platformMacros } from '../unity/platform';
 import { describeCompiler, misplacedFlags, NO_COMPILER, predefinedMacros, type Compiler } from './compiler';
 import type { Driver } from './driver';
 import { IncludeSearch } from './include-search';
 import { inquire, type Inquiry } from './inquiry';
 import { readReferences, type References } from './library-file';
 import { LibrarySearch } from './library-search';
-import { describeLinker, NO_LINKER, type Linker } from './linker';
+import { describeLinker, linksProgram, NO_LINKER, type Linker } from './linker';
 import { PkgConfig, type PackageFlags } from './pkg-config';
 import { locate } from './programs';
 import { SystemHeaders } from './system-headers';
@@ -24,6 +26,10 @@ import { pkgConfigVariables, targetOf, type Target } from './target';
 import { compileVariables, INCLUDE_VARIABLES, LINK_VARIABLES } from './variables';
 
 const FOLDER_ROLES = [...HEADER_FOLDERS, 'special-dir'];
+
+/** The linker's options that a trial link gets, and the compiler's that it does not. */
+const TRIED_ROLES = ['plain', 'unknown', 'emulation', 'needed'];
+const WRITING_ROLES = ['side-files', 'output', 'depfile'];
 
 /** Whether an option can change what the compiler adds to a link. */
 function shapesLink({ reader, role }: Option): boolean {
@@ -35,11 +41,13 @@ function shapesLink({ reader, role }: Option): boolean {
 /** What planning and steps need to know of this machine: its tools, their search folders and the environment. */
 export class Toolchain {
   readonly pkgConfig: PkgConfig;
+  neighbours: Neighbours;
   private readonly parsed = new Map<string, Flags>();
   private readonly programs = new Map<string, string | undefined>();
   private readonly targets = new Map<Project, Target>();
   private readonly answers = new Map<string, unknown>();
   private readonly compilers = new WeakMap<Driver, Compiler>();
+  private readonly platforms = new WeakMap<Driver, string[]>();
   private readonly linkers = new WeakMap<Driver, Linker>();
   private readonly includeSearches = new Map<string, IncludeSearch>();
   private includesByDriver = new WeakMap<Driver, IncludeSearch>();
@@ -58,6 +66,7 @@ export class Toolchain {
     private readonly offline?: Omit<Scope, 'isOutput'>,
   ) {
     this.pkgConfig = new PkgConfig(disk, env);
+    this.neighbours = new Neighbours(disk);
   }
 
   /** Arguments for a compiler that runs in `cwd`, parsed. */
@@ -105,6 +114,13 @@ export class Toolchain {
     return this.ask(driver, 'macros', steering, [], predefinedMacros);
   }
 
+  platformMacros(driver: Driver): string[] {
+    return remember(this.platforms, driver, () => {
+      const given = driver.parsed.values('define').map((define) => define.replace(/=.*/s, ''));
+      return platformMacros([...this.macros(driver), ...given]);
+    });
+  }
+
   /** Offline there is none, since setup may yet write it. */
   hasPrebuilt(path: string): boolean {
     return !this.offline && this.disk.holds(path);
@@ -147,6 +163,17 @@ export class Toolchain {
         describeLinker(inquiry, pathList(this.env.LIBRARY_PATH)),
       );
     return more.length > 0 ? ask() : remember(this.linkers, driver, ask);
+  }
+
+  /** Whether a program links with this driver's flags, and `-fuse-ld=` the given linker. */
+  linksWith(driver: Driver, linker: string): boolean {
+    const flags = driver.parsed.select((option) =>
+      option.reader === 'linker'
+        ? TRIED_ROLES.includes(option.role)
+        : shapesLink(option) && !WRITING_ROLES.includes(option.role),
+    );
+    const ask = (inquiry: Inquiry): boolean => linksProgram(inquiry, linker);
+    return !this.offline && this.ask(driver, 'links', [...flags, `-fuse-ld=${linker}`], ['LIBRARY_PATH'], ask);
   }
 
   includeSearch(driver: Driver): IncludeSearch {
@@ -210,6 +237,7 @@ export class Toolchain {
   /** Drops the searches, after a file turned out to have changed. */
   rescan(): void {
     this.includesByDriver = new WeakMap();
+    this.neighbours = new Neighbours(this.disk);
     for (const searches of [this.includeSearches, this.systemHeaders, this.librarySearches, this.searchesWithLoaded])
       searches.clear();
   }

@@ -9,6 +9,7 @@ import {
   remember,
   runTasks,
   type Problem,
+  type Step,
   type Task,
   type TaskResult,
 } from '@lana/core';
@@ -73,7 +74,7 @@ class Batch {
           const job = this.owners.get(task) as Job;
           return [...job.tasks.slice(0, job.tasks.indexOf(task)), ...needsOf(job).flatMap((need) => need.tasks)];
         },
-        approve: (task) => this.approve(task),
+        approve: (task, steps) => this.approve(task, steps),
         onWait: (pid) => console.log(`Waiting for another build of this project (process ${pid})`),
         onCommand: (step, command) => this.output.noteCommand(step, command),
         onTask: (result) => {
@@ -92,19 +93,26 @@ class Batch {
     }
   }
 
-  private approve(task: Task): Problem[] {
+  private approve(task: Task, steps: Step[]): Problem[] {
     const { workspaceRoot, planner } = this;
     const { session } = planner;
     const job = this.owners.get(task) as Job;
     if (job.options.projectDir === undefined) return [];
     const builds = task.kind !== 'test' && task.kind !== 'lint';
-    if (builds) pruneFolder(session.records(task.project), task);
+    if (builds) pruneFolder(session.records(task.project), { ...task, steps });
     const scope = scopeOf(workspaceRoot, task.project);
     const run = remember(this.runs, scope, () => readRunFile(workspaceRoot, scope));
     const nxTask = this.context.taskGraph?.tasks[job.id];
     // With no run file, the guard has printed what no other run will, so this result is never taken from the cache.
     if (!run || !nxTask?.cache) return [];
-    const verification = { session, workspaceRoot, run, task, withoutProfile: () => planner.withoutProfile(job) };
+    const verification = {
+      session,
+      workspaceRoot,
+      run,
+      task,
+      steps,
+      withoutProfile: () => planner.withoutProfile(job),
+    };
     const warnings = builds ? checkOutputs(verification, nxTask.outputs) : [];
     verify(verification);
     return warnings;

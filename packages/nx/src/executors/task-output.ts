@@ -53,7 +53,7 @@ export class TaskOutput {
       job.tasks.length === 0 && !job.problem ? LEFT_OUT : '',
       ...job.tasks.flatMap((task) => (task.project.settings.verbose ? describeOrder([task]).slice(-2) : [])),
       ...steps.flatMap((result) => [
-        describeStep(result.step),
+        describeStep(result.step, result.restored),
         ...(this.commands.get(result.step) ?? []),
         result.output.trimEnd(),
         result.ok ? '' : describeFailure(result),

@@ -17,6 +17,7 @@ import {
   type Key,
   type Problem,
   type Session,
+  type Step,
   type Task,
 } from '@lana/core';
 import { keyPath, keyPathOf } from './inputs';
@@ -28,6 +29,8 @@ export interface Verification {
   workspaceRoot: string;
   run: RunFile;
   task: Task;
+  /** The steps that did its work. */
+  steps: Step[];
   /** The same task with no profile, if it has a built-in one. */
   withoutProfile: () => Task | undefined;
 }
@@ -60,7 +63,7 @@ function notCovered({ run, session, task }: Verification, what: string): LanaErr
 }
 
 export function verify(verification: Verification): void {
-  const { session, workspaceRoot, run, task } = verification;
+  const { session, workspaceRoot, run, task, steps } = verification;
   const { toolchain } = session;
   const keys = keyedTasks(session, task).map((one, index) => {
     const key = readKey(verification, keyPathOf(workspaceRoot, one));
@@ -76,12 +79,12 @@ export function verify(verification: Verification): void {
     return key;
   });
   if (task.kind === 'lint') keys.push(readKey(verification, keyPath(workspaceRoot, task.project, 'lint', '')));
-  checkKeys({ toolchain, records: session.records(task.project), workspaceRoot, since: run.started }, task, keys);
+  checkKeys({ toolchain, records: session.records(task.project), workspaceRoot, since: run.started }, steps, keys);
 }
 
 /** A cache entry without one of the task's files would restore a wrong build. Returns warnings. */
-export function checkOutputs({ session, workspaceRoot, task }: Verification, declared: string[]): Problem[] {
-  const { project, folder = '', steps } = task;
+export function checkOutputs({ session, workspaceRoot, task, steps }: Verification, declared: string[]): Problem[] {
+  const { project, folder = '' } = task;
   const outputs = declared.map((output) => join(workspaceRoot, output.replace(/\\(.)|\/\*\*$/g, '$1')));
   const isStray = (path: string): boolean => {
     const file = join(project.root, path);

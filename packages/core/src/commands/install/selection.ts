@@ -10,6 +10,12 @@ export function unitsToInstall(project: Project): Unit[] {
   );
 }
 
+/** The libraries whose archives may be installed. */
+export function archivesToInstall(project: Project): Unit[] {
+  const { offered, needed } = select(project);
+  return [...offered, ...needed].filter(({ kind, archived }) => kind === 'static' || archived);
+}
+
 export interface Selection {
   /** Those that are installed for others to use. */
   offered: Unit[];

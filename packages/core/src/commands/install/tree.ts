@@ -68,7 +68,8 @@ class Tree {
     const { file, links } = artifactOf(unit);
     const folder = isProgram(unit) || (kind !== 'static' && settings.platform === 'windows') ? 'bin' : 'lib';
     const path = kind === 'headers' ? undefined : `${folder}/${basename(file)}`;
-    if (path) this.add(path, { copy: join(root, file), runs: kind !== 'static' });
+    if (path)
+      this.add(path, { copy: kind === 'static' ? this.archiveOf(unit) : join(root, file), runs: kind !== 'static' });
     const alias = this.names.aliasOf(unit);
     for (const link of [...links, ...(alias ? [alias] : [])])
       this.add(`${folder}/${basename(link)}`, { link: basename(file) });
@@ -114,9 +115,14 @@ class Tree {
 
   addArchive(unit: Unit): string {
     const [archive, alias] = [archivePathOf(unit), this.names.archiveAliasOf(unit)];
-    this.add(`lib/${basename(archive)}`, { copy: join(unit.project.root, archive) });
+    this.add(`lib/${basename(archive)}`, { copy: this.archiveOf(unit) });
     if (alias) this.add(`lib/${alias}`, { link: basename(archive) });
     return `lib/${basename(archive)}`;
+  }
+
+  /** Absolute. It is for links that Lana does not see, so it holds no groups. */
+  private archiveOf(unit: Unit): string {
+    return join(unit.project.root, this.session.planner.twin(unit)?.steps[0]?.output ?? archivePathOf(unit));
   }
 
   /** Libraries that were fetched or checked in go along; those of the system do not. Returns them. */

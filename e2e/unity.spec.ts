@@ -1,0 +1,329 @@
+// unity = auto. What each program must print follows from its sources, compiled one by one.
+import { App, ONE_OF_EACH } from './support/doors';
+import { Sandbox } from './support/sandbox';
+import { CONFIG, defines, directives, prints, under } from './support/sources';
+import { shareCache } from './support/workspace';
+
+const UNITY = `${CONFIG}unity = auto\njobs = 1\n`;
+
+/** The sources of each compile in a build's output, by their first letters. Nx repeats the output of a cached task. */
+function compiles(output: string) {
+  const ran = output
+    .split('> nx run')
+    .filter((task) => !/^.*\[.*cache/.test(task))
+    .join('\n');
+  const lists = [...ran.matchAll(/Compiling ((?:\S+, )*\S+?):?(?: |$)/gm)].map(([, list]) => list.split(', '));
+  return lists.map((list) => list.map((source) => source.split('/').at(-1)![0]).join('')).sort();
+}
+
+/** Common sources `a.cpp` and so on, and `main.cpp`, which prints the sum of their values. */
+function sum(letters: string, config = UNITY) {
+  return {
+    'config.ini': config,
+    'include/one.h': '#pragma once\n#define ONE 1\n',
+    'src/main.cpp': prints([...letters].map((name) => `${name}()`).join(' + '), `int ${[...letters].join('(), ')}();`),
+    ...Object.fromEntries([...letters].map((name) => [`src/${name}.cpp`, defines(name, 'ONE', '#include "one.h"')])),
+  };
+}
+
+/** In each, `a() + b()` is 3, and is something else if the sources are simply joined. */
+const HAZARDS: Record<string, Record<string, string>> = {
+  'static overloads': {
+    'a.cpp': defines('a', 'f(0)', 'static int f(int) { return 1; }'),
+    'b.cpp': defines('b', 'f(0)', 'static int f(long) { return 2; }'),
+  },
+  'overloads in unnamed namespaces': {
+    'a.cpp': defines('a', 'f(0)', 'namespace { template <class T> int f(T) { return 1; } }'),
+    'b.cpp': defines('b', 'f(0)', 'namespace { int f(long) { return 2; } }'),
+  },
+  'an overload that no header declares': {
+    'f.h': '#pragma once\ninline int f(long) { return 2; }',
+    'a.cpp': defines('a', 'f(0)', '#include "f.h"\nint f(int) { return 1; }'),
+    'b.cpp': defines('b', 'f(0)', '#include "f.h"'),
+  },
+  'an overload in a header of one': {
+    'f.h': '#pragma once\nnamespace n { inline int f(int) { return 1; } }',
+    'g.h': '#pragma once\nnamespace n { inline int f(long) { return 2; } }',
+    'a.cpp': defines('a', 'n::f(0)', '#include "f.h"'),
+    'b.cpp': defines('b', 'n::f(0)', '#include "g.h"'),
+  },
+  'a name in an inner namespace': {
+    'a.cpp': defines('a', 'n::value', 'namespace n { const int value = 1; }'),
+    'b.cpp': defines('b', 'n::get()', 'static int value = 2;\nnamespace n { int get() { return value; } }'),
+  },
+  'an operator': {
+    'p.h': '#pragma once\nstruct P { operator int() const { return 1; } };',
+    'a.cpp': defines('a', 'P() + P()', '#include "p.h"\nstatic int operator+(P, P) { return 1; }'),
+    'b.cpp': defines('b', 'P() + P()', '#include "p.h"'),
+  },
+  'an overload that a template finds later': {
+    't.h':
+      '#pragma once\nstruct S {};\ninline int f(S, long) { return 1; }\ntemplate <class T> static int call(T t) { return f(t, 0); }',
+    'a.cpp': defines('a', 'call(S())', '#include "t.h"'),
+    'b.cpp': defines('b', 'f(S(), 0)', '#include "t.h"\nstatic int f(S, int) { return 2; }'),
+  },
+  'tentative definitions in C': {
+    'a.c': 'static int n;\nint a(void) { return n += 1; }',
+    'b.c': 'static int n;\nint b(void) { return n += 2; }',
+  },
+  'those behind a macro': {
+    'm.h': '#pragma once\n#define COUNTER(name) static int name##_count',
+    'a.c': '#include "m.h"\nCOUNTER(x);\nint a(void) { return x_count += 1; }',
+    'b.c': '#include "m.h"\nCOUNTER(x);\nint b(void) { return x_count += 2; }',
+  },
+  'a static variable in a header': {
+    's.h': '#ifndef S_H\n#define S_H\nstatic int n;\n#endif',
+    'a.cpp': defines('a', 'n += 1', '#include "s.h"'),
+    'b.cpp': defines('b', 'n += 2', '#include "s.h"'),
+  },
+  "one in a header's static function": {
+    's.h': '#pragma once\nstatic inline int add(int k) { static int n; return n += k; }',
+    'a.cpp': defines('a', 'add(1)', '#include "s.h"'),
+    'b.cpp': defines('b', 'add(2)', '#include "s.h"'),
+  },
+  'a macro before an include': {
+    'v.h': '#pragma once\n#ifndef V\n#define V 2\n#endif',
+    'a.cpp': defines('a', 'V', '#define V 1\n#include "v.h"'),
+    'b.cpp': defines('b', 'V', '#include "v.h"'),
+  },
+  'a macro that is left defined': {
+    'a.cpp': defines('a', 'V', '#define V 1'),
+    'b.cpp': defines('b', 'V', '#ifndef V\n#define V 2\n#endif'),
+  },
+  "a header's macro": {
+    'v.h': '#pragma once\n#define twice(x) 1',
+    'a.cpp': defines('a', 'twice(1)', '#include "v.h"'),
+    'b.cpp': defines('b', 'twice(1)', 'static int (twice)(int x) { return 2 * x; }'),
+  },
+  'headers in another order': {
+    'set.h': '#pragma once\n#define SET',
+    'v.h': '#pragma once\n#ifdef SET\nconst int v = 1;\n#else\nconst int v = 2;\n#endif',
+    'a.cpp': defines('a', 'v', '#include "set.h"\n#include "v.h"'),
+    'b.cpp': defines('b', 'v', '#include "v.h"\n#include "set.h"'),
+  },
+  'two headers with one guard': {
+    'x.h': '#ifndef GUARD\n#define GUARD\n#define V 1\n#endif',
+    'y.h': '#ifndef GUARD\n#define GUARD\n#define V 2\n#endif',
+    'a.cpp': defines('a', 'V', '#include "x.h"'),
+    'b.cpp': defines('b', 'V', '#include "y.h"'),
+  },
+  "a setting for the system's headers": {
+    'quick.h': '#pragma once\n#define NDEBUG',
+    'a.cpp': defines('a', 1, '#include "quick.h"\n#include <assert.h>'),
+    'b.cpp': '#include <assert.h>\nint b() { int n = 0; assert((n = 2)); return n; }',
+  },
+  "a macro of the system's": {
+    'a.cpp': defines('a', 1, '#include <fcntl.h>'),
+    'b.cpp': defines('b', 'V', '#ifdef O_RDONLY\n#define V 0\n#else\n#define V 2\n#endif'),
+  },
+  'the overloads of abs': {
+    'a.cpp': defines('a', 1, '#include <stdlib.h>'),
+    'b.cpp': defines('b', 'abs(-1.5) * 2', '#include <cstdlib>'),
+  },
+  'using namespace': {
+    'f.h': '#pragma once\nnamespace n { inline int f(int) { return 1; } }\ninline int f(long) { return 2; }',
+    'a.cpp': defines('a', 'f(0)', '#include "f.h"\nusing namespace n;'),
+    'b.cpp': defines('b', 'f(0)', '#include "f.h"'),
+  },
+  'a using-declaration': {
+    'f.h': '#pragma once\nnamespace n { inline int f(int) { return 1; } }\ninline int f(long) { return 2; }',
+    'a.cpp': defines('a', 'f(0)', '#include "f.h"\nusing n::f;'),
+    'b.cpp': defines('b', 'f(0)', '#include "f.h"'),
+  },
+  '#pragma pack': {
+    'a.cpp': defines('a', 1, '#pragma pack(1)'),
+    'b.cpp': defines('b', 'alignof(S)', 'struct S { short s; };'),
+  },
+  _Pragma: {
+    'a.cpp': defines('a', 1, '_Pragma("pack(1)")'),
+    'b.cpp': defines('b', 'alignof(S)', 'struct S { short s; };'),
+  },
+  __COUNTER__: {
+    'next.h': '#pragma once\n#define NEXT __COUNTER__',
+    'a.cpp': defines('a', 'NEXT + 1', '#include "next.h"'),
+    'b.cpp': defines('b', 'NEXT + 2', '#include "next.h"'),
+  },
+};
+
+test.each(['gcc', 'clang'])('with %s, sources that could change each other mean what they did', (toolchain) => {
+  const app = new Sandbox({ 'config.ini': `${UNITY}toolchain = ${toolchain}\ndiscover = false\n` });
+  const hazards = Object.entries(HAZARDS);
+  const joined = hazards.map(([, files], i) => {
+    const [a, b] = Object.keys(files).filter((name) => !name.endsWith('.h'));
+    const main = a.replace('a', 'main');
+    app.write(under(`h${i}`, { ...files, [main]: 'int a(), b();\nint main() { int n = a(); return n + b(); }' }));
+    app.append('config.ini', `[unit.h${i}]\nsources = h${i}/*.c*\n`);
+    const compile = `cd h${i}; cat ${a} <(echo) ${b} <(echo) ${main} > all${a.slice(1)}; g++ -w -x ${a.endsWith('c') ? 'c' : 'c++'} all.* -o ../joined; rm all.*`;
+    return toolchain === 'gcc' ? (app.sh(compile), app.try([app.path('joined')]).code) : 0;
+  });
+  expect(hazards.filter((_, i) => joined[i] === 3).map(([name]) => name)).toEqual([]);
+  // No group may even be tried that the compiler would accept.
+  expect(app.lana('build', '--explain')).not.toContain('split');
+  expect(hazards.filter((_, i) => app.try([app.path(`bin/h${i}`)]).code !== 3).map(([name]) => name)).toEqual([]);
+});
+
+describe.each(ONE_OF_EACH)('through %s', (door) => {
+  test('a source leaves its group when it is edited, and a new one disturbs none', () => {
+    const app = new App(door, sum('abcd'));
+    expect(compiles(app.build())).toEqual(['abcd', 'm']);
+    expect(compiles(app.edit('app/src/b.cpp', 'ONE;', '10;').build())).toEqual(['acd', 'b']);
+    expect(compiles(app.edit('app/src/b.cpp', '10', '20').build())).toEqual(['b']);
+    expect(compiles(app.change({ 'src/aa.cpp': defines('aa', 0) }).build())).toEqual(['a']);
+    expect(compiles(app.edit('app/include/one.h', '1', '2').build())).toEqual(['acd', 'b']);
+    expect(app.values('app')).toEqual([26]);
+    expect(compiles(app.edit('app/config.ini', 'auto', 'false').build())).toEqual(['a', 'c', 'd']);
+    expect(app.values('app')).toEqual([26]);
+  });
+
+  test('a group that fails is split without a word, and an error names its source', () => {
+    const label = (name: string) => `int ${name}() { __asm__("twice:"); return 1; }`;
+    const app = new App(door, { ...sum('abcd'), 'src/a.cpp': label('a'), 'src/b.cpp': label('b') });
+    expect(app.build()).not.toMatch(/twice|fail/);
+    expect(app.values('app')).toEqual([4]);
+    app.change({ 'config.ini': `${UNITY}cflags = -DOTHER` });
+    expect(compiles(app.build())).not.toContain('abcd');
+
+    const other = new App(door, { ...sum('abcd'), 'src/c.cpp': '\nint c() { return missing; }' });
+    const output = other.buildFails();
+    expect(output.match(/^\S+: error.*|Compiling .* failed/gm)).toEqual([
+      expect.stringMatching(/^(?:app\/)?src\/c\.cpp:2:\d+: error: .missing. was not/),
+      'Compiling src/c.cpp failed',
+    ]);
+    expect(other.edit('app/src/c.cpp', 'missing', '5').values('app')).toEqual([8]);
+  });
+
+  test('an archive gives a link no more than it did', () => {
+    const app = new App(door, {
+      'config.ini': `${UNITY}discover = false
+[unit.lib/parts]\nkind = static\nsources = parts/*.cpp
+[unit.user]\nsources = user.cpp\nlink = parts
+[unit.replacer]\nsources = replacer.cpp\nlink = parts`,
+      'parts/a.cpp': defines('a', 1),
+      'parts/b.cpp': defines('b', 2),
+      'parts/c.cpp': defines('c', 3),
+      'user.cpp': prints('a() + b()', 'int a(), b();'),
+      'replacer.cpp': prints('a() + b()', `int a();\n${defines('b', 20)}`),
+    });
+    expect(compiles(app.build())).toContain('abc');
+    expect(app.values('user', 'replacer')).toEqual([3, 21]);
+    app.change({ build: null, 'parts/c.cpp': defines('c', 'absent()', 'int absent();') });
+    expect(app.build()).not.toContain('absent');
+    expect(app.values('user', 'replacer')).toEqual([3, 21]);
+
+    app.exec(['lana', 'install', '--prefix', '../tree'], { cwd: 'app' });
+    expect(app.sh('g++ app/user.cpp tree/lib/parts.a -o outside; ./outside')).toBe('3');
+    app.change({ 'user.cpp': prints('c()', 'int c();') });
+    expect(app.buildFails()).toMatch(/parts\/c\.cpp:2: undefined reference to .absent/);
+  });
+});
+
+test('a member that no program needs neither starts up nor leaves a shared library open', () => {
+  const app = new Sandbox({
+    'config.ini': `${UNITY}discover = false
+[unit.lib/parts]\nkind = static\nsources = parts/*.cpp
+[unit.user]\nsources = user.cpp\nlink = parts`,
+    'parts/a.cpp': defines('a', 1),
+    'parts/b.cpp': defines('b', 'c()', 'int c();'),
+    'parts/c.cpp': defines('c', 3),
+    'user.cpp': prints('a() + started', 'int a(), started;'),
+  });
+  expect(compiles(app.lana('build'))).toContain('abc');
+  app.append('parts/c.cpp', 'extern int started;\nstatic int once = [] { return started = 100; }();').lana('build');
+  expect(app.run('bin/user')).toBe('1');
+
+  app.write({
+    'parts/c.cpp': defines('c', 'absent()', 'int absent();'),
+    'wide.cpp': defines('wide', 'a()', 'int a();'),
+  });
+  app.write({ 'user.cpp': prints('wide()', 'int wide();') }).edit('config.ini', 'link = parts', 'link = wide');
+  app.append('config.ini', '\n[unit.lib/wide]\nkind = shared\nsources = wide.cpp\nlink = parts').lana('build');
+  expect([app.run('bin/user'), app.sh('nm -DC bin/lib/wide.so')]).toEqual(['1', expect.not.stringContaining(' b()')]);
+});
+
+test('sources start up in the order of their objects', () => {
+  const starts = (name: string, above = '') =>
+    defines(name, 1, `${above}\nextern "C" int putchar(int);\nstatic int ${name}_first = putchar('${name}');`);
+  const app = new Sandbox({
+    ...sum('abcde'),
+    ...Object.fromEntries([...'abde'].map((name) => [`src/${name}.cpp`, starts(name)])),
+  });
+  const built = () => [compiles(app.lana('build')), app.run('bin/app')];
+  expect(built()).toEqual([['abcde', 'm'], 'abde5']);
+  expect(app.edit('src/c.cpp', 'ONE;', '2;') && built()).toEqual([['abde', 'c'], 'abde6']);
+  expect(app.write({ 'src/c.cpp': starts('c') }) && built()).toEqual([['ab', 'c', 'de'], 'abcde5']);
+});
+
+test('--wrap still takes the calls between sources', () => {
+  const app = new Sandbox({
+    ...sum('ab'),
+    'src/a.cpp': 'extern "C" int real() { return 1; }\nint a() { return 0; }',
+    'src/b.cpp': defines('b', 'real()', 'extern "C" int real();\nextern "C" int __wrap_real() { return 7; }'),
+  });
+  expect(compiles(app.lana('build'))).toEqual(['ab', 'm']);
+  app.append('config.ini', 'ldflags = -Wl,--wrap=real').lana('build');
+  expect(app.run('bin/app')).toBe('7');
+});
+
+test.each(['gcc', 'clang'])('with %s, warnings, __FILE__, the debugger and editors see the real file', (toolchain) => {
+  const app = new Sandbox({
+    ...sum('ab', `${UNITY}toolchain = ${toolchain}\n`),
+    'src/near.h': 'inline int near() { int idle; return puts(__FILE__); }',
+    'src/b.cpp':
+      'extern "C" int puts(const char*);\n#include "near.h"\nint b() {\n  int unused;\n  return puts(__FILE__) && near();\n}',
+    '../elsewhere/deep/.keep': '',
+  });
+  app.sh('ln -s ../elsewhere/deep build');
+  const warnings = (output: string) => output.split('\n').filter((line) => !/^\[|^Build|generated/.test(line));
+  const grouped = app.lana('build');
+  expect([compiles(grouped), app.run('bin/app')]).toEqual([['ab', 'm'], 'src/b.cpp\nsrc/near.h\n2']);
+  expect(app.sh('gdb -batch -ex "break b.cpp:5" -ex run bin/app')).toMatch(
+    /b \(\) at (?:\.\/)?src\/b\.cpp:5\n5\s+return puts/,
+  );
+  const commands = app.read('compile_commands.json');
+  expect(warnings(grouped)).toEqual(warnings(app.edit('config.ini', 'auto', 'false').lana('build')));
+  expect([grouped, commands]).toEqual([expect.stringContaining('src/b.cpp:4:7'), app.read('compile_commands.json')]);
+});
+
+test('coverage and lint go by the source, and an exported Makefile replaces the groups', () => {
+  const app = new Sandbox(sum('abc'));
+  expect(compiles(app.lana('run', '--profile', 'coverage'))).toEqual(['a', 'b', 'c', 'm']);
+  expect(app.sh('gcov -n build/coverage/src.common/src/b.cpp.gcda')).toContain(
+    "File 'src/b.cpp'\nLines executed:100.00%",
+  );
+  expect(app.lana('lint')).toContain('src/b.cpp');
+  app.lana('export', 'make');
+  app.sh('make');
+  expect(compiles(app.edit('include/one.h', '1', '2').lana('build'))).toContain('abc');
+  app.edit('src/b.cpp', 'ONE;', '10;').sh('make');
+  expect(app.run('bin/app')).toBe('14');
+  app.lana('clean');
+  expect(app.sh('find build -name "*group*" 2>/dev/null || true')).toBe('');
+});
+
+test('there are groups for every job, each with one set of flags', () => {
+  const app = new Sandbox(sum('abcdefgh', `${CONFIG}unity = auto\n`));
+  expect(compiles(app.lana('build', '-n', '-j', '2'))).toEqual(['abcd', 'efgh', 'm']);
+  expect(compiles(app.lana('build', '-n', '-j', '4'))).toEqual(['ab', 'cd', 'ef', 'gh', 'm']);
+  app.write({
+    'src/main.cpp': directives('sources(?.cpp)', 'file-cflags(b.cpp, -DB=5)') + app.read('src/main.cpp'),
+    'src/b.cpp': defines('b', 'B'),
+  });
+  expect([compiles(app.lana('build', '-j', '1')), app.run('bin/main')]).toEqual([['b', 'macdefgh'], '12']);
+});
+
+test('a source that is saved while its group compiles is not judged by its old text', () => {
+  const app = new Sandbox({ ...sum('ab'), 'src/a.cpp': defines('a', 'f(0)', 'static int f(int) { return 1; }') });
+  app.write({ '../b': defines('b', 'f(0)', 'static int f(long) { return 2; }') });
+  app.spy({ before: 'case "$*" in *.group.*) [ ! -e ../b ] || mv ../b src/b.cpp;; esac' }).lana('build');
+  expect([app.has('../b'), app.run('bin/app')]).toEqual([false, '3']);
+});
+
+test("groups come back from the user's cache and from Nx's, and serve a precompiled header", async () => {
+  const files = sum('abcd', `${UNITY}pch = include/one.h\n`);
+  const [app, other] = await shareCache(new App('nx with the daemon', files), new App('nx with the daemon', files));
+  const lana = (one: App) => compiles(one.exec(['lana', 'build'], { cwd: 'app' }).output);
+  expect([compiles(app.build()), other.values('app'), lana(other)]).toEqual([['abcd', 'm'], [4], []]);
+  expect(lana(app.edit('app/src/b.cpp', 'ONE;', '10;'))).toEqual(['acd', 'b']);
+  expect([lana(app.change(files)), app.run('app/bin/app')]).toEqual([[], '4']);
+  expect([lana(app.edit('app/src/b.cpp', 'ONE;', '10;')), app.run('app/bin/app')]).toEqual([[], '13']);
+});

@@ -1,0 +1,48 @@
+// Which linker a link uses.
+import type { Flags, Option } from '../flags/flags';
+import type { Project } from '../model/project';
+import { join } from '../paths';
+import type { Driver } from '../toolchain/driver';
+import { libraryFiles } from '../toolchain/library-search';
+import type { Toolchain } from '../toolchain/toolchain';
+
+/** The fastest first. */
+const FAST_LINKERS = ['mold', 'lld'];
+
+/** Scripts, maps and a few options mean something else to each linker, though all accept them. */
+function isTiedToLinker({ role, name, value }: Option): boolean {
+  if (role === 'operand') return !/\.(?:o|a|so(?:\.\d+)*)$/.test(value);
+  if (role === 'script') return name !== '-version-script' && name !== '-dynamic-list';
+  return role === 'map' || name === '-copy-dt-needed-entries';
+}
+
+/** GNU ld has folders of its own, such as /usr/local/lib. The others look only where the compiler tells them to. */
+function needsOwnFolders(toolchain: Toolchain, driver: Driver, line: Flags): boolean {
+  const { root, settings } = driver.project;
+  const { passed, folders } = toolchain.linker(driver);
+  const named = [...line.values('library-dir').map((folder) => join(root, folder)), ...passed];
+  const isIn = (places: string[], name: string): boolean =>
+    places.some((place) =>
+      libraryFiles(settings.platform, name).some((file) => toolchain.hasPrebuilt(join(place, file))),
+    );
+  return line.values('library').some((name) => !isIn(named, name) && isIn(folders, name));
+}
+
+/** `driver` has the link's flags and no linker. `line` is all that the user adds to it. */
+function fastLinker(toolchain: Toolchain, driver: Driver, line: Flags): string | undefined {
+  const { root, settings } = driver.project;
+  if (settings.platform !== 'linux' || line.has('linker') || line.options.some(isTiedToLinker)) return undefined;
+  const installed = FAST_LINKERS.filter((name) => toolchain.locate(`ld.${name}`, root));
+  if (!toolchain.locate(driver.program[0] ?? '', root) || installed.length === 0) return undefined;
+  return needsOwnFolders(toolchain, driver, line)
+    ? undefined
+    : installed.find((name) => toolchain.linksWith(driver, name));
+}
+
+export function linkerFlags(toolchain: Toolchain, project: Project, line: Flags, plain: () => Driver): string[] {
+  const { linker } = project.settings;
+  const chosen = linker === 'auto' ? fastLinker(toolchain, plain(), line) : linker;
+  if (chosen) return [`-fuse-ld=${chosen}`];
+  const hidden = line.has('linker') ? undefined : toolchain.hiddenLinker(project);
+  return hidden ? [`--ld-path=${hidden}`] : [];
+}

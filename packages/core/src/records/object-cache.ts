@@ -1,0 +1,204 @@
+// The user's cache of what compiles wrote. A result lies under a digest of the facts that its record had, so it is
+// found only where that record would be current.
+//
+// Which files those facts are about is known only after a run. So a *note*, under a digest of the command and the
+// source, lists the sets of files that such runs have read, and a look-up tries each.
+import { readFileSync } from 'node:fs';
+import { remember, unique } from '../collections';
+import type { Settings } from '../config/settings';
+import { digest } from '../digest';
+import { Shelf } from '../disk/shelf';
+import { userCache } from '../disk/store';
+import { asArgument, dirname, isInside, relative } from '../paths';
+import { asProblem, LanaError } from '../problem';
+import type { Step } from '../steps/step';
+import { parseSize } from '../text/values';
+import type { Toolchain } from '../toolchain/toolchain';
+import { CACHE_VERSION } from '../version';
+import { digestOfFacts, type FactGroup } from './facts';
+import { commandOf, type Observed, type Records } from './records';
+import type { StepRecord } from './store';
+
+export const RESULT_ENDING = '.result';
+const DEFAULT_LIMIT = 5e9;
+/** How many sets of files, and how many groups, a note keeps. */
+const MOST_IN_NOTE = 32;
+
+interface Note {
+  reads: string[][];
+  /** The sources of the groups that this one has been compiled in. */
+  groups: string[][];
+}
+
+interface Header {
+  output: string;
+  milliseconds: number;
+  /** The files that follow the output's own bytes, and the size of each. */
+  besides: string[];
+  sizes: number[];
+}
+
+export interface Cached extends Pick<Header, 'output' | 'milliseconds'> {
+  /** Absolute. */
+  reads: string[];
+  files: [path: string, bytes: Buffer][];
+}
+
+export function objectShelf(env: NodeJS.ProcessEnv): Shelf {
+  return new Shelf(`${userCache(env)}/objects`);
+}
+
+/** In bytes. The disk is the user's, so the environment beats config.ini. */
+export function cacheLimit({ LANA_CACHE_SIZE }: NodeJS.ProcessEnv, settings?: Settings): number {
+  try {
+    return LANA_CACHE_SIZE ? parseSize(LANA_CACHE_SIZE) : (settings?.cache_size ?? DEFAULT_LIMIT);
+  } catch (error) {
+    throw new LanaError(`Bad value for LANA_CACHE_SIZE in the environment: ${asProblem(error).message}`);
+  }
+}
+
+export class ObjectCache {
+  private readonly shelf: Shelf;
+  private readonly digests = new WeakMap<FactGroup, Map<string, string>>();
+  private drafts: ((keep: boolean) => void)[] = [];
+  /** The system files that the drafts were made from. */
+  private readonly system = new Map<FactGroup, Step>();
+  private limit = Infinity;
+
+  constructor(
+    private readonly toolchain: Toolchain,
+    private readonly records: (step: Step) => Records,
+  ) {
+    this.shelf = objectShelf(toolchain.env);
+  }
+
+  find(step: Step): Cached | undefined {
+    if (!this.serves(step)) return undefined;
+    const key = this.keyOf(step);
+    for (const names of this.noteAt(key).reads) {
+      const reads = names.map((name) => step.at(name));
+      if (!reads.every((path) => this.toolchain.disk.holds(path))) continue;
+      const facts = this.records(step).readFacts(step, { reads, writes: [] });
+      const body = this.shelf.read(this.resultKey(step, key, facts));
+      if (!body) continue;
+      let offset = body.indexOf('\n') + 1;
+      const { besides, sizes, ...rest } = JSON.parse(body.toString('utf8', 0, offset)) as Header;
+      const next = (size = 0): Buffer => body.subarray(offset, (offset += size));
+      return { ...rest, reads, files: [step.output, ...besides].map((path, index) => [path, next(sizes[index])]) };
+    }
+    return undefined;
+  }
+
+  /** The sources of each group in which a step's source has been compiled as it is now, the latest first. */
+  groupsOf(step: Step): string[][] {
+    return this.serves(step) ? this.noteAt(this.keyOf(step)).groups : [];
+  }
+
+  /** Takes in a step that has just run and printed `output`. Others find it after `publish`. */
+  add(step: Step, { reads, writes }: Observed, record: StepRecord, output: string): void {
+    const { disk, env } = this.toolchain;
+    // Under another user's HOME, as with sudo, nothing is written that this user could then not replace.
+    if (!this.serves(step) || env.SUDO_USER || !step.repeats(this.toolchain, reads)) return;
+    const planned = step.outputs().map((path) => step.at(path));
+    const besides = writes.filter((path) => !planned.includes(path));
+    if (!besides.every((path) => step.writesInPlace() && dirname(path) === dirname(step.at(step.output)))) return;
+    const paths = [step.at(step.output), ...besides];
+    const contents = paths.map((path) => readFileSync(path));
+    if (paths.some((path) => disk.changedSince(path, Infinity))) return;
+    const header: Header = {
+      output,
+      milliseconds: record.milliseconds,
+      besides: besides.map((path) => relative(step.project.root, path)),
+      sizes: contents.map(({ length }) => length),
+    };
+    const key = this.keyOf(step);
+    const body = Buffer.concat([Buffer.from(`${JSON.stringify(header)}\n`), ...contents]);
+    this.drafts.push(this.shelf.draft(this.resultKey(step, key, record), body));
+    this.system.set(record.system, step);
+    this.limit = Math.min(this.limit, cacheLimit(env, step.project.settings));
+    const named = this.namedFolders(step);
+    const names = reads.map((path) => this.nameOf(step, named, path));
+    this.note(key, 'reads', names);
+    const sources = step.members.map(({ subject }) => subject);
+    for (const member of step.members) this.note(this.keyOf(member), 'groups', sources);
+  }
+
+  /**
+   * Makes the new results visible. A build looks at a system file once, so a later compile may have read other content
+   * than its record says. If one has changed, the results are dropped, and the answer is false.
+   */
+  publish(): boolean {
+    const files = [...this.system].flatMap(([{ facts }, step]) =>
+      facts.flatMap(([path, aspect]) => (aspect === 'content' ? step.at(path) : [])),
+    );
+    const sound = !unique(files).some((path) => this.toolchain.disk.changedSince(path, Infinity));
+    for (const finish of this.drafts) finish(sound);
+    this.drafts = [];
+    this.system.clear();
+    this.shelf.trim(this.limit);
+    return sound;
+  }
+
+  private serves(step: Step): boolean {
+    return step.project.settings.cache && step.cacheable && step.flagOutputs.length === 0;
+  }
+
+  private noteAt(key: string): Note {
+    return JSON.parse(this.shelf.read(key)?.toString() ?? '{"reads":[],"groups":[]}') as Note;
+  }
+
+  /** If two builds do this at once, one list is lost, which costs one compile. */
+  private note(key: string, topic: keyof Note, list: string[]): void {
+    const note = this.noteAt(key);
+    if (note[topic].some((known) => known.join('\0') === list.join('\0'))) return;
+    note[topic] = [list, ...note[topic]].slice(0, MOST_IN_NOTE);
+    this.shelf.draft(key, Buffer.from(JSON.stringify(note)))(true);
+  }
+
+  /** An output that is written under a temporary name cannot depend on its place, so other units and profiles share it. */
+  private keyOf(step: Step): string {
+    const { toolchain } = this;
+    const command = commandOf(step)
+      .split('\0')
+      .filter((word) => step.writesInPlace() || word !== asArgument(step.output));
+    const named = this.namedFolders(step);
+    const order = this.foldersOf(step).map((folder) => this.nameOf(step, named, folder));
+    const sources = step.sources().map((path) => toolchain.disk.hash(path));
+    return digest(JSON.stringify([CACHE_VERSION, command, step.tool(toolchain), order, sources]));
+  }
+
+  private resultKey(step: Step, key: string, { inputs, system }: Pick<StepRecord, 'inputs' | 'system'>): string {
+    const named = this.namedFolders(step);
+    const digests = [inputs, system].map((group) =>
+      named.length === 0
+        ? group.digest
+        : remember(
+            remember(this.digests, group, () => new Map()),
+            named.join('\0'),
+            () =>
+              digestOfFacts(group.facts.map(([path, ...rest]) => [this.nameOf(step, named, step.at(path)), ...rest])),
+          ),
+    );
+    return digest([key, ...digests].join()) + RESULT_ENDING;
+  }
+
+  private foldersOf(step: Step): string[] {
+    return step.search(this.toolchain)?.order.split('\0') ?? [];
+  }
+
+  /** The search folders that a record names from the project, though they stay where they are when that moves. */
+  private namedFolders(step: Step): string[] {
+    const { facts } = this.records(step);
+    const fixed = step.search(this.toolchain)?.builtIn ?? [];
+    const isNamed = (folder: string): boolean =>
+      fixed.includes(folder) || [...step.command, step.tool(this.toolchain)].some((word) => word.includes(folder));
+    return this.foldersOf(step).filter(
+      (folder) => facts.portable(folder) !== folder && !isInside(step.project.root, folder) && isNamed(folder),
+    );
+  }
+
+  private nameOf(step: Step, named: string[], path: string): string {
+    const stays = named.some((folder) => isInside(folder, path)) && !isInside(step.project.root, path);
+    return stays ? path : this.records(step).facts.portable(path);
+  }
+}

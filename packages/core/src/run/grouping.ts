@@ -1,0 +1,226 @@
+// Turns a task's compiles into groups, for `unity = auto`. What is current stays as it is, and so does what the user's
+// cache can restore. Only the sources that must be compiled anyway are grouped anew.
+import { stripVTControlCharacters } from 'node:util';
+import { groupBy, unique } from '../collections';
+import type { Task } from '../plan/task';
+import { mayJoin } from '../plan/unity';
+import { guarded } from '../problem';
+import { readSource } from '../sources/read';
+import { CompileStep } from '../steps/compile';
+import { GroupStep } from '../steps/group';
+import type { Step } from '../steps/step';
+import { loadMemory, saveMemory, type GroupMemory } from './group-memory';
+import type { Session } from './session';
+
+/** A source's weight is its size, and this for its headers. */
+const HEADERS_WEIGHT = 8000;
+/** A heavier group saves little more, and makes the first edit of a member slow. */
+const HEAVIEST_GROUP = 240_000;
+/** More changes than this at once are a checkout or a replace, and no editing. */
+const MOST_EDITED = 3;
+const EDITS_REMEMBERED = 6;
+/** Keeps the time linear where few sources fit each other. */
+const MOST_TRIED = 8;
+
+function sourcesOf(step: Step): string[] {
+  return (step.members.length > 0 ? step.members : [step]).map(({ subject }) => subject);
+}
+
+export class Grouping {
+  /** The steps that cover the task's sources, each once. */
+  steps: CompileStep[] = [];
+  /** Why the sources of a group that is no more must be compiled. */
+  private readonly reasons = new Map<string, string>();
+  /** Why sources are compiled by themselves. */
+  private readonly obstacles = new Map<string, string>();
+  private readonly planned: CompileStep[];
+  private readonly bySource: Map<string, CompileStep>;
+  private readonly memory: GroupMemory;
+  private saved: string;
+  /** Those that no step covers yet. */
+  private readonly open: Set<CompileStep>;
+
+  constructor(
+    private readonly session: Session,
+    private readonly task: Task,
+  ) {
+    this.planned = task.steps.filter((step) => step instanceof CompileStep);
+    this.bySource = new Map(this.planned.map((step) => [step.subject, step]));
+    this.open = new Set(this.planned);
+    this.memory = loadMemory(task);
+    this.saved = JSON.stringify(this.memory);
+    this.keepCurrent();
+    this.noteEdits();
+    for (const step of this.open) this.takeCached(step);
+  }
+
+  /** That of all the sources that must be compiled. */
+  get weight(): number {
+    return this.weightOf([...this.open]);
+  }
+
+  /** Covers the open sources, with groups that weigh about `target`. */
+  form(target: number): void {
+    const pays = this.open.size > 1 && this.task.gainsFromGroups?.();
+    const joining = (this.open.size > 1 ? [...this.open] : []).filter((step) => {
+      const obstacle = pays ? this.whyAlone(step) : 'a link may need only some of this archive';
+      if (obstacle) this.obstacles.set(step.subject, obstacle);
+      return !obstacle;
+    });
+    for (const alike of groupBy(joining, (step) => step.driver).values()) {
+      const weight = this.weightOf(alike);
+      for (const members of this.partition(alike, weight / Math.max(1, Math.round(weight / target))))
+        this.take(this.stepFor(members));
+    }
+    for (const step of this.open) this.take(step);
+  }
+
+  /** Why a step runs, for which its record gives `recorded`. */
+  explain(step: Step, recorded: string): string {
+    const reason = sourcesOf(step).flatMap((source) => this.reasons.get(source) ?? [])[0] ?? recorded;
+    const obstacle = this.obstacles.get(step.subject);
+    return obstacle ? `${reason}; in no group, since ${obstacle}` : reason;
+  }
+
+  /**
+   * The steps that replace a group which has failed and printed `output`: alone the sources that it names, and the
+   * rest as one again. If it is itself such a rest, or names none, all go alone.
+   */
+  split(group: Step, output: string, again: boolean): CompileStep[] {
+    const members = sourcesOf(group).flatMap((source) => this.bySource.get(source) ?? []);
+    const errors = stripVTControlCharacters(output).replace(/^.*\b(?:note|warning): .*/gm, '');
+    const named = members.filter(({ subject }) => errors.includes(`${subject}:`));
+    const rest = again || named.length === 0 ? [] : members.filter((member) => !named.includes(member));
+    const alone = members.filter((member) => !rest.includes(member));
+    const steps = [...alone, ...this.partition(rest, Infinity).map((others) => this.stepFor(others))];
+    for (const { subject } of members) this.reasons.set(subject, 'its group has been split');
+    this.steps = [...this.steps.filter((step) => step !== group), ...steps];
+    return steps;
+  }
+
+  /** For the parts of a split that have compiled. One that fails alone has an error of its own. */
+  keepApart(steps: Step[]): void {
+    this.memory.apart.push(...steps.flatMap((step) => (step.members.length > 0 ? [] : step.subject)));
+  }
+
+  save(): void {
+    const { memory } = this;
+    memory.groups = this.steps.filter(({ members }) => members.length > 0).map(sourcesOf);
+    memory.apart = unique(memory.apart).filter((source) => this.bySource.has(source));
+    const text = JSON.stringify(memory);
+    if (text !== this.saved) saveMemory(this.task, memory);
+    this.saved = text;
+  }
+
+  private keepCurrent(): void {
+    const records = this.session.records(this.task.project);
+    for (const sources of this.memory.groups) {
+      const group = this.groupOf(sources);
+      const reason = group ? records.whyRun(group) : 'its group has changed';
+      if (group && !reason) this.take(group);
+      for (const source of reason ? sources : []) this.reasons.set(source, reason ?? '');
+    }
+    for (const step of this.open) if (!records.whyRun(step)) this.take(step);
+  }
+
+  private noteEdits(): void {
+    const { memory, planned, session } = this;
+    const hashes = Object.fromEntries(planned.map((step) => [step.subject, session.disk.hash(step.at(step.subject))]));
+    const changed = Object.keys(hashes).filter((source) => hashes[source] !== memory.hashes[source]);
+    if (changed.length <= MOST_EDITED && Object.keys(memory.hashes).length > 0)
+      memory.edited = unique([...changed, ...memory.edited]).slice(0, EDITS_REMEMBERED);
+    memory.hashes = hashes;
+  }
+
+  /** A group from the cache may also replace current steps, if it covers all their sources. */
+  private takeCached(step: CompileStep): void {
+    const { objects } = this.session;
+    for (const sources of objects.groupsOf(step)) {
+      const replaced = this.steps.filter((other) => sourcesOf(other).some((source) => sources.includes(source)));
+      const group = replaced.flatMap(sourcesOf).every((source) => sources.includes(source)) && this.groupOf(sources);
+      if (!group || !objects.find(group)) continue;
+      this.steps = this.steps.filter((other) => !replaced.includes(other));
+      this.take(group);
+      return;
+    }
+    if (objects.find(step)) this.take(step);
+  }
+
+  private take(step: CompileStep): void {
+    this.steps.push(step);
+    for (const member of [step, ...step.members]) this.open.delete(member as CompileStep);
+  }
+
+  /** A group that was sound when it was compiled, if the task still allows it. */
+  private groupOf(sources: string[]): CompileStep | undefined {
+    const members = this.planned.filter(({ subject }) => sources.includes(subject));
+    const fits = (member: CompileStep, index: number): boolean =>
+      member.subject === sources[index] &&
+      member.driver === members[0]?.driver &&
+      this.keepsOrder(members.slice(0, index), member);
+    return members.length === sources.length && members.every(fits) ? this.stepFor(members) : undefined;
+  }
+
+  private stepFor([leader, ...others]: CompileStep[]): CompileStep {
+    if (!leader) throw new Error('A group has no members.');
+    return others.length > 0 ? new GroupStep([leader, ...others], this.session.toolchain) : leader;
+  }
+
+  private whyAlone(step: CompileStep): string | undefined {
+    const { toolchain, disk } = this.session;
+    if (this.memory.edited.includes(step.subject)) return 'it is being edited';
+    if (this.memory.apart.includes(step.subject)) return 'it has failed to compile in one';
+    if (!mayJoin(step)) return 'its language, name or flags do not allow it';
+    const isLibrary = this.task.unit?.kind === 'static' || this.task.unit?.kind === 'shared';
+    if (isLibrary && readSource(disk, step.at(step.subject)).main) return 'a program may have a main of its own';
+    return toolchain.neighbours.whyAlone(step.asNeighbour(toolchain));
+  }
+
+  /** Each source joins the first group that has room for it, and whose members it fits. */
+  private partition(steps: CompileStep[], limit: number): CompileStep[][] {
+    const { toolchain } = this.session;
+    const groups: CompileStep[][] = [];
+    for (const step of steps) {
+      const fits = (member: CompileStep): boolean => {
+        const conflict = toolchain.neighbours.conflict(member.asNeighbour(toolchain), step.asNeighbour(toolchain));
+        if (conflict) this.obstacles.set(step.subject, `${conflict} keeps it from ${member.subject}`);
+        return !conflict;
+      };
+      const hasRoom = (members: CompileStep[]): boolean => this.weightOf(members) + this.weightOf([step]) / 2 <= limit;
+      const recent = groups.filter(hasRoom).slice(-MOST_TRIED);
+      const group = recent.find((members) => this.keepsOrder(members, step) && members.every(fits));
+      if (group) group.push(step);
+      else groups.push([step]);
+    }
+    return groups;
+  }
+
+  /** A group starts up at its first source's place. No source may thereby overtake another that runs code then. */
+  private keepsOrder(members: CompileStep[], step: CompileStep): boolean {
+    const { planned } = this;
+    const { toolchain } = this.session;
+    const between = planned.slice(planned.indexOf(members[0] ?? step), planned.indexOf(step));
+    const passed = between.filter((other) => !members.includes(other) && other.driver.language.startsWith('c'));
+    const starts = (one: CompileStep): boolean => toolchain.neighbours.starts(one.asNeighbour(toolchain));
+    return passed.length === 0 || !starts(step) || !passed.some(starts);
+  }
+
+  private weightOf(steps: CompileStep[]): number {
+    return steps.reduce(
+      (sum, step) => sum + HEADERS_WEIGHT + (this.session.disk.stat(step.at(step.subject))?.size ?? 0),
+      0,
+    );
+  }
+}
+
+/** Groups the tasks that allow it, so that all `jobs` have the same to do. A task that cannot be read stays as planned. */
+export function groupTasks(session: Session, tasks: readonly Task[], jobs: number): Map<Task, Grouping> {
+  const groupings = new Map<Task, Grouping>();
+  for (const task of tasks.filter(({ gainsFromGroups, steps }) => gainsFromGroups && steps.length > 1))
+    guarded([], () => groupings.set(task, new Grouping(session, task)));
+  const weight = [...groupings.values()].reduce((sum, grouping) => sum + grouping.weight, 0);
+  const count = jobs * Math.ceil(weight / jobs / HEAVIEST_GROUP);
+  for (const [task, grouping] of groupings)
+    if (!guarded([], () => [grouping.form(weight / count)])) groupings.delete(task);
+  return groupings;
+}
