@@ -4,7 +4,7 @@ import { anyState } from './random/state';
 import { Trial } from './random/trial';
 import { audit } from './support/audit';
 import { Sandbox } from './support/sandbox';
-import { CONFIG, prints } from './support/sources';
+import { CONFIG, defines, directives, prints, THREE_UNITS } from './support/sources';
 
 describe.each(['gcc', 'clang'] as const)('with %s', (toolchain) => {
   test('a new project, with the standard library', () => {
@@ -31,6 +31,18 @@ describe.each(['gcc', 'clang'] as const)('with %s', (toolchain) => {
     const { steps, uncovered } = audit(ws, 'app');
     expect([steps >= 6, uncovered]).toEqual([true, []]);
   });
+});
+
+test("a program's link looks for the libraries of its libraries", () => {
+  const app = new Sandbox(THREE_UNITS);
+  app.write({
+    'src/lib/answer.cpp': defines(
+      'answer',
+      '*zlibVersion()',
+      `${directives('shared(true)', 'link(z)')}#include <zlib.h>`,
+    ),
+  });
+  expect(audit(app, '.')).toEqual({ steps: 6, uncovered: [] });
 });
 
 test('it notices a file that only a wrapper reads', () => {

@@ -218,6 +218,7 @@ export function linkStep(
       ...searches,
       ...(ldflags.length + searches.length > 0 ? runFlags : []),
     ],
+    runFlags,
     interface: unit.kind === 'shared' ? interfaceOf(unit) : undefined,
     depfile: `${unitFolder(unit, 'link')}/link.d`,
   });

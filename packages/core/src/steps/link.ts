@@ -5,7 +5,7 @@ import { readText } from '../disk/store';
 import { toLinker } from '../flags/flags';
 import { artifactOf } from '../model/outputs';
 import type { Unit } from '../model/project';
-import { asArgument, basename, relative } from '../paths';
+import { asArgument, basename, dirname, relative } from '../paths';
 import type { Problem } from '../problem';
 import { parseLinkerDepfile } from '../toolchain/depfile';
 import type { Driver } from '../toolchain/driver';
@@ -44,6 +44,8 @@ export interface LinkPlan {
   twins: (all: boolean) => Twin[];
   /** The arguments that make the linker look for further files. */
   searches: string[];
+  /** Those that give its run path. */
+  runFlags: string[];
   flagOutputs: string[];
   /** For a shared library: where its exported interface is summed up. */
   interface?: string;
@@ -118,8 +120,13 @@ export class LinkStep extends Step {
   }
 
   override search(toolchain: Toolchain): LibrarySearch {
-    const own = (step: LinkStep): LibrarySearch => toolchain.librarySearch(step.plan.driver, step.plan.searches);
-    return toolchain.withLoaded(own(this), unique(this.plan.loaded().map(own)));
+    const loaded = this.plan.loaded().map((step) => {
+      const { driver, searches } = step.plan;
+      if (searches.length === 0) return toolchain.librarySearch(driver, searches);
+      // GNU ld reads `$ORIGIN` in this link's run path as the folder of the library whose needs it follows.
+      return toolchain.librarySearch(driver, [...searches, ...this.plan.runFlags], [], step.at(dirname(step.output)));
+    });
+    return toolchain.withLoaded(toolchain.librarySearch(this.plan.driver, this.plan.searches), unique(loaded));
   }
 
   /** The built-in profiles add the sanitizers' libraries. */

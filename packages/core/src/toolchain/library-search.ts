@@ -30,6 +30,8 @@ export interface LinkLine {
   flags: Flags[];
   /** More folders for the libraries that other libraries need. */
   runPath: string[];
+  /** For a shared library's line, as a program's link sees it: the library's folder. */
+  origin?: string;
 }
 
 /** Every candidate counts, not only the one that the linker would take, so the order of the folders does not matter. */
@@ -62,6 +64,7 @@ class Candidates {
     for (const path of values('operand', 'input')) this.addFile(this.resolve(path));
     // The compiler looks for its start files as for libraries, and has only said where it found them last.
     for (const path of flags.at(-1)?.values('operand').filter(isAbsolute) ?? []) this.addName(basename(path));
+    if (line.origin) this.addLoaded(line.origin, flags[0]?.values('library') ?? []);
   }
 
   /** The places of a file name or a `-l` name in one folder. */
@@ -70,6 +73,25 @@ class Candidates {
     if (!name.startsWith('-l')) return [at(name)];
     const places = libraryFiles(this.line.platform, name.slice('-l'.length)).map(at);
     return !this.wantsArchives && this.disk.holds(places[0] ?? '') ? places.slice(0, 1) : places;
+  }
+
+  /** A program's link looks for a library's own libraries by the names that those are loaded under. */
+  private addLoaded(origin: string, libraries: string[]): void {
+    const files = libraries.flatMap((name) =>
+      [...this.folders].flatMap((folder) => this.placesOf(`-l${name}`, folder)),
+    );
+    for (const file of files.filter((path) => this.found.has(path)))
+      this.addNeeded(readReferences(this.disk, file).soname ?? [], origin, []);
+  }
+
+  /** `origin` and `runPath` are those of the library that needs the `names`. */
+  private addNeeded(names: string[], origin: string, runPath: string[]): void {
+    const places = [...runPath, ...this.runPath].map((folder) => folder.replace(/^\$\{?ORIGIN\}?/, () => origin));
+    for (const name of names) {
+      this.addName(name);
+      for (const folder of name.includes('/') ? ['.'] : places)
+        this.addFile(this.disk.resolve(this.resolve(folder), name));
+    }
   }
 
   private resolve(path: string): string {
@@ -106,12 +128,7 @@ class Candidates {
     this.found.add(path);
     const { needed = [], runPath = [], members = [], inputs = [], folders = [] } = readReferences(this.disk, path);
     const here = dirname(path);
-    const places = [...runPath, ...this.runPath].map((folder) => folder.replace(/^\$\{?ORIGIN\}?/, () => here));
-    for (const name of needed) {
-      this.addName(name);
-      for (const folder of name.includes('/') ? ['.'] : places)
-        this.addFile(this.disk.resolve(this.resolve(folder), name));
-    }
+    this.addNeeded(needed, here, runPath);
     for (const member of members.map((name) => this.disk.resolve(here, name))) {
       this.unreported.add(member);
       this.addFile(member);

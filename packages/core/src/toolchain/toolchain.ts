@@ -212,14 +212,19 @@ export class Toolchain {
   }
 
   /** `words` are the arguments that make the linker look for files. `more` are flags to add to the driver's. */
-  librarySearch(driver: Driver, words: readonly string[], more: readonly string[] = []): LibrarySearch {
+  librarySearch(
+    driver: Driver,
+    words: readonly string[],
+    more: readonly string[] = [],
+    origin?: string,
+  ): LibrarySearch {
     const { root: cwd, settings } = driver.project;
     const linker = this.linker(driver, more);
     const searches = remember(this.librarySearches, linker, () => new Map());
-    return remember(searches, [cwd, settings.platform, ...words].join('\0'), () => {
+    return remember(searches, [cwd, settings.platform, origin, ...words].join('\0'), () => {
       const flags = [this.flags(cwd, words), new Flags(linker.implicit, undefined, 'linker')];
       const runPath = [this.env.LD_RUN_PATH, this.env.LD_LIBRARY_PATH].flatMap(pathList);
-      return new LibrarySearch(this.disk, { cwd, platform: settings.platform, linker, flags, runPath });
+      return new LibrarySearch(this.disk, { cwd, platform: settings.platform, linker, flags, runPath, origin });
     });
   }
 
