@@ -236,6 +236,8 @@ test('a check sees what setup has written, and lana watch sees a header arrive',
   await until(() => /^1$/m.test(watch.output()) && watch.output().includes('Watching'), watch.output);
   app.write({ '../sdk/b.h': '' });
   await until(() => /^11$/m.test(watch.output()), watch.output);
+  process.kill(watch.pid, 'SIGINT');
+  await watch.ended;
 });
 
 describe('under Nx', () => {

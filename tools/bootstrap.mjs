@@ -10,7 +10,14 @@ const peers = { 'ninja-build': 'ninja', ccache: 'ccache', googletest: '', git: '
 /** @type {Record<string, Record<string, string>>} */
 const PACKAGES = {
   demo,
-  bench: { ...demo, ...peers, cmake: 'cmake', meson: 'meson' },
+  bench: {
+    ...demo,
+    ...peers,
+    cmake: 'cmake',
+    'dpkg-dev': 'dpkg-source',
+    'libgmock-dev': '',
+    'pkg-config': 'pkg-config',
+  },
   test: {
     ...demo,
     ...peers,

@@ -1,9 +1,9 @@
 // Each tool in a checkout of its own. All get the same flags and the same number of jobs.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { STL_HEADERS, type Unit, type Workload } from './workloads';
+import type { Unit, Workload } from './workloads';
 
 export const JOBS = availableParallelism();
 const FLAGS = ['-g', '-O0', '-Wall', '-Wextra', '-std=c++17'];
@@ -15,7 +15,7 @@ export class Checkout {
   readonly env: NodeJS.ProcessEnv = {
     PATH: process.env.PATH,
     HOME: process.env.HOME,
-    XDG_CACHE_HOME: `${HOME}/cache`,
+    XDG_CACHE_HOME: `${this.root}.cache`,
     NX_DAEMON: 'true',
     NX_CACHE_DIRECTORY: `${this.root}/.nx/cache`,
     CCACHE_DIR: `${this.root}/.ccache`,
@@ -56,7 +56,7 @@ export class Checkout {
 export abstract class Contender extends Checkout {
   constructor(
     readonly name: string,
-    workload: Workload,
+    readonly workload: Workload,
   ) {
     super();
     workload.fetch?.(this.root);
@@ -66,6 +66,8 @@ export abstract class Contender extends Checkout {
   /** Back to a new checkout, with no cache. */
   reset(): void {
     this.remove('build', 'bin', '.ccache', 'compile_commands.json');
+    // What Lana keeps of its own code and of the compiler belongs to the machine, as CMake's own files do.
+    rmSync(`${this.root}.cache/lana/objects`, { recursive: true, force: true });
   }
 
   /** All that a new checkout takes. */
@@ -84,16 +86,18 @@ export class Lana extends Contender {
   /** The checkout of Lana that it runs. */
   readonly from: string;
 
-  constructor(workload: Workload, { pch = false, name = 'lana build', from = '.' } = {}) {
-    super(pch ? `${name}, pch = auto` : name, workload);
+  /** `auto` are the keys to set to that. */
+  constructor(workload: Workload, { auto = [] as string[], name = 'lana build', from = '.' } = {}) {
+    super([name, ...auto].join(', '), workload);
     this.from = resolve(from);
-    this.write({
-      'config.ini': `project_name = all\n${pch ? 'pch = auto\n' : ''}include_dirs = ${workload.includeDirs.join(' ')}\n${workload.config ?? ''}`,
-    });
+    const { own, includeDirs, config = '' } = workload;
+    const keys = own?.config ?? `project_name = all\ninclude_dirs = ${includeDirs.join(' ')}\n${config}`;
+    this.write({ 'config.ini': auto.map((key) => `${key} = auto\n`).join('') + keys });
   }
 
   build(): string {
-    return this.run([process.execPath, `${this.from}/dist/cli.js`, 'build', '-j', String(JOBS)]);
+    const goals = this.workload.own?.goals ?? [];
+    return this.run([process.execPath, `${this.from}/dist/cli.js`, 'build', '-j', String(JOBS), ...goals]);
   }
 }
 
@@ -116,8 +120,8 @@ export function nx(checkout: Checkout, ...args: string[]): string {
 }
 
 export class Nx extends Lana {
-  constructor(workload: Workload, { pch = false, daemon = true, from = '.' } = {}) {
-    super(workload, { pch, from, name: daemon ? 'nx' : 'nx, no daemon' });
+  constructor(workload: Workload, { auto = [] as string[], daemon = true, from = '.' } = {}) {
+    super(workload, { auto, from, name: daemon ? 'nx' : 'nx, no daemon' });
     this.env.NX_DAEMON = String(daemon);
     makeNxWorkspace(this, ['lana'], from);
   }
@@ -146,6 +150,34 @@ export class Nx extends Lana {
     return nx(this, ...(unit ? ['build', unit.name] : ['run-many', '-t', 'build']), `--parallel=${JOBS}`);
   }
 
+  /** From here on Lana's executors do nothing, and succeed. What is left is the time that Nx takes for their tasks. */
+  idleExecutors(): void {
+    const lana = `${this.root}/node_modules/lana`;
+    nx(this, 'daemon', '--stop');
+    this.remove('node_modules');
+    this.run([
+      'sh',
+      '-c',
+      `mkdir node_modules; for one in "$0"/* "$0"/.bin; do ln -s "$one" node_modules; done; rm node_modules/lana; cp -r "$0"/lana node_modules`,
+      `${this.from}/node_modules`,
+    ]);
+    const names = Object.keys(
+      (JSON.parse(readFileSync(`${lana}/packages/nx/executors.json`, 'utf8')) as { executors: object }).executors,
+    );
+    const batch =
+      'async ({ tasks }) => Object.fromEntries(Object.keys(tasks).map((id) => [id, { success: true, terminalOutput: "" }]))';
+    const exported = names.map(
+      (name) => `exports.${name.replace(/-(.)/g, (_, next: string) => next.toUpperCase())}Batch = ${batch};`,
+    );
+    writeFileSync(`${lana}/dist/executors.js`, exported.join('\n'));
+    // With no object that changes, the link would come from the cache.
+    appendFileSync(
+      `${lana}/dist/executors.js`,
+      `\nconst idle = exports.compileBatch;
+      exports.compileBatch = (graph) => (Object.values(graph.tasks).forEach(({ outputs }) => require('fs').writeFileSync(outputs[0].replace('**', 'new.o'), String(Date.now()))), idle(graph));`,
+    );
+  }
+
   override close(): void {
     nx(this, 'daemon', '--stop');
     super.close();
@@ -171,64 +203,63 @@ export class SameCommands extends Lana {
 export class CMake extends Contender {
   private readonly options: string[];
 
-  constructor(workload: Workload, { ccache = false, pch = false } = {}) {
-    super(`CMake + Ninja${ccache ? ' + ccache' : ''}${pch ? ', precompiled header' : ''}`, workload);
-    this.options = ccache ? ['-DCMAKE_CXX_COMPILER_LAUNCHER=ccache'] : [];
-    const targets = workload.units.flatMap((unit) => {
-      const { name, shared, sources, links } = unit;
-      const owner = workload.units.find((other) => other.shared === shared);
-      const header =
-        owner === unit ? `PRIVATE ${STL_HEADERS.map((one) => `<${one}>`).join(' ')}` : `REUSE_FROM ${owner?.name}`;
-      return [
-        shared
-          ? `add_library(${name} SHARED ${sources.join(' ')})\nset_target_properties(${name} PROPERTIES DEFINE_SYMBOL "")`
-          : `add_executable(${name} ${sources.join(' ')})`,
-        ...links.map((link) => `target_link_libraries(${name} ${link})`),
-        ...(pch ? [`target_precompile_headers(${name} ${header})`] : []),
-      ];
-    });
+  constructor(workload: Workload, { ccache = false, unity = false } = {}) {
+    super(`CMake + Ninja${ccache ? ' + ccache' : ''}${unity ? ', CMAKE_UNITY_BUILD' : ''}`, workload);
+    this.options = [
+      ...(ccache ? ['C', 'CXX'].map((language) => `-DCMAKE_${language}_COMPILER_LAUNCHER=ccache`) : []),
+      ...(unity ? ['-DCMAKE_UNITY_BUILD=ON'] : []),
+    ];
+    const targets = workload.units.flatMap(({ name, shared, sources, links }) => [
+      shared
+        ? `add_library(${name} SHARED ${sources.join(' ')})\nset_target_properties(${name} PROPERTIES DEFINE_SYMBOL "")`
+        : `add_executable(${name} ${sources.join(' ')})`,
+      ...links.map((link) => `target_link_libraries(${name} ${link})`),
+    ]);
     const top = [
       'cmake_minimum_required(VERSION 3.20)',
       'project(all CXX)',
       `add_compile_options(${FLAGS.join(' ')})`,
       `include_directories(${workload.includeDirs.join(' ')})`,
     ];
-    this.write({ 'CMakeLists.txt': [...top, ...targets, ''].join('\n') });
+    this.write({ 'CMakeLists.txt': workload.own?.cmake ?? [...top, ...targets, ''].join('\n') });
+    if (unity) this.spareFailing();
   }
 
   override cold(): string {
-    return (
-      this.run(['cmake', '-B', 'build', '-G', 'Ninja', '-DCMAKE_CXX_COMPILER=g++', ...this.options]) + this.build()
-    );
+    return this.configure() + this.build();
   }
 
   build(): string {
     return this.run(['ninja', '-C', 'build', '-j', String(JOBS)]);
   }
-}
 
-export class Meson extends Contender {
-  constructor(workload: Workload) {
-    super('Meson', workload);
-    // Without this, Meson would take ccache by itself.
-    this.env.CXX = 'g++';
-    const list = (words: string[]): string => `[${words.map((word) => `'${word}'`).join(', ')}]`;
-    const targets = workload.units.map(
-      ({ name, shared, sources, links }) =>
-        `${name} = ${shared ? 'shared_library' : 'executable'}('${name}', ${list(sources)}, include_directories: ${list(workload.includeDirs)}, link_with: [${links.join()}])`,
+  private configure(): string {
+    return this.run([
+      'cmake',
+      '-B',
+      'build',
+      '-G',
+      'Ninja',
+      '-DCMAKE_C_COMPILER=gcc',
+      '-DCMAKE_CXX_COMPILER=g++',
+      ...this.options,
+    ]);
+  }
+
+  /** Turns unity off for the targets that do not compile with it, as their maintainer would. */
+  private spareFailing(): void {
+    this.configure();
+    const script = `ninja -C build -t commands | grep Unity/unity_ | grep -e ' -c ' | sed 's/$/ -fsyntax-only 2>\\/dev\\/null/'`;
+    const commands = this.run(['sh', '-c', `${script} || true`])
+      .split('\n')
+      .filter(Boolean);
+    const failing = commands.filter((command) => this.run(['sh', '-c', `cd build; ${command} || echo failed`]));
+    const names = new Set(failing.map((command) => /CMakeFiles\/(\S+)\.dir/.exec(command)?.[1]));
+    if (names.size === 0) return;
+    console.log(`\nCMAKE_UNITY_BUILD does not compile ${[...names].join(', ')}, so it is off there.`);
+    appendFileSync(
+      `${this.root}/CMakeLists.txt`,
+      `set_target_properties(${[...names].join(' ')} PROPERTIES UNITY_BUILD OFF)\n`,
     );
-    const top = [
-      `project('all', 'cpp', default_options: ['buildtype=plain', 'warning_level=0'])`,
-      `add_project_arguments(${list(FLAGS)}, language: 'cpp')`,
-    ];
-    this.write({ 'meson.build': [...top, ...targets, ''].join('\n') });
-  }
-
-  override cold(): string {
-    return this.run(['meson', 'setup', 'build']) + this.build();
-  }
-
-  build(): string {
-    return this.run(['ninja', '-C', 'build', '-j', String(JOBS)]);
   }
 }

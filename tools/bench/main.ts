@@ -1,23 +1,12 @@
 // npm run bench -- [--short] [--runs n] [--against checkout] [case...]
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { against } from './against';
-import {
-  Checkout,
-  CMake,
-  HOME,
-  JOBS,
-  Lana,
-  makeNxWorkspace,
-  Meson,
-  nx,
-  Nx,
-  SameCommands,
-  type Contender,
-} from './contenders';
+import { Checkout, CMake, HOME, JOBS, Lana, makeNxWorkspace, nx, Nx, SameCommands, type Contender } from './contenders';
 import { compare, note, type Entry } from './measure';
 import { graphShare, peakMemory, watchLatency } from './probes';
+import { real } from './real';
 import { fanOut, googleTest, headerHeavy, stl, tiny, type Unit, type Workload } from './workloads';
 
 const { values, positionals } = parseArgs({
@@ -29,6 +18,8 @@ const WARM_RUNS = values.short ? 5 : 11;
 /** The short mode keeps every case, at a fifth of the size. */
 const sized = (count: number): number => (values.short ? count / 5 : count);
 
+const OTHER_BRANCH = '\nint only_on_the_other_branch();\n';
+
 const open: Contender[] = [];
 
 function enter<T extends Contender[]>(...contenders: T): T {
@@ -36,8 +27,8 @@ function enter<T extends Contender[]>(...contenders: T): T {
   return contenders;
 }
 
-function cold(workload: Workload, contenders: Contender[]): void {
-  compare(
+function cold(workload: Workload, contenders: Contender[]): number[] {
+  return compare(
     `Cold: ${workload.name}`,
     COLD_RUNS,
     contenders.map((one) => ({ name: one.name, before: () => one.reset(), run: () => one.cold() })),
@@ -89,80 +80,137 @@ const WORKLOADS = {
   library: () => fanOut(sized(100)),
   headers: () => headerHeavy(sized(200)),
   large: () => tiny(sized(2000)),
+  huge: () => tiny(sized(10_000)),
+  'yaml-cpp': () => real('yaml-cpp'),
+  ninja: () => real('ninja'),
+  fmt: () => real('fmt'),
+  libuv: () => real('libuv'),
 };
 type Case = keyof typeof WORKLOADS;
 
+/** By contender: its time beside CMake's, on each real C++ project. */
+const ratios = new Map<string, number[]>();
+
+function realCase(workload: Workload, isCxx = true): void {
+  const auto = ['unity', 'pch'];
+  const contenders = enter(
+    new CMake(workload),
+    new CMake(workload, { unity: true }),
+    new Lana(workload),
+    new Lana(workload, { auto }),
+    new Nx(workload, { auto }),
+  );
+  cold(workload, contenders).forEach((ratio, index) => {
+    const { name = '' } = contenders[index] ?? {};
+    if (isCxx) ratios.set(name, [...(ratios.get(name) ?? []), ratio]);
+  });
+}
+
+/** The other branch differs in a header that most sources include. */
+function branches(workload: Workload, header: string): void {
+  const contenders = enter(new CMake(workload, { ccache: true }), new Lana(workload));
+  const switchTo = (one: Contender, other: boolean): void => {
+    const text = readFileSync(`${one.root}/${header}`, 'utf8').replace(OTHER_BRANCH, '');
+    one.write({ [header]: other ? text + OTHER_BRANCH : text });
+  };
+  for (const one of contenders) one.cold();
+  let compiles = 0;
+  const entries = contenders.map((one) => ({
+    name: one.name,
+    before: (): void => {
+      switchTo(one, true);
+      one.build();
+      switchTo(one, false);
+      // ccache does not trust a file that is newer than this.
+      one.run(['sleep', '1.1']);
+    },
+    run: (): void => {
+      const output = one.build();
+      if (one instanceof Lana) compiles += output.match(/Compiling/g)?.length ?? 0;
+    },
+  }));
+  compare(`Back to a branch: ${workload.name}`, 3, entries);
+  note('compiles by lana build', String(compiles));
+}
+
 const CASES: Record<Case, (workload: Workload) => void | Promise<void>> = {
-  tiny: (workload) => {
-    const [ninja, lana, viaNx] = enter(new SameCommands(workload), new Lana(workload), new Nx(workload));
-    const others = [viaNx, ...enter(new Nx(workload, { daemon: false }))];
-    const peak = peakMemory(lana, () => cold(workload, [ninja, lana, ...others]));
-    footprint(workload, peak, viaNx);
-  },
-
-  googletest: (workload) => {
-    cold(workload, enter(new CMake(workload), new Meson(workload), new Lana(workload), new Nx(workload)));
-  },
-
-  stl: async (workload) => {
-    const [cmake, ccache, meson, lana, viaNx] = enter(
+  tiny: async (workload) => {
+    const { leaf } = workload;
+    const [cmake, ninja, lana, viaNx] = enter(
       new CMake(workload),
-      new CMake(workload, { ccache: true }),
-      new Meson(workload),
+      new SameCommands(workload),
       new Lana(workload),
       new Nx(workload),
     );
-    const precompiled = enter(
-      new CMake(workload, { pch: true }),
-      new Lana(workload, { pch: true }),
-      new Nx(workload, { pch: true }),
-    );
-    cold(workload, [cmake, ccache, meson, lana, viaNx, ...precompiled]);
-    noOp(workload, [cmake, meson, lana, viaNx]);
+    const peak = peakMemory(lana, () => cold(workload, [cmake, ninja, lana, viaNx]));
+    noOp(workload, [cmake, lana]);
+    const [idle] = enter(new Nx(workload));
+    idle.build(leaf);
+    idle.idleExecutors();
     nxNoOp(workload, [viaNx]);
+    const floor = building([idle], leaf, leaf).map((entry) => ({ ...entry, name: 'nx, executors that do nothing' }));
+    compare(`One source edited: ${workload.name}`, WARM_RUNS, [
+      ...building([cmake, lana, viaNx], leaf, leaf),
+      ...floor,
+    ]);
+    if (leaf) await watchLatency(lana, leaf, WARM_RUNS);
+    const [ccache] = enter(new CMake(workload, { ccache: true }));
+    ccache.cold();
+    viaNx.build();
     compare(`A fresh checkout with a warm cache: ${workload.name}`, 3, [
       { name: ccache.name, before: () => ccache.remove('build'), run: () => ccache.cold() },
       { name: 'nx, no daemon', before: () => viaNx.keepCacheAlone(), run: () => viaNx.build() },
     ]);
-    viaNx.env.NX_DAEMON = 'true';
-    viaNx.build();
-    compare(
-      `One source edited: ${workload.name}`,
-      WARM_RUNS,
-      building([cmake, meson, lana, viaNx], workload.leaf, workload.leaf),
-    );
-    if (workload.leaf) await watchLatency(lana, workload.leaf, WARM_RUNS);
+    footprint(workload, peak, viaNx);
+  },
+
+  googletest: (workload) => {
+    cold(workload, enter(new CMake(workload), new Lana(workload)));
+  },
+
+  stl: (workload) => {
+    cold(workload, enter(new CMake(workload), new Lana(workload), new Lana(workload, { auto: ['pch'] })));
   },
 
   library: (workload) => {
-    const contenders = enter(new CMake(workload), new Meson(workload), new Lana(workload), new Nx(workload));
+    const contenders = enter(new CMake(workload), new Lana(workload), new Nx(workload));
     for (const one of contenders) one.cold();
     compare(`A function body edited in ${workload.name}`, 5, building(contenders, undefined, workload.base));
-    const [, , lana] = contenders;
+    const [, lana] = contenders;
     if (workload.base) lana.edit(workload.base);
     note('steps that lana build runs', String(lana.build().match(/^\[/gm)?.length));
   },
 
   headers: (workload) => {
-    const [cmake, lana, viaNx] = enter(new CMake(workload), new Lana(workload), new Nx(workload));
-    const peak = peakMemory(lana, () => cold(workload, [cmake, lana, viaNx]));
-    noOp(workload, [cmake, lana, viaNx]);
-    nxNoOp(workload, [viaNx]);
-    footprint(workload, peak, viaNx);
+    const contenders = enter(new CMake(workload), new Lana(workload));
+    cold(workload, contenders);
+    noOp(workload, contenders);
   },
 
   large: (workload) => {
-    const [cmake, meson, lana, viaNx] = enter(
-      new CMake(workload),
-      new Meson(workload),
-      new Lana(workload),
-      new Nx(workload),
-    );
-    const peak = peakMemory(lana, () => cold(workload, [cmake, meson, lana, viaNx]));
-    noOp(workload, [cmake, meson, lana]);
-    nxNoOp(workload, [viaNx]);
+    const [cmake, lana, viaNx] = enter(new CMake(workload), new Lana(workload), new Nx(workload));
+    const peak = peakMemory(lana, () => cold(workload, [cmake, lana]));
+    noOp(workload, [cmake, lana]);
+    compare(`One source edited: ${workload.name}`, WARM_RUNS, building([cmake, lana], workload.leaf, workload.leaf));
     footprint(workload, peak, viaNx);
   },
+
+  huge: (workload) => {
+    const [cmake, lana] = enter(new CMake(workload), new Lana(workload));
+    for (const one of [cmake, lana]) one.cold();
+    note(
+      'no-op lana build, peak memory',
+      peakMemory(lana, () => noOp(workload, [cmake, lana])),
+    );
+  },
+
+  'yaml-cpp': realCase,
+  ninja: (workload) => {
+    realCase(workload);
+    branches(workload, 'src/util.h');
+  },
+  fmt: realCase,
+  libuv: (workload) => realCase(workload, false),
 };
 
 async function main(): Promise<void> {
@@ -178,6 +226,9 @@ async function main(): Promise<void> {
       for (const contender of open.splice(0)) contender.close();
     }
   }
+  if (ratios.size > 0) console.log('\nThe real C++ projects above, beside CMake + Ninja (geometric mean)');
+  for (const [name, all] of ratios)
+    note(name, `${(all.reduce((product, one) => product * one) ** (1 / all.length)).toFixed(2)} x`);
 }
 
 main()

@@ -15,8 +15,8 @@ export function duration(milliseconds: number): string {
   return milliseconds < 1000 ? `${milliseconds.toFixed(0)} ms` : `${(milliseconds / 1000).toFixed(2)} s`;
 }
 
-/** Runs the entries in turn, `runs` times over, and prints each median beside the first entry's. */
-export function compare(title: string, runs: number, entries: Entry[]): void {
+/** Runs the entries in turn, `runs` times over, and prints each median beside the first entry's. Returns those ratios. */
+export function compare(title: string, runs: number, entries: Entry[]): number[] {
   const times = entries.map((): number[] => []);
   for (let round = 0; round < runs; round++) {
     entries.forEach(({ before, run }, index) => {
@@ -36,6 +36,7 @@ export function compare(title: string, runs: number, entries: Entry[]): void {
     const spread = runs > 1 ? `${duration(Math.min(...own))} to ${duration(Math.max(...own))}` : '';
     console.log(`  ${name.padEnd(38)}${duration(time).padStart(10)}  ${versus.padEnd(22)}${spread}`.trimEnd());
   });
+  return times.map((own) => median(own) / reference);
 }
 
 export function note(name: string, value: string): void {

@@ -1,4 +1,4 @@
-// The projects that are measured, each described once and written out for Lana, CMake and Meson.
+// The projects that are measured, each described once and written out for Lana and for CMake.
 import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 
@@ -19,12 +19,14 @@ export interface Workload {
   includeDirs: string[];
   /** More lines for config.ini. */
   config?: string;
+  /** For a project whose files are not made from `units`. `goals` are all its units, with the tests. */
+  own?: { config: string; cmake: string; goals: string[] };
   /** A source of a program, and one of a library, each with a number to change after `EDIT`. */
   leaf?: Unit;
   base?: Unit;
 }
 
-export const STL_HEADERS = ['algorithm', 'map', 'string', 'vector'];
+const STL_HEADERS = ['algorithm', 'map', 'string', 'vector'];
 
 function range(count: number): number[] {
   return Array.from({ length: count }, (_, index) => index);

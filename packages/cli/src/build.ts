@@ -78,11 +78,12 @@ export function observeSetup({ request }: Invocation, disk: Disk): void {
   for (const one of postOrder([project], (owner) => owner.uses)) observeHooks(disk, one, process.env);
 }
 
-/** Whether all went well. */
+/** Whether all went well. With `samePlan`, the units and commands are known to be those of the last build. */
 export async function build(
   { args, terminal, request, signal }: Invocation,
   { session, project }: Opened,
   goals: Task[],
+  { samePlan = false } = {},
 ): Promise<boolean> {
   reportToHook(request(), goals);
   const { paint } = terminal;
@@ -129,8 +130,9 @@ export async function build(
     },
     onTask: ({ problems }) => show(problems),
   });
-  if (!dryRun) for (const one of projects) if (!one.problems.some(isError)) writeCompileCommands(session, one);
-  if (!dryRun && !project.problems.some(isError)) show(leftovers(session, project));
+  if (!dryRun && !samePlan)
+    for (const one of projects) if (!one.problems.some(isError)) writeCompileCommands(session, one);
+  if (!dryRun && !samePlan && !project.problems.some(isError)) show(leftovers(session, project));
   if (!dryRun) session.save();
   const trace = args.last('trace');
   if (trace)

@@ -33,7 +33,7 @@ export { oneOf } from './text/values';
 export { VERSION } from './version';
 
 // The disk.
-export { Disk, type Observation } from './disk/disk';
+export { Disk, type Observation, type Summary } from './disk/disk';
 export { FileCache } from './disk/file-cache';
 export { isGlob, matcher, splitGlob } from './disk/globs';
 export { Stamp } from './disk/stamp';
@@ -89,9 +89,10 @@ export { isBuildVariable } from './toolchain/variables';
 // Deciding and running.
 export { CompilerExaminer } from './checks/examiner';
 export { changedDuringBuild, checkKeys } from './records/check-key';
-export { commandsDigest, keyOf, lintKeyOf, toolsOf, type Key } from './records/key';
+export { commandsDigest, keyOf, lintKeyOf, renewKey, toolsOf, type Key } from './records/key';
 export { pruneFolder } from './records/prune';
 export { checkOptions, openProject, openSettings, type Opened, type Request } from './run/open';
+export { affectedUnits, editionOf } from './run/affected';
 export { ensureConfigured } from './run/configured-files';
 export { Predictor } from './run/predictor';
 export { interruption } from './run/processes';

@@ -1,6 +1,11 @@
 // The commands that build.
 import {
+  affectedUnits,
   archivesToInstall,
+  Disk,
+  editionOf,
+  isProduct,
+  SOURCE_SUMMARY,
   fileCacheOf,
   install,
   isCalledByHook,
@@ -24,10 +29,14 @@ import {
 import { build, observeSetup, prepare, readBuildable, setUp, type Invocation } from '../build';
 import { prefixOf } from './files';
 
-function buildGoals({ session: { planner }, project }: Opened, names: string[]): Task[] {
-  if (names.length === 0) return planner.whole(project);
-  const isShaders = (name: string): boolean => name === 'shaders' && project.settings.shaders_dir !== undefined;
-  return names.map((name) => (isShaders(name) ? planner.shaders(project) : planner.link(requireUnit(project, name))));
+/** With `edited`, the same build has succeeded before, and only the text of those files has changed since. */
+function buildGoals({ session, project }: Opened, names: string[], edited?: string[]): Task[] {
+  const { planner } = session;
+  const hasShaders = project.settings.shaders_dir !== undefined && (names.length === 0 || names.includes('shaders'));
+  const named = names.filter((name) => !(hasShaders && name === 'shaders')).map((name) => requireUnit(project, name));
+  const units = names.length === 0 ? project.units.filter(isProduct) : named;
+  const links = (edited ? affectedUnits(session, project, units, edited) : units).map((unit) => planner.link(unit));
+  return hasShaders ? [...links, planner.shaders(project)] : links;
 }
 
 /** A program needs its shaders to run, though not to link. */
@@ -55,16 +64,22 @@ export async function buildCommand(invocation: Invocation): Promise<number> {
   const plain =
     !settings.settings.verbose && !args.has('dry-run') && !args.has('trace') && !isCalledByHook(process.env);
   const { env, ...asked } = request();
-  const stamp = new Stamp<true>(join(settings.root, `${stateFolder(settings)}/stamp`), [asked, operands], env);
-  if (plain && stamp.read()) return succeed(invocation);
+  const stamp = new Stamp<string>(join(settings.root, `${stateFolder(settings)}/stamp`), [asked, operands], env);
+  const found = plain ? stamp.check(new Disk(disk.cache), SOURCE_SUMMARY) : undefined;
+  if (found?.edited.length === 0) return succeed(invocation);
   const opened = readBuildable(invocation, disk);
-  const goals = buildGoals(opened, operands);
-  if (!(await build(invocation, opened, goals))) return 1;
+  const edition = (): string => editionOf(opened.session, opened.project);
+  const base = found && found.answer === edition() ? found : undefined;
+  const goals = buildGoals(opened, operands, base?.edited);
+  if (!(await build(invocation, opened, goals, { samePlan: base !== undefined }))) return 1;
   // A stamped build would not repeat the warnings.
   const warned = postOrder(goals, (task) => task.needs()).some(
     (task) => task.problems.length + task.project.problems.length > 0,
   );
-  if (plain && !warned) stamp.write(opened.session.observations(), true);
+  if (plain && !warned && opened.session.mayBeStamped) {
+    if (base) stamp.renew(base, disk, SOURCE_SUMMARY, edition());
+    else stamp.write(disk.observations(SOURCE_SUMMARY), edition());
+  }
   return args.has('dry-run') ? 0 : succeed(invocation);
 }
 

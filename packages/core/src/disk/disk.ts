@@ -72,6 +72,8 @@ export type Observation = [path: string, state: string, detail?: string];
 export interface Summary {
   fact: string;
   of: (disk: Disk, path: string) => unknown;
+  /** Which files are worth it. */
+  covers: (path: string) => boolean;
 }
 
 const [ABSENT, UNKNOWN] = ['', '?'];
@@ -91,7 +93,9 @@ export class Disk {
   private readonly listings = new Map<string, string[]>();
   private readonly names = new Map<string, Set<string>>();
   private readonly contents = new Map<string, Known>();
+  /** The files on whose very bytes a result may rest, so that no summary can stand for them. */
   private readonly readWhole = new Set<string>();
+  private readonly written = new Set<string>();
   private readonly links = new Map<string, boolean>();
   private readonly realPaths = new Map<string, string>();
 
@@ -167,11 +171,23 @@ export class Disk {
 
   /** The hash of a file's content; nothing when there is no such file. */
   hash(path: string): string | undefined {
+    this.readWhole.add(path);
+    return this.versionOf(path);
+  }
+
+  /** `hash`, for a caller that follows an edit of the file by itself, as records and keys do. */
+  versionOf(path: string): string | undefined {
     return this.known(path)?.hash;
   }
 
   /** A fact that depends on a file's bytes alone, computed once for each content. `fact` is its name in the cache. */
   derive<T>(path: string, fact: string, compute: (bytes: Buffer) => T): T | undefined {
+    this.readWhole.add(path);
+    return this.summarize(path, fact, compute);
+  }
+
+  /** `derive`, for the fact of a `Summary`, or for a caller that follows an edit of the file by itself. */
+  summarize<T>(path: string, fact: string, compute: (bytes: Buffer) => T): T | undefined {
     const known = this.known(path);
     if (!known || known.facts?.[fact] !== undefined) return known?.facts?.[fact] as T | undefined;
     const value = compute(readFileSync(path));
@@ -196,6 +212,7 @@ export class Disk {
   /** Takes in a file that Lana has just written or removed. No other write is under way, so it is not racy. */
   wrote(path: string): void {
     this.writes++;
+    this.written.add(path);
     const entry = look(path);
     this.entries.set(path, entry && { ...entry, racy: false });
     this.contents.delete(path);
@@ -231,14 +248,15 @@ export class Disk {
     return true;
   }
 
-  observations(summary?: Summary): Observation[] {
-    return [...this.entries].map(([path, entry]) => {
+  observations(summary?: Summary, paths: Iterable<string> = this.entries.keys()): Observation[] {
+    return [...paths].map((path) => {
+      const entry = this.entries.get(path);
       if (!entry) return [path, ABSENT];
       if (entry.folder)
         return this.listings.has(path)
           ? [path, entry.identity, digest(this.list(path).join('/'))]
           : [path, entry.identity];
-      const facts = summary && !this.readWhole.has(path) && this.contents.get(path)?.facts?.[summary.fact];
+      const facts = summary && this.mayBeSummed(path, summary) && this.contents.get(path)?.facts?.[summary.fact];
       const state = entry.racy ? UNKNOWN : entry.signature;
       // The same facts behind a symlink that leads elsewhere would be another graph.
       return facts && this.realPath(path) === path ? [path, state, JSON.stringify(facts)] : [path, state];
@@ -252,6 +270,15 @@ export class Disk {
       return state === entry.identity && (detail === undefined || detail === digest(this.list(path).join('/')));
     if (state === entry.signature) return true;
     return detail !== undefined && this.realPath(path) === path && detail === JSON.stringify(summary?.of(this, path));
+  }
+
+  /** Whether nothing but a summary has been asked of a file's content. */
+  mayBeSummed(path: string, { covers }: Summary): boolean {
+    return !this.readWhole.has(path) && covers(path);
+  }
+
+  hasWritten(path: string): boolean {
+    return this.written.has(path);
   }
 
   distrust(): void {

@@ -49,7 +49,7 @@ export class Facts {
 
   state(path: string, aspect: Aspect): string {
     const file = join(this.project.root, path);
-    if (aspect === 'content') return this.disk.hash(file) ?? ABSENT;
+    if (aspect === 'content') return this.disk.versionOf(file) ?? ABSENT;
     if (aspect === 'presence') {
       const entry = this.disk.probe(file);
       return entry?.folder ? entry.identity : entry ? 'present' : ABSENT;

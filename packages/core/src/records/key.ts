@@ -2,6 +2,7 @@
 // It is a prediction. `checkKeys` compares it with what the task then did.
 import { unique } from '../collections';
 import { digest } from '../digest';
+import type { Disk } from '../disk/disk';
 import type { Project } from '../model/project';
 import { dirname, isInside, join, relative } from '../paths';
 import type { Task } from '../plan/task';
@@ -57,7 +58,7 @@ export function keyOf(toolchain: Toolchain, workspaceRoot: string, versions: rea
   // Sorted by these names: the order of absolute paths depends on where the checkout lies.
   const names = unique(predictions.flatMap((one) => one.files)).map((path) => keyName(workspaceRoot, path));
   const hashOf = (name: string): string | null =>
-    guarded(problems, () => toolchain.disk.hash(join(workspaceRoot, name))) ?? null;
+    guarded(problems, () => toolchain.disk.versionOf(join(workspaceRoot, name))) ?? null;
   return {
     version: CACHE_VERSION,
     commands: unique(versions.flatMap(({ task, derived }) => (derived ? [] : commandsDigest(task)))),
@@ -66,6 +67,18 @@ export function keyOf(toolchain: Toolchain, workspaceRoot: string, versions: rea
     files: Object.fromEntries(names.sort().map((name) => [name, hashOf(name)])),
     problems: unique(problems.map((problem) => formatProblem(problem, workspaceRoot))),
   };
+}
+
+/** The text of a key after some absolute files have been edited, in ways that change no prediction. */
+export function renewKey(disk: Disk, workspaceRoot: string, text: string, edited: readonly string[]): string {
+  const names = edited
+    .map((path) => keyName(workspaceRoot, path))
+    .filter((name) => text.includes(JSON.stringify(name)));
+  if (names.length === 0) return text;
+  const key = JSON.parse(text) as Key;
+  for (const name of names)
+    if (Object.hasOwn(key.files, name)) key.files[name] = disk.versionOf(join(workspaceRoot, name)) ?? null;
+  return JSON.stringify(key);
 }
 
 /** What lint depends on beyond what the compile does. One key serves a whole project, under all its `variants`. */

@@ -163,7 +163,7 @@ export class ObjectCache {
       .filter((word) => step.writesInPlace() || word !== asArgument(step.output));
     const named = this.namedFolders(step);
     const order = this.foldersOf(step).map((folder) => this.nameOf(step, named, folder));
-    const sources = step.sources().map((path) => toolchain.disk.hash(path));
+    const sources = step.sources().map((path) => toolchain.disk.versionOf(path));
     return digest(JSON.stringify([CACHE_VERSION, command, step.tool(toolchain), order, sources]));
   }
 

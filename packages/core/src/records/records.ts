@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { remember, unique } from '../collections';
 import { digest } from '../digest';
 import { readText, writeFile } from '../disk/store';
@@ -109,7 +110,6 @@ export class Records {
     const targets = unique([step.output, ...portable(writes)]);
     const prerequisites = unique([...portable(reads), ...step.built, ...step.inputs]);
     writeFile(step.at(step.depfile), formatDepfile({ targets, prerequisites }) + sealOf(record));
-    this.toolchain.disk.wrote(step.at(step.depfile));
     this.store.set(step.output, record);
   }
 
@@ -176,8 +176,9 @@ export class Records {
 
   /** Makes a step's record again from its depfile, and keeps it if it is the one that the depfile was sealed with. */
   private adopt(step: Step): boolean {
+    // Not through the disk's view: no depfile makes a step run, so no stamp need look at them.
     const path = step.at(step.depfile);
-    const depfile = this.toolchain.disk.isFile(path) ? readText(path) : undefined;
+    const depfile = existsSync(path) ? readText(path) : undefined;
     const known = this.store.get(step.output);
     // The record of the same run knows more than a seal can hold, such as the order of the search.
     if (!depfile || (known && depfile.endsWith(sealOf(known)))) return false;

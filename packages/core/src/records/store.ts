@@ -19,6 +19,7 @@ export interface StepRecord {
 interface Stored {
   /** In another folder the same relative paths may be other files than the compiler would read. */
   root: string;
+  edition: number;
   facts: Fact[];
   groups: [digest: string, facts: number[]][];
   steps: [
@@ -36,6 +37,8 @@ interface Stored {
 /** The records of one project and profile, by output. Losing them costs time only: each step also has a depfile. */
 export class RecordStore {
   private readonly steps = new Map<string, StepRecord>();
+  /** Differs each time that they are saved. */
+  edition?: number;
   private dirty = false;
 
   constructor(
@@ -44,6 +47,7 @@ export class RecordStore {
   ) {
     const stored = loadCache<Stored>(file);
     if (stored?.root !== root) return;
+    this.edition = stored.edition;
     const groups = stored.groups.map(([digest, facts]) => ({
       digest,
       facts: facts.map((index) => stored.facts[index] as Fact),
@@ -57,6 +61,10 @@ export class RecordStore {
 
   get(output: string): StepRecord | undefined {
     return this.steps.get(output);
+  }
+
+  all(): Iterable<[output: string, record: StepRecord]> {
+    return this.steps;
   }
 
   set(output: string, record: StepRecord): void {
@@ -75,7 +83,8 @@ export class RecordStore {
   save(): void {
     if (!this.dirty) return;
     this.dirty = false;
-    const stored: Stored = { root: this.root, facts: [], groups: [], steps: [] };
+    this.edition = Math.random();
+    const stored: Stored = { root: this.root, edition: this.edition, facts: [], groups: [], steps: [] };
     const byText = new Map<string, number>();
     const byObject = new Map<Fact | FactGroup, number>();
     const factIndex = (fact: Fact): number =>

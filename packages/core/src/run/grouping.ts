@@ -125,7 +125,9 @@ export class Grouping {
 
   private noteEdits(): void {
     const { memory, planned, session } = this;
-    const hashes = Object.fromEntries(planned.map((step) => [step.subject, session.disk.hash(step.at(step.subject))]));
+    const hashes = Object.fromEntries(
+      planned.map((step) => [step.subject, session.disk.versionOf(step.at(step.subject))]),
+    );
     const changed = Object.keys(hashes).filter((source) => hashes[source] !== memory.hashes[source]);
     if (changed.length <= MOST_EDITED && Object.keys(memory.hashes).length > 0)
       memory.edited = unique([...changed, ...memory.edited]).slice(0, EDITS_REMEMBERED);

@@ -1,5 +1,5 @@
 import { postOrder, remember } from '../collections';
-import type { Disk, Observation } from '../disk/disk';
+import type { Disk, Observation, Summary } from '../disk/disk';
 import type { Project } from '../model/project';
 import { Planner } from '../plan/planner';
 import { ObjectCache } from '../records/object-cache';
@@ -58,12 +58,15 @@ export class Session {
     for (const records of this.byProject.values()) records.recheck();
   }
 
-  /** Every path that this session has looked at, for a stamp; nothing if files alone do not decide its results. */
-  observations(): Observation[] | undefined {
+  /** Whether files alone decide its results, so that a stamp may stand for them. */
+  get mayBeStamped(): boolean {
     // No file tells when pkg-config's answers change. After a rescan, earlier steps have seen another tree.
-    return this.toolchain.pkgConfig.used || this.rescanned || !this.disk.sufficient
-      ? undefined
-      : this.disk.observations();
+    return !this.toolchain.pkgConfig.used && !this.rescanned && this.disk.sufficient;
+  }
+
+  /** Every path that this session has looked at, if it may be stamped. */
+  observations(summary?: Summary): Observation[] | undefined {
+    return this.mayBeStamped ? this.disk.observations(summary) : undefined;
   }
 
   save(): void {

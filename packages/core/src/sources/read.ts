@@ -8,11 +8,13 @@ const LARGEST_SOURCE = 256 * 2 ** 20;
 export function readSource(disk: Disk, path: string): SourceFacts {
   if ((disk.stat(path)?.size ?? 0) > LARGEST_SOURCE)
     throw new LanaError('This file is over 256 MiB, the limit for a source. Split it, or exclude it.', { file: path });
-  return disk.derive(path, 'source', lexSource) ?? { includes: [] };
+  return disk.summarize(path, 'source', lexSource) ?? { includes: [] };
 }
 
 /** For a stamp to which an edit is no change while the file keeps its includes and directives. */
 export const SOURCE_SUMMARY: Summary = {
   fact: 'source',
   of: (disk, path) => ((disk.stat(path)?.size ?? 0) > LARGEST_SOURCE ? undefined : readSource(disk, path)),
+  // Nobody edits these, and they are many.
+  covers: (path) => !/^\/usr\/(?:include|lib)\//.test(path),
 };

@@ -27,7 +27,7 @@ export function cacheVariables(step: Step, driver: Driver, toolchain: Toolchain)
   // A wrapper may still hide a cache.
   if (!mayBeCached(driver, toolchain)) return ALWAYS_PREPROCESS;
   const { files, system, sure } = predict(toolchain, [step]);
-  const contents = files.map((file) => [relative(step.project.root, file), toolchain.disk.hash(file)]);
+  const contents = files.map((file) => [relative(step.project.root, file), toolchain.disk.versionOf(file)]);
   const state = digest(JSON.stringify([step.tool(toolchain), contents, system]));
   return {
     // ccache hashes this in place of the compiler's size and age, which `state` covers.

@@ -122,9 +122,14 @@ export class LinkStep extends Step {
   override search(toolchain: Toolchain): LibrarySearch {
     const loaded = this.plan.loaded().map((step) => {
       const { driver, searches } = step.plan;
-      if (searches.length === 0) return toolchain.librarySearch(driver, searches);
+      const { libraries } = toolchain.linker(this.plan.driver);
+      const implicit = toolchain.linker(driver).libraries.filter((name) => !libraries.includes(name));
+      if (searches.length + implicit.length === 0) return toolchain.librarySearch(driver, searches);
       // GNU ld reads `$ORIGIN` in this link's run path as the folder of the library whose needs it follows.
-      return toolchain.librarySearch(driver, [...searches, ...this.plan.runFlags], [], step.at(dirname(step.output)));
+      return toolchain.librarySearch(driver, [...searches, ...this.plan.runFlags], [], {
+        origin: step.at(dirname(step.output)),
+        implicit,
+      });
     });
     return toolchain.withLoaded(toolchain.librarySearch(this.plan.driver, this.plan.searches), unique(loaded));
   }

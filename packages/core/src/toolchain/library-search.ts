@@ -22,6 +22,14 @@ export function libraryFiles(platform: Platform, name: string): string[] {
   return name.startsWith(':') ? [name.slice(1)] : NAMES[platform].map((pattern) => pattern.replace('*', () => name));
 }
 
+/** For a shared library's line, as a program's link sees it. */
+export interface Loaded {
+  /** The library's folder. */
+  origin: string;
+  /** The libraries that the compiler adds to the library's link, and not to the program's. */
+  implicit: string[];
+}
+
 export interface LinkLine {
   cwd: string;
   platform: Platform;
@@ -30,8 +38,7 @@ export interface LinkLine {
   flags: Flags[];
   /** More folders for the libraries that other libraries need. */
   runPath: string[];
-  /** For a shared library's line, as a program's link sees it: the library's folder. */
-  origin?: string;
+  loaded?: Loaded;
 }
 
 /** Every candidate counts, not only the one that the linker would take, so the order of the folders does not matter. */
@@ -64,7 +71,7 @@ class Candidates {
     for (const path of values('operand', 'input')) this.addFile(this.resolve(path));
     // The compiler looks for its start files as for libraries, and has only said where it found them last.
     for (const path of flags.at(-1)?.values('operand').filter(isAbsolute) ?? []) this.addName(basename(path));
-    if (line.origin) this.addLoaded(line.origin, flags[0]?.values('library') ?? []);
+    if (line.loaded) this.addLoaded(line.loaded, flags[0]?.values('library') ?? []);
   }
 
   /** The places of a file name or a `-l` name in one folder. */
@@ -76,8 +83,8 @@ class Candidates {
   }
 
   /** A program's link looks for a library's own libraries by the names that those are loaded under. */
-  private addLoaded(origin: string, libraries: string[]): void {
-    const files = libraries.flatMap((name) =>
+  private addLoaded({ origin, implicit }: Loaded, named: string[]): void {
+    const files = [...named, ...implicit].flatMap((name) =>
       [...this.folders].flatMap((folder) => this.placesOf(`-l${name}`, folder)),
     );
     for (const file of files.filter((path) => this.found.has(path)))

@@ -13,6 +13,8 @@ export interface Linker {
   identity: string;
   /** The linker's arguments for the start files and libraries that the compiler adds. */
   implicit: string[];
+  /** The names of those libraries. */
+  libraries: string[];
   /** The folders that are searched for libraries after the user's, whether or not they exist. */
   folders: string[];
   /** Those of `folders` that the compiler names to it. */
@@ -30,6 +32,7 @@ export interface Linker {
 export const NO_LINKER: Linker = {
   identity: '',
   implicit: [],
+  libraries: [],
   folders: [],
   passed: [],
   system: [],
@@ -127,6 +130,7 @@ export function describeLinker(inquiry: Inquiry, libraryPath: string[]): Linker 
   return {
     identity: inquiry.identity(shown.match(/^(?:Target: .*|.*\bversion \d.*)/gm)),
     implicit: program ? implicit : USUAL_LIBRARIES,
+    libraries: unique(line.values('library')),
     folders: resolve([...written, ...libraryPath]),
     passed: resolve([...line.values('library-dir'), ...libraryPath]),
     system: resolve(written.filter((folder) => !libraryPath.some((given) => folder.startsWith(given)))),

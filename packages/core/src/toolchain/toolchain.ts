@@ -17,7 +17,7 @@ import type { Driver } from './driver';
 import { IncludeSearch } from './include-search';
 import { inquire, type Inquiry } from './inquiry';
 import { readReferences, type References } from './library-file';
-import { LibrarySearch } from './library-search';
+import { LibrarySearch, type Loaded } from './library-search';
 import { describeLinker, linksProgram, NO_LINKER, type Linker } from './linker';
 import { PkgConfig, type PackageFlags } from './pkg-config';
 import { locate } from './programs';
@@ -216,15 +216,15 @@ export class Toolchain {
     driver: Driver,
     words: readonly string[],
     more: readonly string[] = [],
-    origin?: string,
+    loaded?: Loaded,
   ): LibrarySearch {
     const { root: cwd, settings } = driver.project;
     const linker = this.linker(driver, more);
     const searches = remember(this.librarySearches, linker, () => new Map());
-    return remember(searches, [cwd, settings.platform, origin, ...words].join('\0'), () => {
+    return remember(searches, [cwd, settings.platform, JSON.stringify(loaded), ...words].join('\0'), () => {
       const flags = [this.flags(cwd, words), new Flags(linker.implicit, undefined, 'linker')];
       const runPath = [this.env.LD_RUN_PATH, this.env.LD_LIBRARY_PATH].flatMap(pathList);
-      return new LibrarySearch(this.disk, { cwd, platform: settings.platform, linker, flags, runPath, origin });
+      return new LibrarySearch(this.disk, { cwd, platform: settings.platform, linker, flags, runPath, loaded });
     });
   }
 

@@ -17,7 +17,7 @@ export function startupOf(disk: Disk, source: string, isCxx: boolean): Startup {
     const all = declarationsOf(statements, isCxx).map(({ startup }) => startup);
     return all.includes('effects') ? 'effects' : all.includes('value') ? 'value' : 'nothing';
   };
-  return disk.derive(source, isCxx ? 'C++ startup' : 'C startup', read) ?? 'effects';
+  return disk.summarize(source, isCxx ? 'C++ startup' : 'C startup', read) ?? 'effects';
 }
 
 /** The second look at a source that seems to have effects: its headers may show that it has none. */

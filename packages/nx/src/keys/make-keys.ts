@@ -13,6 +13,7 @@ import {
   type Observation,
   type Project,
   type Session,
+  type Summary,
   type Task,
 } from '@lana/core';
 import type { VariantOptions } from '../options';
@@ -35,8 +36,8 @@ export interface Keys {
   texts: Map<string, string>;
   /** Whether they cover a variant whose programs count what they run. */
   counting: boolean;
-  /** For a stamp. */
-  observations: () => Observation[] | undefined;
+  /** For a stamp. What a preprocessor has found rests on the whole text of its files, and no summary stands for that. */
+  observations: (summary?: Summary) => Observation[] | undefined;
 }
 
 /** The variants that a project's keys cover. */
@@ -136,13 +137,14 @@ export async function makeKeys(
   return {
     texts,
     counting: [...own, ...derived].some((project) => counts(session, project)),
-    observations: () => (predictor.complete ? session.observations() : undefined),
+    observations: (summary) =>
+      predictor.complete ? session.observations(predictor.scouted ? undefined : summary) : undefined,
   };
 }
 
 /** The digest of each key's text, by the key's path. */
 export type KeyDigests = Record<string, string>;
 
-export function digestsOf({ texts }: Keys): KeyDigests {
+export function digestsOf({ texts }: Pick<Keys, 'texts'>): KeyDigests {
   return Object.fromEntries([...texts].map(([path, text]) => [path, digest(text)]));
 }

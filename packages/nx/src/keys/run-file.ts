@@ -1,9 +1,19 @@
 // What those who make the keys hand to the guard and to the executors.
 import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
-import { digest, isBuildVariable, loadCache, RUN_VARIABLE, saveCache, writeFile, type Disk } from '@lana/core';
+import {
+  digest,
+  isBuildVariable,
+  loadCache,
+  readText,
+  renewKey,
+  RUN_VARIABLE,
+  saveCache,
+  writeFile,
+  type Disk,
+} from '@lana/core';
 import type { VariantOptions } from '../options';
 import { KEYS_FOLDER, RUNS_FOLDER } from './inputs';
-import type { KeyDigests, KeyRequest, Keys } from './make-keys';
+import { digestsOf, type KeyDigests, type KeyRequest, type Keys } from './make-keys';
 
 export interface RunFile {
   /** When the keys were last known to be true. */
@@ -70,7 +80,7 @@ function namesIn(folder: string): string[] {
 }
 
 /** With `exclusive`, these are all the keys that there are, and other key files go. */
-export function writeKeys(disk: Disk, workspaceRoot: string, { texts }: Keys, exclusive: boolean): void {
+export function writeKeys(disk: Disk, workspaceRoot: string, { texts }: Pick<Keys, 'texts'>, exclusive: boolean): void {
   const changed = [...texts].filter(([path, text]) => disk.hash(`${workspaceRoot}/${path}`) !== digest(text));
   // Another run that is under way would take these keys for its own. From here on its tasks match no cache entry.
   const others = namesIn(`${workspaceRoot}/${RUNS_FOLDER}`).filter(
@@ -83,6 +93,24 @@ export function writeKeys(disk: Disk, workspaceRoot: string, { texts }: Keys, ex
     const stale = !texts.has(`${KEYS_FOLDER}/${name}`) && !name.endsWith('.tmp');
     if (stale) rmSync(`${workspaceRoot}/${KEYS_FOLDER}/${name}`, { force: true });
   }
+}
+
+/** Brings the keys up to date after files were edited and kept their includes. Nothing if a key is not as it was left. */
+export function renewKeys(
+  disk: Disk,
+  workspaceRoot: string,
+  keys: KeyDigests,
+  edited: string[],
+): KeyDigests | undefined {
+  const texts = new Map<string, string>();
+  for (const [path, known] of Object.entries(keys)) {
+    const text = readText(`${workspaceRoot}/${path}`) ?? '';
+    if (digest(text) !== known) return undefined;
+    const renewed = renewKey(disk, workspaceRoot, text, edited);
+    if (renewed !== text) texts.set(path, renewed);
+  }
+  writeKeys(disk, workspaceRoot, { texts }, false);
+  return { ...keys, ...digestsOf({ texts }) };
 }
 
 /** Removes a run's files, and those that killed runs left long ago. */

@@ -24,6 +24,7 @@ const FEWEST_TO_FOLD = 4;
 
 /** Collects the inputs of one task. The `ignored` paths are left to its key. `gateways` is a cache that collections share. */
 export class Filesets {
+  readonly files = new Set<string>();
   private readonly paths = new Set<string>();
   private readonly patterns = new Set<string>();
 
@@ -36,6 +37,7 @@ export class Filesets {
 
   /** A file that is read. Git reports a change under the real name, so a symlink's target counts too. */
   file(path: string): void {
+    this.files.add(path);
     this.place(path);
     this.place(this.disk.realPath(path));
   }

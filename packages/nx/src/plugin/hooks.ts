@@ -12,6 +12,7 @@ import {
   nearest,
   profileNames,
   RUN_VARIABLE,
+  SOURCE_SUMMARY,
   Stamp,
   type Project,
 } from '@lana/core';
@@ -22,6 +23,7 @@ import {
   guardText,
   readRunFile,
   removeRunFiles,
+  renewKeys,
   writeGuardFile,
   writeKeys,
   writeRunFile,
@@ -31,7 +33,7 @@ import { projectName, shadersName, unitName } from '../names';
 import { variantOf } from '../options';
 import { cachedGraph, projectDirsOf, rememberedProjects } from '../project-list';
 import { DATA_FOLDER } from '../data-folder';
-import { needsSetup, Reader, realRoot } from '../workspace';
+import { needsSetup, openDisk, Reader, realRoot } from '../workspace';
 import { readCommandLine } from './command-line';
 import { flagsFor } from './flag-scope';
 import { writeTestReport } from './test-report';
@@ -53,6 +55,20 @@ function refuseTypo(projects: Project[], named: string[], profile: string): void
   if (project) checkProfile(project.config, names.find(isSlip));
 }
 
+interface MadeKeys {
+  keys: KeyDigests;
+  counting: boolean;
+}
+
+/** The keys of the last run, if they hold, or differ only by the content of some sources. */
+function storedKeys(stamp: Stamp<MadeKeys>, workspaceRoot: string): MadeKeys | undefined {
+  const found = stamp.check(openDisk(workspaceRoot), SOURCE_SUMMARY);
+  if (!found || found.edited.length === 0) return found?.answer;
+  const { disk, answer, edited } = found;
+  const keys = renewKeys(disk, workspaceRoot, answer.keys, edited);
+  return keys && stamp.renew(found, disk, SOURCE_SUMMARY, { ...answer, keys });
+}
+
 async function start(run: string, context: PreTasksExecutionContext): Promise<Reader | undefined> {
   const started = Date.now();
   const { argv, nxJsonConfiguration: nxJson } = context;
@@ -69,13 +85,13 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
   );
   if (joined) throw new LanaError(`Nx reads -D${joined} as a row of one-letter flags. Write -D ${joined}`);
   const request = { projectDirs, flags, asked: configuration === undefined ? [] : [configuration] };
-  const stamp = new Stamp<{ keys: KeyDigests; counting: boolean }>(
+  const stamp = new Stamp<MadeKeys>(
     `${workspaceRoot}/${DATA_FOLDER}/keys-made`,
     [workspaceRoot, request, nxJson.targetDefaults, configuration && named],
     process.env,
   );
   let reader: Reader | undefined;
-  let answer = stamp.read();
+  let answer = storedKeys(stamp, workspaceRoot);
   if (!answer) {
     reader = new Reader(workspaceRoot, process.env);
     const open = reader.project.bind(reader);
@@ -94,7 +110,7 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
     const keys = await makeKeys(reader, { ...request, nxJson });
     writeKeys(reader.disk, workspaceRoot, keys, true);
     answer = { keys: digestsOf(keys), counting: keys.counting };
-    stamp.write(keys.observations(), answer);
+    stamp.write(keys.observations(SOURCE_SUMMARY), answer);
     reader.disk.cache.save();
   }
   writeRunFile(workspaceRoot, {
@@ -142,7 +158,9 @@ export async function postTasksExecution(_options: unknown, context: PostTasksEx
     const question = [workspaceRoot, projectDirs, flags, [...configurations].sort()];
     const stamp = new Stamp<true>(`${workspaceRoot}/${DATA_FOLDER}/finished`, question, process.env);
     const own = latest?.run === run ? await latest.started : undefined;
-    if (built.length === 0 || projectDirs.length === 0 || (!own && stamp.read())) return;
+    // A restored link may bring files that no list of outputs has yet.
+    const restored = Object.values(context.taskResults).some(({ status }) => /^(?:local|remote)-cache$/.test(status));
+    if (built.length === 0 || projectDirs.length === 0 || (!own && !restored && stamp.read(SOURCE_SUMMARY))) return;
     const given = flags[0] ?? {};
     // Setup may have written sources since the start.
     const reader =
@@ -164,7 +182,7 @@ export async function postTasksExecution(_options: unknown, context: PostTasksEx
         session.planner.shaders(project),
       ]);
     }
-    stamp.write(session.observations(), true);
+    stamp.write(session.observations(SOURCE_SUMMARY), true);
   } catch (error) {
     console.warn(`lana: ${asProblem(error).message}`);
   }

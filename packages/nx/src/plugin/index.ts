@@ -1,5 +1,5 @@
 import type { CreateMetadata, CreateNodes, CreateNodesResultArray, NxJsonConfiguration } from '@nx/devkit';
-import { CONFIG_FILE, digest, groupBy, relative, SOURCE_SUMMARY, Stamp, unique, type Disk } from '@lana/core';
+import { CONFIG_FILE, digest, groupBy, relative, Stamp, unique, type Disk } from '@lana/core';
 import { makeKeysForAgent, servesNx } from '../keys/agent';
 import { isListedOnce, rememberProjects } from '../project-list';
 import { adaptToWorkspace } from '../target-defaults';
@@ -8,20 +8,20 @@ import { openDisk, realRoot } from '../workspace';
 import { settleClashes } from './clashes';
 import { uncacheAfterOthers } from './foreign-needs';
 import { inferNodes } from './nodes';
+import { currentGraph, type Graph, type KeptNodes, type Packed } from './stored-graph';
 
 export { postTasksExecution, preTasksExecution } from './hooks';
 
 export const name = 'lana';
 
-interface Graph {
-  result: CreateNodesResultArray;
-  dirs: string[];
-  units: string[];
-  errors: string[];
-}
-
-function infer(disk: Disk, workspaceRoot: string, configFiles: readonly string[], nxJson: NxJsonConfiguration): Graph {
-  const inferred = inferNodes(disk, workspaceRoot, configFiles);
+function infer(
+  disk: Disk,
+  workspaceRoot: string,
+  configFiles: readonly string[],
+  nxJson: NxJsonConfiguration,
+  kept: KeptNodes,
+): Graph {
+  const inferred = inferNodes(disk, workspaceRoot, configFiles, kept);
   const { nodes, errors } = settleClashes(workspaceRoot, inferred);
   for (const { config } of nodes) adaptToWorkspace(config, nxJson);
   const byProject = [...groupBy(nodes, (node) => node.project)];
@@ -37,9 +37,13 @@ function infer(disk: Disk, workspaceRoot: string, configFiles: readonly string[]
     { projects: Object.fromEntries(own.map(({ config }) => [config.root, config])) },
   ]);
   const dirs = unique(inferred.map(({ project }) => relative(workspaceRoot, project.root))).sort();
+  const keeps = errors.length === 0 && !inferred.some(({ linksByIncludes }) => linksByIncludes);
   return {
     result,
     errors,
+    followed: keeps
+      ? Object.fromEntries(nodes.flatMap(({ config, followed }) => (followed ? [[config.name, followed]] : [])))
+      : undefined,
     dirs,
     units: nodes.flatMap(({ config }) => (dirs.includes(config.root) ? [] : config.name)),
   };
@@ -50,17 +54,15 @@ export const createNodes: CreateNodes = [
   `**/${CONFIG_FILE}`,
   (configFiles, _options, { workspaceRoot: root, nxJsonConfiguration: nxJson }): CreateNodesResultArray => {
     const workspaceRoot = realRoot(root);
-    // Nx ends a plugin's process after each run, so what is worth keeping goes to disk.
     const partial = !isListedOnce(nxJson);
     const file = `${workspaceRoot}/${DATA_FOLDER}/graph${partial ? `-${digest(configFiles[0] ?? '')}` : ''}`;
-    const stamp = new Stamp<Graph>(file, [workspaceRoot, configFiles, nxJson], {});
-    let graph = stamp.read(SOURCE_SUMMARY);
-    if (!graph) {
-      const disk = openDisk(workspaceRoot);
-      graph = infer(disk, workspaceRoot, configFiles, nxJson);
-      stamp.write(disk.observations(SOURCE_SUMMARY), graph);
-      disk.cache.save();
-    }
+
+    const stamp = new Stamp<Packed>(file, [workspaceRoot, configFiles, nxJson], {});
+    const graph = currentGraph(
+      stamp,
+      () => openDisk(workspaceRoot),
+      (disk, kept) => infer(disk, workspaceRoot, configFiles, nxJson, kept),
+    );
     for (const error of graph.errors) console.warn(error);
     rememberProjects(workspaceRoot, { dirs: graph.dirs, units: graph.units, partial, nxJson });
     return graph.result;

@@ -31,6 +31,7 @@ import { findProjects } from '../workspace';
 import { deletedSources } from './deleted-sources';
 import { Inputs } from './inputs';
 import { projectTargets } from './project-targets';
+import type { KeptNodes } from './stored-graph';
 import { SETTINGS, TargetWriter, type View } from './target-writer';
 import { shaderTargets, unitTargets } from './unit-targets';
 
@@ -38,6 +39,10 @@ export interface GraphNode {
   project: Project;
   at: Location;
   config: ProjectConfiguration & { name: string };
+  /** For a unit's own node: the absolute files whose includes its inputs follow. */
+  followed?: string[];
+  /** For a whole project's: whether an `#include` can change what its units link. */
+  linksByIncludes?: boolean;
 }
 
 const KINDS: Record<UnitKind, string> = {
@@ -49,7 +54,12 @@ const KINDS: Record<UnitKind, string> = {
   headers: 'Header-only library',
 };
 
-function nodesOf(workspaceRoot: string, views: [View, ...View[]], archiveFor: Map<string, string[]>): GraphNode[] {
+function nodesOf(
+  workspaceRoot: string,
+  views: [View, ...View[]],
+  archiveFor: Map<string, string[]>,
+  kept: KeptNodes,
+): GraphNode[] {
   const { project } = views[0];
   const projectDir = relative(workspaceRoot, project.root);
   const writer = new TargetWriter(workspaceRoot, views);
@@ -88,9 +98,18 @@ function nodesOf(workspaceRoot: string, views: [View, ...View[]], archiveFor: Ma
       ],
     },
   );
+  const owners = views.flatMap((view) => postOrder([view.project], ({ uses }) => uses));
+  whole.linksByIncludes = owners.some(({ settings }) => settings.auto_link);
   const nodes = [whole];
   const roots = new Set<string>();
   for (const unit of units) {
+    const { config: old, followed } = kept.get(unitName(unit)) ?? {};
+    if (old) {
+      if (!unit.inConfig) roots.add(unit.file);
+      nodes.push({ project, at: unit.at, config: { ...old, name: unitName(unit) }, followed });
+      continue;
+    }
+    writer.followed.clear();
     const { targets, namedInputs } = unitTargets(writer, unit, archiveFor.get(`${project.root}\0${unit.name}`));
     const needs = unique(
       writer.versionsOf(unit.name).flatMap(([, version]) => version.dependencies.map((edge) => unitName(edge.unit))),
@@ -110,14 +129,8 @@ function nodesOf(workspaceRoot: string, views: [View, ...View[]], archiveFor: Ma
     if (!unit.inConfig) roots.add(unit.file);
     const description = `${KINDS[unit.kind]} ${outputOf(unit) ?? unit.file} of ${project.name}`;
     const projectType = unit.kind === 'executable' || unit.kind === 'test' ? 'application' : 'library';
-    nodes.push(
-      node(unit.at, unitName(unit), root, description, {
-        projectType,
-        targets,
-        namedInputs,
-        implicitDependencies: needs,
-      }),
-    );
+    const rest = { projectType, targets, namedInputs, implicitDependencies: needs } as const;
+    nodes.push({ ...node(unit.at, unitName(unit), root, description, rest), followed: [...writer.followed] });
   }
   if (project.settings.shaders_dir) {
     const root = join(projectDir, `${project.settings.src_dir}/shaders`);
@@ -145,7 +158,12 @@ function staticUsers(workspaceRoot: string, projects: Project[]): Map<string, st
 }
 
 /** Reads the workspace's projects into nodes. It runs no compiler, no hook and no download. */
-export function inferNodes(disk: Disk, workspaceRoot: string, configFiles: readonly string[]): GraphNode[] {
+export function inferNodes(
+  disk: Disk,
+  workspaceRoot: string,
+  configFiles: readonly string[],
+  kept: KeptNodes,
+): GraphNode[] {
   // No environment: the graph is the same for every caller, and the keys cover CXX and its kin.
   const lent = new LentProfiles(
     disk,
@@ -178,5 +196,5 @@ export function inferNodes(disk: Disk, workspaceRoot: string, configFiles: reado
     workspaceRoot,
     views.flat().map((view) => view.project),
   );
-  return views.flatMap((ofProject) => nodesOf(workspaceRoot, ofProject, archiveFor));
+  return views.flatMap((ofProject) => nodesOf(workspaceRoot, ofProject, archiveFor, kept));
 }

@@ -58,6 +58,8 @@ export class TargetWriter {
   private readonly projectDir: string;
   private readonly configurations: Record<string, { profile: string }>;
   readonly setup: TargetDependencyConfig[];
+  /** The absolute files that the inputs so far were found by reading. */
+  readonly followed = new Set<string>();
 
   constructor(
     readonly workspaceRoot: string,
@@ -121,6 +123,7 @@ export class TargetWriter {
   filesets(tasks: [View, Task][], add: (inputs: Inputs, sets: Filesets, task: Task, view: View) => void): string[] {
     const sets = this.views[0].inputs.newFilesets();
     for (const [view, task] of tasks) add(view.inputs, sets, task, view);
+    for (const path of sets.files) this.followed.add(path);
     return sets.list();
   }
 
