@@ -20,7 +20,7 @@ export function against(other: string, workload: Workload, { cold, warm }: Runs)
     pair: T[],
     run: (one: T) => unknown,
     before?: (one: T) => void,
-  ): void =>
+  ): unknown =>
     compare(
       `${what}: ${name}`,
       runs,

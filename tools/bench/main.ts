@@ -1,5 +1,5 @@
 // npm run bench -- [--short] [--runs n] [--against checkout] [case...]
-import { readFileSync, rmSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { against } from './against';
@@ -134,8 +134,7 @@ function branches(workload: Workload, header: string): void {
 }
 
 const CASES: Record<Case, (workload: Workload) => void | Promise<void>> = {
-  tiny: async (workload) => {
-    const { leaf } = workload;
+  tiny: (workload) => {
     const [cmake, ninja, lana, viaNx] = enter(
       new CMake(workload),
       new SameCommands(workload),
@@ -143,20 +142,8 @@ const CASES: Record<Case, (workload: Workload) => void | Promise<void>> = {
       new Nx(workload),
     );
     const peak = peakMemory(lana, () => cold(workload, [cmake, ninja, lana, viaNx]));
-    noOp(workload, [cmake, lana]);
-    const [idle] = enter(new Nx(workload));
-    idle.build(leaf);
-    idle.idleExecutors();
-    nxNoOp(workload, [viaNx]);
-    const floor = building([idle], leaf, leaf).map((entry) => ({ ...entry, name: 'nx, executors that do nothing' }));
-    compare(`One source edited: ${workload.name}`, WARM_RUNS, [
-      ...building([cmake, lana, viaNx], leaf, leaf),
-      ...floor,
-    ]);
-    if (leaf) await watchLatency(lana, leaf, WARM_RUNS);
     const [ccache] = enter(new CMake(workload, { ccache: true }));
     ccache.cold();
-    viaNx.build();
     compare(`A fresh checkout with a warm cache: ${workload.name}`, 3, [
       { name: ccache.name, before: () => ccache.remove('build'), run: () => ccache.cold() },
       { name: 'nx, no daemon', before: () => viaNx.keepCacheAlone(), run: () => viaNx.build() },
@@ -168,8 +155,24 @@ const CASES: Record<Case, (workload: Workload) => void | Promise<void>> = {
     cold(workload, enter(new CMake(workload), new Lana(workload)));
   },
 
-  stl: (workload) => {
-    cold(workload, enter(new CMake(workload), new Lana(workload), new Lana(workload, { auto: ['pch'] })));
+  stl: async (workload) => {
+    const { leaf } = workload;
+    const [cmake, lana, viaNx] = enter(new CMake(workload), new Lana(workload), new Nx(workload));
+    cold(workload, [cmake, lana, ...enter(new Lana(workload, { auto: ['pch'] }))]);
+    // Only to get there sooner.
+    cpSync(`${lana.root}.cache`, `${viaNx.root}.cache`, { recursive: true });
+    viaNx.build();
+    noOp(workload, [cmake, lana]);
+    const [idle] = enter(new Nx(workload));
+    idle.build(leaf);
+    idle.idleExecutors();
+    nxNoOp(workload, [viaNx]);
+    const floor = building([idle], leaf, leaf).map((entry) => ({ ...entry, name: 'nx, executors that do nothing' }));
+    compare(`One source edited: ${workload.name}`, WARM_RUNS, [
+      ...building([cmake, lana, viaNx], leaf, leaf),
+      ...floor,
+    ]);
+    if (leaf) await watchLatency(lana, leaf, WARM_RUNS);
   },
 
   library: (workload) => {
