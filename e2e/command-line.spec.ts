@@ -99,7 +99,7 @@ test('run gives the program its arguments and input, and returns its exit code',
 test.each([
   [['biuld'], 'Unknown command: biuld (did you mean build?)'],
   [['build', '--optimise'], 'Unknown option: --optimise (did you mean --optimize?)'],
-  [['build', '-D'], 'Unknown option: -D (did you mean -d?)'],
+  [['build', '-K'], 'Unknown option: -K (did you mean -k?)'],
   [['build', '--release'], 'did you mean --profile release?'],
   [['build', '-c', 'release'], 'write --profile release'],
   [['build', '-j', 'many'], 'Bad value for --jobs'],

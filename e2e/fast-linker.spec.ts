@@ -2,7 +2,7 @@
 import { App, ONE_OF_EACH } from './support/doors';
 import { installArchive, makeSysroot } from './support/native';
 import { Sandbox } from './support/sandbox';
-import { CONFIG, prints, THREE_UNITS } from './support/sources';
+import { CONFIG, defines, prints, THREE_UNITS } from './support/sources';
 
 const AUTO = `${CONFIG}linker = auto\n`;
 
@@ -41,6 +41,25 @@ test("lld is not taken for GCC's LTO", () => {
   });
   app.lana('build');
   expect([app.run('bin/app'), linkerOf(app, 'bin/app')]).toEqual(['1', 'default']);
+});
+
+test('lld keeps a table of sections, and is not taken for a prebuilt archive that is for LTO', () => {
+  const table =
+    '__attribute__((used, section("table"))) static int entry;\nextern int __start_table[] __attribute__((weak)), __stop_table[] __attribute__((weak));';
+  const app = new Sandbox({
+    'config.ini': `${AUTO}ldflags = -Wl,--gc-sections\n`,
+    'src/main.cpp': prints('int(__stop_table - __start_table)', table),
+    'vendor/v.cpp': defines('vendor', 5),
+    '../tools/ld.mold': '#!/bin/sh\nexit 1\n',
+  });
+  app.lana('build');
+  expect([app.run('bin/app'), linkerOf(app, 'bin/app')]).toEqual(['1', 'LLD']);
+  app.sh('cd vendor; g++ -flto -c v.cpp; gcc-ar rcs libv.a v.o');
+  app
+    .write({ 'src/main.cpp': prints('vendor()', 'int vendor();') })
+    .append('config.ini', 'libraries = vendor/libv.a')
+    .lana('build');
+  expect(app.run('bin/app')).toBe('5');
 });
 
 test("a library in one of GNU ld's own folders is still found, and Windows keeps its linker", () => {

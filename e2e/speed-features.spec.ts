@@ -88,7 +88,7 @@ test("a change in the size of a library's data links its dependents again", () =
 });
 
 test('launcher = ccache serves a second build', () => {
-  const app = new Sandbox({ ...THREE_UNITS, 'config.ini': 'launcher = ccache' });
+  const app = new Sandbox({ ...THREE_UNITS, 'config.ini': 'launcher = ccache\ncache = false' });
   app.env.CCACHE_DIR = `${app.top}/ccache`;
   app.lana('build');
   app.lana('clean');

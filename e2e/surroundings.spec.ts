@@ -32,12 +32,21 @@ test('every command runs on the oldest Node that the package allows', async () =
     'format',
     'export ninja',
     'install --prefix=../../tree',
+    'uninstall --prefix=../../tree',
+    'options',
+    'cache',
     'pack',
     'devenv',
     'clean',
     'help',
   ];
   for (const line of lines) ws.exec(['lana', ...line.split(' ')], { cwd: 'app' });
+  ws.write({
+    '../old/CMakeLists.txt': 'project(old C)\nadd_executable(old old.c)',
+    '../old/old.c': 'int main(void) {}',
+  });
+  ws.exec(['lana', 'import', 'cmake'], { cwd: '../old' });
+  lines.push('import');
   const watch = ws.start(['lana', 'watch', '--run'], 'app');
   await until(() => watch.output().includes('Hello, app!'), watch.output);
   process.kill(watch.pid);

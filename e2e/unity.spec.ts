@@ -81,6 +81,76 @@ const HAZARDS: Record<string, Record<string, string>> = {
     'a.cpp': defines('a', 'add(1)', '#include "s.h"'),
     'b.cpp': defines('b', 'add(2)', '#include "s.h"'),
   },
+  'a pointer to constants there': {
+    's.h': '#pragma once\nstatic inline int add(int k) { static const char* p; int n = p ? 0 : k; p = ""; return n; }',
+    'a.cpp': defines('a', 'add(1)', '#include "s.h"'),
+    'b.cpp': defines('b', 'add(2)', '#include "s.h"'),
+  },
+  'a macro that declares one there': {
+    's.h': '#pragma once\n#define ADD(k) static int n; return n += k\nstatic inline int add(int k) { ADD(k); }',
+    'a.cpp': defines('a', 'add(1)', '#include "s.h"'),
+    'b.cpp': defines('b', 'add(2)', '#include "s.h"'),
+  },
+  'a static variable of an awkward type': {
+    's.h': '#pragma once\ntemplate <class, int> struct Box { int n; };\nstatic Box<const int, 1 << 4> box = {};',
+    'a.cpp': defines('a', 'box.n += 1', '#include "s.h"'),
+    'b.cpp': defines('b', 'box.n += 2', '#include "s.h"'),
+  },
+  'an atomic one': {
+    's.h': '#pragma once\nstatic _Atomic(int) n;',
+    'a.c': '#include "s.h"\nint a(void) { n += 1; return n; }',
+    'b.c': '#include "s.h"\nint b(void) { n += 2; return n; }',
+  },
+  'a header inside an unnamed namespace': {
+    's.h': '#pragma once\nint n;',
+    'a.cpp': defines('a', 'n += 1', 'namespace {\n#include "s.h"\n}'),
+    'b.cpp': defines('b', 'n += 2', 'namespace {\n#include "s.h"\n}'),
+  },
+  'an overload with a default argument': {
+    'f.h': '#pragma once\ninline int f(long) { return 2; }',
+    'a.cpp': defines('a', 'f(0)', '#include "f.h"\nstruct Own {};\nstatic int f(int, Own = {}) { return 1; }'),
+    'b.cpp': defines('b', 'f(0)', '#include "f.h"'),
+  },
+  'an overload in a namespace that a header opens': {
+    'f.h': '#pragma once\nnamespace n {}\nusing namespace n;\ninline int f(long) { return 2; }',
+    'a.cpp': defines('a', 'f(0)', '#include "f.h"\nnamespace n { static int f(int) { return 1; } }'),
+    'b.cpp': defines('b', 'f(0)', '#include "f.h"'),
+  },
+  'an overload before a header of both': {
+    'f.h': '#pragma once\ninline int f(int) { return 1; }',
+    'call.h': '#pragma once\ninline int f(long) { return 2; }\nstatic int call() { return f(0); }',
+    'a.cpp': defines('a', 'call()', '#include "f.h"\n#include "call.h"'),
+    'b.cpp': defines('b', 'call()', '#include "call.h"'),
+  },
+  'a class that only one completes': {
+    'f.h':
+      '#pragma once\nstruct Base {};\nstruct D;\ninline int f(void*) { return 2; }\ninline int f(Base*) { return 1; }',
+    'd.h': '#pragma once\n#include "f.h"\nstruct D : Base {};',
+    'a.cpp': defines('a', 'f((D*)0)', '#include "d.h"'),
+    'b.cpp': defines('b', 'f((D*)0)', '#include "f.h"'),
+  },
+  'a macro in the code of a header of both': {
+    'swap.h': '#pragma once\n#define two 1',
+    'v.h': '#pragma once\nstatic int get() { return two; }',
+    'two.h': '#pragma once\nenum { two = 2 };',
+    'a.cpp': defines('a', 'get()', '#include "two.h"\n#include "swap.h"\n#include "v.h"'),
+    'b.cpp': defines('b', 'get()', '#include "two.h"\n#include "v.h"'),
+  },
+  "a macro with a member's name": {
+    's.h': '#pragma once\nstruct S { int one = 1, two = 2; };',
+    'swap.h': '#pragma once\n#define two one',
+    'a.cpp': defines('a', 'S().two', '#include "s.h"\n#include "swap.h"'),
+    'b.cpp': defines('b', 'S().two', '#include "s.h"'),
+  },
+  'a header under #pragma pack': {
+    's.h': '#pragma once\nstruct S { short s; };',
+    'a.cpp': defines('a', 'alignof(S)', '#pragma pack(push, 1)\n#include "s.h"\n#pragma pack(pop)'),
+    'b.cpp': defines('b', 'alignof(S)', '#include "s.h"'),
+  },
+  thread_local: {
+    'a.cpp': defines('a', 1, 'int made;\nthread_local int idle = ++made;'),
+    'b.cpp': defines('b', 'used + made', 'extern int made;\nthread_local int used = made + 2;'),
+  },
   'a macro before an include': {
     'v.h': '#pragma once\n#ifndef V\n#define V 2\n#endif',
     'a.cpp': defines('a', 'V', '#define V 1\n#include "v.h"'),
@@ -222,12 +292,12 @@ test('a member that no program needs neither starts up nor leaves a shared libra
     'config.ini': `${UNITY}discover = false
 [unit.lib/parts]\nkind = static\nsources = parts/*.cpp
 [unit.user]\nsources = user.cpp\nlink = parts`,
-    'parts/a.cpp': defines('a', 1),
+    'parts/a.cpp': defines('a', 1, '#include <iostream>\nstd::string name = "a";'),
     'parts/b.cpp': defines('b', 'c()', 'int c();'),
     'parts/c.cpp': defines('c', 3),
     'user.cpp': prints('a() + started', 'int a(), started;'),
   });
-  expect(compiles(app.lana('build'))).toContain('abc');
+  expect([compiles(app.lana('build')), app.has('build/.lana/twins')]).toEqual([['abc', 'u'], false]);
   app.append('parts/c.cpp', 'extern int started;\nstatic int once = [] { return started = 100; }();').lana('build');
   expect(app.run('bin/user')).toBe('1');
 
@@ -240,6 +310,50 @@ test('a member that no program needs neither starts up nor leaves a shared libra
   expect([app.run('bin/user'), app.sh('nm -DC bin/lib/wide.so')]).toEqual(['1', expect.not.stringContaining(' b()')]);
 });
 
+test.each<[string, Record<string, string>]>([
+  [
+    'an initialiser that calls a template',
+    {
+      'parts/b.cpp': 'extern int seen;\ntemplate <class T> int add() { return ++seen; }\nstatic int once = add<int>();',
+    },
+  ],
+  [
+    "a header's object",
+    {
+      'parts/b.cpp': '#include "b.h"',
+      'parts/b.h': 'extern int seen;\nstruct Init { Init() { ++seen; } };\nstatic Init init;',
+    },
+  ],
+  [
+    "a header's constructor",
+    {
+      'parts/b.cpp': '#include "b.h"\nvoid init() { ++seen; }',
+      'parts/b.h': 'extern int seen;\n__attribute__((constructor)) void init();',
+    },
+  ],
+  ["a prebuilt archive's initialiser", { 'parts/b.cpp': defines('b', 'vendor()', 'int vendor();') }],
+  ["a rival of the program's weak function", { 'parts/b.cpp': defines('hook', 10) }],
+  ["a rival of a shared library's function", { 'parts/b.cpp': defines('inner', 10) }],
+])('a member that the program does not need does not bring %s along', (_, files) => {
+  const app = new Sandbox({
+    'config.ini': `${UNITY}discover = false
+[unit.lib/parts]\nkind = static\nsources = parts/*.cpp
+[unit.lib/outer]\nkind = shared\nsources = outer.cpp
+[unit.user]\nsources = user.cpp\nlink = parts, outer, vendor/libv.a`,
+    'parts/a.cpp': defines('a', 1),
+    'outer.cpp': defines('outer', 'inner()', defines('inner', 0)),
+    'vendor/v.cpp': defines('vendor', 0, 'extern int seen;\nstatic int once = ++seen;'),
+    'user.cpp': prints(
+      'a() + seen + hook() + outer()',
+      `int a(), outer(), seen;\n__attribute__((weak)) int hook() { return 0; }`,
+    ),
+    ...files,
+  });
+  if (!files['parts/b.cpp'].includes('vendor')) app.write({ 'vendor/v.cpp': defines('vendor', 0) });
+  app.sh('cd vendor; g++ -c v.cpp; ar rcs libv.a v.o; cd ..; lana build');
+  expect(app.run('bin/user')).toBe('1');
+});
+
 test('sources start up in the order of their objects', () => {
   const starts = (name: string, above = '') =>
     defines(name, 1, `${above}\nextern "C" int putchar(int);\nstatic int ${name}_first = putchar('${name}');`);
@@ -250,7 +364,10 @@ test('sources start up in the order of their objects', () => {
   const built = () => [compiles(app.lana('build')), app.run('bin/app')];
   expect(built()).toEqual([['abcde', 'm'], 'abde5']);
   expect(app.edit('src/c.cpp', 'ONE;', '2;') && built()).toEqual([['abde', 'c'], 'abde6']);
-  expect(app.write({ 'src/c.cpp': starts('c') }) && built()).toEqual([['ab', 'c', 'de'], 'abcde5']);
+  expect(app.write({ 'src/c.cpp': '#include "c.h"', 'src/c.h': starts('c') }) && built()).toEqual([
+    ['ab', 'c', 'de'],
+    'abcde5',
+  ]);
 });
 
 test('--wrap still takes the calls between sources', () => {
@@ -269,7 +386,7 @@ test.each(['gcc', 'clang'])('with %s, warnings, __FILE__, the debugger and edito
     ...sum('ab', `${UNITY}toolchain = ${toolchain}\n`),
     'src/near.h': 'inline int near() { int idle; return puts(__FILE__); }',
     'src/b.cpp':
-      'extern "C" int puts(const char*);\n#include "near.h"\nint b() {\n  int unused;\n  return puts(__FILE__) && near();\n}',
+      '#include <stdio.h>\n#include "near.h"\nint b() {\n  int unused;\n  return puts(__FILE__) && near();\n}',
     '../elsewhere/deep/.keep': '',
   });
   app.sh('ln -s ../elsewhere/deep build');

@@ -8,7 +8,7 @@ import { languageOf, type Language } from '../sources/languages';
 import { ArchiveStep } from '../steps/archive';
 import type { CompileStep } from '../steps/compile';
 import { filesWrittenBy } from '../steps/flag-files';
-import { LinkStep, type Twin } from '../steps/link';
+import { LinkStep, type GroupedArchives } from '../steps/link';
 import type { Driver } from '../toolchain/driver';
 import { packagesOf, publicPackagesOf, type Context } from './context';
 import { asGroup, externalLibraries, externalWords, keepWhole, namesArchive, searchFolders } from './externals';
@@ -137,15 +137,14 @@ export interface OtherSteps {
   linkOf: (library: Unit) => LinkStep;
   /** Those that compile the unit and these archives, or none if no flag asks for LTO. */
   ltoCompilesOf: (archives: Unit[]) => CompileStep[];
-  /** The twins of the archives that hold groups: those that it must take, or with `all` every one. */
-  twinsFor: (libraries: LinkLibraries, all: boolean) => Twin[];
+  groupedIn: (libraries: LinkLibraries) => GroupedArchives;
 }
 
 export function linkStep(
   context: Context,
   unit: Unit,
   objects: string[],
-  { linkOf, ltoCompilesOf, twinsFor }: OtherSteps,
+  { linkOf, ltoCompilesOf, groupedIn }: OtherSteps,
   problems: Problem[],
 ): LinkStep {
   const { project } = unit;
@@ -197,7 +196,7 @@ export function linkStep(
     // Only a program's link looks at the libraries that its libraries need.
     loaded: () => (isProgram(unit) ? shared.map(linkOf) : []),
     compiles: () => ltoCompilesOf(archives),
-    twins: (all) => twinsFor(libraries, all),
+    grouped: () => groupedIn(libraries),
     flagOutputs: filesWrittenBy(driver.parsed, artifact.file, (path) =>
       context.toolchain.disk.isFolder(join(project.root, path)),
     ),

@@ -6,8 +6,8 @@ import type { Driver } from '../toolchain/driver';
 import { libraryFiles } from '../toolchain/library-search';
 import type { Toolchain } from '../toolchain/toolchain';
 
-/** The fastest first. */
-const FAST_LINKERS = ['mold', 'lld'];
+/** The fastest first. By itself lld drops a section that only `__start_` and `__stop_` symbols refer to. */
+const FAST_LINKERS: Record<string, string[]> = { mold: [], lld: ['-Wl,-z,nostart-stop-gc'] };
 
 /** Scripts, maps and a few options mean something else to each linker, though all accept them. */
 function isTiedToLinker({ role, name, value }: Option): boolean {
@@ -29,20 +29,22 @@ function needsOwnFolders(toolchain: Toolchain, driver: Driver, line: Flags): boo
 }
 
 /** `driver` has the link's flags and no linker. `line` is all that the user adds to it. */
-function fastLinker(toolchain: Toolchain, driver: Driver, line: Flags): string | undefined {
+function fastLinker(toolchain: Toolchain, driver: Driver, line: Flags): string[] | undefined {
   const { root, settings } = driver.project;
   if (settings.platform !== 'linux' || line.has('linker') || line.options.some(isTiedToLinker)) return undefined;
-  const installed = FAST_LINKERS.filter((name) => toolchain.locate(`ld.${name}`, root));
+  const installed = Object.keys(FAST_LINKERS).filter((name) => toolchain.locate(`ld.${name}`, root));
   if (!toolchain.locate(driver.program[0] ?? '', root) || installed.length === 0) return undefined;
-  return needsOwnFolders(toolchain, driver, line)
-    ? undefined
-    : installed.find((name) => toolchain.linksWith(driver, name));
+  if (needsOwnFolders(toolchain, driver, line)) return undefined;
+  const prebuilt = toolchain.librarySearch(driver, line.words).found();
+  const lto = prebuilt.some((path) => toolchain.readPrebuilt(path)?.lto) ? ['-flto'] : [];
+  const flagsOf = (name: string): string[] => [`-fuse-ld=${name}`, ...(FAST_LINKERS[name] ?? [])];
+  const chosen = installed.find((name) => toolchain.linksWith(driver, name, [...flagsOf(name), ...lto]));
+  return chosen === undefined ? undefined : flagsOf(chosen);
 }
 
 export function linkerFlags(toolchain: Toolchain, project: Project, line: Flags, plain: () => Driver): string[] {
   const { linker } = project.settings;
-  const chosen = linker === 'auto' ? fastLinker(toolchain, plain(), line) : linker;
-  if (chosen) return [`-fuse-ld=${chosen}`];
-  const hidden = line.has('linker') ? undefined : toolchain.hiddenLinker(project);
-  return hidden ? [`--ld-path=${hidden}`] : [];
+  const chosen = linker === 'auto' ? fastLinker(toolchain, plain(), line) : linker && [`-fuse-ld=${linker}`];
+  const hidden = chosen || line.has('linker') ? undefined : toolchain.hiddenLinker(project);
+  return chosen ?? (hidden ? [`--ld-path=${hidden}`] : []);
 }

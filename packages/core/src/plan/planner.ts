@@ -3,7 +3,7 @@ import { hasOutput, isProduct, isProgram, newUnit, ROLES, type Project, type Rol
 import { basename, join } from '../paths';
 import { isError, type Problem } from '../problem';
 import type { CompileStep } from '../steps/compile';
-import type { LinkStep, Twin } from '../steps/link';
+import type { GroupedArchives, LinkStep } from '../steps/link';
 import type { Prerequisite, Step } from '../steps/step';
 import type { Toolchain } from '../toolchain/toolchain';
 import { compileSteps, objectOf } from './compile';
@@ -52,7 +52,8 @@ export class Planner {
       const isReworked = unit.kind === 'static' && unit.postLink.length > 0;
       const gainsFromGroups =
         remember(this.grouping, project, () => allowsGroups(this.context.toolchain, project)) && !isReworked
-          ? (): boolean => groupsPay(unit, this.projects, (libraries) => this.areQuiet(libraries))
+          ? (): boolean =>
+              groupsPay(this.context.toolchain, unit, this.projects, (library) => this.compile(library).steps)
           : undefined;
       return { kind: 'compile', steps, folder, problems: [...unit.problems, ...problems], gainsFromGroups };
     });
@@ -82,7 +83,7 @@ export class Planner {
         project.common[role].map((source) => objectOf(commonFolder(project, role), source)),
       );
       const others: OtherSteps = {
-        twinsFor: (libraries, all) => this.twinsFor(unit, libraries, all),
+        groupedIn: (libraries) => this.groupedArchives(libraries),
         linkOf: (library) => this.link(library).steps[0] as LinkStep,
         ltoCompilesOf: (archives) =>
           this.mayUseLto()
@@ -198,24 +199,18 @@ export class Planner {
     return remember(this.headers, project, () => automaticHeaders(this.context, this.compiles(project))).get(step);
   }
 
-  private areQuiet(libraries: Unit[]): boolean {
-    return areQuiet(this.context.toolchain, libraries, (library) => this.compile(library).steps);
-  }
-
-  /** A library may leave symbols open, and exports what it takes in, so only a program's link shows that all is well. */
-  private twinsFor(unit: Unit, { archives, picked }: LinkLibraries, all: boolean): Twin[] {
+  /** What a link must know of its archives, if they may hold groups. */
+  private groupedArchives({ archives, picked }: LinkLibraries): GroupedArchives {
     const { toolchain } = this.context;
-    const wraps = (): boolean =>
-      this.link(unit).steps.some(({ command }) => toolchain.flags(unit.project.root, command).has('wrap'));
+    const fileOf = (library: Unit): string => join(library.project.root, archiveOf(library));
     const twins = archives.flatMap((library) => {
       const task = library.kind === 'headers' ? undefined : this.twin(library);
       const [archive] = task?.steps ?? [];
       const compiles = task?.needs().flatMap(({ steps }) => steps) ?? [];
-      return archive ? { library, of: join(library.project.root, archiveOf(library)), compiles, archive } : [];
+      return archive ? { of: fileOf(library), compiles, archive } : [];
     });
-    if (twins.length === 0 || wraps()) return twins;
-    const ofPicked = twins.filter(({ library }) => picked.includes(library));
-    return ofPicked.length === 0 || all || !isProgram(unit) || !this.areQuiet(picked) ? ofPicked : [];
+    const isQuiet = (library: Unit): boolean => areQuiet(toolchain, this.compile(library).steps);
+    return { twins, picked: picked.map((library) => ({ file: fileOf(library), isQuiet: () => isQuiet(library) })) };
   }
 
   private mayUseLto(): boolean {

@@ -1,7 +1,7 @@
 // Where `unity = auto` holds, and what it means for archives.
 //
-// A linker takes from an archive only the members that it needs, so a group brings code along that a link would
-// otherwise have left out. Where that could show, the link gets the archive's *plain twin*, made with no groups.
+// Where the extra members that a group brings into a link could show, that link gets the archive's *twin*, made with
+// no groups.
 import { postOrder } from '../collections';
 import { hasOutput, isProgram, type Project, type Unit } from '../model/project';
 import { join } from '../paths';
@@ -38,18 +38,23 @@ export function holdsGroups({ disk }: Toolchain, { project }: Unit, compiles: ()
   return project.settings.unity && compiles().some(({ output }) => !disk.stat(join(project.root, output))?.size);
 }
 
-/** Whether no source of these libraries does anything just by being linked. */
-export function areQuiet(toolchain: Toolchain, libraries: Unit[], compilesOf: (unit: Unit) => CompileStep[]): boolean {
-  const isQuiet = (step: CompileStep): boolean =>
-    !step.driver.language.startsWith('c') || toolchain.neighbours.isQuiet(step.asNeighbour(toolchain));
-  return libraries.flatMap(compilesOf).every(isQuiet);
+/** Whether none of these sources does anything just by being linked. */
+export function areQuiet(toolchain: Toolchain, compiles: CompileStep[]): boolean {
+  return compiles.every(
+    (step) => !step.driver.language.startsWith('c') || toolchain.neighbours.isQuiet(step.asNeighbour(toolchain)),
+  );
 }
 
 /**
  * Whether groups in a library would save time. They do not if a link would need its twin, nor in an archive that is
  * for links which Lana does not see.
  */
-export function groupsPay(library: Unit, projects: readonly Project[], quiet: (libraries: Unit[]) => boolean): boolean {
+export function groupsPay(
+  toolchain: Toolchain,
+  library: Unit,
+  projects: readonly Project[],
+  compilesOf: (unit: Unit) => CompileStep[],
+): boolean {
   if (library.kind !== 'static' && library.kind !== 'shared') return true;
   const edges = projects
     .flatMap(({ units }) => units)
@@ -60,7 +65,12 @@ export function groupsPay(library: Unit, projects: readonly Project[], quiet: (l
   );
   if (picking.length === 0) return true;
   if (picking.some(({ user }) => hasOutput(user) && !isProgram(user) && user.kind !== 'static')) return false;
-  return quiet(
-    postOrder([library], (one) => [...one.peers, ...librariesOf(one).filter(({ kind }) => kind !== 'shared')]),
-  );
+  const compiles = postOrder([library], (one) => [
+    ...one.peers,
+    ...librariesOf(one).filter(({ kind }) => kind !== 'shared'),
+  ]).flatMap(compilesOf);
+  // A link must be able to read the symbols.
+  const isReadable =
+    library.project.settings.platform === 'linux' && !compiles.some(({ driver }) => driver.parsed.has('lto'));
+  return isReadable && areQuiet(toolchain, compiles);
 }

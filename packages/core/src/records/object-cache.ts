@@ -74,6 +74,7 @@ export class ObjectCache {
 
   find(step: Step): Cached | undefined {
     if (!this.serves(step)) return undefined;
+    this.limit = Math.min(this.limit, cacheLimit(this.toolchain.env, step.project.settings));
     const key = this.keyOf(step);
     for (const names of this.noteAt(key).reads) {
       const reads = names.map((name) => step.at(name));
@@ -115,7 +116,6 @@ export class ObjectCache {
     const body = Buffer.concat([Buffer.from(`${JSON.stringify(header)}\n`), ...contents]);
     this.drafts.push(this.shelf.draft(this.resultKey(step, key, record), body));
     this.system.set(record.system, step);
-    this.limit = Math.min(this.limit, cacheLimit(env, step.project.settings));
     const named = this.namedFolders(step);
     const names = reads.map((path) => this.nameOf(step, named, path));
     this.note(key, 'reads', names);

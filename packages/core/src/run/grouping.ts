@@ -62,11 +62,13 @@ export class Grouping {
   /** Covers the open sources, with groups that weigh about `target`. */
   form(target: number): void {
     const pays = this.open.size > 1 && this.task.gainsFromGroups?.();
-    const joining = (this.open.size > 1 ? [...this.open] : []).filter((step) => {
-      const obstacle = pays ? this.whyAlone(step) : 'a link may need only some of this archive';
-      if (obstacle) this.obstacles.set(step.subject, obstacle);
-      return !obstacle;
-    });
+    const joining = this.planned
+      .filter((step) => this.open.size > 1 && this.open.has(step))
+      .filter((step) => {
+        const obstacle = pays ? this.whyAlone(step) : 'a link may need only some of this archive';
+        if (obstacle) this.obstacles.set(step.subject, obstacle);
+        return !obstacle;
+      });
     for (const alike of groupBy(joining, (step) => step.driver).values()) {
       const weight = this.weightOf(alike);
       for (const members of this.partition(alike, weight / Math.max(1, Math.round(weight / target))))
@@ -113,14 +115,25 @@ export class Grouping {
   }
 
   private keepCurrent(): void {
+    const { memory, planned } = this;
     const records = this.session.records(this.task.project);
-    for (const sources of this.memory.groups) {
+    const dissolve = (sources: string[], reason: string): void =>
+      sources.forEach((source) => this.reasons.set(source, reason));
+    for (const sources of memory.groups) {
       const group = this.groupOf(sources);
       const reason = group ? records.whyRun(group) : 'its group has changed';
-      if (group && !reason) this.take(group);
-      for (const source of reason ? sources : []) this.reasons.set(source, reason ?? '');
+      if (reason) dissolve(sources, reason);
+      else if (group) this.take(group);
     }
     for (const step of this.open) if (!records.whyRun(step)) this.take(step);
+    // A source between a group's members may have gained an initialiser, or have come to stand there.
+    const isSameOrder = Object.keys(memory.hashes).join('\0') === planned.map(({ subject }) => subject).join('\0');
+    const doubtful = new Set(isSameOrder ? this.open : planned);
+    for (const group of this.steps.filter((step) => !this.isInOrder(step, doubtful))) {
+      dissolve(sourcesOf(group), 'its group would start up too early');
+      this.steps = this.steps.filter((step) => step !== group);
+      for (const member of group.members) this.open.add(member as CompileStep);
+    }
   }
 
   private noteEdits(): void {
@@ -140,7 +153,7 @@ export class Grouping {
     for (const sources of objects.groupsOf(step)) {
       const replaced = this.steps.filter((other) => sourcesOf(other).some((source) => sources.includes(source)));
       const group = replaced.flatMap(sourcesOf).every((source) => sources.includes(source)) && this.groupOf(sources);
-      if (!group || !objects.find(group)) continue;
+      if (!group || !objects.find(group) || !this.isInOrder(group)) continue;
       this.steps = this.steps.filter((other) => !replaced.includes(other));
       this.take(group);
       return;
@@ -157,9 +170,7 @@ export class Grouping {
   private groupOf(sources: string[]): CompileStep | undefined {
     const members = this.planned.filter(({ subject }) => sources.includes(subject));
     const fits = (member: CompileStep, index: number): boolean =>
-      member.subject === sources[index] &&
-      member.driver === members[0]?.driver &&
-      this.keepsOrder(members.slice(0, index), member);
+      member.subject === sources[index] && member.driver === members[0]?.driver;
     return members.length === sources.length && members.every(fits) ? this.stepFor(members) : undefined;
   }
 
@@ -197,14 +208,23 @@ export class Grouping {
     return groups;
   }
 
-  /** A group starts up at its first source's place. No source may thereby overtake another that runs code then. */
-  private keepsOrder(members: CompileStep[], step: CompileStep): boolean {
+  private isInOrder({ members }: Step, doubtful?: Set<CompileStep>): boolean {
+    const steps = members as CompileStep[];
+    return steps.every((member, index) => this.keepsOrder(steps.slice(0, index), member, doubtful));
+  }
+
+  /**
+   * A group starts up at its first source's place. No source may thereby overtake another that runs code then. All but
+   * the `doubtful` ones are known not to.
+   */
+  private keepsOrder(members: CompileStep[], step: CompileStep, doubtful?: Set<CompileStep>): boolean {
     const { planned } = this;
     const { toolchain } = this.session;
     const between = planned.slice(planned.indexOf(members[0] ?? step), planned.indexOf(step));
-    const passed = between.filter((other) => !members.includes(other) && other.driver.language.startsWith('c'));
-    const starts = (one: CompileStep): boolean => toolchain.neighbours.starts(one.asNeighbour(toolchain));
-    return passed.length === 0 || !starts(step) || !passed.some(starts);
+    const passed = between.filter((other) => !members.includes(other) && doubtful?.has(other) !== false);
+    const starts = (one: CompileStep): boolean =>
+      !one.driver.language.startsWith('c') || toolchain.neighbours.starts(one.asNeighbour(toolchain));
+    return !passed.some(starts) || !starts(step);
   }
 
   private weightOf(steps: CompileStep[]): number {

@@ -198,10 +198,11 @@ class Runner {
     if (prepared?.ok === false && !prerequisite?.optional) return prepared;
     const priority = this.expectedTime(step) + this.timeBehind(task);
     const help: Help = { prerequisite: prepared?.ok === false ? undefined : prerequisite?.step };
-    let stages = step.detour();
+    const { toolchain } = this.session;
+    let stages = step.detour(toolchain);
     if (stages.length === 0) {
       const isMended = ({ output }: Exit): boolean =>
-        step.members.length > 0 || (stages = step.detour(output)).length > 0;
+        step.members.length > 0 || (stages = step.detour(toolchain, output)).length > 0;
       const result = await this.execute(step, reason, priority, help, isMended);
       if (stages.length === 0) return result;
       this.options.onRecount?.(1);

@@ -4,7 +4,7 @@ import { asArgument, basename, dirname, extension, isAbsolute, withoutExtension 
 import { isSource } from '../sources/languages';
 import { COMPILE_TIME } from '../sources/lexer';
 import { readSource } from '../sources/read';
-import type { Scanner } from '../sources/scanner';
+
 import type { Driver } from '../toolchain/driver';
 import type { Toolchain } from '../toolchain/toolchain';
 import type { Source } from '../unity/neighbours';
@@ -115,8 +115,8 @@ export class CompileStep extends SourceStep {
   }
 
   asNeighbour(toolchain: Toolchain): Source {
-    const scanner = (): Scanner => this.search(toolchain).scanner;
-    const platform = (): string[] => toolchain.platformMacros(this.driver);
+    const { scanner } = this.search(toolchain);
+    const platform = toolchain.platformMacros(this.driver);
     return { path: this.at(this.subject), isCxx: this.driver.language === 'c++', scanner, platform };
   }
 

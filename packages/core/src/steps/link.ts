@@ -4,7 +4,7 @@ import { digest } from '../digest';
 import { readText } from '../disk/store';
 import { toLinker } from '../flags/flags';
 import { artifactOf } from '../model/outputs';
-import type { Unit } from '../model/project';
+import { isProgram, type Unit } from '../model/project';
 import { asArgument, basename, dirname, relative } from '../paths';
 import type { Problem } from '../problem';
 import { parseLinkerDepfile } from '../toolchain/depfile';
@@ -13,6 +13,7 @@ import { readInterface } from '../toolchain/elf';
 import type { LibrarySearch } from '../toolchain/library-search';
 import type { Toolchain } from '../toolchain/toolchain';
 import type { CompileStep } from './compile';
+import { extraMembersMayShow, type LinkInputs } from './extra-members';
 import { filesGuessedFrom, filesReadBy } from './flag-files';
 import { withoutBlanks } from './blanks';
 import { adviceOnLink } from './link-advice';
@@ -25,6 +26,11 @@ export interface Twin {
   of: string;
   compiles: Step[];
   archive: Step;
+}
+
+export interface GroupedArchives extends Pick<LinkInputs, 'picked'> {
+  /** Those of the archives that hold groups. */
+  twins: Twin[];
 }
 
 export interface LinkPlan {
@@ -40,8 +46,8 @@ export interface LinkPlan {
   loaded: () => LinkStep[];
   /** The compiles behind its objects and archives, if any of them may use LTO. */
   compiles: () => CompileStep[];
-  /** Those that it must take in place of archives with groups, or with `all`, those that it can. */
-  twins: (all: boolean) => Twin[];
+  /** It is asked once the archives are built. */
+  grouped: () => GroupedArchives;
   /** The arguments that make the linker look for further files. */
   searches: string[];
   /** Those that give its run path. */
@@ -90,7 +96,7 @@ export class LinkStep extends Step {
   override invoke(setting: Setting, toolchain: Toolchain): Invocation {
     const { driver } = this.plan;
     const twins = new Map(
-      (setting.detoured ? this.plan.twins(true) : []).map(({ of, archive }) => [of, archive.at(archive.output)]),
+      (setting.detoured ? this.twins(toolchain) : []).map(({ of, archive }) => [of, archive.at(archive.output)]),
     );
     const words = withoutBlanks(this, this.commandIn(setting), setting, toolchain);
     const args = twins.size > 0 ? words.map((word) => withTwins(this, word, twins)) : words;
@@ -101,12 +107,12 @@ export class LinkStep extends Step {
     return { program, args: [...args, ...toLinker(`--dependency-file=${setting.depfile}`)], reports: true };
   }
 
-  /** Only a library can have brought along what made the link fail. */
-  override detour(failure?: string): Step[][] {
+  override detour(toolchain: Toolchain, failure?: string): Step[][] {
+    const twins = this.twins(toolchain);
+    // Only a library can have brought along what made the link fail.
     const needed =
-      failure === undefined ? this.plan.twins(false).length > 0 : /\.(?:a|so|lib|dll|dylib)\b|lto|ltrans/.test(failure);
-    const twins = needed ? this.plan.twins(true) : [];
-    return twins.length > 0 ? [twins.flatMap(({ compiles }) => compiles), twins.map(({ archive }) => archive)] : [];
+      twins.length > 0 && (failure === undefined ? this.mustAvoidGroups(toolchain) : /\.(?:a|so)\b/.test(failure));
+    return needed ? [twins.flatMap(({ compiles }) => compiles), twins.map(({ archive }) => archive)] : [];
   }
 
   override optionalInputs(toolchain: Toolchain): string[] {
@@ -153,7 +159,7 @@ export class LinkStep extends Step {
     });
     // The project's shared libraries count by their interfaces, under whichever name the linker found them.
     const signatureOf = (path: string): string | undefined => disk.stat(path)?.signature;
-    const twins = this.plan.twins(true).map(({ archive }) => archive.at(archive.output));
+    const twins = this.twins(toolchain).map(({ archive }) => archive.at(archive.output));
     const planned = new Set([...this.provided(), ...twins].map(signatureOf));
     return unique(reads).filter((path) => !planned.has(signatureOf(path)));
   }
@@ -190,6 +196,31 @@ export class LinkStep extends Step {
 
   override advise(output: string): Problem[] {
     return adviceOnLink(this.plan.unit, output);
+  }
+
+  /** `--wrap` redirects only the calls between objects. */
+  private wraps(toolchain: Toolchain): boolean {
+    return toolchain.flags(this.project.root, this.command).has('wrap');
+  }
+
+  /** The twins that would make a difference to it. */
+  private twins(toolchain: Toolchain): Twin[] {
+    const { twins, picked } = this.plan.grouped();
+    return twins.filter(({ of }) => picked.some(({ file }) => file === of) || this.wraps(toolchain));
+  }
+
+  /** A library may leave symbols open, and exports what it takes in. So only a program's link can show that all is well. */
+  private mustAvoidGroups(toolchain: Toolchain): boolean {
+    if (!isProgram(this.plan.unit) || this.wraps(toolchain)) return true;
+    const { picked } = this.plan.grouped();
+    const found = this.search(toolchain).found();
+    const runtime = toolchain.linker(this.plan.driver).libraries.map((name) => `lib${name}.a`);
+    const files = unique([...this.provided(), ...found]).filter((path) => toolchain.disk.isFile(path));
+    return extraMembersMayShow(toolchain.disk, {
+      picked,
+      others: files.filter((path) => !picked.some(({ file }) => file === path)),
+      prebuilt: found.filter((path) => path.endsWith('.a') && !runtime.includes(basename(path))),
+    });
   }
 
   private usersDepfile(): string | undefined {

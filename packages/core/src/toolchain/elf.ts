@@ -1,6 +1,7 @@
-// Reads what a linker sees of an ELF shared library.
+// Reads what a linker sees of an ELF file.
 import { groupBy } from '../collections';
 
+const SHT_SYMTAB = 2;
 const SHT_DYNAMIC = 6;
 const SHT_DYNSYM = 11;
 const SHT_GNU_VERDEF = 0x6ffffffd;
@@ -12,6 +13,9 @@ const DYNAMIC_TAGS: Record<number, 'needed' | 'soname' | 'runpath'> = {
   15: 'runpath',
   29: 'runpath',
 };
+/** The lists of functions that run before and after `main`. */
+const STARTUP_SECTIONS = [14, 15, 16];
+const [STB_GLOBAL, STB_WEAK] = [1, 2];
 const SHF_WRITE = 1;
 const SHN_ABS = 0xfff1;
 const PT_GNU_RELRO = 0x6474e552;
@@ -213,6 +217,28 @@ function read<T>(bytes: Buffer, extract: (elf: ElfFile) => T): T | undefined {
 
 export function readDynamic(bytes: Buffer): Dynamic | undefined {
   return read(bytes, dynamicOf);
+}
+
+export interface Linkage {
+  /** What it defines for others; and what it defines or asks for weakly. */
+  strong: string[];
+  weak: string[];
+  /** Whether it runs code just by being linked. */
+  starts: boolean;
+}
+
+/** Nothing if it cannot be read. GCC's objects for LTO are ELF files too, with their symbols elsewhere. */
+export function readLinkage(bytes: Buffer): Linkage | undefined {
+  return read(bytes, (elf) => {
+    const table = elf.section(SHT_DYNSYM) ?? elf.section(SHT_SYMTAB);
+    const symbols = table ? symbolsOf(elf, table) : [];
+    if (elf.sections.length === 0 || symbols.some(({ name }) => name === '__gnu_lto_slim')) return undefined;
+    return {
+      strong: symbols.flatMap(({ name, info, section }) => (info >> 4 === STB_GLOBAL && section !== 0 ? name : [])),
+      weak: symbols.flatMap(({ name, info }) => (info >> 4 === STB_WEAK ? name : [])),
+      starts: elf.sections.some(({ type }) => STARTUP_SECTIONS.includes(type)),
+    };
+  });
 }
 
 /** All of a library that can change its dependents' links; nothing if it cannot be read. */

@@ -8,6 +8,8 @@ export interface References {
   needed?: string[];
   runPath?: string[];
   soname?: string[];
+  /** For an object or archive: whether it is one for GCC's LTO, which not every linker reads. */
+  lto?: boolean;
   /** For a thin archive: its members, relative to it. */
   members?: string[];
   /** For a linker script: the files and `-l` names in it, and the folders that it adds to the search. */
@@ -52,13 +54,14 @@ function scriptReferences(script: string): References {
 
 function referencesOf(bytes: Buffer): References {
   const dynamic = readDynamic(bytes);
-  if (dynamic)
+  if (dynamic && !bytes.includes('__gnu_lto_slim'))
     return {
       needed: dynamic.needed,
       soname: dynamic.soname,
       runPath: dynamic.runpath.flatMap((path) => path.split(':')),
     };
   if (bytes.toString('latin1', 0, 8) === '!<thin>\n') return { members: thinMembers(bytes) };
+  if (bytes.includes('__gnu_lto_slim')) return { lto: true };
   return bytes.length > LARGEST_SCRIPT || bytes.includes(0) ? {} : scriptReferences(bytes.toString());
 }
 

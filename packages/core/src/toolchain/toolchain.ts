@@ -165,15 +165,15 @@ export class Toolchain {
     return more.length > 0 ? ask() : remember(this.linkers, driver, ask);
   }
 
-  /** Whether a program links with this driver's flags, and `-fuse-ld=` the given linker. */
-  linksWith(driver: Driver, linker: string): boolean {
+  /** Whether a program links with this driver's flags, and `more`, which choose the `linker`. */
+  linksWith(driver: Driver, linker: string, more: string[]): boolean {
     const flags = driver.parsed.select((option) =>
       option.reader === 'linker'
         ? TRIED_ROLES.includes(option.role)
         : shapesLink(option) && !WRITING_ROLES.includes(option.role),
     );
     const ask = (inquiry: Inquiry): boolean => linksProgram(inquiry, linker);
-    return !this.offline && this.ask(driver, 'links', [...flags, `-fuse-ld=${linker}`], ['LIBRARY_PATH'], ask);
+    return !this.offline && this.ask(driver, 'links', [...flags, ...more], ['LIBRARY_PATH'], ask);
   }
 
   includeSearch(driver: Driver): IncludeSearch {

@@ -10,6 +10,8 @@ export interface Declaration {
   scope: string[];
   /** Tells it from others of its name and scope, such as overloads. */
   signature: string[];
+  /** Of a function's signature, the part that every call gives. */
+  required?: string[];
   /** Whether each translation unit has its own. */
   local: boolean;
   defines: boolean;
@@ -19,8 +21,11 @@ export interface Declaration {
   mutable?: boolean;
   /** For a variable whose value is computed when the program starts. With `effects`, that may do anything. */
   startup?: 'value' | 'effects';
-  /** For a variable that only its class's constructor sets up: that class. */
+  /** For a variable whose value calls nothing but its class's constructor: that class. */
   constructs?: string;
+  perThread?: boolean;
+  /** For a class that has a base. */
+  derived?: boolean;
   /** For a type whose objects need no constructor. */
   plain?: boolean;
 }
@@ -30,6 +35,7 @@ const BUILT_IN =
 const SPECIFIER =
   /^(?:static|extern|inline|const|volatile|constexpr|constinit|consteval|thread_local|_Thread_local|__thread|typedef|typename|struct|class|union|enum|register|restrict|__restrict\w*|__inline\w*|__extension__)$/;
 const CLASS_KEY = /^(?:class|struct|union|enum)$/;
+const LONGEST_TYPE = 100;
 const NO_CALL = /^(?:sizeof|alignof|offsetof|decltype)$/;
 const CONSTANT = /^(?:true|false|nullptr|sizeof|std|[A-Z][A-Z\d_]+|[LuU]8?)$/;
 
@@ -64,20 +70,46 @@ function needsNoCode(type: string[]): boolean {
   );
 }
 
+/** Whether what is declared cannot change: a `const` counts if it is outside all brackets, and after any `*`. */
+function isConstant(type: string[]): boolean {
+  let constant = false;
+  for (let i = 0; i < type.length; i++) {
+    if (type[i] === '<' || type[i] === '(') i = closing(type, i);
+    else if (type[i] === 'constexpr') return true;
+    else if (type[i] === 'const' || type[i] === '*') constant = type[i] === 'const';
+  }
+  return constant;
+}
+
+function hasStaticVariable(body: string[]): boolean {
+  const declarationAt = (start: number): string[] => {
+    const rest = body.slice(start, start + LONGEST_TYPE);
+    return rest.slice(
+      0,
+      outermost(rest, (token) => /^[;=({[]$/.test(token)),
+    );
+  };
+  return body.some((token, i) => (token === 'static' || token === 'thread_local') && !isConstant(declarationAt(i)));
+}
+
+/** Only what is known to be harmless is no effect: no call at all, and no class but the standard library's. */
 function startupOf(type: string[], value: string[]): Declaration['startup'] {
   if (type.includes('constexpr') || type.includes('constinit')) return undefined;
-  const isOwn = (token: string, i: number): boolean =>
-    isName(token) && value[i - 2] !== 'std' && !BUILT_IN.test(token) && !NO_CALL.test(token);
-  const isLambda = (token: string, i: number): boolean => token === '[' && /^[=(,]?$/.test(value[i - 1] ?? '');
-  if (value.some((token, i) => token === 'new' || isLambda(token, i) || (value[i + 1] === '(' && isOwn(token, i))))
-    return 'effects';
-  if (needsNoCode(type))
-    return value.some((token, i) => isOwn(token, i) && !CONSTANT.test(token)) ? 'value' : undefined;
+  const calls = value.some((token, i) => {
+    const before = value[i - 1] ?? '';
+    if (token === '[') return /^[=(,]?$/.test(before);
+    return (
+      token === 'new' ||
+      ((token === '(' || token === '{') && (before === '>' || (namesClass(before) && !NO_CALL.test(before))))
+    );
+  });
+  const names = value.filter((token, i) => namesClass(token) && value[i - 2] !== 'std' && !CONSTANT.test(token));
+  if (calls || (type.includes('auto') && names.length > 0 && !type.includes('*'))) return 'effects';
+  if (needsNoCode(type)) return names.length > 0 ? 'value' : undefined;
   // As in `const Id NONE = 0`, where the type is most likely an alias.
   if (value.length === 1 && /^\d/.test(value[0] ?? '') && type.includes('const')) return 'value';
-  const names = type.filter((token, i) => isName(token) && type[i - 1] !== '::' && !SPECIFIER.test(token));
-  const isStandard = names.every((name) => name === 'std' || BUILT_IN.test(name));
-  return isStandard && !type.some((name) => /stream|thread/.test(name)) ? 'value' : 'effects';
+  const isStandard = type.every((token, i) => !namesClass(token) || token === 'std' || type[i - 2] === 'std');
+  return isStandard && !type.some((name) => /stream|^j?thread$/.test(name)) ? 'value' : 'effects';
 }
 
 /** In `Type name(…)`, whether the parentheses may hold values and not parameters. */
@@ -160,6 +192,7 @@ class Reader {
       signature: unqualified(words.slice(at + 1)),
       defines,
       qualified: words[at - 1] === '::' && at === words.length - 1,
+      derived: defines && bases > 0 && rest[0] !== 'enum',
       plain: defines && (rest[0] === 'enum' || (isPlain && !body.includes('('))),
     });
     if (defines && rest[0] === 'enum' && !CLASS_KEY.test(rest[1] ?? ''))
@@ -208,7 +241,10 @@ class Reader {
         ...common,
         signature: this.isCxx ? [...(specializes ? tokens.slice(0, stop) : []), ...parameterTypes(list)] : [],
         defines: isBody,
-        mutable: body.some((token, i) => token === 'static' && !/^const/.test(body[i + 1] ?? '')),
+        required: parameterTypes(
+          list.slice(0, list.includes('=') ? Math.max(0, list.lastIndexOf(',', list.indexOf('='))) : undefined),
+        ),
+        mutable: hasStaticVariable(body),
       });
     } else this.addVariable(name, type, tokens.slice(inside ? closing(tokens, stop) + 1 : stop), common);
     return type;
@@ -220,21 +256,20 @@ class Reader {
     const given =
       equals >= 0 ? after.slice(equals + 1) : after.slice(after[0] === '[' ? after.lastIndexOf(']') + 1 : 0);
     const value = given.flatMap((token) => (token === BLOCK ? (this.statement.blocks.at(-1) ?? []) : token));
-    const isConstant = type.includes('constexpr') || type.slice(type.lastIndexOf('*') + 1).includes('const');
+    const constant = isConstant(type);
     const defines = !type.includes('extern') || equals >= 0;
     this.add('variable', name, {
       ...common,
       local:
         common.local ||
-        (this.isCxx && isConstant && !type.includes('extern') && !type.includes('inline') && !common.qualified),
+        (this.isCxx && constant && !type.includes('extern') && !type.includes('inline') && !common.qualified),
       defines,
-      mutable: !isConstant,
+      mutable: !constant,
+      perThread: type.includes('thread_local'),
       // `= {}` is how a header gives an empty constant its value.
       startup:
-        this.isCxx && defines && !(isConstant && equals >= 0 && value.length === 0)
-          ? startupOf(type, value)
-          : undefined,
-      constructs: value.length === 0 ? type.at(-1) : undefined,
+        this.isCxx && defines && !(constant && equals >= 0 && value.length === 0) ? startupOf(type, value) : undefined,
+      constructs: value.some((token) => /^(?:[([>]|new)$/.test(token)) ? undefined : type.at(-1),
     });
   }
 }

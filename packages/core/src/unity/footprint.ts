@@ -1,171 +1,120 @@
 // What a source brings into a translation unit, and what it expects of one, by following its includes in order.
-import { readFileSync } from 'node:fs';
 import { remember, unique } from '../collections';
-import type { Disk } from '../disk/disk';
 import { basename, dirname } from '../paths';
 import type { Scanner } from '../sources/scanner';
-import { decodeText } from '../text/decode';
-import { declarationsOf, type Declaration } from './declarations';
-import { isName, LASTING, outlineOf, pragmasLast, type Macro, type Outline } from './outline';
-import { statementsOf, type Statement } from './statements';
-import { SystemMacros } from './system-macros';
+import type { Macro } from './outline';
+import { ownMacros, type OwnFile, type OwnFiles } from './own-files';
+import type { SystemMacros } from './system-macros';
 
-/** A file outside the system's folders. Paths here are absolute. */
-export interface OwnFile extends Outline {
-  path: string;
-  /** With the names in the macros that it uses. */
-  uses: Set<string>;
-  declarations: Declaration[];
-}
-
-/** A file as one source reaches it. */
+/** A file as one source reaches it. A *time* counts the directives before a place. */
 export interface Visit {
-  file: OwnFile;
   /** The file that first includes it, and the `#if`s around that line. */
-  from?: Visit;
+  from?: OwnFile;
   condition: string;
-  /** The macros that it tests or sets, each with the files that had set it by then. */
-  expects: [macro: string, setters: string[]][];
-}
-
-export interface Footprint {
-  source: OwnFile;
-  visits: Map<OwnFile, Visit>;
-  /** For each macro that the files set: which ones did, and after how many of the `system` headers. */
-  macros: Map<string, { file: string; after: number }[]>;
-  /** The system's headers that the files include, in order. */
-  system: string[];
-  /** Why it cannot share a compile with any other. */
-  alone?: string;
+  start: number;
+  end: number;
+  /** The macros that it tests or sets, and when. */
+  asks: [macro: string, time: number][];
 }
 
 /** Stands for the system's headers among those that set a macro. */
-export const SYSTEM = '<system>';
-/** A larger file holds data, and gains nothing from a group. */
-const LARGEST_FILE = 2 ** 21;
+const SYSTEM = '<system>';
 /** Their values depend on what was compiled before. */
 const POSITIONAL = ['__COUNTER__', '__BASE_FILE__', '__INCLUDE_LEVEL__'];
-/** With these, it matters which object a symbol is in, or in which order. */
-const BINDING = /^(?:weak|weakref|alias|ifunc|constructor|destructor|init_priority|section|symver|asm)$/;
-
-export function binds({ attributes, tokens }: Statement): boolean {
-  return attributes.some((name) => BINDING.test(name) && (name !== 'asm' || tokens.length === 0));
-}
 
 /** Of several definitions under different conditions, the one that declares the most is the safest to believe. */
 function likelier(known: Macro | undefined, other: Macro): Macro {
-  return known?.body.includes('static') || (known?.body.length ?? -1) > other.body.length ? (known ?? other) : other;
+  return known && (known.body.includes('static') || known.body.length > other.body.length) ? known : other;
 }
 
-/** Reads each file once, for all the sources of one language and platform. */
-export class Footprints {
-  readonly systemMacros = new SystemMacros();
-  /** The files that use each name, and the declarations of each. */
-  readonly users = new Map<string, OwnFile[]>();
-  readonly declared = new Map<string, { file: OwnFile; declaration: Declaration }[]>();
-  private readonly files = new Map<string, OwnFile>();
-  private readonly finished = new Set<OwnFile>();
-  private readonly known = new Map<Scanner, Map<string, Footprint>>();
+export class Footprint {
+  readonly visits = new Map<OwnFile, Visit>();
+  /** Each macro that the files set or unset, and the system's headers that they include. */
+  readonly macros = new Map<string, { file: OwnFile; time: number }[]>();
+  readonly system = new Map<string, number>();
+  private readonly definitions = new Map<string, Macro>();
+  private readonly expected = new Map<OwnFile, [macro: string, setters: string[]][]>();
+  private obstacle?: string;
+  private time = 0;
 
   constructor(
-    private readonly disk: Disk,
-    readonly isCxx: boolean,
-    private readonly platform: readonly string[],
-  ) {}
+    readonly source: OwnFile,
+    private readonly scanner: Scanner,
+    private readonly files: OwnFiles,
+    private readonly systemMacros: SystemMacros,
+  ) {
+    this.include(scanner.forced().found);
+    this.visit(source);
+  }
 
-  of(source: string, scanner: Scanner): Footprint {
+  /** Why it cannot share a compile with any other source, in words. */
+  whyAlone(): string | undefined {
+    // A group puts the source's macros back as they were before it, which would undo its headers' too.
+    const contested = this.obstacle
+      ? undefined
+      : ownMacros(this.source).find((macro) => this.setters(macro).length > 1);
+    return this.obstacle ?? (contested && `both it and a header define ${contested}`);
+  }
+
+  /** The paths of the own files that have set a macro by some time. */
+  ownSetters(macro: string, time = Infinity): string[] {
+    return unique(this.macros.get(macro)?.flatMap((set) => (set.time < time ? set.file.path : [])) ?? []);
+  }
+
+  /** The same, after one name for all of the system's headers. */
+  setters(macro: string, time = Infinity): string[] {
+    for (const [header, included] of this.system)
+      if (included < time && this.systemMacros.does(header, 'defines', macro))
+        return [SYSTEM, ...this.ownSetters(macro, time)];
+    return this.ownSetters(macro, time);
+  }
+
+  /** The macros that a file tests or sets, each with those that had set it by then. */
+  expects(file: OwnFile): [macro: string, setters: string[]][] {
     return remember(
-      remember(this.known, scanner, () => new Map()),
-      source,
-      () => this.follow(this.read(source, false), scanner),
+      this.expected,
+      file,
+      () => this.visits.get(file)?.asks.map(([macro, time]) => [macro, this.setters(macro, time)]) ?? [],
     );
   }
 
-  /** Those that have set a macro, once all of a footprint has been read. */
-  setters({ macros, system }: Footprint, macro: string): string[] {
-    const inSystem = system.some((header) => this.systemMacros.does(header, 'defines', macro));
-    return [...(inSystem ? [SYSTEM] : []), ...unique(macros.get(macro)?.map(({ file }) => file) ?? [])];
+  private include(paths: string[], from?: OwnFile, condition = ''): void {
+    for (const path of paths) {
+      if (!this.scanner.isSystem(path)) this.visit(this.files.read(path, true), from, condition);
+      else if (!this.system.has(path)) {
+        this.systemMacros.add(path, this.scanner);
+        this.system.set(path, this.time);
+      }
+    }
   }
 
-  private follow(source: OwnFile, scanner: Scanner): Footprint {
-    const print: Footprint = { source, visits: new Map(), macros: new Map(), system: [] };
-    const definitions = new Map<string, Macro>();
-    const include = (paths: string[], from?: Visit, condition = ''): void => {
-      for (const path of paths) {
-        if (!scanner.isSystem(path)) visit(this.read(path, true), from, condition);
-        else if (!print.system.includes(path)) {
-          this.systemMacros.add(path, scanner);
-          print.system.push(path);
-        }
-      }
-    };
-    const visit = (file: OwnFile, from?: Visit, condition = ''): void => {
-      if (print.visits.has(file)) return;
-      const own: Visit = { file, from, condition, expects: [] };
-      print.visits.set(file, own);
-      let firstSet: string | undefined;
-      for (const directive of file.directives) {
-        if ('include' in directive) {
-          // A header would take the macro for a setting, and a neighbour's include would come too early or too late.
-          if (file === source && firstSet) print.alone ??= `it defines ${firstSet} before an #include`;
-          include(scanner.lookUp(directive.include, dirname(file.path)).found, own, directive.condition);
-          continue;
-        }
-        for (const macro of 'tests' in directive ? directive.tests : [directive.sets])
-          own.expects.push([macro, this.setters(print, macro)]);
-        if ('tests' in directive) continue;
+  private visit(file: OwnFile, from?: OwnFile, condition = ''): void {
+    if (this.visits.has(file)) return;
+    const visit: Visit = { from, condition, start: this.time, end: this.time, asks: [] };
+    this.visits.set(file, visit);
+    const isSource = file === this.source;
+    let firstSet: string | undefined;
+    for (const directive of file.directives) {
+      const time = this.time++;
+      if ('tests' in directive) for (const macro of directive.tests) visit.asks.push([macro, time]);
+      else if ('include' in directive) {
+        const { found } = this.scanner.lookUp(directive.include, dirname(file.path));
+        // The header would depend on these, and a neighbour's include of it would come too early or too late.
+        if (isSource && firstSet) this.obstacle ??= `it defines ${firstSet} before an #include`;
+        if (isSource && directive.afterCode && found.some((path) => !this.scanner.isSystem(path)))
+          this.obstacle ??= 'it has code before an #include';
+        this.include(found, file, directive.condition);
+      } else {
         const { sets, macro } = directive;
         firstSet ??= sets;
-        remember(print.macros, sets, () => []).push({ file: file.path, after: print.system.length });
-        if (macro) definitions.set(sets, likelier(definitions.get(sets), macro));
+        visit.asks.push([sets, time]);
+        remember(this.macros, sets, () => []).push({ file, time });
+        if (macro) this.definitions.set(sets, likelier(this.definitions.get(sets), macro));
       }
-      if (!this.finished.has(file)) this.finish(file, file !== source, definitions);
-      const obstacle = file.opaque ?? POSITIONAL.find((name) => file.uses.has(name));
-      if (obstacle) print.alone ??= `${basename(file.path)} has ${obstacle}`;
-    };
-    include(scanner.forced().found);
-    visit(source);
-    // The group puts the source's macros back as they were before it, which would undo its headers' too.
-    const contested = ownMacros(source).find((macro) => this.setters(print, macro).length > 1);
-    if (contested) print.alone ??= `both it and a header define ${contested}`;
-    return print;
+    }
+    visit.end = this.time;
+    this.files.finish(file, this.definitions);
+    const obstacle = file.opaque ?? POSITIONAL.find((name) => file.uses.has(name));
+    if (obstacle) this.obstacle ??= `${basename(file.path)} has ${obstacle}`;
   }
-
-  private read(path: string, isHeader: boolean): OwnFile {
-    // One file can have several names.
-    return remember(this.files, `${isHeader} ${this.disk.realPath(path)}`, () => {
-      const fits = (this.disk.stat(path)?.size ?? Infinity) < LARGEST_FILE;
-      const outline = outlineOf(fits ? decodeText(readFileSync(path)) : '', isHeader, this.platform);
-      return {
-        ...outline,
-        opaque: fits ? outline.opaque : 'a size of over 2 MiB',
-        path,
-        uses: new Set(),
-        declarations: [],
-      };
-    });
-  }
-
-  /** A file is taken to see the same macros from every source. `conflicts` checks that for those that it tests. */
-  private finish(file: OwnFile, isHeader: boolean, definitions: ReadonlyMap<string, Macro>): void {
-    this.finished.add(file);
-    const { uses } = file;
-    for (const name of file.mentions) uses.add(name);
-    for (const name of uses) for (const token of definitions.get(name)?.body ?? []) if (isName(token)) uses.add(token);
-    const statements = statementsOf(file.tokens, definitions);
-    file.declarations = declarationsOf(statements ?? [], this.isCxx);
-    const defining = statements?.filter(({ blocks, tokens }) => blocks.length > 0 || !isHeader || tokens.length === 0);
-    if (pragmasLast(statements?.flatMap(({ pragmas }) => pragmas) ?? [], isHeader)) file.opaque ??= LASTING;
-    if (!defining) file.opaque ??= 'braces that Lana cannot match';
-    if (defining?.some(binds)) file.opaque ??= 'an attribute such as weak or constructor';
-    file.tokens = [];
-    for (const name of uses) remember(this.users, name, () => []).push(file);
-    for (const declaration of file.declarations)
-      if (!declaration.qualified) remember(this.declared, declaration.name, () => []).push({ file, declaration });
-  }
-}
-
-/** The macros that a file defines or undefines. */
-export function ownMacros({ directives }: Outline): string[] {
-  return unique(directives.flatMap((directive) => ('sets' in directive ? directive.sets : [])));
 }

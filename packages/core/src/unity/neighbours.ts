@@ -2,32 +2,36 @@ import { remember } from '../collections';
 import type { Disk } from '../disk/disk';
 import type { Scanner } from '../sources/scanner';
 import { conflict } from './conflicts';
-import { Footprints, ownMacros, type Footprint } from './footprint';
-import { isQuiet, startupOf } from './startup';
+import type { Declaration } from './declarations';
+import { Footprint } from './footprint';
+import { OwnFiles, ownMacros } from './own-files';
+import { SystemMacros } from './system-macros';
 
 export interface Source {
   /** Absolute. */
   path: string;
   isCxx: boolean;
-  scanner: () => Scanner;
+  scanner: Scanner;
   /** The compiler's `platformMacros`. */
-  platform: () => string[];
+  platform: string[];
 }
 
-/** Says which sources can be compiled as one. It reads a source's headers only when an answer takes that. */
+/** Says which sources can be compiled as one. */
 export class Neighbours {
-  private readonly footprints = new Map<string, Footprints>();
+  private readonly files = new Map<string, OwnFiles>();
+  private readonly systemMacros = new SystemMacros();
+  private readonly footprints = new Map<Scanner, Map<string, Footprint>>();
 
   constructor(private readonly disk: Disk) {}
 
   /** Why a source can be in no group, in words. */
   whyAlone(source: Source): string | undefined {
-    return this.footprint(source).alone;
+    return this.footprint(source).whyAlone();
   }
 
   /** Why `b` cannot follow `a` in a group, in words. */
   conflict(a: Source, b: Source): string | undefined {
-    return conflict(this.all(a), this.footprint(a), this.footprint(b));
+    return conflict(this.filesOf(a), this.systemMacros, this.footprint(a), this.footprint(b));
   }
 
   /** The macros that must not outlast a source. */
@@ -36,22 +40,38 @@ export class Neighbours {
   }
 
   /** Whether it may run code before `main`. */
-  starts({ path, isCxx }: Source): boolean {
-    return startupOf(this.disk, path, isCxx) !== 'nothing';
+  starts(source: Source): boolean {
+    return this.declares(source, ({ startup }) => startup !== undefined);
   }
 
   /** Whether a program behaves the same with the source's object linked in vain. */
   isQuiet(source: Source): boolean {
-    if (startupOf(this.disk, source.path, source.isCxx) !== 'effects') return true;
-    return isQuiet(this.all(source), this.footprint(source));
+    const { visits } = this.footprint(source);
+    const isPlain = (name = ''): boolean =>
+      this.filesOf(source)
+        .declared.get(name)
+        ?.some(({ file, declaration }) => declaration.plain && visits.has(file)) === true;
+    return !this.declares(source, ({ startup, constructs }) => startup === 'effects' && !isPlain(constructs));
   }
 
-  private all({ isCxx, platform }: Source): Footprints {
-    const macros = platform();
-    return remember(this.footprints, `${isCxx} ${macros.join()}`, () => new Footprints(this.disk, isCxx, macros));
+  /** A file that Lana cannot follow may declare anything. */
+  private declares(source: Source, wanted: (declaration: Declaration) => boolean): boolean {
+    return [...this.footprint(source).visits.keys()].some(
+      ({ opaque, declarations }) => opaque || declarations.some(wanted),
+    );
+  }
+
+  private filesOf({ isCxx, platform }: Source): OwnFiles {
+    return remember(this.files, `${isCxx} ${platform.join()}`, () => new OwnFiles(this.disk, isCxx, platform));
   }
 
   private footprint(source: Source): Footprint {
-    return this.all(source).of(source.path, source.scanner());
+    const { path, scanner, platform } = source;
+    const files = this.filesOf(source);
+    return remember(
+      remember(this.footprints, scanner, () => new Map()),
+      `${platform.join()} ${path}`,
+      () => new Footprint(files.read(path, false), scanner, files, this.systemMacros),
+    );
   }
 }

@@ -12,7 +12,7 @@ export interface Macro {
 
 export type Directive =
   /** `condition` is the text of the `#if`s around it, less the file's guard. */
-  | { include: Include; condition: string }
+  | { include: Include; condition: string; afterCode: boolean }
   /** With no `macro`, an `#undef`. */
   | { sets: string; macro?: Macro }
   | { tests: string[] };
@@ -33,8 +33,11 @@ export interface Outline {
 
 export const LASTING = 'a #pragma that outlasts it';
 
+/** How many tokens may stand between `namespace` and its brace. */
+const NAMESPACE_REACH = 24;
+
 const TOKEN =
-  /[A-Za-z_$\x80-\uffff][\w$\x80-\uffff]*|\.?\d(?:[eEpP][+-]|['\w.])*|"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|'[^'\\\n]*(?:\\.[^'\\\n]*)*'?|::|->|##|\.\.\.|\S/g;
+  /[A-Za-z_$\x80-\uffff][\w$\x80-\uffff]*|\.?\d(?:[eEpP][+-]|['\w.])*|"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|'[^'\\\n]*(?:\\.[^'\\\n]*)*'?|::|->|##|<<|<=|\.\.\.|\S/g;
 const DIRECTIVE_LINE = /^[ \t\f\v]*(?:#|%:)[ \t]*(\w*)([^\n]*)/gm;
 const GUARD = /^\s*#\s*(?:ifndef\s+|if\s*!\s*defined[\s(]+)(\w+)[\s)]*#\s*define\s+\1\b/;
 const MATH =
@@ -97,6 +100,10 @@ class Outliner {
   private readonly open: Conditional[] = [];
   private readonly pragmas: string[] = [];
   private inGuard: boolean;
+  /** For each brace that is open, whether it is a namespace's. */
+  private readonly braces: boolean[] = [];
+  /** Whether there has been any code but `extern "C"` and its braces. */
+  private hasCode = false;
 
   constructor(
     code: string,
@@ -129,7 +136,14 @@ class Outliner {
   private addCode(code: string): void {
     const { outline } = this;
     (this.isLive() ? tokensOf(code) : []).forEach((token, i, all) => {
-      outline.tokens.push(token);
+      const { tokens } = outline;
+      if (token === '{')
+        this.braces.push(
+          tokens.slice(-NAMESPACE_REACH).findLast((one) => /^(?:namespace|[;{}])$/.test(one)) === 'namespace',
+        );
+      if (token === '}') this.braces.pop();
+      this.hasCode ||= !/^(?:extern|"C"|[{}])$/.test(token);
+      tokens.push(token);
       const before = all[i - 1];
       if (!isName(token) || before === '.' || before === '->' || (before === '::' && all[i - 2] === 'std')) return;
       outline.mentions.add(token);
@@ -160,8 +174,10 @@ class Outliner {
     if (/^(?:include|include_next|import)$/.test(keyword)) {
       const include = headerName(rest, keyword === 'include_next');
       const around = this.open.slice(Number(this.inGuard)).map(({ text }) => text);
-      if (include) outline.directives.push({ include, condition: around.join('') });
+      if (include) outline.directives.push({ include, condition: around.join(''), afterCode: this.hasCode });
       else outline.opaque = 'an #include by a macro';
+      if (this.braces.includes(true)) outline.opaque ??= 'an #include inside a namespace';
+      if (pragmasLast(this.pragmas, true)) outline.opaque ??= 'an #include under a #pragma';
     } else if (keyword === 'define') outline.directives.push(definition(rest));
     else if (keyword === 'undef') outline.directives.push({ sets: rest.trim() });
     else if (keyword === 'pragma') this.pragmas.push(rest.trim().replace(/\s+/g, ' '));

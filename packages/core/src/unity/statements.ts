@@ -32,7 +32,8 @@ export function closing(tokens: readonly string[], start: number): number {
     else depth += Number(tokens[i] === open) - Number(tokens[i] === close);
     if (depth === 0) return i;
   }
-  return tokens.length;
+  // A `<` that nothing closes is a comparison.
+  return open === '<' ? start : tokens.length;
 }
 
 /** The index of the first token that is `wanted` and lies in no brackets; -1 if there is none. */
@@ -59,7 +60,7 @@ function stripped(head: string[]): Pick<Statement, 'tokens' | 'attributes' | 'pr
     } else if ((REMARK.test(token) && next === '(') || (token === '[' && next === '[')) {
       i = closing(head, token === '[' ? i : i + 1);
       result.attributes.push(...head.slice(start, i).flatMap(tokenWords));
-    } else if (/^(?:decltype|typeof|__typeof__)$/.test(token) && next === '(') {
+    } else if (/^(?:decltype|typeof\w*|__typeof(?:__)?|_Atomic|_BitInt)$/.test(token) && next === '(') {
       i = closing(head, i + 1);
       result.tokens.push(token);
     } else if (token === 'operator') {
@@ -81,6 +82,13 @@ function startsBody(tokens: string[]): boolean {
   if (tokens[first] !== '(') return false;
   const initialisers = tokens.indexOf(':', closing(tokens, first)) > 0;
   return !initialisers || tokens.at(-1) === ')' || tokens.at(-1) === BLOCK || tokens.at(-1) === '...';
+}
+
+/** A block's macros are not replaced, except that it starts with `static ;` if one may declare a static variable. */
+function withStatics(block: string[], macros: ReadonlyMap<string, Macro>): string[] {
+  const names = new Set(block.filter((token) => macros.has(token)));
+  for (const name of names) for (const token of macros.get(name)?.body ?? []) names.add(token);
+  return names.has('static') ? ['static', ';', ...block] : block;
 }
 
 /** Nothing if the braces do not match, as when a macro from elsewhere opens a namespace. */
@@ -115,7 +123,7 @@ export function statementsOf(tokens: readonly string[], macros: ReadonlyMap<stri
       scopes.push(here());
     } else {
       const ends = depth <= 0 && startsBody(stripped(head).tokens);
-      blocks.push(input.rest('{', '}'));
+      blocks.push(withStatics(input.rest('{', '}'), macros));
       head.push(BLOCK);
       if (ends) finish();
     }

@@ -9,21 +9,22 @@ const LINE = /^[ \t]*#[ \t]*(?:(?:el)?if(?:n?def)?\b((?:.*\\\r?\n)*.*)|define[ \
 /** Which macros the system's headers define, and which they test, with all that they include. */
 export class SystemMacros {
   private readonly reached = new Map<string, Set<string>>();
+  private readonly scanners = new Map<string, Scanner>();
   private readonly seen = new Set<string>();
   private readonly files: Record<Use, Map<string, string[]>> = { defines: new Map(), tests: new Map() };
 
-  /** A header is followed along the first search path that leads to it. */
+  /** A header is followed along the first search path that leads to it, once it is asked about. */
   add(header: string, scanner: Scanner): void {
-    remember(this.reached, header, () => {
-      const { files } = scanner.reach([header]);
-      for (const file of files) if (!this.seen.has(file)) this.read(file);
-      return files;
-    });
+    remember(this.scanners, header, () => scanner);
   }
 
   does(header: string, use: Use, macro: string): boolean {
-    const reached = this.reached.get(header);
-    return this.files[use].get(macro)?.some((file) => reached?.has(file)) === true;
+    const reached = remember(this.reached, header, () => {
+      const files = this.scanners.get(header)?.reach([header]).files ?? new Set();
+      for (const file of files) if (!this.seen.has(file)) this.read(file);
+      return files;
+    });
+    return this.files[use].get(macro)?.some((file) => reached.has(file)) === true;
   }
 
   private read(file: string): void {
