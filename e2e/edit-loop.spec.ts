@@ -12,7 +12,7 @@ const CHAIN = {
   }),
   'config.ini': `${CONFIG}uses = base`,
   'src/common.cpp': defines('common', 10),
-  'src/mid.cpp': defines('mid', 'low() + 100', `${directives('kind(shared)', 'link(low)')}int low();`),
+  'src/mid.cpp': defines('mid', 'low() + 100', `${directives('kind(shared)', 'depends-units(base:low)')}int low();`),
   'src/top.cpp': prints('mid() + common()', `${directives('link(mid)')}int mid(), common();`),
   'src/side.cpp': prints('common()', 'int common();'),
 };
