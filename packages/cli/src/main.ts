@@ -45,6 +45,8 @@ async function main(): Promise<void> {
   release();
   const stoppedBy = signal.aborted && code === 1 ? constants.signals[signal.reason as NodeJS.Signals] : undefined;
   process.exitCode = stoppedBy ? 128 + stoppedBy : code;
+  // Node would go on to tidy its heap.
+  if (code === 0 && process.stdout.writableLength + process.stderr.writableLength === 0) process.exit();
 }
 
 void main();

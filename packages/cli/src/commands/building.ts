@@ -67,6 +67,8 @@ export async function buildCommand(invocation: Invocation): Promise<number> {
   const stamp = new Stamp<string>(join(settings.root, `${stateFolder(settings)}/stamp`), [asked, operands], env);
   const found = plain ? stamp.check(new Disk(disk.cache), SOURCE_SUMMARY) : undefined;
   if (found?.edited.length === 0) return succeed(invocation);
+  // The rest needs a second look, since another build may write there until this one has the lock.
+  if (found) disk.inherit(found.disk, (path) => !SOURCE_SUMMARY.covers(path));
   const opened = readBuildable(invocation, disk);
   const edition = (): string => editionOf(opened.session, opened.project);
   const base = found && found.answer === edition() ? found : undefined;

@@ -277,6 +277,12 @@ export class Disk {
     return !this.readWhole.has(path) && covers(path);
   }
 
+  /** Takes over what another view has seen of some paths, and this one has not. */
+  inherit(other: Disk, wanted: (path: string) => boolean): void {
+    for (const [path, entry] of other.entries)
+      if (!this.entries.has(path) && wanted(path)) this.entries.set(path, entry);
+  }
+
   hasWritten(path: string): boolean {
     return this.written.has(path);
   }
