@@ -42,6 +42,13 @@ function throughNx(ws: Workspace, source: string) {
   expect(ws.nx('run-many', '-t', 'build')).toContain(`Compiling ${source}`);
 }
 
+/** Has the next build compile everything anew, in groups. */
+function withUnity(ws: Workspace) {
+  return ws.write({ 'app/build': null, 'app/config.ini': `unity = auto\ncache = false\n${ws.read('app/config.ini')}` });
+}
+
+const GROUP = /Compiling \S+, \S+, /;
+
 function expectOnlyConfig(ws: Workspace) {
   expect(ws.sh('git status --porcelain')).toBe('?? app/config.ini');
 }
@@ -106,6 +113,8 @@ test('yaml-cpp is ported', () => {
   throughNx(ws, 'src/null.cpp');
   expect(ws.nx('test', 'tests-all')).toContain('Testing tests/all');
   expect(ws.sh(`echo '{a: [1, 2]}' | app/bin/util/parse`)).toBe('{a: [1, 2]}');
+  const grouped = lana(withUnity(ws), 'test', '-v');
+  expect([GROUP.test(grouped), count(grouped)]).toEqual([true, expected]);
 });
 
 test.each<[string, string, string[], string, Record<string, string>]>([
@@ -132,4 +141,6 @@ test.each<[string, string, string[], string, Record<string, string>]>([
   throughNx(ws, source);
   ws.try(['nx', 'run-many', '-t', 'test', '--junit=../nx.xml']);
   expect(passed(ws, '../nx.xml')).toEqual(expect.arrayContaining(expected));
+  // The others have few sources to a unit.
+  if (name === 'ninja-build') expect(lana(withUnity(ws), 'test')).toMatch(GROUP);
 });

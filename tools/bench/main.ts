@@ -200,7 +200,11 @@ const CASES: Record<Case, (workload: Workload) => void | Promise<void>> = {
 
   huge: (workload) => {
     const [cmake, lana] = enter(new CMake(workload), new Lana(workload));
-    for (const one of [cmake, lana]) one.cold();
+    for (const one of [cmake, lana]) {
+      // Only to get there sooner.
+      one.env.LDFLAGS = '-fuse-ld=gold';
+      one.cold();
+    }
     note(
       'no-op lana build, peak memory',
       peakMemory(lana, () => noOp(workload, [cmake, lana])),

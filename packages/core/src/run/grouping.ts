@@ -2,6 +2,7 @@
 // cache can restore. Only the sources that must be compiled anyway are grouped anew.
 import { stripVTControlCharacters } from 'node:util';
 import { groupBy, unique } from '../collections';
+import { Partitioner } from '../plan/partition';
 import type { Task } from '../plan/task';
 import { mayJoin } from '../plan/unity';
 import { guarded } from '../problem';
@@ -12,15 +13,11 @@ import type { Step } from '../steps/step';
 import { loadMemory, saveMemory, type GroupMemory } from './group-memory';
 import type { Session } from './session';
 
-/** A source's weight is its size, and this for its headers. */
-const HEADERS_WEIGHT = 8000;
 /** A heavier group saves little more, and makes the first edit of a member slow. */
 const HEAVIEST_GROUP = 240_000;
 /** More changes than this at once are a checkout or a replace, and no editing. */
 const MOST_EDITED = 3;
 const EDITS_REMEMBERED = 6;
-/** Keeps the time linear where few sources fit each other. */
-const MOST_TRIED = 8;
 
 function sourcesOf(step: Step): string[] {
   return (step.members.length > 0 ? step.members : [step]).map(({ subject }) => subject);
@@ -31,8 +28,7 @@ export class Grouping {
   steps: CompileStep[] = [];
   /** Why the sources of a group that is no more must be compiled. */
   private readonly reasons = new Map<string, string>();
-  /** Why sources are compiled by themselves. */
-  private readonly obstacles = new Map<string, string>();
+  private readonly partitioner: Partitioner;
   private readonly planned: CompileStep[];
   private readonly bySource: Map<string, CompileStep>;
   private readonly memory: GroupMemory;
@@ -45,6 +41,7 @@ export class Grouping {
     private readonly task: Task,
   ) {
     this.planned = task.steps.filter((step) => step instanceof CompileStep);
+    this.partitioner = new Partitioner(session.toolchain, this.planned);
     this.bySource = new Map(this.planned.map((step) => [step.subject, step]));
     this.open = new Set(this.planned);
     this.memory = loadMemory(task);
@@ -56,7 +53,7 @@ export class Grouping {
 
   /** That of all the sources that must be compiled. */
   get weight(): number {
-    return this.weightOf([...this.open]);
+    return this.partitioner.weightOf([...this.open]);
   }
 
   /** Covers the open sources, with groups that weigh about `target`. */
@@ -66,12 +63,12 @@ export class Grouping {
       .filter((step) => this.open.size > 1 && this.open.has(step))
       .filter((step) => {
         const obstacle = pays ? this.whyAlone(step) : 'a link may need only some of this archive';
-        if (obstacle) this.obstacles.set(step.subject, obstacle);
+        if (obstacle) this.partitioner.obstacles.set(step.subject, obstacle);
         return !obstacle;
       });
     for (const alike of groupBy(joining, (step) => step.driver).values()) {
-      const weight = this.weightOf(alike);
-      for (const members of this.partition(alike, weight / Math.max(1, Math.round(weight / target))))
+      const weight = this.partitioner.weightOf(alike);
+      for (const members of this.partitioner.partition(alike, weight / Math.max(1, Math.round(weight / target))))
         this.take(this.stepFor(members));
     }
     for (const step of this.open) this.take(step);
@@ -80,7 +77,7 @@ export class Grouping {
   /** Why a step runs, for which its record gives `recorded`. */
   explain(step: Step, recorded: string): string {
     const reason = sourcesOf(step).flatMap((source) => this.reasons.get(source) ?? [])[0] ?? recorded;
-    const obstacle = this.obstacles.get(step.subject);
+    const obstacle = this.partitioner.obstacles.get(step.subject);
     return obstacle ? `${reason}; in no group, since ${obstacle}` : reason;
   }
 
@@ -94,7 +91,7 @@ export class Grouping {
     const named = members.filter(({ subject }) => errors.includes(`${subject}:`));
     const rest = again || named.length === 0 ? [] : members.filter((member) => !named.includes(member));
     const alone = members.filter((member) => !rest.includes(member));
-    const steps = [...alone, ...this.partition(rest, Infinity).map((others) => this.stepFor(others))];
+    const steps = [...alone, ...this.partitioner.partition(rest, Infinity).map((others) => this.stepFor(others))];
     for (const { subject } of members) this.reasons.set(subject, 'its group has been split');
     this.steps = [...this.steps.filter((step) => step !== group), ...steps];
     return steps;
@@ -129,7 +126,7 @@ export class Grouping {
     // A source between a group's members may have gained an initialiser, or have come to stand there.
     const isSameOrder = Object.keys(memory.hashes).join('\0') === planned.map(({ subject }) => subject).join('\0');
     const doubtful = new Set(isSameOrder ? this.open : planned);
-    for (const group of this.steps.filter((step) => !this.isInOrder(step, doubtful))) {
+    for (const group of this.steps.filter((step) => !this.partitioner.isInOrder(step, doubtful))) {
       dissolve(sourcesOf(group), 'its group would start up too early');
       this.steps = this.steps.filter((step) => step !== group);
       for (const member of group.members) this.open.add(member as CompileStep);
@@ -153,7 +150,7 @@ export class Grouping {
     for (const sources of objects.groupsOf(step)) {
       const replaced = this.steps.filter((other) => sourcesOf(other).some((source) => sources.includes(source)));
       const group = replaced.flatMap(sourcesOf).every((source) => sources.includes(source)) && this.groupOf(sources);
-      if (!group || !objects.find(group) || !this.isInOrder(group)) continue;
+      if (!group || !objects.find(group) || !this.partitioner.isInOrder(group)) continue;
       this.steps = this.steps.filter((other) => !replaced.includes(other));
       this.take(group);
       return;
@@ -187,51 +184,6 @@ export class Grouping {
     const isLibrary = this.task.unit?.kind === 'static' || this.task.unit?.kind === 'shared';
     if (isLibrary && readSource(disk, step.at(step.subject)).main) return 'a program may have a main of its own';
     return toolchain.neighbours.whyAlone(step.asNeighbour(toolchain));
-  }
-
-  /** Each source joins the first group that has room for it, and whose members it fits. */
-  private partition(steps: CompileStep[], limit: number): CompileStep[][] {
-    const { toolchain } = this.session;
-    const groups: CompileStep[][] = [];
-    for (const step of steps) {
-      const fits = (member: CompileStep): boolean => {
-        const conflict = toolchain.neighbours.conflict(member.asNeighbour(toolchain), step.asNeighbour(toolchain));
-        if (conflict) this.obstacles.set(step.subject, `${conflict} keeps it from ${member.subject}`);
-        return !conflict;
-      };
-      const hasRoom = (members: CompileStep[]): boolean => this.weightOf(members) + this.weightOf([step]) / 2 <= limit;
-      const recent = groups.filter(hasRoom).slice(-MOST_TRIED);
-      const group = recent.find((members) => this.keepsOrder(members, step) && members.every(fits));
-      if (group) group.push(step);
-      else groups.push([step]);
-    }
-    return groups;
-  }
-
-  private isInOrder({ members }: Step, doubtful?: Set<CompileStep>): boolean {
-    const steps = members as CompileStep[];
-    return steps.every((member, index) => this.keepsOrder(steps.slice(0, index), member, doubtful));
-  }
-
-  /**
-   * A group starts up at its first source's place. No source may thereby overtake another that runs code then. All but
-   * the `doubtful` ones are known not to.
-   */
-  private keepsOrder(members: CompileStep[], step: CompileStep, doubtful?: Set<CompileStep>): boolean {
-    const { planned } = this;
-    const { toolchain } = this.session;
-    const between = planned.slice(planned.indexOf(members[0] ?? step), planned.indexOf(step));
-    const passed = between.filter((other) => !members.includes(other) && doubtful?.has(other) !== false);
-    const starts = (one: CompileStep): boolean =>
-      !one.driver.language.startsWith('c') || toolchain.neighbours.starts(one.asNeighbour(toolchain));
-    return !passed.some(starts) || !starts(step);
-  }
-
-  private weightOf(steps: CompileStep[]): number {
-    return steps.reduce(
-      (sum, step) => sum + HEADERS_WEIGHT + (this.session.disk.stat(step.at(step.subject))?.size ?? 0),
-      0,
-    );
   }
 }
 

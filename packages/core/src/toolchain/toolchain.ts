@@ -48,6 +48,7 @@ export class Toolchain {
   private readonly answers = new Map<string, unknown>();
   private readonly compilers = new WeakMap<Driver, Compiler>();
   private readonly platforms = new WeakMap<Driver, string[]>();
+  private readonly settings = new Map<string, string>();
   private readonly linkers = new WeakMap<Driver, Linker>();
   private readonly includeSearches = new Map<string, IncludeSearch>();
   private includesByDriver = new WeakMap<Driver, IncludeSearch>();
@@ -254,8 +255,9 @@ export class Toolchain {
   }
 
   private variables(names: string[]): string {
-    const set = names.filter((name) => this.env[name]);
-    return set.map((name) => ` ${name}=${this.env[name]}`).join('');
+    // Each look into the real environment is a call to the system's library.
+    const settings = (): string[] => names.flatMap((name) => (this.env[name] ? ` ${name}=${this.env[name]}` : []));
+    return remember(this.settings, names.join(), () => settings().join(''));
   }
 
   private includeSearchAlong(project: Project, search: SearchPath): IncludeSearch {

@@ -17,6 +17,8 @@ export interface Visit {
   asks: [macro: string, time: number][];
 }
 
+type Expectation = [macro: string, setters: string[]];
+
 /** Stands for the system's headers among those that set a macro. */
 const SYSTEM = '<system>';
 /** Their values depend on what was compiled before. */
@@ -33,7 +35,9 @@ export class Footprint {
   readonly macros = new Map<string, { file: OwnFile; time: number }[]>();
   readonly system = new Map<string, number>();
   private readonly definitions = new Map<string, Macro>();
-  private readonly expected = new Map<OwnFile, [macro: string, setters: string[]][]>();
+  private readonly expected = new Map<OwnFile, Expectation[]>();
+  private readonly settings = new Map<OwnFile, string>();
+  private mayBeSystems?: (macro: string) => boolean;
   private obstacle?: string;
   private time = 0;
 
@@ -58,24 +62,36 @@ export class Footprint {
 
   /** The paths of the own files that have set a macro by some time. */
   ownSetters(macro: string, time = Infinity): string[] {
-    return unique(this.macros.get(macro)?.flatMap((set) => (set.time < time ? set.file.path : [])) ?? []);
+    const sets = this.macros.get(macro)?.filter((set) => set.time < time);
+    return sets ? unique(sets.map(({ file }) => file.path)) : [];
   }
 
   /** The same, after one name for all of the system's headers. */
   setters(macro: string, time = Infinity): string[] {
-    for (const [header, included] of this.system)
-      if (included < time && this.systemMacros.does(header, 'defines', macro))
-        return [SYSTEM, ...this.ownSetters(macro, time)];
-    return this.ownSetters(macro, time);
+    this.mayBeSystems ??= this.systemMacros.filter(this.system.keys(), 'defines');
+    const defines = ([header, included]: [string, number]): boolean =>
+      included < time && this.systemMacros.does(header, 'defines', macro);
+    const own = this.ownSetters(macro, time);
+    return this.mayBeSystems(macro) && [...this.system].some(defines) ? [SYSTEM, ...own] : own;
   }
 
   /** The macros that a file tests or sets, each with those that had set it by then. */
-  expects(file: OwnFile): [macro: string, setters: string[]][] {
+  expects(file: OwnFile): Expectation[] {
     return remember(
       this.expected,
       file,
       () => this.visits.get(file)?.asks.map(([macro, time]) => [macro, this.setters(macro, time)]) ?? [],
     );
+  }
+
+  /** All that a file takes from macros, by its conditions or its code: a line for each, which starts with its name. */
+  setting(file: OwnFile): string {
+    return remember(this.settings, file, () => {
+      const end = this.visits.get(file)?.end;
+      const inCode = [...this.macros.keys()].filter((macro) => file.words.has(macro)).sort();
+      const all = [...this.expects(file), ...inCode.map((macro): Expectation => [macro, this.ownSetters(macro, end)])];
+      return all.flatMap(([macro, setters]) => (setters.length > 0 ? `${macro} ${setters.join()}` : [])).join('\n');
+    });
   }
 
   private include(paths: string[], from?: OwnFile, condition = ''): void {

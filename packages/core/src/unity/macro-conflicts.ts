@@ -1,6 +1,7 @@
 // The ways in which the second source of a pair would find a macro otherwise than it does alone.
 import { unique } from '../collections';
 import type { Footprint } from './footprint';
+import type { OwnFile } from './own-files';
 import { same, type Pair } from './pair';
 import type { SystemMacros } from './system-macros';
 
@@ -10,21 +11,12 @@ function withoutSource({ source }: Footprint, setters: string[]): string[] {
 }
 
 /** A header of both is read once, as the first source has it. */
-function inSharedHeader(pair: Pair, macros: string[]): string | undefined {
-  const { first, second, shared } = pair;
-  for (const file of shared) {
-    const theirs = second.expects(file);
-    const [macro] = first.expects(file).find(([, setters], i) => !same(setters, theirs[i]?.[1] ?? [])) ?? [];
-    if (macro) return macro;
-  }
-  return macros.find((macro) =>
-    pair.spelling(macro).some((file) => {
-      const [one = [], other = []] = [first, second].map((print) =>
-        print.ownSetters(macro, print.visits.get(file)?.end),
-      );
-      return shared.has(file) && !same(one, other);
-    }),
-  );
+function inSharedHeader({ first, second, shared }: Pair): string | undefined {
+  const file = [...shared].find((one) => first.setting(one) !== second.setting(one));
+  if (!file) return undefined;
+  const [one = [], other = []] = [first, second].map((print) => print.setting(file).split('\n').filter(Boolean));
+  const differing = one.find((line) => !other.includes(line)) ?? other.find((line) => !one.includes(line)) ?? one[0];
+  return differing?.split(' ')[0];
 }
 
 function inCondition({ first, second, exposed }: Pair): string | undefined {
@@ -42,16 +34,20 @@ function inCondition({ first, second, exposed }: Pair): string | undefined {
 
 function inCode(pair: Pair): string | undefined {
   const { first, second, exposed } = pair;
-  return [...first.macros.keys()].find((macro) =>
-    pair.spelling(macro).some((file) => {
-      const own = second.ownSetters(macro, second.visits.get(file)?.end);
-      return exposed.has(file) && withoutSource(first, first.ownSetters(macro)).some((setter) => !own.includes(setter));
-    }),
-  );
+  const isLeft = (macro: string, file: OwnFile): boolean => {
+    const own = second.ownSetters(macro, second.visits.get(file)?.end);
+    return withoutSource(first, first.ownSetters(macro)).some((setter) => !own.includes(setter));
+  };
+  for (const file of exposed)
+    for (const word of file.words) if (first.macros.has(word) && isLeft(word, file)) return word;
+  return undefined;
 }
 
 /** A setting such as `_GNU_SOURCE` or `NDEBUG`. */
-function inSystemHeader({ first, second }: Pair, macros: string[], system: SystemMacros): string | undefined {
+function inSystemHeader({ first, second }: Pair, system: SystemMacros): string | undefined {
+  const macros = unique(
+    [...first.macros.keys(), ...second.macros.keys()].filter(system.filter(second.system.keys(), 'tests')),
+  );
   const stateAt = (print: Footprint, macro: string, time?: number): string[] =>
     withoutSource(print, print.ownSetters(macro, time));
   return macros.find((macro) =>
@@ -70,6 +66,5 @@ function inSystemHeader({ first, second }: Pair, macros: string[], system: Syste
 
 /** The name of such a macro. */
 export function macroConflict(pair: Pair, system: SystemMacros): string | undefined {
-  const macros = unique([...pair.first.macros.keys(), ...pair.second.macros.keys()]);
-  return inSharedHeader(pair, macros) ?? inCondition(pair) ?? inCode(pair) ?? inSystemHeader(pair, macros, system);
+  return inSharedHeader(pair) ?? inCondition(pair) ?? inCode(pair) ?? inSystemHeader(pair, system);
 }

@@ -49,8 +49,7 @@ function intrudes(pair: Pair, file: OwnFile, declaration: Declaration): boolean 
     [first, second].some((print) => declarationsIn(pair, print, space).some((one) => one.kind === 'directive'));
   const comesAfter = (user: OwnFile): boolean =>
     exposed.has(user) || (file.isHeader && (first.visits.get(user)?.start ?? 0) >= (first.visits.get(file)?.end ?? 0));
-  return pair.spelling(name).some((user) => {
-    if (!user.uses.has(name)) return false;
+  return pair.users(name).some((user) => {
     if (byArguments && user.mentions.has('template')) return true;
     return comesAfter(user) && (inner === undefined || byArguments || user.uses.has(inner) || isOpened(inner));
   });

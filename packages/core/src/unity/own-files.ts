@@ -13,6 +13,8 @@ export interface OwnFile extends Outline {
   isHeader: boolean;
   /** Its mentions, with the names in the macros that it uses. */
   uses: Set<string>;
+  /** Those, and every other name in its code. */
+  words: Set<string>;
   declarations: Declaration[];
 }
 
@@ -37,8 +39,7 @@ export function ownMacros({ directives }: Outline): string[] {
 
 /** Reads each file once, for all the sources of one language and platform. */
 export class OwnFiles {
-  /** The files in whose code a name stands in any way, and the declarations of each name. */
-  readonly spelling = new Map<string, OwnFile[]>();
+  /** The declarations of each name. */
   readonly declared = new Map<string, { file: OwnFile; declaration: Declaration }[]>();
   private readonly files = new Map<string, OwnFile>();
   private readonly finished = new Set<OwnFile>();
@@ -55,7 +56,15 @@ export class OwnFiles {
       const fits = (this.disk.stat(path)?.size ?? Infinity) < LARGEST_FILE;
       const outline = outlineOf(fits ? decodeText(readFileSync(path)) : '', isHeader, this.platform);
       const opaque = fits ? outline.opaque : 'a size of over 2 MiB';
-      return { ...outline, opaque, path, isHeader, uses: new Set(outline.mentions), declarations: [] };
+      return {
+        ...outline,
+        opaque,
+        path,
+        isHeader,
+        uses: new Set(outline.mentions),
+        words: new Set(),
+        declarations: [],
+      };
     });
   }
 
@@ -73,8 +82,8 @@ export class OwnFiles {
     // All those of a translation unit are set up when a thread first uses one.
     if (file.declarations.some(({ perThread, startup }) => perThread && startup))
       file.opaque ??= 'a thread_local object';
-    for (const name of new Set([...uses, ...file.tokens.filter(isName)]))
-      remember(this.spelling, name, () => []).push(file);
+    file.words = new Set([...uses, ...file.tokens.filter(isName)]);
+
     file.tokens = [];
     for (const declaration of file.declarations)
       if (!declaration.qualified) remember(this.declared, declaration.name, () => []).push({ file, declaration });

@@ -38,8 +38,8 @@ export class Pair {
     this.exposed = new Set([...second.visits.keys()].filter((file) => !shared.has(file)));
   }
 
-  /** The second source's files in whose code a name stands. */
-  spelling(name: string): OwnFile[] {
-    return this.files.spelling.get(name)?.filter((file) => this.second.visits.has(file)) ?? [];
+  /** The second source's files that use a name. */
+  users(name: string): OwnFile[] {
+    return [...this.second.visits.keys()].filter((file) => file.uses.has(name));
   }
 }

@@ -19,12 +19,22 @@ export class SystemMacros {
   }
 
   does(header: string, use: Use, macro: string): boolean {
-    const reached = remember(this.reached, header, () => {
+    const reached = this.reach(header);
+    return this.files[use].get(macro)?.some((file) => reached.has(file)) === true;
+  }
+
+  /** A quick look at many macros: those that pass may be used so by one of the `headers`, and the others are not. */
+  filter(headers: Iterable<string>, use: Use): (macro: string) => boolean {
+    for (const header of headers) this.reach(header);
+    return (macro) => this.files[use].has(macro);
+  }
+
+  private reach(header: string): Set<string> {
+    return remember(this.reached, header, () => {
       const files = this.scanners.get(header)?.reach([header]).files ?? new Set();
       for (const file of files) if (!this.seen.has(file)) this.read(file);
       return files;
     });
-    return this.files[use].get(macro)?.some((file) => reached.has(file)) === true;
   }
 
   private read(file: string): void {
