@@ -264,7 +264,8 @@ describe.each(ONE_OF_EACH)('through %s', (door) => {
 
   test('an archive gives a link no more than it did', () => {
     const app = new App(door, {
-      'config.ini': `${UNITY}discover = false
+      // When gold fails, it does not name the archive.
+      'config.ini': `${UNITY}discover = false\nlinker = ${door === 'lana' ? 'gold' : 'bfd'}
 [unit.lib/parts]\nkind = static\nsources = parts/*.cpp
 [unit.user]\nsources = user.cpp\nlink = parts
 [unit.replacer]\nsources = replacer.cpp\nlink = parts`,
@@ -283,7 +284,7 @@ describe.each(ONE_OF_EACH)('through %s', (door) => {
     app.exec(['lana', 'install', '--prefix', '../tree'], { cwd: 'app' });
     expect(app.sh('g++ app/user.cpp tree/lib/parts.a -o outside; ./outside')).toBe('3');
     app.change({ 'user.cpp': prints('c()', 'int c();') });
-    expect(app.buildFails()).toMatch(/parts\/c\.cpp:2: undefined reference to .absent/);
+    expect(app.buildFails()).toMatch(/parts\/c\.cpp:2: (?:error: )?undefined reference to .absent/);
   });
 });
 

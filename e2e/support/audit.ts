@@ -16,7 +16,8 @@ const ALLOWED: Record<string, (access: Access, argv: string[]) => boolean> = {
     /^\/(?:proc|sys|dev|etc|usr\/etc|usr\/lib\/(?:os-release|ssl))(?:\/|$)/.test(path),
   'translations and character sets': ({ path }) => /^\/usr\/.*\/(?:locale|gconv|terminfo|zoneinfo)(?:\/|$)/.test(path),
   'libraries that a tool loads for itself': ({ path, by }) =>
-    by.endsWith('mold') && /^\/usr\/lib\/(?:[^.]*|.*\blib(?:iomp|tbb|irml).*)$/.test(path),
+    by.endsWith('mold') &&
+    /^\/usr\/lib\/(?:[^.]*|.*\blib(?:iomp|tbb|irml|LLVM|bsd|edit|ffi|icu|lzma|md|tinfo|xml2|z3).*)$/.test(path),
   "with LTO, the linker's plugins, the make that runs the jobs, and GCC's second look at its own installation": (
     { path, read, by },
     argv,
@@ -217,7 +218,9 @@ export function audit(sandbox: Sandbox, folder: string, ...args: string[]): Audi
     for (const [path, aspect] of toolchain) aspects.set(path, aspect);
     const folders = new Set(['/']);
     for (const path of aspects.keys()) for (let up = dirname(path); !folders.has(up); up = dirname(up)) folders.add(up);
-    const words = [...argv, `-I${own.CPATH}`].map((word) =>
+    // A prebuilt object can start LTO by itself.
+    const lto = accesses.some(({ path, read }) => read && path.endsWith('/lto1')) ? ['-flto'] : [];
+    const words = [...argv, ...lto, `-I${own.CPATH}`].map((word) =>
       word.replace(/(?<=^-I).*/, (folder) => resolve(cwd, folder)),
     );
     for (const access of accesses) {

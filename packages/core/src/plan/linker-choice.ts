@@ -35,8 +35,7 @@ function fastLinker(toolchain: Toolchain, driver: Driver, line: Flags): string[]
   const installed = Object.keys(FAST_LINKERS).filter((name) => toolchain.locate(`ld.${name}`, root));
   if (!toolchain.locate(driver.program[0] ?? '', root) || installed.length === 0) return undefined;
   if (needsOwnFolders(toolchain, driver, line)) return undefined;
-  const prebuilt = toolchain.librarySearch(driver, line.words).found();
-  const lto = prebuilt.some((path) => toolchain.readPrebuilt(path)?.lto) ? ['-flto'] : [];
+  const lto = toolchain.librarySearch(driver, line.words).findsLto ? ['-flto'] : [];
   const flagsOf = (name: string): string[] => [`-fuse-ld=${name}`, ...(FAST_LINKERS[name] ?? [])];
   const chosen = installed.find((name) => toolchain.linksWith(driver, name, [...flagsOf(name), ...lto]));
   return chosen === undefined ? undefined : flagsOf(chosen);

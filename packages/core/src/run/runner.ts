@@ -199,10 +199,9 @@ class Runner {
     const priority = this.expectedTime(step) + this.timeBehind(task);
     const help: Help = { prerequisite: prepared?.ok === false ? undefined : prerequisite?.step };
     const { toolchain } = this.session;
-    let stages = step.detour(toolchain);
+    let stages = step.detour(toolchain, false);
     if (stages.length === 0) {
-      const isMended = ({ output }: Exit): boolean =>
-        step.members.length > 0 || (stages = step.detour(toolchain, output)).length > 0;
+      const isMended = (): boolean => step.members.length > 0 || (stages = step.detour(toolchain, true)).length > 0;
       const result = await this.execute(step, reason, priority, help, isMended);
       if (stages.length === 0) return result;
       this.options.onRecount?.(1);
@@ -252,7 +251,7 @@ class Runner {
     reason: string,
     priority: number,
     help: Help,
-    isMended: (exit: Exit) => boolean = () => false,
+    isMended: () => boolean = () => false,
   ): Promise<StepResult | undefined> {
     const { project } = step;
     const { signal, onStart, onStep, keepGoing } = this.options;
@@ -263,7 +262,7 @@ class Runner {
       const exit = await this.steps.run(step, slot, help);
       if (!exit.ok && signal.aborted) return undefined;
       const result = this.resultOf(step, exit, started, slot);
-      if (!exit.ok && isMended(exit)) return result;
+      if (!exit.ok && isMended()) return result;
       onStep?.(result);
       this.stopped ||= !exit.ok && !keepGoing && !step.judges;
       return result;

@@ -89,8 +89,10 @@ export class LinkStep extends Step {
   }
 
   tool(toolchain: Toolchain): string {
-    const { driver } = this.plan;
-    return toolchain.linker(driver).identity + this.postLink.tools(toolchain) + toolchain.linkVariables();
+    const { driver, searches } = this.plan;
+    // A prebuilt object for LTO makes the link run the compiler, with or without the flag.
+    const lto = searches.length > 0 && toolchain.librarySearch(driver, searches).findsLto ? ['-flto'] : [];
+    return toolchain.linker(driver, lto).identity + this.postLink.tools(toolchain) + toolchain.linkVariables();
   }
 
   override invoke(setting: Setting, toolchain: Toolchain): Invocation {
@@ -107,11 +109,10 @@ export class LinkStep extends Step {
     return { program, args: [...args, ...toLinker(`--dependency-file=${setting.depfile}`)], reports: true };
   }
 
-  override detour(toolchain: Toolchain, failure?: string): Step[][] {
+  override detour(toolchain: Toolchain, failed: boolean): Step[][] {
     const twins = this.twins(toolchain);
-    // Only a library can have brought along what made the link fail.
-    const needed =
-      twins.length > 0 && (failure === undefined ? this.mustAvoidGroups(toolchain) : /\.(?:a|so)\b/.test(failure));
+    // Not every linker says which archive a fault comes from.
+    const needed = twins.length > 0 && (failed || this.mustAvoidGroups(toolchain));
     return needed ? [twins.flatMap(({ compiles }) => compiles), twins.map(({ archive }) => archive)] : [];
   }
 

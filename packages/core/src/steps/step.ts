@@ -170,9 +170,9 @@ export abstract class Step {
 
   /**
    * Steps that belong to no task and make stand-ins for some of its inputs, in stages. It is asked before it runs, and
-   * again with what it printed if it fails without them.
+   * again if it has failed without them.
    */
-  detour(_toolchain: Toolchain, _failure?: string): Step[][] {
+  detour(_toolchain: Toolchain, _failed: boolean): Step[][] {
     return [];
   }
 

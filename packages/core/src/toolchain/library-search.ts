@@ -48,6 +48,7 @@ class Candidates {
   /** Of `found`, those that some linkers leave out of their report. */
   readonly unreported = new Set<string>();
   readonly folders = new Set<string>();
+  lto = false;
   private readonly names = new Set<string>();
   private readonly runPath: string[];
   private readonly wantsArchives: boolean;
@@ -133,7 +134,8 @@ class Candidates {
       return;
     }
     this.found.add(path);
-    const { needed = [], runPath = [], members = [], inputs = [], folders = [] } = readReferences(this.disk, path);
+    const { needed = [], runPath = [], members = [], inputs = [], folders = [], lto } = readReferences(this.disk, path);
+    this.lto ||= lto === true;
     const here = dirname(path);
     this.addNeeded(needed, here, runPath);
     for (const member of members.map((name) => this.disk.resolve(here, name))) {
@@ -174,6 +176,11 @@ export class LibrarySearch implements Search {
   /** The files that it finds, and so at least those that a linker reads. */
   found(): string[] {
     return this.gather('found');
+  }
+
+  /** Whether one of the command's own files is for GCC's LTO. */
+  get findsLto(): boolean {
+    return this.own.lto;
   }
 
   /** Whether a `-l` option of the command leads to a file. */

@@ -112,6 +112,9 @@ export function describeLinker(inquiry: Inquiry, libraryPath: string[]): Linker 
   // Clang looks for its start files among its programs first.
   for (const folder of direct ? inquiry.folders('programs') : [])
     for (const file of line.values('operand')) inquiry.restsOn(join(inquiry.resolve(folder), basename(file)));
+  // MinGW links this file if it is there.
+  for (const folder of shown.includes('mingw') ? inquiry.folders('libraries') : [])
+    inquiry.restsOn(join(inquiry.resolve(folder), 'default-manifest.o'));
   for (const { name, value } of line.all('input')) if (name === '-plugin') inquiry.addHelper(value);
 
   const named = line.values('sysroot').at(-1) ?? (ld && /^\/.*/.exec(inquiry.run([ld, '--print-sysroot']))?.[0]);
