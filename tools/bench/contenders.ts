@@ -120,9 +120,9 @@ export function nx(checkout: Checkout, ...args: string[]): string {
 }
 
 export class Nx extends Lana {
-  constructor(workload: Workload, { auto = [] as string[], daemon = true, from = '.' } = {}) {
-    super(workload, { auto, from, name: daemon ? 'nx' : 'nx, no daemon' });
-    this.env.NX_DAEMON = String(daemon);
+  constructor(workload: Workload, { auto = [] as string[], from = '.', name = 'nx' } = {}) {
+    super(workload, { auto, from, name });
+
     makeNxWorkspace(this, ['lana'], from);
   }
 
@@ -148,34 +148,6 @@ export class Nx extends Lana {
 
   override build(unit?: Unit): string {
     return nx(this, ...(unit ? ['build', unit.name] : ['run-many', '-t', 'build']), `--parallel=${JOBS}`);
-  }
-
-  /** From here on Lana's executors do nothing, and succeed. What is left is the time that Nx takes for their tasks. */
-  idleExecutors(): void {
-    const lana = `${this.root}/node_modules/lana`;
-    nx(this, 'daemon', '--stop');
-    this.remove('node_modules');
-    this.run([
-      'sh',
-      '-c',
-      `mkdir node_modules; for one in "$0"/* "$0"/.bin; do ln -s "$one" node_modules; done; rm node_modules/lana; cp -r "$0"/lana node_modules`,
-      `${this.from}/node_modules`,
-    ]);
-    const names = Object.keys(
-      (JSON.parse(readFileSync(`${lana}/packages/nx/executors.json`, 'utf8')) as { executors: object }).executors,
-    );
-    const batch =
-      'async ({ tasks }) => Object.fromEntries(Object.keys(tasks).map((id) => [id, { success: true, terminalOutput: "" }]))';
-    const exported = names.map(
-      (name) => `exports.${name.replace(/-(.)/g, (_, next: string) => next.toUpperCase())}Batch = ${batch};`,
-    );
-    writeFileSync(`${lana}/dist/executors.js`, exported.join('\n'));
-    // With no object that changes, the link would come from the cache.
-    appendFileSync(
-      `${lana}/dist/executors.js`,
-      `\nconst idle = exports.compileBatch;
-      exports.compileBatch = (graph) => (Object.values(graph.tasks).forEach(({ outputs }) => require('fs').writeFileSync(outputs[0].replace('**', 'new.o'), String(Date.now()))), idle(graph));`,
-    );
   }
 
   override close(): void {

@@ -4,6 +4,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { against } from './against';
 import { Checkout, CMake, HOME, JOBS, Lana, makeNxWorkspace, nx, Nx, SameCommands, type Contender } from './contenders';
+import { IdleNx } from './idle';
 import { compare, note, type Entry } from './measure';
 import { graphShare, peakMemory, watchLatency } from './probes';
 import { real } from './real';
@@ -163,15 +164,10 @@ const CASES: Record<Case, (workload: Workload) => void | Promise<void>> = {
     cpSync(`${lana.root}.cache`, `${viaNx.root}.cache`, { recursive: true });
     viaNx.build();
     noOp(workload, [cmake, lana]);
-    const [idle] = enter(new Nx(workload));
-    idle.build(leaf);
-    idle.idleExecutors();
-    nxNoOp(workload, [viaNx]);
-    const floor = building([idle], leaf, leaf).map((entry) => ({ ...entry, name: 'nx, executors that do nothing' }));
-    compare(`One source edited: ${workload.name}`, WARM_RUNS, [
-      ...building([cmake, lana, viaNx], leaf, leaf),
-      ...floor,
-    ]);
+    const [idle] = enter(new IdleNx(workload, leaf));
+    nxNoOp(workload, [viaNx, idle]);
+
+    compare(`One source edited: ${workload.name}`, WARM_RUNS, building([cmake, lana, viaNx, idle], leaf, leaf));
     if (leaf) await watchLatency(lana, leaf, WARM_RUNS);
   },
 
