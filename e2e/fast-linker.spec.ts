@@ -33,6 +33,14 @@ test.each([
   expect([app.run('bin/app'), linkerOf(app, 'bin/app')]).toEqual(['1', expected]);
 });
 
+test('a check that links is answered as without it', () => {
+  const app = new Sandbox({
+    'config.ini': `${AUTO}cflags = -DFOUND={HAVE_PUTS}\n[checks]\nHAVE_PUTS = function(puts, stdio.h)`,
+    'src/main.cpp': prints('FOUND'),
+  });
+  expect(app.exec(['lana', 'run']).stdout).toBe('1\n');
+});
+
 test("lld is not taken for GCC's LTO", () => {
   const app = new Sandbox({
     'config.ini': `${AUTO}cflags = -flto`,

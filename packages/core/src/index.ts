@@ -103,11 +103,15 @@ export { observeHooks, startedByHook } from './setup/hook';
 export { setUp } from './setup/setup';
 
 // The commands.
+export { addonFiles } from './commands/addon-template';
 export { clearCache, describeCache } from './commands/cache';
 export { clean, leftovers } from './commands/clean';
 export { writeCompileCommands } from './commands/compile-commands';
 export { dependencyNames, describeUnits, kindOf, outputOf } from './commands/describe';
 export { devenvPaths, devenvScript, SHELLS } from './commands/devenv';
+export type { Changes } from './commands/edit/lines';
+export { removeUnit } from './commands/edit/remove';
+export { renameUnit } from './commands/edit/rename';
 export { EXPORT_FORMATS, exportBuild } from './commands/export';
 export { format } from './commands/format';
 export { importCMake } from './commands/import/import';

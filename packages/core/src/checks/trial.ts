@@ -57,7 +57,7 @@ export function trialOf(
   if (links) {
     const own = [
       ...toolchain.flags(root, settings.ldflags).select(findsLibraries),
-      ...(settings.linker ? [`-fuse-ld=${settings.linker}`] : []),
+      ...(settings.linker && settings.linker !== 'auto' ? [`-fuse-ld=${settings.linker}`] : []),
       ...[toolchain.hiddenLinker(project) ?? []].flat().map((path) => `--ld-path=${path}`),
       ...(settings.static_link && settings.platform !== 'macos' ? ['-static'] : []),
       ...settings.lib_search_paths.map((folder) => `-L${asArgument(folder)}`),
@@ -68,7 +68,7 @@ export function trialOf(
     const libraries = settings.libraries.map((name) => name.replace(/^(?:-l)?/, '-l')).filter(isThere);
     linkFlags.push(...own, ...libraries, ...packagesOf(context, unit, settings.static_link, problems).libs);
     predictions.push(toolchain.librarySearch(linker, [...probe.flags, ...linkFlags]).predict());
-    tools.push(toolchain.linker(linker).identity + toolchain.linkVariables());
+    tools.push(toolchain.linker(linker).identity + toolchain.linkVariables(project));
   }
   const command = (file: string, output: string): string[] => [
     ...driver.program,
@@ -76,6 +76,8 @@ export function trialOf(
     ...['-x', language, asArgument(file), '-x', 'none'],
     ...probe.flags,
     ...(links ? linkFlags : ['-c']),
+    // Emscripten's optimizer may refuse a function that is declared in any old way, and it warns of the output's name.
+    ...(links && settings.platform === 'wasm' ? ['-O0', '-Wno-emcc'] : []),
     ...['-o', output],
   ];
   const named = filesReadBy(driver.parsed).map((path) => toolchain.disk.resolve(root, path));

@@ -34,7 +34,7 @@ export async function launch(unit: Unit, options: Launch): Promise<number> {
   const { root, settings } = unit.project;
   const toolchain = new Toolchain(new Disk(), options.env);
   const { before, guard, env, hint } = startOf(newContext(toolchain), unit);
-  if (settings.platform !== HOST && !options.with && !settings.emulator) {
+  if (settings.platform !== HOST && !options.with && before.length === 0) {
     throw new LanaError(
       `${unit.name} is built for ${settings.platform}. Run it there, or through an emulator: --with wine, or emulator = wine in config.ini`,
     );

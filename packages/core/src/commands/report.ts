@@ -1,15 +1,18 @@
 // The words for what a build does, shared by the terminal and by Nx's task output.
 import { postOrder } from '../collections';
+import { relative } from '../paths';
 import type { Task } from '../plan/task';
 import type { StepResult } from '../run/runner';
 import type { Step } from '../steps/step';
 
-export function describeStep({ verb, subject }: Step, restored?: boolean): string {
-  return restored ? `Restoring the object of ${subject}` : `${verb} ${subject}`;
+/** Paths are from the absolute folder `viewer`, and by default from the project's. */
+export function describeStep(step: Step, restored?: boolean, viewer?: string): string {
+  const subject = viewer ? step.subjectWith((path) => relative(viewer, step.at(path))) : step.subject;
+  return restored ? `Restoring the object of ${subject}` : `${step.verb} ${subject}`;
 }
 
-export function describeFailure({ step, failure }: StepResult): string {
-  return `${describeStep(step)} failed: ${failure}`;
+export function describeFailure({ step, failure }: StepResult, viewer?: string): string {
+  return `${describeStep(step, false, viewer)} failed: ${failure}`;
 }
 
 /** The lines that `verbose` starts with. */

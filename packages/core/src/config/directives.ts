@@ -67,7 +67,14 @@ function fileFlags(written: string): { globs: string[]; flags: string[] }[] {
   return [{ globs, flags: flags(text.slice(start)) }];
 }
 
-export const UNIT_KINDS = ['executable', 'shared', 'static', 'library', 'module', 'headers', 'test'] as const;
+function npmPackages(text: string): string[] {
+  const names = parseList(withoutOuterQuotes(text));
+  const stray = names.find((name) => !/^(?:@[\w~-][\w.~-]*\/)?[\w~-][\w.~-]*$/.test(name));
+  if (stray) throw new LanaError(`expected a package's name, with no version or path, but found "${stray}"`);
+  return names;
+}
+
+export const UNIT_KINDS = ['executable', 'shared', 'static', 'library', 'module', 'addon', 'headers', 'test'] as const;
 
 const SINGLE = {
   'unit-name': unitName,
@@ -103,6 +110,7 @@ const LISTS = {
   'interface-cflags': flags,
   'pkg-config': parsePackages,
   'public-pkg-config': parsePackages,
+  'npm-package': npmPackages,
   'post-link': (text: string): string[] => [parseText(text)],
   'post-link-outputs': parsePaths,
   'test-args': (text: string): string[] => parseWords(text, { commas: true }),

@@ -18,7 +18,7 @@ import {
 } from '../text/values';
 import { parseSetting } from './declared';
 
-export const PLATFORMS = ['linux', 'macos', 'windows'] as const;
+export const PLATFORMS = ['linux', 'macos', 'windows', 'wasm'] as const;
 export type Platform = (typeof PLATFORMS)[number];
 
 /** A program with its leading arguments. Unlike a list, it is replaced and never appended to. */

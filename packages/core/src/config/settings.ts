@@ -95,8 +95,17 @@ function defaultCCompiler(compiler: Program): Program {
 }
 
 function defaultCompiler({ toolchain, platform }: GlobalValues): Program {
+  if (platform === 'wasm') return { words: ['em++'] };
   if (toolchain === 'clang') return { words: ['clang++'] };
   return { words: [platform === 'windows' && HOST !== 'windows' ? 'x86_64-w64-mingw32-g++' : 'g++'] };
+}
+
+/** The tools that were chosen for native builds cannot make WebAssembly. */
+function forWasm(values: GlobalValues): GlobalValues {
+  const suited = (program?: Program): Program | undefined =>
+    program?.words.some((word) => /^em(?:\+\+|cc|ar)/.test(basename(word))) ? program : undefined;
+  const { compiler, c_compiler, ar } = values;
+  return { ...values, compiler: suited(compiler), c_compiler: suited(c_compiler), ar: suited(ar) };
 }
 
 function flagsIn(env: NodeJS.ProcessEnv, name: string): string[] {
@@ -132,14 +141,18 @@ export function resolveSettings(config: Config, variant: Variant, env: NodeJS.Pr
     {},
   );
   const chosen = overlay(stacked, overrides);
-  const platform = config.layers.get(`platform.${chosen.platform ?? global?.values.platform ?? HOST}`);
+  const target = chosen.platform ?? global?.values.platform ?? HOST;
+  const platform = config.layers.get(`platform.${target}`);
   const fromEnv = {
     compiler: programFrom(env.CXX),
     c_compiler: programFrom(env.CC),
     ar: programFrom(env.AR),
     ldflags: flagsIn(env, 'LDFLAGS'),
   };
-  const below = [fromEnv, global?.values ?? {}, platform?.values ?? {}].reduce<GlobalValues>(overlay, {});
+  const general = [fromEnv, global?.values ?? {}].map((layer: GlobalValues) =>
+    target === 'wasm' && layer.platform !== 'wasm' ? forWasm(layer) : layer,
+  );
+  const below = [...general, platform?.values ?? {}].reduce<GlobalValues>(overlay, {});
   // Asking for a toolchain means its compilers, whichever were named further down.
   if (chosen.toolchain) below.compiler = below.c_compiler = undefined;
   const values = overlay(below, chosen);
@@ -153,6 +166,7 @@ export function resolveSettings(config: Config, variant: Variant, env: NodeJS.Pr
   const preprocessor = flagsIn(env, 'CPPFLAGS');
   return {
     ...(overlay<GlobalValues>(DEFAULTS, values) as Required<GlobalValues>),
+    ...(target === 'wasm' && { linker: undefined, static_link: false }),
     debug: values.debug ?? !optimize,
     optimize,
     compiler,

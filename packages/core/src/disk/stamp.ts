@@ -23,7 +23,7 @@ const FLEETING = /^(?:_|OLDPWD|PWD|SHLVL|BUILD_LANA_\w+)$/;
 export class Stamp<T> {
   private readonly question: string;
 
-  /** The answer may depend on `question`, on `env`, and on files; on nothing else. */
+  /** The answer may depend on `question`, on `env`, on which Node this is, and on files; on nothing else. */
   constructor(
     private readonly file: string,
     question: unknown,
@@ -32,6 +32,7 @@ export class Stamp<T> {
     this.question = digest(
       JSON.stringify([
         question,
+        process.execPath,
         Object.entries(env)
           .filter(([name]) => !FLEETING.test(name))
           .sort(),

@@ -117,9 +117,15 @@ export function toLinker(...words: string[]): string[] {
     : [`-Wl,${words.join(',')}`];
 }
 
+/** Emscripten's `-sNAME=value`. */
+export function isSetting({ reader, name }: Option): boolean {
+  return reader === 'compiler' && /^-s[A-Z][A-Z\d_]*$/.test(name);
+}
+
 /** Some options have their meaning in their value. */
 function refine(option: Option): Option {
   const { reader, role, name, value } = option;
+  if (isSetting(option)) return { ...option, links: true };
   if (name === '-z' && value === 'defs') return { ...option, role: 'no-undefined' };
   const listing = reader === 'assembler' && /^-a[cdghlmns]*$/.test(name);
   if (role === 'unknown' && value && (listing || name.startsWith('-fopt-info'))) return { ...option, role: 'output' };
@@ -141,8 +147,11 @@ export class Flags {
   ) {
     const tokens = this.tokensOf(words, reader, []);
     for (let token = tokens.shift(); token; token = tokens.shift()) {
-      const { name, meaning, value } = SPELLINGS[token.reader].match(token.text);
-      const next = value === undefined ? tokens.shift() : undefined;
+      // Alone, `-s` strips a program. Before such a word it is a setting.
+      const setting =
+        token.text === '-s' && /^[A-Z][A-Z\d_]*(?:=|$)/.test(tokens[0]?.text ?? '') ? tokens[0]?.text : '';
+      const { name, meaning, value } = SPELLINGS[token.reader].match(token.text + setting);
+      const next = value === undefined || setting ? tokens.shift() : undefined;
       const words = next ? [...token.words, ...next.words] : token.words;
       this.options.push(refine({ ...meaning, reader: token.reader, name, value: value ?? next?.text ?? '', words }));
     }

@@ -1,4 +1,4 @@
-// What Lana knows of the options of GCC, Clang and the linkers. A new option is one spelling in these tables.
+// What Lana knows of the options of GCC, Clang, Emscripten and the linkers. A new option is one spelling in these tables.
 //
 // A spelling shows how the option takes its value:
 //   -static      none
@@ -27,6 +27,8 @@ export type OptionRole =
   /** Names a file that the tool reads, or one that it writes. */
   | 'input'
   | 'output'
+  /** Names a file or a folder for the file system of a WebAssembly program. */
+  | 'packed'
   /** Makes the tool write more files, named after its output. */
   | 'side-files'
   /** Makes the program count what it runs: for a coverage report, or for a later optimisation. */
@@ -105,6 +107,12 @@ export const COMPILER_OPTIONS: Table = [
     `-include-pch <>, -fplugin=*, -fpass-plugin=*, -fsanitize-ignorelist=*, -fsanitize-blacklist=*,
     -fsanitize-coverage-allowlist=*, -fsanitize-coverage-ignorelist=*, -fprofile-list=*, -fprofile-remapping-file=*`,
   ],
+  [
+    { role: 'input' },
+    '--pre-js=<>, --post-js=<>, --extern-pre-js=<>, --extern-post-js=<>, --js-library=<>, --shell-file=<>',
+  ],
+  [{ role: 'packed' }, '--embed-file=<>, --preload-file=<>'],
+  [{ role: 'plain' }, '--exclude-file=<>, --closure=<>, --minify=<>, --source-map-base=<>, --emit-tsd=<>'],
   [{ role: 'input', steers: true, links: true }, '-specs=<>, --specs=<>, --config=<>'],
   [
     { role: 'output' },

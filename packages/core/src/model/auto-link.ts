@@ -40,6 +40,7 @@ const WELL_KNOWN: Record<Platform, Record<string, string>> = {
   linux: { ...POSIX, 'dlfcn.h': 'dl', 'GL/gl.h': 'GL', 'X11/Xlib.h': 'X11', 'vulkan/vulkan.h': 'vulkan' },
   macos: POSIX,
   windows: { ...PORTABLE, 'winsock2.h': 'ws2_32', 'GL/gl.h': 'opengl32' },
+  wasm: { 'emscripten/bind.h': 'embind' },
 };
 
 function stem(path: string): string {

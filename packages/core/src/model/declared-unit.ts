@@ -32,7 +32,7 @@ function values<T>(list: Located<T>[] = []): T[] {
 }
 
 function kindOf({ directives: { kind, shared }, problems, kind: usual }: Declaration): UnitKind {
-  const given = kind?.value === 'library' ? 'shared' : kind?.value;
+  const given = kind?.value === 'library' ? 'shared' : kind?.value === 'addon' ? 'module' : kind?.value;
   if (kind && shared && shared.value !== (given === 'shared')) {
     problems.push({ at: shared.at, message: `shared(${shared.value}) contradicts kind(${kind.value}). Keep one.` });
   }
@@ -116,6 +116,7 @@ export function declaredUnit(files: ProjectFiles, declaration: Declaration): Dec
   const sources = unique([...(file ? [file] : []), ...taken.map(filled)]).filter(isSource);
   checkKind(declaration, kind, sources);
   const { when } = directives;
+  const addon = directives.kind?.value === 'addon';
   const verdict = guarded(problems, () => project.conditions.test(when?.value.replace(/^\[(.*)\]$/, '$1')), when?.at);
   const unit = newUnit(project, {
     name,
@@ -125,7 +126,8 @@ export function declaredUnit(files: ProjectFiles, declaration: Declaration): Dec
     file: file ?? sources[0] ?? `${name}.unit`,
     at: directives['unit-name']?.at ?? declaration.at,
     out: join(settings.bin_dir, inside(directives.out, 'out') ?? name),
-    keepsExtension: kind === 'module' && directives.out !== undefined,
+    keepsExtension: kind === 'module' && !addon && directives.out !== undefined,
+    addon,
     archived: directives.kind?.value === 'library',
     version: directives.version?.value,
     static: directives.static?.value,
@@ -147,6 +149,7 @@ export function declaredUnit(files: ProjectFiles, declaration: Declaration): Dec
     interfaceCflags: values(directives['interface-cflags']),
     packages: [...(directives['pkg-config'] ?? []), ...(directives['public-pkg-config'] ?? [])],
     publicPackages: directives['public-pkg-config'] ?? [],
+    npmPackages: directives['npm-package'] ?? [],
     postLink: values(directives['post-link']),
     postLinkOutputs: directives['post-link-outputs'] ?? [],
     test: kind === 'test' ? testSettingsOf(files, declaration) : undefined,
@@ -154,5 +157,6 @@ export function declaredUnit(files: ProjectFiles, declaration: Declaration): Dec
     installFiles: (directives['install-files'] ?? []).map(({ value, at }) => ({ ...value, base, at })),
     wanted: { depends: directives['depends-units'] ?? [], link: directives.link ?? [] },
   });
+  if (addon && settings.platform === 'wasm') return Object.assign(unit, { absent: { value: '!wasm', at: unit.at } });
   return verdict && !verdict.holds && !verdict.open ? Object.assign(unit, { absent: when }) : unit;
 }

@@ -104,6 +104,7 @@ export function discover(files: ProjectFiles): void {
   const all: DeclaredUnit[] = [...entries, ...[...declared, ...plain].filter((unit) => !entryNames.has(unit.name))];
   const units = all.filter(({ absent }) => !absent);
   for (const { name, absent } of all) if (absent) project.absent.set(name, absent);
+  project.absentSources = all.flatMap(({ absent, sources }) => (absent ? sources : []));
   if (![...entries, ...declared].some((unit) => unit.role === 'src')) nameSoleUnit(project, units);
   project.units = units.sort((a, b) => (a.name < b.name ? -1 : a.name > b.name ? 1 : 0));
   if (settings.shaders_dir) project.shaders = files.below(join(settings.src_dir, 'shaders')).filter(shaderStage);

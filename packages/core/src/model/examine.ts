@@ -43,6 +43,7 @@ export function emptyProject(
     name: resolved.settings.project_name ?? basename(root),
     units: [],
     absent: new Map(),
+    absentSources: [],
     common: { src: [], tests: [], examples: [] },
     shaders: [],
     configured: [],

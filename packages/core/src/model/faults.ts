@@ -48,6 +48,11 @@ function checkPostLinkOutputs({ units, settings }: Project, userFiles: Set<strin
   }
 }
 
+/** Every program and library has a NUL byte, and every script of Emscripten's loads its code so. */
+function looksBuilt(bytes: Buffer): boolean {
+  return bytes.includes(0) || bytes.includes('wasmBinaryFile');
+}
+
 /** Finds what is wrong with a project's units, apart from their dependencies. */
 export function checkUnits(disk: Disk, project: Project): void {
   const { root, settings, units } = project;
@@ -71,8 +76,7 @@ export function checkUnits(disk: Disk, project: Project): void {
   ]);
   const amongSources = isInside(join(root, settings.bin_dir), join(root, settings.src_dir));
   for (const [path, unit] of owners) {
-    // Every program and library has a NUL byte, so a file without one is the user's.
-    if (amongSources && disk.isFile(join(root, path)) && !disk.read(join(root, path)).includes(0)) userFiles.add(path);
+    if (amongSources && disk.isFile(join(root, path)) && !looksBuilt(disk.read(join(root, path)))) userFiles.add(path);
     if (userFiles.has(path))
       unit.problems.push({
         at: unit.at,

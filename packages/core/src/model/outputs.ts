@@ -8,6 +8,7 @@ const SUFFIXES: Record<Platform, Record<UnitKind, string>> = {
   linux: { executable: '', test: '', shared: '.so', module: '.so', static: '.a', headers: '' },
   macos: { executable: '', test: '', shared: '.dylib', module: '.so', static: '.a', headers: '' },
   windows: { executable: '.exe', test: '.exe', shared: '.dll', module: '.dll', static: '.a', headers: '' },
+  wasm: { executable: '.js', test: '.js', shared: '.a', module: '.js', static: '.a', headers: '' },
 };
 
 /** What a unit leaves in `bin_dir`. */
@@ -22,10 +23,12 @@ export interface Artifact {
   links: string[];
 }
 
-function pathOf({ out, kind, project, keepsExtension }: Unit): string {
+function pathOf({ out, kind, project, keepsExtension, addon }: Unit): string {
   const { platform, lib_prefix } = project.settings;
+  const suffix = addon ? '.node' : SUFFIXES[platform][kind];
+  // Emscripten chooses by the extension what it writes, and its usual script is CommonJS.
+  if (suffix === '.js') return /\.[cm]?js$/.test(out) ? out : out + (project.amongModules ? '.cjs' : suffix);
   if (keepsExtension && extension(out)) return out;
-  const suffix = SUFFIXES[platform][kind];
   const stem = kind === 'shared' ? out.replace(/\.(?:so|dylib|dll)$/, '') : out;
   const named =
     lib_prefix && (kind === 'shared' || kind === 'static') ? stem.replace(/(?<=^|\/)(?!lib)(?=[^/]+$)/, 'lib') : stem;

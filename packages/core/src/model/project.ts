@@ -8,7 +8,7 @@ import type { Settings } from '../config/settings';
 import type { Located, Location, Problem } from '../problem';
 import type { Answer } from './examine';
 
-/** `kind(library)` is a shared library that is `archived` too. */
+/** `kind(library)` is a shared library that is `archived` too, and `kind(addon)` is a module that is an `addon`. */
 export type UnitKind = 'executable' | 'test' | 'shared' | 'static' | 'module' | 'headers';
 
 /** The folder that a unit comes from. A whole-project build takes `src` alone. */
@@ -76,6 +76,8 @@ export interface Unit {
   keepsExtension?: boolean;
   /** Whether a shared library is an archive in `bin_dir` too. */
   archived?: boolean;
+  /** Whether a module is one for Node. */
+  addon?: boolean;
   version?: string;
   sources: string[];
   sourceGlobs: Globs;
@@ -97,6 +99,7 @@ export interface Unit {
   /** All that it is built with. The public ones are among them. */
   packages: Located<string>[];
   publicPackages: Located<string>[];
+  npmPackages: Located<string>[];
   postLink: string[];
   /** As written, with `{out}` for the output. */
   postLinkOutputs: Located<string>[];
@@ -141,11 +144,14 @@ export interface Project {
   units: Unit[];
   /** The units that are left out, each with its `when`. */
   absent: Map<string, Located<string>>;
+  absentSources: string[];
   /** Sources that no unit claims, by the role of the programs that they are linked into. */
   common: Record<Role, string[]>;
   shaders: string[];
   /** `include`, if that folder exists. */
   includeDir?: string;
+  /** For WebAssembly: whether Node would take a `.js` file among the outputs for an ES module. */
+  amongModules?: boolean;
   uses: Project[];
   /** Those that concern every unit. */
   problems: Problem[];
@@ -174,6 +180,7 @@ export function newUnit(project: Project, fields: Pick<Unit, 'name' | 'kind' | '
     interfaceCflags: [],
     packages: [],
     publicPackages: [],
+    npmPackages: [],
     installFiles: [],
     postLink: [],
     postLinkOutputs: [],

@@ -4,7 +4,7 @@ import { LanaError } from '../problem';
 import { didYouMean } from '../text/nearest';
 import { isLibrary, type Project, type Unit } from './project';
 
-const LIBRARY_SUFFIX = /\.(?:so|a|dylib|dll)$/;
+const LIBRARY_SUFFIX = /\.(?:so|a|dylib|dll|node)$/;
 
 const indexes = new WeakMap<Project, Map<string, Unit[]>[]>();
 

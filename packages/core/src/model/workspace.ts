@@ -17,6 +17,7 @@ import { LentProfiles } from './lent-profiles';
 import { resolveLinks } from './links';
 import type { Project } from './project';
 import { unquoteSettings } from './quoted';
+import { adaptToWasm } from './wasm';
 
 export interface Surroundings {
   /** Without one, no program is run, and every branch is taken of a condition that could go either way. */
@@ -94,6 +95,7 @@ export class Workspace {
     const files = new ProjectFiles(this.disk, project);
     configure(files, variant);
     guarded(project.problems, () => discover(files));
+    adaptToWasm(this.disk, project);
     checkUnits(this.disk, project);
     return project;
   }

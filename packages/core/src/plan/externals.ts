@@ -58,9 +58,11 @@ export function keepWhole(project: Project, argument: string): string[] {
   return ['-Wl,--whole-archive', argument, '-Wl,--no-whole-archive'];
 }
 
-/** Has the linker search some archives again and again. Apple's does so by itself. */
+/** Has the linker search some archives again and again. Apple's and WebAssembly's do so by themselves. */
 export function asGroup(project: Project, words: string[]): string[] {
-  return project.settings.platform === 'macos' ? words : ['-Wl,--start-group', ...words, '-Wl,--end-group'];
+  return ['macos', 'wasm'].includes(project.settings.platform)
+    ? words
+    : ['-Wl,--start-group', ...words, '-Wl,--end-group'];
 }
 
 function wordsOf(context: Context, project: Project, folders: string[], library: ExternalLibrary): string[] {

@@ -8,10 +8,12 @@ import type { Problem } from '../problem';
 import type { Language } from '../sources/languages';
 import type { Driver } from '../toolchain/driver';
 import { packagesOf, publicPackagesOf, type Context } from './context';
+import { nodeFlags } from './node';
 import { fromProviders, offeredCflags } from './passed-flags';
 import { linksStatically, rebase } from './usage';
+import { exceptionFlags } from './wasm';
 
-function modeFlags(unit: Unit): string[] {
+export function modeFlags(unit: Unit): string[] {
   const { settings } = unit.project;
   const own = settings.modeForced ? {} : modeOverrides({ debug: unit.debug, optimize: unit.optimize });
   const { debug = settings.debug, optimize = settings.optimize } = own;
@@ -142,6 +144,7 @@ export function compileFlags(
   own: string[] = [],
 ): string[] {
   const { project, kind } = unit;
+  const { platform } = project.settings;
   const { given: words, late } = arranged(context, unit, language, [...userCflags(context, unit, language), ...own]);
   const given = context.toolchain.flags(project.root, words);
   const hasStandard = given.options.some((option) => isStandardOf(language, option));
@@ -154,14 +157,16 @@ export function compileFlags(
     folders.map((folder) => `-I${asArgument(folder)}`),
   );
   // A static library may end up inside a shared one.
-  const pic = (kind === 'shared' || kind === 'static' || kind === 'module') && project.settings.platform !== 'windows';
+  const pic = ['shared', 'static', 'module'].includes(kind) && platform !== 'windows' && platform !== 'wasm';
   return [
     ...modeFlags(unit),
     '-Wall',
     '-Wextra',
     ...(language === 'c++' && !hasStandard ? ['-std=c++17'] : []),
     ...(pic ? ['-fPIC'] : []),
+    ...(platform === 'wasm' ? exceptionFlags(language, given, false) : []),
     ...(first ?? []),
+    ...nodeFlags(context, unit, problems),
     ...given.without((option) => !suits(language, option)),
     ...packageCflags(context, project, packages, language, hasStandard),
     ...(last ?? []),

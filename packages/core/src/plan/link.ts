@@ -8,11 +8,12 @@ import { languageOf, type Language } from '../sources/languages';
 import { ArchiveStep } from '../steps/archive';
 import type { CompileStep } from '../steps/compile';
 import { filesWrittenBy } from '../steps/flag-files';
-import { LinkStep, type GroupedArchives } from '../steps/link';
+import { LinkStep, type GroupedArchives, type LinkPlan } from '../steps/link';
+import { WasmLinkStep } from '../steps/wasm-link';
 import type { Driver } from '../toolchain/driver';
 import { packagesOf, publicPackagesOf, type Context } from './context';
 import { asGroup, externalLibraries, externalWords, keepWhole, namesArchive, searchFolders } from './externals';
-import { driverFor, userCflags } from './flags';
+import { driverFor, modeFlags, userCflags } from './flags';
 import { interfaceOf, unitFolder } from './layout';
 import { linkLibraries, type LinkLibraries } from './link-libraries';
 import { linkerFlags } from './linker-choice';
@@ -20,9 +21,11 @@ import { fromProviders, neededByArchives, rebaseFlags } from './passed-flags';
 import { runPathFlags } from './run-paths';
 import { loadedUnits } from './start';
 import { asksForStatic, linksStatically, modulesOf, rebase } from './usage';
+import { exceptionFlags, wasmKindFlags } from './wasm';
 
 function kindFlags(unit: Unit, soname: string, given: Flags): string[] {
   const { platform } = unit.project.settings;
+  if (platform === 'wasm') return [...modeFlags(unit), ...wasmKindFlags(unit)];
   const reproducible = platform === 'windows' ? ['-Wl,--no-insert-timestamp'] : [];
   const staticFlag = given.all('static').some(({ name }) => name === '-static-pie') ? '-static-pie' : '-static';
   if (unit.kind === 'module')
@@ -178,14 +181,18 @@ export function linkStep(
       ...ldflags,
     ]);
   };
+  const isWasm = project.settings.platform === 'wasm';
+  const everyFlag = (): Flags =>
+    context.toolchain.flags(project.root, [...userCflags(context, unit, language), ...ldflags]);
   const leading = [
     ...kindFlags(unit, artifact.soname, given),
     ...linkerFlags(context.toolchain, project, others, trial),
+    ...(isWasm ? exceptionFlags(language, everyFlag(), true) : []),
     ...compiled,
   ];
   const driver = driverFor(context, project, language, [...leading, ...ldflags]);
   // ldflags follow the objects and archives, so that a -l among them serves both.
-  return new LinkStep({
+  const plan: LinkPlan = {
     unit,
     driver,
     built: [...objects, ...postLinkTools(unit), ...libraries.built],
@@ -220,5 +227,6 @@ export function linkStep(
     runFlags,
     interface: unit.kind === 'shared' ? interfaceOf(unit) : undefined,
     depfile: `${unitFolder(unit, 'link')}/link.d`,
-  });
+  };
+  return isWasm ? new WasmLinkStep(plan, artifact.file) : new LinkStep(plan);
 }

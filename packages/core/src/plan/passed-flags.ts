@@ -1,6 +1,6 @@
 // Flags that one unit writes and another's command holds.
 import { unique } from '../collections';
-import type { Option } from '../flags/flags';
+import { isSetting, type Option } from '../flags/flags';
 import { withPathsMoved } from '../flags/rebase';
 import type { Project, Unit } from '../model/project';
 import { join } from '../paths';
@@ -32,7 +32,9 @@ export function everyCflag({ cflags, cxxflags, conlyflags, fileCflags }: Unit): 
 }
 
 /** Whether a link flag is about the code that is linked, and not about the file that the link makes. */
-function servesCode({ role, name, reader, steers }: Option): boolean {
+function servesCode(option: Option): boolean {
+  const { role, name, reader, steers } = option;
+  if (isSetting(option) || name === '--js-library') return true;
   if (role === 'static') return reader === 'linker';
   if (role === 'unknown') return name === '-ObjC';
   if (role === 'plain')

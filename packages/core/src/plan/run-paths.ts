@@ -83,7 +83,7 @@ export function runPathFlags(
   problems: Problem[],
 ): string[] {
   const { root, settings } = unit.project;
-  if (settings.platform === 'windows') return [];
+  if (settings.platform === 'windows' || settings.platform === 'wasm') return [];
   const prebuilt = prebuiltFolders(context, unit.project, flags);
   const folders = [...built, ...prebuilt];
   if (folders.length === 0) return [];

@@ -68,6 +68,7 @@ export function startOf(context: Context, program: Unit): Start {
   };
   const emulator = settings.platform === 'windows' ? 'wine' : `qemu-${triple?.split('-')[0]}`;
   const hint = `It is built for ${triple}, which this machine may not be able to run. To have it emulated, set emulator = ${emulator} in config.ini`;
+  if (settings.platform === 'wasm') return { before: settings.emulator?.words ?? ['node'], guard: [], env };
   if (settings.emulator || !foreign) return { before: settings.emulator?.words ?? [], guard: [], env };
   // Node hands a file that the kernel refuses to a shell, as a script. A shell by itself sees that it is none.
   return { before: [], guard: process.platform === 'win32' ? [] : ['sh', '-c', 'exec "$0" "$@"'], env, hint };

@@ -14,10 +14,10 @@ export function asksForStatic({ role, reader }: Option): boolean {
 }
 
 export function linksStatically(unit: Unit): boolean {
-  const { static_link, ldflags } = unit.project.settings;
+  const { static_link, ldflags, platform } = unit.project.settings;
   const asks = (): boolean =>
     new Flags([...ldflags, ...unit.publicLdflags, ...unit.ldflags]).options.some(asksForStatic);
-  return isProgram(unit) && (unit.static ?? (static_link || asks()));
+  return isProgram(unit) && platform !== 'wasm' && (unit.static ?? (static_link || asks()));
 }
 
 export function librariesOf(unit: Unit): Unit[] {
@@ -35,10 +35,12 @@ export function linkOrder(unit: Unit, enter: (library: Unit) => boolean = () => 
 }
 
 function offersSomething(library: Unit): boolean {
-  const { publicIncludeDirs, publicCflags, publicLdflags, interfaceCflags, publicPackages, kind } = library;
+  const { publicIncludeDirs, publicCflags, publicLdflags, interfaceCflags, publicPackages, npmPackages } = library;
   return (
-    kind === 'headers' ||
-    [publicIncludeDirs, publicCflags, publicLdflags, interfaceCflags, publicPackages].some((list) => list.length > 0)
+    library.kind === 'headers' ||
+    [publicIncludeDirs, publicCflags, publicLdflags, interfaceCflags, publicPackages, npmPackages].some(
+      (list) => list.length > 0,
+    )
   );
 }
 

@@ -80,7 +80,7 @@ export class LinkStep extends Step {
   readonly verb = 'Linking';
   private readonly postLink: PostLink;
 
-  constructor(private readonly plan: LinkPlan) {
+  constructor(protected readonly plan: LinkPlan) {
     const { unit, command, depfile, built, flagOutputs } = plan;
     const { project, inputs, verbose } = unit;
     const { path: subject, file: output } = artifactOf(unit);
@@ -92,7 +92,9 @@ export class LinkStep extends Step {
     const { driver, searches } = this.plan;
     // A prebuilt object for LTO makes the link run the compiler, with or without the flag.
     const lto = searches.length > 0 && toolchain.librarySearch(driver, searches).findsLto ? ['-flto'] : [];
-    return toolchain.linker(driver, lto).identity + this.postLink.tools(toolchain) + toolchain.linkVariables();
+    return (
+      toolchain.linker(driver, lto).identity + this.postLink.tools(toolchain) + toolchain.linkVariables(this.project)
+    );
   }
 
   override invoke(setting: Setting, toolchain: Toolchain): Invocation {

@@ -8,7 +8,7 @@ function isClang({ program, project }: Driver): boolean {
   const { toolchain, platform } = project.settings;
   return (
     program.some((word) => word.includes('clang')) ||
-    platform === 'macos' ||
+    ['macos', 'wasm'].includes(platform) ||
     (toolchain === 'clang' && !program.some((word) => word.includes('g++')))
   );
 }
@@ -29,6 +29,10 @@ export class PrecompileStep extends SourceStep {
     const command = [...driver.program, ...flags, '-c', asArgument(header.path), '-o', asArgument(output)];
     super({ subject, command, output, depfile: `${folder}/pch.d` }, driver);
     this.header = header;
+  }
+
+  override subjectWith(shown: (path: string) => string): string {
+    return /^[<"]/.test(this.subject) ? this.subject : shown(this.subject);
   }
 
   /** A precompiled header holds absolute paths, so it serves in this folder alone. */

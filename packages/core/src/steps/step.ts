@@ -145,6 +145,11 @@ export abstract class Step {
     return join(this.project.root, path);
   }
 
+  /** Its subject, with the paths in it as `shown` writes them. */
+  subjectWith(shown: (path: string) => string): string {
+    return (this.members.length > 0 ? this.members : [this]).map(({ subject }) => shown(subject)).join(', ');
+  }
+
   // How it is invoked.
 
   /** Stands for the programs that it runs and the variables that they read. Throws if a program is missing. */
@@ -180,6 +185,11 @@ export abstract class Step {
 
   /** Absolute paths of files that it reads if they are there. */
   optionalInputs(_toolchain: Toolchain): string[] {
+    return [];
+  }
+
+  /** The absolute folders whose every file is among those. */
+  readsFolders(): string[] {
     return [];
   }
 

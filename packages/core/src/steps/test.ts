@@ -26,6 +26,10 @@ export class TestStep extends Step {
     super({ ...plan, command: [...(plan.start?.before ?? []), plan.program, ...plan.settings.args] });
   }
 
+  override subjectWith(): string {
+    return this.subject;
+  }
+
   tool(toolchain: Toolchain): string {
     const { project, plan } = this;
     const { env, dir, timeout, program, fails, prints, neverPrints } = plan.settings;

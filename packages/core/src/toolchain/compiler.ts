@@ -3,6 +3,7 @@ import { unique } from '../collections';
 import { Flags } from '../flags/flags';
 import { HEADER_FOLDERS } from '../flags/options';
 import { parseResponseFile } from '../flags/response-file';
+import { addEmscripten, isEmscripten } from './emscripten';
 import type { Inquiry } from './inquiry';
 
 export interface Compiler {
@@ -46,8 +47,9 @@ export function describeCompiler(inquiry: Inquiry, language: string): Compiler {
   const [, frontEnd, frontEndFlags = ''] = FRONT_END.exec(verbose) ?? [];
   inquiry.addInstallation(verbose);
   inquiry.addHelper(frontEnd);
+  if (isEmscripten(verbose)) addEmscripten(inquiry);
   // objcopy splits off the debug information.
-  for (const name of ['as', 'objcopy']) inquiry.addHelperCalled(name);
+  else for (const name of ['as', 'objcopy']) inquiry.addHelperCalled(name);
   const version = verbose.match(/^(?:Target: .*|.*\bversion \d.*)/gm);
   // What -march=native came to on this machine.
   const machine = frontEndFlags.match(/(?<=\s)(?:-m\S+|-target-(?:cpu|feature) \S+)/g);

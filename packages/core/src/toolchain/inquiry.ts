@@ -42,7 +42,7 @@ export class Inquiry {
   /** False once a program has not ended by itself, or a file was too new to be trusted. */
   reliable = true;
   private readonly parts = new Set<string>();
-  private readonly env: NodeJS.ProcessEnv;
+  readonly env: NodeJS.ProcessEnv;
   private searchDirs?: string;
   private target?: string;
 
@@ -124,7 +124,8 @@ export class Inquiry {
     return digest(JSON.stringify([facts, unique([...this.parts].map((path) => this.disk.hash(path)))]));
   }
 
-  private addPart(path: string): void {
+  /** Counts a file as part of the compiler. */
+  addPart(path: string): void {
     this.parts.add(path);
     this.restsOn(path);
     this.reliable &&= !this.disk.stat(path)?.racy;

@@ -15,6 +15,7 @@ const NAMES: Record<Platform, string[]> = {
   linux: ['lib*.so', 'lib*.a'],
   macos: ['lib*.tbd', 'lib*.dylib', 'lib*.so', 'lib*.a'],
   windows: ['lib*.dll.a', '*.dll.a', 'lib*.a', '*.lib', 'lib*.lib', 'lib*.dll', '*.dll'],
+  wasm: ['lib*.a', 'lib*.so', 'lib*'],
 };
 
 /** The names of the files that the value of a `-l` option can mean, the best first. */

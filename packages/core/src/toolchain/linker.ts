@@ -27,6 +27,8 @@ export interface Linker {
   sysroot: string;
   /** Whether it takes `--dependency-file`. */
   reports: boolean;
+  /** Emscripten's. */
+  version?: number[];
 }
 
 export const NO_LINKER: Linker = {

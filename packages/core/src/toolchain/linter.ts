@@ -1,7 +1,7 @@
 // clang-tidy gets the flags of a compile, which may be GCC's.
 import { devNull } from 'node:os';
 import { remember } from '../collections';
-import type { Flags } from '../flags/flags';
+import { isSetting, type Flags, type Option } from '../flags/flags';
 import type { Driver } from './driver';
 import { ask } from './programs';
 import type { Toolchain } from './toolchain';
@@ -26,7 +26,9 @@ const refusals = new WeakMap<Toolchain, Map<string, string[]>>();
 export function flagsForLinter(toolchain: Toolchain, driver: Driver, flags: Flags): string[] {
   const { project, language } = driver;
   const doubtful = flags.select(
-    ({ name, role }) => role === 'unknown' || role === 'target' || /^-(?:[fmgO]|std|-param)/.test(name),
+    (option) =>
+      !isSetting(option) &&
+      (['unknown', 'target'].includes(option.role) || /^-(?:[fmgO]|std|-param)/.test(option.name)),
   );
   const refused = remember(
     remember(refusals, toolchain, () => new Map()),
@@ -54,9 +56,15 @@ export function flagsForLinter(toolchain: Toolchain, driver: Driver, flags: Flag
     word.startsWith('-std=') ? word.replace(/2[36]$/, (year) => DRAFTS[word.includes('+') ? year : 'c'] ?? year) : [],
   );
   // GCC has headers that Clang may lack, such as omp.h.
-  const own = toolchain.includeSearch(driver).scanner.search.system.filter((folder) => folder.includes('/gcc'));
+  const { system } = toolchain.includeSearch(driver).scanner.search;
+  const own = system.filter((folder) => folder.includes('/gcc'));
+  // Only Emscripten's driver knows where its headers are.
+  const sysroot = project.settings.platform === 'wasm' ? system.filter((folder) => !folder.includes('/clang/')) : [];
+  const isDropped = (option: Option): boolean =>
+    option.role === 'depfile' || isSetting(option) || option.words.some((word) => refused.includes(word));
   return [
-    ...flags.without(({ role, words }) => role === 'depfile' || words.some((word) => refused.includes(word))),
+    ...flags.without(isDropped),
+    ...sysroot.flatMap((folder) => ['-isystem', folder]),
     ...drafts.filter((word) => !refused.includes(word)),
     ...own.flatMap((folder) => ['-idirafter', folder]),
     ...LENIENT,

@@ -6,7 +6,7 @@ import { HEADER_FOLDERS, IN_SYSROOT } from '../flags/options';
 import { responseFilesIn } from '../flags/response-file';
 import { generatedFolders } from '../model/files';
 import type { Project } from '../model/project';
-import { basename, isInside, join, relative } from '../paths';
+import { basename, fromNative, isInside, join, relative } from '../paths';
 import { LanaError, type Location } from '../problem';
 import { Scanner, type Scope } from '../sources/scanner';
 import { pathList, searchPath, type SearchPath } from '../sources/search-path';
@@ -14,16 +14,18 @@ import { Neighbours } from '../unity/neighbours';
 import { platformMacros } from '../unity/platform';
 import { describeCompiler, misplacedFlags, NO_COMPILER, predefinedMacros, type Compiler } from './compiler';
 import type { Driver } from './driver';
+import { choosesRuntime, describeEmscriptenLinker } from './emscripten';
 import { IncludeSearch } from './include-search';
 import { inquire, type Inquiry } from './inquiry';
 import { readReferences, type References } from './library-file';
 import { LibrarySearch, type Loaded } from './library-search';
 import { describeLinker, linksProgram, NO_LINKER, type Linker } from './linker';
+import { findPackage, headersOfNode, isInstalled } from './npm';
 import { PkgConfig, type PackageFlags } from './pkg-config';
 import { locate } from './programs';
 import { SystemHeaders } from './system-headers';
 import { pkgConfigVariables, targetOf, type Target } from './target';
-import { compileVariables, INCLUDE_VARIABLES, LINK_VARIABLES } from './variables';
+import { compileVariables, INCLUDE_VARIABLES, LINK_VARIABLES, platformVariables } from './variables';
 
 const FOLDER_ROLES = [...HEADER_FOLDERS, 'special-dir'];
 
@@ -44,6 +46,7 @@ export class Toolchain {
   neighbours: Neighbours;
   private readonly parsed = new Map<string, Flags>();
   private readonly programs = new Map<string, string | undefined>();
+  private readonly packages = new Map<string, string[] | undefined>();
   private readonly targets = new Map<Project, Target>();
   private readonly answers = new Map<string, unknown>();
   private readonly compilers = new WeakMap<Driver, Compiler>();
@@ -80,8 +83,10 @@ export class Toolchain {
   }
 
   archiver(project: Project): string[] {
-    const { ar } = project.settings;
+    const { ar, platform, compiler } = project.settings;
     if (ar) return ar.words;
+    if (platform === 'wasm')
+      return [compiler.words.find((word) => /\/em\+\+$/.test(word))?.replace(/\+\+$/, 'ar') ?? 'emar'];
     // LLVM's archiver reads the objects of every target.
     const fallback = this.target(project).foreign && this.locate('llvm-ar', project.root) ? 'llvm-ar' : 'ar';
     return [this.targetsTool(project, 'ar') ?? fallback];
@@ -100,6 +105,23 @@ export class Toolchain {
     const own = this.env.PKG_CONFIG || this.targetsTool(project, 'pkg-config');
     const env = own ? {} : pkgConfigVariables(this.disk, this.target(project), this.env);
     return this.pkgConfig.flags(name, { program: own ?? 'pkg-config', cwd: project.root, env }, isStatic);
+  }
+
+  /** The folder of an npm package, as a list; nothing if there is none. Offline, only the workspace's own have one. */
+  npmPackage({ root }: Project, name: string): string[] | undefined {
+    return remember(this.packages, `${root}\0${name}`, () => {
+      const folder = findPackage(this.disk, root, name);
+      if (this.offline) return folder && !isInstalled(folder) ? [folder] : [];
+      return folder ? [folder] : undefined;
+    });
+  }
+
+  /** The same for Node's headers. Nx's daemon may run on another Node than its caller, so the one on `PATH` comes first. */
+  nodeHeaders({ root }: Project): string[] | undefined {
+    if (this.offline) return [];
+    const programs = [this.locate('node', root) ?? [], fromNative(process.execPath)].flat();
+    const folder = programs.map((program) => headersOfNode(this.disk, program)).find(Boolean);
+    return folder ? [folder] : undefined;
   }
 
   /** Those of `flags` that GCC takes for another language alone. It has far more of them than Lana's tables know. */
@@ -148,21 +170,23 @@ export class Toolchain {
     return this.compiler(driver).identity + this.compileVariables(driver) + folder;
   }
 
-  compileVariables({ language }: Driver): string {
-    return this.variables(compileVariables(language));
+  compileVariables({ language, project }: Driver): string {
+    return this.variables([...compileVariables(language), ...platformVariables(project)]);
   }
 
-  linkVariables(): string {
-    return this.variables(LINK_VARIABLES);
+  linkVariables(project: Project): string {
+    return this.variables([...LINK_VARIABLES, ...platformVariables(project)]);
   }
 
   /** `more` are flags to add to the driver's. */
   linker(driver: Driver, more: readonly string[] = []): Linker {
     if (this.offline) return NO_LINKER;
     const ask = (): Linker =>
-      this.ask(driver, 'linker', [...driver.parsed.select(shapesLink), ...more], ['LIBRARY_PATH'], (inquiry) =>
-        describeLinker(inquiry, pathList(this.env.LIBRARY_PATH)),
-      );
+      driver.project.settings.platform === 'wasm'
+        ? this.ask(driver, 'wasm linker', driver.parsed.select(choosesRuntime), [], describeEmscriptenLinker)
+        : this.ask(driver, 'linker', [...driver.parsed.select(shapesLink), ...more], ['LIBRARY_PATH'], (inquiry) =>
+            describeLinker(inquiry, pathList(this.env.LIBRARY_PATH)),
+          );
     return more.length > 0 ? ask() : remember(this.linkers, driver, ask);
   }
 
@@ -303,7 +327,12 @@ export class Toolchain {
       const leading = this.flags(cwd, args).without(({ role }) => role === 'depfile');
       return inquire(
         this.disk,
-        { topic, command: [compiler, ...leading, ...flags], cwd, variables },
+        {
+          topic,
+          command: [compiler, ...leading, ...flags],
+          cwd,
+          variables: [...variables, ...platformVariables(driver.project)],
+        },
         this.env,
         findOut,
       );

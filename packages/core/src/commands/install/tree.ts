@@ -5,7 +5,7 @@ import { HEADER_FOLDERS } from '../../flags/options';
 import { generatedFolders, userFiles } from '../../model/files';
 import { archivePathOf, artifactOf } from '../../model/outputs';
 import { isLibrary, isProgram, type Project, type Unit } from '../../model/project';
-import { basename, isInside, join, relative } from '../../paths';
+import { basename, isInside, join, relative, withoutExtension } from '../../paths';
 import { findLibrary, isSharedLibrary } from '../../plan/externals';
 import { neededByArchive, offeredCflags } from '../../plan/passed-flags';
 import { shaderSteps } from '../../plan/shaders';
@@ -70,6 +70,12 @@ class Tree {
     const path = kind === 'headers' ? undefined : `${folder}/${basename(file)}`;
     if (path)
       this.add(path, { copy: kind === 'static' ? this.archiveOf(unit) : join(root, file), runs: kind !== 'static' });
+    // A script finds its WebAssembly code beside it.
+    const [step] = settings.platform === 'wasm' && !isLibrary(unit) ? this.session.planner.link(unit).steps : [];
+    for (const other of step?.flagOutputs.filter((one) => withoutExtension(one).startsWith(withoutExtension(file))) ??
+      [])
+      if (this.session.disk.isFile(join(root, other)))
+        this.add(`${folder}/${basename(other)}`, { copy: join(root, other) });
     const alias = this.names.aliasOf(unit);
     for (const link of [...links, ...(alias ? [alias] : [])])
       this.add(`${folder}/${basename(link)}`, { link: basename(file) });

@@ -1,0 +1,97 @@
+// The places that name a unit: `link`, `depends-units`, `test-program` and `libraries`.
+import { artifactOf } from '../../model/outputs';
+import { hasOutput, isProgram, type Project, type Unit } from '../../model/project';
+import { findUnit } from '../../model/unit-index';
+import { join } from '../../paths';
+import { guarded } from '../../problem';
+import { parsePath } from '../../text/values';
+import type { Changes } from './lines';
+import { sectionsOf, sitesOf, type Site } from './sites';
+
+const FITS: Record<string, (unit: Unit) => boolean> = {
+  link: (unit) => !isProgram(unit),
+  libraries: (unit) => !isProgram(unit),
+  'depends-units': () => true,
+  'test-program': isProgram,
+};
+
+/** Their values are the user's commands and paths, in which a name may mean anything. */
+const FREE_TEXT = ['post-link', 'build-cmds', 'test-args', 'test-env', 'inputs', 'install-files', 'ldflags'];
+
+const ITEM = /"[^"]*"|'[^']*'|[^\s,"'\\]+/g;
+
+export interface Mention {
+  site: Site;
+  /** As written, without `whole:`, a project's name and a library's suffix. */
+  name: string;
+  /** What it means now, if that is a unit. */
+  unit?: Unit;
+}
+
+/** Gives the name to write in the place of a mention's: the same to keep it, and nothing to drop it. */
+export type Mend = (mention: Mention) => string | undefined;
+
+/** The first and last line of each part of config.ini that declares a unit. */
+export function declaringLines({ disk }: Changes, unit: Unit): [first: number, last: number][] {
+  const { project, at } = unit;
+  if (at.file !== project.config.file) return [];
+  const entry = [...project.config.shared_libs, ...project.config.tools].find((one) => one.at.line === at.line);
+  if (entry) return [[at.line ?? 1, entry.lines.at(-1)?.at.line ?? 1]];
+  const sections = sectionsOf(disk, project).filter(({ name }) => name.startsWith('unit.'));
+  const nameOf = (written = ''): string => parsePath(written.slice('unit.'.length).trim());
+  const own = sections.findLast((section) => (section.at.line ?? 1) <= (at.line ?? 1));
+  return sections
+    .filter(({ written }) => nameOf(written) === nameOf(own?.written))
+    .map((section) => [section.at.line ?? 1, (section.lines.at(-1) ?? section).at.line ?? 1]);
+}
+
+function mendList(list: string, mendItem: (item: string) => string | undefined): string {
+  const DROPPED = '\0';
+  const mended = list.replace(ITEM, (item) => {
+    const [quote = ''] = /^["']/.exec(item) ?? [];
+    const inner = quote ? item.slice(1, -1) : item;
+    const whole = mendItem(inner) ?? '';
+    // People also put a whole list in quotes.
+    const text = quote && whole === inner ? mendList(inner, mendItem) : whole;
+    return text || !inner ? quote + text + quote : DROPPED;
+  });
+  return mended.replace(new RegExp(`(?:[\\s,]*${DROPPED})+\\s*$|${DROPPED}[\\s,]*`, 'g'), '');
+}
+
+/** Mends what a project says of the units of `unit`'s project, and returns the sites that change, with their values. */
+export function mendMentions(changes: Changes, user: Project, unit: Unit, mend: Mend): [Site, string][] {
+  const { project } = unit;
+  const own = user === project ? declaringLines(changes, unit) : [];
+  const isOwn = ({ file, line }: Site): boolean =>
+    file === project.config.file
+      ? own.some(([first, last]) => line >= first && line <= last)
+      : file === join(project.root, unit.file);
+  const words = [unit.name, ...(hasOutput(unit) ? [artifactOf(unit).path] : [])];
+  return sitesOf(changes, user).flatMap((site): [Site, string][] => {
+    const { file, line, value } = site;
+    const text = FREE_TEXT.includes(site.name) && !isOwn(site) ? value.split(/[\s,;="']+/) : [];
+    const word = words.find((one) =>
+      text.some((part) => part === one || (one !== unit.name && part.endsWith(`/${one}`))),
+    );
+    if (word) changes.notes.push({ file, line, message: `This still names ${word}.` });
+    const fits = Object.hasOwn(FITS, site.name) ? FITS[site.name] : undefined;
+    if (!fits) return [];
+    const mended = mendList(value, (item) => {
+      const [, head = '', owner, rest = ''] = /^((?:whole:)?(?:([^:]{2,}):)?)(.*)$/s.exec(item) ?? [];
+      if ((owner ?? user.name) !== project.name) return item;
+      // A library that links its own name means the system's.
+      const found = guarded([], () =>
+        findUnit(project, rest, (other) => fits(other) && !(other === unit && isOwn(site))),
+      );
+      const [suffix = ''] = found && found.name !== rest ? (/\.(?:so|a|dylib|dll|node)$/.exec(rest) ?? []) : [];
+      const name = mend({ site, name: rest.slice(0, rest.length - suffix.length), unit: found });
+      return name === undefined ? undefined : head + name + suffix;
+    });
+    return mended === value ? [] : [[site, mended]];
+  });
+}
+
+/** The projects that can name a unit. */
+export function usersOf({ project }: Unit, all: readonly Project[]): Project[] {
+  return all.filter((one) => one === project || one.uses.includes(project));
+}

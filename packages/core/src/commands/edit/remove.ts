@@ -1,0 +1,102 @@
+import { unique } from '../../collections';
+import type { Disk } from '../../disk/disk';
+import { generatedFolders } from '../../model/files';
+import type { Project, Unit } from '../../model/project';
+import { basename, isInside, join, withoutExtension } from '../../paths';
+import { LanaError } from '../../problem';
+import { isHeader } from '../../sources/languages';
+import { readSource } from '../../sources/read';
+import { Changes } from './lines';
+import { declaringLines, mendMentions, usersOf, type Mention } from './mentions';
+import { codeOf, setValue, sitesOf, type Site } from './sites';
+
+/** The absolute files that the project's authors wrote for this unit and no other. */
+function ownFiles(disk: Disk, unit: Unit, all: readonly Project[]): string[] {
+  const { project } = unit;
+  const filesOf = ({ project: { root }, file, sources, elsewhere }: Unit): string[] =>
+    [file, ...sources, ...elsewhere].map((path) => join(root, path));
+  const others = new Set([
+    ...all.flatMap(({ units }) => units.flatMap((other) => (other === unit ? [] : filesOf(other)))),
+    ...all.flatMap(({ root, absentSources }) => absentSources.map((path) => join(root, path))),
+  ]);
+  const isOurs = (file: string): boolean =>
+    isInside(disk.realPath(project.root), disk.realPath(file)) &&
+    !generatedFolders(project).some((folder) => isInside(folder, file));
+  return unique(filesOf(unit)).filter((file) => disk.isFile(file) && isOurs(file) && !others.has(file));
+}
+
+/** A header goes with the source of its name, unless a file that stays includes one of that name. */
+function removeHeaders(changes: Changes, project: Project, all: readonly Project[]): void {
+  const { disk, removed } = changes;
+  const includes = (file: string, header: string): boolean =>
+    readSource(disk, file).includes.some((name) => basename(name.slice(1)) === basename(header));
+  const stemOf = (file: string): string => withoutExtension(basename(file));
+  const headers = codeOf(disk, project).filter(
+    (file) => isHeader(file) && !removed.has(file) && !readSource(disk, file).directives,
+  );
+  const namesakes = headers.filter((header) =>
+    [...removed].some((file) => stemOf(file) === stemOf(header) && includes(file, header)),
+  );
+  const staying = all.flatMap((one) => codeOf(disk, one)).filter((file) => !removed.has(file));
+  for (const header of [...namesakes, ...[...removed].filter(isHeader)]) {
+    const users = staying.filter((file) => includes(file, header));
+    if (users.length === 0 && namesakes.filter((one) => basename(one) === basename(header)).length < 2)
+      removed.add(header);
+    for (const file of users) changes.notes.push({ file, message: `This still includes ${basename(header)}.` });
+  }
+}
+
+/** A source with no directive left would be read in another way, so it gets one that says what it was. */
+function dropSites(changes: Changes, user: Project, dropped: Site[]): void {
+  for (const { file, line, before } of dropped) {
+    const directives = file === user.config.file ? [] : (readSource(changes.disk, file).directives ?? []);
+    const isLast = directives.every(([at]) => dropped.some((site) => site.file === file && site.line === at));
+    const owner =
+      isLast && directives[0]?.[0] === line && user.units.find((unit) => join(user.root, unit.file) === file);
+    const code = directives.length > 0 ? before.replace(/\s*\/{2,3}\s*build-directive.*/is, '') : '';
+    changes
+      .open(file)
+      .set(line, ...[owner ? `// build-directive: unit-name(${owner.name})` : '', code].filter(Boolean));
+  }
+}
+
+/** Removes a unit with its sources, and its name wherever that stands. `all` are the projects that may use the unit's. */
+export function removeUnit(disk: Disk, unit: Unit, all: readonly Project[]): Changes {
+  const { project } = unit;
+  if (unit.sole) throw new LanaError(`${unit.name} is the whole of its project. Delete that project's folder.`);
+  const changes = new Changes(disk);
+  const mend = ({ site, name, unit: meant }: Mention): string | undefined => {
+    if (meant === unit && site.name === 'test-program')
+      throw new LanaError(`This test runs ${unit.name}. Remove it first, or give it another test-program.`, site);
+    return meant === unit ? undefined : name;
+  };
+  const parts = declaringLines(changes, unit);
+  const isEach = sitesOf(changes, project).some(
+    ({ file, line, name }) =>
+      name === 'each' && file === project.config.file && parts.some(([from, to]) => line >= from && line <= to),
+  );
+  for (const user of usersOf(unit, all)) {
+    const mended = mendMentions(changes, user, unit, mend);
+    for (const [site, value] of mended) if (value.trim()) setValue(changes, site, value);
+    dropSites(
+      changes,
+      user,
+      mended.flatMap(([site, value]) => (value.trim() ? [] : site)),
+    );
+  }
+  const lines = changes.open(project.config.file);
+  for (const [first, last] of isEach ? [] : parts) {
+    const blank = lines.get(last + 1).trim() === '' && last < lines.count ? 1 : 0;
+    for (let line = first; line <= last + blank; line++) lines.set(line);
+  }
+  const files = ownFiles(disk, unit, all);
+  const own = join(project.root, unit.file);
+  if ((isEach || parts.length === 0) && !files.includes(own))
+    throw new LanaError(
+      `${unit.name} is declared by ${unit.file}, which is not its alone. Remove it by hand.`,
+      unit.at,
+    );
+  for (const file of isEach ? [own] : files) changes.removed.add(file);
+  removeHeaders(changes, project, all);
+  return changes;
+}

@@ -1,0 +1,79 @@
+// The directives and the lines of config.ini in a project, whether or not their conditions hold.
+import { unique } from '../../collections';
+import { directiveName } from '../../config/directives';
+import { parseSections, type Section } from '../../config/sections';
+import type { Disk } from '../../disk/disk';
+import { ProjectFiles } from '../../model/files';
+import type { Project } from '../../model/project';
+import { join } from '../../paths';
+import { isHeader, isSource } from '../../sources/languages';
+import { readSource } from '../../sources/read';
+import { decodeText } from '../../text/decode';
+import { unquotedPositions } from '../../text/values';
+import type { Changes } from './lines';
+
+export interface Site {
+  /** Absolute. */
+  file: string;
+  line: number;
+  /** As a directive is spelt. */
+  name: string;
+  /** The line is these three together. */
+  before: string;
+  value: string;
+  after: string;
+}
+
+const DIRECTIVE = /^(.*?build-directive\s*:\s*([\w-]+)\s*(?:\[[^\]]*\]\s*)?\()(.*)$/is;
+
+export function sectionsOf(disk: Disk, { config }: Project): Section[] {
+  return parseSections(decodeText(disk.read(config.file)), config.file, []);
+}
+
+/** The absolute sources and headers of a project. */
+export function codeOf(disk: Disk, project: Project): string[] {
+  const files = new ProjectFiles(disk, project);
+  const found = [project.settings.src_dir, 'include', 'tests', 'examples'].flatMap((folder) => files.below(folder));
+  return unique([...found, ...project.units.flatMap(({ sources }) => sources)])
+    .map((file) => join(project.root, file))
+    .filter((file) => (isSource(file) || isHeader(file)) && disk.isFile(file));
+}
+
+function directivesIn(changes: Changes, file: string): Site[] {
+  return (readSource(changes.disk, file).directives ?? []).flatMap(([line]) => {
+    changes.open(file).join(line);
+    const [, before = '', name = '', rest = ''] = DIRECTIVE.exec(changes.open(file).get(line)) ?? [];
+    let depth = 1;
+    const end = [...unquotedPositions(rest)].find(
+      (i) => (depth += Number(rest[i] === '(') - Number(rest[i] === ')')) === 0,
+    );
+    return end === undefined
+      ? []
+      : { file, line, name: directiveName(name), before, value: rest.slice(0, end), after: rest.slice(end) };
+  });
+}
+
+export function sitesOf(changes: Changes, project: Project): Site[] {
+  const { file } = project.config;
+  const settings = sectionsOf(changes.disk, project)
+    .filter(({ name }) => !['options', 'checks', 'headers'].includes(name))
+    .flatMap(({ lines }) => lines)
+    .map(({ key, value, at: { line = 1 } }): Site => {
+      const text = changes.open(file).get(line);
+      const [before = ''] = /^[^=[]*(?:\[[^\]]*\]\s*)?=\s*/.exec(text) ?? [];
+      const end = before.length + value.length;
+      return {
+        file,
+        line,
+        name: directiveName(key),
+        before,
+        value: text.slice(before.length, end),
+        after: text.slice(end),
+      };
+    });
+  return [...settings, ...codeOf(changes.disk, project).flatMap((source) => directivesIn(changes, source))];
+}
+
+export function setValue(changes: Changes, { file, line, before, after }: Site, value: string): void {
+  changes.open(file).set(line, before + value + after);
+}
