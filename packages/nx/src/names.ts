@@ -1,5 +1,6 @@
 import type { ProjectConfiguration } from '@nx/devkit';
 import { isProduct, type Project, type Role, type Unit } from '@lana/core';
+import { targetsBefore } from './task-graph';
 
 /** Nx would read `*`, a leading `!` and `tag:` as patterns. */
 function flat(name: string): string {
@@ -12,6 +13,11 @@ export function prefixed(prefix: string | undefined, name: string): string {
 
 export function projectName(project: Project): string {
   return flat(project.name);
+}
+
+/** For the node that has a mixed package's native targets. */
+export function nativeName(name: string): string {
+  return `${name}-native`;
 }
 
 export function shadersName({ settings }: Project): string {
@@ -41,11 +47,21 @@ export function commonTarget(role: Role): string {
   return role === 'src' ? 'compile-common' : `compile-common-${role}`;
 }
 
+function nativeOf({ implicitDependencies = [] }: ProjectConfiguration): string {
+  return implicitDependencies.find((name) => name.endsWith(nativeName(''))) ?? '';
+}
+
 /** Whether a target builds with Lana, so that `--optimize` and its kin mean something to it. */
-export function takesFlags({ tags, targets }: Pick<ProjectConfiguration, 'tags' | 'targets'>, target: string): boolean {
-  const executor = targets?.[target]?.executor ?? '';
-  if (executor === 'nx:noop') return target === 'build' && tags?.includes('lana') === true;
-  return (
-    executor.startsWith('lana:') && !['lana:run', 'lana:clean', 'lana:format', 'lana:uninstall'].includes(executor)
+export function takesFlags(nodes: Record<string, ProjectConfiguration>, project: string, target: string): boolean {
+  const executorOf = (owner: string, name: string): string => nodes[owner]?.targets?.[name]?.executor ?? '';
+  const reached = new Map([[`${project}\0${target}`, [project, target] as const]]);
+  // Lana's no-ops stand for what they depend on. A mixed package's may have been given `^build` for that.
+  for (const [owner, name] of reached.values()) {
+    if (executorOf(owner, name) !== 'nx:noop' || !nodes[owner]?.tags?.includes('lana')) continue;
+    for (const [other, before] of [...targetsBefore(nodes, owner, name), [nativeOf(nodes[owner]), name] as const])
+      reached.set(`${other}\0${before}`, [other, before]);
+  }
+  return [...reached.values()].some(([owner, name]) =>
+    /^lana:(?!(?:run|clean|format|uninstall)$)/.test(executorOf(owner, name)),
   );
 }

@@ -57,9 +57,16 @@ export function variantOf(options: VariantOptions): Variant {
   };
 }
 
+/**
+ * Nx 23 has no default for an option in a target's outputs. There the profile is never left out: where none is chosen,
+ * it is the folder's name with this after it, which a path does not show.
+ */
+export const NO_PROFILE = '/';
+
 /** Those of a target's options that choose its variant, always in one order. */
 export function variantOptionsOf(options: object | undefined): VariantOptions {
-  const given = (options ?? {}) as Record<string, unknown>;
+  const given: Record<string, unknown> = { ...options };
+  if (String(given.profile).endsWith(NO_PROFILE)) delete given.profile;
   const types = {
     profile: 'string',
     debug: 'boolean',

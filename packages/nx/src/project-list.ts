@@ -3,6 +3,7 @@ import type { NxJsonConfiguration, ProjectGraph } from '@nx/devkit';
 import { lazy, loadCache, saveCache, unique } from '@lana/core';
 import type { InferredOptions } from './options';
 import { DATA_FOLDER } from './data-folder';
+import { isLana } from './target-names';
 
 /** It takes longer to load than the rest of a hook takes to run, so only rare paths use it. */
 const devkit = lazy<typeof import('@nx/devkit')>('@nx/devkit');
@@ -23,7 +24,7 @@ function fileOf(workspaceRoot: string): string {
 }
 
 export function isListedOnce({ plugins = [] }: NxJsonConfiguration): boolean {
-  return plugins.filter((entry) => /(?:^|\/)lana\b/.test(typeof entry === 'string' ? entry : entry.plugin)).length <= 1;
+  return plugins.filter(isLana).length <= 1;
 }
 
 export function rememberedProjects(workspaceRoot: string): ProjectList | undefined {

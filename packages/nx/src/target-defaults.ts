@@ -3,6 +3,7 @@
 import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
 import { LanaError, type Task } from '@lana/core';
 import { GUARD, KEYS_FOLDER, SOURCES } from './keys/inputs';
+import { namesFor } from './target-names';
 
 const EXECUTORS_BY_TARGET: Record<string, string[]> = {
   compile: ['compile'],
@@ -25,21 +26,23 @@ function hasDefaults({ targetDefaults = {} }: NxJsonConfiguration, target: strin
 /** The empty entries that a workspace needs and lacks. */
 export function missingShields(nxJson: NxJsonConfiguration): Record<string, object> {
   const executors = Object.entries(EXECUTORS_BY_TARGET).flatMap(([target, names]) =>
-    hasDefaults(nxJson, target) ? names : [],
+    namesFor(nxJson, target).some((name) => hasDefaults(nxJson, name)) ? names : [],
   );
   return Object.fromEntries(
     executors.map((name) => `lana:${name}`).flatMap((key) => (nxJson.targetDefaults?.[key] ? [] : [[key, {}]])),
   );
 }
 
-export function adaptToWorkspace(config: ProjectConfiguration, nxJson: NxJsonConfiguration): void {
+/** `build` is the name that this target goes by. */
+export function adaptToWorkspace(config: ProjectConfiguration, nxJson: NxJsonConfiguration, build: string): void {
   const { namedInputs, targets } = config;
   // A node whose root is a file owns no files, and Nx fails on any `{projectRoot}` input of its. So each named input
   // that a dependent could ask for, such as `^production`, means the node's own sources.
   if (namedInputs?.default)
     for (const name of Object.keys(nxJson.namedInputs ?? {})) namedInputs[name] ??= namedInputs.default;
   // Nx runs its own no-op with no process, but it cannot be shielded without changing other projects.
-  if (targets?.build?.executor === 'nx:noop' && hasDefaults(nxJson, 'build')) targets.build.executor = 'lana:all';
+  const whole = targets?.[build];
+  if (whole?.executor === 'nx:noop' && hasDefaults(nxJson, build)) whole.executor = 'lana:all';
 }
 
 export function replacedError(): LanaError {
@@ -48,16 +51,17 @@ export function replacedError(): LanaError {
   );
 }
 
-/** Refuses to run an inferred target that has lost what keeps it from being stale. */
+/** Refuses to run an inferred target that has lost what keeps it from being stale. `before` are those that it names. */
 export function checkInferred(
   { kind }: Task,
-  { inputs = [], dependsOn = [] }: TargetConfiguration,
+  { inputs = [] }: TargetConfiguration,
+  before: TargetConfiguration[],
   needsSetup: boolean,
 ): void {
   const has = (text: string): boolean => inputs.some((input) => JSON.stringify(input).includes(text));
   const keyed = (inputs.includes(SOURCES) || has(KEYS_FOLDER)) && inputs.includes(GUARD);
-  const needed = kind === 'link' ? ['compile'] : kind === 'test' ? ['build', 'link'] : needsSetup ? ['setup'] : [];
-  const ordered =
-    needed.length === 0 || dependsOn.some((edge) => needed.includes(typeof edge === 'string' ? edge : edge.target));
+  const usual = kind === 'link' ? 'compile' : kind === 'test' ? 'link' : needsSetup ? 'setup' : '';
+  const needed = EXECUTORS_BY_TARGET[usual]?.map((name) => `lana:${name}`);
+  const ordered = !needed || before.some(({ executor = '' }) => needed.includes(executor));
   if (!keyed || !ordered) throw replacedError();
 }

@@ -84,11 +84,11 @@ export class Reader {
   }
 }
 
-function hasSources({ units, shaders, common, problems, config }: Project): boolean {
+function hasSources({ units, shaders, common, problems, config, absentSources }: Project): boolean {
   const declared = units.some((unit) => unit.sources.length > 0 || !hasOutput(unit) || config.dependencies.length > 0);
   // A source that cannot be read is still a source.
   const unreadable = problems.some((problem) => isError(problem) && problem.at && problem.at.file !== config.file);
-  return declared || unreadable || shaders.length + common.src.length > 0;
+  return declared || unreadable || shaders.length + common.src.length + absentSources.length > 0;
 }
 
 /** The projects among `configFiles`. Another program's config.ini, and one in a project's output, are passed over. */

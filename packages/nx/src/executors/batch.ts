@@ -16,11 +16,13 @@ import {
 import { scopeIn, scopeOf } from '../keys/inputs';
 import { readRunFile, type RunFile } from '../keys/run-file';
 import { checkOutputs, verify } from '../keys/verify';
-import type { BuildOptions } from '../options';
+import { variantOptionsOf, type BuildOptions } from '../options';
+import { tasksBefore } from '../task-graph';
 import { Reader, realRoot } from '../workspace';
+import { displayFor } from './batch-display';
 import { JobPlanner, type Job, type Order, type Work } from './jobs';
 import { runSettingsOf } from './run-settings';
-import { TaskOutput, type Result } from './task-output';
+import { TaskOutput, type Printing, type Result } from './task-output';
 
 class Batch {
   private readonly workspaceRoot: string;
@@ -36,17 +38,23 @@ class Batch {
 
   constructor(
     work: Work,
-    orders: Order[],
+    given: Order[],
     private readonly context: ExecutorContext,
+    printing: Printing,
     private readonly report: (id: string, result: Result) => void,
   ) {
     this.workspaceRoot = realRoot(context.root);
-    this.output = new TaskOutput(this.workspaceRoot);
+    this.output = new TaskOutput(this.workspaceRoot, printing);
+    const orders = given.map((order) => ({
+      ...order,
+      options: { ...order.options, profile: variantOptionsOf(order.options).profile },
+    }));
     const inferred = orders.find(({ options }) => options.projectDir !== undefined);
     const node = context.projectsConfigurations.projects[inferred?.projectName ?? ''];
     const run = readRunFile(this.workspaceRoot, node && scopeIn(node));
     // Hand-written targets have no guard, so an agent's file may be an old one.
     this.run = run?.hooked || inferred ? run : undefined;
+    for (const warning of work === 'compile' ? (this.run?.warnings ?? []) : []) console.warn(warning);
     const settings = runSettingsOf(this.run, context);
     // A test is the user's program, and gets the environment that Nx gives it.
     const { env, problems } = work === 'test' ? { env: { ...settings.env, ...process.env }, problems: [] } : settings;
@@ -62,7 +70,8 @@ class Batch {
     const { session } = this.planner;
     const { signal, release } = interruption();
     const goals = [...this.owners.keys()];
-    const needsOf = (job: Job): Job[] => (dependencies[job.id] ?? []).flatMap(({ id }) => this.jobs.get(id) ?? []);
+    const needsOf = (job: Job): Job[] => tasksBefore(dependencies, job.id).flatMap((id) => this.jobs.get(id) ?? []);
+    this.output.total = goals.reduce((sum, { steps }) => sum + steps.length, 0);
     for (const job of this.jobs.values()) if (job.tasks.length === 0) this.finish(job);
     try {
       await runTasks(session, goals, {
@@ -76,6 +85,9 @@ class Batch {
         },
         approve: (task, steps) => this.approve(task, steps),
         onWait: (pid) => console.log(`Waiting for another build of this project (process ${pid})`),
+        onRecount: (change) => (this.output.total += change),
+        onStart: (step, _reason, restored) => this.output.noteStart(step, restored),
+        onStep: (result) => this.output.noteEnd(result),
         onCommand: (step, command) => this.output.noteCommand(step, command),
         onTask: (result) => {
           const job = this.owners.get(result.task) as Job;
@@ -129,18 +141,28 @@ type BatchExecutor = (
   options: Record<string, BuildOptions>,
   overrides: unknown,
   context: ExecutorContext,
-) => AsyncIterator<{ task: string; result: Result }>;
+) => AsyncIterator<{ task: string; result: Result }> | Promise<Record<string, Result>>;
 
 export function batchExecutor(work: Work): BatchExecutor {
   return (graph, options, _overrides, context) => {
-    const stream = new PassThrough({ objectMode: true });
     const orders = Object.values(graph.tasks).map(({ id, target }) => ({
       id,
       projectName: target.project,
       targetName: target.target,
       options: options[id] ?? {},
     }));
-    const batch = new Batch(work, orders, context, (task, result) => stream.write({ task, result }));
+    const { printing, oneByOne } = displayFor(
+      orders.length,
+      process.env,
+      () => readRunFile(realRoot(context.root))?.style,
+    );
+    if (!oneByOne) {
+      const results: Record<string, Result> = {};
+      const batch = new Batch(work, orders, context, printing, (task, result) => (results[task] = result));
+      return batch.execute(graph.dependencies).then(() => results);
+    }
+    const stream = new PassThrough({ objectMode: true });
+    const batch = new Batch(work, orders, context, printing, (task, result) => stream.write({ task, result }));
     batch.execute(graph.dependencies).then(
       () => stream.end(),
       (error: Error) => stream.destroy(error),
@@ -154,11 +176,8 @@ export function taskExecutor(work: Work): PromiseExecutor<BuildOptions> {
     const { projectName = '', targetName = '', configurationName } = context;
     const id = [projectName, targetName, configurationName].filter(Boolean).join(':');
     let success = false;
-    const report = (_id: string, result: Result): void => {
-      process.stdout.write(result.terminalOutput);
-      success = result.success;
-    };
-    await new Batch(work, [{ id, projectName, targetName, options }], context, report).execute({});
+    const report = (_id: string, result: Result): unknown => (success = result.success);
+    await new Batch(work, [{ id, projectName, targetName, options }], context, 'at once', report).execute({});
     return { success };
   };
 }

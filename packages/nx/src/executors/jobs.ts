@@ -8,6 +8,7 @@ import {
   LanaError,
   outputsOf,
   ownProfilesOf,
+  relative,
   remember,
   type Problem,
   type Project,
@@ -17,9 +18,9 @@ import {
   type UnitKind,
 } from '@lana/core';
 import { ARGUMENTS_VARIABLE } from '../keys/inputs';
-import { commonTarget, unitName } from '../names';
 import { variantOptionsOf, type BuildOptions, type VariantOptions } from '../options';
 import { checkInferred } from '../target-defaults';
+import { targetsBefore, tasksBefore } from '../task-graph';
 import { needsSetup, type Reader } from '../workspace';
 import { manualTasks } from './manual';
 
@@ -47,12 +48,13 @@ const MANUAL_KINDS: Partial<Record<Work, UnitKind | 'objects'>> = {
 };
 
 /** The graph has every branch of a condition, but only one value of a placeholder. */
-function checkEdges({ kind, unit }: Task, { dependsOn = [] }: TargetConfiguration): void {
+function checkEdges({ kind, unit }: Task, before: TargetConfiguration[], workspaceRoot: string): void {
   if (kind !== 'link' || !unit?.project.conditions.varies) return;
-  const edges = dependsOn.filter((edge) => typeof edge !== 'string');
-  const known = edges.flatMap((edge) => edge.projects ?? []);
-  const edge = unit.dependencies.find((one) => !known.includes(unitName(one.unit)));
-  const roles = commonRoles(unit).filter((role) => !edges.some(({ target }) => target === commonTarget(role)));
+  const known = before.map(({ options = {} }) => options as BuildOptions);
+  const isKnown = ({ name, project }: Unit): boolean =>
+    known.some((one) => one.unit === name && one.projectDir === relative(workspaceRoot, project.root));
+  const edge = unit.dependencies.find((one) => !isKnown(one.unit));
+  const roles = commonRoles(unit).filter((role) => !known.some(({ common }) => common === role));
   const needed = edge?.unit.name ?? roles.flatMap((role) => unit.project.common[role])[0];
   if (!needed) return;
   throw new LanaError(
@@ -143,8 +145,11 @@ export class JobPlanner {
       throw new LanaError(`Unit not found: ${options.unit}`, { file: project.config.file });
     const target = this.targetOf(projectName, targetName);
     if (!task || !target || options.projectDir === undefined) return task ? [task] : [];
-    checkInferred(task, target, needsSetup(project));
-    checkEdges(task, target);
+    const before = targetsBefore(this.context.projectsConfigurations.projects, projectName, targetName).map(
+      ([, , one]) => one,
+    );
+    checkInferred(task, target, before, needsSetup(project));
+    checkEdges(task, before, workspaceRoot);
     this.checkNeeds(order, task);
     return [task];
   }
@@ -152,7 +157,7 @@ export class JobPlanner {
   /** Nx settles each task's configuration by itself, so the tasks before this one may have built another variant. */
   private checkNeeds({ id, options }: Order, task: Task): void {
     const { tasks = {}, dependencies = {} } = this.context.taskGraph ?? {};
-    for (const { target: before, overrides } of (dependencies[id] ?? []).flatMap((edge) => tasks[edge.id] ?? [])) {
+    for (const { target: before, overrides } of tasksBefore(dependencies, id).flatMap((other) => tasks[other] ?? [])) {
       const { executor = '', options: plain, configurations } = this.targetOf(before.project, before.target) ?? {};
       if (tasks[id]?.cache && !executor.startsWith('lana:') && executor !== 'nx:noop')
         throw new LanaError(

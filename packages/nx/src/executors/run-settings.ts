@@ -15,8 +15,8 @@ export interface RunSettings {
 /** Whether Nx has given `--optimize` or one of its kin to an inferred target of Lana's. */
 function flagsWereGiven({ taskGraph, projectsConfigurations: { projects } }: ExecutorContext): boolean {
   return Object.values(taskGraph?.tasks ?? {}).some(({ target, overrides }) => {
-    const project = projects[target.project];
-    return hasFlags(overrides) && project?.tags?.includes('lana') === true && takesFlags(project, target.target);
+    const isOurs = projects[target.project]?.tags?.includes('lana') === true;
+    return hasFlags(overrides) && isOurs && takesFlags(projects, target.project, target.target);
   });
 }
 

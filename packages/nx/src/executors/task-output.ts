@@ -8,6 +8,7 @@ import {
   unique,
   type Problem,
   type Step,
+  type StepResult,
   type TaskResult,
 } from '@lana/core';
 import type { Job } from './jobs';
@@ -23,42 +24,62 @@ export interface Result {
   endTime: number;
 }
 
-/** Turns what happened in a job into the result that Nx takes. */
+/** When the executor itself prints what happens. With `counting`, each step's line says how far the build is. */
+export type Printing = 'never' | 'at the end' | 'at once' | 'counting';
+
+function textOf(lines: string[]): string {
+  return lines.map((line) => line && `${line}\n`).join('');
+}
+
+/** Prints what happens in a job, and turns it into the result that Nx takes. Paths are from the workspace's root. */
 export class TaskOutput {
+  /** How many steps will start. */
+  total = 0;
+  private started = 0;
   private readonly commands = new Map<Step, string[]>();
   private readonly warned = new Set<string>();
+  private readonly live: boolean;
 
-  constructor(private readonly workspaceRoot: string) {}
+  constructor(
+    private readonly workspaceRoot: string,
+    private readonly printing: Printing,
+  ) {
+    this.live = printing === 'at once' || printing === 'counting';
+  }
+
+  noteStart(step: Step, restored?: boolean): void {
+    const count = this.printing === 'counting' ? `[${++this.started}/${this.total}] ` : '';
+    this.show([count + describeStep(step, restored, this.workspaceRoot)]);
+  }
 
   noteCommand(step: Step, command: readonly string[]): void {
-    if (step.verbose) remember(this.commands, step, () => []).push(shellLine(command));
+    if (!step.verbose) return;
+    remember(this.commands, step, () => []).push(shellLine(command));
+    this.show([shellLine(command)]);
+  }
+
+  noteEnd(result: StepResult): void {
+    this.show(this.endOf(result));
   }
 
   /** `general` are the problems of the whole run. */
   resultOf(job: Job, results: TaskResult[], general: Problem[], interrupted: boolean): Result {
     const steps = results.flatMap((result) => result.steps);
-    // A link's task has the warnings of its unit and of config.ini again, which its compile has shown.
-    const planned = new Set(
-      job.tasks.flatMap((task) => (task.kind === 'link' ? [...task.project.problems, ...task.problems] : [])),
-    );
-    const all = [...general, ...(job.problem ? [job.problem] : []), ...results.flatMap((result) => result.problems)];
-    const problems = all.flatMap((problem) => {
-      const text = formatProblem(problem, this.workspaceRoot);
-      const repeated = problem.warning && (this.warned.has(text) || planned.has(problem));
-      this.warned.add(text);
-      return repeated ? [] : text;
-    });
-    const lines = [
-      ...unique(problems),
+    const remarks = [
+      ...this.problemsOf(job, results, general),
       job.tasks.length === 0 && !job.problem ? LEFT_OUT : '',
       ...job.tasks.flatMap((task) => (task.project.settings.verbose ? describeOrder([task]).slice(-2) : [])),
-      ...steps.flatMap((result) => [
-        describeStep(result.step, result.restored),
-        ...(this.commands.get(result.step) ?? []),
-        result.output.trimEnd(),
-        result.ok ? '' : describeFailure(result),
-      ]),
     ];
+    const terminalOutput = textOf([
+      ...remarks,
+      ...steps.flatMap((result) => [
+        describeStep(result.step, result.restored, this.workspaceRoot),
+        ...(this.commands.get(result.step) ?? []),
+        ...this.endOf(result),
+      ]),
+    ]);
+    this.show(remarks);
+    if (this.printing === 'at the end') process.stdout.write(terminalOutput);
     const statuses = results.map((result) => result.status);
     const incomplete = statuses.includes('skipped');
     const failed = job.problem !== undefined || statuses.includes('failure') || (incomplete && interrupted);
@@ -67,9 +88,33 @@ export class TaskOutput {
     return {
       success: status === 'success',
       status,
-      terminalOutput: lines.map((line) => line && `${line}\n`).join(''),
+      terminalOutput,
       startTime: steps.reduce((first, step) => Math.min(first, step.started), now),
       endTime: now,
     };
+  }
+
+  private show(lines: string[]): void {
+    if (this.live) process.stdout.write(textOf(lines));
+  }
+
+  private endOf(result: StepResult): string[] {
+    return [result.output.trimEnd(), result.ok ? '' : describeFailure(result, this.workspaceRoot)];
+  }
+
+  private problemsOf(job: Job, results: TaskResult[], general: Problem[]): string[] {
+    // A link's task has the warnings of its unit and of config.ini again, which its compile has shown.
+    const planned = new Set(
+      job.tasks.flatMap((task) => (task.kind === 'link' ? [...task.project.problems, ...task.problems] : [])),
+    );
+    const all = [...general, ...(job.problem ? [job.problem] : []), ...results.flatMap((result) => result.problems)];
+    return unique(
+      all.flatMap((problem) => {
+        const text = formatProblem(problem, this.workspaceRoot);
+        const repeated = problem.warning && (this.warned.has(text) || planned.has(problem));
+        this.warned.add(text);
+        return repeated ? [] : text;
+      }),
+    );
   }
 }

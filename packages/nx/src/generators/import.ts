@@ -11,7 +11,7 @@ import {
   normalize,
   slashes,
 } from '@lana/core';
-import { prefixed } from '../names';
+import { nativeName, prefixed } from '../names';
 import { realRoot } from '../workspace';
 import { registerPlugin, takenNames } from './init';
 
@@ -40,7 +40,7 @@ export async function importProject(tree: Tree, { directory, define = [], D = []
     .finally(release);
   registerPlugin(tree);
   const taken = await takenNames(tree);
-  const own = taken.has(name) ? `${name}-native` : name;
+  const own = taken.has(name) ? nativeName(name) : name;
   const prefix = units.some((unit) => taken.has(prefixed(undefined, unit))) ? `\nname_prefix = ${own}` : '';
   for (const [path, content] of files) {
     const text =

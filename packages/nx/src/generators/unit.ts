@@ -1,47 +1,12 @@
 import type { Tree } from '@nx/devkit';
-import {
-  checkName,
-  didYouMean,
-  isInside,
-  join,
-  LanaError,
-  relative,
-  requireUnit,
-  UNIT_TEMPLATES,
-  type Project,
-  type UnitOptions,
-} from '@lana/core';
-import { projectName } from '../names';
+import { checkName, join, LanaError, relative, requireUnit, UNIT_TEMPLATES, type UnitOptions } from '@lana/core';
 import { realRoot } from '../workspace';
-import { existingProjects } from './workspace-projects';
+import { chooseProject, existingProjects, type ProjectChoice } from './workspace-projects';
 
-export interface UnitGeneratorOptions {
+export interface UnitGeneratorOptions extends ProjectChoice {
   name: string;
-  project?: string;
   depends?: string[];
   kind?: UnitOptions['kind'];
-  /** Set by Nx: where the command was typed, from the workspace's root. */
-  cwd?: string;
-}
-
-function chooseProject(
-  projects: Project[],
-  workspaceRoot: string,
-  { project: wanted, cwd = '.' }: UnitGeneratorOptions,
-): Project {
-  const names = projects.map(projectName);
-  const named = (project: Project): boolean =>
-    projectName(project) === wanted || project.root === join(workspaceRoot, wanted ?? '');
-  const around = projects.findLast((project) => isInside(project.root, join(workspaceRoot, cwd)));
-  const project = wanted ? projects.find(named) : (around ?? (projects.length === 1 ? projects[0] : undefined));
-  if (project) return project;
-  if (projects.length === 0)
-    throw new LanaError('This workspace has no Lana project. Start one with: nx g lana:init <name>');
-  throw new LanaError(
-    wanted
-      ? `Project not found: ${wanted}${didYouMean(wanted, names)}`
-      : `Say which project, with --project: ${names.join(', ')}`,
-  );
 }
 
 export function unitGenerator(

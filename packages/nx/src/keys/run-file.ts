@@ -21,8 +21,12 @@ export interface RunFile {
   /** Whether `nx` started the run. If not, an agent or another program did, and no hook was called. */
   hooked: boolean;
   request: Omit<KeyRequest, 'nxJson'>;
+  /** Warnings that nobody has seen, because they came up in Nx's daemon. */
+  warnings?: string[];
   /** From `--parallel`. */
   jobs?: number;
+  /** From `--output-style`. */
+  style?: string;
   /** The variables that the keys were made with, of those that builds depend on. */
   env: NodeJS.ProcessEnv;
   /** The keys as this run hashed them. Another run may rewrite the files. */

@@ -2,6 +2,7 @@
 // covers all that its task can be run with.
 import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
 import { ownProfilesOf, type Disk, type Project } from '@lana/core';
+import { targetsBeside } from '../beside';
 import { variantOptionsOf, type VariantOptions } from '../options';
 
 /** What Nx's own files say of the variants of a project's targets. */
@@ -9,20 +10,6 @@ export interface Configured {
   options: VariantOptions[];
   configurations: Map<string, VariantOptions>;
   defaults: string[];
-}
-
-/** The targets in the project.json and package.json beside config.ini, with their names. */
-export function targetsBeside(disk: Disk, { root }: Project): [string, TargetConfiguration][] {
-  return ['project.json', 'package.json'].flatMap((name) => {
-    const text = disk.holds(`${root}/${name}`) ? disk.read(`${root}/${name}`).toString() : '{}';
-    try {
-      const json = JSON.parse(text) as { targets?: object; nx?: { targets?: object } };
-      return Object.entries({ ...json.targets, ...json.nx?.targets }) as [string, TargetConfiguration][];
-    } catch {
-      // Nx also takes comments here. A variant that is missed for that is refused when a task is run with it.
-      return [];
-    }
-  });
 }
 
 /** Settings for other plugins' targets may be among them. A variant too many only makes the key cover more. */

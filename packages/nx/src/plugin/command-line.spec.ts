@@ -40,7 +40,7 @@ describe('--optimize', () => {
         },
       },
     }) as unknown as ProjectGraph;
-  const scope = (line: string, nodes = graph()) => flagsFor(read(`${line} --optimize`), ['app'], () => nodes);
+  const scope = (line: string, nodes = graph()) => flagsFor(read(`${line} --optimize`), ['app'], {}, () => nodes);
   const [plain, optimized] = [{}, { optimize: true }];
 
   test.each(['build app', 'run-many -t build', 'run-many -t build -p a*', 'run-many -t build -p tag:lana'])(

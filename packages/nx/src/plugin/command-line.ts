@@ -16,6 +16,8 @@ export interface CommandLine {
   /** What follows `--`. */
   rest: string[];
   junit?: string;
+  /** From `--output-style`. */
+  style?: string;
 }
 
 /** Nx's own options that take one value, and those that take all the words up to the next option. */
@@ -72,6 +74,7 @@ export function readCommandLine(argv: string[], nxJson: NxJsonConfiguration, env
     }),
     rest: argv.includes('--') ? argv.slice(argv.indexOf('--') + 1) : [],
     junit: text('junit'),
+    style: text('output-style', 'outputStyle'),
     jobs: jobsOf(
       options.has('no-parallel')
         ? 1

@@ -1,7 +1,8 @@
 // Whether `--optimize` and its kin are meant for a native build, or for another project's target.
-import type { ProjectConfiguration, ProjectGraph } from '@nx/devkit';
+import type { NxJsonConfiguration, ProjectConfiguration, ProjectGraph } from '@nx/devkit';
 import { takesFlags } from '../names';
 import { hasFlags, type VariantOptions } from '../options';
+import { namesFor } from '../target-names';
 import type { CommandLine } from './command-line';
 
 type Node = ProjectConfiguration & { name: string };
@@ -25,9 +26,12 @@ function choose(nodes: Node[], patterns: string[]): Node[] | undefined {
   return chosen;
 }
 
-function forwards({ targets = {} }: Node): boolean {
-  return Object.values(targets).some(({ dependsOn = [] }) =>
-    dependsOn.some((edge) => typeof edge !== 'string' && edge.params === 'forward'),
+/** A mixed package's own no-ops do not count: each forwards only what is given to itself. */
+function forwards({ targets = {}, tags }: Node): boolean {
+  return Object.values(targets).some(
+    ({ dependsOn = [], executor }) =>
+      !(executor === 'nx:noop' && tags?.includes('lana')) &&
+      dependsOn.some((edge) => typeof edge !== 'string' && edge.params === 'forward'),
   );
 }
 
@@ -38,16 +42,19 @@ function forwards({ targets = {} }: Node): boolean {
 export function flagsFor(
   line: CommandLine,
   units: readonly string[],
+  nxJson: NxJsonConfiguration,
   graphOf: () => ProjectGraph | undefined,
 ): VariantOptions[] {
   const { flags, projects, targets, excluded } = line;
   // What follows the `run` target is for the program.
-  if (!hasFlags(flags) || targets.join() === 'run') return [{}];
-  const builds = targets.some((target) => ['compile', 'build'].includes(target));
+  if (!hasFlags(flags) || namesFor(nxJson, 'run').includes(targets.join())) return [{}];
+  const builds = targets.some((target) => namesFor(nxJson, 'compile', 'build').includes(target));
   if (builds && excluded.length === 0 && projects?.some((name) => units.includes(name))) return [flags];
   const nodes = Object.values(graphOf()?.nodes ?? {}).map(({ name, data }): Node => ({ ...data, name }));
   const [chosen, left] = [projects && choose(nodes, projects), choose(nodes, excluded)];
   if (!chosen || !left) return [{}, flags];
-  if (chosen.some((node) => !left.includes(node) && targets.some((target) => takesFlags(node, target)))) return [flags];
+  const byName = Object.fromEntries(nodes.map((node) => [node.name, node]));
+  const takes = ({ name }: Node): boolean => targets.some((target) => takesFlags(byName, name, target));
+  if (chosen.some((node) => !left.includes(node) && takes(node))) return [flags];
   return nodes.some(forwards) ? [{}, flags] : [{}];
 }

@@ -2,7 +2,7 @@
 // that waits for such a task must not be cached. Its records still keep it from doing anything twice.
 import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
 import type { Disk, Project } from '@lana/core';
-import { targetsBeside } from '../keys/variants';
+import { targetsBeside } from '../beside';
 
 /** Each of these runs after those before it. */
 const CHAIN = [['lana:compile'], ['lana:link-exe', 'lana:link-shared', 'lana:archive'], ['lana:test']];

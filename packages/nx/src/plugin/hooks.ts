@@ -1,7 +1,10 @@
 import type { PostTasksExecutionContext, PreTasksExecutionContext } from '@nx/devkit';
 import {
   asProblem,
+  basename,
   checkOptions,
+  CONFIG_FILE,
+  dirname,
   checkProfile,
   splitProfiles,
   digest,
@@ -14,6 +17,7 @@ import {
   RUN_VARIABLE,
   SOURCE_SUMMARY,
   Stamp,
+  unique,
   type Project,
 } from '@lana/core';
 import { ARGUMENTS_VARIABLE, COVERAGE_VARIABLE } from '../keys/inputs';
@@ -29,10 +33,12 @@ import {
   writeRunFile,
 } from '../keys/run-file';
 import { configuredFor } from '../keys/variants';
-import { projectName, shadersName, unitName } from '../names';
+import { nativeName, projectName, shadersName, sharesProjectNode, unitName } from '../names';
 import { variantOf } from '../options';
 import { cachedGraph, projectDirsOf, rememberedProjects } from '../project-list';
 import { DATA_FOLDER } from '../data-folder';
+import { stackless } from '../stackless';
+import { namesFor, optionsIn } from '../target-names';
 import { needsSetup, openDisk, Reader, realRoot } from '../workspace';
 import { readCommandLine } from './command-line';
 import { flagsFor } from './flag-scope';
@@ -42,7 +48,7 @@ import { writeTestReport } from './test-report';
 let latest: { run: string; started: Promise<Reader | undefined> } | undefined;
 
 function nodeNames(project: Project): string[] {
-  return [projectName(project), shadersName(project), ...project.units.map(unitName)];
+  return [projectName(project), nativeName(projectName(project)), shadersName(project), ...project.units.map(unitName)];
 }
 
 /** Nx builds the default when a project lacks a configuration. That suits `production`, but not `relase`. */
@@ -79,7 +85,9 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
   const line = readCommandLine(argv, nxJson, process.env);
   const { configuration, projects: named = [], jobs } = line;
   const stack = configuration?.includes(',') ? configuration.toLowerCase() : undefined;
-  const flags = flagsFor(line, list?.units ?? [], cachedGraph).map((given) => (stack ? { ...given, stack } : given));
+  const flags = flagsFor(line, list?.units ?? [], nxJson, cachedGraph).map((given) =>
+    stack ? { ...given, stack } : given,
+  );
   const joined = flags[0]?.define?.find(
     (setting) => argv.includes(`-D${setting}`) && !line.rest.includes(`-D${setting}`),
   );
@@ -118,12 +126,16 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
     hooked: true,
     request,
     jobs,
+    style: line.style,
+    warnings: process.env.NX_DAEMON_PROCESS ? unique(optionsIn(nxJson).flatMap(({ warnings }) => warnings)) : undefined,
     env: buildVariables(process.env),
     keys: answer.keys,
   });
   writeGuardFile(workspaceRoot, guardText(flags));
   process.env[ARGUMENTS_VARIABLE] =
-    line.targets.includes('test') && line.rest.length > 0 ? JSON.stringify(line.rest) : '';
+    namesFor(nxJson, 'test').some((name) => line.targets.includes(name)) && line.rest.length > 0
+      ? JSON.stringify(line.rest)
+      : '';
   process.env[COVERAGE_VARIABLE] = answer.counting ? run : '';
   return reader;
 }
@@ -134,9 +146,7 @@ export async function preTasksExecution(_options: unknown, context: PreTasksExec
   process.env[RUN_VARIABLE] = run;
   if (latest?.run !== run) latest = { run, started: start(run, context) };
   await latest.started.catch((error: unknown) => {
-    // Nx shows an error's stack, so it gets one that holds only the message.
-    const message = formatProblem(asProblem(error), context.workspaceRoot);
-    throw Object.assign(new Error(message), { stack: message });
+    throw stackless(formatProblem(asProblem(error), context.workspaceRoot));
   });
 }
 
@@ -145,16 +155,19 @@ export async function postTasksExecution(_options: unknown, context: PostTasksEx
   const workspaceRoot = realRoot(context.workspaceRoot);
   const run = digest(context.id);
   const nxJson = context.nxJsonConfiguration;
+  const building = namesFor(nxJson, 'compile', 'build', 'link');
   const built = Object.values(context.taskResults)
     .map(({ task }) => ({ ...task.target, root: task.projectRoot }))
-    .filter(({ target }) => /^(?:compile|build|link)/.test(target));
+    .filter(({ target }) => building.some((name) => target.startsWith(name)));
   try {
     writeTestReport(context);
     const { projectDirs = [], flags = [] } = readRunFile(workspaceRoot, 'all', run)?.request ?? {};
     removeRunFiles(workspaceRoot, run);
-    const configurations = new Map(
-      built.flatMap(({ project, root, configuration }) => [project, root].map((name) => [name, configuration])),
-    );
+    const configurations = new Map<string | undefined, string | undefined>();
+    // A no-op has no configuration, and a mixed package's native half has config.ini for its root.
+    for (const { project, root = '', configuration } of built)
+      for (const name of [project, basename(root) === CONFIG_FILE ? dirname(root) : root])
+        configurations.set(name, configurations.get(name) ?? configuration);
     const question = [workspaceRoot, projectDirs, flags, [...configurations].sort()];
     const stamp = new Stamp<true>(`${workspaceRoot}/${DATA_FOLDER}/finished`, question, process.env);
     const own = latest?.run === run ? await latest.started : undefined;
@@ -176,7 +189,7 @@ export async function postTasksExecution(_options: unknown, context: PostTasksEx
     });
     const session = reader.session(projects);
     for (const project of projects.filter((one) => !one.problems.some(isError))) {
-      const units = project.units.filter((unit) => unit.sole || configurations.has(unitName(unit)));
+      const units = project.units.filter((unit) => sharesProjectNode(unit) || configurations.has(unitName(unit)));
       finishRestored(session, project, [
         ...units.map((unit) => session.planner.link(unit)),
         session.planner.shaders(project),

@@ -1,29 +1,34 @@
-import type { CreateMetadata, CreateNodes, CreateNodesResultArray, NxJsonConfiguration } from '@nx/devkit';
-import { CONFIG_FILE, digest, groupBy, relative, Stamp, unique, type Disk } from '@lana/core';
+import type { CreateMetadata, CreateNodes, CreateNodesResultArray } from '@nx/devkit';
+import { CONFIG_FILE, digest, groupBy, relative, Stamp, unique } from '@lana/core';
 import { makeKeysForAgent, servesNx } from '../keys/agent';
+import { supportedNx } from '../nx-version';
 import { isListedOnce, rememberProjects } from '../project-list';
 import { adaptToWorkspace } from '../target-defaults';
+import { nameOf, readOptions } from '../target-names';
 import { DATA_FOLDER } from '../data-folder';
 import { openDisk, realRoot } from '../workspace';
 import { settleClashes } from './clashes';
 import { uncacheAfterOthers } from './foreign-needs';
-import { inferNodes } from './nodes';
-import { currentGraph, type Graph, type KeptNodes, type Packed } from './stored-graph';
+import { describeTargets } from './metadata';
+import { splitMixedPackages, type Surroundings } from './mixed-packages';
+import { inferNodes, type Circumstances } from './nodes';
+import { renameTargets } from './renaming';
+import { currentGraph, nodesIn, type Graph, type Packed } from './stored-graph';
 
 export { postTasksExecution, preTasksExecution } from './hooks';
 
 export const name = 'lana';
 
-function infer(
-  disk: Disk,
-  workspaceRoot: string,
-  configFiles: readonly string[],
-  nxJson: NxJsonConfiguration,
-  kept: KeptNodes,
-): Graph {
-  const inferred = inferNodes(disk, workspaceRoot, configFiles, kept);
-  const { nodes, errors } = settleClashes(workspaceRoot, inferred);
-  for (const { config } of nodes) adaptToWorkspace(config, nxJson);
+function infer(surroundings: Surroundings, configFiles: readonly string[], circumstances: Circumstances): Graph {
+  const { disk, workspaceRoot, nxJson, names } = surroundings;
+  const inferred = inferNodes(disk, workspaceRoot, configFiles, circumstances);
+  const { nodes: own, errors } = settleClashes(workspaceRoot, inferred);
+  const packages = splitMixedPackages(surroundings, own);
+  for (const { config } of own.filter(({ kept }) => !kept)) {
+    if (Object.keys(names).length > 0) renameTargets(config, names);
+    adaptToWorkspace(config, nxJson, nameOf(names, 'build'));
+  }
+  const nodes = [...packages, ...own];
   const byProject = [...groupBy(nodes, (node) => node.project)];
   for (const [project, own] of byProject)
     uncacheAfterOthers(
@@ -52,18 +57,22 @@ function infer(
 /** Sources stay out of the glob: deleting a file that matches it would mark every project as affected. */
 export const createNodes: CreateNodes = [
   `**/${CONFIG_FILE}`,
-  (configFiles, _options, { workspaceRoot: root, nxJsonConfiguration: nxJson }): CreateNodesResultArray => {
+  (configFiles, options, { workspaceRoot: root, nxJsonConfiguration: nxJson }): CreateNodesResultArray => {
     const workspaceRoot = realRoot(root);
+    const major = supportedNx(workspaceRoot);
+    const nx = { hasDefaultsInOutputs: major >= 24, selectsProjects: major < 24 || nxJson.affected?.legacy === true };
+    const { names, warnings } = readOptions(options);
     const partial = !isListedOnce(nxJson);
     const file = `${workspaceRoot}/${DATA_FOLDER}/graph${partial ? `-${digest(configFiles[0] ?? '')}` : ''}`;
 
-    const stamp = new Stamp<Packed>(file, [workspaceRoot, configFiles, nxJson], {});
+    const stamp = new Stamp<Packed>(file, [workspaceRoot, configFiles, nxJson, nx, names], {});
     const graph = currentGraph(
       stamp,
       () => openDisk(workspaceRoot),
-      (disk, kept) => infer(disk, workspaceRoot, configFiles, nxJson, kept),
+      (disk, kept) => infer({ disk, workspaceRoot, nxJson, names }, configFiles, { kept, nx }),
     );
-    for (const error of graph.errors) console.warn(error);
+    for (const message of [...warnings, ...graph.errors]) console.warn(message);
+    for (const config of nodesIn(graph)) describeTargets(config);
     rememberProjects(workspaceRoot, { dirs: graph.dirs, units: graph.units, partial, nxJson });
     return graph.result;
   },

@@ -113,6 +113,7 @@ export class Inputs {
 
   addLink(sets: Filesets, task: Task, unit: Unit): void {
     this.addSteps(sets, task);
+    for (const folder of task.steps.flatMap((step) => step.readsFolders())) sets.below(folder, '**/*');
     for (const role of commonRoles(unit)) for (const path of this.deleted.common[role]) sets.place(path);
     // `link(cli)` turns into the system's -lcli when the unit of that name goes.
     for (const { argument } of unit.libraries) {

@@ -25,14 +25,14 @@ import {
   type Unit,
   type UnitKind,
 } from '@lana/core';
-import { GUARD, guardInput, scopeOf, SOURCES } from '../keys/inputs';
+import { GUARD, guardInput, scopeOf, SOURCES, type Input } from '../keys/inputs';
 import { projectName, shadersName, sharesProjectNode, unitName } from '../names';
 import { findProjects } from '../workspace';
 import { deletedSources } from './deleted-sources';
 import { Inputs } from './inputs';
 import { projectTargets } from './project-targets';
 import type { KeptNodes } from './stored-graph';
-import { SETTINGS, TargetWriter, type View } from './target-writer';
+import { SETTINGS, TargetWriter, type NxTraits, type View } from './target-writer';
 import { shaderTargets, unitTargets } from './unit-targets';
 
 export interface GraphNode {
@@ -43,6 +43,16 @@ export interface GraphNode {
   followed?: string[];
   /** For a whole project's: whether an `#include` can change what its units link. */
   linksByIncludes?: boolean;
+  /** For a whole project's: the nodes of what it builds, and its share of a dependent's inputs. */
+  parts?: string[];
+  forDependents?: Input[];
+  /** Whether it comes finished from the last graph. */
+  kept?: true;
+}
+
+export interface Circumstances {
+  kept: KeptNodes;
+  nx: NxTraits;
 }
 
 const KINDS: Record<UnitKind, string> = {
@@ -58,11 +68,11 @@ function nodesOf(
   workspaceRoot: string,
   views: [View, ...View[]],
   archiveFor: Map<string, string[]>,
-  kept: KeptNodes,
+  { kept, nx }: Circumstances,
 ): GraphNode[] {
   const { project } = views[0];
   const projectDir = relative(workspaceRoot, project.root);
-  const writer = new TargetWriter(workspaceRoot, views);
+  const writer = new TargetWriter(workspaceRoot, views, nx);
   // Tags are hashed, and the name of the checkout's own folder must not be.
   const tags = ['lana', `lana:${project.settings.project_name ?? (projectDir === '.' ? 'project' : project.name)}`];
   const units = [
@@ -100,13 +110,14 @@ function nodesOf(
   );
   const owners = views.flatMap((view) => postOrder([view.project], ({ uses }) => uses));
   whole.linksByIncludes = owners.some(({ settings }) => settings.auto_link);
+  Object.assign(whole, { parts: parts.map(unitName), forDependents: [] });
   const nodes = [whole];
   const roots = new Set<string>();
   for (const unit of units) {
     const { config: old, followed } = kept.get(unitName(unit)) ?? {};
     if (old) {
       if (!unit.inConfig) roots.add(unit.file);
-      nodes.push({ project, at: unit.at, config: { ...old, name: unitName(unit) }, followed });
+      nodes.push({ project, at: unit.at, config: { ...old, name: unitName(unit) }, followed, kept: true });
       continue;
     }
     writer.followed.clear();
@@ -117,6 +128,7 @@ function nodesOf(
     if (sharesProjectNode(unit) && !whole.config.namedInputs) {
       const { config } = whole;
       config.namedInputs = { [SOURCES]: namedInputs[SOURCES] ?? [] };
+      whole.forDependents = namedInputs.default;
       config.targets = { ...config.targets, ...targets, watch: config.targets?.watch ?? {} };
       config.implicitDependencies?.push(...needs);
       continue;
@@ -127,7 +139,7 @@ function nodesOf(
       unit.inConfig || escapes(unit.file) || roots.has(unit.file) ? `${unit.name}.unit` : unit.file,
     );
     if (!unit.inConfig) roots.add(unit.file);
-    const description = `${KINDS[unit.kind]} ${outputOf(unit) ?? unit.file} of ${project.name}`;
+    const description = `${unit.addon ? 'Node addon' : KINDS[unit.kind]} ${outputOf(unit) ?? unit.file} of ${project.name}`;
     const projectType = unit.kind === 'executable' || unit.kind === 'test' ? 'application' : 'library';
     const rest = { projectType, targets, namedInputs, implicitDependencies: needs } as const;
     nodes.push({ ...node(unit.at, unitName(unit), root, description, rest), followed: [...writer.followed] });
@@ -162,7 +174,7 @@ export function inferNodes(
   disk: Disk,
   workspaceRoot: string,
   configFiles: readonly string[],
-  kept: KeptNodes,
+  circumstances: Circumstances,
 ): GraphNode[] {
   // No environment: the graph is the same for every caller, and the keys cover CXX and its kin.
   const lent = new LentProfiles(
@@ -196,5 +208,5 @@ export function inferNodes(
     workspaceRoot,
     views.flat().map((view) => view.project),
   );
-  return views.flatMap((ofProject) => nodesOf(workspaceRoot, ofProject, archiveFor, kept));
+  return views.flatMap((ofProject) => nodesOf(workspaceRoot, ofProject, archiveFor, circumstances));
 }

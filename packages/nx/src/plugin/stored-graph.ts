@@ -35,7 +35,7 @@ export interface Packed extends Omit<Graph, 'followed'> {
   followed?: Record<string, number[]>;
 }
 
-function nodesIn({ result }: Pick<Graph, 'result'>): ProjectConfiguration[] {
+export function nodesIn({ result }: Pick<Graph, 'result'>): ProjectConfiguration[] {
   return result.flatMap(([, { projects = {} }]) => Object.values(projects) as ProjectConfiguration[]);
 }
 

@@ -15,7 +15,7 @@ import {
 } from '@lana/core';
 import { GUARD, keyInput, keyPath, keyPathOf, SOURCES, type Input } from '../keys/inputs';
 import { linkTarget, projectName, shadersName } from '../names';
-import type { InferredOptions } from '../options';
+import { NO_PROFILE, type InferredOptions } from '../options';
 import { needsSetup } from '../workspace';
 import { escapeGlob, type Filesets } from './filesets';
 import type { Inputs } from './inputs';
@@ -30,6 +30,14 @@ export interface View {
   inputs: Inputs;
 }
 
+/** What differs between the versions and settings of Nx. */
+export interface NxTraits {
+  /** Whether an option in `outputs` can have a default. */
+  hasDefaultsInOutputs: boolean;
+  /** Whether `nx affected` selects whole projects, and not tasks. */
+  selectsProjects: boolean;
+}
+
 export type Targets = Record<string, TargetConfiguration>;
 
 /**
@@ -38,8 +46,8 @@ export type Targets = Record<string, TargetConfiguration>;
  */
 export const SETTINGS = 'lanaSettings';
 
-/** Matches no file. With it, Nx hashes a task after those that it depends on: after setup has renewed the keys. */
-const AFTER_SETUP: Input = { dependentTasksOutputFiles: 'lana-setup' };
+/** Matches no file. With it, a task is affected when those before it are, and is hashed after setup has renewed the keys. */
+const AFTER_OTHERS: Input = { dependentTasksOutputFiles: 'lana-setup' };
 
 /**
  * No edge forwards parameters. Nx would forward them from any depth, so a program's own arguments would reach its
@@ -56,6 +64,7 @@ export function on(project: string, target: string): TargetDependencyConfig {
 export class TargetWriter {
   readonly project: Project;
   private readonly projectDir: string;
+  private readonly configInput: string;
   private readonly configurations: Record<string, { profile: string }>;
   readonly setup: TargetDependencyConfig[];
   /** The absolute files that the inputs so far were found by reading. */
@@ -64,9 +73,11 @@ export class TargetWriter {
   constructor(
     readonly workspaceRoot: string,
     readonly views: [View, ...View[]],
+    private readonly nx: NxTraits,
   ) {
     this.project = views[0].project;
     this.projectDir = relative(workspaceRoot, this.project.root);
+    this.configInput = `{workspaceRoot}/${escapeGlob(relative(workspaceRoot, this.project.config.file))}`;
     this.configurations = Object.fromEntries(profileNamesOf(this.project).map((profile) => [profile, { profile }]));
     this.setup = needsSetup(this.project) ? [on(projectName(this.project), 'setup')] : [];
   }
@@ -102,12 +113,17 @@ export class TargetWriter {
     };
   }
 
-  lint(options: Partial<InferredOptions>, tasks: [View, Task][], sources: Input[]): TargetConfiguration {
+  lint(
+    options: Partial<InferredOptions>,
+    tasks: [View, Task][],
+    sources: Input[],
+    before: TargetDependencyConfig[] = this.setup,
+  ): TargetConfiguration {
     const settings = this.filesets(tasks, (inputs, sets, task, { planner }) =>
       inputs.addLint(sets, task, task.unit ? planner.providers(task.unit) : []),
     );
     const inputs = [...sources, ...settings, keyInput(keyPath(this.workspaceRoot, this.project, 'lint', ''))];
-    return this.cached('lana:lint', options, [], inputs, this.setup);
+    return this.cached('lana:lint', options, [], inputs, before);
   }
 
   sources(tasks: [View, Task][]): Input[] {
@@ -117,7 +133,7 @@ export class TargetWriter {
 
   /** What another plugin's target gets when it asks for `^default`. Its inputs cannot name other projects. */
   forDependents(): Input[] {
-    return [SOURCES, `{workspaceRoot}/${escapeGlob(relative(this.workspaceRoot, this.project.config.file))}`, GUARD];
+    return [SOURCES, this.configInput, GUARD];
   }
 
   filesets(tasks: [View, Task][], add: (inputs: Inputs, sets: Filesets, task: Task, view: View) => void): string[] {
@@ -144,10 +160,13 @@ export class TargetWriter {
     inputs: Input[],
     dependsOn: TargetDependencyConfig[],
   ): TargetConfiguration {
-    const afterSetup = dependsOn === this.setup && dependsOn.length > 0 ? [AFTER_SETUP] : [];
-    const settings = { input: SETTINGS, projects: [projectName(this.project)] };
+    const isFirst = ['lana:compile', 'lana:lint', 'lana:shaders'].includes(executor);
+    const after = isFirst && dependsOn.length > 0 ? [AFTER_OTHERS] : [];
+    // Where Nx selects projects, it goes by the first of this pair. The second keeps the file out of the hash.
+    const named = isFirst && this.nx.selectsProjects ? [this.configInput, `!${this.configInput}`] : [];
+    const settings = [{ input: SETTINGS, projects: [projectName(this.project)] }, ...named];
     // Lana's version is in the key. Without the last input, Nx would count every npm package as one.
-    const all = [...inputs, GUARD, settings, ...afterSetup, { externalDependencies: [] }];
+    const all = [...inputs, GUARD, ...settings, ...after, { externalDependencies: [] }];
     const target = { ...this.plain(executor, options), cache: true, inputs: all, dependsOn };
     const byView = makers.map(([view, task]) => ({ profile: view.profile, outputs: this.outputs(task, view) }));
     const [plain] = byView;
@@ -158,9 +177,12 @@ export class TargetWriter {
         ? [`${outputs[0]}/**`, ...outputs.slice(1), `!${outputs[0]}/**/*${COUNTS_EXTENSION}`]
         : outputs;
     if (byView.every(({ outputs }) => outputs.join() === plain?.outputs.join())) {
-      const fallback = `{options.profile ?? ${this.project.settings.profile}}`;
+      const { profile } = this.project.settings;
+      const { hasDefaultsInOutputs } = this.nx;
+      const fallback = hasDefaultsInOutputs ? `{options.profile ?? ${profile}}` : '{options.profile}';
       return {
         ...target,
+        ...(plain && !hasDefaultsInOutputs && { options: { ...target.options, profile: profile + NO_PROFILE } }),
         outputs: withoutCounts((plain?.outputs ?? []).map((path) => `{workspaceRoot}/${path.replace('\0', fallback)}`)),
       };
     }

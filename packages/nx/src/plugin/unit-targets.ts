@@ -10,6 +10,7 @@ import {
   type Input,
 } from '../keys/inputs';
 import { commonTarget, linkTarget, projectName, unitName } from '../names';
+import { PACKAGES, packagesTarget } from './npm-packages';
 import { on, type Targets, type TargetWriter, type View } from './target-writer';
 
 interface NodeParts {
@@ -39,8 +40,13 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
   const linkKey = keyInput(keyPath(workspaceRoot, project, 'link', unit.name));
   const needed = versions.flatMap(([, version]) => version.dependencies.map((edge) => edge.unit));
   const common = commonRoles(unit).filter((role) => writer.hasCommon(role));
+  const onPackages = versions.flatMap(([view, version]) =>
+    [version, ...view.planner.providers(version)].filter(({ npmPackages }) => npmPackages.length > 0),
+  );
+  const before = onPackages.length > 0 ? [...writer.setup, { target: PACKAGES }] : writer.setup;
   const targets: Targets = {
-    compile: writer.cached('lana:compile', options, compiles, [SOURCES], writer.setup),
+    ...(onPackages.length > 0 && { [PACKAGES]: packagesTarget(workspaceRoot, onPackages) }),
+    compile: writer.cached('lana:compile', options, compiles, [SOURCES], before),
     [linkTarget(unit)]: writer.cached(
       LINK_EXECUTORS[unit.kind],
       { ...options, archiveFor },
@@ -66,6 +72,7 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
       options,
       versions.map(([view, version]) => [view, view.planner.lint(version)]),
       [SOURCES],
+      before,
     );
   }
   if (unit.kind === 'test') {

@@ -1,0 +1,40 @@
+// What the project.json and the package.json beside a config.ini say.
+import type { TargetConfiguration } from '@nx/devkit';
+import type { Disk, Project } from '@lana/core';
+
+interface Manifest {
+  targets?: Record<string, TargetConfiguration>;
+  scripts?: object;
+  nx?: Pick<Manifest, 'targets'> & { includedScripts?: string[] };
+}
+
+/** Nx also takes comments and trailing commas. What is beyond that, it reports itself. */
+function read(disk: Disk, file: string): Manifest | undefined {
+  if (!disk.holds(file)) return undefined;
+  const keepStrings = (match: string): string => (match.startsWith('"') ? match : '');
+  const text = disk
+    .read(file)
+    .toString()
+    .replace(/"(?:\\.|[^"\\])*"|\/\/.*|\/\*[^]*?\*\/|^\ufeff/g, keepStrings)
+    .replace(/"(?:\\.|[^"\\])*"|,(?=\s*[\]}])/g, keepStrings);
+  try {
+    return (JSON.parse(text) as Manifest | null) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+/** The targets that they write out or add to, with their names. */
+export function targetsBeside(disk: Disk, { root }: Project): [string, TargetConfiguration][] {
+  return ['project.json', 'package.json'].flatMap((name) => {
+    const { targets, nx } = read(disk, `${root}/${name}`) ?? {};
+    return Object.entries({ ...targets, ...nx?.targets }).filter(([, target]) => target?.constructor === Object);
+  });
+}
+
+/** The scripts that are targets. The root's package.json is no project unless it says so. */
+export function scriptsBeside(disk: Disk, workspaceRoot: string, { root }: Project): string[] {
+  const { scripts = {}, nx } = read(disk, `${root}/package.json`) ?? {};
+  if (root === workspaceRoot && !nx && !disk.holds(`${root}/project.json`)) return [];
+  return nx?.includedScripts ?? Object.keys(scripts ?? {});
+}

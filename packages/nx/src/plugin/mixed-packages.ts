@@ -1,0 +1,99 @@
+// Nx has one project for a folder, and of two targets with one name it keeps the later. So where a package or another
+// plugin has a say in a project's folder, Lana's targets move to a node of their own. The folder's node gets targets
+// that only lead there. Those have no executor, so Nx merges them into whatever else goes by their names.
+import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
+import { CONFIG_FILE, isHeader, isSource, join, unique, type Disk, type Project } from '@lana/core';
+import { scriptsBeside, targetsBeside } from '../beside';
+import { nativeName } from '../names';
+import { isLana, nameOf, type TargetNames } from '../target-names';
+import { escapeGlob } from './filesets';
+import type { GraphNode } from './nodes';
+import { redirect } from './renaming';
+import { on, type Targets } from './target-writer';
+
+/** No plugin is told what the others infer. Nx's own go by these files. */
+const MANIFEST =
+  /^(?:package\.json|tsconfig.*\.json|.+\.config\.[cm]?[jt]s|Cargo\.toml|go\.mod|pyproject\.toml|pom\.xml|build\.gradle.*|.+\.(?:cs|fs|vb)proj)$/;
+
+/** Any other plugin may go by any file, but hardly by these. */
+const FURNITURE = /^(?:\..*|config\.ini|project\.json|compile_commands\.json|[A-Z]+|.+\.(?:md|in|log)|.*~)$/;
+
+/** These take the rest of the command line. */
+const COMMANDS = ['run', 'watch', 'clean', 'format', 'install', 'uninstall', 'pack'];
+
+export interface Surroundings {
+  disk: Disk;
+  workspaceRoot: string;
+  nxJson: NxJsonConfiguration;
+  names: TargetNames;
+}
+
+function othersMayInfer({ disk, nxJson }: Surroundings, { root }: Project): boolean {
+  const others = (nxJson.plugins ?? []).flatMap((entry) =>
+    isLana(entry) ? [] : typeof entry === 'string' ? entry : entry.plugin,
+  );
+  const anyFile = others.some((name) => !/^@?nx\//.test(name));
+  const counts = (name: string): boolean =>
+    MANIFEST.test(name) ||
+    (anyFile && !FURNITURE.test(name) && !isSource(name) && !isHeader(name) && disk.holds(`${root}/${name}`));
+  return others.length > 0 && disk.list(root).some(counts);
+}
+
+/** The names of the targets that the folder's own files give it; nothing if the folder is Lana's alone. */
+function claimsOn(surroundings: Surroundings, { project, config }: GraphNode): string[] | undefined {
+  const { disk, workspaceRoot, names } = surroundings;
+  const ours = Object.keys(config.targets ?? {}).map((name) => nameOf(names, name));
+  const scripts = scriptsBeside(disk, workspaceRoot, project);
+  const written = targetsBeside(disk, project);
+  const isWhole = ({ executor, command }: TargetConfiguration): boolean =>
+    command !== undefined || (executor !== undefined && !executor.startsWith('lana:'));
+  const claimed = [...scripts, ...written.flatMap(([name, target]) => (isWhole(target) ? name : []))];
+  // Settings for one of Lana's targets would not reach it any more.
+  const adjusts = written.some(([name]) => ours.includes(name));
+  const isMixed =
+    claimed.some((name) => ours.includes(name)) ||
+    (scripts.length > 0 && !adjusts) ||
+    othersMayInfer(surroundings, project);
+  return isMixed ? claimed : undefined;
+}
+
+/** A package's own `build` and `test` wait for its native half. Its other targets are left alone. */
+function leadsTo(native: string, usual: string[], claimed: string[], names: TargetNames): Targets {
+  const leading = (target: string): TargetConfiguration => ({
+    dependsOn: [
+      '...',
+      { ...on(native, nameOf(names, target)), ...(COMMANDS.includes(target) && { params: 'forward' }) },
+    ],
+  });
+  const free = usual.filter((name) => !claimed.includes(nameOf(names, name)));
+  return Object.fromEntries([
+    ...['build', 'test'].filter((name) => claimed.includes(name)).map((name) => [name, leading('build')] as const),
+    ...free.map((name) => [nameOf(names, name), leading(name)] as const),
+  ]);
+}
+
+/** Returns the nodes for the mixed packages' folders. Their targets have their final names. */
+export function splitMixedPackages(surroundings: Surroundings, nodes: GraphNode[]): GraphNode[] {
+  const renamed = new Map<string, string>();
+  const isTaken = (name: string): boolean => nodes.some(({ config }) => config.name === name);
+  const packages = nodes.flatMap((node) => {
+    const claimed = node.forDependents && claimsOn(surroundings, node);
+    if (!claimed) return [];
+    const { project, at, config, forDependents = [] } = node;
+    const { name, root, tags, targets = {} } = config;
+    let native = nativeName(name);
+    while (isTaken(native)) native = nativeName(native);
+    renamed.set(name, native);
+    const file = join(root, CONFIG_FILE);
+    const namedInputs = {
+      ...config.namedInputs,
+      default: unique([...forDependents, `{workspaceRoot}/${escapeGlob(file)}`]),
+    };
+    Object.assign(config, { name: native, root: file, namedInputs });
+    const leading = leadsTo(native, Object.keys(targets), claimed, surroundings.names);
+    const implicitDependencies = [native, ...(node.parts ?? [])];
+    return { project, at, config: { name, root, tags, targets: leading, implicitDependencies } };
+  });
+  for (const { config } of renamed.size > 0 ? nodes : []) redirect(config, renamed);
+  return packages;
+}

@@ -1,0 +1,54 @@
+// The plugin's options in nx.json. Each gives one kind of target another name.
+import type { NxJsonConfiguration } from '@nx/devkit';
+import { didYouMean, groupBy, unique } from '@lana/core';
+
+const USUAL_NAMES = [
+  ...['build', 'compile', 'link', 'test', 'lint', 'run', 'watch'],
+  ...['setup', 'clean', 'format', 'install', 'uninstall', 'pack'],
+];
+const OPTIONS = USUAL_NAMES.map((name) => `${name}TargetName`);
+
+/** The targets that go by another name, by their usual one. */
+export type TargetNames = Record<string, string>;
+
+export interface PluginOptions {
+  names: TargetNames;
+  /** About the options that do not count. */
+  warnings: string[];
+}
+
+export function readOptions(options: unknown): PluginOptions {
+  const warnings: string[] = [];
+  const names: TargetNames = {};
+  for (const [key, value] of Object.entries(options ?? {})) {
+    const usual = USUAL_NAMES[OPTIONS.indexOf(key)];
+    if (!usual) warnings.push(`Unknown option of the lana plugin: ${key}${didYouMean(key, OPTIONS)}`);
+    // Nx would read other characters as a pattern.
+    else if (typeof value === 'string' && /^\w[\w:.-]*$/.test(value)) names[usual] = value;
+    else warnings.push(`${key} must be a name of letters, digits and _ - : . so ${JSON.stringify(value)} is not used.`);
+  }
+  const [name, rivals = []] =
+    [...groupBy(USUAL_NAMES, (usual) => nameOf(names, usual))].find(([, all]) => all.length > 1) ?? [];
+  if (name) warnings.push(`The targets ${rivals.join(' and ')} would both be ${name}, so all keep their usual names.`);
+  return { names: name ? {} : names, warnings: warnings.map((warning) => `nx.json: warning: ${warning}`) };
+}
+
+/** `compile-common` and its kin follow the target that they are named after. */
+export function nameOf(names: TargetNames, usual: string): string {
+  return usual.replace(/^[a-z]+(?=$|-common)/, (head) => (Object.hasOwn(names, head) ? (names[head] ?? head) : head));
+}
+
+export function isLana(entry: NonNullable<NxJsonConfiguration['plugins']>[number]): boolean {
+  return /(?:^|\/)lana\b/.test(typeof entry === 'string' ? entry : entry.plugin);
+}
+
+/** The options of each entry for Lana in nx.json. There is always one. */
+export function optionsIn({ plugins = [] }: NxJsonConfiguration): PluginOptions[] {
+  const given = plugins.filter(isLana).map((entry) => (typeof entry === 'string' ? {} : entry.options));
+  return (given.length > 0 ? given : [{}]).map(readOptions);
+}
+
+/** All the names that some targets go by in a workspace. */
+export function namesFor(nxJson: NxJsonConfiguration, ...usual: string[]): string[] {
+  return unique(optionsIn(nxJson).flatMap(({ names }) => usual.map((name) => nameOf(names, name))));
+}
