@@ -12,14 +12,14 @@ test('the demo project greets', () => {
   expect(copy(new Workspace(), 'hello').nx('run', 'hello:run')).toContain('Hello, Lana!');
 });
 
-test('the monorepo builds, tests and is selected across its three projects', () => {
+test('the monorepo builds, tests and is selected across its projects', () => {
   const ws = copy(new Workspace(), 'monorepo').append('.gitignore', 'dist/\n').commit().spy();
   ws.nx('run-many', '-t', 'build', 'test');
   const report = () => JSON.parse(ws.read('report/dist/report.json'));
   const { fingerprint, words } = report();
   expect(words).toBe(7);
 
-  ws.sh('git clean -qfdx core app report');
+  ws.sh('git clean -qfdx core app report words');
   ws.calls();
   expect(allCached(ws.nx('run-many', '-t', 'build', 'test'))).toBe(true);
   expect(ws.calls().all).toEqual([]);
@@ -36,12 +36,16 @@ test('the monorepo builds, tests and is selected across its three projects', () 
     'core-lib-text',
     'core-tests-text',
     'report',
+    'words',
+    'words-native',
   ]);
   expect(touching('core/tests/text.cpp')).toEqual(['core-tests-text']);
   expect(touching('app/src/wordstat.cpp')).toEqual(['app-wordstat', 'report']);
   expect(touching('report/sample.txt')).toEqual(['report']);
   ws.edit('core/src/checksum/checksum.c', '2166136261u', '1u').nx('affected', '-t', 'build', 'test', '--base=HEAD');
   expect(report().fingerprint).not.toBe(fingerprint);
+  ws.edit('core/src/text/words.cpp', 'push_back(word)', 'push_back(word + word)');
+  expect(ws.fails(['nx', 'test', 'words'])).toContain('toto');
 });
 
 test.each(['ninja', 'make'])('exported to %s, the monorepo builds with no Node', (tool) => {

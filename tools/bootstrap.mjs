@@ -49,6 +49,7 @@ const PACKAGES = {
     lld: 'ld.lld',
     distcc: 'distccd',
     procps: 'ps',
+    tmux: 'tmux',
     zsh: 'zsh',
     fish: 'fish',
     bsdutils: 'script',
@@ -56,6 +57,7 @@ const PACKAGES = {
     python3: 'python3',
   },
   long: {
+    emscripten: 'em++',
     'g++-aarch64-linux-gnu': 'aarch64-linux-gnu-g++',
     'qemu-user': 'qemu-aarch64',
     'protobuf-compiler': 'protoc',

@@ -10,8 +10,10 @@ export default function install() {
   const pack = () => join(home, npm('.', 'pack', '--silent', '--pack-destination', home).trim().split('\n').at(-1));
   // LANA_TARBALL tries the tests on another build, to see that a new one fails there.
   const tarball = process.env.LANA_TARBALL ?? pack();
-  const nx = JSON.parse(readFileSync('node_modules/nx/package.json', 'utf8')).version;
+  const own = (name) => `${name}@${JSON.parse(readFileSync(`node_modules/${name}/package.json`, 'utf8')).version}`;
+  const nx = process.env.LANA_NX ? `nx@${process.env.LANA_NX}` : own('nx');
   writeFileSync(join(home, 'package.json'), '{ "private": true }');
-  npm(home, 'install', '--prefer-offline', '--no-audit', tarball, `nx@${nx}`);
+  npm(home, 'install', '--prefer-offline', '--no-audit', tarball, nx, own('typescript'), own('@types/node'));
+  process.env.LANA_E2E_TARBALL = tarball;
   process.env.LANA_E2E_HOME = home;
 }

@@ -47,6 +47,14 @@ export class Workspace extends Sandbox {
     this.sh('git init -q -b main');
   }
 
+  /** Gives it a node_modules of its own, with the packed Lana and these packages. */
+  install(...packages: string[]) {
+    this.sh('rm -rf node_modules');
+    this.npm('install', '-D', '--legacy-peer-deps', process.env.LANA_E2E_TARBALL!, ...packages);
+    this.env.PATH = `${this.path('node_modules/.bin')}:${this.env.PATH}`;
+    return this;
+  }
+
   nx(...args: string[]) {
     return this.exec(['nx', ...args]).output;
   }

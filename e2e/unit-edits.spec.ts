@@ -1,0 +1,39 @@
+// lana:rename and lana:remove. packages/core has the tests of their spellings.
+import { CONFIG, directives, prints, THREE_UNITS, under } from './support/sources';
+import { Workspace } from './support/workspace';
+
+const project = (name: string) => ({
+  name: 'web',
+  implicitDependencies: [name],
+  targets: { build: { command: 'true', dependsOn: [`${name}:build`, { projects: [name], target: 'build' }] } },
+});
+
+test('after a rename or a removal, the workspace still builds', () => {
+  const ws = new Workspace({
+    ...under('app', { ...THREE_UNITS, 'config.ini': CONFIG }),
+    'other/config.ini': 'project_name = other\nuses = ../app',
+    'other/src/far.cpp': prints('answer()', `${directives('link(app:lib/answer)')}int answer();`),
+    'web/project.json': JSON.stringify(project('lib-answer')),
+  });
+  ws.nx('g', 'lana:rename', 'lib-answer', 'reply');
+  ws.nx('run-many', '-t', 'build');
+  expect(['app/bin/tools/user', 'other/bin/far'].map((program) => ws.run(program))).toEqual(['42', '42']);
+  expect([ws.has('app/bin/lib/reply.so'), JSON.parse(ws.read('web/project.json'))]).toEqual([
+    true,
+    project('lib-reply'),
+  ]);
+  expect(ws.fails(['nx', 'g', 'lana:rename', 'lib/reply', 'web'])).toContain('A project named web exists already');
+  expect(ws.fails(['nx', 'g', 'lana:remove', 'replyy', '--project=app'])).toContain('did you mean lib/reply?');
+
+  ws.edit('other/src/far.cpp', ', answer()', ', 1')
+    .edit('app/src/tools/user.cpp', /#include.*|answer\(\)/g, '')
+    .edit('app/src/tools/user.cpp', ', )', ', 2)');
+  ws.nx('g', 'lana:remove', 'lib/reply');
+  ws.nx('run-many', '-t', 'build');
+  expect(['app/bin/tools/user', 'other/bin/far'].map((program) => ws.run(program))).toEqual(['2', '1']);
+  expect([ws.projects(), ws.has('app/src/lib'), ws.has('app/include/answer.h')]).toEqual([
+    ['app', 'far', 'other', 'tools-main', 'tools-user', 'web'],
+    false,
+    false,
+  ]);
+});
