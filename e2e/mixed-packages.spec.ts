@@ -95,6 +95,76 @@ test("with the workspace's defaults, a mixed package is built, selected and give
   expect(units({ 'packages/app/index.ts': '' })).toEqual([]);
 });
 
+test("beside Nx's TypeScript plugin, a package is built after its native half, and follows it", () => {
+  const tsconfig = JSON.stringify({
+    compilerOptions: { composite: true, outDir: 'dist', rootDir: 'ts', types: [] },
+    include: ['ts'],
+  });
+  const manifest = (name: string, more: object) => JSON.stringify({ name, main: './dist/index.js', ...more });
+  const typescript = { 'tsconfig.json': tsconfig, 'ts/index.ts': 'export const one = 1;' };
+  const ws = new Workspace({
+    ...ROOT,
+    ...CALC,
+    ...under('packages/calc', { ...typescript, 'package.json': manifest('calc', {}) }),
+    ...under('packages/web', {
+      ...typescript,
+      'package.json': manifest('web', { dependencies: { calc: '*' }, scripts: { test: '../calc/bin/calc' } }),
+    }),
+    'packages/calc/src/main.cpp': prints('4200 + LEVEL', '#include <level.h>'),
+    '../sdk/level.h': '#define LEVEL 1',
+    ...nxJson({
+      plugins: ['lana', { plugin: '@nx/js/typescript', options: { build: { configName: 'tsconfig.json' } } }],
+      sync: { disabledTaskSyncGenerators: ['@nx/js:typescript-sync'] },
+      targetDefaults: { build: { dependsOn: ['^build'] }, test: { cache: true, dependsOn: ['^build'] } },
+    }),
+  }).install('nx@24', '@nx/js@24', 'typescript@5');
+  ws.env.CPATH = `${ws.top}/sdk`;
+  expect(ws.nx('show', 'projects')).toContain('Run: nx g lana:init');
+  ws.nx('g', 'lana:init');
+  expect(ws.nx('run-many', '-t', 'typecheck', 'test')).toMatch(/4201/);
+  expect([ws.has('packages/calc/dist/index.js'), ws.nx('show', 'projects')]).toEqual([
+    true,
+    expect.not.stringContaining('warning'),
+  ]);
+  expect(ws.write({ '../sdk/level.h': '#define LEVEL 2' }).nx('test', 'web')).toContain('4202');
+  expect(ws.commit().affectedBy({ 'packages/calc/src/main.cpp': prints(1) }, 'test')).toContain('web');
+});
+
+test("settings for Lana's targets reach the native half, and a dependent's cache tells configurations apart", () => {
+  const targets = {
+    compile: { dependsOn: ['gen'] },
+    check: { command: 'packages/calc/bin/calc', cache: true, dependsOn: ['build-native'] },
+  };
+  const scripts = { build: 'true', gen: 'cp level.txt src/level.h' };
+  const ws = new Workspace({
+    ...ROOT,
+    ...CALC,
+    'packages/calc/package.json': JSON.stringify({ name: 'calc', scripts, nx: { targets } }),
+    'packages/calc/src/main.cpp': prints('4200 + LEVEL', '#include "level.h"'),
+    'packages/calc/level.txt': '#define LEVEL 1',
+  });
+  ws.append('.gitignore', 'level.h\n');
+  expect(ws.nx('check', 'calc')).toContain('4201');
+  ws.write({ 'packages/calc/level.txt': '#ifdef __OPTIMIZE__\n#define LEVEL 3\n#else\n#define LEVEL 2\n#endif' });
+  expect([ws.nx('check', 'calc'), ws.nx('check', 'calc'), ws.nx('check', 'calc', '-c', 'release')]).toEqual(
+    ['4202', '4202', '4203'].map((text) => expect.stringContaining(text)),
+  );
+});
+
+test("a package's own script in bin is neither overwritten nor cleaned", () => {
+  const script = '#!/usr/bin/env node\n';
+  const app = new Workspace({
+    'config.ini': `${CONFIG}[profile.wasm]\nplatform = wasm`,
+    'src/main.cpp': prints(1),
+    'bin/app': script,
+    'bin/app.js': 'require("./app.wasm");',
+  });
+  expect(app.fails(['lana', 'build'])).toContain('bin/app would overwrite a file of yours');
+  expect(app.fails(['lana', 'build', '--profile=wasm'])).toContain('bin/app.js would overwrite a file of yours');
+  app.lana('clean');
+  expect([app.read('bin/app'), app.has('bin/app.js')]).toEqual([script, true]);
+});
+
 test('a folder that no other plugin could mean stays one node', () => {
   const ws = new Workspace({
     ...CALC,

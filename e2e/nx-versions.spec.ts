@@ -9,6 +9,7 @@ test('on Nx 23 builds are cached, selected and never stale', () => {
       ...THREE_UNITS,
       'src/tools/main.cpp': OPTIMIZED,
       'src/tools/sdk.cpp': prints('LEVEL', '#include <sdk.h>'),
+      'src/common.cpp': '',
       'tests/passes.cpp': prints(1),
     }),
     'nx.json': JSON.stringify({
@@ -36,6 +37,7 @@ test('on Nx 23 builds are cached, selected and never stale', () => {
   expect(ws.affectedBy({ 'app/src/tools/main.cpp': prints(2) })).toEqual(['app', 'tools-main']);
   expect(ws.affectedBy({ 'app/include/answer.h': '' })).toEqual(['app', 'lib-answer', 'tools-user']);
   expect(ws.affectedBy({ 'app/config.ini': `${CONFIG}cflags = -O1` }, 'test')).toEqual(['tests-passes']);
+  expect(ws.affectedBy({ 'app/src/common.cpp': 'int more;' })).toContain('tools-main');
   ws.edit('packages/calc/src/addon.cpp', 'a + b', 'a - b');
   expect(ws.fails(['nx', 'affected', '-t', 'test', '--base=HEAD'])).toContain('-1 !== 5');
 });

@@ -48,7 +48,7 @@ describe.each(['gcc', 'clang'])('with %s', (toolchain) => {
         'src/b.cpp': prints('VALUE + 1', '#include "all.h"'),
       }),
     );
-    expect(ws.nx('build', 'a')).toContain('Compiling src/a.cpp');
+    expect(ws.nx('build', 'a')).toContain('Compiling app/src/a.cpp');
     expect(ws.sh('ls app/build/.lana/pch/*')).toMatch(/pch.h.[gp]ch/);
     ws.write({ 'app/include/value.h': '#define VALUE 5' }).nx('build', 'app');
     expect([ws.run('app/bin/a'), ws.run('app/bin/b')]).toEqual(['5', '6']);

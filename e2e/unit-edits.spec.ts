@@ -8,6 +8,24 @@ const project = (name: string) => ({
   targets: { build: { command: 'true', dependsOn: [`${name}:build`, { projects: [name], target: 'build' }] } },
 });
 
+test('comments stay, the old output goes, and a script that names it is reported', () => {
+  const written = (first: string, only: string) =>
+    `{\n  // why\n  "implicitDependencies": ["tools-main"${first}], /* more */\n  "targets": { "build": { "dependsOn": [${only}"^build"] } },\n}`;
+  const naming = (name: string) => written(`, "${name}"`, `{ "projects": "${name}", "target": "build" }, `);
+  const ws = new Workspace({
+    ...under('app', THREE_UNITS),
+    'web/project.json': naming('tools-user'),
+    'web/start.ts': "\nspawn('../app/bin/tools/user');\nspawn('../app/bin/tools/users');",
+  });
+  ws.nx('build', 'app');
+  expect(ws.nx('g', 'lana:rename', 'tools-user', 'client').match(/web.*still names.*/g)).toEqual([
+    expect.stringContaining('web/start.ts:2: warning: This still names bin/tools/user.'),
+  ]);
+  expect([ws.read('web/project.json'), ws.has('app/bin/tools/user')]).toEqual([naming('tools-client'), false]);
+  ws.nx('g', 'lana:remove', 'tools-client');
+  expect(ws.read('web/project.json')).toBe(written('', ''));
+});
+
 test('after a rename or a removal, the workspace still builds', () => {
   const ws = new Workspace({
     ...under('app', { ...THREE_UNITS, 'config.ini': CONFIG }),

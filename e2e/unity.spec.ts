@@ -257,7 +257,7 @@ describe.each(ONE_OF_EACH)('through %s', (door) => {
     const output = other.buildFails();
     expect(output.match(/^\S+: error.*|Compiling .* failed/gm)).toEqual([
       expect.stringMatching(/^(?:app\/)?src\/c\.cpp:2:\d+: error: .missing. was not/),
-      'Compiling src/c.cpp failed',
+      expect.stringMatching(/^Compiling (?:app\/)?src\/c\.cpp failed$/),
     ]);
     expect(other.edit('app/src/c.cpp', 'missing', '5').values('app')).toEqual([8]);
   });

@@ -1,7 +1,7 @@
 // platform = wasm, with Emscripten. Node runs all that is built.
 import { exportsValue } from '../support/addons';
 import { App, ONE_OF_EACH } from '../support/doors';
-import { Sandbox } from '../support/sandbox';
+import { Sandbox, until } from '../support/sandbox';
 import { CONFIG, defines, directives, prints, THREE_UNITS, under } from '../support/sources';
 import { allCached, Workspace } from '../support/workspace';
 
@@ -117,4 +117,18 @@ test('checks, lint, an export and an install are for WebAssembly too', () => {
   expect(node(app, 'bin/app.js')).toBe('4 1 1');
   app.sh('lana install --prefix ../prefix; lana clean');
   expect(node(app, '../prefix/bin/app.js')).toBe('4 1 1');
+});
+
+test('watch starts a program again when only its .wasm has changed', async () => {
+  const app = new Sandbox({ 'config.ini': WASM, 'src/main.cpp': prints(7001) });
+  const watch = app.start(['lana', 'watch', '--run']);
+  await until(() => watch.output().includes('7001'), watch.output);
+  app.write({ 'src/main.cpp': prints(7002) });
+  await until(() => watch.output().includes('7002'), watch.output);
+  expect(watch.output().match(/700\d/g)).toEqual(['7001', '7002']);
+});
+
+test('threads link without a warning', () => {
+  const app = new Sandbox({ 'config.ini': `${WASM}cflags = -pthread\nldflags = -pthread`, 'src/main.cpp': prints(1) });
+  expect(app.lana('build')).not.toContain('warning');
 });

@@ -65,6 +65,7 @@ export {
   type Unit,
   type UnitKind,
 } from './model/project';
+export { artifactOf } from './model/outputs';
 export { findUnit, requireUnit } from './model/unit-index';
 export { Workspace } from './model/workspace';
 export { parseDirectives } from './sources/directives';

@@ -1,5 +1,6 @@
 // What the project.json and the package.json beside a config.ini say.
 import type { TargetConfiguration } from '@nx/devkit';
+import { parse } from 'jsonc-parser';
 import type { Disk, Project } from '@lana/core';
 
 interface Manifest {
@@ -11,17 +12,16 @@ interface Manifest {
 /** Nx also takes comments and trailing commas. What is beyond that, it reports itself. */
 function read(disk: Disk, file: string): Manifest | undefined {
   if (!disk.holds(file)) return undefined;
-  const keepStrings = (match: string): string => (match.startsWith('"') ? match : '');
-  const text = disk
-    .read(file)
-    .toString()
-    .replace(/"(?:\\.|[^"\\])*"|\/\/.*|\/\*[^]*?\*\/|^\ufeff/g, keepStrings)
-    .replace(/"(?:\\.|[^"\\])*"|,(?=\s*[\]}])/g, keepStrings);
-  try {
-    return (JSON.parse(text) as Manifest | null) ?? {};
-  } catch {
-    return {};
-  }
+  return (
+    (parse(
+      disk
+        .read(file)
+        .toString()
+        .replace(/^\ufeff/, ''),
+      [],
+      { allowTrailingComma: true },
+    ) as Manifest | null) ?? {}
+  );
 }
 
 /** The targets that they write out or add to, with their names. */

@@ -17,7 +17,7 @@ function manifest(packageName: string): object {
       targets: {
         test: {
           cache: true,
-          dependsOn: ['build'],
+          dependsOn: ['build-native', '^build'],
           inputs: ['default', '^default', { dependentTasksOutputFiles: '**/bin/**', transitive: true }],
         },
       },

@@ -2,6 +2,7 @@ import { existsSync, lstatSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { userFiles } from '../model/files';
+import { isHandWritten } from '../model/hand-written';
 import { artifactOf, productsOf } from '../model/outputs';
 import { hasOutput, type Project } from '../model/project';
 import { dirname, escapes, isInside, join, relative, withoutExtension } from '../paths';
@@ -66,7 +67,8 @@ function madeBy(disk: Disk, project: Project): string[] {
     ...notedOutputs(project),
     COMPILE_COMMANDS,
   ].map((file) => join(root, file));
-  const own = new Set(userFiles(project));
+  const scripts = project.units.flatMap((unit) => productsOf(unit).filter((path) => isHandWritten(disk, unit, path)));
+  const own = new Set([...userFiles(project), ...scripts.map((path) => join(root, path))]);
   const removable = (path: string): boolean =>
     lstatSync(path, { throwIfNoEntry: false })?.isDirectory() === false &&
     !own.has(path) &&

@@ -2,7 +2,7 @@ import { Disk } from '../disk/disk';
 import type { FileCache } from '../disk/file-cache';
 import { artifactOf } from '../model/outputs';
 import type { Unit } from '../model/project';
-import { join } from '../paths';
+import { join, withoutExtension } from '../paths';
 import { loadedLibraries } from '../plan/start';
 import { shaderSteps } from '../plan/shaders';
 import { asProblem, type Problem } from '../problem';
@@ -22,7 +22,9 @@ export interface WatchOptions {
 /** Differs when the program, a library that it loads or a shader does. */
 function versionOf(disk: Disk, program: Unit): string {
   const { project } = program;
-  const own = [artifactOf(program).file, ...shaderSteps(project).map((step) => step.output)].map((path) =>
+  const { file } = artifactOf(program);
+  const code = project.settings.platform === 'wasm' ? [`${withoutExtension(file)}.wasm`] : [];
+  const own = [file, ...code, ...shaderSteps(project).map((step) => step.output)].map((path) =>
     join(project.root, path),
   );
   return [...own, ...loadedLibraries(program)].map((path) => disk.hash(path)).join();

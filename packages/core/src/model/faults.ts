@@ -4,6 +4,7 @@ import { isGlob } from '../disk/globs';
 import { dirname, escapes, isInside, join, relative } from '../paths';
 import { isError } from '../problem';
 import { awaitsSetup } from './files';
+import { isHandWritten } from './hand-written';
 import { archivePathOf, artifactOf, productsOf, postLinkOutputs } from './outputs';
 import { hasOutput, type Project, type Unit } from './project';
 
@@ -48,11 +49,6 @@ function checkPostLinkOutputs({ units, settings }: Project, userFiles: Set<strin
   }
 }
 
-/** Every program and library has a NUL byte, and every script of Emscripten's loads its code so. */
-function looksBuilt(bytes: Buffer): boolean {
-  return bytes.includes(0) || bytes.includes('wasmBinaryFile');
-}
-
 /** Finds what is wrong with a project's units, apart from their dependencies. */
 export function checkUnits(disk: Disk, project: Project): void {
   const { root, settings, units } = project;
@@ -74,9 +70,8 @@ export function checkUnits(disk: Disk, project: Project): void {
     relative(root, project.config.file),
     ...units.flatMap((unit) => [unit.file, ...unit.sources]),
   ]);
-  const amongSources = isInside(join(root, settings.bin_dir), join(root, settings.src_dir));
   for (const [path, unit] of owners) {
-    if (amongSources && disk.isFile(join(root, path)) && !looksBuilt(disk.read(join(root, path)))) userFiles.add(path);
+    if (isHandWritten(disk, unit, path)) userFiles.add(path);
     if (userFiles.has(path))
       unit.problems.push({
         at: unit.at,

@@ -25,7 +25,6 @@ import { exceptionFlags, wasmKindFlags } from './wasm';
 
 function kindFlags(unit: Unit, soname: string, given: Flags): string[] {
   const { platform } = unit.project.settings;
-  if (platform === 'wasm') return [...modeFlags(unit), ...wasmKindFlags(unit)];
   const reproducible = platform === 'windows' ? ['-Wl,--no-insert-timestamp'] : [];
   const staticFlag = given.all('static').some(({ name }) => name === '-static-pie') ? '-static-pie' : '-static';
   if (unit.kind === 'module')
@@ -185,7 +184,7 @@ export function linkStep(
   const everyFlag = (): Flags =>
     context.toolchain.flags(project.root, [...userCflags(context, unit, language), ...ldflags]);
   const leading = [
-    ...kindFlags(unit, artifact.soname, given),
+    ...(isWasm ? [...modeFlags(unit), ...wasmKindFlags(unit, everyFlag())] : kindFlags(unit, artifact.soname, given)),
     ...linkerFlags(context.toolchain, project, others, trial),
     ...(isWasm ? exceptionFlags(language, everyFlag(), true) : []),
     ...compiled,

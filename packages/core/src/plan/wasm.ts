@@ -17,8 +17,12 @@ export function exceptionFlags(language: Language, given: Flags, linking: boolea
   return names.some((name) => name.startsWith('-s')) ? [] : ['-fexceptions'];
 }
 
-/** A test only ever runs under Node, so it gets the real files. A module has no `main`, and exports a factory. */
-export function wasmKindFlags({ kind }: Unit): string[] {
+/**
+ * A test only ever runs under Node, so it gets the real files. A module has no `main`, and exports a factory. With threads,
+ * memory that can grow is slow, and Emscripten warns of it.
+ */
+export function wasmKindFlags({ kind }: Unit, given: Flags): string[] {
   const own = kind === 'module' ? ['--no-entry', '-sMODULARIZE=1'] : ['-sEXIT_RUNTIME=1'];
-  return [...own, ...(kind === 'test' ? ['-sNODERAWFS=1'] : []), '-sALLOW_MEMORY_GROWTH=1'];
+  const threaded = given.options.some(({ name }) => /^-pthread$|USE_PTHREADS/.test(name));
+  return [...own, ...(kind === 'test' ? ['-sNODERAWFS=1'] : []), ...(threaded ? [] : ['-sALLOW_MEMORY_GROWTH=1'])];
 }

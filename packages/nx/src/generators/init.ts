@@ -1,6 +1,7 @@
 import { getProjects, logger, readNxJson, updateNxJson, type Tree } from '@nx/devkit';
 import { CONFIG_FILE, escapes, join, LanaError, normalize, projectFiles, slashes } from '@lana/core';
 import { prefixed, projectName, shadersName, unitName } from '../names';
+import { pluginName, withLink } from '../native-link';
 import { missingShields } from '../target-defaults';
 import { existingProjects } from './workspace-projects';
 
@@ -15,15 +16,15 @@ const TEMPLATE_UNITS = ['tools/main', 'tools/example_tool', 'lib/cli', 'shaders'
 export function registerPlugin(tree: Tree): void {
   const nxJson = readNxJson(tree) ?? {};
   const plugins = nxJson.plugins ?? [];
-  const listed = plugins.some((plugin) => (typeof plugin === 'string' ? plugin : plugin.plugin) === 'lana');
+  const listed = plugins.some((plugin) => pluginName(plugin) === 'lana');
   const shields = missingShields(nxJson);
   const shielded = Object.keys(shields).length === 0;
-  if (listed && shielded) return;
-  const updated = {
+  const updated = withLink({
     ...nxJson,
     plugins: listed ? plugins : [...plugins, 'lana'],
     ...(!shielded && { targetDefaults: { ...nxJson.targetDefaults, ...shields } }),
-  };
+  });
+  if (JSON.stringify(updated) === JSON.stringify(nxJson)) return;
   if (tree.exists('nx.json')) updateNxJson(tree, updated);
   else tree.write('nx.json', `${JSON.stringify(updated, null, 2)}\n`);
 }

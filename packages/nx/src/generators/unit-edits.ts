@@ -1,10 +1,14 @@
 // `lana:remove` and `lana:rename`.
 import { logger, type Tree } from '@nx/devkit';
 import {
+  artifactOf,
   asProblem,
   dirname,
   Disk,
+  escapes,
   formatProblem,
+  hasOutput,
+  isError,
   join,
   LanaError,
   relative,
@@ -18,7 +22,7 @@ import {
 import { prefixed, projectName, sharesProjectNode, unitName } from '../names';
 import { realRoot } from '../workspace';
 import { takenNames } from './init';
-import { mendNxReferences } from './nx-references';
+import { mendNxReferences, placesNaming } from './nx-references';
 import { chooseProject, existingProjects, type ProjectChoice } from './workspace-projects';
 
 export interface UnitChoice extends ProjectChoice {
@@ -33,6 +37,16 @@ function chooseUnit(projects: Project[], workspaceRoot: string, choice: UnitChoi
   if (only && !other && !choice.project) return only;
   const project = chooseProject(projects, workspaceRoot, choice);
   return project.units.find((unit) => unitName(unit) === choice.unit) ?? requireUnit(project, choice.unit);
+}
+
+/** A script that still loads the old output would otherwise go on working, with code that is out of date. */
+async function retireOutput(tree: Tree, unit: Unit): Promise<void> {
+  if (!hasOutput(unit) || unit.problems.some(isError)) return;
+  const { path, file, links } = artifactOf(unit);
+  const folder = relative(realRoot(tree.root), unit.project.root);
+  for (const old of [file, ...links].map((one) => join(folder, one)))
+    if (!escapes(old) && tree.isFile(old)) tree.delete(old);
+  for (const place of await placesNaming(tree, path)) logger.warn(`${place}: warning: This still names ${path}.`);
 }
 
 async function edit(
@@ -57,6 +71,7 @@ export function remove(tree: Tree, choice: UnitChoice): Promise<void> {
   return edit(tree, choice, async (unit, projects) => {
     const changes = removeUnit(new Disk(), unit, projects);
     if (!sharesProjectNode(unit)) await mendNxReferences(tree, unitName(unit), undefined);
+    await retireOutput(tree, unit);
     return changes;
   });
 }
@@ -72,6 +87,7 @@ export function rename(tree: Tree, choice: UnitChoice & { name: string }): Promi
     if (![unitName(unit), projectName(project)].includes(node) && (await takenNames(tree)).has(node))
       throw new LanaError(`A project named ${node} exists already. Choose another name.`);
     if (!sharesProjectNode(unit)) await mendNxReferences(tree, unitName(unit), node);
+    if (unit.out === join(project.settings.bin_dir, unit.name)) await retireOutput(tree, unit);
     return changes;
   });
 }

@@ -23,6 +23,9 @@ export const COVERAGE_VARIABLE = 'BUILD_LANA_COVERAGE';
 /** Hashed by tests: the words after `--` on the command line, as JSON. */
 export const ARGUMENTS_VARIABLE = 'BUILD_LANA_ARGUMENTS';
 
+/** Hashed by other plugins' targets that depend on a unit: the `-c` that its build got. */
+export const CONFIGURATION_VARIABLE = 'BUILD_LANA_CONFIGURATION';
+
 export const KEYS_FOLDER = `${DATA_FOLDER}/keys`;
 export const RUNS_FOLDER = `${DATA_FOLDER}/runs`;
 

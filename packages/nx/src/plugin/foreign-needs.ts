@@ -1,8 +1,10 @@
 // Keys are made before any task runs. So a key cannot cover what another plugin's task writes, and a target of Lana's
 // that waits for such a task must not be cached. Its records still keep it from doing anything twice.
-import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
+import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
 import type { Disk, Project } from '@lana/core';
 import { targetsBeside } from '../beside';
+import { BUILD_NATIVE } from '../native-link';
+import type { GraphNode } from './nodes';
 
 /** Each of these runs after those before it. */
 const CHAIN = [['lana:compile'], ['lana:link-exe', 'lana:link-shared', 'lana:archive'], ['lana:test']];
@@ -19,7 +21,7 @@ function namesOthers({ dependsOn = [] }: TargetConfiguration, own: string[]): bo
 export function uncacheAfterOthers(
   disk: Disk,
   project: Project,
-  nodes: ProjectConfiguration[],
+  nodes: GraphNode[],
   { targetDefaults = {} }: NxJsonConfiguration,
 ): void {
   const beside = targetsBeside(disk, project);
@@ -30,14 +32,17 @@ export function uncacheAfterOthers(
     )
   )
     return;
-  const cached = nodes.flatMap(({ targets = {} }, index) =>
+  const cached = nodes.flatMap(({ config: { targets = {} }, carried }, index) =>
     Object.entries(targets).flatMap(([name, target]) => {
       if (!target.cache || !target.executor?.startsWith('lana:')) return [];
       const defaults = [targetDefaults[target.executor] ?? targetDefaults[name] ?? []].flat() as TargetConfiguration[];
-      const given = beside.flatMap(([key, one]) =>
-        index === 0 && key === name && !one.command && !one.executor ? one : [],
+      const given = (carried?.settings ?? (index === 0 ? beside : [])).flatMap(([key, one]) =>
+        key === name && !one.command && !one.executor ? one : [],
       );
-      return { target, waits: [...defaults, ...given].some((one) => namesOthers(one, Object.keys(targets))) };
+      return {
+        target,
+        waits: [...defaults, ...given].some((one) => namesOthers(one, [...Object.keys(targets), BUILD_NATIVE])),
+      };
     }),
   );
   const stageOf = ({ executor = '' }: TargetConfiguration): number =>

@@ -20,7 +20,7 @@ import {
   unique,
   type Project,
 } from '@lana/core';
-import { ARGUMENTS_VARIABLE, COVERAGE_VARIABLE } from '../keys/inputs';
+import { ARGUMENTS_VARIABLE, CONFIGURATION_VARIABLE, COVERAGE_VARIABLE } from '../keys/inputs';
 import { digestsOf, makeKeys, type KeyDigests } from '../keys/make-keys';
 import {
   buildVariables,
@@ -136,6 +136,7 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
     namesFor(nxJson, 'test').some((name) => line.targets.includes(name)) && line.rest.length > 0
       ? JSON.stringify(line.rest)
       : '';
+  process.env[CONFIGURATION_VARIABLE] = configuration ?? '';
   process.env[COVERAGE_VARIABLE] = answer.counting ? run : '';
   return reader;
 }

@@ -7,10 +7,11 @@ import { adaptToWorkspace } from '../target-defaults';
 import { nameOf, readOptions } from '../target-names';
 import { DATA_FOLDER } from '../data-folder';
 import { openDisk, realRoot } from '../workspace';
+import { carrySettings } from './carried-settings';
 import { settleClashes } from './clashes';
 import { uncacheAfterOthers } from './foreign-needs';
 import { describeTargets } from './metadata';
-import { splitMixedPackages, type Surroundings } from './mixed-packages';
+import { lostLinks, splitMixedPackages, type Surroundings } from './mixed-packages';
 import { inferNodes, type Circumstances } from './nodes';
 import { renameTargets } from './renaming';
 import { currentGraph, nodesIn, type Graph, type Packed } from './stored-graph';
@@ -24,19 +25,15 @@ function infer(surroundings: Surroundings, configFiles: readonly string[], circu
   const inferred = inferNodes(disk, workspaceRoot, configFiles, circumstances);
   const { nodes: own, errors } = settleClashes(workspaceRoot, inferred);
   const packages = splitMixedPackages(surroundings, own);
-  for (const { config } of own.filter(({ kept }) => !kept)) {
+  for (const node of own.filter(({ kept }) => !kept)) {
+    const { config } = node;
     if (Object.keys(names).length > 0) renameTargets(config, names);
+    carrySettings(node);
     adaptToWorkspace(config, nxJson, nameOf(names, 'build'));
   }
   const nodes = [...packages, ...own];
   const byProject = [...groupBy(nodes, (node) => node.project)];
-  for (const [project, own] of byProject)
-    uncacheAfterOthers(
-      disk,
-      project,
-      own.map(({ config }) => config),
-      nxJson,
-    );
+  for (const [project, own] of byProject) uncacheAfterOthers(disk, project, own, nxJson);
   const result: CreateNodesResultArray = byProject.map(([project, own]) => [
     relative(workspaceRoot, project.config.file),
     { projects: Object.fromEntries(own.map(({ config }) => [config.root, config])) },
@@ -45,7 +42,7 @@ function infer(surroundings: Surroundings, configFiles: readonly string[], circu
   const keeps = errors.length === 0 && !inferred.some(({ linksByIncludes }) => linksByIncludes);
   return {
     result,
-    errors,
+    errors: [...errors, ...lostLinks(surroundings, packages)],
     followed: keeps
       ? Object.fromEntries(nodes.flatMap(({ config, followed }) => (followed ? [[config.name, followed]] : [])))
       : undefined,

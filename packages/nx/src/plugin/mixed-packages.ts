@@ -5,8 +5,10 @@ import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
 import { CONFIG_FILE, isHeader, isSource, join, unique, type Disk, type Project } from '@lana/core';
 import { scriptsBeside, targetsBeside } from '../beside';
 import { nativeName } from '../names';
+import { BUILD_NATIVE, dropsLink, forbidsEdges, pluginName, withLink } from '../native-link';
 import { isLana, nameOf, type TargetNames } from '../target-names';
 import { escapeGlob } from './filesets';
+import { packageInputs } from './native-inputs';
 import type { GraphNode } from './nodes';
 import { redirect } from './renaming';
 import { on, type Targets } from './target-writer';
@@ -17,6 +19,9 @@ const MANIFEST =
 
 /** Any other plugin may go by any file, but hardly by these. */
 const FURNITURE = /^(?:\..*|config\.ini|project\.json|compile_commands\.json|[A-Z]+|.+\.(?:md|in|log)|.*~)$/;
+
+/** Nx's own plugins make a `test` of these. */
+const TEST_CONFIG = /^(?:jest|vitest|vite)\.config\./;
 
 /** These take the rest of the command line. */
 const COMMANDS = ['run', 'watch', 'clean', 'format', 'install', 'uninstall', 'pack'];
@@ -29,9 +34,7 @@ export interface Surroundings {
 }
 
 function othersMayInfer({ disk, nxJson }: Surroundings, { root }: Project): boolean {
-  const others = (nxJson.plugins ?? []).flatMap((entry) =>
-    isLana(entry) ? [] : typeof entry === 'string' ? entry : entry.plugin,
-  );
+  const others = (nxJson.plugins ?? []).flatMap((entry) => (isLana(entry) ? [] : pluginName(entry)));
   const anyFile = others.some((name) => !/^@?nx\//.test(name));
   const counts = (name: string): boolean =>
     MANIFEST.test(name) ||
@@ -48,7 +51,7 @@ function claimsOn(surroundings: Surroundings, { project, config }: GraphNode): s
   const isWhole = ({ executor, command }: TargetConfiguration): boolean =>
     command !== undefined || (executor !== undefined && !executor.startsWith('lana:'));
   const claimed = [...scripts, ...written.flatMap(([name, target]) => (isWhole(target) ? name : []))];
-  // Settings for one of Lana's targets would not reach it any more.
+  // Then the user has taken the targets for Lana's.
   const adjusts = written.some(([name]) => ours.includes(name));
   const isMixed =
     claimed.some((name) => ours.includes(name)) ||
@@ -69,30 +72,56 @@ function leadsTo(native: string, usual: string[], claimed: string[], names: Targ
   return Object.fromEntries([
     ...['build', 'test'].filter((name) => claimed.includes(name)).map((name) => [name, leading('build')] as const),
     ...free.map((name) => [nameOf(names, name), leading(name)] as const),
+    [BUILD_NATIVE, leading('build')] as const,
   ]);
+}
+
+/** Warns of the settings under which a package's targets would not wait for its native half. */
+export function lostLinks({ disk, nxJson }: Surroundings, packages: GraphNode[]): string[] {
+  if (packages.length === 0 || !forbidsEdges(nxJson)) return [];
+  const isMended = JSON.stringify(withLink(nxJson)) === JSON.stringify(nxJson);
+  return [
+    ...(isMended
+      ? []
+      : ["nx.json: warning: A package's build and test may not wait for its C and C++. Run: nx g lana:init"]),
+    ...packages.flatMap(({ project, config }) =>
+      targetsBeside(disk, project)
+        .filter(dropsLink)
+        .map(
+          ([name]) =>
+            `${config.root}: warning: ${name} does not wait for the C and C++. Add "${BUILD_NATIVE}" to its dependsOn.`,
+        ),
+    ),
+  ];
 }
 
 /** Returns the nodes for the mixed packages' folders. Their targets have their final names. */
 export function splitMixedPackages(surroundings: Surroundings, nodes: GraphNode[]): GraphNode[] {
+  const { disk, nxJson, names } = surroundings;
   const renamed = new Map<string, string>();
-  const isTaken = (name: string): boolean => nodes.some(({ config }) => config.name === name);
+  const byName = new Map(nodes.map((node) => [node.config.name, node]));
   const packages = nodes.flatMap((node) => {
     const claimed = node.forDependents && claimsOn(surroundings, node);
     if (!claimed) return [];
     const { project, at, config, forDependents = [] } = node;
     const { name, root, tags, targets = {} } = config;
     let native = nativeName(name);
-    while (isTaken(native)) native = nativeName(native);
+    while (byName.has(native)) native = nativeName(native);
+    byName.set(native, node);
     renamed.set(name, native);
     const file = join(root, CONFIG_FILE);
-    const namedInputs = {
-      ...config.namedInputs,
-      default: unique([...forDependents, `{workspaceRoot}/${escapeGlob(file)}`]),
-    };
-    Object.assign(config, { name: native, root: file, namedInputs });
-    const leading = leadsTo(native, Object.keys(targets), claimed, surroundings.names);
-    const implicitDependencies = [native, ...(node.parts ?? [])];
-    return { project, at, config: { name, root, tags, targets: leading, implicitDependencies } };
+    const own = unique([...forDependents, `{workspaceRoot}/${escapeGlob(file)}`]);
+    Object.assign(config, { name: native, root: file, namedInputs: { ...config.namedInputs, default: own } });
+    const isAlone = !othersMayInfer(surroundings, project);
+    const settings = targetsBeside(disk, project).filter(
+      ([target]) => !claimed.includes(target) && (isAlone || !['build', 'test', 'lint'].includes(target)),
+    );
+    node.carried = { owner: name, settings, isAlone };
+    const tested = !isAlone && disk.list(project.root).some((one) => TEST_CONFIG.test(one)) ? ['test'] : [];
+    const leading = leadsTo(native, Object.keys(targets), [...claimed, ...tested], names);
+    const implicitDependencies = forbidsEdges(nxJson) ? [] : [native, ...(node.parts ?? [])];
+    const namedInputs = packageInputs(node, byName, nxJson);
+    return { project, at, config: { name, root, tags, targets: leading, implicitDependencies, namedInputs } };
   });
   for (const { config } of renamed.size > 0 ? nodes : []) redirect(config, renamed);
   return packages;

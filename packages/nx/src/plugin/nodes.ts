@@ -1,4 +1,4 @@
-import type { ProjectConfiguration } from '@nx/devkit';
+import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
 import {
   dirname,
   escapes,
@@ -46,6 +46,8 @@ export interface GraphNode {
   /** For a whole project's: the nodes of what it builds, and its share of a dependent's inputs. */
   parts?: string[];
   forDependents?: Input[];
+  /** For a mixed package's native half: what the package's files say of its targets, and whether no other plugin may be meant. */
+  carried?: { owner: string; settings: [string, TargetConfiguration][]; isAlone: boolean };
   /** Whether it comes finished from the last graph. */
   kept?: true;
 }

@@ -1,11 +1,13 @@
 import type { TargetConfiguration, TargetDependencyConfig } from '@nx/devkit';
 import {
+  commonRoles,
   COUNTS_EXTENSION,
   isInside,
   join,
   outputsOf,
   profileNamesOf,
   relative,
+  remember,
   unique,
   type Planner,
   type Project,
@@ -13,7 +15,7 @@ import {
   type Task,
   type Unit,
 } from '@lana/core';
-import { GUARD, keyInput, keyPath, keyPathOf, SOURCES, type Input } from '../keys/inputs';
+import { CONFIGURATION_VARIABLE, GUARD, keyInput, keyPath, keyPathOf, SOURCES, type Input } from '../keys/inputs';
 import { linkTarget, projectName, shadersName } from '../names';
 import { NO_PROFILE, type InferredOptions } from '../options';
 import { needsSetup } from '../workspace';
@@ -66,6 +68,7 @@ export class TargetWriter {
   private readonly projectDir: string;
   private readonly configInput: string;
   private readonly configurations: Record<string, { profile: string }>;
+  private readonly commonInputs = new Map<Role, { inputs: Input[]; followed: string[] }>();
   readonly setup: TargetDependencyConfig[];
   /** The absolute files that the inputs so far were found by reading. */
   readonly followed = new Set<string>();
@@ -103,11 +106,14 @@ export class TargetWriter {
 
   running(unit: Unit, name: string): Targets {
     const dependsOn = [on(name, linkTarget(unit)), ...this.shaders()];
+    // Where Nx selects projects, it goes by the inputs of their targets. This one is not cached.
+    const roles = this.nx.selectsProjects ? commonRoles(unit).filter((role) => this.hasCommon(role)) : [];
+    const common = roles.flatMap((role) => this.common(role)).filter((input) => typeof input === 'string');
     return {
       run: {
         ...this.plain('lana:run', { unit: unit.name }),
         dependsOn,
-        inputs: [{ dependentTasksOutputFiles: '**/link.d' }],
+        inputs: [{ dependentTasksOutputFiles: '**/link.d' }, ...common],
       },
       watch: { ...this.plain('lana:watch', { unit: unit.name }), continuous: true },
     };
@@ -133,7 +139,20 @@ export class TargetWriter {
 
   /** What another plugin's target gets when it asks for `^default`. Its inputs cannot name other projects. */
   forDependents(): Input[] {
-    return [SOURCES, this.configInput, GUARD];
+    return [SOURCES, this.configInput, GUARD, { env: CONFIGURATION_VARIABLE }];
+  }
+
+  /** The files and the key of the common sources. Their negations would hide a unit's own files. */
+  common(role: Role): Input[] {
+    const { inputs, followed } = remember(this.commonInputs, role, () => {
+      const tasks = this.views.map((view): [View, Task] => [view, view.planner.common(view.project, role)]);
+      const sets = this.views[0].inputs.newFilesets();
+      for (const [view, task] of tasks) view.inputs.addSources(sets, task);
+      const key = keyInput(keyPathOf(this.workspaceRoot, this.views[0].planner.common(this.project, role)));
+      return { inputs: [...sets.list().filter((glob) => !glob.startsWith('!')), key], followed: [...sets.files] };
+    });
+    for (const path of followed) this.followed.add(path);
+    return inputs;
   }
 
   filesets(tasks: [View, Task][], add: (inputs: Inputs, sets: Filesets, task: Task, view: View) => void): string[] {

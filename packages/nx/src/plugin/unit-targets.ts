@@ -1,14 +1,6 @@
 // The targets of a unit's node, and of the shaders' node.
 import { commonRoles, hasOutput, isProgram, postLinkTools, type Task, type Unit, type UnitKind } from '@lana/core';
-import {
-  ARGUMENTS_VARIABLE,
-  COVERAGE_VARIABLE,
-  keyInput,
-  keyPath,
-  keyPathOf,
-  SOURCES,
-  type Input,
-} from '../keys/inputs';
+import { ARGUMENTS_VARIABLE, COVERAGE_VARIABLE, keyInput, keyPath, SOURCES, type Input } from '../keys/inputs';
 import { commonTarget, linkTarget, projectName, unitName } from '../names';
 import { PACKAGES, packagesTarget } from './npm-packages';
 import { on, type Targets, type TargetWriter, type View } from './target-writer';
@@ -88,12 +80,13 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
     targets.test = writer.cached('lana:test', options, [], inputs, [built]);
   }
   if (isProgram(unit) && hasOutput(unit)) Object.assign(targets, writer.running(unit, name));
-  const commonKeys = common.map((role) =>
-    keyInput(keyPathOf(workspaceRoot, writer.views[0].planner.common(project, role))),
-  );
+  const commonInputs = common.flatMap((role) => writer.common(role));
   return {
     targets,
-    namedInputs: { [SOURCES]: writer.sources(compiles), default: [...writer.forDependents(), linkKey, ...commonKeys] },
+    namedInputs: {
+      [SOURCES]: writer.sources(compiles),
+      default: [...writer.forDependents(), linkKey, ...commonInputs],
+    },
   };
 }
 

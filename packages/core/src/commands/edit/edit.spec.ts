@@ -134,3 +134,17 @@ test('what cannot be mended is refused', () => {
   const { read, removed } = edit(files, 'tests/a');
   expect([read('config.ini'), removed]).toEqual([files['config.ini'], ['test/a.c']]);
 });
+
+test.each([
+  { 'src/table.inc': '#include "json.h"' },
+  { 'config.ini': 'project_name = app\ncflags = -include include/json.h' },
+  { 'src/user.cpp': unit('cflags(-includejson.h)') },
+])('a header stays that is needed by %j', (more) => {
+  const files = { ...JSON_LIB, 'src/lib/json.cpp': `${unit('kind(library)')}#include "json.h"`, 'include/json.h': '' };
+  expect(edit({ ...files, ...more } as Record<string, string>, 'lib/json').removed).toEqual(['src/lib/json.cpp']);
+});
+
+test('a source that another includes is not deleted', () => {
+  const files = { ...JSON_LIB, 'tests/inside.cpp': '#include "../src/lib/json.cpp"\nint main() {}' };
+  expect(() => edit(files, 'lib/json')).toThrow('This includes json.cpp');
+});

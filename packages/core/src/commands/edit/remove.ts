@@ -8,38 +8,51 @@ import { isHeader } from '../../sources/languages';
 import { readSource } from '../../sources/read';
 import { Changes } from './lines';
 import { declaringLines, mendMentions, usersOf, type Mention } from './mentions';
-import { codeOf, setValue, sitesOf, type Site } from './sites';
+import { codeOf, filesOf, setValue, sitesOf, type Site } from './sites';
 
 /** The absolute files that the project's authors wrote for this unit and no other. */
 function ownFiles(disk: Disk, unit: Unit, all: readonly Project[]): string[] {
   const { project } = unit;
-  const filesOf = ({ project: { root }, file, sources, elsewhere }: Unit): string[] =>
+  const sourcesOf = ({ project: { root }, file, sources, elsewhere }: Unit): string[] =>
     [file, ...sources, ...elsewhere].map((path) => join(root, path));
   const others = new Set([
-    ...all.flatMap(({ units }) => units.flatMap((other) => (other === unit ? [] : filesOf(other)))),
+    ...all.flatMap(({ units }) => units.flatMap((other) => (other === unit ? [] : sourcesOf(other)))),
     ...all.flatMap(({ root, absentSources }) => absentSources.map((path) => join(root, path))),
   ]);
   const isOurs = (file: string): boolean =>
     isInside(disk.realPath(project.root), disk.realPath(file)) &&
     !generatedFolders(project).some((folder) => isInside(folder, file));
-  return unique(filesOf(unit)).filter((file) => disk.isFile(file) && isOurs(file) && !others.has(file));
+  return unique(sourcesOf(unit)).filter((file) => disk.isFile(file) && isOurs(file) && !others.has(file));
 }
 
-/** A header goes with the source of its name, unless a file that stays includes one of that name. */
-function removeHeaders(changes: Changes, project: Project, all: readonly Project[]): void {
+function includes(disk: Disk, file: string, other: string): boolean {
+  return readSource(disk, file).includes.some((name) => basename(name.slice(1)) === basename(other));
+}
+
+/** Refuses to delete a source that another file includes. Such a file may have any extension. */
+function checkSources({ disk, removed }: Changes, staying: string[]): void {
+  for (const source of [...removed].filter((file) => !isHeader(file))) {
+    const hasNamesake = staying.some((file) => basename(file) === basename(source));
+    const file = staying.find((one) => !hasNamesake && includes(disk, one, source));
+    if (file)
+      throw new LanaError(`This includes ${basename(source)}, which would be deleted. Change that first.`, { file });
+  }
+}
+
+/** A header goes with the source of its name, unless a file that stays includes or names one of that name. */
+function removeHeaders(changes: Changes, project: Project, staying: string[], sites: Site[]): void {
   const { disk, removed } = changes;
-  const includes = (file: string, header: string): boolean =>
-    readSource(disk, file).includes.some((name) => basename(name.slice(1)) === basename(header));
   const stemOf = (file: string): string => withoutExtension(basename(file));
   const headers = codeOf(disk, project).filter(
     (file) => isHeader(file) && !removed.has(file) && !readSource(disk, file).directives,
   );
   const namesakes = headers.filter((header) =>
-    [...removed].some((file) => stemOf(file) === stemOf(header) && includes(file, header)),
+    [...removed].some((file) => stemOf(file) === stemOf(header) && includes(disk, file, header)),
   );
-  const staying = all.flatMap((one) => codeOf(disk, one)).filter((file) => !removed.has(file));
   for (const header of [...namesakes, ...[...removed].filter(isHeader)]) {
-    const users = staying.filter((file) => includes(file, header));
+    const names = ({ value }: Site): boolean => value.split(/[\s,="'/]+|-include|-imacros/).includes(basename(header));
+    const forcing = sites.filter((site) => site.name !== 'sources' && names(site)).map(({ file }) => file);
+    const users = unique([...staying.filter((file) => includes(disk, file, header)), ...forcing]);
     if (users.length === 0 && namesakes.filter((one) => basename(one) === basename(header)).length < 2)
       removed.add(header);
     for (const file of users) changes.notes.push({ file, message: `This still includes ${basename(header)}.` });
@@ -97,6 +110,10 @@ export function removeUnit(disk: Disk, unit: Unit, all: readonly Project[]): Cha
       unit.at,
     );
   for (const file of isEach ? [own] : files) changes.removed.add(file);
-  removeHeaders(changes, project, all);
+  const stays = (file: string): boolean => !changes.removed.has(file);
+  const staying = all.flatMap((one) => filesOf(disk, one)).filter(stays);
+  checkSources(changes, staying);
+  const sites = all.flatMap((one) => sitesOf(changes, one)).filter(({ file, value }) => stays(file) && value);
+  removeHeaders(changes, project, staying, sites);
   return changes;
 }

@@ -30,13 +30,17 @@ export function sectionsOf(disk: Disk, { config }: Project): Section[] {
   return parseSections(decodeText(disk.read(config.file)), config.file, []);
 }
 
-/** The absolute sources and headers of a project. */
-export function codeOf(disk: Disk, project: Project): string[] {
+/** The absolute files in a project's folders for code, and its units' sources. */
+export function filesOf(disk: Disk, project: Project): string[] {
   const files = new ProjectFiles(disk, project);
   const found = [project.settings.src_dir, 'include', 'tests', 'examples'].flatMap((folder) => files.below(folder));
   return unique([...found, ...project.units.flatMap(({ sources }) => sources)])
     .map((file) => join(project.root, file))
-    .filter((file) => (isSource(file) || isHeader(file)) && disk.isFile(file));
+    .filter((file) => disk.isFile(file));
+}
+
+export function codeOf(disk: Disk, project: Project): string[] {
+  return filesOf(disk, project).filter((file) => isSource(file) || isHeader(file));
 }
 
 function directivesIn(changes: Changes, file: string): Site[] {
