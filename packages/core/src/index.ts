@@ -42,7 +42,7 @@ export { loadCache, readText, saveCache, writeFile, writeThrough } from './disk/
 // Reading a project.
 export { CONFIG_FILE, parseConfig, readConfig, type DependencyEntry, type UnitEntry } from './config/config';
 export { parseSetting, spelling } from './config/declared';
-export { DEPENDENCY_KEYS, GLOBAL_KEYS, UNIT_KEYS, type GlobalValues } from './config/keys';
+export { DEPENDENCY_KEYS, GLOBAL_KEYS, RULE_KEYS, UNIT_KEYS, type GlobalValues } from './config/keys';
 export { DIRECTIVE_NAMES } from './config/directives';
 export { checkProfile, isBuiltInProfile, ownProfiles, profileNames, splitProfiles } from './config/profiles';
 export { modeOverrides, programFrom, type Variant } from './config/settings';
@@ -66,17 +66,18 @@ export {
   type UnitKind,
 } from './model/project';
 export { artifactOf } from './model/outputs';
+export { RULE_FOLDER, type Rule } from './model/rules/rule';
 export { findUnit, requireUnit } from './model/unit-index';
 export { Workspace } from './model/workspace';
 export { parseDirectives } from './sources/directives';
-export { isHeader, isSource, SHADER_EXTENSIONS, SOURCE_EXTENSIONS } from './sources/languages';
+export { generatorOf, isHeader, isSource, SHADER_EXTENSIONS, SOURCE_EXTENSIONS } from './sources/languages';
 export { lexSource, type SourceFacts } from './sources/lexer';
 export { readSource, SOURCE_SUMMARY } from './sources/read';
 
 // Planning.
 export { COUNTS_EXTENSION, stateFolder } from './plan/layout';
-export { postLinkTools } from './plan/link';
-export { commonRoles, Planner } from './plan/planner';
+export { generatedData, postLinkTools } from './plan/link';
+export { commonRoles, Planner, unusedRules } from './plan/planner';
 export { outputsOf, type Task } from './plan/task';
 export { librariesOf, linksStatically } from './plan/usage';
 export { predict } from './steps/predict';
@@ -84,6 +85,7 @@ export { Step } from './steps/step';
 export { libraryFiles } from './toolchain/library-search';
 export { IncludeSearch } from './toolchain/include-search';
 export { ask } from './toolchain/programs';
+export { startedBy } from './toolchain/started-programs';
 export { Toolchain } from './toolchain/toolchain';
 export { isBuildVariable } from './toolchain/variables';
 
@@ -101,6 +103,7 @@ export { runTasks, type StepResult, type TaskResult } from './run/runner';
 export { RUN_VARIABLE, Session } from './run/session';
 export { isCalledByHook, reportToHook } from './setup/built-units';
 export { observeHooks, startedByHook } from './setup/hook';
+export { snapshot } from './setup/site';
 export { setUp } from './setup/setup';
 
 // The commands.

@@ -1,5 +1,5 @@
 import type { ProjectConfiguration } from '@nx/devkit';
-import { isProduct, type Project, type Role, type Unit } from '@lana/core';
+import { isProduct, type Project, type Role, type Rule, type Unit } from '@lana/core';
 import { targetsBefore } from './task-graph';
 
 /** Nx would read `*`, a leading `!` and `tag:` as patterns. */
@@ -22,6 +22,10 @@ export function nativeName(name: string): string {
 
 export function shadersName({ settings }: Project): string {
   return prefixed(settings.name_prefix, 'shaders');
+}
+
+export function ruleName({ project, name }: Rule): string {
+  return prefixed(project.settings.name_prefix, `generate/${name}`);
 }
 
 /** The one program or library of a project with no directives is that project, and shares its node. */

@@ -20,6 +20,8 @@ export interface InferredOptions extends VariantOptions {
   unit?: string;
   /** In place of a unit: the sources that no unit claims. */
   common?: Role | 'all';
+  /** In place of a unit: a rule. */
+  rule?: string;
   /** The folders of projects that link this shared library statically, and so need it as an archive too. */
   archiveFor?: string[];
   /** Why the target cannot run, when only the whole graph shows that. */

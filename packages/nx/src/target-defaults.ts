@@ -2,7 +2,7 @@
 // dependencies that Lana infers. An entry for an executor wins over one for a name, so an empty one shields them.
 import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
 import { LanaError, type Task } from '@lana/core';
-import { GUARD, KEYS_FOLDER, SOURCES } from './keys/inputs';
+import { GUARD, KEYS_FOLDER, LATE, SOURCES } from './keys/inputs';
 import { namesFor } from './target-names';
 
 const EXECUTORS_BY_TARGET: Record<string, string[]> = {
@@ -10,10 +10,9 @@ const EXECUTORS_BY_TARGET: Record<string, string[]> = {
   build: ['link-exe', 'link-shared', 'archive', 'shaders', 'all'],
   link: ['link-exe', 'link-shared', 'archive'],
   ...Object.fromEntries(
-    ['test', 'lint', 'setup', 'run', 'clean', 'format', 'watch', 'install', 'uninstall', 'pack'].map((name) => [
-      name,
-      [name],
-    ]),
+    ['test', 'lint', 'generate', 'setup', 'run', 'clean', 'format', 'watch', 'install', 'uninstall', 'pack'].map(
+      (name) => [name, [name]],
+    ),
   ),
 };
 
@@ -53,13 +52,13 @@ export function replacedError(): LanaError {
 
 /** Refuses to run an inferred target that has lost what keeps it from being stale. `before` are those that it names. */
 export function checkInferred(
-  { kind }: Task,
+  { kind, rules }: Task,
   { inputs = [] }: TargetConfiguration,
   before: TargetConfiguration[],
   needsSetup: boolean,
 ): void {
   const has = (text: string): boolean => inputs.some((input) => JSON.stringify(input).includes(text));
-  const keyed = (inputs.includes(SOURCES) || has(KEYS_FOLDER)) && inputs.includes(GUARD);
+  const keyed = (inputs.includes(SOURCES) || has(KEYS_FOLDER)) && inputs.includes(GUARD) && (!rules || has(LATE));
   const usual = kind === 'link' ? 'compile' : kind === 'test' ? 'link' : needsSetup ? 'setup' : '';
   const needed = EXECUTORS_BY_TARGET[usual]?.map((name) => `lana:${name}`);
   const ordered = !needed || before.some(({ executor = '' }) => needed.includes(executor));

@@ -4,7 +4,7 @@ import { didYouMean, groupBy, unique } from '@lana/core';
 
 const USUAL_NAMES = [
   ...['build', 'compile', 'link', 'test', 'lint', 'run', 'watch'],
-  ...['setup', 'clean', 'format', 'install', 'uninstall', 'pack'],
+  ...['generate', 'setup', 'clean', 'format', 'install', 'uninstall', 'pack'],
 ];
 const OPTIONS = USUAL_NAMES.map((name) => `${name}TargetName`);
 

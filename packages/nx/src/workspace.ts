@@ -79,8 +79,8 @@ export class Reader {
   }
 
   /** The one session. `projects` are those whose static programs make archives of libraries, as the first call names them. */
-  session(projects: Project[]): Session {
-    return (this.opened ??= new Session(this.disk, this.env, unique(projects)));
+  session(projects: Project[], options?: { beforeRules: boolean }): Session {
+    return (this.opened ??= new Session(this.disk, this.env, unique(projects), options));
   }
 }
 
@@ -88,7 +88,7 @@ function hasSources({ units, shaders, common, problems, config, absentSources }:
   const declared = units.some((unit) => unit.sources.length > 0 || !hasOutput(unit) || config.dependencies.length > 0);
   // A source that cannot be read is still a source.
   const unreadable = problems.some((problem) => isError(problem) && problem.at && problem.at.file !== config.file);
-  return declared || unreadable || shaders.length + common.src.length + absentSources.length > 0;
+  return declared || unreadable || shaders.length + common.src.length + absentSources.length + config.rules.size > 0;
 }
 
 /** The projects among `configFiles`. Another program's config.ini, and one in a project's output, are passed over. */

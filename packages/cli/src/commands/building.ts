@@ -21,6 +21,7 @@ import {
   relative,
   requireUnit,
   unitsToInstall,
+  unusedRules,
   watch,
   type Opened,
   type Task,
@@ -36,7 +37,8 @@ function buildGoals({ session, project }: Opened, names: string[], edited?: stri
   const named = names.filter((name) => !(hasShaders && name === 'shaders')).map((name) => requireUnit(project, name));
   const units = names.length === 0 ? project.units.filter(isProduct) : named;
   const links = (edited ? affectedUnits(session, project, units, edited) : units).map((unit) => planner.link(unit));
-  return hasShaders ? [...links, planner.shaders(project)] : links;
+  const rules = names.length === 0 ? unusedRules(project).map((rule) => planner.generate(rule)) : [];
+  return [...links, ...rules, ...(hasShaders ? [planner.shaders(project)] : [])];
 }
 
 /** A program needs its shaders to run, though not to link. */

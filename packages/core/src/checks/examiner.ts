@@ -96,7 +96,7 @@ export class CompilerExaminer implements Examiner {
         at: plain?.at,
         message: `No check can be answered, since nothing compiles with these flags:\n${output.trimEnd()}`,
       });
-    if (this.context.toolchain.pkgConfig.used) this.disk.distrust();
+    if (this.context.toolchain.packages.pkgConfig.used) this.disk.distrust();
     return new Map([...answers].map(([{ name }, answer]) => [nameKey(name), answer]));
   }
 

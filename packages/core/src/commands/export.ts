@@ -2,12 +2,13 @@
 import { postOrder, unique } from '../collections';
 import { readText, writeFile } from '../disk/store';
 import { formatResponseFile } from '../flags/response-file';
+import { outputsOfRule, RULE_FOLDER, type Rule as Generated } from '../model/rules/rule';
 import { artifactOf } from '../model/outputs';
-import type { Project } from '../model/project';
+import { rebase, type Project } from '../model/project';
 import { asArgument, basename, dirname, isInside, join, relative } from '../paths';
 import { stateFolder } from '../plan/layout';
 import { outputsOf, type Task } from '../plan/task';
-import { modulesOf, rebase } from '../plan/usage';
+import { modulesOf } from '../plan/usage';
 import { LanaError, throwFirstError } from '../problem';
 import { noteOutputs } from '../records/manifest';
 import { ensureConfigured } from '../run/configured-files';
@@ -27,6 +28,8 @@ interface Rule {
   /** What it cannot do without, and what else it read here. Another machine may lack those. */
   inputs: string[];
   found: string[];
+  /** The aliases of the generated files that must be there first. */
+  after: string[];
   recipe: string;
   depfile?: string;
 }
@@ -35,12 +38,19 @@ interface Script {
   rules: Rule[];
   /** By name: `all`, and `all-tests` and `all-examples` if there are any. */
   goals: [name: string, targets: string[]][];
+  /** For each rule of generated code: a name for all its files. */
+  aliases: [name: string, targets: string[]][];
   /** The used projects' folders, each with the files that this project takes from it. */
   used: [folder: string, files: string[]][];
 }
 
 /** These tools compare times, so a dependent waits for the library itself and not for its interface. */
-function ruleFor({ disk, toolchain, planner }: Session, step: Step, libraries: Map<string, string>): Rule {
+function ruleFor(
+  { disk, toolchain, planner }: Session,
+  step: Step,
+  libraries: Map<string, string>,
+  after: string[],
+): Rule {
   const { project, output } = step;
   const depfile = exportedDepfile(step);
   const { program, args, reports } = step.invoke({ output, depfile, exported: true }, toolchain);
@@ -78,6 +88,7 @@ function ruleFor({ disk, toolchain, planner }: Session, step: Step, libraries: M
     others: unique(others),
     inputs: unique([...built, ...step.inputs]),
     found: unique(read.map((path) => (isInside(top, path) ? relative(project.root, path) : path))),
+    after,
     recipe: lines.map(shellLine).join(' && '),
     depfile: reports ? depfile : undefined,
   };
@@ -92,9 +103,13 @@ function withModules(goal: readonly Task[]): Task[] {
 
 function scriptFor(session: Session, project: Project, all: Project[]): Script {
   const { planner } = session;
-  const stepsOf = (owner: Project): Step[] => owner.units.flatMap((unit) => planner.link(unit).steps);
+  const stepsOf = (owner: Project): Step[] =>
+    [...owner.units.map((unit) => planner.link(unit)), ...owner.rules.map((rule) => planner.generate(rule))].flatMap(
+      ({ steps }) => steps,
+    );
+  const helpers = project.rules.flatMap((rule) => planner.generate(rule).helpers ?? []);
   const libraries = new Map(
-    all.flatMap(stepsOf).flatMap((step) => {
+    [...all.flatMap(stepsOf), ...helpers.flatMap(({ steps }) => steps)].flatMap((step) => {
       const { summary } = step.followUp();
       return summary ? [[step.at(summary.path), step.at(step.output)] as const] : [];
     }),
@@ -114,16 +129,22 @@ function scriptFor(session: Session, project: Project, all: Project[]): Script {
   const tasks = postOrder(
     goals.flatMap(([, goal]) => goal),
     (task) => task.needs(),
-  ).filter((task) => task.project === project);
+  ).filter((task) => task.project.root === project.root);
   throwFirstError([...project.problems, ...tasks.flatMap((task) => task.problems)]);
-  const steps = tasks.flatMap((task) => task.steps);
   // What is there already is noted, or is not Lana's.
   noteOutputs(
     project,
     tasks.flatMap(outputsOf).filter((path) => !session.disk.stat(join(project.root, path))),
   );
-  const rules = steps.map((step) => ruleFor(session, step, libraries));
-  const read = new Set(rules.flatMap((rule) => rule.inputs));
+  const aliasOf = (rule: Generated): string => `${rebase(rule.project, rule.folder, project)}/.all`;
+  const rules = tasks.flatMap(({ steps, rules: before = [] }) =>
+    steps.map((step) => ruleFor(session, step, libraries, before.map(aliasOf))),
+  );
+  const aliases = unique(tasks.flatMap(({ rules: before = [] }) => before)).map((rule): Script['aliases'][number] => [
+    aliasOf(rule),
+    outputsOfRule(rule).map((path) => rebase(rule.project, path, project)),
+  ]);
+  const read = new Set([...rules.flatMap((rule) => rule.inputs), ...aliases.flatMap(([, files]) => files)]);
   const modules = project.units
     .flatMap(modulesOf)
     .filter((one) => one.project !== project)
@@ -133,11 +154,12 @@ function scriptFor(session: Session, project: Project, all: Project[]): Script {
     .map((other): Script['used'][number] => [
       relative(project.root, other.root),
       stepsOf(other)
-        .map((step) => relative(project.root, join(other.root, step.output)))
+        .flatMap((step) => [step.output, ...step.flagOutputs].map((path) => relative(project.root, step.at(path))))
         .filter((file) => read.has(file) || modules.includes(file)),
     ]);
   return {
     rules,
+    aliases,
     used: used.filter(([, files]) => files.length > 0),
     goals: goals.map(([name, goal]) => [
       name,
@@ -146,7 +168,7 @@ function scriptFor(session: Session, project: Project, all: Project[]): Script {
   };
 }
 
-function ninja({ rules, goals, used }: Script, project: Project): string[] {
+function ninja({ rules, goals, aliases, used }: Script, project: Project): string[] {
   const text = (value: string): string => value.replaceAll('$', '$$$$');
   const paths = (list: string[]): string => list.map((path) => path.replace(/[$ :]/g, '$$$&')).join(' ');
   const known = new Set([
@@ -166,20 +188,20 @@ function ninja({ rules, goals, used }: Script, project: Project): string[] {
     ),
     // With this, a file that is missing makes its readers run, and is no error.
     ...(optional.length > 0 ? [`build ${paths(optional)}: phony`] : []),
-    ...rules.map(({ target, others, inputs, found, recipe, subject, depfile }) =>
+    ...rules.map(({ target, others, inputs, found, after, recipe, subject, depfile }) =>
       [
-        `build ${paths([target, ...others])}: run ${paths(unique([...inputs, ...found]))}`,
+        `build ${paths([target, ...others])}: run ${paths(unique([...inputs, ...found]))}${after.length > 0 ? ` || ${paths(after)}` : ''}`,
         `recipe = ${text(recipe)}`,
         `subject = ${text(subject)}`,
         ...(depfile ? [`depfile = ${text(depfile)}`, 'deps = gcc'] : []),
       ].join('\n  '),
     ),
-    ...goals.map(([name, targets]) => `build ${name}: phony ${paths(targets)}`),
+    ...[...aliases, ...goals].map(([name, targets]) => `build ${paths([name])}: phony ${paths(targets)}`),
     'default all',
   ];
 }
 
-function make({ rules, goals, used }: Script): string[] {
+function make({ rules, goals, aliases, used }: Script): string[] {
   const paths = (list: string[]): string =>
     list
       .map((path) =>
@@ -193,6 +215,7 @@ function make({ rules, goals, used }: Script): string[] {
   return [
     `MAKEFLAGS += --no-builtin-rules\nEQUALS := =\n.DELETE_ON_ERROR:\n.PHONY: always ${goals.map(([name]) => name).join(' ')}`,
     ...goals.map(([name, files]) => `${name}: ${paths(files)}`),
+    ...aliases.map(([name, files]) => `.PHONY: ${paths([name])}\n${targets([name])}: ${paths(files)}`),
     // Each waits for the one before: two of them may both use a third project.
     ...used.map(
       ([folder, files], i) =>
@@ -200,13 +223,22 @@ function make({ rules, goals, used }: Script): string[] {
     ),
     // A header or library that is gone makes its readers run, and is no error. A goal that is misspelt is one.
     '.DEFAULT:\n\t$(if $(filter $@,$(MAKECMDGOALS)),$(error There is no goal $@))',
-    ...rules.map(({ target, others, inputs, found, recipe: line, depfile }) => {
+    ...rules.map(({ target, others, inputs, found, after, recipe: line, depfile }) => {
       // Without its depfile an object is Lana's, and may hold a group.
       const lacking = [...others, ...(depfile ? [depfile] : [])]
         .filter((path) => !/[(),]/.test(path))
         .map((path) => `$(if $(wildcard ${paths([path])}),,always)`);
-      const needs = [paths(unique([...inputs, ...found])), ...lacking, 'Makefile'].join(' ');
-      return `${targets([target])}: ${needs}\n${recipe(line)}${depfile ? `\n-include ${paths([depfile])}` : ''}`;
+      const needs = [
+        paths(unique([...inputs, ...found])),
+        ...lacking,
+        'Makefile',
+        ...(after.length > 0 ? ['|', paths(after)] : []),
+      ].join(' ');
+      // Make has one target for a recipe, and other rules may read the rest.
+      const rest = others
+        .filter((path) => path.includes(`${RULE_FOLDER}/`))
+        .map((path) => `\n${targets([path])}: ${paths([target])} ;`);
+      return `${targets([target])}: ${needs}\n${recipe(line)}${depfile ? `\n-include ${paths([depfile])}` : ''}${rest.join('')}`;
     }),
   ];
 }

@@ -10,7 +10,7 @@ import { emptyBlock, readLines, unknownKey, type Block } from './blocks';
 import { BUILT_IN_CONDITIONS, type Vocabulary } from './conditions';
 import { nameKey, parseCheck, parseDefault } from './declared';
 import { DIRECTIVE_NAMES, directiveName, type DirectiveLine } from './directives';
-import { DEPENDENCY_KEYS, GLOBAL_KEYS, PLATFORMS, UNIT_KEYS } from './keys';
+import { DEPENDENCY_KEYS, GLOBAL_KEYS, PLATFORMS, RULE_KEYS, UNIT_KEYS } from './keys';
 import { BUILT_IN_PROFILES, inheritanceProblems } from './profiles';
 import { parseSections, type Line, type Section } from './sections';
 
@@ -29,6 +29,9 @@ export interface UnitSection {
   lines: DirectiveLine[];
 }
 
+/** A `[generate.name]`. Its lines are read with the rule too. */
+export type RuleSection = UnitSection;
+
 /** What one config.ini says, before any profile, platform or command line is applied. */
 export interface Config {
   file: string;
@@ -38,6 +41,7 @@ export interface Config {
   layers: Map<string, Layer>;
   vocabulary: Vocabulary;
   units: Map<string, UnitSection>;
+  rules: Map<string, RuleSection>;
   shared_libs: UnitEntry[];
   tools: UnitEntry[];
   dependencies: DependencyEntry[];
@@ -95,6 +99,24 @@ function readUnit(config: Config, { written, at, lines }: Section): void {
   config.recognized ||= section.lines.length > 0;
 }
 
+function readRule(config: Config, { name: header, at, lines }: Section): void {
+  const name = header.slice('generate.'.length).trim();
+  if (!/^\w[\w.+-]*$/.test(name)) {
+    config.problems.push({
+      at,
+      message: `"${name.slice(0, 80)}" cannot be a rule's name. Use letters, digits and _ . + -`,
+    });
+    return;
+  }
+  const section = remember(config.rules, name, () => ({ name, at, lines: [] }));
+  for (const line of lines) {
+    const key = line.key.toLowerCase();
+    if (RULE_KEYS.includes(key)) section.lines.push({ ...line, name: key });
+    else config.problems.push(unknownKey(line, RULE_KEYS));
+  }
+  config.recognized ||= section.lines.some((line) => line.name === 'outputs');
+}
+
 function readEntries<T extends typeof UNIT_KEYS | typeof DEPENDENCY_KEYS>(
   config: Config,
   table: T,
@@ -134,6 +156,8 @@ function readSection(config: Config, whole: Section): void {
   const section = { ...whole, lines: whole.lines.filter((line) => !isShadersDir(line)) };
   if (/^unit\../.test(name)) {
     readUnit(config, section);
+  } else if (/^generate\../.test(name)) {
+    readRule(config, section);
   } else if (name === 'shared_libs' || name === 'tools') {
     for (const entry of readEntries(config, UNIT_KEYS, section)) config[name].push(entry);
   } else if (name === 'dependencies') {
@@ -146,7 +170,7 @@ function readSection(config: Config, whole: Section): void {
     }
   } else if (!SECTIONS.includes(name)) {
     const rest = /^units?\W+(.+)/i.exec(whole.written)?.[1] ?? 'name';
-    const hint = didYouMean(name, [...SECTIONS, 'profile.name', `unit.${rest}`]);
+    const hint = didYouMean(name, [...SECTIONS, 'profile.name', 'generate.name', `unit.${rest}`]);
     config.problems.push({ at, warning: true, message: `Unknown section: [${name.slice(0, 80)}]${hint}` });
   }
 }
@@ -165,6 +189,7 @@ export function parseConfig(bytes: Buffer, file: string): Config {
     layers: new Map(),
     vocabulary: { profiles, options: new Map(), checks: new Map() },
     units: new Map(),
+    rules: new Map(),
     shared_libs: [],
     tools: [],
     dependencies: [],
@@ -179,7 +204,7 @@ export function parseConfig(bytes: Buffer, file: string): Config {
   for (const section of sections) {
     readSection(config, section);
     for (const { key, value, at } of section.lines) {
-      const shell = /^(?:build[_-]cmds|url|post[_-]link)$/i.test(key);
+      const shell = /^(?:build[_-]cmds|url|post[_-]link|command)$/i.test(key);
       const message = doubtAbout(value, { legacy: legacy.has(at.line ?? 0), shell });
       if (message) problems.push({ at, warning: true, message: withoutSecrets(message) });
     }

@@ -12,6 +12,7 @@ import {
   parseWords,
   withoutOuterQuotes,
 } from '../text/values';
+import { parseCMakePackage } from './cmake-request';
 import type { Conditions } from './conditions';
 import { parseInstallFiles } from './keys';
 import { parseReplacing } from './placeholders';
@@ -110,6 +111,9 @@ const LISTS = {
   'interface-cflags': flags,
   'pkg-config': parsePackages,
   'public-pkg-config': parsePackages,
+  'cmake-package': parseCMakePackage,
+  'public-cmake-package': parseCMakePackage,
+  generated: (text: string): string[] => parseList(withoutOuterQuotes(text)),
   'npm-package': npmPackages,
   'post-link': (text: string): string[] => [parseText(text)],
   'post-link-outputs': parsePaths,

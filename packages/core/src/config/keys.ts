@@ -121,6 +121,7 @@ export const GLOBAL_KEYS = {
   lib_search_paths: parsePaths,
   libraries: parseList,
   pkg_config: parsePackages,
+  prefix_path: parsePaths,
   cflags: parseFlags,
   cxxflags: parseFlags,
   conlyflags: parseFlags,
@@ -144,6 +145,11 @@ export const UNIT_KEYS = {
   static_link: parseBoolean,
 };
 
+const BUILD_SYSTEMS = ['cmake', 'meson', 'autotools'] as const;
+export type BuildSystem = (typeof BUILD_SYSTEMS)[number];
+
+export const RULE_KEYS = ['each', 'inputs', 'tools', 'command', 'outputs', 'depfile'];
+
 export const DEPENDENCY_KEYS = {
   name: parseText,
   url: parseText,
@@ -153,6 +159,8 @@ export const DEPENDENCY_KEYS = {
   extract_to: below,
   strip: parseBoolean,
   build_cmds: parseCommands,
+  build: oneOf(...BUILD_SYSTEMS),
+  build_args: parseFlags,
   inputs: parseList,
   outputs,
 };

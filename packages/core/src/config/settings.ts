@@ -2,6 +2,7 @@ import { parseFlags, parseProgram } from '../flags/text';
 import { basename } from '../paths';
 import { asProblem, LanaError, type Location } from '../problem';
 import type { Config } from './config';
+import { forHost, hostVariables } from './host';
 import { overlay, type GlobalValues, type Platform, type Program } from './keys';
 import { builtInValues, profileNames, splitProfiles, stackOf } from './profiles';
 
@@ -14,6 +15,8 @@ export interface Variant {
   overrides?: GlobalValues;
   /** Tells its configured files from those of other variants that must be on disk at the same time. */
   label?: string;
+  /** Set for the tools that a cross build runs on this machine. */
+  host?: true;
 }
 
 export const HOST: Platform =
@@ -39,6 +42,7 @@ const DEFAULTS = {
   lib_search_paths: [],
   libraries: [],
   pkg_config: [],
+  prefix_path: [],
   cflags: [],
   cxxflags: [],
   conlyflags: [],
@@ -64,6 +68,8 @@ export interface Settings extends Omit<GlobalValues, Decided>, Required<Pick<Glo
   /** Whether the run chose between debug and optimize, which then beats an entry's own choice. */
   modeForced: boolean;
   places: { [K in keyof GlobalValues]?: Location };
+  /** For such tools: the folders of the cross build, inside which they have their own. */
+  outerFolders?: string[];
 }
 
 /** The overrides for `--debug` and `--optimize`: each alone turns the other off. */
@@ -130,9 +136,11 @@ function folderOf(config: Config, profile: string | undefined, below: GlobalValu
  * Applies, in rising order: defaults, environment, config.ini, its platform section, the profiles, the overrides.
  * Without `builtIn`, the built-in profiles add nothing of their own.
  */
-export function resolveSettings(config: Config, variant: Variant, env: NodeJS.ProcessEnv, builtIn = true): Settings {
-  const { profile, overrides = {} } = variant;
-  const global = config.layers.get('global');
+export function resolveSettings(config: Config, variant: Variant, given: NodeJS.ProcessEnv, builtIn = true): Settings {
+  const { profile, overrides = {}, host } = variant;
+  const env = host ? hostVariables(given) : given;
+  const top = config.layers.get('global');
+  const global = top && host ? { ...top, values: forHost(top.values) } : top;
   const stack = stackOf(config, variant.stack ?? profile);
   const own = stack.map((name) => config.layers.get(`profile.${name}`));
   const stacked = stack.reduce<GlobalValues>(
@@ -164,8 +172,11 @@ export function resolveSettings(config: Config, variant: Variant, env: NodeJS.Pr
     // An override replaces a value, and only adds to a list.
     if (overrides[key] !== undefined && !Array.isArray(overrides[key])) delete places[key];
   const preprocessor = flagsIn(env, 'CPPFLAGS');
+  const all = overlay<GlobalValues>(DEFAULTS, values) as Required<GlobalValues>;
+  const home = `${all.build_dir}/.lana/host`;
   return {
-    ...(overlay<GlobalValues>(DEFAULTS, values) as Required<GlobalValues>),
+    ...all,
+    ...(host && { build_dir: home, bin_dir: `${home}/bin`, outerFolders: [all.build_dir, all.bin_dir] }),
     ...(target === 'wasm' && { linker: undefined, static_link: false }),
     debug: values.debug ?? !optimize,
     optimize,

@@ -4,7 +4,7 @@ import type { Directives } from '../config/directives';
 import { expand, matcher } from '../disk/globs';
 import { escapes, isAbsolute, join, relative } from '../paths';
 import { guarded, type Located, type Location, type Problem } from '../problem';
-import { isSource } from '../sources/languages';
+import { generatorOf, isHeader, isSource } from '../sources/languages';
 import { readSource } from '../sources/read';
 import type { ProjectFiles } from './files';
 import { newUnit, SCRATCH, type Role, type TestSettings, type Unit, type UnitKind } from './project';
@@ -56,6 +56,29 @@ function fileFlagsOf(
       problems.push({ at, warning: true, message: `file-cflags: no file matches ${wanted.join(', ')}` });
   }
   return bySource;
+}
+
+/** A folder or a `*` takes none of them: it may hold the sources that were generated from them long ago. */
+function generatorInputsOf(
+  files: ProjectFiles,
+  { directives: { sources = [] }, base }: Declaration,
+): Located<string>[] {
+  const endings = (glob: string): string[] => (/\.\{?([\w,+]+)\}?$/.exec(glob)?.[1] ?? '').split(',');
+  const items = sources.filter(
+    ({ value }) =>
+      !value.startsWith('!') &&
+      value
+        .split(/,\s+/)
+        .flatMap(endings)
+        .some((one) => generatorOf(`a.${one}`)),
+  );
+  const exclusions = sources.filter(({ value }) => value.startsWith('!'));
+  const found = items.flatMap((item) =>
+    files
+      .choose(base, [item, ...exclusions], [])
+      .taken.flatMap((value) => (generatorOf(value) ? { value, at: item.at } : [])),
+  );
+  return [...new Map(found.map((one) => [one.value, one])).values()];
 }
 
 function testSettingsOf({ disk, project }: ProjectFiles, { directives, base }: Declaration): TestSettings {
@@ -115,6 +138,10 @@ export function declaredUnit(files: ProjectFiles, declaration: Declaration): Dec
   const filled = (path: string): string => project.configured.find(({ template }) => template === path)?.path ?? path;
   const sources = unique([...(file ? [file] : []), ...taken.map(filled)]).filter(isSource);
   checkKind(declaration, kind, sources);
+  const packages = [...(directives['pkg-config'] ?? []), ...(directives['cmake-package'] ?? [])];
+  const publicPackages = [...(directives['public-pkg-config'] ?? []), ...(directives['public-cmake-package'] ?? [])];
+  // CMake has other libraries for a debug build.
+  if (directives['cmake-package'] || directives['public-cmake-package']) project.conditions.namesProfile = true;
   const { when } = directives;
   const addon = directives.kind?.value === 'addon';
   const verdict = guarded(problems, () => project.conditions.test(when?.value.replace(/^\[(.*)\]$/, '$1')), when?.at);
@@ -147,8 +174,11 @@ export function declaredUnit(files: ProjectFiles, declaration: Declaration): Dec
     publicCflags: values(directives['public-cflags']),
     publicLdflags: values(directives['public-ldflags']),
     interfaceCflags: values(directives['interface-cflags']),
-    packages: [...(directives['pkg-config'] ?? []), ...(directives['public-pkg-config'] ?? [])],
-    publicPackages: directives['public-pkg-config'] ?? [],
+    packages: [...packages, ...publicPackages],
+    publicPackages,
+    generatorInputs: generatorInputsOf(files, declaration),
+    namedHeaders: taken.filter(isHeader),
+    wantedRules: directives.generated ?? [],
     npmPackages: directives['npm-package'] ?? [],
     postLink: values(directives['post-link']),
     postLinkOutputs: directives['post-link-outputs'] ?? [],

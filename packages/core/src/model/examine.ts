@@ -45,6 +45,7 @@ export function emptyProject(
     absent: new Map(),
     absentSources: [],
     common: { src: [], tests: [], examples: [] },
+    rules: [],
     shaders: [],
     configured: [],
     answers: () => new Map(),

@@ -86,7 +86,8 @@ export function checkUnits(disk: Disk, project: Project): void {
   checkPostLinkOutputs(project, userFiles, owners);
   for (const unit of built) {
     const { base, globs } = unit.sourceGlobs;
-    if (unit.sources.length > 0 || unit.problems.some(isError)) continue;
+    if (unit.sources.length + unit.generatorInputs.length + unit.wantedRules.length > 0 || unit.problems.some(isError))
+      continue;
     if (globs.some((glob) => awaitsSetup(disk, project, join(base, glob)))) continue;
     unit.problems.push({ at: unit.at, message: `No source files found for ${unit.name}. List them in its sources.` });
   }

@@ -6,10 +6,11 @@ import { dirname, isInside, join, relative } from '../paths';
 import type { Located, Problem } from '../problem';
 import type { Project } from './project';
 import { unquoted } from './quoted';
+import { RULE_FOLDER } from './rules/rule';
 
 /** The absolute folders that builds and setup fill. Nothing in them is a source unless it is named. */
 export function generatedFolders({ root, settings }: Pick<Project, 'root' | 'settings'>): string[] {
-  return [settings.build_dir, settings.bin_dir, settings.dependencies_dir]
+  return [settings.build_dir, settings.bin_dir, settings.dependencies_dir, ...(settings.outerFolders ?? [])]
     .map((folder) => join(root, folder))
     .filter((folder) => !isInside(folder, root));
 }
@@ -24,10 +25,16 @@ export function isBuilt(project: Project, path: string): boolean {
   });
 }
 
+/** Whether a rule writes it. */
+export function isGenerated(project: Project, path: string): boolean {
+  return path.includes(`${RULE_FOLDER}/`) && isBuilt(project, path);
+}
+
 /** The absolute paths of a project's config.ini, sources and shaders. */
-export function userFiles({ root, config, units, common, shaders, configured }: Project): string[] {
+export function userFiles(project: Project): string[] {
+  const { root, config, units, common, shaders, configured } = project;
   const files = [...units.flatMap((unit) => [unit.file, ...unit.sources]), ...Object.values(common).flat(), ...shaders];
-  const own = files.filter((file) => !configured.some(({ path }) => path === file));
+  const own = files.filter((file) => !configured.some(({ path }) => path === file) && !isGenerated(project, file));
   return [
     config.file,
     ...[...own, ...configured.flatMap(({ template }) => template ?? [])].map((file) => join(root, file)),

@@ -18,10 +18,10 @@ export function dependOn(unit: Unit, other: Unit, at: Location, whole = false, a
 }
 
 /** Splits `core:lib/json` into the used project and the name in it. */
-function qualify(unit: Unit, reference: string): { project: Project; name: string; qualified: boolean } {
+export function qualify(own: Project, reference: string): { project: Project; name: string; qualified: boolean } {
   const [, owner, name] = /^([^:]{2,}):(.+)$/.exec(reference) ?? [];
-  if (!owner || !name) return { project: unit.project, name: reference, qualified: false };
-  const projects = [unit.project, ...unit.project.uses];
+  if (!owner || !name) return { project: own, name: reference, qualified: false };
+  const projects = [own, ...own.uses];
   const project = projects.find((candidate) => candidate.name === owner);
   if (project) return { project, name, qualified: true };
   const hint = didYouMean(
@@ -59,7 +59,7 @@ function external(disk: Disk, unit: Unit, name: string): Omit<ExternalLibrary, '
 export function link(disk: Disk, unit: Unit, { value, at }: Located<string>): void {
   const reference = value.replace(/^whole:/, '');
   const whole = reference !== value;
-  const { project, name, qualified } = qualify(unit, reference);
+  const { project, name, qualified } = qualify(unit.project, reference);
   const library = findUnit(project, name, (other) => other !== unit && !isProgram(other));
   if (library) dependOn(unit, library, at, whole, library.archived && (whole || name.endsWith('.a')));
   else if (qualified) throw notFound(project, reference, name);
@@ -67,7 +67,7 @@ export function link(disk: Disk, unit: Unit, { value, at }: Located<string>): vo
 }
 
 function depend(unit: Unit, { value, at }: Located<string>): void {
-  const { project, name } = qualify(unit, value);
+  const { project, name } = qualify(unit.project, value);
   const other = findUnit(project, name, (candidate) => candidate !== unit) ?? findUnit(project, name);
   if (!other) throw notFound(project, value, name);
   dependOn(unit, other, at);
@@ -75,7 +75,7 @@ function depend(unit: Unit, { value, at }: Located<string>): void {
 
 /** A test's program is a unit if one has that name. */
 function findProgram(unit: Unit, program: NonNullable<TestSettings['program']>): void {
-  const { project, name, qualified } = qualify(unit, program.value);
+  const { project, name, qualified } = qualify(unit.project, program.value);
   program.unit = findUnit(project, name, (other) => isProgram(other) && hasOutput(other));
   if (program.unit) dependOn(unit, program.unit, program.at);
   else if (qualified || (name.includes('/') && !program.script && !isAbsolute(name)))

@@ -5,8 +5,10 @@ import type { Config } from '../config/config';
 import type { InstallFiles } from '../config/keys';
 import { BUILT_IN_PROFILES, ownProfiles, profileNames } from '../config/profiles';
 import type { Settings } from '../config/settings';
+import { isAbsolute, join, relative } from '../paths';
 import type { Located, Location, Problem } from '../problem';
 import type { Answer } from './examine';
+import type { Rule } from './rules/rule';
 
 /** `kind(library)` is a shared library that is `archived` too, and `kind(addon)` is a module that is an `addon`. */
 export type UnitKind = 'executable' | 'test' | 'shared' | 'static' | 'module' | 'headers';
@@ -100,6 +102,15 @@ export interface Unit {
   packages: Located<string>[];
   publicPackages: Located<string>[];
   npmPackages: Located<string>[];
+  /** The files among its `sources` that code is generated from, and the headers there. */
+  generatorInputs: Located<string>[];
+  namedHeaders: string[];
+  /** The names in `generated`. */
+  wantedRules: Located<string>[];
+  /** Those whose outputs it takes. Their sources are among its own. */
+  rules: Rule[];
+  /** A package of Qt's that it is compiled with. */
+  qt?: Located<string>;
   postLink: string[];
   /** As written, with `{out}` for the output. */
   postLinkOutputs: Located<string>[];
@@ -147,6 +158,11 @@ export interface Project {
   absentSources: string[];
   /** Sources that no unit claims, by the role of the programs that they are linked into. */
   common: Record<Role, string[]>;
+  rules: Rule[];
+  /** A package of Qt's that every unit is compiled with. */
+  qt?: Located<string>;
+  /** The same project as it is built for this machine. That one has none. */
+  forHost?: () => Project;
   shaders: string[];
   /** `include`, if that folder exists. */
   includeDir?: string;
@@ -181,6 +197,10 @@ export function newUnit(project: Project, fields: Pick<Unit, 'name' | 'kind' | '
     packages: [],
     publicPackages: [],
     npmPackages: [],
+    generatorInputs: [],
+    namedHeaders: [],
+    wantedRules: [],
+    rules: [],
     installFiles: [],
     postLink: [],
     postLinkOutputs: [],
@@ -191,6 +211,28 @@ export function newUnit(project: Project, fields: Pick<Unit, 'name' | 'kind' | '
     problems: [],
     ...fields,
   };
+}
+
+/** Stands for the sources that no unit claims. They are compiled with the project's flags alone. */
+export function commonUnit(project: Project, role: Role): Unit {
+  const { config, common, rules, qt } = project;
+  const own = rules.filter(({ owner }) => owner === role);
+  const name = `common sources of ${role}`;
+  return newUnit(project, {
+    name,
+    role,
+    qt,
+    kind: 'executable',
+    file: '.',
+    at: { file: config.file },
+    sources: common[role],
+    rules: own,
+  });
+}
+
+/** A path of `owner`'s, as `reader` must write it. */
+export function rebase(owner: Project, path: string, reader: Project): string {
+  return owner === reader || isAbsolute(path) ? path : relative(reader.root, join(owner.root, path));
 }
 
 export function isProgram(unit: Unit): boolean {

@@ -17,6 +17,6 @@ export function unquoted(disk: Disk, base: string, item: string): string[] {
 }
 
 export function unquoteSettings(disk: Disk, { root, settings }: Project): void {
-  for (const key of ['include_dirs', 'lib_search_paths', 'devenv_lib_paths', 'uses', 'exclude'] as const)
+  for (const key of ['include_dirs', 'lib_search_paths', 'prefix_path', 'devenv_lib_paths', 'uses', 'exclude'] as const)
     settings[key] = settings[key].flatMap((item) => unquoted(disk, root, item));
 }

@@ -1,12 +1,14 @@
 import { postOrder } from '../collections';
 import { CONFIG_FILE, readConfig, type Config } from '../config/config';
 import { nameKey, parseSetting, unknownOption } from '../config/declared';
+import { HOST_PROFILE } from '../config/host';
 import { splitProfiles } from '../config/profiles';
 import type { Variant } from '../config/settings';
 import type { Disk } from '../disk/disk';
 import { join } from '../paths';
 import { guarded } from '../problem';
 import { autoLink } from './auto-link';
+import { searchBuiltPrefixes } from './built-dependencies';
 import { configure } from './configured';
 import { breakCycles, groupArchives } from './cycles';
 import { discover } from './discover';
@@ -17,6 +19,7 @@ import { LentProfiles } from './lent-profiles';
 import { resolveLinks } from './links';
 import type { Project } from './project';
 import { unquoteSettings } from './quoted';
+import { Generators } from './rules/attach';
 import { adaptToWasm } from './wasm';
 
 export interface Surroundings {
@@ -41,7 +44,9 @@ function checkOptionNames(project: Project): void {
 /** Reads projects, each once, under one variant. Mistakes end up in `problems`; reading does not throw for them. */
 export class Workspace {
   private readonly projects = new Map<string, Project>();
+  private readonly generators: Generators;
   private lent?: LentProfiles;
+  private host?: Workspace;
 
   constructor(
     readonly disk: Disk,
@@ -50,6 +55,7 @@ export class Workspace {
     private readonly surroundings: Surroundings = {},
   ) {
     this.lent = surroundings.lent;
+    this.generators = new Generators(disk);
   }
 
   /** The project in a folder, with all that it uses. `config` stands in for its config.ini. */
@@ -83,14 +89,28 @@ export class Workspace {
     const units = added.flatMap((project) => project.units);
     groupArchives(units);
     breakCycles(units);
+    this.generators.attach(added);
     return first;
+  }
+
+  /** The first project to ask decides the options and the profile. */
+  private forHost({ settings: { options }, config }: Project): Workspace {
+    const profile = config.layers.has(`profile.${HOST_PROFILE}`) ? HOST_PROFILE : undefined;
+    return (this.host ??= new Workspace(
+      this.disk,
+      { host: true, profile, overrides: { options } },
+      this.env,
+      this.surroundings,
+    ));
   }
 
   private declare(root: string, variant: Variant, own = readConfig(this.disk, `${root}/${CONFIG_FILE}`)): Project {
     const config = this.lent?.complete(root, own, splitProfiles(variant.stack ?? variant.profile)) ?? own;
     const project = examinedProject(root, config, variant, this.env, this.surroundings.examiner);
     this.projects.set(root, project);
+    if (!variant.host) project.forHost = (): Project => this.forHost(project).project(root, own);
     unquoteSettings(this.disk, project);
+    searchBuiltPrefixes(project);
     if (this.disk.isFolder(`${root}/include`)) project.includeDir = 'include';
     const files = new ProjectFiles(this.disk, project);
     configure(files, variant);

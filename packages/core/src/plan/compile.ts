@@ -1,8 +1,10 @@
 import { remember } from '../collections';
+import { isGenerated } from '../model/files';
 import type { Unit } from '../model/project';
 import { asArgument, join } from '../paths';
 import { guarded, type Problem } from '../problem';
 import { languageOf, type Language } from '../sources/languages';
+import type { SourceFacts } from '../sources/lexer';
 import { readSource } from '../sources/read';
 import { CompileStep, type CompilePlan } from '../steps/compile';
 import type { Driver } from '../toolchain/driver';
@@ -40,7 +42,8 @@ export function compileSteps(
     const { driver, pch } = own
       ? compilerOf(language, own)
       : remember(byLanguage, language, () => compilerOf(language));
-    const facts = guarded(problems, () => readSource(context.toolchain.disk, join(project.root, source)));
+    const read = (): SourceFacts => readSource(context.toolchain.disk, join(project.root, source));
+    const facts = isGenerated(project, source) ? undefined : guarded(problems, read);
     const object = objectOf(folder, source);
     return new CompileStep(driver, { source, object, inputs, verbose, pch, transcoded: facts?.transcoded });
   });

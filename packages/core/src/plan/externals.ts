@@ -2,11 +2,10 @@
 import { unique } from '../collections';
 import { toLinker, type Flags } from '../flags/flags';
 import { isBuilt } from '../model/files';
-import type { ExternalLibrary, Project, Unit } from '../model/project';
+import { rebase, type ExternalLibrary, type Project, type Unit } from '../model/project';
 import { asArgument, basename, dirname, join } from '../paths';
 import { libraryFiles } from '../toolchain/library-search';
 import type { Context } from './context';
-import { rebase } from './usage';
 
 export function isSharedLibrary(path: string): boolean {
   return /\.(?:so|dylib)(?:\.\d+)*$/.test(path);

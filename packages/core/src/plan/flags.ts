@@ -2,7 +2,7 @@
 import { remember, unique } from '../collections';
 import { modeOverrides } from '../config/settings';
 import type { Option } from '../flags/flags';
-import type { Project, Unit } from '../model/project';
+import { rebase, type Project, type Unit } from '../model/project';
 import { asArgument } from '../paths';
 import type { Problem } from '../problem';
 import type { Language } from '../sources/languages';
@@ -10,7 +10,7 @@ import type { Driver } from '../toolchain/driver';
 import { packagesOf, publicPackagesOf, type Context } from './context';
 import { nodeFlags } from './node';
 import { fromProviders, offeredCflags } from './passed-flags';
-import { linksStatically, rebase } from './usage';
+import { linksStatically, rulesOf } from './usage';
 import { exceptionFlags } from './wasm';
 
 export function modeFlags(unit: Unit): string[] {
@@ -112,6 +112,13 @@ function includeFolders({ usage }: Context, unit: Unit): [first: string[], last:
   return [first, last.filter((folder) => !first.includes(folder))];
 }
 
+function generatedIncludes({ usage }: Context, unit: Unit): string[] {
+  return rulesOf(usage, unit).flatMap(({ project, folder, quoteDirs }) => {
+    const here = (path: string): string => asArgument(rebase(project, path, unit.project));
+    return [`-I${here(folder)}`, ...quoteDirs.flatMap((path) => ['-iquote', here(path)])];
+  });
+}
+
 /**
  * The project's own flags must beat the environment's. For most flags that means that they come later, but of two
  * include folders the earlier wins. A mode that was chosen is the project's own too.
@@ -163,9 +170,11 @@ export function compileFlags(
     '-Wall',
     '-Wextra',
     ...(language === 'c++' && !hasStandard ? ['-std=c++17'] : []),
-    ...(pic ? ['-fPIC'] : []),
+    // Qt's headers insist on it.
+    ...(pic || (unit.qt && platform === 'linux') ? ['-fPIC'] : []),
     ...(platform === 'wasm' ? exceptionFlags(language, given, false) : []),
     ...(first ?? []),
+    ...generatedIncludes(context, unit),
     ...nodeFlags(context, unit, problems),
     ...given.without((option) => !suits(language, option)),
     ...packageCflags(context, project, packages, language, hasStandard),

@@ -3,7 +3,7 @@ import { archivePathOf } from '../model/outputs';
 import type { Project, Role, Unit } from '../model/project';
 import { join } from '../paths';
 
-export const TASK_FOLDER = /\.(?:objects|common|link|lint|receipts|configured)$/;
+export const TASK_FOLDER = /\.(?:objects|common|link|lint|receipts|configured|generated)$/;
 
 function inProfile({ settings }: Project, name: string): string {
   return join(settings.build_dir, `${settings.profile}/${name}`);

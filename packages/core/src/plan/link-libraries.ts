@@ -2,12 +2,12 @@
 import { groupBy } from '../collections';
 import type { Flags } from '../flags/flags';
 import { artifactOf } from '../model/outputs';
-import type { Unit } from '../model/project';
+import { rebase, type Unit } from '../model/project';
 import { asArgument } from '../paths';
 import type { Problem } from '../problem';
 import { keepWhole } from './externals';
 import { archiveOf, interfaceOf } from './layout';
-import { linkOrder, linksStatically, rebase } from './usage';
+import { linkOrder, linksStatically } from './usage';
 
 export interface LinkLibraries {
   /** In the order of the line. */

@@ -1,10 +1,11 @@
 import { unique } from '../collections';
 import { toLinker, type Flags } from '../flags/flags';
 import { artifactOf } from '../model/outputs';
-import { hasOutput, isProgram, type Unit } from '../model/project';
+import { hasOutput, isProgram, rebase, type Unit } from '../model/project';
+import { outputsOfRule } from '../model/rules/rule';
 import { asArgument, dirname, join, withoutExtension } from '../paths';
 import type { Problem } from '../problem';
-import { languageOf, type Language } from '../sources/languages';
+import { isHeader, isSource, languageOf, type Language } from '../sources/languages';
 import { ArchiveStep } from '../steps/archive';
 import type { CompileStep } from '../steps/compile';
 import { filesWrittenBy } from '../steps/flag-files';
@@ -20,7 +21,7 @@ import { linkerFlags } from './linker-choice';
 import { fromProviders, neededByArchives, rebaseFlags } from './passed-flags';
 import { runPathFlags } from './run-paths';
 import { loadedUnits } from './start';
-import { asksForStatic, linksStatically, modulesOf, rebase } from './usage';
+import { asksForStatic, linksStatically, modulesOf } from './usage';
 import { exceptionFlags, wasmKindFlags } from './wasm';
 
 function kindFlags(unit: Unit, soname: string, given: Flags): string[] {
@@ -59,6 +60,15 @@ export function postLinkTools(unit: Unit): string[] {
   return programs
     .flatMap((program) => [program, ...loadedUnits(program)])
     .map((tool) => rebase(tool.project, artifactOf(tool).file, unit.project));
+}
+
+/** What a unit's rules write besides code. A flag of its link may name one, such as a version script. */
+export function generatedData({ rules, project }: Unit): string[] {
+  return rules.flatMap((rule) =>
+    (rule.owner ? [] : outputsOfRule(rule))
+      .filter((path) => !isSource(path) && !isHeader(path))
+      .map((path) => rebase(rule.project, path, project)),
+  );
 }
 
 export function archiveStep(
@@ -194,7 +204,7 @@ export function linkStep(
   const plan: LinkPlan = {
     unit,
     driver,
-    built: [...objects, ...postLinkTools(unit), ...libraries.built],
+    built: [...objects, ...postLinkTools(unit), ...libraries.built, ...generatedData(unit)],
     shared: shared.flatMap((library) => {
       const { file, links } = artifactOf(library);
       return [file, ...links].map((path) => join(library.project.root, path));

@@ -2,10 +2,9 @@
 import { unique } from '../collections';
 import { isSetting, type Option } from '../flags/flags';
 import { withPathsMoved } from '../flags/rebase';
-import type { Project, Unit } from '../model/project';
+import { rebase, type Project, type Unit } from '../model/project';
 import { join } from '../paths';
 import type { Context } from './context';
-import { rebase } from './usage';
 
 /** Flags of `owner`'s, with their paths as `reader` must write them. */
 export function rebaseFlags({ toolchain }: Context, owner: Project, words: string[], reader: Project): string[] {

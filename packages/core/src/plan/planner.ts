@@ -1,7 +1,17 @@
 import { groupBy, postOrder, remember, unique } from '../collections';
-import { hasOutput, isProduct, isProgram, newUnit, ROLES, type Project, type Role, type Unit } from '../model/project';
+import {
+  commonUnit,
+  hasOutput,
+  isProduct,
+  isProgram,
+  ROLES,
+  type Project,
+  type Role,
+  type Unit,
+} from '../model/project';
+import type { Rule } from '../model/rules/rule';
 import { basename, join } from '../paths';
-import { isError, type Problem } from '../problem';
+import { guarded, isError, type Problem } from '../problem';
 import type { CompileStep } from '../steps/compile';
 import type { GroupedArchives, LinkStep } from '../steps/link';
 import type { Prerequisite, Step } from '../steps/step';
@@ -9,6 +19,7 @@ import type { Toolchain } from '../toolchain/toolchain';
 import { compileSteps, objectOf } from './compile';
 import { newContext, type Context } from './context';
 import { globalCflags } from './flags';
+import { generateSteps, strayWarnings, toolUnit } from './generate';
 import { archiveOf, commonFolder, commonLintFolder, shadersFolder, twinFolder, unitFolder } from './layout';
 import { archiveStep, linkStep, type OtherSteps } from './link';
 import type { LinkLibraries } from './link-libraries';
@@ -19,18 +30,25 @@ import { shaderSteps } from './shaders';
 import type { Task } from './task';
 import { testStep } from './test';
 import { allowsGroups, areQuiet, groupsPay, holdsGroups } from './unity';
-import { librariesOf, linksStatically } from './usage';
+import { librariesOf, linksStatically, rulesOf } from './usage';
 
 /** The roles whose common sources are linked into a unit. */
 export function commonRoles(unit: Unit): Role[] {
   return isProgram(unit) && hasOutput(unit) ? unique<Role>(['src', unit.role]) : [];
 }
 
+/** The rules that no unit names. Only a whole-project build runs those for their own sake. */
+export function unusedRules({ rules, units }: Project): Rule[] {
+  const named = rules.some(({ owner }) => !owner) ? units.flatMap((unit) => unit.rules) : [];
+  return rules.filter((rule) => !rule.owner && !named.includes(rule));
+}
+
 /** Turns the model into tasks, each when it is first asked for. */
 export class Planner {
   readonly context: Context;
   private readonly tasks = new Map<Unit | Project, Map<string, Task>>();
-  private readonly headers = new Map<Project, Map<CompileStep, Prerequisite>>();
+  private readonly headers = new Map<Project, Map<string, Map<CompileStep, Prerequisite>>>();
+  private readonly generating = new Map<Rule, Task>();
   private readonly writers = new Map<Project, Map<string, string[]>>();
   private readonly archived = new Map<Project, Set<Unit>>();
   private readonly grouping = new Map<Project, boolean>();
@@ -46,7 +64,8 @@ export class Planner {
 
   compile(unit: Unit, folder: string = unitFolder(unit, 'objects')): Task<CompileStep> {
     return this.task(unit, 'compile', (problems) => {
-      const steps = compileSteps(this.context, unit, folder, (step) => this.automaticHeader(step), problems);
+      const rules = rulesOf(this.context.usage, unit);
+      const steps = compileSteps(this.context, unit, folder, (step) => this.automaticHeader(step, rules), problems);
       const { project } = unit;
       // A post-link command may do anything with an archive's members.
       const isReworked = unit.kind === 'static' && unit.postLink.length > 0;
@@ -55,22 +74,48 @@ export class Planner {
           ? (): boolean =>
               groupsPay(this.context.toolchain, unit, this.projects, (library) => this.compile(library).steps)
           : undefined;
-      return { kind: 'compile', steps, folder, problems: [...unit.problems, ...problems], gainsFromGroups };
+      return {
+        kind: 'compile',
+        steps,
+        folder,
+        problems: [...unit.problems, ...problems],
+        gainsFromGroups,
+        ...this.after(rules),
+      };
     });
   }
 
   /** Compiles the sources that no unit claims, once, with the project's flags alone. */
   common(project: Project, role: Role): Task<CompileStep> {
     return this.task(project, role, () => {
-      const name = `common sources of ${role}`;
-      const standIn = newUnit(project, {
-        name,
-        kind: 'executable',
-        file: '.',
-        at: { file: project.config.file },
-        sources: project.common[role],
+      return { ...this.compile(commonUnit(project, role), commonFolder(project, role)), unit: undefined };
+    });
+  }
+
+  generate(rule: Rule): Task {
+    return remember(this.generating, rule, () => {
+      const { project, name, folder } = rule;
+      const problems = [...rule.problems];
+      const found = rule.tools.flatMap((tool) => {
+        const unit = guarded(problems, () => toolUnit(this.context, tool), tool.at);
+        return unit ? [[tool, unit] as const] : [];
       });
-      return { ...this.compile(standIn, commonFolder(project, role)), unit: undefined };
+      const links = found.map(([, unit]) => this.link(unit));
+      const isForHost = ({ project: owner }: Task): boolean => !owner.forHost && project.forHost !== undefined;
+      const helpers = postOrder(links.filter(isForHost), (task) => task.needs());
+      const steps = generateSteps(this.context, rule, new Map(found), problems);
+      const needs = (): Task[] => [...links, ...rule.after.map((other) => this.generate(other))];
+      return {
+        kind: 'generate',
+        project,
+        name,
+        folder,
+        steps,
+        problems,
+        helpers,
+        needs,
+        onStrays: (files) => strayWarnings(rule, files),
+      };
     });
   }
 
@@ -160,6 +205,7 @@ export class Planner {
           folder,
         ),
         problems: compiles.flatMap((task) => task.problems),
+        ...this.after(unique(compiles.flatMap(({ rules = [] }) => rules))),
       };
     });
   }
@@ -167,7 +213,8 @@ export class Planner {
   /** What a whole-project build is made of: all but tests and examples. */
   whole(project: Project): Task[] {
     const links = project.units.filter(isProduct).map((unit) => this.link(unit));
-    return project.settings.shaders_dir ? [...links, this.shaders(project)] : links;
+    const unused = unusedRules(project).map((rule) => this.generate(rule));
+    return [...links, ...unused, ...(project.settings.shaders_dir ? [this.shaders(project)] : [])];
   }
 
   compiles(project: Project): Task<CompileStep>[] {
@@ -191,12 +238,21 @@ export class Planner {
     return this.context.usage.providers(unit);
   }
 
+  private after(rules: Rule[]): Partial<Task<never>> {
+    return rules.length > 0 ? { rules, needs: () => rules.map((rule) => this.generate(rule)) } : {};
+  }
+
   /** The choice changes no command and no record, so it is made only when a step is about to run. */
-  private automaticHeader(step: CompileStep): Prerequisite | undefined {
+  private automaticHeader(step: CompileStep, rules: Rule[]): Prerequisite | undefined {
     const { project } = step;
     // A launcher would send or hash the large file, or give up on caching.
     if (project.settings.launcher) return undefined;
-    return remember(this.headers, project, () => automaticHeaders(this.context, this.compiles(project))).get(step);
+    // Only the sources that wait for the same rules can be read by now.
+    const nameOf = (some: Rule[] = []): string => some.map(({ project: owner, folder }) => owner.root + folder).join();
+    const alike = (): Task<CompileStep>[] =>
+      this.compiles(project).filter((task) => nameOf(task.rules) === nameOf(rules));
+    const known = remember(this.headers, project, () => new Map());
+    return remember(known, nameOf(rules), () => automaticHeaders(this.context, alike())).get(step);
   }
 
   /** What a link must know of its archives, if they may hold groups. */

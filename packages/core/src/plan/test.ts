@@ -1,13 +1,12 @@
 import { isBuilt } from '../model/files';
 import { artifactOf } from '../model/outputs';
-import { SCRATCH, type Unit } from '../model/project';
+import { SCRATCH, rebase, type Unit } from '../model/project';
 import { join, relative } from '../paths';
 import type { Problem } from '../problem';
 import { TestStep } from '../steps/test';
 import type { Context } from './context';
 import { unitFolder } from './layout';
 import { loadedLibraries, startOf } from './start';
-import { rebase } from './usage';
 
 /** `more` are arguments from the command line. */
 export function testStep(context: Context, unit: Unit, more: string[], problems: Problem[]): TestStep {

@@ -64,6 +64,9 @@ export function groupsPay(
     ({ whole, archive, user }) => !whole && (library.kind === 'static' || archive || linksStatically(user)),
   );
   if (picking.length === 0) return true;
+  // The sources of other libraries may not be generated yet.
+  if (postOrder([library], (one) => [...one.peers, ...librariesOf(one)]).some(({ rules }) => rules.length > 0))
+    return false;
   if (picking.some(({ user }) => hasOutput(user) && !isProgram(user) && user.kind !== 'static')) return false;
   const compiles = postOrder([library], (one) => [
     ...one.peers,

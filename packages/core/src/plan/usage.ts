@@ -1,13 +1,8 @@
 // What a library passes on to those that depend on it.
 import { postOrder, unique } from '../collections';
 import { Flags, type Option } from '../flags/flags';
-import { isLibrary, isProgram, type Project, type Unit } from '../model/project';
-import { isAbsolute, join, relative } from '../paths';
-
-/** A path of `owner`'s, as `reader` must write it. */
-export function rebase(owner: Project, path: string, reader: Project): string {
-  return owner === reader || isAbsolute(path) ? path : relative(reader.root, join(owner.root, path));
-}
+import { isLibrary, isProgram, type Unit } from '../model/project';
+import type { Rule } from '../model/rules/rule';
 
 export function asksForStatic({ role, reader }: Option): boolean {
   return role === 'static' && reader === 'compiler';
@@ -38,6 +33,7 @@ function offersSomething(library: Unit): boolean {
   const { publicIncludeDirs, publicCflags, publicLdflags, interfaceCflags, publicPackages, npmPackages } = library;
   return (
     library.kind === 'headers' ||
+    library.rules.length > 0 ||
     [publicIncludeDirs, publicCflags, publicLdflags, interfaceCflags, publicPackages, npmPackages].some(
       (list) => list.length > 0,
     )
@@ -62,4 +58,9 @@ export class Usage {
     }
     return this.found.get(unit) ?? [];
   }
+}
+
+/** The rules whose headers a unit can include. Its compiles wait for them. */
+export function rulesOf(usage: Usage, unit: Unit): Rule[] {
+  return unique([unit, ...usage.providers(unit)].flatMap(({ rules }) => rules));
 }

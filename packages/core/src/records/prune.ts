@@ -17,10 +17,10 @@ export function removeBelow(folder: string, keep: (path: string) => boolean): bo
 
 /**
  * Removes from a task's folder what its steps no longer make, such as a deleted source's object. Nx caches the
- * whole folder, and two checkouts must cache the same.
+ * whole folder, and two checkouts must cache the same. Returns the absolute files.
  */
-export function pruneFolder(records: Records, { project, folder, steps, gainsFromGroups }: Task): void {
-  if (!folder || !existsSync(join(project.root, folder))) return;
+export function pruneFolder(records: Records, { project, folder, steps, gainsFromGroups }: Task): string[] {
+  if (!folder || !existsSync(join(project.root, folder))) return [];
   const made = new Set(
     steps.flatMap((step) =>
       [step.outputs(), records.sideFilesOf(step), step.depfile, step.stubFile() ?? []]
@@ -29,5 +29,7 @@ export function pruneFolder(records: Records, { project, folder, steps, gainsFro
     ),
   );
   if (gainsFromGroups) made.add(join(project.root, groupsFile(folder)));
-  removeBelow(join(project.root, folder), (path) => made.has(path) || isProfileData(path));
+  const removed: string[] = [];
+  removeBelow(join(project.root, folder), (path) => made.has(path) || isProfileData(path) || !removed.push(path));
+  return removed;
 }

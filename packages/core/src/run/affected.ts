@@ -34,11 +34,10 @@ export function editionOf(session: Session, project: Project): string {
  * The other units then need not even be planned.
  */
 export function affectedUnits(session: Session, project: Project, units: Unit[], edited: string[]): Unit[] {
-  const rewritten = rewrittenAfter(
-    session,
-    postOrder([project], ({ uses }) => uses),
-    edited,
-  );
+  const projects = postOrder([project], ({ uses }) => uses);
+  // A rule's tool may have its records elsewhere.
+  if (projects.some(({ rules }) => rules.some(({ tools }) => tools.length > 0))) return units;
+  const rewritten = rewrittenAfter(session, projects, edited);
   const isReached = (unit: Unit): boolean =>
     [artifactOf(unit).file, archiveOf(unit)].some((path) => rewritten.has(join(unit.project.root, path)));
   return postOrder(units, ({ dependencies }) => dependencies.map(({ unit }) => unit)).filter(isReached);

@@ -23,7 +23,7 @@ export class Predictor {
   async scout(tasks: readonly Task[], signal: AbortSignal): Promise<void> {
     const { toolchain } = this.session;
     const scouting = tasks.flatMap((task): Task[] => {
-      if (guarded([], () => this.scan(task))?.sure !== false) return [];
+      if ((task.rules && toolchain.hides) || guarded([], () => this.scan(task))?.sure !== false) return [];
       const folder = `${stateFolder(task.project)}/scouts`;
       const steps = task.steps.flatMap((step) => (predict(toolchain, [step]).sure ? [] : (step.scout(folder) ?? [])));
       this.scouts.set(task, steps);
@@ -48,7 +48,7 @@ export class Predictor {
       files.push(...read.own.read.filter((path) => disk.holds(path)), ...read.unforeseen);
       system.push(digestOfFiles(disk, read.system.read));
     }
-    return { files, system };
+    return { files: toolchain.hides ? files.filter((path) => !toolchain.hides?.(path)) : files, system };
   }
 
   private scan(task: Task): Prediction {

@@ -5,6 +5,7 @@ import { locksOf } from '../plan/layout';
 import type { Task } from '../plan/task';
 import { asProblem, guarded, isError, type Problem } from '../problem';
 import type { Cached } from '../records/object-cache';
+import { pruneFolder } from '../records/prune';
 import type { Exit, Prerequisite, Step } from '../steps/step';
 import { outdatedFiles, writeConfigured } from './configured-files';
 import { relocate } from './diagnostics';
@@ -70,7 +71,7 @@ class Runner {
   private readonly prerequisites = new Map<string, Promise<StepResult | undefined>>();
   /** In a dry run: the absolute files that would have been written. */
   private readonly pending = new Set<string>();
-  private groupings = new Map<Task, Grouping>();
+  private readonly groupings = new Map<Task, Grouping>();
   private stopped = false;
 
   constructor(
@@ -99,13 +100,7 @@ class Runner {
         if (dryRun) for (const path of outdatedFiles(project)) this.pending.add(path);
         else writeConfigured(this.session, project);
       }
-      const sound = this.order.filter(
-        (task) => task.gainsFromGroups && ![...task.project.problems, ...task.problems].some(isError),
-      );
-      const parallel = sound.some(({ project }) => project.settings.parallel_compilation);
-      this.groupings = groupTasks(this.session, sound, parallel ? this.jobs : 1);
-      for (const [{ steps }, grouping] of this.groupings)
-        this.options.onRecount?.(grouping.steps.length - steps.length);
+      this.group(this.order.filter(({ rules }) => !rules));
       const results = new Map<Task, Promise<TaskResult>>();
       for (const task of this.order) {
         const before = (this.needs.get(task) ?? []).flatMap((need) => results.get(need) ?? []);
@@ -125,19 +120,42 @@ class Runner {
     return this.stopped || this.options.signal.aborted;
   }
 
+  private group(tasks: Task[]): void {
+    const sound = tasks.filter(
+      (task) => task.gainsFromGroups && ![...task.project.problems, ...task.problems].some(isError),
+    );
+    const parallel = sound.some(({ project }) => project.settings.parallel_compilation);
+    for (const [task, grouping] of groupTasks(this.session, sound, parallel ? this.jobs : 1)) {
+      this.groupings.set(task, grouping);
+      this.options.onRecount?.(grouping.steps.length - task.steps.length);
+    }
+  }
+
+  /** A rule's folder is on include paths, so it must hold what the rule declares and nothing else. */
+  private tidy(task: Task): string[] {
+    if (task.kind !== 'generate' || this.options.dryRun) return [];
+    const removed = pruneFolder(this.session.records(task.project), task);
+    for (const path of removed) this.session.disk.wrote(path);
+    return removed;
+  }
+
   private async runTask(task: Task, needs: TaskResult[]): Promise<TaskResult> {
     const result: TaskResult = { task, status: 'skipped', problems: [], steps: [] };
     if (needs.every(({ status }) => status === 'success')) {
       result.problems = [...task.project.problems, ...task.problems];
+      // Its sources could not be read before now.
+      if (task.rules && this.pending.size === 0) this.group([task]);
+      const sound = !result.problems.some(isError);
+      if (sound) this.tidy(task);
       const grouping = this.groupings.get(task);
       const steps = (): Step[] => grouping?.steps ?? task.steps;
       const save = (): unknown => this.options.dryRun || grouping?.save();
       // Before the steps too, so that a build that is killed keeps the groups that it has finished.
       save();
-      const done = result.problems.some(isError)
-        ? []
-        : await Promise.all(steps().map((step) => this.runStep(step, result)));
+      const done = sound ? await Promise.all(steps().map((step) => this.runStep(step, result))) : [];
       save();
+      const strays = result.steps.length > 0 ? this.tidy(task) : [];
+      if (done.every(Boolean)) result.problems.push(...(task.onStrays?.(strays) ?? []));
       if (done.every(Boolean) && !result.problems.some(isError))
         result.problems.push(...(guarded(result.problems, () => this.options.approve?.(task, steps())) ?? []));
       const failed = result.problems.some(isError) || result.steps.some(({ ok }) => !ok);

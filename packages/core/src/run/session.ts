@@ -1,6 +1,8 @@
 import { postOrder, remember } from '../collections';
 import type { Disk, Observation, Summary } from '../disk/disk';
 import type { Project } from '../model/project';
+import { RULE_FOLDER } from '../model/rules/rule';
+import { isInside, join } from '../paths';
 import { Planner } from '../plan/planner';
 import { ObjectCache } from '../records/object-cache';
 import { Records } from '../records/records';
@@ -25,18 +27,22 @@ export class Session {
   private rescanned = false;
   private readonly byProject = new Map<Project, Records>();
 
+  /** With `beforeRules`, scans pass over what rules write, whether or not it is there yet. */
   constructor(
     readonly disk: Disk,
     readonly env: NodeJS.ProcessEnv,
     projects: readonly Project[],
+    { beforeRules = false } = {},
   ) {
     this.run = currentRun(env);
+    const all = postOrder(projects, (project) => project.uses);
+    const folders = beforeRules ? all.flatMap(({ root, rules }) => rules.map(({ folder }) => join(root, folder))) : [];
     this.toolchain = new Toolchain(disk, env);
+    if (folders.length > 0)
+      this.toolchain.hides = (path): boolean =>
+        path.includes(RULE_FOLDER) && folders.some((folder) => isInside(folder, path));
     this.objects = new ObjectCache(this.toolchain, ({ project }) => this.records(project));
-    this.planner = new Planner(
-      this.toolchain,
-      postOrder(projects, (project) => project.uses),
-    );
+    this.planner = new Planner(this.toolchain, all);
   }
 
   records(project: Project): Records {
@@ -61,7 +67,7 @@ export class Session {
   /** Whether files alone decide its results, so that a stamp may stand for them. */
   get mayBeStamped(): boolean {
     // No file tells when pkg-config's answers change. After a rescan, earlier steps have seen another tree.
-    return !this.toolchain.pkgConfig.used && !this.rescanned && this.disk.sufficient;
+    return !this.toolchain.packages.pkgConfig.used && !this.rescanned && this.disk.sufficient;
   }
 
   /** Every path that this session has looked at, if it may be stamped. */

@@ -170,6 +170,7 @@ export class StepRunner {
       return { ...exit, ...NOTHING };
     }
     try {
+      for (const path of exit.ok ? [] : step.outdates()) rmSync(step.at(path), { force: true, recursive: true });
       // A link that fails may leave its map.
       if (!exit.ok && inPlace) this.noteWritten(step, [step.output, ...step.flagOutputs]);
       if (!exit.ok) return { ...exit, ...NOTHING };

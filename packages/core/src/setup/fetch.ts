@@ -16,10 +16,10 @@ function archiveName({ name, values }: DependencyEntry, url: string): string {
 }
 
 async function obtain(io: SetupIo, site: Site, url: string, stage: string): Promise<string> {
-  const { ref, checksum, strip, build_cmds } = site.entry.values;
+  const { ref, checksum, strip, build_cmds, build } = site.entry.values;
   if (isGitUrl(url)) {
     if (checksum) throw new LanaError('a checksum is for an archive. Pin a git repository with ref = <commit>');
-    const forScripts = build_cmds !== undefined;
+    const forScripts = build_cmds !== undefined || build !== undefined;
     await clone(io, { url: url.includes(':') ? url : join(site.project.root, url), ref, forScripts }, stage);
     return stage;
   }

@@ -42,6 +42,7 @@ async function setUpEntry(site: Site, options: SetupOptions): Promise<void> {
     await fetchDependency(options, site, url);
   }
   await runHook(site, options);
+  if (site.entry.values.build) await (await import('./build-dependency')).buildDependency(site, options);
   if (url && !options.dryRun) rmSync(site.previous, { recursive: true, force: true });
 }
 

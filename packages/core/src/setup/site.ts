@@ -22,7 +22,7 @@ export interface SiteState {
 }
 
 /** Sums up the names, sizes and times below a folder. Git rewrites most of `.git` whenever it is asked anything. */
-export function snapshot(top: string): string {
+export function snapshot(top: string, time: 'mtimeMs' | 'ctimeMs' = 'mtimeMs'): string {
   const lines: string[] = [];
   const folders = [''];
   for (const folder of folders) {
@@ -30,7 +30,7 @@ export function snapshot(top: string): string {
     for (const name of names) {
       const stats = lstatSync(`${top}${folder}/${name}`, { throwIfNoEntry: false });
       if (stats?.isDirectory()) folders.push(`${folder}/${name}`);
-      else lines.push(`${folder}/${name} ${stats?.size} ${stats?.mtimeMs}`);
+      else lines.push(`${folder}/${name} ${stats?.size} ${stats?.[time]}`);
     }
   }
   return digest(lines.join('\n'));

@@ -26,6 +26,19 @@ const SHADER_STAGES: Record<string, string> = {
   '.tese': 'tese',
 };
 
+/** The files that Lana makes sources from, by the program that does. */
+const GENERATORS: Record<string, string[]> = {
+  protoc: ['.proto'],
+  flex: ['.l', '.ll', '.lpp', '.lxx'],
+  bison: ['.y', '.yy', '.ypp', '.yxx'],
+  uic: ['.ui'],
+  rcc: ['.qrc'],
+};
+
+export function generatorOf(path: string): string | undefined {
+  return Object.keys(GENERATORS).find((name) => GENERATORS[name]?.includes(extension(path)));
+}
+
 export const SOURCE_EXTENSIONS: readonly string[] = Object.keys(LANGUAGES);
 
 export const SHADER_EXTENSIONS: readonly string[] = Object.keys(SHADER_STAGES);

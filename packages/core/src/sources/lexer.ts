@@ -22,6 +22,8 @@ export interface SourceFacts {
   directives?: [line: number, text: string, legacy?: true][];
   misspelt?: Stripped['misspelt'];
   main?: true;
+  /** Whether Qt's moc has work in it. */
+  qt?: true;
   /** Whether it names the time of its compile. */
   dated?: true;
   /** The text of a UTF-16 file, which no compiler reads as it is. */
@@ -33,6 +35,7 @@ const HEADER_NAME = /^\s*(?:("[^"\0]+)"|(<[^>\0]+)>)/;
 const PROBE = /__has_(?:include|embed)(_next)?(?:__)?\s*\(/g;
 const EMBED = /(?<=\.(?:incbin|include)[ \t]{1,40}\\?")[^"\\\n\0]{1,1000}(?=\\?")/g;
 export const COMPILE_TIME = /__(?:DATE|TIME|TIMESTAMP)__/;
+const MOC_MACRO = /(?:^|[{;])[ \t]*Q_(?:OBJECT|GADGET|NAMESPACE)(?:_EXPORT)?\b/m;
 const INCLUDING = new Set(['include', 'include_next', 'import', 'embed']);
 
 export function headerName(text: string, next = false): Include | undefined {
@@ -90,6 +93,7 @@ export function lexSource(bytes: Buffer): SourceFacts {
     ...(directives.length > 0 && { directives: directives.map((one) => (legacy?.has(one[0]) ? [...one, true] : one)) }),
     ...(misspelt.length > 0 && { misspelt }),
     ...(definesMain(code) && { main: true }),
+    ...(code.includes('Q_') && MOC_MACRO.test(code) && { qt: true }),
     ...(COMPILE_TIME.test(code) && { dated: true }),
     ...(utf16Encoding(bytes) && { transcoded: text }),
   };

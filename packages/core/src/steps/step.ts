@@ -277,7 +277,7 @@ export abstract class Step {
     return [];
   }
 
-  /** Files that describe the old output, and go with it. */
+  /** Files that go with the old output: they are removed before it runs, and after it has failed. */
   outdates(): string[] {
     return [];
   }

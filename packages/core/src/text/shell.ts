@@ -18,21 +18,25 @@ function quoteForCmd(before: string, path: string): string {
 
 /**
  * Puts a value for each `placeholder` in a command for this system's shell, as text, whichever quotes surround it.
- * A placeholder for which `valueOf` gives nothing stays.
+ * A list gives a word for each item. A placeholder for which `valueOf` gives nothing stays.
  */
 export function substitute(
   command: string,
   placeholder: RegExp,
-  valueOf: (written: string) => string | undefined,
+  valueOf: (written: string) => string | string[] | undefined,
 ): string {
   const unquoted = new Set(unquotedPositions(command));
   return command.replace(placeholder, (written, ...rest: unknown[]) => {
     const [value, index] = [valueOf(written), rest.at(-2) as number];
     if (value === undefined) return written;
-    if (process.platform === 'win32') return quoteForCmd(command.slice(0, index), value);
+    if (process.platform === 'win32')
+      return [value]
+        .flat()
+        .map((one) => quoteForCmd(command.slice(0, index), one))
+        .join(' ');
     let start = index;
     while (!unquoted.has(index) && start > 0 && !unquoted.has(start - 1)) start--;
     const quote = /^["']/.exec(command.slice(start, index))?.[0] ?? '';
-    return quote + shellQuote(value) + quote;
+    return quote + shellLine(quote ? [[value].flat().join(' ')] : [value].flat()) + quote;
   });
 }

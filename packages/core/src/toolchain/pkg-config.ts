@@ -33,7 +33,7 @@ function wordsOf(output: Buffer): string[] {
 }
 
 function failure(program: string, name: string, stderr: string): LanaError {
-  const remedy = 'Install its development package, or set PKG_CONFIG_PATH.';
+  const remedy = 'Install its development package, or set prefix_path or PKG_CONFIG_PATH.';
   const [, missing, requirer] = /Package '(.*?)', required by '(.*?)', not found/.exec(stderr) ?? [];
   if (missing && !name.startsWith(missing))
     return new LanaError(`${program} does not find ${missing}, which ${requirer} requires. ${remedy}`);
@@ -59,18 +59,14 @@ export class PkgConfig {
   }
 
   flags(name: string, call: PkgConfigCall, isStatic: boolean): PackageFlags {
-    const answerTo = (...query: string[]): Buffer => {
-      const answer = remember(this.answers, JSON.stringify([name, query, call]), () => this.run(name, query, call));
-      if (answer instanceof LanaError) throw answer;
-      return answer;
-    };
+    const answerTo = (...query: string[]): Buffer => this.answer(name, query, call);
     const words = (query: string, asStatic: boolean): string[] =>
       wordsOf(answerTo(query, ...(asStatic ? ['--static'] : [])));
     const libs = new Flags(words('--libs', isStatic));
     const given = libs.values('library-dir');
     // An archive does not bring its own libraries, as a shared one does.
     const isArchiveAlone = (library: string): boolean => {
-      const folders = given.length > 0 ? given : [answerTo('--variable=libdir').toString().trim()];
+      const folders = given.length > 0 ? given : [this.variable(name, 'libdir', call)];
       const holds = (ending: string): boolean =>
         folders.some((folder) => this.disk.holds(join(join(call.cwd, folder), `lib${library}${ending}`)));
       return holds('.a') && !['.so', '.dylib', '.dll.a'].some(holds);
@@ -86,6 +82,18 @@ export class PkgConfig {
     const more =
       asStatic || given.length === 0 ? [] : words('--libs-only-L', true).filter((word) => !libs.words.includes(word));
     return { cflags: words('--cflags', asStatic), libs: [...words('--libs', asStatic), ...more] };
+  }
+
+  variable(name: string, variable: string, call: PkgConfigCall): string {
+    return this.answer(name, [`--variable=${variable}`], call)
+      .toString()
+      .trim();
+  }
+
+  private answer(name: string, query: string[], call: PkgConfigCall): Buffer {
+    const answer = remember(this.answers, JSON.stringify([name, query, call]), () => this.run(name, query, call));
+    if (answer instanceof LanaError) throw answer;
+    return answer;
   }
 
   private run(name: string, query: string[], { program, cwd, env }: PkgConfigCall): Buffer | LanaError {

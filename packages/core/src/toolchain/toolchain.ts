@@ -21,10 +21,11 @@ import { readReferences, type References } from './library-file';
 import { LibrarySearch, type Loaded } from './library-search';
 import { describeLinker, linksProgram, NO_LINKER, type Linker } from './linker';
 import { findPackage, headersOfNode, isInstalled } from './npm';
-import { PkgConfig, type PackageFlags } from './pkg-config';
+import { Packages } from './packages';
+import type { PackageFlags } from './pkg-config';
 import { locate } from './programs';
 import { SystemHeaders } from './system-headers';
-import { pkgConfigVariables, targetOf, type Target } from './target';
+import { targetOf, type Target } from './target';
 import { compileVariables, INCLUDE_VARIABLES, LINK_VARIABLES, platformVariables } from './variables';
 
 const FOLDER_ROLES = [...HEADER_FOLDERS, 'special-dir'];
@@ -42,11 +43,13 @@ function shapesLink({ reader, role }: Option): boolean {
 
 /** What planning and steps need to know of this machine: its tools, their search folders and the environment. */
 export class Toolchain {
-  readonly pkgConfig: PkgConfig;
+  readonly packages: Packages;
+  /** The files that count as absent. */
+  hides?: Scope['hides'];
   neighbours: Neighbours;
   private readonly parsed = new Map<string, Flags>();
   private readonly programs = new Map<string, string | undefined>();
-  private readonly packages = new Map<string, string[] | undefined>();
+  private readonly npmPackages = new Map<string, string[] | undefined>();
   private readonly targets = new Map<Project, Target>();
   private readonly answers = new Map<string, unknown>();
   private readonly compilers = new WeakMap<Driver, Compiler>();
@@ -69,7 +72,7 @@ export class Toolchain {
     readonly env: NodeJS.ProcessEnv,
     private readonly offline?: Omit<Scope, 'isOutput'>,
   ) {
-    this.pkgConfig = new PkgConfig(disk, env);
+    this.packages = new Packages(this, (project) => this.targetsTool(project, 'pkg-config'));
     this.neighbours = new Neighbours(disk);
   }
 
@@ -99,17 +102,19 @@ export class Toolchain {
     return linker && basename(linker) !== `${triple}-ld` ? linker : undefined;
   }
 
-  /** Throws when pkg-config does not know the package. */
+  /** Throws when there is no such package. */
   packageFlags(project: Project, name: string, isStatic: boolean): PackageFlags {
-    if (this.offline) return { cflags: [], libs: [] };
-    const own = this.env.PKG_CONFIG || this.targetsTool(project, 'pkg-config');
-    const env = own ? {} : pkgConfigVariables(this.disk, this.target(project), this.env);
-    return this.pkgConfig.flags(name, { program: own ?? 'pkg-config', cwd: project.root, env }, isStatic);
+    return this.offline ? { cflags: [], libs: [] } : this.packages.flags(project, name, isStatic);
+  }
+
+  /** Offline there is no telling. */
+  packageProgramFolders(project: Project, name: string, core: string): string[] | undefined {
+    return this.offline ? undefined : this.packages.programFolders(project, name, core);
   }
 
   /** The folder of an npm package, as a list; nothing if there is none. Offline, only the workspace's own have one. */
   npmPackage({ root }: Project, name: string): string[] | undefined {
-    return remember(this.packages, `${root}\0${name}`, () => {
+    return remember(this.npmPackages, `${root}\0${name}`, () => {
       const folder = findPackage(this.disk, root, name);
       if (this.offline) return folder && !isInstalled(folder) ? [folder] : [];
       return folder ? [folder] : undefined;
@@ -288,7 +293,11 @@ export class Toolchain {
     return remember(this.includeSearches, JSON.stringify(search), () => {
       const { disk } = this;
       const outputs = generatedFolders(project);
-      const scanner = new Scanner(disk, search, { ...this.offline, isOutput: (folder) => outputs.includes(folder) });
+      const scanner = new Scanner(disk, search, {
+        hides: this.hides,
+        ...this.offline,
+        isOutput: (folder) => outputs.includes(folder),
+      });
       const system = remember(
         this.systemHeaders,
         search.system.join('\0'),

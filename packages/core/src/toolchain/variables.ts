@@ -19,6 +19,10 @@ const EMSCRIPTEN_VARIABLES = [
   ...['CONFIG', 'CACHE', 'LLVM_ROOT', 'BINARYEN_ROOT', 'COMPILER_WRAPPER'].map((name) => `EM_${name}`),
 ];
 
+export const CMAKE_VARIABLES = ['PREFIX_PATH', 'INCLUDE_PATH', 'LIBRARY_PATH', 'TOOLCHAIN_FILE'].map(
+  (name) => `CMAKE_${name}`,
+);
+
 const COMMON = [...DRIVER_VARIABLES, 'SOURCE_DATE_EPOCH', 'MACOSX_DEPLOYMENT_TARGET'];
 export const LINK_VARIABLES = [...COMMON, 'LIBRARY_PATH', 'LD_RUN_PATH', 'LDEMULATION', 'GNUTARGET'];
 
@@ -33,8 +37,9 @@ export function compileVariables(language: Language): string[] {
 /** Whether a variable can change a command or its result. `PATH` is left out: what it leads to is hashed. */
 export function isBuildVariable(name: string): boolean {
   return (
-    /^(?:CXX|CC|AR|(?:CPP|C|CXX|LD)FLAGS|LD_LIBRARY_PATH|PKG_CONFIG\w*)$/.test(name) ||
+    /^(?:(?:CXX|CC|AR|(?:CPP|C|CXX|LD)FLAGS)(?:_FOR_BUILD)?|LD_LIBRARY_PATH|PKG_CONFIG\w*)$/.test(name) ||
     INCLUDE_VARIABLES.includes(name) ||
+    CMAKE_VARIABLES.includes(name) ||
     EMSCRIPTEN_VARIABLES.includes(name) ||
     LINK_VARIABLES.includes(name)
   );

@@ -109,7 +109,7 @@ class Batch {
     const { workspaceRoot, planner } = this;
     const { session } = planner;
     const job = this.owners.get(task) as Job;
-    if (job.options.projectDir === undefined) return [];
+    if (job.options.projectDir === undefined || task !== job.tasks.at(-1)) return [];
     const builds = task.kind !== 'test' && task.kind !== 'lint';
     if (builds) pruneFolder(session.records(task.project), { ...task, steps });
     const scope = scopeOf(workspaceRoot, task.project);

@@ -24,7 +24,7 @@ import { targetsBefore, tasksBefore } from '../task-graph';
 import { needsSetup, type Reader } from '../workspace';
 import { manualTasks } from './manual';
 
-export type Work = 'compile' | 'link-exe' | 'link-shared' | 'archive' | 'shaders' | 'test' | 'lint';
+export type Work = 'compile' | 'link-exe' | 'link-shared' | 'archive' | 'generate' | 'shaders' | 'test' | 'lint';
 
 export interface Order {
   /** Nx's id for the task. */
@@ -61,6 +61,22 @@ function checkEdges({ kind, unit }: Task, before: TargetConfiguration[], workspa
     `With these options ${unit.name} needs ${needed}, which Nx's graph does not show. Name it under a condition, as in link[name=value], or set the options in a profile.`,
     edge?.at ?? unit.at,
   );
+}
+
+/** Setup may have brought files that need a rule, which the graph could not see. */
+function checkRules({ rules = [], name }: Task, before: TargetConfiguration[], workspaceRoot: string): void {
+  const known = before.map(({ options = {} }) => options as BuildOptions);
+  const rule = rules.find(
+    (one) =>
+      !known.some(
+        ({ rule: own, projectDir }) => own === one.name && projectDir === relative(workspaceRoot, one.project.root),
+      ),
+  );
+  if (rule)
+    throw new LanaError(
+      `${name} needs ${rule.folder}, which Nx's graph does not show. Run nx reset, or else nx g lana:init.`,
+      rule.at,
+    );
 }
 
 /** Plans the jobs of one executor's run. `flags` are the command line's, which Nx gives to the first task alone. */
@@ -112,6 +128,8 @@ export class JobPlanner {
     const { common } = options;
     const project = this.open(dir, options);
     if (work === 'shaders') return planner.shaders(project);
+    if (work === 'generate')
+      return project.rules.flatMap((rule) => (rule.name === options.rule ? planner.generate(rule) : []))[0];
     if (common) return common === 'all' ? planner.lint(project) : planner.common(project, common);
     const units = remember(
       this.units,
@@ -142,16 +160,19 @@ export class JobPlanner {
     const task = this.inferred(this.work, options, options.projectDir ?? root);
     // The graph has the units of every profile and every branch, and this build may leave some out.
     if (!task && profiles.length === 0 && !project.conditions.varies)
-      throw new LanaError(`Unit not found: ${options.unit}`, { file: project.config.file });
+      throw new LanaError(`${options.rule ? 'Rule' : 'Unit'} not found: ${options.rule ?? options.unit}`, {
+        file: project.config.file,
+      });
     const target = this.targetOf(projectName, targetName);
     if (!task || !target || options.projectDir === undefined) return task ? [task] : [];
     const before = targetsBefore(this.context.projectsConfigurations.projects, projectName, targetName).map(
       ([, , one]) => one,
     );
+    checkRules(task, before, workspaceRoot);
     checkInferred(task, target, before, needsSetup(project));
     checkEdges(task, before, workspaceRoot);
     this.checkNeeds(order, task);
-    return [task];
+    return [...(task.helpers ?? []), task];
   }
 
   /** Nx settles each task's configuration by itself, so the tasks before this one may have built another variant. */
@@ -168,7 +189,11 @@ export class JobPlanner {
       if (own === other || !executor.startsWith('lana:') || theirs.projectDir === undefined) continue;
       const work = executor.slice('lana:'.length);
       const made = this.inferred(work, theirs, theirs.projectDir);
-      const needed = this.inferred(work, { ...options, unit: theirs.unit, common: theirs.common }, theirs.projectDir);
+      const needed = this.inferred(
+        work,
+        { ...options, unit: theirs.unit, common: theirs.common, rule: theirs.rule },
+        theirs.projectDir,
+      );
       const lacking = needed && outputsOf(needed).find((path) => !made || !outputsOf(made).includes(path));
       if (!lacking) continue;
       throw new LanaError(

@@ -8,6 +8,7 @@ import { projectDirsOf, rememberedProjects } from '../project-list';
 import { DATA_FOLDER } from '../data-folder';
 import { openDisk, Reader, realRoot } from '../workspace';
 import { scopeOf } from './inputs';
+import { lateKey } from './late';
 import { digestsOf, makeKeys, type KeyRequest } from './make-keys';
 import { buildVariables, guardText, readRunFile, uniqueText, writeRunFile, type RunFile } from './run-file';
 
@@ -19,10 +20,13 @@ async function setUpScope(workspaceRoot: string, { projectDirs }: KeyRequest, sc
   for (const project of postOrder(own, (one) => one.uses)) await setUp(project, { ...options, write: () => undefined });
 }
 
-async function check(workspaceRoot: string, scope: string): Promise<string> {
+function usualRequest(workspaceRoot: string): KeyRequest {
   const list = rememberedProjects(workspaceRoot);
-  const nxJson = list?.nxJson ?? {};
-  const request = { projectDirs: projectDirsOf(list), flags: [{}], asked: [] };
+  return { projectDirs: projectDirsOf(list), flags: [{}], asked: [], nxJson: list?.nxJson ?? {} };
+}
+
+async function check(workspaceRoot: string, scope: string): Promise<string> {
+  const { nxJson, ...request } = usualRequest(workspaceRoot);
   if (scope !== 'plain' && !readRunFile(workspaceRoot, scope)?.setUp)
     await setUpScope(workspaceRoot, { ...request, nxJson }, scope);
   const started = Date.now();
@@ -45,10 +49,16 @@ async function check(workspaceRoot: string, scope: string): Promise<string> {
   return answer.late ? digest(JSON.stringify(answer.keys)) : guardText(request.flags);
 }
 
-export async function main(scope: string): Promise<void> {
-  // Whatever went wrong, the task will meet it again and report it.
-  const text = await check(realRoot('.'), scope).catch(
-    (error: unknown) => `${asProblem(error).message} ${uniqueText()}`,
-  );
-  process.stdout.write(text);
+/** Whatever went wrong, the task will meet it again and report it. */
+async function print(answer: Promise<string>): Promise<void> {
+  process.stdout.write(await answer.catch((error: unknown) => `${asProblem(error).message} ${uniqueText()}`));
+}
+
+export function main(scope: string): Promise<void> {
+  return print(check(realRoot('.'), scope));
+}
+
+export function late(name: string): Promise<void> {
+  const workspaceRoot = realRoot('.');
+  return print(lateKey(workspaceRoot, name, usualRequest(workspaceRoot)));
 }

@@ -5,7 +5,7 @@
 // flags they were made. `nx` has the keys made just before it hashes, so there the guard only prints a file. Under any
 // other runner it starts `guard.ts`.
 import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
-import { digest, relative, RUN_VARIABLE, type Project, type Task } from '@lana/core';
+import { basename, digest, relative, RUN_VARIABLE, type Project, type Task } from '@lana/core';
 import { DATA_FOLDER } from '../data-folder';
 import { needsSetup } from '../workspace';
 
@@ -25,6 +25,9 @@ export const ARGUMENTS_VARIABLE = 'BUILD_LANA_ARGUMENTS';
 
 /** Hashed by other plugins' targets that depend on a unit: the `-c` that its build got. */
 export const CONFIGURATION_VARIABLE = 'BUILD_LANA_CONFIGURATION';
+
+/** All that the tasks before it have linked: a link's depfile ends in a digest of its outputs. */
+export const LINKED: Input = { dependentTasksOutputFiles: '**/{link.d,archive.d}', transitive: true };
 
 export const KEYS_FOLDER = `${DATA_FOLDER}/keys`;
 export const RUNS_FOLDER = `${DATA_FOLDER}/runs`;
@@ -47,12 +50,27 @@ export function scopeOf(workspaceRoot: string, project: Project): string {
   return needsSetup(project) ? digest(relative(workspaceRoot, project.root)) : 'plain';
 }
 
-export function guardInput(scope: string): Input {
-  const guard = `node -e "require(require.resolve('lana/dist/guard.js',{paths:['.','.nx/installation']})).main('${scope}')"`;
+/** Prints the run's file that ends in `ending`, or else has the guard's `call` print. */
+function runtimeInput(ending: string, call: string): Input {
+  const guard = `node -e "require(require.resolve('lana/dist/guard.js',{paths:['.','.nx/installation']})).${call}"`;
   // If even that fails, the output is one that no cache entry has.
   return process.platform === 'win32'
-    ? { runtime: `type ${RUNS_FOLDER.replaceAll('/', '\\')}\\%${RUN_VARIABLE}%.guard 2>nul || ${guard} || echo %TIME%` }
-    : { runtime: `cat "${RUNS_FOLDER}/$${RUN_VARIABLE}.guard" 2>/dev/null || ${guard} || echo $$ "$(date)"` };
+    ? {
+        runtime: `type ${RUNS_FOLDER.replaceAll('/', '\\')}\\%${RUN_VARIABLE}%.${ending} 2>nul || ${guard} || echo %TIME%`,
+      }
+    : { runtime: `cat "${RUNS_FOLDER}/$${RUN_VARIABLE}.${ending}" 2>/dev/null || ${guard} || echo $$ "$(date)"` };
+}
+
+export function guardInput(scope: string): Input {
+  return runtimeInput('guard', `main('${scope}')`);
+}
+
+/** Starts the names of the files that hold second keys. */
+export const LATE = 'late-';
+
+/** For a task that reads generated code. `path` is that of its usual key. */
+export function lateInput(path: string): Input {
+  return runtimeInput(LATE + basename(path), `late('${basename(path)}')`);
 }
 
 /** The scope of a node's guard. */

@@ -3,6 +3,7 @@ import {
   digest,
   ensureConfigured,
   groupBy,
+  join,
   postOrder,
   isBuiltInProfile,
   keyOf,
@@ -10,8 +11,10 @@ import {
   ownProfilesOf,
   Predictor,
   ROLES,
+  unique,
   type Observation,
   type Project,
+  type Rule,
   type Session,
   type Summary,
   type Task,
@@ -34,6 +37,8 @@ export interface KeyRequest {
 export interface Keys {
   /** The text of each key, by its path from the workspace's root. */
   texts: Map<string, string>;
+  /** For each second key: the absolute folders of the rules that its task waits for. */
+  rules: Map<string, string[]>;
   /** Whether they cover a variant whose programs count what they run. */
   counting: boolean;
   /** For a stamp. What a preprocessor has found rests on the whole text of its files, and no summary stands for that. */
@@ -66,6 +71,7 @@ function tasksOf({ planner }: Session, project: Project): Task[] {
     ...project.units.flatMap((unit) => [planner.compile(unit), planner.link(unit)]),
     ...project.units.flatMap((unit) => (unit.kind === 'test' ? planner.test(unit) : [])),
     ...ROLES.map((role) => planner.common(project, role)),
+    ...project.rules.map((rule) => planner.generate(rule)),
     planner.shaders(project),
   ];
 }
@@ -85,26 +91,43 @@ function coverageOf(reader: Reader, dir: string, { flags, asked: names, nxJson }
   };
 }
 
-/** Works out the keys of the projects that `chosen` accepts. */
+/**
+ * Works out the keys of the projects that `chosen` accepts. With `late` it makes the second keys instead, and first calls
+ * that with the absolute folders of all rules.
+ */
 export async function makeKeys(
   reader: Reader,
   request: KeyRequest,
   chosen: (project: Project) => boolean = () => true,
+  late?: (folders: string[]) => void,
 ): Promise<Keys> {
   const { workspaceRoot } = reader;
   const all = request.projectDirs.map((dir) => coverageOf(reader, dir, request));
   const session = reader.session(
     all.flatMap(({ dir, variants }) => variants.map((variant) => reader.project(dir, variant))),
+    { beforeRules: !late },
+  );
+  const foldersOf = (rules: Rule[] = []): string[] => rules.map(({ project, folder }) => join(project.root, folder));
+  late?.(
+    unique(
+      all.flatMap(({ dir, variants }) => variants.flatMap((variant) => foldersOf(reader.project(dir, variant).rules))),
+    ),
   );
   const predictor = new Predictor(session);
-  const scout = async (projects: Project[], derived: boolean): Promise<{ task: Task; derived: boolean }[]> => {
+  const scout = async (
+    projects: Project[],
+    derived: boolean,
+  ): Promise<{ owner: Task; task: Task; derived: boolean }[]> => {
     await ensureConfigured(
       session,
       postOrder(projects, ({ uses }) => uses),
     );
-    const tasks = projects.flatMap((project) => tasksOf(session, project));
-    await predictor.scout(tasks, new AbortController().signal);
-    return tasks.map((task) => ({ task, derived }));
+    const owners = projects.flatMap((project) => tasksOf(session, project)).filter(({ rules }) => !late || rules);
+    const versions = owners.flatMap((owner) =>
+      [owner, ...(owner.helpers ?? [])].map((task) => ({ owner, task, derived })),
+    );
+    await predictor.scout(unique(versions.map(({ task }) => task)), new AbortController().signal);
+    return versions;
   };
   const covered = all.filter(({ dir, variants: [plain = {}] }) => chosen(reader.project(dir, plain)));
   const own = covered.flatMap(({ dir, variants, asked }) =>
@@ -127,18 +150,27 @@ export async function makeKeys(
   );
   versions.push(...(await scout(derived, true)));
   const texts = new Map<string, string>();
-  for (const [path, group] of groupBy(versions, ({ task }) => keyPathOf(workspaceRoot, task))) {
+  const rules = new Map<string, string[]>();
+  let complete = predictor.complete;
+  for (const [path, group] of groupBy(versions, ({ owner }) => keyPathOf(workspaceRoot, owner))) {
     const predicted = group.map((version) => ({ ...version, predict: () => predictor.predict(version.task) }));
-    texts.set(path, JSON.stringify(keyOf(session.toolchain, workspaceRoot, predicted)));
+    const key = keyOf(session.toolchain, workspaceRoot, predicted);
+    // Nothing can tell what a helper's own generated code will include, so that key matches no other run's.
+    if (group.some(({ owner, task }) => task !== owner && task.rules)) {
+      key.problems.push(`${process.pid} ${Date.now()}`);
+      complete = false;
+    }
+    texts.set(path, JSON.stringify(key));
+    if (late) rules.set(path, unique(group.flatMap(({ task }) => foldersOf(task.rules))));
   }
-  for (const [path, group] of groupBy(own, (project) => keyPath(workspaceRoot, project, 'lint', '')))
+  for (const [path, group] of groupBy(late ? [] : own, (project) => keyPath(workspaceRoot, project, 'lint', '')))
     texts.set(path, JSON.stringify(lintKeyOf(session.toolchain, workspaceRoot, group)));
   session.save();
   return {
     texts,
+    rules,
     counting: [...own, ...derived].some((project) => counts(session, project)),
-    observations: (summary) =>
-      predictor.complete ? session.observations(predictor.scouted ? undefined : summary) : undefined,
+    observations: (summary) => (complete ? session.observations(predictor.scouted ? undefined : summary) : undefined),
   };
 }
 

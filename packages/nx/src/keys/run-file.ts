@@ -1,7 +1,9 @@
 // What those who make the keys hand to the guard and to the executors.
-import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { existsSync, linkSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import {
+  basename,
   digest,
+  errorCode,
   isBuildVariable,
   loadCache,
   readText,
@@ -12,7 +14,7 @@ import {
   type Disk,
 } from '@lana/core';
 import type { VariantOptions } from '../options';
-import { KEYS_FOLDER, RUNS_FOLDER } from './inputs';
+import { KEYS_FOLDER, LATE, RUNS_FOLDER } from './inputs';
 import { digestsOf, type KeyDigests, type KeyRequest, type Keys } from './make-keys';
 
 export interface RunFile {
@@ -72,6 +74,27 @@ export function readRunFile(
 ): RunFile | undefined {
   const run = existsSync(pathOf(workspaceRoot, name, 'guard')) ? name : AGENT;
   return loadCache(pathOf(workspaceRoot, run, scope)) ?? loadCache(pathOf(workspaceRoot, run, 'all'));
+}
+
+export function lateKeyFile(workspaceRoot: string, name: string): string {
+  const run = process.env[RUN_VARIABLE];
+  return pathOf(workspaceRoot, existsSync(pathOf(workspaceRoot, run, 'guard')) ? run : AGENT, LATE + name);
+}
+
+/** Within one run of `nx` the first text stays, since Nx may have hashed it. Returns the one that is there. */
+export function publishLateKey(workspaceRoot: string, name: string, text: string): string {
+  const file = lateKeyFile(workspaceRoot, name);
+  const draft = `${file}.${process.pid}.tmp`;
+  writeFile(draft, text);
+  try {
+    if (basename(file).startsWith(AGENT)) renameSync(draft, file);
+    else linkSync(draft, file);
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') throw error;
+  } finally {
+    rmSync(draft, { force: true });
+  }
+  return readText(file) ?? uniqueText();
 }
 
 /** Says that this run's keys are made, so that the guard need not look. */

@@ -2,6 +2,7 @@
 // after a task has run, Lana checks that its key was true for it, and fails it otherwise. Then no cache entry exists
 // for a key of another checkout or another variant, and none can be hit.
 import {
+  basename,
   changedDuringBuild,
   checkKeys,
   commandsDigest,
@@ -22,7 +23,7 @@ import {
 } from '@lana/core';
 import { keyPath, keyPathOf } from './inputs';
 import { counts } from './make-keys';
-import type { RunFile } from './run-file';
+import { lateKeyFile, type RunFile } from './run-file';
 
 export interface Verification {
   session: Session;
@@ -76,10 +77,17 @@ export function verify(verification: Verification): void {
       return version && keyedTasks(session, version)[index];
     };
     if (!isCovered(one) && !isCovered(plain())) throw notCovered(verification, `The commands of ${one.name} are`);
-    return key;
+    if (!one.rules) return key;
+    const late = readText(lateKeyFile(workspaceRoot, basename(keyPathOf(workspaceRoot, one))));
+    return late?.startsWith('{') ? (JSON.parse(late) as Key) : late === undefined ? undefined : key;
   });
+  // The guard has failed, and printed what no other run will.
+  if (!keys.every((key) => key !== undefined)) return;
   if (task.kind === 'lint') keys.push(readKey(verification, keyPath(workspaceRoot, task.project, 'lint', '')));
-  checkKeys({ toolchain, records: session.records(task.project), workspaceRoot, since: run.started }, steps, keys);
+  const { helpers = [] } = task;
+  const others = helpers.some(({ rules }) => rules) ? [] : helpers;
+  for (const { project, steps: own } of [{ ...task, steps }, ...others])
+    checkKeys({ toolchain, records: session.records(project), workspaceRoot, since: run.started }, own, keys);
 }
 
 /** A cache entry without one of the task's files would restore a wrong build. Returns warnings. */

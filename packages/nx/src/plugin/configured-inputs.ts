@@ -45,6 +45,11 @@ export class ConfiguredInputs {
     return [...reached];
   }
 
+  /** Adds what some steps would reach by `includes` in a file in the absolute `folder`. */
+  addIncluded(sets: Filesets, steps: readonly Step[], includes: string[], folder: string): void {
+    if (includes.length > 0) this.add(sets, steps, this.follow(sets, this.searchesOf(steps), [], includes, folder));
+  }
+
   /** An answer may change any command. */
   addChecks(sets: Filesets, steps: readonly Step[]): void {
     for (const project of this.examined) {

@@ -7,7 +7,12 @@ import { BUILD_NATIVE } from '../native-link';
 import type { GraphNode } from './nodes';
 
 /** Each of these runs after those before it. */
-const CHAIN = [['lana:compile'], ['lana:link-exe', 'lana:link-shared', 'lana:archive'], ['lana:test']];
+const CHAIN = [
+  ['lana:generate'],
+  ['lana:compile'],
+  ['lana:link-exe', 'lana:link-shared', 'lana:archive'],
+  ['lana:test'],
+];
 
 function namesOthers({ dependsOn = [] }: TargetConfiguration, own: string[]): boolean {
   return dependsOn.some((edge) =>

@@ -33,7 +33,7 @@ import {
   writeRunFile,
 } from '../keys/run-file';
 import { configuredFor } from '../keys/variants';
-import { nativeName, projectName, shadersName, sharesProjectNode, unitName } from '../names';
+import { nativeName, projectName, ruleName, shadersName, sharesProjectNode, unitName } from '../names';
 import { variantOf } from '../options';
 import { cachedGraph, projectDirsOf, rememberedProjects } from '../project-list';
 import { DATA_FOLDER } from '../data-folder';
@@ -48,7 +48,13 @@ import { writeTestReport } from './test-report';
 let latest: { run: string; started: Promise<Reader | undefined> } | undefined;
 
 function nodeNames(project: Project): string[] {
-  return [projectName(project), nativeName(projectName(project)), shadersName(project), ...project.units.map(unitName)];
+  return [
+    projectName(project),
+    nativeName(projectName(project)),
+    shadersName(project),
+    ...project.units.map(unitName),
+    ...project.rules.map(ruleName),
+  ];
 }
 
 /** Nx builds the default when a project lacks a configuration. That suits `production`, but not `relase`. */

@@ -2,6 +2,7 @@
 import {
   commonRoles,
   generatedFolders,
+  generatorOf,
   guarded,
   isError,
   isGlob,
@@ -11,12 +12,16 @@ import {
   matcher,
   postOrder,
   predict,
+  remember,
   SHADER_EXTENSIONS,
   SOURCE_EXTENSIONS,
   splitGlob,
+  startedBy,
   Toolchain,
+  unique,
   type Disk,
   type Project,
+  type Rule,
   type Task,
   type Unit,
 } from '@lana/core';
@@ -31,6 +36,11 @@ function anyOf(extensions: readonly string[]): string {
 }
 
 const ANY_SOURCE = anyOf(SOURCE_EXTENSIONS);
+
+/** Also those inside a string. */
+function includesIn(text: string): string[] {
+  return [...text.matchAll(/#[ \t]*include[ \t]*\\?(["<][\w./+-]+)/g)].map(([, name = '']) => name);
+}
 
 /** Where the files of a unit's `sources` lie: the folder of each glob, and each plain name. */
 function sourcePlaces({ sourceGlobs: { base, globs } }: Unit): string[] {
@@ -51,6 +61,7 @@ export class Inputs {
   private readonly configured: ConfiguredInputs;
   private readonly hooks?: HookInputs;
   private readonly deleted: Deleted;
+  private readonly included = new Map<Rule, string[]>();
   private readonly gateways = new Map<string, string[]>();
 
   constructor(
@@ -88,6 +99,8 @@ export class Inputs {
     const awaited = unit && this.hooks ? sourcePlaces(unit).filter((path) => this.ignores(path)) : [];
     this.addSteps(sets, task, awaited);
     this.configured.addChecks(sets, task.steps);
+    for (const rule of task.rules ?? [])
+      this.configured.addIncluded(sets, task.steps, this.includedBy(rule), join(rule.project.root, rule.folder));
     if (task.kind === 'shaders')
       sets.below(join(root, `${project.settings.src_dir}/shaders`), `**/${anyOf(SHADER_EXTENSIONS)}`);
     if (!unit) return;
@@ -111,6 +124,13 @@ export class Inputs {
     }
   }
 
+  addRule(sets: Filesets, task: Task, rule: Rule): void {
+    for (const one of [task, ...(task.helpers ?? [])]) this.addSteps(sets, one);
+    sets.globs(rule.globs, '*');
+    if (typeof rule.owner === 'object')
+      sets.globs({ ...rule.owner.sourceGlobs, globs: rule.owner.sourceGlobs.globs.filter(generatorOf) }, '*');
+  }
+
   addLink(sets: Filesets, task: Task, unit: Unit): void {
     this.addSteps(sets, task);
     for (const folder of task.steps.flatMap((step) => step.readsFolders())) sets.below(folder, '**/*');
@@ -124,6 +144,31 @@ export class Inputs {
   addLint(sets: Filesets, { steps }: Task, providers: Unit[]): void {
     for (const step of steps) for (const file of step.optionalInputs(this.toolchain)) sets.place(file);
     for (const provider of providers) sets.file(join(provider.project.root, provider.file));
+  }
+
+  /** Generated code takes its `#include` lines from its inputs, or from the text of its tools. */
+  private includedBy(rule: Rule): string[] {
+    return remember(this.included, rule, () => {
+      const { disk } = this;
+      const { project, jobs, tools, owner } = rule;
+      const commands = unique(jobs.map(({ command }) => command));
+      const files = [
+        ...jobs
+          .flatMap(({ inputs, generator }) => (!owner || /flex|bison/.test(generator?.value ?? '') ? inputs : []))
+          .map((path) => join(project.root, path)),
+        ...(owner ? [] : startedBy(disk, commands, project.root, {}).files),
+        ...tools.flatMap(({ unit, value }) =>
+          unit ? unit.sources.map((path) => join(unit.project.root, path)) : join(project.root, value),
+        ),
+      ];
+      const texts = unique(files).filter((file) => !this.ignores(file) && disk.isFile(file));
+      return unique([
+        ...commands.flatMap(includesIn),
+        ...texts.flatMap(
+          (file) => disk.derive(file, 'quoted includes', (bytes) => includesIn(bytes.toString('latin1'))) ?? [],
+        ),
+      ]);
+    });
   }
 
   private ignores(path: string): boolean {

@@ -10,6 +10,7 @@ const ABOUT: Record<string, About> = {
   'lana:link-exe': ['Build', 'Link the program', LINK],
   'lana:link-shared': ['Build', 'Link the library or module', LINK],
   'lana:archive': ['Build', 'Make the static library', LINK],
+  'lana:generate': ['Build', 'Generate code'],
   'lana:shaders': ['Build', 'Compile the shaders'],
   'lana:all': ['Build', 'Build all but tests and examples', LINK],
   'lana:setup': ['Build', 'Fetch and generate the dependencies'],

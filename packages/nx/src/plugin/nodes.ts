@@ -26,11 +26,12 @@ import {
   type UnitKind,
 } from '@lana/core';
 import { GUARD, guardInput, scopeOf, SOURCES, type Input } from '../keys/inputs';
-import { projectName, shadersName, sharesProjectNode, unitName } from '../names';
+import { projectName, ruleName, shadersName, sharesProjectNode, unitName } from '../names';
 import { findProjects } from '../workspace';
 import { deletedSources } from './deleted-sources';
 import { Inputs } from './inputs';
 import { projectTargets } from './project-targets';
+import { ruleTarget } from './rule-targets';
 import type { KeptNodes } from './stored-graph';
 import { SETTINGS, TargetWriter, type NxTraits, type View } from './target-writer';
 import { shaderTargets, unitTargets } from './unit-targets';
@@ -41,7 +42,7 @@ export interface GraphNode {
   config: ProjectConfiguration & { name: string };
   /** For a unit's own node: the absolute files whose includes its inputs follow. */
   followed?: string[];
-  /** For a whole project's: whether an `#include` can change what its units link. */
+  /** For a whole project's: whether an `#include` can change what its units link, or generate. */
   linksByIncludes?: boolean;
   /** For a whole project's: the nodes of what it builds, and its share of a dependent's inputs. */
   parts?: string[];
@@ -111,7 +112,9 @@ function nodesOf(
     },
   );
   const owners = views.flatMap((view) => postOrder([view.project], ({ uses }) => uses));
-  whole.linksByIncludes = owners.some(({ settings }) => settings.auto_link);
+  whole.linksByIncludes = owners.some(
+    ({ settings, rules, units: all }) => settings.auto_link || rules.length > 0 || all.some(({ qt }) => qt),
+  );
   Object.assign(whole, { parts: parts.map(unitName), forDependents: [] });
   const nodes = [whole];
   const roots = new Set<string>();
@@ -125,7 +128,12 @@ function nodesOf(
     writer.followed.clear();
     const { targets, namedInputs } = unitTargets(writer, unit, archiveFor.get(`${project.root}\0${unit.name}`));
     const needs = unique(
-      writer.versionsOf(unit.name).flatMap(([, version]) => version.dependencies.map((edge) => unitName(edge.unit))),
+      writer
+        .versionsOf(unit.name)
+        .flatMap(([, version]) => [
+          ...version.dependencies.map((edge) => unitName(edge.unit)),
+          ...version.rules.filter(({ owner }) => !owner).map(ruleName),
+        ]),
     );
     if (sharesProjectNode(unit) && !whole.config.namedInputs) {
       const { config } = whole;
@@ -145,6 +153,23 @@ function nodesOf(
     const projectType = unit.kind === 'executable' || unit.kind === 'test' ? 'application' : 'library';
     const rest = { projectType, targets, namedInputs, implicitDependencies: needs } as const;
     nodes.push({ ...node(unit.at, unitName(unit), root, description, rest), followed: [...writer.followed] });
+  }
+  for (const [name, [first]] of groupBy(
+    views.flatMap((view) => view.project.rules.filter(({ owner }) => !owner)),
+    (rule) => rule.name,
+  )) {
+    const made = ruleTarget(writer, (rule) => rule.name === name);
+    if (!first || !made) continue;
+    const namedInputs = { [SOURCES]: made.sources, default: writer.forDependents() };
+    const rest = {
+      projectType: 'library',
+      targets: { [made.name]: made.target },
+      namedInputs,
+      implicitDependencies: made.needs,
+    } as const;
+    nodes.push(
+      node(first.at, ruleName(first), join(projectDir, `${name}.generate`), `Generated code of ${project.name}`, rest),
+    );
   }
   if (project.settings.shaders_dir) {
     const root = join(projectDir, `${project.settings.src_dir}/shaders`);

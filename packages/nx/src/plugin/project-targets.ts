@@ -1,14 +1,19 @@
 // The targets of the node that stands for a whole project.
-import { isInside, isProduct, ROLES, type Task, type Unit } from '@lana/core';
+import { isInside, isProduct, ROLES, unusedRules, type Task, type Unit } from '@lana/core';
 import { commonTarget, linkTarget, projectName, unitName } from '../names';
 import { needsSetup } from '../workspace';
+import { afterRules, edgesTo, ruleTarget } from './rule-targets';
 import { on, type Targets, type TargetWriter, type View } from './target-writer';
 
 export function projectTargets(writer: TargetWriter, units: Unit[], program: Unit | undefined): Targets {
   const { workspaceRoot, project } = writer;
   const name = projectName(project);
   const own = units.find((unit) => unitName(unit) === name);
-  const parts = [...units.filter(isProduct).map((unit) => on(unitName(unit), linkTarget(unit))), ...writer.shaders()];
+  const parts = [
+    ...units.filter(isProduct).map((unit) => on(unitName(unit), linkTarget(unit))),
+    ...edgesTo(writer.views.flatMap((view) => unusedRules(view.project))),
+    ...writer.shaders(),
+  ];
   const afterBuild = { dependsOn: [{ target: 'build' }] };
   const targets: Targets = {
     // With no inputs, `nx affected` selects the units and not this, which would bring in all of them.
@@ -34,15 +39,23 @@ export function projectTargets(writer: TargetWriter, units: Unit[], program: Uni
     pack: { ...writer.plain('lana:pack'), ...afterBuild },
   };
   const roles = ROLES.filter((role) => writer.hasCommon(role));
+  const before = [...writer.setup];
   const linted = roles.flatMap((role) => {
     const tasks = writer.views.map((view): [View, Task] => [view, view.planner.common(view.project, role)]);
-    const inputs = writer.sources(tasks);
-    targets[commonTarget(role)] = writer.cached('lana:compile', { common: role }, tasks, inputs, writer.setup);
+    const generated = afterRules(writer, tasks);
+    const rule = ruleTarget(writer, ({ owner }) => owner === role);
+    if (rule) targets[rule.name] = rule.target;
+    before.push(...generated.edges);
+    const inputs = [...writer.sources(tasks), ...generated.inputs];
+    targets[commonTarget(role)] = writer.cached('lana:compile', { common: role }, tasks, inputs, [
+      ...writer.setup,
+      ...generated.edges,
+    ]);
     return inputs;
   });
   if (roles.length > 0) {
     const tasks = writer.views.map((view): [View, Task] => [view, view.planner.lint(view.project)]);
-    targets[own ? 'lint-common' : 'lint'] = writer.lint({ common: 'all' }, tasks, linted);
+    targets[own ? 'lint-common' : 'lint'] = writer.lint({ common: 'all' }, tasks, linted, before);
   }
   return targets;
 }

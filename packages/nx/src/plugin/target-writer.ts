@@ -179,7 +179,7 @@ export class TargetWriter {
     inputs: Input[],
     dependsOn: TargetDependencyConfig[],
   ): TargetConfiguration {
-    const isFirst = ['lana:compile', 'lana:lint', 'lana:shaders'].includes(executor);
+    const isFirst = ['lana:compile', 'lana:lint', 'lana:shaders', 'lana:generate'].includes(executor);
     const after = isFirst && dependsOn.length > 0 ? [AFTER_OTHERS] : [];
     // Where Nx selects projects, it goes by the first of this pair. The second keeps the file out of the hash.
     const named = isFirst && this.nx.selectsProjects ? [this.configInput, `!${this.configInput}`] : [];
@@ -230,6 +230,7 @@ export class TargetWriter {
     const { folder = '' } = task;
     const { root, settings } = task.project;
     const fromRoot = (path: string): string => escapeGlob(relative(this.workspaceRoot, join(root, path)));
+    if (task.kind === 'generate') return [fromRoot(folder)];
     const inProfile = folder.slice(join(settings.build_dir, settings.profile).length);
     // Under a profile that only a used project defines, this one keeps its usual folder.
     const named = profile === undefined || profile === settings.profile ? '\0' : settings.profile;

@@ -1,8 +1,18 @@
 // The targets of a unit's node, and of the shaders' node.
-import { commonRoles, hasOutput, isProgram, postLinkTools, type Task, type Unit, type UnitKind } from '@lana/core';
-import { ARGUMENTS_VARIABLE, COVERAGE_VARIABLE, keyInput, keyPath, SOURCES, type Input } from '../keys/inputs';
+import {
+  commonRoles,
+  generatedData,
+  hasOutput,
+  isProgram,
+  postLinkTools,
+  type Task,
+  type Unit,
+  type UnitKind,
+} from '@lana/core';
+import { ARGUMENTS_VARIABLE, COVERAGE_VARIABLE, keyInput, keyPath, LINKED, SOURCES, type Input } from '../keys/inputs';
 import { commonTarget, linkTarget, projectName, unitName } from '../names';
 import { PACKAGES, packagesTarget } from './npm-packages';
+import { afterRules, GENERATED, ruleTarget } from './rule-targets';
 import { on, type Targets, type TargetWriter, type View } from './target-writer';
 
 interface NodeParts {
@@ -19,9 +29,6 @@ const LINK_EXECUTORS: Record<UnitKind, string> = {
   headers: 'lana:archive',
 };
 
-/** All that the tasks before it have linked: a link's depfile ends in a digest of its outputs. */
-const LINKED: Input = { dependentTasksOutputFiles: '**/{link.d,archive.d}', transitive: true };
-
 export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string[] | undefined): NodeParts {
   const { workspaceRoot, project } = writer;
   const name = unitName(unit);
@@ -35,10 +42,16 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
   const onPackages = versions.flatMap(([view, version]) =>
     [version, ...view.planner.providers(version)].filter(({ npmPackages }) => npmPackages.length > 0),
   );
-  const before = onPackages.length > 0 ? [...writer.setup, { target: PACKAGES }] : writer.setup;
+  const generated = afterRules(writer, compiles);
+  const before = [...writer.setup, ...(onPackages.length > 0 ? [{ target: PACKAGES }] : []), ...generated.edges];
+  const sources = [SOURCES, ...generated.inputs];
+  const own = versions.some(([, { rules }]) => rules.length > 0)
+    ? ruleTarget(writer, ({ owner }) => typeof owner === 'object' && owner.name === unit.name)
+    : undefined;
   const targets: Targets = {
     ...(onPackages.length > 0 && { [PACKAGES]: packagesTarget(workspaceRoot, onPackages) }),
-    compile: writer.cached('lana:compile', options, compiles, [SOURCES], before),
+    ...(own && { [own.name]: own.target }),
+    compile: writer.cached('lana:compile', options, compiles, sources, before),
     [linkTarget(unit)]: writer.cached(
       LINK_EXECUTORS[unit.kind],
       { ...options, archiveFor },
@@ -50,6 +63,7 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
         // A shared library counts by its interface alone.
         { dependentTasksOutputFiles: '**/*.{a,interface}', transitive: true },
         ...(versions.some(([, version]) => postLinkTools(version).length > 0) ? [LINKED] : []),
+        ...(versions.some(([, version]) => generatedData(version).length > 0) ? [GENERATED] : []),
       ],
       [
         { target: 'compile' },
@@ -63,7 +77,7 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
     targets.lint = writer.lint(
       options,
       versions.map(([view, version]) => [view, view.planner.lint(version)]),
-      [SOURCES],
+      sources,
       before,
     );
   }
@@ -85,7 +99,7 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
     targets,
     namedInputs: {
       [SOURCES]: writer.sources(compiles),
-      default: [...writer.forDependents(), linkKey, ...commonInputs],
+      default: [...writer.forDependents(), linkKey, ...commonInputs, ...(own?.sources ?? [])],
     },
   };
 }

@@ -1,4 +1,4 @@
-// The places that name a unit: `link`, `depends-units`, `test-program` and `libraries`.
+// The places that name a unit: `link`, `depends-units`, `test-program`, `libraries`, and a rule's `tools` and `command`.
 import { artifactOf } from '../../model/outputs';
 import { hasOutput, isProgram, type Project, type Unit } from '../../model/project';
 import { findUnit } from '../../model/unit-index';
@@ -13,6 +13,8 @@ const FITS: Record<string, (unit: Unit) => boolean> = {
   libraries: (unit) => !isProgram(unit),
   'depends-units': () => true,
   'test-program': isProgram,
+  tools: isProgram,
+  command: isProgram,
 };
 
 /** Their values are the user's commands and paths, in which a name may mean anything. */
@@ -43,6 +45,13 @@ export function declaringLines({ disk }: Changes, unit: Unit): [first: number, l
   return sections
     .filter(({ written }) => nameOf(written) === nameOf(own?.written))
     .map((section) => [section.at.line ?? 1, (section.lines.at(-1) ?? section).at.line ?? 1]);
+}
+
+function mendPlaceholders(command: string, mendItem: (item: string) => string | undefined): string {
+  return command.replace(
+    /(?<=(?<!\$)\{)(?!(?:in|out|dir|stem|path|depfile)\})[\w./:+-]+(?=\})/g,
+    (name) => mendItem(name) ?? name,
+  );
 }
 
 function mendList(list: string, mendItem: (item: string) => string | undefined): string {
@@ -76,7 +85,7 @@ export function mendMentions(changes: Changes, user: Project, unit: Unit, mend: 
     if (word) changes.notes.push({ file, line, message: `This still names ${word}.` });
     const fits = Object.hasOwn(FITS, site.name) ? FITS[site.name] : undefined;
     if (!fits) return [];
-    const mended = mendList(value, (item) => {
+    const mended = (site.name === 'command' ? mendPlaceholders : mendList)(value, (item) => {
       const [, head = '', owner, rest = ''] = /^((?:whole:)?(?:([^:]{2,}):)?)(.*)$/s.exec(item) ?? [];
       if ((owner ?? user.name) !== project.name) return item;
       // A library that links its own name means the system's.

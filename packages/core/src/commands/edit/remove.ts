@@ -13,8 +13,8 @@ import { codeOf, filesOf, setValue, sitesOf, type Site } from './sites';
 /** The absolute files that the project's authors wrote for this unit and no other. */
 function ownFiles(disk: Disk, unit: Unit, all: readonly Project[]): string[] {
   const { project } = unit;
-  const sourcesOf = ({ project: { root }, file, sources, elsewhere }: Unit): string[] =>
-    [file, ...sources, ...elsewhere].map((path) => join(root, path));
+  const sourcesOf = ({ project: { root }, file, sources, elsewhere, generatorInputs }: Unit): string[] =>
+    [file, ...sources, ...elsewhere, ...generatorInputs.map(({ value }) => value)].map((path) => join(root, path));
   const others = new Set([
     ...all.flatMap(({ units }) => units.flatMap((other) => (other === unit ? [] : sourcesOf(other)))),
     ...all.flatMap(({ root, absentSources }) => absentSources.map((path) => join(root, path))),
@@ -81,6 +81,8 @@ export function removeUnit(disk: Disk, unit: Unit, all: readonly Project[]): Cha
   const mend = ({ site, name, unit: meant }: Mention): string | undefined => {
     if (meant === unit && site.name === 'test-program')
       throw new LanaError(`This test runs ${unit.name}. Remove it first, or give it another test-program.`, site);
+    if (meant === unit && ['tools', 'command'].includes(site.name))
+      throw new LanaError(`This rule runs ${unit.name}. Remove it first, or give it another tool.`, site);
     return meant === unit ? undefined : name;
   };
   const parts = declaringLines(changes, unit);

@@ -15,7 +15,9 @@ export function pkgConfigFile(unit: Unit, usage: InstalledUsage, ofArchive?: Ins
   const { project } = unit;
   // A file of this tree would hide a package of its name, so then the packages' flags stand here instead.
   const names = [...usage.packages, ...(ofArchive?.packages ?? [])].map((one) => /^[^<>=!]*/.exec(one)?.[0]);
-  const hides = project.units.some(({ name }) => names.includes(basename(name)));
+  const hides =
+    project.units.some(({ name }) => names.includes(basename(name))) ||
+    [usage, ofArchive].some((one) => one?.inlinesPackages);
   const libs = (of: InstalledUsage): string[] =>
     [...of.libs, ...(hides ? of.ofPackages.libs : []), ...of.runtime].map(escape);
   const requires = (packages: string[]): string => (hides ? '' : packages.map(requirementOf).join(', '));

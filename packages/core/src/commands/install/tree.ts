@@ -6,6 +6,7 @@ import { generatedFolders, userFiles } from '../../model/files';
 import { archivePathOf, artifactOf } from '../../model/outputs';
 import { isLibrary, isProgram, type Project, type Unit } from '../../model/project';
 import { basename, isInside, join, relative, withoutExtension } from '../../paths';
+import { packagesOf } from '../../plan/context';
 import { findLibrary, isSharedLibrary } from '../../plan/externals';
 import { neededByArchive, offeredCflags } from '../../plan/passed-flags';
 import { shaderSteps } from '../../plan/shaders';
@@ -105,6 +106,12 @@ class Tree {
         this.add(`${role === 'script' ? 'lib' : 'include'}/${basename(value)}`, { copy: join(root, value) });
     for (const dir of [...unit.publicIncludeDirs, ...named].filter((one) => isShipped(unit, one)))
       this.addHeaders(project, join(root, dir));
+    // Those of uic are for the library's own sources.
+    for (const { project: owner, folder, jobs } of unit.rules)
+      for (const header of jobs.flatMap(({ outputs, generator }) =>
+        generator?.value === 'uic' ? [] : outputs.filter(isHeader),
+      ))
+        this.add(`include/${header.slice(folder.length + 1)}`, { copy: join(owner.root, header) });
     const company = {
       names: this.names,
       present: this.present,
@@ -141,6 +148,7 @@ class Tree {
       ...neededByArchive(planner.context, unit, undefined),
       ...unit.publicLdflags,
       ...libraries.map(({ argument }) => argument),
+      ...(settings.prefix_path.length > 0 ? packagesOf(planner.context, unit, false, []).libs : []),
     ];
     const flags = toolchain.flags(root, isLinked ? (planner.link(unit).steps[0]?.command ?? []) : words);
     const given = flags.values('operand').filter((file) => isShipped(unit, file) && !isInside(settings.bin_dir, file));

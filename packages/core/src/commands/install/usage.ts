@@ -1,5 +1,6 @@
 // What somebody without Lana must give a compiler and a linker, to use a library of an installed tree.
 import { unique } from '../../collections';
+import { cmakeRequestOf } from '../../config/cmake-request';
 import type { Option } from '../../flags/flags';
 import { HEADER_FOLDERS } from '../../flags/options';
 import { archivePathOf, artifactOf } from '../../model/outputs';
@@ -77,6 +78,8 @@ export interface InstalledUsage {
   libs: string[];
   packages: string[];
   ofPackages: PackageFlags;
+  /** Whether pkg-config could not find them elsewhere, so that their flags must stand for them. */
+  inlinesPackages: boolean;
   /** What follows all other libraries. */
   runtime: string[];
   /** Whether a program needs a run path to the tree. */
@@ -114,6 +117,10 @@ export function installedUsage(context: Context, unit: Unit, company: Company, a
     ...open.map((library) => packagesOf(context, library, false, [])),
     ...closed.map((library) => publicPackagesOf(context, library, false, [])),
   ];
+  const ofPackages = (part: keyof PackageFlags): string[] => {
+    const words = answers.flatMap((answer) => answer[part]);
+    return project.settings.prefix_path.length > 0 ? installedFlags(context, unit, words) : words;
+  };
 
   const folders = searchFolders(open, project).flatMap((folder) => (isShipped(unit, folder) ? [] : `-L${folder}`));
   const libraries = [...unitLibraries(linked, company.names, asArchive ? unit : undefined), ...externals];
@@ -138,7 +145,8 @@ export function installedUsage(context: Context, unit: Unit, company: Company, a
       ...flags,
     ],
     packages,
-    ofPackages: { cflags: answers.flatMap(({ cflags }) => cflags), libs: answers.flatMap(({ libs }) => libs) },
+    ofPackages: { cflags: ofPackages('cflags'), libs: ofPackages('libs') },
+    inlinesPackages: packages.some(cmakeRequestOf) || project.settings.prefix_path.length > 0,
     runtime: cxxRuntime(context, open),
     loads: company.shared || open.length < linked.length,
   };

@@ -1,0 +1,139 @@
+// Gives units their generated sources. It comes after their dependencies are settled.
+import { postOrder, unique } from '../../collections';
+import type { Disk } from '../../disk/disk';
+import { guarded, isError, LanaError, type Located } from '../../problem';
+import { isSource } from '../../sources/languages';
+import { didYouMean } from '../../text/nearest';
+import { qualify } from '../links';
+import { commonUnit, hasOutput, isProgram, rebase, ROLES, type Project, type Role, type Unit } from '../project';
+import { grammarJobs } from './grammars';
+import { Protos } from './protobuf';
+import { formJobs, isQtPackage, Mocs, qtPackageOf } from './qt';
+import { dropClashes, newRule, outputsOfRule, titleOf, type Rule } from './rule';
+import { cycleError, rulesFromSections } from './section-rules';
+
+function addRule(unit: Unit, rule: Rule, included: string[] = []): void {
+  const made = outputsOfRule(rule).filter((path) => isSource(path) && !included.includes(path));
+  unit.rules.push(rule);
+  if (hasOutput(unit))
+    unit.sources = unique([...unit.sources, ...made.map((path) => rebase(rule.project, path, unit.project))]);
+}
+
+function findRule(unit: Unit, { value }: Located<string>): Rule {
+  const { project, name } = qualify(unit.project, value);
+  const own = project.rules.filter(({ owner }) => !owner);
+  const rule = own.find((one) => one.name === name.toLowerCase().replace(/^generate\./, ''));
+  if (rule) return rule;
+  const hint = didYouMean(
+    name,
+    own.map((one) => one.name),
+    `. Declare it in config.ini, as [generate.${name}].`,
+  );
+  throw new LanaError(`Rule not found: ${value}${hint}`);
+}
+
+/** Drops the edges of a rule that lead back to it. */
+function breakCycle(rule: Rule): void {
+  const isRule = (node: Rule | Unit): node is Rule => 'jobs' in node;
+  const next = (node: Rule | Unit): (Rule | Unit)[] =>
+    isRule(node)
+      ? [...node.after, ...node.tools.flatMap(({ unit }) => unit ?? [])]
+      : [...[node, ...node.peers].flatMap(({ rules }) => rules), ...node.dependencies.map(({ unit }) => unit)];
+  let cycle: (Rule | Unit)[] | undefined;
+  postOrder<Rule | Unit>([rule], next, (path, target) => (cycle ??= target === rule ? [...path, rule] : undefined));
+  if (!cycle) return;
+  const { message } = cycleError(cycle.map((node) => (isRule(node) ? titleOf(node) : node.name)));
+  rule.problems.push({ at: rule.tools.find(({ unit }) => unit === cycle?.[1])?.at ?? rule.at, message });
+  Object.assign(rule, { tools: [], after: [] });
+}
+
+/** Lana's own generators, for the units of one workspace. */
+export class Generators {
+  private readonly protos: Protos;
+  private readonly mocs: Mocs;
+
+  constructor(private readonly disk: Disk) {
+    this.protos = new Protos(disk);
+    this.mocs = new Mocs(disk);
+  }
+
+  /** `projects` have just been read. Those that they use are among them, or have been here. */
+  attach(projects: Project[]): void {
+    const units = projects.flatMap((project) => project.units);
+    const global = projects.flatMap(({ settings }) =>
+      settings.pkg_config.map((value) => ({ value, at: { file: '' } })),
+    );
+    const known = postOrder(projects, ({ uses }) => uses).flatMap((project) => project.units);
+    const hasQt = [...global, ...known.flatMap(({ packages }) => packages)].some(isQtPackage);
+    for (const project of projects) project.rules = rulesFromSections(this.disk, project);
+    if (hasQt || units.some(({ generatorInputs }) => generatorInputs.length > 0)) this.addOwnRules(projects, hasQt);
+    for (const unit of units) {
+      for (const wanted of unit.wantedRules)
+        guarded(unit.problems, () => addRule(unit, findRule(unit, wanted)), wanted.at);
+      const isEmpty =
+        hasOutput(unit) && unit.sources.length === 0 && unit.wantedRules.length + unit.generatorInputs.length > 0;
+      const isSound = ![unit, ...unit.rules].some(({ problems }) => problems.some(isError));
+      if (isEmpty && isSound && unit.project.config.dependencies.length === 0)
+        unit.problems.push({
+          at: unit.at,
+          message: `No source is generated for ${unit.name}. For headers alone, give it kind(headers).`,
+        });
+    }
+    for (const { rules } of projects) for (const rule of rules) if (!rule.owner) breakCycle(rule);
+  }
+
+  private addOwnRules(projects: Project[], hasQt: boolean): void {
+    const units = projects.flatMap((project) => project.units);
+    this.protos.read(units.filter(({ generatorInputs }) => generatorInputs.length > 0));
+    const common = new Map(
+      projects.map((project) => [project, hasQt ? ROLES.map((role) => this.addCommonRule(project, role)) : []]),
+    );
+    for (const unit of postOrder(units, ({ dependencies }) => dependencies.map((edge) => edge.unit))) {
+      const below = common.get(unit.project);
+      if (!below) continue;
+      const rule = {
+        ...newRule(unit.project, `the generated code of ${unit.name}`, unit.at, `units/${unit.name}`),
+        owner: unit,
+      };
+      if (hasQt) unit.qt = qtPackageOf(unit);
+      const linked = below.filter(({ role }) => isProgram(unit) && (role === 'src' || role === unit.role));
+      guarded(unit.problems, () => this.fill(unit, linked, rule), unit.at);
+    }
+  }
+
+  /** Returns the unit that stands for those sources. */
+  private addCommonRule(project: Project, role: Role): Unit {
+    const standIn = commonUnit(project, role);
+    const rule = {
+      ...newRule(project, `the generated code of the ${standIn.name}`, standIn.at, `common/${role}`),
+      owner: role,
+    };
+    project.qt = standIn.qt = qtPackageOf(standIn);
+    guarded(project.problems, () => this.fill(standIn, [], rule));
+    project.common[role] = standIn.sources;
+    return standIn;
+  }
+
+  private fill(unit: Unit, below: Unit[], rule: Rule): void {
+    const { disk } = this;
+    const protos = unit.generatorInputs.length > 0 ? this.protos.jobsFor(unit, rule) : [];
+    const forms = formJobs(disk, unit, rule);
+    const moc = unit.qt && hasOutput(unit) ? this.mocs.jobsFor(unit, below, rule) : { jobs: [], included: [] };
+    const [form] = forms;
+    if (form && !unit.qt)
+      throw new LanaError(
+        `${form.inputs[0]} is for Qt. Name its package, as in pkg-config(Qt6Widgets).`,
+        form.generator?.at,
+      );
+    rule.jobs = [...protos, ...grammarJobs(disk, unit, rule), ...forms, ...moc.jobs];
+    if (rule.jobs.length === 0) return;
+    dropClashes(rule, 'Rename one, or give it a unit of its own.');
+    unit.project.rules.push(rule);
+    addRule(unit, rule, moc.included);
+    const at = protos[0]?.generator?.at;
+    const named = [...unit.packages.map(({ value }) => value), ...unit.project.settings.pkg_config];
+    if (!at || named.some((name) => /protobuf/i.test(name))) return;
+    // The generated headers include the library's, so dependents need it too.
+    for (const list of [unit.packages, unit.publicPackages]) list.push({ value: 'protobuf', at });
+  }
+}

@@ -1,0 +1,107 @@
+// `.l` and `.y` files among a unit's sources: flex and bison.
+import { unique } from '../../collections';
+import type { Disk } from '../../disk/disk';
+import { asArgument, basename, dirname, escapes, extension, join, normalize, withoutExtension } from '../../paths';
+import type { Located } from '../../problem';
+import { generatorOf, isHeader } from '../../sources/languages';
+import { readSource } from '../../sources/read';
+import { decodeText } from '../../text/decode';
+import type { Unit } from '../project';
+import type { Job, Rule } from './rule';
+
+interface Grammar {
+  cxx: boolean;
+  /** The header that it names for itself, and the one for its locations. */
+  header?: string;
+  locations?: string;
+}
+
+const CXX_SKELETON = /^%(?:language\s*"c\+\+"|skeleton\s*"[^"]*\.cc")/im;
+const CXX_CODE = /^%option\b.*\bc\+\+|^[ \t]*#[ \t]*include[ \t]*(?:<[a-z_]+>|".*\.(?:hpp|hh|hxx)")|\bstd::\w/m;
+
+function readGrammar(bytes: Buffer): Grammar {
+  const text = decodeText(bytes);
+  const hasOwnLocations = /^%define\s+api\.location\.(?:type\b|file\s+none)/m.test(text);
+  const needsFile = CXX_SKELETON.test(text) && /^%locations\b|@[$\d]/m.test(text) && !hasOwnLocations;
+  return {
+    cxx: CXX_SKELETON.test(text) || CXX_CODE.test(text),
+    header: /^%(?:defines|header|option\b.*\bheader-file\s*=)\s*"([^"\n]+)"/m.exec(text)?.[1],
+    locations: needsFile
+      ? (/^%define\s+api\.location\.file\s+"([^"\n]+)"/m.exec(text)?.[1] ?? 'location.hh')
+      : undefined,
+  };
+}
+
+/** The names in quoted includes, in a unit's files and the headers beside its grammars, that lead to no file nearby. */
+function openIncludes(
+  disk: Disk,
+  { project, sources, includeDirs, publicIncludeDirs }: Unit,
+  grammars: string[],
+): string[] {
+  const { root, settings } = project;
+  const beside = unique(grammars.map(dirname)).flatMap((folder) =>
+    disk.list(join(root, folder)).flatMap((name) => (isHeader(name) ? join(folder, name) : [])),
+  );
+  const folders = [...includeDirs, ...publicIncludeDirs, ...settings.include_dirs, 'include', ...grammars.map(dirname)];
+  return [...sources, ...grammars, ...beside].flatMap((file) =>
+    readSource(disk, join(root, file))
+      .includes.flatMap((include) => (include.startsWith('"') ? include.slice(1) : []))
+      .filter((name) => ![dirname(file), ...folders].some((folder) => disk.holds(join(join(root, folder), name)))),
+  );
+}
+
+/** Every build tool names these headers in its own way, so the unit's includes decide. The first is the real one. */
+function headersFor(file: string, usual: string, { header }: Grammar, open: string[]): string[] {
+  const stem = withoutExtension(basename(file));
+  const stems =
+    generatorOf(file) === 'bison'
+      ? [stem, `${stem}.tab`, 'y.tab']
+      : [stem, `${stem}.yy`, `${stem}.lex`, `lex.${stem}`, 'lex.yy'];
+  const wanted = open.filter((name) => isHeader(name) && stems.includes(withoutExtension(name)));
+  const names = unique([...(header && !escapes(normalize(header)) ? [normalize(header)] : []), ...wanted]);
+  return names.length > 0 ? names : usual ? [usual] : [];
+}
+
+/** A grammar is C++ by its extension or its text. One that is makes the unit's others so too, since they call each other. */
+export function grammarJobs(disk: Disk, unit: Unit, rule: Rule): Job[] {
+  const files = unit.generatorInputs.filter(({ value }) => ['flex', 'bison'].includes(generatorOf(value) ?? ''));
+  if (files.length === 0) return [];
+  const paths = files.map(({ value }) => value);
+  const read = (path: string): Grammar =>
+    disk.derive(join(unit.project.root, path), 'grammar', readGrammar) ?? { cxx: false };
+  const cxx = paths.some((path) => extension(path).length > '.y'.length || read(path).cxx);
+  let open = openIncludes(disk, unit, paths);
+  rule.quoteDirs.push(...unique(paths.map(dirname)));
+  const inFolder = (name: string): string => `${rule.folder}/${name}`;
+  const job = ({ value: file, at }: Located<string>): Job => {
+    const [stem, grammar, program = ''] = [withoutExtension(basename(file)), read(file), generatorOf(file)];
+    const isParser = program === 'bison';
+    const letters = extension(file).slice('.y'.length);
+    const [source, usual] = letters.length > 1 ? [`c${letters}`, `h${letters}`] : cxx ? ['cc', 'hh'] : ['c', 'h'];
+    const names = headersFor(file, isParser ? `${stem}.tab.${usual}` : '', grammar, open);
+    open = open.filter((name) => !names.includes(name));
+    const [header, ...copies] = names.map(inFolder);
+    const output = inFolder(`${stem}.${isParser ? 'tab' : 'yy'}.${source}`);
+    // flex defines functions that a scanner need not call.
+    if (!isParser) unit.fileCflags.set(output, ['-Wno-unused-function', '-Wno-sign-compare']);
+    return {
+      command: [
+        `{${program}} -o {source} {flags} {in}`,
+        ...copies.map((_, index) => `cp {header} {copy${index}}`),
+      ].join(' && '),
+      words: {
+        source: [asArgument(output)],
+        flags: header ? [`${isParser ? '--defines' : '--header-file'}=${header}`] : [],
+        in: [asArgument(file)],
+        header: [asArgument(header ?? '')],
+        ...Object.fromEntries(copies.map((copy, index) => [`copy${index}`, [asArgument(copy)]])),
+      },
+      inputs: [file],
+      outputs: [output, ...names.map(inFolder), ...(grammar.locations ? [inFolder(grammar.locations)] : [])],
+      generator: { value: program, at },
+    };
+  };
+  // A parser has the first claim on a name that it shares with its scanner.
+  const isParser = ({ value }: Located<string>): boolean => generatorOf(value) === 'bison';
+  return [...files.filter(isParser), ...files.filter((file) => !isParser(file))].map(job);
+}

@@ -1,0 +1,99 @@
+// From a rule to its steps, and what a unit's compiles get from rules.
+import { remember, unique } from '../collections';
+import { HOST } from '../config/settings';
+import { HEADER_FOLDERS } from '../flags/options';
+import { artifactOf } from '../model/outputs';
+import { commonUnit, rebase, type Unit } from '../model/project';
+import { titleOf, type Job, type Rule, type Tool } from '../model/rules/rule';
+import { requireUnit } from '../model/unit-index';
+import { asArgument, isInside, join, relative } from '../paths';
+import { guarded, LanaError, type Located, type Problem } from '../problem';
+import { GenerateStep, type GeneratePlan } from '../steps/generate';
+import { substitute } from '../text/shell';
+import { builtInProgram } from '../toolchain/generators';
+import type { Context } from './context';
+import { compileFlags, driverFor } from './flags';
+import { loadedUnits } from './start';
+import { rulesOf } from './usage';
+
+const PLACEHOLDER = /(?<!\$)\{[\w./:+-]+\}/g;
+
+/** The unit that a tool stands for. In a cross build it is another, which is built for this machine. */
+export function toolUnit({ toolchain }: Context, { of, unit }: Tool): Unit | undefined {
+  if (!of) return undefined;
+  const { project, name } = of;
+  const isCross = project.settings.platform !== HOST || toolchain.target(project).foreign;
+  if (!isCross) return unit ?? requireUnit(project, name);
+  if (!project.forHost)
+    throw new LanaError(`${name} must be built for this machine. Choose a compiler for that under [profile.host].`);
+  return requireUnit(project.forHost(), name);
+}
+
+type Additions = Pick<GeneratePlan, 'programs' | 'driver'> & { words: Job['words'] };
+
+/** moc reads a header as the compiler would, with its macros. What else the rule writes may not be there yet. */
+function forMoc(context: Context, unit: Unit, problems: Problem[]): Omit<Additions, 'programs'> {
+  const { project } = unit;
+  const folders = rulesOf(context.usage, unit).map((rule) => rebase(rule.project, rule.folder, project));
+  const all = context.toolchain.flags(project.root, compileFlags(context, unit, 'c++', problems));
+  const kept = all.without(
+    ({ role, value }) =>
+      ['depfile', 'output', 'side-files', 'forced-include'].includes(role) ||
+      (role === 'include-dir' && folders.some((folder) => isInside(folder, value))),
+  );
+  const driver = driverFor(context, project, 'c++', kept);
+  const cflags = driver.parsed.all(...HEADER_FOLDERS).map(({ value }) => `-I${value}`);
+  return { driver, words: { cflags, predefine: [...driver.program, ...kept, '-dM', '-E', '-x', 'c++', '/dev/null'] } };
+}
+
+function forGenerator(
+  context: Context,
+  { project, owner }: Rule,
+  { value: name, at }: Located<string>,
+  problems: Problem[],
+): Additions {
+  const unit = typeof owner === 'object' ? owner : commonUnit(project, owner ?? 'src');
+  const program = guarded(problems, () => builtInProgram(context.toolchain, project, name, unit.qt?.value), at) ?? name;
+  const { driver, words } = name === 'moc' ? forMoc(context, unit, problems) : { driver: undefined, words: {} };
+  return { driver, programs: [{ value: program, at }], words: { ...words, [name]: [program] } };
+}
+
+/** `units` are those of the rule's tools that Lana builds. */
+export function generateSteps(
+  context: Context,
+  rule: Rule,
+  units: Map<Tool, Unit>,
+  problems: Problem[],
+): GenerateStep[] {
+  const { project, tools } = rule;
+  const fileOf = (unit: Unit): string => rebase(unit.project, artifactOf(unit).file, project);
+  const builtTools = unique([...units.values()].flatMap((unit) => [unit, ...loadedUnits(unit)]).map(fileOf));
+  // The shell would look for a plain name on PATH.
+  const asProgram = (file: string): string => (file.includes('/') ? asArgument(file) : `./${file}`);
+  const wordOf = (tool: Tool): string => {
+    const unit = units.get(tool);
+    return unit ? asProgram(fileOf(unit)) : tool.value;
+  };
+  const listed: Additions = {
+    programs: tools.filter(({ of }) => !of),
+    words: Object.fromEntries(tools.map((tool) => [tool.value, [wordOf(tool)]])),
+  };
+  const generators = new Map<string, Additions>();
+  return rule.jobs.map((job) => {
+    const { generator } = job;
+    const { words: more, ...rest } = generator
+      ? remember(generators, generator.value, () => forGenerator(context, rule, generator, problems))
+      : listed;
+    const words = new Map(Object.entries({ ...more, ...job.words }));
+    const line = substitute(job.command, PLACEHOLDER, (written) => words.get(written.slice(1, -1)));
+    return new GenerateStep({ ...rest, rule, job, line, builtTools });
+  });
+}
+
+export function strayWarnings(rule: Rule, [file]: string[]): Problem[] {
+  if (file === undefined || rule.owner) return [];
+  const name = relative(join(rule.project.root, rule.folder), file);
+  return [
+    { at: rule.at, warning: true, message: `${titleOf(rule)} wrote ${name}, which was removed. Add it to outputs.` },
+  ];
+}

@@ -1,0 +1,166 @@
+// The `build` of a `[dependencies]` entry, and when it must run.
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { digest } from '../digest';
+import { Disk } from '../disk/disk';
+import { readText, writeFile } from '../disk/store';
+import { withPathsMoved } from '../flags/rebase';
+import { builtPrefix } from '../model/built-dependencies';
+import { commonUnit, type Project } from '../model/project';
+import { dirname, join, relative } from '../paths';
+import { newContext } from '../plan/context';
+import { driverFor, globalCflags, modeFlags } from '../plan/flags';
+import { LanaError } from '../problem';
+import { streamProcess } from '../run/processes';
+import { shellLine } from '../text/shell';
+import { prefixesOf } from '../toolchain/cmake';
+import { pkgConfigPath, toolsOf } from '../toolchain/packages';
+import { pkgConfigVariables } from '../toolchain/target';
+import { Toolchain } from '../toolchain/toolchain';
+import { BUILD_SYSTEMS, variablesFor, type Order } from './build-systems';
+import { OUTER_REPOSITORY } from './clone';
+import type { SetupOptions } from './hook';
+import { snapshot, type Site } from './site';
+
+const SHOWN_LINES = 40;
+
+/** The project's flags that say how code is built. Its warnings, standard and headers are its own business. */
+function sharedFlags(toolchain: Toolchain, project: Project, words: string[], only: string): string[] {
+  const { root } = project;
+  const kept = toolchain
+    .flags(root, words)
+    .select(
+      ({ role, name, reader, only: own = only }) =>
+        own === only &&
+        (['define', 'sysroot', 'target', 'linker', 'unknown'].includes(role) ||
+          (role === 'plain' && reader === 'compiler')) &&
+        !/^-(?:W|w$|pedantic|fvisibility|fno-(?:exceptions|rtti))/.test(name),
+    );
+  return withPathsMoved(
+    toolchain.flags(root, kept),
+    (path) => toolchain.disk.holds(join(root, path)),
+    (path) => join(root, path),
+  );
+}
+
+function orderFor(toolchain: Toolchain, { project, entry, folder }: Site): Order {
+  const { root, settings, config } = project;
+  const prefix = join(root, builtPrefix(project, entry));
+  const earlier = config.dependencies.slice(0, config.dependencies.indexOf(entry)).filter(({ values }) => values.build);
+  const own = [
+    ...modeFlags(commonUnit(project, 'src')),
+    ...(settings.platform === 'windows' ? [] : ['-fPIC']),
+    `-ffile-prefix-map=${root}=.`,
+  ];
+  const tools = toolsOf(toolchain, project, (language) => [
+    ...own,
+    ...sharedFlags(toolchain, project, globalCflags(project, language), language),
+  ]);
+  return {
+    project,
+    tools: {
+      ...tools,
+      prefixes: [...earlier.map((one) => join(root, builtPrefix(project, one))), ...prefixesOf(project)],
+    },
+    archiver: toolchain.archiver(project),
+    ldflags: sharedFlags(toolchain, project, settings.ldflags, 'link'),
+    source: folder,
+    work: `${dirname(prefix)}/work`,
+    prefix,
+    args: entry.values.build_args ?? [],
+    jobs: settings.parallel_compilation ? (settings.jobs ?? availableParallelism()) : 1,
+  };
+}
+
+/** All that the result rests on. Another build's prefix counts by its files; the user's own prefixes do not. */
+function stateOf(toolchain: Toolchain, { entry }: Site, order: Order): string {
+  const { project, tools, archiver, ldflags, args, source, prefix } = order;
+  const context = newContext(toolchain);
+  const compilers = (['c', 'c++'] as const).map((language) =>
+    toolchain.compilerIdentity(driverFor(context, project, language, [])),
+  );
+  const built = tools.prefixes
+    .filter((one) => one.includes('/.lana/built/') && existsSync(one))
+    .map((one) => snapshot(one));
+  const { platform, static_link } = project.settings;
+  return digest(
+    JSON.stringify([
+      entry.values.build,
+      platform,
+      static_link,
+      tools,
+      archiver,
+      ldflags,
+      args,
+      prefix,
+      compilers,
+      built,
+      snapshot(source),
+    ]),
+  );
+}
+
+/** What they print goes to a log, whose end is shown if one fails. */
+async function runAll(
+  commands: string[][],
+  order: Order,
+  env: NodeJS.ProcessEnv,
+  options: SetupOptions,
+): Promise<void> {
+  const { root, settings } = order.project;
+  const log = `${dirname(order.prefix)}/log`;
+  const chunks: Buffer[] = [];
+  const note = (chunk: Buffer): void => {
+    chunks.push(chunk);
+    if (settings.verbose) options.write(chunk.toString());
+  };
+  for (const command of commands) {
+    note(Buffer.from(`${shellLine(command)}\n`));
+    const { failure, missing } = await streamProcess(command, { cwd: order.work, env, signal: options.signal }, note);
+    writeFile(log, Buffer.concat(chunks));
+    if (options.signal.aborted) throw new LanaError('interrupted');
+    if (missing) throw new LanaError(`${command[0]} not found. Install it.`);
+    if (!failure) continue;
+    if (!settings.verbose)
+      options.write(`${Buffer.concat(chunks).toString().trimEnd().split('\n').slice(-SHOWN_LINES).join('\n')}\n`);
+    throw new LanaError(`${failure}. All that it printed is in ${relative(root, log)}`);
+  }
+}
+
+/** Other build systems go by time stamps, so after any change the build starts from nothing. */
+export async function buildDependency(site: Site, options: SetupOptions): Promise<void> {
+  const { project, entry, folder } = site;
+  const { build } = entry.values;
+  if (!build) return;
+  if (!existsSync(folder) && !options.dryRun)
+    throw new LanaError(
+      `there is no ${relative(project.root, folder)} to build. Give the entry a url, or put the sources there.`,
+    );
+  const toolchain = new Toolchain(new Disk(options.cache), options.env);
+  const order = orderFor(toolchain, site);
+  const { prefix, work, tools } = order;
+  const file = `${dirname(prefix)}/state`;
+  const state = existsSync(folder) ? stateOf(toolchain, site, order) : '';
+  if (existsSync(prefix) && readText(file) === `${state} ${snapshot(prefix)}`) return;
+  options.write(`${options.dryRun ? 'Would build' : 'Building'} ${entry.name} with ${build}\n`);
+  if (options.dryRun) return;
+  for (const path of [file, prefix, work]) rmSync(path, { recursive: true, force: true });
+  mkdirSync(work, { recursive: true });
+  const env = {
+    ...options.env,
+    ...OUTER_REPOSITORY,
+    ...pkgConfigVariables(toolchain.disk, tools.target, options.env),
+    ...pkgConfigPath(toolchain, tools.prefixes),
+    ...variablesFor(order),
+    DESTDIR: undefined,
+  };
+  try {
+    await runAll(BUILD_SYSTEMS[build](order), order, env, options);
+  } catch (error) {
+    rmSync(prefix, { recursive: true, force: true });
+    throw error;
+  }
+  if (!existsSync(prefix)) throw new LanaError(`its build installed nothing. Turn that on with build_args.`);
+  rmSync(work, { recursive: true, force: true });
+  writeFile(file, `${state} ${snapshot(prefix)}`);
+}

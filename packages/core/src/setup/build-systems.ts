@@ -1,0 +1,100 @@
+// The commands that build and install a dependency with its own build system. Paths are absolute.
+import { cpSync, existsSync } from 'node:fs';
+import type { BuildSystem } from '../config/keys';
+import { HOST } from '../config/settings';
+import { writeFile } from '../disk/store';
+import type { Project } from '../model/project';
+import { shellLine } from '../text/shell';
+import { cmakeCommand, type Tools } from '../toolchain/cmake';
+
+export interface Order {
+  project: Project;
+  tools: Tools;
+  archiver: string[];
+  ldflags: string[];
+  source: string;
+  /** An empty folder, in which the commands run. */
+  work: string;
+  prefix: string;
+  /** The user's, for the step that configures. */
+  args: string[];
+  jobs: number;
+}
+
+function isCross({ project, tools }: Order): boolean {
+  return tools.target.foreign || project.settings.platform !== HOST;
+}
+
+/** Meson and configure scripts take the tools from these. */
+export function variablesFor({ tools: { c, cxx, prefixes }, archiver, ldflags }: Order): NodeJS.ProcessEnv {
+  const lists = {
+    CC: c.program,
+    CXX: cxx.program,
+    AR: archiver,
+    CFLAGS: c.flags,
+    CXXFLAGS: cxx.flags,
+    CPPFLAGS: prefixes.map((prefix) => `-I${prefix}/include`),
+    LDFLAGS: [...ldflags, ...prefixes.map((prefix) => `-L${prefix}/lib`)],
+  };
+  return Object.fromEntries(Object.entries(lists).map(([name, words]) => [name, shellLine(words)]));
+}
+
+function cmake({ project, tools, source, prefix, args, jobs }: Order): string[][] {
+  const own = [
+    `-DCMAKE_INSTALL_PREFIX=${prefix}`,
+    '-DCMAKE_INSTALL_LIBDIR=lib',
+    '-DCMAKE_POSITION_INDEPENDENT_CODE=ON',
+    '-DBUILD_TESTING=OFF',
+  ];
+  return [
+    [...cmakeCommand(project, tools), '-S', source, '-B', '.', ...own, ...args],
+    ['cmake', '--build', '.', '--parallel', String(jobs)],
+    ['cmake', '--install', '.'],
+  ];
+}
+
+/** For another machine, Meson takes the tools from a file alone. */
+function crossFile({ project, tools: { c, cxx, target }, archiver, ldflags, work }: Order): string {
+  const list = (words: string[]): string =>
+    `[${words.map((word) => `'${word.replace(/['\\]/g, '\\$&')}'`).join(', ')}]`;
+  const cpu = (target.triple ?? '').replace(/-.*/, '');
+  const system = { linux: 'linux', macos: 'darwin', windows: 'windows', wasm: 'emscripten' }[project.settings.platform];
+  writeFile(
+    `${work}/cross.ini`,
+    `[binaries]\nc = ${list(c.program)}\ncpp = ${list(cxx.program)}\nar = ${list(archiver)}\npkgconfig = 'pkg-config'
+[built-in options]\nc_args = ${list(c.flags)}\ncpp_args = ${list(cxx.flags)}\nc_link_args = ${list(ldflags)}\ncpp_link_args = ${list(ldflags)}
+[host_machine]\nsystem = '${system}'\ncpu_family = '${cpu.replace(/^i\d86$/, 'x86').replace(/^arm.*/, 'arm')}'\ncpu = '${cpu}'\nendian = '${/^(?:s390|ppc64$|powerpc64$)/.test(cpu) ? 'big' : 'little'}'\n`,
+  );
+  return `${work}/cross.ini`;
+}
+
+function meson(order: Order): string[][] {
+  const { project, source, prefix, args, jobs } = order;
+  const { platform, static_link } = project.settings;
+  const own = [
+    ...[`--prefix=${prefix}`, '--libdir=lib', '--buildtype=plain'],
+    ...(static_link || platform === 'wasm' ? ['--default-library=static'] : []),
+    ...(isCross(order) ? [`--cross-file=${crossFile(order)}`] : []),
+  ];
+  return [
+    ['meson', 'setup', ...own, ...args, 'build', source],
+    ['meson', 'compile', '-C', 'build', '-j', String(jobs)],
+    ['meson', 'install', '-C', 'build'],
+  ];
+}
+
+/** It works in a copy, since many such packages write among their sources. */
+function autotools(order: Order): string[][] {
+  const { tools, source, work, prefix, args, jobs } = order;
+  cpSync(source, work, { recursive: true, preserveTimestamps: true, verbatimSymlinks: true });
+  const host = isCross(order) ? [`--host=${tools.target.triple}`] : [];
+  return [
+    ...(existsSync(`${work}/configure`) ? [] : [['autoreconf', '--force', '--install']]),
+    ['./configure', `--prefix=${prefix}`, `--libdir=${prefix}/lib`, ...host, ...args],
+    ['make', `-j${jobs}`],
+    ['make', 'install'],
+  ];
+}
+
+/** Each prepares the folder `work`, and returns the commands. */
+export const BUILD_SYSTEMS: Record<BuildSystem, (order: Order) => string[][]> = { cmake, meson, autotools };

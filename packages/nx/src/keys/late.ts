@@ -1,0 +1,62 @@
+// What generated code includes is known only once its rules have run, or were restored. So a task that reads such code
+// has a second key, made just before Nx hashes it: by the guard, as a `runtime` input. Its usual key leaves that code out.
+import { existsSync } from 'node:fs';
+import { basename, digest, isBuildVariable, loadCache, RUN_VARIABLE, saveCache, snapshot, Stamp } from '@lana/core';
+import { DATA_FOLDER } from '../data-folder';
+import { Reader } from '../workspace';
+import { makeKeys, type KeyRequest } from './make-keys';
+import { buildVariables, lateKeyFile, publishLateKey, readRunFile } from './run-file';
+
+interface LateKeys {
+  /** By the key's name: its text, and the absolute folders of the rules that it waits for. */
+  keys: Record<string, { text: string; folders: string[] }>;
+  /** How those folders were before the keys were made. */
+  states: Record<string, string>;
+}
+
+function stateOf(folder: string): string {
+  return existsSync(folder) ? snapshot(folder, 'ctimeMs') : '';
+}
+
+/** One process makes the keys of all such tasks. Others take theirs from it, if their rules have written nothing since. */
+async function lateKeys(
+  workspaceRoot: string,
+  name: string,
+  request: KeyRequest,
+  env: NodeJS.ProcessEnv,
+): Promise<LateKeys> {
+  const stamp = new Stamp<LateKeys>(`${workspaceRoot}/${DATA_FOLDER}/late-keys`, [workspaceRoot, request], {
+    ...buildVariables(env),
+    PATH: env.PATH,
+  });
+  const stamped = stamp.read();
+  if (stamped) return stamped;
+  const file = lateKeyFile(workspaceRoot, 'all');
+  const earlier = process.env[RUN_VARIABLE] ? loadCache<LateKeys>(file) : undefined;
+  if (earlier?.keys[name]?.folders.every((folder) => earlier.states[folder] === stateOf(folder))) return earlier;
+  const answer: LateKeys = { keys: {}, states: {} };
+  const { texts, rules, observations } = await makeKeys(
+    new Reader(workspaceRoot, env),
+    request,
+    undefined,
+    (folders) => {
+      for (const folder of folders) answer.states[folder] = stateOf(folder);
+    },
+  );
+  for (const [path, text] of texts) answer.keys[basename(path)] = { text, folders: rules.get(path) ?? [] };
+  saveCache(file, answer);
+  return stamp.write(observations(), answer);
+}
+
+/** The text of a task's second key. It is also left for the task's executor, and so are those of the tasks that wait for no more. */
+export async function lateKey(workspaceRoot: string, name: string, usual: KeyRequest): Promise<string> {
+  const run = readRunFile(workspaceRoot);
+  const others = Object.entries(process.env).filter(([variable]) => !isBuildVariable(variable));
+  const env = run?.hooked ? { ...Object.fromEntries(others), ...run.env } : process.env;
+  const { keys } = await lateKeys(workspaceRoot, name, run?.hooked ? { ...usual, ...run.request } : usual, env);
+  // This build may leave the task's unit, or its rules, out.
+  const own = keys[name] ?? { text: digest(name), folders: [] };
+  for (const [other, { text, folders }] of run?.hooked ? Object.entries(keys) : [])
+    if (folders.every((folder) => own.folders.includes(folder))) publishLateKey(workspaceRoot, other, text);
+  return publishLateKey(workspaceRoot, name, own.text);
+}

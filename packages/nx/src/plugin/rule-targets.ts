@@ -1,0 +1,68 @@
+// The targets that generate code.
+import type { TargetConfiguration, TargetDependencyConfig } from '@nx/devkit';
+import { RULE_FOLDER, unique, type Rule, type Task } from '@lana/core';
+import { keyInput, keyPathOf, lateInput, LINKED, type Input } from '../keys/inputs';
+import { linkTarget, projectName, ruleName, unitName } from '../names';
+import { on, type TargetWriter, type View } from './target-writer';
+
+/** All that the rules before a task have written. */
+export const GENERATED: Input = { dependentTasksOutputFiles: `**/*${RULE_FOLDER}/**`, transitive: true };
+
+/** A rule from config.ini has a node. Lana's own belong to the node of their sources. */
+export function placeOf(rule: Rule): { node: string; target: string } {
+  const { owner, project } = rule;
+  if (typeof owner === 'string')
+    return { node: projectName(project), target: owner === 'src' ? 'generate-common' : `generate-common-${owner}` };
+  return { node: owner ? unitName(owner) : ruleName(rule), target: 'generate' };
+}
+
+export function edgesTo(rules: Rule[]): TargetDependencyConfig[] {
+  const places = new Map(rules.map(placeOf).map((place) => [JSON.stringify(place), place]));
+  return [...places.values()].map(({ node, target }) => on(node, target));
+}
+
+/** What a compile or a lint gets for the generated code that these compiles read. */
+export function afterRules(
+  writer: TargetWriter,
+  compiles: [View, Task][],
+): { inputs: Input[]; edges: TargetDependencyConfig[] } {
+  const waiting = compiles.map(([, task]) => task).filter(({ rules }) => rules);
+  return {
+    inputs: unique(waiting.map((task) => keyPathOf(writer.workspaceRoot, task))).map(lateInput),
+    edges: edgesTo(waiting.flatMap(({ rules = [] }) => rules)),
+  };
+}
+
+export interface RuleTarget {
+  name: string;
+  target: TargetConfiguration;
+  /** Its files and its key, which a dependent's inputs should have too. */
+  sources: Input[];
+  /** The nodes that it needs. */
+  needs: string[];
+}
+
+/** `isOne` picks a rule in each view. Nothing if none has it. */
+export function ruleTarget(writer: TargetWriter, isOne: (rule: Rule) => boolean): RuleTarget | undefined {
+  const versions = writer.views.flatMap((view) => view.project.rules.filter(isOne).map((rule) => ({ view, rule })));
+  const [first] = versions;
+  if (!first) return undefined;
+  const tasks = versions.map(({ view, rule }): [View, Task] => [view, view.planner.generate(rule)]);
+  const ruleOf = new Map(tasks.map(([, task], index) => [task, versions[index]?.rule ?? first.rule]));
+  const sources = [
+    ...writer.filesets(tasks, (inputs, sets, task) => inputs.addRule(sets, task, ruleOf.get(task) ?? first.rule)),
+    keyInput(keyPathOf(writer.workspaceRoot, first.view.planner.generate(first.rule))),
+  ];
+  const tools = new Map(
+    versions.flatMap(({ rule }) => rule.tools.flatMap(({ unit }) => (unit ? [[unitName(unit), unit] as const] : []))),
+  );
+  const after = versions.flatMap(({ rule }) => rule.after);
+  const inputs = [...sources, ...(tools.size > 0 ? [LINKED] : []), ...(after.length > 0 ? [GENERATED] : [])];
+  const edges = [...writer.setup, ...[...tools].map(([name, unit]) => on(name, linkTarget(unit))), ...edgesTo(after)];
+  return {
+    name: placeOf(first.rule).target,
+    target: writer.cached('lana:generate', { rule: first.rule.name }, tasks, inputs, edges),
+    sources,
+    needs: unique([...tools.keys(), ...after.map(ruleName)]),
+  };
+}
