@@ -1,4 +1,4 @@
-// The tests that take too long for CI. Name `projects`, `web`, `older`, `audit` or `random` to run one part.
+// The tests that take too long for CI. Name `projects`, `web`, `generators`, `older`, `audit` or `random` to run one part.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -10,6 +10,7 @@ process.on('exit', () => rmSync(folder, { recursive: true }));
 
 /** Emscripten and the package managers are scripts, whose every read strace would show. */
 const WEB = ['e2e/long/wasm', 'e2e/long/package-managers'];
+const GENERATORS = ['e2e/long/generators'];
 
 /** LANA_SEED, LANA_PROJECTS and LANA_STEPS override what it runs. */
 async function random() {
@@ -32,7 +33,11 @@ async function audit() {
   const counts = (process.env.LANA_AUDIT = join(folder, 'counts'));
   writeFileSync(counts, '');
   const projects = [
-    { ...config.projects[1], rootDir: resolve('.'), testPathIgnorePatterns: ['e2e/long/projects', ...WEB] },
+    {
+      ...config.projects[1],
+      rootDir: resolve('.'),
+      testPathIgnorePatterns: ['e2e/long/projects', ...WEB, ...GENERATORS],
+    },
   ];
   await run(['--config', JSON.stringify({ ...config, projects })]);
   delete process.env.LANA_AUDIT;
@@ -52,18 +57,31 @@ async function projects() {
   ]);
 }
 
-async function web() {
+/** @param {string[]} files */
+async function runLong(files) {
   const own = [{ ...config.projects[1], rootDir: resolve('.'), testPathIgnorePatterns: [] }];
-  await run(['--config', JSON.stringify({ ...config, projects: own }), ...WEB]);
+  await run(['--config', JSON.stringify({ ...config, projects: own }), ...files]);
 }
+
+const web = () => runLong(WEB);
+const generators = () => runLong(GENERATORS);
 
 /** The tests of Nx's cache and of the plugin's manners again, on the oldest Nx. */
 async function older() {
   process.env.LANA_NX = '23.3.0';
-  await run(['stale-inputs', 'hidden-reads', 'nx-settings', 'remote-cache', 'side-outputs', 'streaming', 'names']);
+  await run([
+    'stale-inputs',
+    'hidden-reads',
+    'nx-settings',
+    'remote-cache',
+    'side-outputs',
+    'streaming',
+    'names',
+    'e2e/rules',
+  ]);
   delete process.env.LANA_NX;
 }
 
 const chosen = process.argv.slice(2);
-for (const part of [projects, web, older, audit, random])
+for (const part of [projects, web, generators, older, audit, random])
   if (chosen.length === 0 || chosen.includes(part.name)) await part();

@@ -8,7 +8,7 @@ import { IdleNx } from './idle';
 import { compare, note, type Entry } from './measure';
 import { graphShare, peakMemory, watchLatency } from './probes';
 import { real } from './real';
-import { fanOut, googleTest, headerHeavy, stl, tiny, type Unit, type Workload } from './workloads';
+import { fanOut, googleTest, headerHeavy, manySources, stl, tiny, type Unit, type Workload } from './workloads';
 
 const { values, positionals } = parseArgs({
   options: { short: { type: 'boolean' }, runs: { type: 'string' }, against: { type: 'string' } },
@@ -80,6 +80,7 @@ const WORKLOADS = {
   stl: () => stl(sized(200)),
   library: () => fanOut(sized(100)),
   headers: () => headerHeavy(sized(200)),
+  generated: () => manySources(sized(500), true),
   large: () => tiny(sized(2000)),
   huge: () => tiny(sized(10_000)),
   'yaml-cpp': () => real('yaml-cpp'),
@@ -184,6 +185,15 @@ const CASES: Record<Case, (workload: Workload) => void | Promise<void>> = {
     const contenders = enter(new CMake(workload), new Lana(workload));
     cold(workload, contenders);
     noOp(workload, contenders);
+  },
+
+  generated: (workload) => {
+    const plain = manySources(sized(500), false);
+    for (const Door of [Lana, Nx]) {
+      const contenders = enter(...[plain, workload].map((one) => new Door(one, { name: one.name })));
+      for (const one of contenders) one.cold();
+      compare(`No-op, ${Door === Nx ? 'through Nx' : 'lana build'}`, WARM_RUNS, building(contenders));
+    }
   },
 
   large: (workload) => {

@@ -128,3 +128,24 @@ export function googleTest(): Workload {
       ),
   };
 }
+
+/** A program of `count` sources. With `byRule`, each is copied from a file of data. */
+export function manySources(count: number, byRule: boolean): Workload {
+  const sources = range(count).map((n) => [
+    byRule ? `data/f${n}.txt` : `src/parts/f${n}.cpp`,
+    `int f${n}() { return ${n}; }\n`,
+  ]);
+  const directive = byRule ? 'generated(parts)' : 'sources(parts/*.cpp)';
+  const unit = { name: 'main', shared: false, sources: ['src/main.cpp'], links: [] };
+  return {
+    name: `${count} ${byRule ? 'generated' : 'plain'} sources`,
+    units: [unit],
+    files: {
+      ...(Object.fromEntries(sources) as object),
+      'src/main.cpp': `// build-directive: ${directive}\nint main() {}\n`,
+    },
+    includeDirs: [],
+    config: byRule ? '[generate.parts]\neach = data/*.txt\ncommand = cp {in} {out}\noutputs = {stem}.cpp\n' : '',
+    leaf: unit,
+  };
+}
