@@ -8,6 +8,7 @@ import {
   lexSource,
   parseConfig,
   parseDirectives,
+  RULE_KEYS,
   UNIT_KEYS,
 } from '@lana/core';
 import { OPTION_LIST } from './arguments';
@@ -25,6 +26,7 @@ const PAGES = [
 test.each([
   ['config', Object.keys({ ...GLOBAL_KEYS, ...UNIT_KEYS }).map((key) => `\`${key}\``)],
   ['dependencies', Object.keys(DEPENDENCY_KEYS).map((key) => `\`${key}\``)],
+  ['generated', RULE_KEYS.map((key) => `\`${key}\``)],
   ['units', DIRECTIVE_NAMES.map((name) => `\`${name}(`)],
   ['command', [...COMMANDS.keys()].map((name) => `\`lana ${name}`)],
   ['command', OPTION_LIST.map(([name, { shortOnly }]) => (shortOnly ? `\`-${name} ` : `--${name}`))],
