@@ -1,7 +1,7 @@
 import { ALL_DOORS, App } from './support/doors';
 import { Sandbox } from './support/sandbox';
 import { CONFIG, defines, directives, prints, THREE_UNITS, under } from './support/sources';
-import { allCached, Workspace } from './support/workspace';
+import { allCached, IS_NX_23, Workspace } from './support/workspace';
 
 const ODD = 'é $x #%(a)[b]{c,d}@';
 
@@ -33,7 +33,8 @@ describe.each(ALL_DOORS)('through %s', (door) => {
     }
     app.change({ bin: null, build: null }).calls();
     expect([app.values(`-${ODD}`), app.calls().all]).toEqual([[1112], []]);
-    expect(app.commit().affectedBy({ [`app/-${ODD}/${ODD}.h`]: '' })).toEqual([`-${ODD}`, `${ODD}--lib ${ODD}`]);
+    const affected = app.commit().affectedBy({ [`app/-${ODD}/${ODD}.h`]: '' });
+    expect(affected).toEqual([`-${ODD}`, ...(IS_NX_23 ? ['app'] : []), `${ODD}--lib ${ODD}`]);
   });
 });
 

@@ -1,5 +1,5 @@
 import { directives, THREE_UNITS, under } from './support/sources';
-import { allCached, shareCache, Workspace } from './support/workspace';
+import { allCached, IS_NX_23, shareCache, Workspace } from './support/workspace';
 
 function checkout(name: string, files = THREE_UNITS) {
   const ws = new Workspace(under('app', files), { name });
@@ -29,13 +29,13 @@ test('compile and link run in checkouts that share only the cache', async () => 
   expect(last.run('app/bin/tools/user')).toBe('42');
 });
 
-test('a versioned library is linked anew, since Nx takes no symlink from a remote cache', async () => {
+test('a versioned library is linked anew, since Nx 24 takes no symlink from a remote cache', async () => {
   const files = {
     ...THREE_UNITS,
     'src/lib/answer.cpp': directives('version(2.1)') + THREE_UNITS['src/lib/answer.cpp'],
   };
   const [first, second] = await shareCache(checkout('first', files), checkout('second', files));
   nx(first, 'build', 'tools-user');
-  expect(nx(second, 'build', 'tools-user')).toMatchObject({ compiled: [], linked: ['answer.so.2.1'] });
+  expect(nx(second, 'build', 'tools-user')).toMatchObject({ compiled: [], linked: IS_NX_23 ? [] : ['answer.so.2.1'] });
   expect(second.run('app/bin/tools/user')).toBe('42');
 });

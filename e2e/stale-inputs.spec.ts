@@ -1,11 +1,11 @@
 // Each case changes something that a build depends on, builds again, and checks what the program prints.
 // One program covers several kinds at once, a digit each, since a build through Nx takes seconds.
 import { utimesSync } from 'node:fs';
-import { ALL_DOORS, App } from './support/doors';
+import { App, MOST_DOORS } from './support/doors';
 import { define, installArchive } from './support/native';
 import { CONFIG, defines, directives, prints, THREE_UNITS } from './support/sources';
 
-describe.each(ALL_DOORS)('through %s', (door) => {
+describe.each(MOST_DOORS)('through %s', (door) => {
   test('a header that appears, goes, or is out of sight', () => {
     const source = `#include "shadowed.h"
 #if __has_include("probed.h")

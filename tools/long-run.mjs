@@ -5,6 +5,8 @@ import { join, resolve } from 'node:path';
 import { run } from 'jest';
 import config from '../jest.config.mjs';
 
+process.env.LANA_LONG = 'true';
+
 const folder = mkdtempSync(join(tmpdir(), 'lana-long-'));
 process.on('exit', () => rmSync(folder, { recursive: true }));
 

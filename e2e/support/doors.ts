@@ -11,6 +11,8 @@ export const DOORS = {
 export type Door = keyof typeof DOORS;
 export const ALL_DOORS = Object.keys(DOORS) as Door[];
 export const ONE_OF_EACH: Door[] = ['lana', 'nx with the daemon'];
+/** For the larger suites. The slowest door is left to the long tests. */
+export const MOST_DOORS = process.env.LANA_LONG ? ALL_DOORS : ONE_OF_EACH;
 
 /** A workspace with one project in `app/`, built through one door. */
 export class App extends Workspace {

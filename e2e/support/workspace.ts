@@ -4,6 +4,9 @@ import { HOME, Sandbox, type Files } from './sandbox';
 
 export const NX_JSON = { plugins: ['lana'], analytics: false, neverConnectToCloud: true };
 
+/** The long tests run some suites on it. */
+export const IS_NX_23 = process.env.LANA_NX?.startsWith('23') === true;
+
 export interface WorkspaceOptions {
   daemon?: boolean;
   batch?: boolean;
