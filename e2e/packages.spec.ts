@@ -103,3 +103,38 @@ test('a dependency that does not build names its entry and its log, and leaves n
     '',
   ]);
 });
+
+test('a dependency in the repository is built again by content, through symlinks and inputs, and affected sees it', () => {
+  const { 'level.c': source, 'CMakeLists.txt': lists } = LIBRARIES.cmake;
+  const app = new App('lana', {
+    'config.ini': `${CONFIG}[dependencies]\nname = level\nbuild = cmake\nbuild_args = -C level.cmake\ninputs = level.cmake`,
+    'level.cmake': 'set(LEVEL 1 CACHE STRING "")',
+    'src/show.cpp': showsLevel('cmake-package(level::level)'),
+    'far.c': source.replace('+ MORE', '+ 10'),
+    ...under('dependencies/level', {
+      ...LIBRARIES.cmake,
+      'CMakeLists.txt': `${lists}file(WRITE \${CMAKE_CURRENT_SOURCE_DIR}/made.h "")`,
+    }),
+  });
+  app.sh('ln -sf ../../far.c app/dependencies/level/level.c');
+  expect([app.values('show'), app.build()]).toEqual([[11], expect.not.stringContaining('Building')]);
+  app.sh("cd app; sed 's/+ 10/+ 20/' far.c > new; touch -r far.c new; mv new far.c");
+  expect(app.values('show')).toEqual([21]);
+  expect(app.edit('app/level.cmake', '1', '2').values('show')).toEqual([22]);
+  app.edit('.gitignore', 'dependencies/', '.lana').commit();
+  expect(app.affectedBy({ 'app/dependencies/level/level.h': '' })).toContain('show');
+});
+
+test("a package's flags reach the language that they are for, and its sources are asked for", () => {
+  const app = new Sandbox({
+    'config.ini': `${CONFIG}prefix_path = sdk`,
+    'sdk/lib/cmake/odd/oddConfig.cmake': `add_library(odd::odd INTERFACE IMPORTED)
+set_target_properties(odd::odd PROPERTIES INTERFACE_SOURCES \${CMAKE_CURRENT_LIST_DIR}/more.c
+  INTERFACE_COMPILE_DEFINITIONS "$<$<COMPILE_LANGUAGE:C>:VALUE=1>;$<$<COMPILE_LANGUAGE:CXX>:VALUE=20>")`,
+    'sdk/lib/cmake/odd/more.c': 'int more(void) { return VALUE; }',
+    'src/show.cpp': prints('VALUE + more()', `${directives('cmake-package(odd::odd)')}extern "C" int more();`),
+  });
+  expect(app.fails(['lana', 'build'])).toMatch(/show\.cpp:1: warning: This package wants .*more\.c compiled/);
+  app.append('src/show.cpp', directives('sources(../sdk/lib/cmake/odd/more.c)'));
+  expect([app.lana('build'), app.run('bin/show')]).toEqual([expect.not.stringContaining('warning'), '21']);
+});

@@ -146,6 +146,7 @@ test.each([
   ['command = echo 1 > {dir}/value.h\noutputs = value.h, other.h', /\[generate\.value\] did not write .*other\.h/],
   ['tools = no-such-tool\ncommand = no-such-tool\noutputs = value.h', /config\.ini:3: .*no-such-tool/],
   ['tools = tools/nothing\ncommand = true\noutputs = value.h', /config\.ini:3: Tool not found: tools\/nothing/],
+  ['command = echo > {output}\noutputs = value.h', /config\.ini:3: Unknown placeholder: \{output\}/],
   ['outputs = value.h', /config\.ini:2: \[generate\.value\] has no command/],
   ['command = true\noutputs = ../value.h', /config\.ini:4: .*own folder/],
   ['inputs = gone.txt\ncommand = true\noutputs = value.h', /config\.ini:3: .*gone\.txt/],
@@ -255,4 +256,36 @@ test('generated sources go with unity, pch, lint, install and another project', 
     '12',
     'int one();\n',
   ]);
+});
+
+describe('a grammar', () => {
+  const parser = (top: string) =>
+    `${top}\n%{\nint yylex(void);\nvoid yyerror(const char* text) { (void)text; }\n%}\n%token WORD\n%%\nall: WORD;\n`;
+  const files = (header: string, top = '', options = '') => ({
+    'config.ini': CONFIG,
+    'src/p.y': parser(top),
+    'src/s.l': `${options}\n%option noyywrap nounput noinput\n%{\n#include "${header}"\n%}\n%%\n. return WORD;\n%%\n/* not std::vector */`,
+    'src/show.c': `${directives('sources(p.y, s.l)')}#include "${header}"\nint main(void) { return yyparse(); }`,
+  });
+
+  test('may name its own outputs, which stay out of the project', () => {
+    const app = new Sandbox({
+      ...files('mine.h', '%output "mine.c"\n%defines "mine.h"', '%option outfile="scan.c" header-file="src/api.h"'),
+      'src/api.h': 'by hand',
+    });
+    app.lana('build');
+    expect([app.try([app.path('bin/show')], { input: 'x' }).code, app.read('src/api.h'), app.sh('ls')]).toEqual([
+      0,
+      'by hand',
+      'bin\nbuild\ncompile_commands.json\nconfig.ini\nsrc',
+    ]);
+    expect(app.read('build/units/show.generated/mine.c')).toMatch(/^#line \d+ "src\/p\.y"/m);
+  });
+
+  test('is not hidden by a header from another build', () => {
+    const app = new Sandbox(files('p.tab.h'));
+    app.sh('bison -d src/p.y -o src/p.tab.c; rm src/p.tab.c');
+    expect(app.fails(['lana', 'build'])).toContain('src/p.tab.h: This is left from another build');
+    app.write({ 'src/p.tab.h': null }).lana('build');
+  });
 });

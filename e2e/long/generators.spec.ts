@@ -89,7 +89,7 @@ describe.each(ONE_OF_EACH)('through %s', (door) => {
     ['autotools', 'LEVEL=', 'link(level)'],
   ] as const)('build = %s', (build, flag, directive) => {
     const entry = (level: number) =>
-      `${CONFIG}[dependencies]\nname = level\nurl = ../../level.git\nbuild = ${build}\nbuild_args = ${flag}${level}`;
+      `${CONFIG}cflags = -DTITLE='"My game"'\n[dependencies]\nname = level\nurl = ../../level.git\nbuild = ${build}\nbuild_args = ${flag}${level}`;
     const app = new App(door, {
       'config.ini': entry(1),
       'src/show.cpp': showsLevel(directive),
@@ -132,6 +132,51 @@ int main() { printf("%s %s", Engine().metaObject()->className(), Shared().metaOb
   ]);
   app.sh('lana clean; lana export ninja; ninja');
   expect(app.run('bin/show')).toBe('Engine Shared');
+});
+
+test.each(ONE_OF_EACH)(
+  'through %s, moc sees generated and forced headers, and a test takes no header from a program',
+  (door) => {
+    const app = new App(door, {
+      'config.ini': `${CONFIG}pkg_config = Qt6Core\n[generate.flags]\ncommand = echo '#include "level.h"' > {out}\noutputs = flags.h`,
+      'include/level.h': '#define LEVEL 1',
+      'forced.h': '#define FORCED 1',
+      'src/worker.h': `#include <QObject>\n#include "flags.h"\nclass Worker : public QObject {\n Q_OBJECT\n public slots:
+#if LEVEL\n void one() {}\n#endif\n#if FORCED\n void two() {}\n#endif\n};`,
+      'src/show.cpp': prints(
+        'Worker::staticMetaObject.methodCount() - Worker::staticMetaObject.methodOffset()',
+        `${directives('generated(flags)', 'cflags(-include forced.h)')}#include "worker.h"`,
+      ),
+      'tests/worker.cpp': prints(1),
+    });
+    expect(app.values('show')).toEqual([2]);
+    expect(app.change({ 'include/level.h': '#define LEVEL 0' }).values('show')).toEqual([1]);
+  },
+);
+
+test('files of one name keep their folders below a glob, and a file in two shared libraries is a warning', () => {
+  const named = (name: string, more = '') => `syntax = "proto3";\n${more}\nmessage ${name} {}`;
+  const app = new Sandbox({
+    'config.ini': CONFIG,
+    'proto/users/types.proto': named('User'),
+    'proto/orders/types.proto': named('Order'),
+    'src/show.cpp': prints(
+      'int(User().ByteSizeLong() + Order().ByteSizeLong())',
+      `${directives('sources(../proto/**/*.proto)')}#include "users/types.pb.h"\n#include "orders/types.pb.h"`,
+    ),
+    'more/id.proto': named('Id'),
+    ...Object.fromEntries(
+      ['a', 'b'].flatMap((name) => [
+        [`more/${name}.proto`, named(`Of_${name}`, 'import "id.proto";')],
+        [`src/lib/${name}.cpp`, directives('kind(shared)', `sources(../../more/${name}.proto)`)],
+      ]),
+    ),
+    'src/both.cpp': prints(1, directives('link(a, b)')),
+  });
+  expect([app.lana('build'), app.run('bin/show')]).toEqual([
+    expect.stringContaining('lib/a and lib/b each have the code of more/id.proto'),
+    '0',
+  ]);
 });
 
 test('a package with components', () => {

@@ -6,13 +6,15 @@ import { GUARD, KEYS_FOLDER, LATE, SOURCES } from './keys/inputs';
 import { namesFor } from './target-names';
 
 const EXECUTORS_BY_TARGET: Record<string, string[]> = {
+  generate: ['generate', 'moc'],
   compile: ['compile'],
   build: ['link-exe', 'link-shared', 'archive', 'shaders', 'all'],
   link: ['link-exe', 'link-shared', 'archive'],
   ...Object.fromEntries(
-    ['test', 'lint', 'generate', 'setup', 'run', 'clean', 'format', 'watch', 'install', 'uninstall', 'pack'].map(
-      (name) => [name, [name]],
-    ),
+    ['test', 'lint', 'setup', 'run', 'clean', 'format', 'watch', 'install', 'uninstall', 'pack'].map((name) => [
+      name,
+      [name],
+    ]),
   ),
 };
 

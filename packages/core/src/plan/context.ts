@@ -1,4 +1,5 @@
 import type { Project, Unit } from '../model/project';
+import { join } from '../paths';
 import { guarded, type Located, type Problem } from '../problem';
 import type { Driver } from '../toolchain/driver';
 import type { PackageFlags } from '../toolchain/pkg-config';
@@ -18,15 +19,20 @@ export function newContext(toolchain: Toolchain): Context {
 
 function flagsOf(
   { toolchain }: Context,
-  project: Project,
+  { project, sources }: Unit,
   packages: Located<string>[],
   isStatic: boolean,
   problems: Problem[],
 ): PackageFlags {
-  const all = packages.flatMap(
-    ({ value, at }) => guarded(problems, () => toolchain.packageFlags(project, value, isStatic), at) ?? [],
-  );
-  return { cflags: all.flatMap((one) => one.cflags), libs: all.flatMap((one) => one.libs) };
+  const all = packages.flatMap(({ value, at }) => {
+    const flags = guarded(problems, () => toolchain.packageFlags(project, value, isStatic), at);
+    for (const file of flags?.sources ?? [])
+      if (!sources.some((source) => join(project.root, source) === file))
+        problems.push({ at, warning: true, message: `This package wants ${file} compiled. Name it in sources(...).` });
+    return flags ?? [];
+  });
+  const of = (part: (flags: PackageFlags) => string[]): string[] => all.flatMap(part);
+  return { cflags: of((one) => one.cflags), forC: of((one) => one.forC ?? one.cflags), libs: of((one) => one.libs) };
 }
 
 /** The flags of the packages that a library's dependents get. A headers unit has nothing private. */
@@ -38,7 +44,7 @@ export function publicPackagesOf(
 ): PackageFlags {
   return library.kind === 'headers'
     ? packagesOf(context, library, isStatic, problems)
-    : flagsOf(context, library.project, library.publicPackages, isStatic, problems);
+    : flagsOf(context, library, library.publicPackages, isStatic, problems);
 }
 
 /** The flags of a unit's own packages and of the project's. Failures go to `problems`. */
@@ -48,5 +54,5 @@ export function packagesOf(context: Context, unit: Unit, isStatic: boolean, prob
     value,
     at: settings.places.pkg_config ?? { file: config.file },
   }));
-  return flagsOf(context, unit.project, [...unit.packages, ...global], isStatic, problems);
+  return flagsOf(context, unit, [...unit.packages, ...global], isStatic, problems);
 }

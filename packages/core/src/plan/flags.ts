@@ -7,6 +7,7 @@ import { asArgument } from '../paths';
 import type { Problem } from '../problem';
 import type { Language } from '../sources/languages';
 import type { Driver } from '../toolchain/driver';
+import type { PackageFlags } from '../toolchain/pkg-config';
 import { packagesOf, publicPackagesOf, type Context } from './context';
 import { nodeFlags } from './node';
 import { fromProviders, offeredCflags } from './passed-flags';
@@ -156,9 +157,10 @@ export function compileFlags(
   const given = context.toolchain.flags(project.root, words);
   const hasStandard = given.options.some((option) => isStandardOf(language, option));
   const isStatic = linksStatically(unit);
+  const cflagsOf = ({ cflags, forC = cflags }: PackageFlags): string[] => (language === 'c++' ? cflags : forC);
   const packages = [
-    ...packagesOf(context, unit, isStatic, problems).cflags,
-    ...fromProviders(context, unit, (library) => publicPackagesOf(context, library, isStatic, problems).cflags),
+    ...cflagsOf(packagesOf(context, unit, isStatic, problems)),
+    ...fromProviders(context, unit, (library) => cflagsOf(publicPackagesOf(context, library, isStatic, problems))),
   ];
   const [first, last] = includeFolders(context, unit).map((folders) =>
     folders.map((folder) => `-I${asArgument(folder)}`),

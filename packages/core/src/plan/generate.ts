@@ -6,7 +6,7 @@ import { artifactOf } from '../model/outputs';
 import { commonUnit, rebase, type Unit } from '../model/project';
 import { titleOf, type Job, type Rule, type Tool } from '../model/rules/rule';
 import { requireUnit } from '../model/unit-index';
-import { asArgument, isInside, join, relative } from '../paths';
+import { asArgument, isAbsolute, isInside, join, relative } from '../paths';
 import { guarded, LanaError, type Located, type Problem } from '../problem';
 import { GenerateStep, type GeneratePlan } from '../steps/generate';
 import { substitute } from '../text/shell';
@@ -32,13 +32,15 @@ export function toolUnit({ toolchain }: Context, { of, unit }: Tool): Unit | und
 type Additions = Pick<GeneratePlan, 'programs' | 'driver'> & { words: Job['words'] };
 
 /** moc reads a header as the compiler would, with its macros. What else the rule writes may not be there yet. */
-function forMoc(context: Context, unit: Unit, problems: Problem[]): Omit<Additions, 'programs'> {
+function forMoc(context: Context, unit: Unit, { after }: Rule, problems: Problem[]): Omit<Additions, 'programs'> {
   const { project } = unit;
-  const folders = rulesOf(context.usage, unit).map((rule) => rebase(rule.project, rule.folder, project));
+  const folders = rulesOf(context.usage, unit)
+    .filter((rule) => !after.includes(rule))
+    .map((rule) => rebase(rule.project, rule.folder, project));
   const all = context.toolchain.flags(project.root, compileFlags(context, unit, 'c++', problems));
   const kept = all.without(
     ({ role, value }) =>
-      ['depfile', 'output', 'side-files', 'forced-include'].includes(role) ||
+      ['depfile', 'output', 'side-files'].includes(role) ||
       (role === 'include-dir' && folders.some((folder) => isInside(folder, value))),
   );
   const driver = driverFor(context, project, 'c++', kept);
@@ -48,13 +50,14 @@ function forMoc(context: Context, unit: Unit, problems: Problem[]): Omit<Additio
 
 function forGenerator(
   context: Context,
-  { project, owner }: Rule,
+  rule: Rule,
   { value: name, at }: Located<string>,
   problems: Problem[],
 ): Additions {
+  const { project, owner } = rule;
   const unit = typeof owner === 'object' ? owner : commonUnit(project, owner ?? 'src');
   const program = guarded(problems, () => builtInProgram(context.toolchain, project, name, unit.qt?.value), at) ?? name;
-  const { driver, words } = name === 'moc' ? forMoc(context, unit, problems) : { driver: undefined, words: {} };
+  const { driver, words } = name === 'moc' ? forMoc(context, unit, rule, problems) : { driver: undefined, words: {} };
   return { driver, programs: [{ value: program, at }], words: { ...words, [name]: [program] } };
 }
 
@@ -85,6 +88,9 @@ export function generateSteps(
       ? remember(generators, generator.value, () => forGenerator(context, rule, generator, problems))
       : listed;
     const words = new Map(Object.entries({ ...more, ...job.words }));
+    const [program = ''] = (job.runsInside && generator && words.get(generator.value)) || [];
+    if (generator && program.includes('/') && !isAbsolute(program))
+      words.set(generator.value, [relative(join(project.root, rule.folder), join(project.root, program))]);
     const line = substitute(job.command, PLACEHOLDER, (written) => words.get(written.slice(1, -1)));
     return new GenerateStep({ ...rest, rule, job, line, builtTools });
   });

@@ -114,6 +114,8 @@ export class Planner {
         problems,
         helpers,
         needs,
+        // moc follows includes, as a compile does.
+        ...(rule.owner && rule.after.length > 0 && { rules: rule.after }),
         onStrays: (files) => strayWarnings(rule, files),
       };
     });

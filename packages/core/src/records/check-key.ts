@@ -53,7 +53,7 @@ function checkStep(
   if (isNew(file) || !unforeseen.includes(file)) throw changed(file);
   const name = keyName(workspaceRoot, file);
   throw new LanaError(
-    `${step.verb} ${step.subject} read ${name}, which Lana could not foresee, so Nx cannot cache the result. Name that file in an inputs(...) directive.`,
+    `${step.verb} ${step.subject} read ${name}, which Lana could not foresee, so Nx cannot cache the result. Name that file in ${step.kind === 'generate' ? "the rule's inputs" : 'an inputs(...) directive'}.`,
   );
 }
 

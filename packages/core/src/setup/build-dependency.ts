@@ -7,7 +7,7 @@ import { readText, writeFile } from '../disk/store';
 import { withPathsMoved } from '../flags/rebase';
 import { builtPrefix } from '../model/built-dependencies';
 import { commonUnit, type Project } from '../model/project';
-import { dirname, join, relative } from '../paths';
+import { dirname, isInside, join, relative } from '../paths';
 import { newContext } from '../plan/context';
 import { driverFor, globalCflags, modeFlags } from '../plan/flags';
 import { LanaError } from '../problem';
@@ -19,7 +19,7 @@ import { pkgConfigVariables } from '../toolchain/target';
 import { Toolchain } from '../toolchain/toolchain';
 import { BUILD_SYSTEMS, variablesFor, type Order } from './build-systems';
 import { OUTER_REPOSITORY } from './clone';
-import type { SetupOptions } from './hook';
+import { inputsOf, type SetupOptions } from './hook';
 import { snapshot, type Site } from './site';
 
 const SHOWN_LINES = 40;
@@ -40,6 +40,13 @@ function sharedFlags(toolchain: Toolchain, project: Project, words: string[], on
     toolchain.flags(root, kept),
     (path) => toolchain.disk.holds(join(root, path)),
     (path) => join(root, path),
+  );
+}
+
+/** The commands run in another folder. A path has a slash or an extension, which keeps `-DMODE=tests` as it is. */
+function withAbsolutePath(disk: Disk, root: string, word: string): string {
+  return word.replace(/(?<=^|=)[^-=][^=]*$/, (value) =>
+    /[./]/.test(value) && disk.stat(join(root, value)) ? join(root, value) : value,
   );
 }
 
@@ -67,14 +74,28 @@ function orderFor(toolchain: Toolchain, { project, entry, folder }: Site): Order
     source: folder,
     work: `${dirname(prefix)}/work`,
     prefix,
-    args: entry.values.build_args ?? [],
+    args: (entry.values.build_args ?? []).map((word) => withAbsolutePath(toolchain.disk, root, word)),
     jobs: settings.parallel_compilation ? (settings.jobs ?? availableParallelism()) : 1,
   };
 }
 
+/** Every file below a folder, also through symlinks. Git rewrites most of its own whenever it is asked anything. */
+function sourcesIn(disk: Disk, top: string): string[] {
+  const entered = new Set<string>();
+  const below = (path: string): string[] => {
+    if (!disk.isFolder(path)) return [path];
+    const real = disk.realPath(path);
+    if (entered.has(real) || (path !== top && isInside(real, top))) return [];
+    entered.add(real);
+    return disk.list(path).flatMap((name) => (name === '.git' ? [] : below(`${path}/${name}`)));
+  };
+  return below(top);
+}
+
 /** All that the result rests on. Another build's prefix counts by its files; the user's own prefixes do not. */
-function stateOf(toolchain: Toolchain, { entry }: Site, order: Order): string {
-  const { project, tools, archiver, ldflags, args, source, prefix } = order;
+function stateOf(toolchain: Toolchain, site: Site, order: Order, sources: string[]): string {
+  const { disk } = toolchain;
+  const { project, tools, archiver, ldflags, args, prefix } = order;
   const context = newContext(toolchain);
   const compilers = (['c', 'c++'] as const).map((language) =>
     toolchain.compilerIdentity(driverFor(context, project, language, [])),
@@ -85,7 +106,7 @@ function stateOf(toolchain: Toolchain, { entry }: Site, order: Order): string {
   const { platform, static_link } = project.settings;
   return digest(
     JSON.stringify([
-      entry.values.build,
+      site.entry.values.build,
       platform,
       static_link,
       tools,
@@ -95,7 +116,7 @@ function stateOf(toolchain: Toolchain, { entry }: Site, order: Order): string {
       prefix,
       compilers,
       built,
-      snapshot(source),
+      [...sources, ...inputsOf(disk, site)].map((file) => [file, disk.hash(file)]),
     ]),
   );
 }
@@ -140,7 +161,8 @@ export async function buildDependency(site: Site, options: SetupOptions): Promis
   const order = orderFor(toolchain, site);
   const { prefix, work, tools } = order;
   const file = `${dirname(prefix)}/state`;
-  const state = existsSync(folder) ? stateOf(toolchain, site, order) : '';
+  const sources = sourcesIn(toolchain.disk, folder);
+  const state = existsSync(folder) ? stateOf(toolchain, site, order, sources) : '';
   if (existsSync(prefix) && readText(file) === `${state} ${snapshot(prefix)}`) return;
   options.write(`${options.dryRun ? 'Would build' : 'Building'} ${entry.name} with ${build}\n`);
   if (options.dryRun) return;
@@ -151,7 +173,7 @@ export async function buildDependency(site: Site, options: SetupOptions): Promis
     ...OUTER_REPOSITORY,
     ...pkgConfigVariables(toolchain.disk, tools.target, options.env),
     ...pkgConfigPath(toolchain, tools.prefixes),
-    ...variablesFor(order),
+    ...variablesFor(build, order),
     DESTDIR: undefined,
   };
   try {
@@ -162,5 +184,8 @@ export async function buildDependency(site: Site, options: SetupOptions): Promis
   }
   if (!existsSync(prefix)) throw new LanaError(`its build installed nothing. Turn that on with build_args.`);
   rmSync(work, { recursive: true, force: true });
-  writeFile(file, `${state} ${snapshot(prefix)}`);
+  // What it has added to its own sources is no reason to build again.
+  const after = new Toolchain(new Disk(options.cache), options.env);
+  const isSame = stateOf(after, site, order, sources) === state;
+  writeFile(file, `${isSame ? stateOf(after, site, order, sourcesIn(after.disk, folder)) : state} ${snapshot(prefix)}`);
 }

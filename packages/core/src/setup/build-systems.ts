@@ -1,10 +1,11 @@
 // The commands that build and install a dependency with its own build system. Paths are absolute.
-import { cpSync, existsSync } from 'node:fs';
+import { cpSync, existsSync, realpathSync } from 'node:fs';
 import type { BuildSystem } from '../config/keys';
 import { HOST } from '../config/settings';
 import { writeFile } from '../disk/store';
 import type { Project } from '../model/project';
-import { shellLine } from '../text/shell';
+import { LanaError } from '../problem';
+import { shellLine, shellQuote } from '../text/shell';
 import { cmakeCommand, type Tools } from '../toolchain/cmake';
 
 export interface Order {
@@ -25,8 +26,19 @@ function isCross({ project, tools }: Order): boolean {
   return tools.target.foreign || project.settings.platform !== HOST;
 }
 
+/** A configure script takes quotes as they stand, and make does not. The library can do without such a macro or map. */
+function unquotable(words: string[]): string {
+  const kept = words.filter((word) => shellQuote(word) === word || !/^-D|^-ffile-prefix-map=/.test(word));
+  const odd = kept.find((word) => shellQuote(word) !== word);
+  if (odd) throw new LanaError(`Autotools cannot be given ${shellQuote(odd)}, which would need quotes`);
+  return kept.join(' ');
+}
+
 /** Meson and configure scripts take the tools from these. */
-export function variablesFor({ tools: { c, cxx, prefixes }, archiver, ldflags }: Order): NodeJS.ProcessEnv {
+export function variablesFor(
+  system: BuildSystem,
+  { tools: { c, cxx, prefixes }, archiver, ldflags }: Order,
+): NodeJS.ProcessEnv {
   const lists = {
     CC: c.program,
     CXX: cxx.program,
@@ -36,7 +48,9 @@ export function variablesFor({ tools: { c, cxx, prefixes }, archiver, ldflags }:
     CPPFLAGS: prefixes.map((prefix) => `-I${prefix}/include`),
     LDFLAGS: [...ldflags, ...prefixes.map((prefix) => `-L${prefix}/lib`)],
   };
-  return Object.fromEntries(Object.entries(lists).map(([name, words]) => [name, shellLine(words)]));
+  return Object.fromEntries(
+    Object.entries(lists).map(([name, words]) => [name, (system === 'autotools' ? unquotable : shellLine)(words)]),
+  );
 }
 
 function cmake({ project, tools, source, prefix, args, jobs }: Order): string[][] {
@@ -86,7 +100,8 @@ function meson(order: Order): string[][] {
 /** It works in a copy, since many such packages write among their sources. */
 function autotools(order: Order): string[][] {
   const { tools, source, work, prefix, args, jobs } = order;
-  cpSync(source, work, { recursive: true, preserveTimestamps: true, verbatimSymlinks: true });
+  const filter = (path: string): boolean => existsSync(path);
+  cpSync(realpathSync(source), work, { recursive: true, preserveTimestamps: true, dereference: true, filter });
   const host = isCross(order) ? [`--host=${tools.target.triple}`] : [];
   return [
     ...(existsSync(`${work}/configure`) ? [] : [['autoreconf', '--force', '--install']]),

@@ -24,7 +24,7 @@ export interface SetupOptions extends SetupIo {
 }
 
 /** The files that an entry says its commands read, as absolute paths. */
-function inputsOf(disk: Disk, { project, entry }: Site, problems: Problem[] = []): string[] {
+export function inputsOf(disk: Disk, { project, entry }: Site, problems: Problem[] = []): string[] {
   const { values, places, at } = entry;
   const globs = (values.inputs ?? []).map((value) => ({ value, at: places.inputs ?? at }));
   // `exclude` says what is no source, which a generator's inputs often are not.

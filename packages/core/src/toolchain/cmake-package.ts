@@ -18,7 +18,9 @@ export interface CMakeAnswer extends PackageFlags {
 
 interface Probe {
   name: string;
+  sources?: { path: string; compileGroupIndex?: number }[];
   compileGroups?: {
+    language: string;
     compileCommandFragments?: { fragment: string }[];
     includes?: { path: string; isSystem?: boolean }[];
     defines?: { define: string }[];
@@ -59,8 +61,8 @@ ${isStatic ? 'set(CMAKE_FIND_LIBRARY_SUFFIXES .a)\nset(Boost_USE_STATIC_LIBS ON)
 set(CMAKE_FIND_DEBUG_MODE ON)
 ${searchesFor(request).join('\n')}
 set(CMAKE_FIND_DEBUG_MODE OFF)
-add_executable(plain main.cpp)
-add_executable(probe main.cpp)
+add_executable(plain main.cpp other.c)
+add_executable(probe main.cpp other.c)
 ${links.join('\n')}
 foreach(tool Qt5::moc Qt6::moc)
   if(TARGET \${tool})
@@ -70,7 +72,8 @@ endforeach()
 `;
 }
 
-function flagsOf({ compileGroups: [group] = [], link }: Partial<Probe> = {}): PackageFlags {
+function flagsOf({ compileGroups = [], link }: Partial<Probe> = {}, language = 'CXX'): PackageFlags {
+  const group = compileGroups.find((one) => one.language === language);
   const words = (list: { fragment: string }[] = []): string[] =>
     list.flatMap(({ fragment }) => parseResponseFile(fragment));
   const { includes = [], defines = [], compileCommandFragments } = group ?? {};
@@ -130,7 +133,7 @@ export function findCMakePackage(
   try {
     mkdirSync(`${api}/query`, { recursive: true });
     for (const name of ['codemodel-v2', 'cmakeFiles-v1']) writeFileSync(`${api}/query/${name}`, '');
-    writeFileSync(`${folder}/main.cpp`, '');
+    for (const name of ['main.cpp', 'other.c']) writeFileSync(`${folder}/${name}`, '');
     writeFileSync(`${folder}/CMakeLists.txt`, listsFor(request, isStatic));
     // The project's flags are in the command.
     Object.assign(inquiry.env, { CFLAGS: '', CXXFLAGS: '', LDFLAGS: '' });
@@ -152,13 +155,15 @@ export function findCMakePackage(
     }
     const lacking = readText(`${folder}/lacking`);
     if (lacking !== undefined) return failed(failureOf(request, lacking));
-    const [plain, probe] = ['plain', 'probe'].map((name) =>
-      flagsOf(replies<Probe>('target-').find((one) => one.name === name)),
-    );
-    const libs = less(probe?.libs ?? [], plain?.libs ?? []);
+    const [plain, probe] = ['plain', 'probe'].map((name) => replies<Probe>('target-').find((one) => one.name === name));
+    const added = (part: 'cflags' | 'libs', language?: string): string[] =>
+      less(flagsOf(probe, language)[part], flagsOf(plain, language)[part]);
+    const libs = added('libs');
     for (const library of libs.filter(isAbsolute)) inquiry.restsOn(library);
     const programs = readText(`${folder}/build/programs`);
-    return { cflags: less(probe?.cflags ?? [], plain?.cflags ?? []), libs, programs: programs ? [programs] : [] };
+    const compiled = (probe?.sources ?? []).filter(({ compileGroupIndex }) => compileGroupIndex !== undefined);
+    const sources = compiled.map(({ path }) => path).filter(isAbsolute);
+    return { cflags: added('cflags'), forC: added('cflags', 'C'), libs, sources, programs: programs ? [programs] : [] };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

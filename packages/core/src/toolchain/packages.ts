@@ -56,17 +56,17 @@ export class Packages {
   /** Throws when there is no such package. */
   flags(project: Project, name: string, isStatic: boolean): PackageFlags {
     const request = cmakeRequestOf(name);
-    const { cflags, libs } = request
+    const { cflags, libs, forC, sources }: PackageFlags = request
       ? this.askCMake(project, request, isStatic)
       : this.pkgConfig.flags(name, this.callFor(project), isStatic);
-    if (project.settings.prefix_path.length === 0) return { cflags, libs };
+    if (project.settings.prefix_path.length === 0) return { cflags, libs, forC, sources };
     // With the checkout's own path in a command, no other checkout could share its result.
     const inside = (word: string): string =>
       word
         .replace(/^(?:-[IL]|-isystem)?(?=\/)/, '$&\0')
         .replace(`\0${project.root}/`, './')
         .replace('\0', '');
-    return { cflags: cflags.map(inside), libs: libs.map(inside) };
+    return { cflags: cflags.map(inside), libs: libs.map(inside), forC: forC?.map(inside), sources };
   }
 
   /** The folders of a package's programs. For pkg-config, `core` is the package that tells. */

@@ -9,6 +9,10 @@ import { ask } from './programs';
 export interface PackageFlags {
   cflags: string[];
   libs: string[];
+  /** In place of `cflags` for C, if the package tells languages apart. */
+  forC?: string[];
+  /** The absolute sources that it wants its users to compile. */
+  sources?: string[];
 }
 
 /** Which pkg-config to ask, and where. */

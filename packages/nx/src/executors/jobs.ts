@@ -128,7 +128,7 @@ export class JobPlanner {
     const { common } = options;
     const project = this.open(dir, options);
     if (work === 'shaders') return planner.shaders(project);
-    if (work === 'generate')
+    if (work === 'generate' || work === 'moc')
       return project.rules.flatMap((rule) => (rule.name === options.rule ? planner.generate(rule) : []))[0];
     if (common) return common === 'all' ? planner.lint(project) : planner.common(project, common);
     const units = remember(

@@ -47,6 +47,11 @@ export class Filesets {
     if (this.covers(path)) this.paths.add(path);
   }
 
+  /** A folder of the user's own, though it lies among ignored ones. */
+  own(folder: string): void {
+    if (isInside(this.workspaceRoot, folder)) this.patterns.add(this.token(folder));
+  }
+
   /** `pattern` is Nx's syntax, below `folder`. */
   below(folder: string, pattern: string, negated = false): void {
     if (this.covers(folder)) this.patterns.add(`${negated ? '!' : ''}${this.token(folder)}/${pattern}`);

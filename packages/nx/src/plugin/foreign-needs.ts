@@ -9,6 +9,7 @@ import type { GraphNode } from './nodes';
 /** Each of these runs after those before it. */
 const CHAIN = [
   ['lana:generate'],
+  ['lana:moc'],
   ['lana:compile'],
   ['lana:link-exe', 'lana:link-shared', 'lana:archive'],
   ['lana:test'],

@@ -65,6 +65,8 @@ export class HookInputs {
       const globs = entry.values.inputs ?? [];
       const { files, places } = remember(this.reads, hook, () => this.readsOf(hook));
       if (project !== this.project) sets.file(project.config.file);
+      const { url, build, extract_to = entry.name } = entry.values;
+      if (build && !url) sets.own(join(join(project.root, project.settings.dependencies_dir), extract_to));
       sets.globs({ base: project.root, globs }, '*');
       for (const path of files) sets.file(path);
       for (const path of places) sets.place(path);

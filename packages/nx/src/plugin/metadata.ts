@@ -11,6 +11,7 @@ const ABOUT: Record<string, About> = {
   'lana:link-shared': ['Build', 'Link the library or module', LINK],
   'lana:archive': ['Build', 'Make the static library', LINK],
   'lana:generate': ['Build', 'Generate code'],
+  'lana:moc': ['Build', 'Generate code'],
   'lana:shaders': ['Build', 'Compile the shaders'],
   'lana:all': ['Build', 'Build all but tests and examples', LINK],
   'lana:setup': ['Build', 'Fetch and generate the dependencies'],

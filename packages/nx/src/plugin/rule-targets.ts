@@ -57,11 +57,18 @@ export function ruleTarget(writer: TargetWriter, isOne: (rule: Rule) => boolean)
     versions.flatMap(({ rule }) => rule.tools.flatMap(({ unit }) => (unit ? [[unitName(unit), unit] as const] : []))),
   );
   const after = versions.flatMap(({ rule }) => rule.after);
-  const inputs = [...sources, ...(tools.size > 0 ? [LINKED] : []), ...(after.length > 0 ? [GENERATED] : [])];
+  const inputs = [
+    ...sources,
+    ...(tools.size > 0 ? [LINKED] : []),
+    ...(after.length > 0 ? [GENERATED] : []),
+    ...afterRules(writer, tasks).inputs,
+  ];
   const edges = [...writer.setup, ...[...tools].map(([name, unit]) => on(name, linkTarget(unit))), ...edgesTo(after)];
+  // Nx would make a second key too early, if the task were in one batch with the rules that it waits for.
+  const executor = tasks.some(([, task]) => task.rules) ? 'lana:moc' : 'lana:generate';
   return {
     name: placeOf(first.rule).target,
-    target: writer.cached('lana:generate', { rule: first.rule.name }, tasks, inputs, edges),
+    target: writer.cached(executor, { rule: first.rule.name }, tasks, inputs, edges),
     sources,
     needs: unique([...tools.keys(), ...after.map(ruleName)]),
   };

@@ -179,7 +179,7 @@ export class TargetWriter {
     inputs: Input[],
     dependsOn: TargetDependencyConfig[],
   ): TargetConfiguration {
-    const isFirst = ['lana:compile', 'lana:lint', 'lana:shaders', 'lana:generate'].includes(executor);
+    const isFirst = ['lana:compile', 'lana:lint', 'lana:shaders', 'lana:generate', 'lana:moc'].includes(executor);
     const after = isFirst && dependsOn.length > 0 ? [AFTER_OTHERS] : [];
     // Where Nx selects projects, it goes by the first of this pair. The second keeps the file out of the hash.
     const named = isFirst && this.nx.selectsProjects ? [this.configInput, `!${this.configInput}`] : [];

@@ -117,7 +117,7 @@ export function installedUsage(context: Context, unit: Unit, company: Company, a
     ...open.map((library) => packagesOf(context, library, false, [])),
     ...closed.map((library) => publicPackagesOf(context, library, false, [])),
   ];
-  const ofPackages = (part: keyof PackageFlags): string[] => {
+  const ofPackages = (part: 'cflags' | 'libs'): string[] => {
     const words = answers.flatMap((answer) => answer[part]);
     return project.settings.prefix_path.length > 0 ? installedFlags(context, unit, words) : words;
   };

@@ -7,8 +7,9 @@ import { didYouMean } from '../../text/nearest';
 import { qualify } from '../links';
 import { commonUnit, hasOutput, isProgram, rebase, ROLES, type Project, type Role, type Unit } from '../project';
 import { grammarJobs } from './grammars';
+import { leftoversIn } from './leftovers';
 import { Protos } from './protobuf';
-import { formJobs, isQtPackage, Mocs, qtPackageOf } from './qt';
+import { formJobs, isQtPackage, librariesBelow, Mocs, qtPackageOf } from './qt';
 import { dropClashes, newRule, outputsOfRule, titleOf, type Rule } from './rule';
 import { cycleError, rulesFromSections } from './section-rules';
 
@@ -32,6 +33,13 @@ function findRule(unit: Unit, { value }: Located<string>): Rule {
   throw new LanaError(`Rule not found: ${value}${hint}`);
 }
 
+/** moc takes its macros from the headers that a file includes, and those may be generated. */
+function awaitHeaders(rule: Rule): void {
+  const { owner, jobs } = rule;
+  if (typeof owner === 'object' && jobs.some(({ generator }) => generator?.value === 'moc'))
+    rule.after = unique(librariesBelow(owner).flatMap(({ rules }) => rules.filter((one) => !one.owner)));
+}
+
 /** Drops the edges of a rule that lead back to it. */
 function breakCycle(rule: Rule): void {
   const isRule = (node: Rule | Unit): node is Rule => 'jobs' in node;
@@ -45,6 +53,14 @@ function breakCycle(rule: Rule): void {
   const { message } = cycleError(cycle.map((node) => (isRule(node) ? titleOf(node) : node.name)));
   rule.problems.push({ at: rule.tools.find(({ unit }) => unit === cycle?.[1])?.at ?? rule.at, message });
   Object.assign(rule, { tools: [], after: [] });
+}
+
+function remedyFor(output: string): string {
+  if (output.includes('.pb.'))
+    return 'Name the folder that holds both in include-dirs(...), so that each keeps its path.';
+  return output.endsWith('/location.hh')
+    ? 'Give one its own with %define api.location.file.'
+    : 'Rename one, or give it a unit of its own.';
 }
 
 /** Lana's own generators, for the units of one workspace. */
@@ -79,6 +95,12 @@ export class Generators {
           message: `No source is generated for ${unit.name}. For headers alone, give it kind(headers).`,
         });
     }
+    for (const unit of known.some(({ generatorInputs }) => generatorInputs.length > 0) ? units : []) {
+      const libraries = librariesBelow(unit);
+      const leftovers = guarded(unit.problems, () => leftoversIn(this.disk, unit, libraries)) ?? [];
+      unit.problems.push(...leftovers, ...(isProgram(unit) ? this.protos.twiceIn(unit, libraries) : []));
+    }
+    for (const rule of hasQt ? projects.flatMap(({ rules }) => rules) : []) awaitHeaders(rule);
     for (const { rules } of projects) for (const rule of rules) if (!rule.owner) breakCycle(rule);
   }
 
@@ -127,7 +149,7 @@ export class Generators {
       );
     rule.jobs = [...protos, ...grammarJobs(disk, unit, rule), ...forms, ...moc.jobs];
     if (rule.jobs.length === 0) return;
-    dropClashes(rule, 'Rename one, or give it a unit of its own.');
+    dropClashes(rule, remedyFor);
     unit.project.rules.push(rule);
     addRule(unit, rule, moc.included);
     const at = protos[0]?.generator?.at;

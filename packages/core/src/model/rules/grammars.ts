@@ -1,9 +1,19 @@
 // `.l` and `.y` files among a unit's sources: flex and bison.
 import { unique } from '../../collections';
 import type { Disk } from '../../disk/disk';
-import { asArgument, basename, dirname, escapes, extension, join, normalize, withoutExtension } from '../../paths';
-import type { Located } from '../../problem';
-import { generatorOf, isHeader } from '../../sources/languages';
+import {
+  asArgument,
+  basename,
+  dirname,
+  escapes,
+  extension,
+  join,
+  normalize,
+  relative,
+  withoutExtension,
+} from '../../paths';
+import { LanaError, type Located } from '../../problem';
+import { generatorOf, isHeader, isSource } from '../../sources/languages';
 import { readSource } from '../../sources/read';
 import { decodeText } from '../../text/decode';
 import type { Unit } from '../project';
@@ -11,7 +21,8 @@ import type { Job, Rule } from './rule';
 
 interface Grammar {
   cxx: boolean;
-  /** The header that it names for itself, and the one for its locations. */
+  /** The files that it names for itself, whatever the command says. */
+  source?: string;
   header?: string;
   locations?: string;
 }
@@ -20,12 +31,13 @@ const CXX_SKELETON = /^%(?:language\s*"c\+\+"|skeleton\s*"[^"]*\.cc")/im;
 const CXX_CODE = /^%option\b.*\bc\+\+|^[ \t]*#[ \t]*include[ \t]*(?:<[a-z_]+>|".*\.(?:hpp|hh|hxx)")|\bstd::\w/m;
 
 function readGrammar(bytes: Buffer): Grammar {
-  const text = decodeText(bytes);
+  const text = decodeText(bytes).replace(/\/\*[^]*?\*\/|(?<=^|\s)\/\/.*/g, '');
   const hasOwnLocations = /^%define\s+api\.location\.(?:type\b|file\s+none)/m.test(text);
   const needsFile = CXX_SKELETON.test(text) && /^%locations\b|@[$\d]/m.test(text) && !hasOwnLocations;
   return {
     cxx: CXX_SKELETON.test(text) || CXX_CODE.test(text),
-    header: /^%(?:defines|header|option\b.*\bheader-file\s*=)\s*"([^"\n]+)"/m.exec(text)?.[1],
+    source: /^%(?:output\s*=?|option\b.*\boutfile\s*=)\s*"([^"\n]+)"/m.exec(text)?.[1],
+    header: /^%(?:defines|header|option\b.*\bheader(?:-file)?\s*=)\s*"([^"\n]+)"/m.exec(text)?.[1],
     locations: needsFile
       ? (/^%define\s+api\.location\.file\s+"([^"\n]+)"/m.exec(text)?.[1] ?? 'location.hh')
       : undefined,
@@ -58,7 +70,7 @@ function headersFor(file: string, usual: string, { header }: Grammar, open: stri
       ? [stem, `${stem}.tab`, 'y.tab']
       : [stem, `${stem}.yy`, `${stem}.lex`, `lex.${stem}`, 'lex.yy'];
   const wanted = open.filter((name) => isHeader(name) && stems.includes(withoutExtension(name)));
-  const names = unique([...(header && !escapes(normalize(header)) ? [normalize(header)] : []), ...wanted]);
+  const names = unique([...(header ? [normalize(header)] : []), ...wanted]);
   return names.length > 0 ? names : usual ? [usual] : [];
 }
 
@@ -81,18 +93,33 @@ export function grammarJobs(disk: Disk, unit: Unit, rule: Rule): Job[] {
     const names = headersFor(file, isParser ? `${stem}.tab.${usual}` : '', grammar, open);
     open = open.filter((name) => !names.includes(name));
     const [header, ...copies] = names.map(inFolder);
-    const output = inFolder(`${stem}.${isParser ? 'tab' : 'yy'}.${source}`);
+    const stray = [grammar.source, grammar.header, grammar.locations].find((name) => name && escapes(normalize(name)));
+    if (stray ?? (grammar.source && !isSource(grammar.source)))
+      throw new LanaError(`${file} names the output ${stray ?? grammar.source}. Give it a plain name, or none.`, at);
+    const output = inFolder(normalize(grammar.source ?? `${stem}.${isParser ? 'tab' : 'yy'}.${source}`));
     // flex defines functions that a scanner need not call.
     if (!isParser) unit.fileCflags.set(output, ['-Wno-unused-function', '-Wno-sign-compare']);
+    if (header && dirname(header) !== rule.folder) rule.quoteDirs.push(dirname(header));
+    // The tools take a name in the grammar from their own folder.
+    const isInside = Boolean(grammar.source ?? grammar.header);
+    const { root } = unit.project;
+    const seen = (path: string): string => (isInside ? relative(join(root, rule.folder), join(root, path)) : path);
+    const run = `{${program}} -o {made} {flags} {in}`;
+    const literal = (text: string): string => text.replace(/[\\|&.*[\]^$]/g, '\\$&');
     return {
       command: [
-        `{${program}} -o {source} {flags} {in}`,
+        isInside ? `(cd {dir} && ${run}) && sed {lines} {source} > {draft} && mv {draft} {source}` : run,
         ...copies.map((_, index) => `cp {header} {copy${index}}`),
       ].join(' && '),
+      runsInside: isInside,
       words: {
+        dir: [asArgument(rule.folder)],
+        lines: [`/^#line/s|"${literal(seen(file))}"|"${literal(file)}"|`],
         source: [asArgument(output)],
-        flags: header ? [`${isParser ? '--defines' : '--header-file'}=${header}`] : [],
-        in: [asArgument(file)],
+        draft: [asArgument(`${output}.new`)],
+        made: [asArgument(seen(output))],
+        flags: header ? [`${isParser ? '--defines' : '--header-file'}=${seen(header)}`] : [],
+        in: [asArgument(seen(file))],
         header: [asArgument(header ?? '')],
         ...Object.fromEntries(copies.map((copy, index) => [`copy${index}`, [asArgument(copy)]])),
       },

@@ -1,8 +1,9 @@
 // `.proto` files among a unit's sources.
-import { postOrder, remember, unique } from '../../collections';
+import { groupBy, postOrder, remember, unique } from '../../collections';
 import type { Disk } from '../../disk/disk';
+import { splitGlob } from '../../disk/globs';
 import { asArgument, dirname, escapes, isInside, join, relative, withoutExtension } from '../../paths';
-import type { Located } from '../../problem';
+import type { Located, Problem } from '../../problem';
 import { decodeText } from '../../text/decode';
 import { isLibrary, type Project, type Unit } from '../project';
 import type { Job, Rule } from './rule';
@@ -95,6 +96,17 @@ export class Protos {
     });
   }
 
+  /** Protobuf ends a program that has loaded one file's code twice. `libraries` are the program and all that it links. */
+  twiceIn({ project, at }: Unit, libraries: Unit[]): Problem[] {
+    const copies = libraries.flatMap((unit) => (this.generated.get(unit) ?? []).map((file) => ({ unit, file })));
+    return [...groupBy(copies, ({ file }) => file)].flatMap(([file, all]) => {
+      if (all.length < 2 || !all.some(({ unit }) => unit.kind === 'shared')) return [];
+      const names = all.map(({ unit }) => unit.name).join(' and ');
+      const message = `${names} each have the code of ${relative(project.root, file)}. Give it a library that both link.`;
+      return { at, warning: true, message };
+    });
+  }
+
   private resolve(file: string, folders: string[]): Imports {
     const imports: Imports = { found: [], missing: [] };
     for (const name of this.disk.derive(file, 'imports', importsIn) ?? []) {
@@ -109,7 +121,7 @@ export class Protos {
     return imports;
   }
 
-  /** For a file that none imports: an include folder that holds it, else the root of its own imports, else its folder. */
+  /** For a file that none imports: the first to hold it of the include folders, a `**` glob's folder and its imports' roots. */
   private rootOf(file: string, unit: Unit): string {
     const own =
       this.imports
@@ -118,7 +130,7 @@ export class Protos {
         .sort() ?? [];
     return (
       this.roots.get(file) ??
-      [...includeFolders(unit), ...own].find((folder) => isInside(folder, file)) ??
+      [...includeFolders(unit), ...globFolders(unit), ...own].find((folder) => isInside(folder, file)) ??
       dirname(file)
     );
   }
@@ -134,6 +146,10 @@ function includeFolders({ project, includeDirs, publicIncludeDirs }: Unit): stri
   return [...includeDirs, ...publicIncludeDirs, ...project.settings.include_dirs].map((folder) =>
     join(project.root, folder),
   );
+}
+
+function globFolders({ sourceGlobs: { base, globs } }: Unit): string[] {
+  return globs.filter((glob) => /^[^!]*\*\*.*proto/.test(glob)).map((glob) => join(base, splitGlob(glob).folder));
 }
 
 /** From a file's own folder up to the project's. */

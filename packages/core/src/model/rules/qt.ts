@@ -3,22 +3,19 @@ import { groupBy, postOrder, remember, unique } from '../../collections';
 import { digest } from '../../digest';
 import type { Disk } from '../../disk/disk';
 import { walk } from '../../disk/walk';
-import { Flags } from '../../flags/flags';
-import { responseFilesIn } from '../../flags/response-file';
 import { asArgument, basename, dirname, isInside, join, relative, withoutExtension } from '../../paths';
 import type { Located } from '../../problem';
 import { generatorOf, isHeader } from '../../sources/languages';
 import { readSource } from '../../sources/read';
-import { Scanner } from '../../sources/scanner';
-import { searchPath } from '../../sources/search-path';
 import { decodeText } from '../../text/decode';
 import { generatedFolders, isGenerated } from '../files';
+import { ownScanner } from '../own-scanner';
 import { isLibrary, type Project, type Unit } from '../project';
 import type { Job, Rule } from './rule';
 
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
-function librariesBelow(unit: Unit): Unit[] {
+export function librariesBelow(unit: Unit): Unit[] {
   return postOrder([unit], (one) => [...one.peers, ...one.dependencies.map((edge) => edge.unit).filter(isLibrary)]);
 }
 
@@ -99,10 +96,10 @@ export class Mocs {
     );
     const lower = new Set([...librariesBelow(unit), ...below].flatMap((one) => this.taken.get(one) ?? []));
     const isMine = (header: string): boolean => {
-      const owners = this.ownersOf(project, header);
+      const owners = this.ownersOf(unit, header);
       return owners.length > 0 ? owners.some((file) => sources.includes(file)) : !lower.has(header);
     };
-    const reached = [...this.scannerFor(unit).reach([...sources, ...named]).files].filter(
+    const reached = [...ownScanner(disk, unit, librariesBelow(unit)).reach([...sources, ...named]).files].filter(
       (file) => isInside(root, file) && !generatedFolders(project).some((folder) => isInside(folder, file)),
     );
     const headers = unique([
@@ -140,36 +137,20 @@ export class Mocs {
     return { jobs, included: [...includes].map((name) => `${rule.folder}/${name}`) };
   }
 
-  /** The project's sources that have a header's name, and the first source of each unit that names it. */
-  private ownersOf(project: Project, header: string): string[] {
+  /** Of the sources that a unit can link: those with a header's name, and the first of each library that names it. */
+  private ownersOf({ project, role }: Unit, header: string): string[] {
     const { root, units, common } = project;
+    const libraries = units.filter(isLibrary);
     const byStem = remember(this.namesakes, project, () =>
-      groupBy(
-        [...units.flatMap(({ sources }) => sources), ...Object.values(common).flat()].map((path) => join(root, path)),
-        stemOf,
-      ),
+      groupBy([...libraries.flatMap(({ sources }) => sources), ...common.src], stemOf),
     );
-    const naming = units.filter(({ namedHeaders }) => namedHeaders.includes(relative(root, header)));
-    return [
-      ...(byStem.get(stemOf(header).replace(/_p$/, '')) ?? []),
-      ...naming.flatMap(({ sources }) => sources.slice(0, 1).map((path) => join(root, path))),
-    ];
-  }
-
-  private scannerFor(unit: Unit): Scanner {
-    const { project, includeDirs, cflags, cxxflags } = unit;
-    const { root, settings } = project;
-    const offered = librariesBelow(unit).flatMap((one) => (one.project === project ? one.publicIncludeDirs : []));
-    const folders = [...includeDirs, ...offered, ...settings.include_dirs, 'include'].map(
-      (folder) => `-I${asArgument(folder)}`,
+    const stem = stemOf(header).replace(/_p$/, '');
+    const naming = libraries.filter(({ namedHeaders }) => namedHeaders.includes(relative(root, header)));
+    const namesakes = [...(byStem.get(stem) ?? []), ...common[role].filter((source) => stemOf(source) === stem)];
+    const includes = (source: string): boolean =>
+      readSource(this.disk, join(root, source)).includes.some((name) => basename(name.slice(1)) === basename(header));
+    return [...namesakes.filter(includes), ...naming.flatMap(({ sources }) => sources.slice(0, 1))].map((path) =>
+      join(root, path),
     );
-    const flags = new Flags(
-      [...folders, ...settings.cflags, ...settings.cxxflags, ...cflags, ...cxxflags],
-      responseFilesIn(this.disk, root),
-    );
-    const outputs = generatedFolders(project);
-    return new Scanner(this.disk, searchPath(this.disk, root, flags), {
-      isOutput: (folder) => outputs.includes(folder),
-    });
   }
 }

@@ -16,6 +16,8 @@ export interface Job {
   missing?: string[];
   outputs: string[];
   depfile?: string;
+  /** Whether its generator runs in the rule's folder. */
+  runsInside?: boolean;
   /** For one of Lana's own generators: its program, and what asked for it. */
   generator?: Located<string>;
 }
@@ -63,7 +65,7 @@ export function titleOf({ name, owner }: Rule): string {
 }
 
 /** Keeps the first of the jobs that write one file, and reports the others. */
-export function dropClashes(rule: Rule, remedy: string): void {
+export function dropClashes(rule: Rule, remedyFor: (output: string) => string): void {
   const writers = groupBy(
     rule.jobs.flatMap((job) => job.outputs.map((output) => ({ job, output }))),
     ({ output }) => output,
@@ -72,7 +74,7 @@ export function dropClashes(rule: Rule, remedy: string): void {
   if (!clash) return;
   const [output, all] = clash;
   const origins = all.slice(0, 2).map(({ job }) => job.inputs[0] ?? job.built?.[0] ?? 'its command');
-  const message = `${titleOf(rule)} would write ${output} twice, for ${origins.join(' and ')}. ${remedy}`;
+  const message = `${titleOf(rule)} would write ${output} twice, for ${origins.join(' and ')}. ${remedyFor(output)}`;
   rule.problems.push({ at: all[0]?.job.generator?.at ?? rule.at, message });
   rule.jobs = rule.jobs.filter((job) => job.outputs.every((path) => writers.get(path)?.[0]?.job === job));
 }

@@ -160,6 +160,12 @@ class SectionReader {
         : this.project.conditions.textOf(name);
       if (text !== undefined) words[name] ??= [text];
     }
+    for (const { value, at } of commands) {
+      const [written, name = ''] =
+        /(?<!\$)\{((?:in|out)(?:put)?s?)\}/i.exec(value.replace(/\{(?:in|out)\}/g, '')) ?? [];
+      if (written && !words[name] && !tools.has(name))
+        throw new LanaError(`Unknown placeholder: ${written} (did you mean {${/^i/i.test(name) ? 'in' : 'out'}}?)`, at);
+    }
     const each = this.list(rule, lines('each'));
     const shared = this.select(rule, this.list(rule, lines('inputs')));
     const job = (from: typeof shared, names: Record<string, string>): Job => {
@@ -194,7 +200,7 @@ class SectionReader {
     const awaited = first && awaitsSetup(this.disk, this.project, join(this.project.root, first.value));
     if (first && !awaited && rule.jobs.length === 0 && !rule.problems.some(isError))
       rule.problems.push({ at: first.at, warning: true, message: `No file matches ${first.value}.` });
-    dropClashes(rule, 'Put {stem} in the outputs, or {path} to keep the folders.');
+    dropClashes(rule, () => 'Put {stem} in the outputs, or {path} to keep the folders.');
   }
 }
 
