@@ -8,10 +8,10 @@ import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
 import { loadCache, saveCache, userCache } from '../disk/store';
 import type { Answer, Examiner } from '../model/examine';
-import type { Project } from '../model/project';
+import type { Project, Unit } from '../model/project';
 import { absolute, join } from '../paths';
 import { newContext, type Context } from '../plan/context';
-import { driverFor, globalCflags } from '../plan/flags';
+import { compileFlags, driverFor, globalCflags } from '../plan/flags';
 import { guarded, LanaError, type Problem } from '../problem';
 import { readSource } from '../sources/read';
 import { askAll } from '../toolchain/programs';
@@ -98,6 +98,19 @@ export class CompilerExaminer implements Examiner {
       });
     if (this.context.toolchain.packages.pkgConfig.used) this.disk.distrust();
     return new Map([...answers].map(([{ name }, answer]) => [nameKey(name), answer]));
+  }
+
+  imports(unit: Unit, source: string): string[] | undefined {
+    // The unit's libraries are still being settled.
+    const context = newContext(this.context.toolchain);
+    const { toolchain } = context;
+    return guarded([], () => {
+      const flags = compileFlags(context, unit, 'c++', [], unit.fileCflags.get(source));
+      const driver = driverFor(context, unit.project, 'c++', flags);
+      const more = toolchain.moduleSupport(driver).family === 'GCC' ? ['-fmodules-ts'] : [];
+      if (toolchain.packages.pkgConfig.used) this.disk.distrust();
+      return toolchain.preprocessedModules(driver, source, more)?.imports;
+    });
   }
 
   /** Each round tries the next probe of every check that none has satisfied yet. */

@@ -65,9 +65,9 @@ function ruleFor(
   );
   const written = new Set([output, ...others].map((path) => step.at(path)));
   const read = [...step.unreported(toolchain, reports === true), ...programs].filter((path) => !written.has(path));
-  const built = [...step.built.map((path) => step.at(path))].map((path) =>
-    relative(project.root, libraries.get(path) ?? path),
-  );
+  const built = [...step.built, ...step.imports().map((one) => one.output)]
+    .map((path) => step.at(path))
+    .map((path) => relative(project.root, libraries.get(path) ?? path));
   const { symlinks, commands } = step.followUp();
   // Other projects and vendored files are named from here, so that the checkout can move. The system's are not.
   const top = project.root.slice(0, project.root.indexOf('/', 1));
@@ -137,8 +137,11 @@ function scriptFor(session: Session, project: Project, all: Project[]): Script {
     tasks.flatMap(outputsOf).filter((path) => !session.disk.stat(join(project.root, path))),
   );
   const aliasOf = (rule: Generated): string => `${rebase(rule.project, rule.folder, project)}/.all`;
+  const exported = new Set<Step>();
   const rules = tasks.flatMap(({ steps, rules: before = [] }) =>
-    steps.map((step) => ruleFor(session, step, libraries, before.map(aliasOf))),
+    postOrder(steps, (step) => step.imports())
+      .filter((step) => !exported.has(step) && exported.add(step))
+      .map((step) => ruleFor(session, step, libraries, before.map(aliasOf))),
   );
   const aliases = unique(tasks.flatMap(({ rules: before = [] }) => before)).map((rule): Script['aliases'][number] => [
     aliasOf(rule),
@@ -236,7 +239,7 @@ function make({ rules, goals, aliases, used }: Script): string[] {
       ].join(' ');
       // Make has one target for a recipe, and other rules may read the rest.
       const rest = others
-        .filter((path) => path.includes(`${RULE_FOLDER}/`))
+        .filter((path) => path.includes(`${RULE_FOLDER}/`) || /\.[gp]cm$/.test(path))
         .map((path) => `\n${targets([path])}: ${paths([target])} ;`);
       return `${targets([target])}: ${needs}\n${recipe(line)}${depfile ? `\n-include ${paths([depfile])}` : ''}${rest.join('')}`;
     }),

@@ -8,7 +8,8 @@ import type { DeclaredUnit } from './declared-unit';
 import { unitFromFile, type Candidate } from './directive-units';
 import { unitsFromEntries } from './entry-units';
 import type { ProjectFiles } from './files';
-import { hasOutput, newUnit, type Project, type Role, type Unit } from './project';
+import { noteModules } from './modules';
+import { hasOutput, newUnit, ROLES, type Project, type Role, type Unit } from './project';
 import { unitsFromSections } from './section-units';
 
 function findCandidates(files: ProjectFiles): Candidate[] {
@@ -105,6 +106,16 @@ export function discover(files: ProjectFiles): void {
   const units = all.filter(({ absent }) => !absent);
   for (const { name, absent } of all) if (absent) project.absent.set(name, absent);
   project.absentSources = all.flatMap(({ absent, sources }) => (absent ? sources : []));
+  // Older code keeps inline functions in such files.
+  const isCompiled = (file: string): boolean => !/\.(?:ixx|mpp)$/.test(file) || facts(file).modules !== undefined;
+  for (const role of ROLES) project.common[role] = project.common[role].filter(isCompiled);
+  for (const unit of units) if (!unit.sources.every(isCompiled)) unit.sources = unit.sources.filter(isCompiled);
+  const headers = candidates.flatMap(({ file }) => (isHeader(file) ? file : []));
+  noteModules(disk, project, [
+    ...headers,
+    ...units.flatMap(({ sources }) => sources),
+    ...Object.values(project.common).flat(),
+  ]);
   if (![...entries, ...declared].some((unit) => unit.role === 'src')) nameSoleUnit(project, units);
   project.units = units.sort((a, b) => (a.name < b.name ? -1 : a.name > b.name ? 1 : 0));
   if (settings.shaders_dir) project.shaders = files.below(join(settings.src_dir, 'shaders')).filter(shaderStage);

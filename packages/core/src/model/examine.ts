@@ -6,7 +6,7 @@ import { resolveConfig, type Stage } from '../config/resolve';
 import type { Variant } from '../config/settings';
 import { basename } from '../paths';
 import { asProblem, guarded, type Problem } from '../problem';
-import type { Project } from './project';
+import type { Project, Unit } from './project';
 
 export interface Answer {
   value: Value;
@@ -14,12 +14,14 @@ export interface Answer {
   output: string;
 }
 
-/** Puts questions to a project's compiler. It gets the project with its settings alone. */
+/** Puts questions to a project's compiler. For the first two, it gets the project with its settings alone. */
 export interface Examiner {
   /** The names of the compiler and of the processor, as conditions have them. */
   machine(project: Project): string[];
   /** By `nameKey`. Checks that cannot be run go to `problems`. */
   checks(project: Project, problems: Problem[]): Map<string, Answer>;
+  /** The modules that a source imports with its unit's flags so far. Nothing if it cannot be preprocessed yet. */
+  imports(unit: Unit, source: string): string[] | undefined;
 }
 
 /** A project with its settings and no units yet. By default, a condition on the compiler or a check does not hold. */

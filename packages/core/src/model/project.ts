@@ -159,6 +159,15 @@ export interface Project {
   /** Sources that no unit claims, by the role of the programs that they are linked into. */
   common: Record<Role, string[]>;
   rules: Rule[];
+  /** Set if a file has a line of C++20 modules. */
+  modules?: {
+    /** False if all such lines stand under an `#if`. */
+    sure: boolean;
+    /** The sources that have such lines, or may include them. */
+    sources: Set<string>;
+    /** The libraries whose modules the common sources import. */
+    commonNeeds: Partial<Record<Role, Unit['dependencies']>>;
+  };
   /** A package of Qt's that every unit is compiled with. */
   qt?: Located<string>;
   /** The same project as it is built for this machine. That one has none. */
@@ -215,7 +224,7 @@ export function newUnit(project: Project, fields: Pick<Unit, 'name' | 'kind' | '
 
 /** Stands for the sources that no unit claims. They are compiled with the project's flags alone. */
 export function commonUnit(project: Project, role: Role): Unit {
-  const { config, common, rules, qt } = project;
+  const { config, common, rules, qt, modules } = project;
   const own = rules.filter(({ owner }) => owner === role);
   const name = `common sources of ${role}`;
   return newUnit(project, {
@@ -227,6 +236,7 @@ export function commonUnit(project: Project, role: Role): Unit {
     at: { file: config.file },
     sources: common[role],
     rules: own,
+    dependencies: modules?.commonNeeds[role] ?? [],
   });
 }
 

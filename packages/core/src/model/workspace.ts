@@ -17,9 +17,11 @@ import { checkUnits } from './faults';
 import { ProjectFiles } from './files';
 import { LentProfiles } from './lent-profiles';
 import { resolveLinks } from './links';
+import { linkModules } from './modules';
 import type { Project } from './project';
 import { unquoteSettings } from './quoted';
 import { Generators } from './rules/attach';
+import { rulesFromSections } from './rules/section-rules';
 import { adaptToWasm } from './wasm';
 
 export interface Surroundings {
@@ -86,6 +88,8 @@ export class Workspace {
     for (const project of added) {
       if (project.settings.auto_link) guarded(project.problems, () => autoLink(this.disk, project));
     }
+    for (const project of added) project.rules = rulesFromSections(this.disk, project);
+    linkModules(this.disk, added, this.surroundings.examiner);
     const units = added.flatMap((project) => project.units);
     groupArchives(units);
     breakCycles(units);

@@ -11,15 +11,24 @@ import type { Driver } from '../toolchain/driver';
 import type { Context } from './context';
 import { compileFlags, driverFor } from './flags';
 import { mirrored } from './layout';
+import type { Modules } from './modules';
 import { namedHeader } from './pch';
 
 export function objectOf(folder: string, source: string): string {
   return `${mirrored(folder, source)}.o`;
 }
 
+interface Compiler {
+  driver: Driver;
+  pch?: CompilePlan['pch'];
+  /** The driver without a named header, if it has one. */
+  plain?: Driver;
+}
+
 /** `automatic` chooses a step's precompiled header under `pch = auto`. */
 export function compileSteps(
   context: Context,
+  modules: Modules,
   unit: Unit,
   folder: string,
   automatic: CompilePlan['pch'],
@@ -27,24 +36,29 @@ export function compileSteps(
 ): CompileStep[] {
   const { project, inputs, verbose } = unit;
   const header = project.settings.pch;
-  const byLanguage = new Map<Language, { driver: Driver; pch?: CompilePlan['pch'] }>();
-  const compilerOf = (language: Language, own?: string[]): { driver: Driver; pch?: CompilePlan['pch'] } => {
+  const byLanguage = new Map<Language, Compiler>();
+  const compilerOf = (language: Language, own?: string[]): Compiler => {
     const driver = driverFor(context, project, language, compileFlags(context, unit, language, problems, own));
     if (!header || language !== 'c++') return { driver };
     if (header === 'auto') return { driver, pch: automatic };
     // A named header is part of the command, since a source may rely on it.
     const forced = driverFor(context, project, language, ['-include', asArgument(header), ...driver.flags]);
-    return { driver: forced, pch: () => namedHeader(driver, header) };
+    return { driver: forced, pch: () => namedHeader(driver, header), plain: driver };
   };
   return unit.sources.map((source) => {
     const language = languageOf(source) ?? 'c++';
     const own = unit.fileCflags.get(source);
-    const { driver, pch } = own
-      ? compilerOf(language, own)
-      : remember(byLanguage, language, () => compilerOf(language));
+    const {
+      driver,
+      pch,
+      plain = driver,
+    } = own ? compilerOf(language, own) : remember(byLanguage, language, () => compilerOf(language));
     const read = (): SourceFacts => readSource(context.toolchain.disk, join(project.root, source));
     const facts = isGenerated(project, source) ? undefined : guarded(problems, read);
     const object = objectOf(folder, source);
-    return new CompileStep(driver, { source, object, inputs, verbose, pch, transcoded: facts?.transcoded });
+    const plan = { source, object, inputs, verbose, pch, transcoded: facts?.transcoded };
+    const modular =
+      project.modules && language === 'c++' && guarded(problems, () => modules.stepFor(unit, plain, plan));
+    return modular || new CompileStep(driver, plan);
   });
 }

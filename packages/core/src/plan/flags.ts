@@ -1,7 +1,7 @@
 // The one place where compile flags are assembled. Builds, compile_commands.json, lint and the exports all use it.
 import { remember, unique } from '../collections';
 import { modeOverrides } from '../config/settings';
-import type { Option } from '../flags/flags';
+import type { Flags, Option } from '../flags/flags';
 import { rebase, type Project, type Unit } from '../model/project';
 import { asArgument } from '../paths';
 import type { Problem } from '../problem';
@@ -48,6 +48,15 @@ function yearOf({ value }: Option): number {
   return (Number(drafts[name] ?? name) + 20) % 100;
 }
 
+function allowsModules(standard: Option): boolean {
+  return yearOf(standard) >= yearOf({ ...standard, value: 'c++20' });
+}
+
+/** Whether C++ flags choose a standard that has modules. */
+export function hasModules(flags: Flags): boolean {
+  return flags.all('standard').slice(-1).some(allowsModules);
+}
+
 /** The project's own `-std=` beats a package's. Of several packages', the newest serves them all. */
 function packageCflags(
   context: Context,
@@ -63,7 +72,10 @@ function packageCflags(
       reader === 'compiler' && (name === '-W' || (role === 'unknown' && name.startsWith('-f'))),
   );
   const misplaced = context.toolchain.forOtherLanguages(driverFor(context, project, language, []), doubtful);
-  const standards = flags.options.filter((option) => isStandardOf(language, option));
+  const standards = flags.options.filter(
+    (option) =>
+      isStandardOf(language, option) && (language !== 'c++' || !project.modules?.sure || allowsModules(option)),
+  );
   const newest = hasStandard ? undefined : standards.sort((a, b) => yearOf(a) - yearOf(b)).at(-1);
   return flags.without((option) =>
     option.role === 'standard'
@@ -171,7 +183,7 @@ export function compileFlags(
     ...modeFlags(unit),
     '-Wall',
     '-Wextra',
-    ...(language === 'c++' && !hasStandard ? ['-std=c++17'] : []),
+    ...(language === 'c++' && !hasStandard ? [project.modules?.sure ? '-std=c++20' : '-std=c++17'] : []),
     // Qt's headers insist on it.
     ...(pic || (unit.qt && platform === 'linux') ? ['-fPIC'] : []),
     ...(platform === 'wasm' ? exceptionFlags(language, given, false) : []),

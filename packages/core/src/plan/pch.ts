@@ -83,7 +83,9 @@ export function automaticHeaders(context: Context, tasks: Task<CompileStep>[]): 
   const voters = new Set(
     tasks.flatMap(({ steps, gainsFromGroups }) => steps.filter((_, i) => !gainsFromGroups || i % GROUP_SIZE === 0)),
   );
-  const eligible = tasks.flatMap(({ steps }) => steps).filter((step) => step.driver.language === 'c++' && !step.stub());
+  const eligible = tasks
+    .flatMap(({ steps }) => steps)
+    .filter((step) => step.driver.language === 'c++' && !step.stubFile());
   const groups = [...groupBy(eligible, (step) => step.driver.parsed).values()];
   return new Map(groups.flatMap((group) => (group[0] ? choose(context, group[0].driver, group, voters) : [])));
 }

@@ -23,7 +23,8 @@ import { generateSteps, strayWarnings, toolUnit } from './generate';
 import { archiveOf, commonFolder, commonLintFolder, shadersFolder, twinFolder, unitFolder } from './layout';
 import { archiveStep, linkStep, type OtherSteps } from './link';
 import type { LinkLibraries } from './link-libraries';
-import { lintSteps } from './lint';
+import { lintSteps, unlinted } from './lint';
+import { Modules } from './modules';
 import { everyCflag, offeredCflags } from './passed-flags';
 import { automaticHeaders } from './pch';
 import { shaderSteps } from './shaders';
@@ -46,6 +47,7 @@ export function unusedRules({ rules, units }: Project): Rule[] {
 /** Turns the model into tasks, each when it is first asked for. */
 export class Planner {
   readonly context: Context;
+  private readonly modules: Modules;
   private readonly tasks = new Map<Unit | Project, Map<string, Task>>();
   private readonly headers = new Map<Project, Map<string, Map<CompileStep, Prerequisite>>>();
   private readonly generating = new Map<Rule, Task>();
@@ -60,12 +62,20 @@ export class Planner {
     private readonly projects: readonly Project[],
   ) {
     this.context = newContext(toolchain);
+    this.modules = new Modules(this.context);
   }
 
   compile(unit: Unit, folder: string = unitFolder(unit, 'objects')): Task<CompileStep> {
     return this.task(unit, 'compile', (problems) => {
       const rules = rulesOf(this.context.usage, unit);
-      const steps = compileSteps(this.context, unit, folder, (step) => this.automaticHeader(step, rules), problems);
+      const steps = compileSteps(
+        this.context,
+        this.modules,
+        unit,
+        folder,
+        (step) => this.automaticHeader(step, rules),
+        problems,
+      );
       const { project } = unit;
       // A post-link command may do anything with an archive's members.
       const isReworked = unit.kind === 'static' && unit.postLink.length > 0;
@@ -167,7 +177,7 @@ export class Planner {
       const folder = twinFolder(library);
       const compile = this.task(library, 'twin compile', (problems) => ({
         kind: 'compile',
-        steps: compileSteps(context, library, folder, undefined, problems),
+        steps: compileSteps(context, this.modules, library, folder, undefined, problems),
       }));
       const objects = compile.steps.map(({ output }) => output);
       const archive = archiveStep(context, library, objects, `${folder}/${basename(archiveOf(library))}`, folder);
@@ -206,7 +216,7 @@ export class Planner {
           compiles.flatMap((task) => task.steps),
           folder,
         ),
-        problems: compiles.flatMap((task) => task.problems),
+        problems: compiles.flatMap((task) => [...task.problems, ...unlinted(task.steps)]),
         ...this.after(unique(compiles.flatMap(({ rules = [] }) => rules))),
       };
     });

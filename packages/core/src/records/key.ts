@@ -32,14 +32,14 @@ export function keyName(workspaceRoot: string, path: string): string {
 }
 
 /** The built-in profiles add flags after the global ones, so the digest tells those from a unit's own. */
-export function commandsDigest({ project, steps, gainsFromGroups }: Task): string {
+export function commandsDigest({ project, steps, gainsFromGroups, rules }: Task): string {
   const { cflags, fromEnvironment } = project.settings;
-  const commands = steps.map((step) => [commandOf(step), step.outputs(), step.verbose]);
+  const commands = steps.map((step) => [commandOf(step), step.outputs(), step.verbose, rules ? '' : step.signature]);
   return digest(JSON.stringify([cflags, fromEnvironment, commands, gainsFromGroups !== undefined]));
 }
 
 export function toolsOf(toolchain: Toolchain, { steps }: Task): string[] {
-  return unique(steps.map((step) => step.tool(toolchain)));
+  return unique(steps.map((step) => step.tool(toolchain).replace(/ modules=\S+$/, '')));
 }
 
 /** One task under one variant. */
@@ -62,7 +62,11 @@ export function keyOf(toolchain: Toolchain, workspaceRoot: string, versions: rea
   return {
     version: CACHE_VERSION,
     commands: unique(versions.flatMap(({ task, derived }) => (derived ? [] : commandsDigest(task)))),
-    tools: unique(tools),
+    // What a task behind a rule imports is known only to its second key.
+    tools: unique([
+      ...tools,
+      ...versions.flatMap(({ task }) => (task.rules ? task.steps.map((step) => step.signature) : [])),
+    ]),
     system: unique(predictions.flatMap((one) => one.system)).sort(),
     files: Object.fromEntries(names.sort().map((name) => [name, hashOf(name)])),
     problems: unique(problems.map((problem) => formatProblem(problem, workspaceRoot))),

@@ -12,7 +12,7 @@ import { relocate } from './diagnostics';
 import { groupTasks, type Grouping } from './grouping';
 import { JobPool } from './job-pool';
 import { lock } from './lock';
-import type { Session } from './session';
+import { RUN_VARIABLE, type Session } from './session';
 import { StepRunner, type Help, type StepOptions } from './step-runner';
 
 export interface StepResult {
@@ -210,11 +210,13 @@ class Runner {
   }
 
   /** Runs a step after what it needs besides. If that fails, the result is its failure, which has been shown once. */
-  private async build(step: Step, reason: string, { task }: TaskResult): Promise<StepResult | undefined> {
+  private async build(step: Step, reason: string, into: TaskResult): Promise<StepResult | undefined> {
+    const lacking = step.imports().length > 0 && (await this.prepareImports(step, into));
+    if (lacking) return lacking;
     const prerequisite = step.prerequisite();
     const prepared = prerequisite && (await this.prepare(prerequisite));
     if (prepared?.ok === false && !prerequisite?.optional) return prepared;
-    const priority = this.expectedTime(step) + this.timeBehind(task);
+    const priority = this.expectedTime(step) + this.timeBehind(into.task);
     const help: Help = { prerequisite: prepared?.ok === false ? undefined : prerequisite?.step };
     const { toolchain } = this.session;
     let stages = step.detour(toolchain, false);
@@ -261,6 +263,37 @@ class Runner {
       if (prepared?.ok === false) return prepared;
       return this.execute(step, reason, Number.MAX_SAFE_INTEGER, { prerequisite: own?.step }, () => optional);
     });
+  }
+
+  /** Makes a step's imports current. Returns the failure, if one has failed. */
+  private async prepareImports(step: Step, into: TaskResult): Promise<StepResult | undefined> {
+    const results = await Promise.all(
+      step
+        .imports()
+        .map((one) => remember(this.prerequisites, one.at(one.output), () => this.prepareImport(one, into))),
+    );
+    return results.find((result) => result?.ok === false);
+  }
+
+  /** Nx's tasks share the project's lock, and several may need one module at once. */
+  private async prepareImport(step: Step, into: TaskResult): Promise<StepResult | undefined> {
+    const lacking = await this.prepareImports(step, into);
+    if (lacking || this.halted || !this.whyRun(step)) return lacking;
+    const { env, disk } = this.session;
+    const claim = { run: `p${process.pid}`, signal: this.options.signal };
+    const release = env[RUN_VARIABLE] ? await lock(step.at(`${step.output}.lock`), claim) : undefined;
+    try {
+      for (const path of release ? step.outputs() : []) disk.wrote(step.at(path));
+      const reason = this.whyRun(step);
+      if (!reason) return undefined;
+      this.options.onRecount?.(1);
+      const result = await this.execute(step, reason, Number.MAX_SAFE_INTEGER, {});
+      // The first task to need it shows its warnings.
+      if (result?.ok) into.steps.push(result);
+      return result;
+    } finally {
+      release?.();
+    }
   }
 
   /** A failure that `isMended` is not shown, and stops nothing. */

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
 import { remember, unique } from '../collections';
 import { moveFile, readText, writeFile } from '../disk/store';
@@ -80,7 +80,10 @@ export class StepRunner {
       // A step that always runs gets no second attempt to show that.
       if (step.alwaysRuns) before = before.filter((path) => !step.mayWrite().includes(path));
       if (before[0] !== undefined) this.session.rescan();
-      if (!step.outlastsRescan(toolchain)) return { ok: false, output: '', failure: 'a file changed during the build' };
+      // After a rescan, the record would stand for other files than those that its imports were made from.
+      const isBehind = toolchain.rescans > 0 && step.imports().some((one) => records.whyRun(one));
+      if (isBehind || !step.outlastsRescan(toolchain))
+        return { ok: false, output: '', failure: 'a file changed during the build' };
       if (before[0] === undefined) {
         // A verdict with warnings is not kept, so that they are shown on every run.
         if (!step.alwaysRuns && !(step.judges && exit.output)) records.commit(step, observed, record);
@@ -229,7 +232,10 @@ export class StepRunner {
   /** What the prerequisite read counts in its place: GCC leaves out what it took from a precompiled header. */
   private readsOf(step: Step, depfile: string, prerequisite?: Step): string[] {
     const reads = step.observe(this.session.toolchain, readText(step.at(depfile)));
-    const inherited = prerequisite ? this.session.records(step.project).observedOf(prerequisite).reads : [];
+    const records = this.session.records(step.project);
+    const inherited = [...(prerequisite ? [prerequisite] : []), ...step.imports()].flatMap(
+      (one) => records.observedOf(one).reads,
+    );
     const derived = [step.stubFile(), prerequisite?.stubFile(), prerequisite?.output].map(
       (path) => path && step.at(path),
     );
@@ -238,11 +244,15 @@ export class StepRunner {
 
   private start(
     step: Step,
-    { program, args, env, foreign, cwd, timeout }: Invocation,
+    { program, args, env, foreign, cwd, timeout, copies }: Invocation,
     responseFile: string,
   ): Promise<Exit> {
     const command = [...program, ...args];
     this.options.onCommand?.(step, command);
+    if (copies) {
+      copyFileSync(step.at(args[0] ?? ''), step.at(args[1] ?? ''));
+      return Promise.resolve({ ok: true, output: '' });
+    }
     if (foreign) return runProcess(command, { ...this.processOptions(step, env, cwd), stopsChildren: true, timeout });
     if (command.reduce((length, word) => length + word.length + 1, 0) < LONGEST_COMMAND)
       return this.shells.run(command, step.project.root, env);

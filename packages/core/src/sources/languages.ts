@@ -8,6 +8,10 @@ const LANGUAGES: Record<string, Language> = {
   '.cxx': 'c++',
   '.c++': 'c++',
   '.C': 'c++',
+  '.cppm': 'c++',
+  '.ixx': 'c++',
+  '.mpp': 'c++',
+  '.cxxm': 'c++',
   '.c': 'c',
   '.S': 'assembler-with-cpp',
   '.s': 'assembler',
@@ -49,6 +53,10 @@ export function languageOf(path: string): Language | undefined {
 
 export function isSource(path: string): boolean {
   return languageOf(path) !== undefined;
+}
+
+export function isModuleFile(path: string): boolean {
+  return /\.(?:cppm|ixx|mpp|cxxm)$/.test(path);
 }
 
 export function isHeader(path: string): boolean {

@@ -2,6 +2,7 @@ import { unique } from '../collections';
 import { decodeText, legacyLines, utf16Encoding } from '../text/decode';
 import { stripComments, type Stripped } from './comments';
 import { definesMain } from './main-function';
+import { readModules, type ModuleFacts } from './modules';
 
 /** A name to look up, after its form: `"name`, `<name`, or `+name` for `#include_next`. */
 export type Include = string;
@@ -22,6 +23,7 @@ export interface SourceFacts {
   directives?: [line: number, text: string, legacy?: true][];
   misspelt?: Stripped['misspelt'];
   main?: true;
+  modules?: ModuleFacts;
   /** Whether Qt's moc has work in it. */
   qt?: true;
   /** Whether it names the time of its compile. */
@@ -84,6 +86,7 @@ export function lexSource(bytes: Buffer): SourceFacts {
   const legacy = directives.length > 0 ? legacyLines(bytes) : undefined;
   const leading = leadingIncludes(code);
   const embeds = text.includes('.inc') ? text.match(EMBED) : null;
+  const modules = readModules(code);
   return {
     includes: unique(includes),
     ...(computed && { computed }),
@@ -92,6 +95,7 @@ export function lexSource(bytes: Buffer): SourceFacts {
     ...(leading.length > 0 && { leading }),
     ...(directives.length > 0 && { directives: directives.map((one) => (legacy?.has(one[0]) ? [...one, true] : one)) }),
     ...(misspelt.length > 0 && { misspelt }),
+    ...(modules && { modules }),
     ...(definesMain(code) && { main: true }),
     ...(code.includes('Q_') && MOC_MACRO.test(code) && { qt: true }),
     ...(COMPILE_TIME.test(code) && { dated: true }),

@@ -18,7 +18,10 @@ export interface CompilePlan {
   source: string;
   object: string;
   inputs: string[];
+  built?: string[];
   verbose?: boolean;
+  /** Words that follow the flags, and that are not parsed as those are. */
+  extra?: string[];
   /** The text of a UTF-16 source. */
   transcoded?: string;
   /** Its precompiled header. If that is not optional, the flags start with `-include` and the header. */
@@ -35,8 +38,8 @@ function copyOf({ source, object, transcoded }: CompilePlan): Stub | undefined {
 /** Compiles one source to one object. */
 export class CompileStep extends SourceStep {
   readonly kind = 'compile';
-  readonly verb = 'Compiling';
-  override readonly cacheable = true;
+  readonly verb: string = 'Compiling';
+  override readonly cacheable: boolean = true;
 
   constructor(
     driver: Driver,
@@ -44,16 +47,19 @@ export class CompileStep extends SourceStep {
     /** For a step that gives the compiler another file than the source. */
     other?: { subject: string; input: string },
   ) {
-    const { source, object, inputs, verbose } = plan;
+    const { source, object, inputs, built, verbose, extra = [] } = plan;
     const { subject = source, input: file = source } = other ?? {};
     const copy = copyOf(plan);
     const input = copy
       ? ['-iquote', asArgument(dirname(source)), '-c', asArgument(copy.path)]
       : ['-c', asArgument(file)];
-    const command = [...driver.program, ...driver.flags, ...input, '-o', asArgument(object)];
+    const command = [...driver.program, ...driver.flags, ...extra, ...input, '-o', asArgument(object)];
     const depfile = `${withoutExtension(object)}.d`;
     const flagOutputs = filesWrittenBy(driver.parsed, object);
-    super({ subject, command, output: object, depfile, flagOutputs, inputs: [source, ...inputs], verbose }, driver);
+    super(
+      { subject, command, output: object, depfile, flagOutputs, inputs: [source, ...inputs], built, verbose },
+      driver,
+    );
   }
 
   /** An object that counts what it runs holds the absolute path of its counts, so it serves in this folder alone. */

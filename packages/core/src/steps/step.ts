@@ -45,6 +45,8 @@ export interface Invocation {
   args: string[];
   /** Whether it writes the depfile. */
   reports?: boolean;
+  /** Whether it only copies the file of its first argument to the second. That needs no process. */
+  copies?: boolean;
   /** Additions to the environment. */
   env?: NodeJS.ProcessEnv;
   /** Set for a program of the user's. It may start others, so it gets a process group, which ends with it. */
@@ -171,6 +173,16 @@ export abstract class Step {
 
   prerequisite(): Prerequisite | undefined {
     return undefined;
+  }
+
+  /** Steps that belong to no task, and that it cannot run without. What they read counts in place of their outputs. */
+  imports(): Step[] {
+    return [];
+  }
+
+  /** Sums up those steps' commands. */
+  get signature(): string {
+    return '';
   }
 
   /**

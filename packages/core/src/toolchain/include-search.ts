@@ -14,9 +14,9 @@ export class IncludeSearch implements Search {
   private readonly systemPaths = new Map<string, Paths>();
 
   constructor(
-    private readonly disk: Disk,
+    readonly disk: Disk,
     readonly scanner: Scanner,
-    private readonly systemHeaders: SystemHeaders,
+    readonly systemHeaders: SystemHeaders,
   ) {
     const { quote, angle, assembler, system } = scanner.search;
     this.builtIn = system;

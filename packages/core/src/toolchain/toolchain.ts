@@ -8,6 +8,7 @@ import { generatedFolders } from '../model/files';
 import type { Project } from '../model/project';
 import { basename, fromNative, isInside, join, relative } from '../paths';
 import { LanaError, type Location } from '../problem';
+import type { ModuleFacts } from '../sources/modules';
 import { Scanner, type Scope } from '../sources/scanner';
 import { pathList, searchPath, type SearchPath } from '../sources/search-path';
 import { Neighbours } from '../unity/neighbours';
@@ -20,6 +21,7 @@ import { inquire, type Inquiry } from './inquiry';
 import { readReferences, type References } from './library-file';
 import { LibrarySearch, type Loaded } from './library-search';
 import { describeLinker, linksProgram, NO_LINKER, type Linker } from './linker';
+import { ASSUMED_SUPPORT, describeModuleSupport, preprocessForModules, type ModuleSupport } from './modules';
 import { findPackage, headersOfNode, isInstalled } from './npm';
 import { Packages } from './packages';
 import type { PackageFlags } from './pkg-config';
@@ -47,6 +49,8 @@ export class Toolchain {
   /** The files that count as absent. */
   hides?: Scope['hides'];
   neighbours: Neighbours;
+  /** How often a file has turned out to have changed. */
+  rescans = 0;
   private readonly parsed = new Map<string, Flags>();
   private readonly programs = new Map<string, string | undefined>();
   private readonly npmPackages = new Map<string, string[] | undefined>();
@@ -74,6 +78,10 @@ export class Toolchain {
   ) {
     this.packages = new Packages(this, (project) => this.targetsTool(project, 'pkg-config'));
     this.neighbours = new Neighbours(disk);
+  }
+
+  get isOffline(): boolean {
+    return this.offline !== undefined;
   }
 
   /** Arguments for a compiler that runs in `cwd`, parsed. */
@@ -140,6 +148,25 @@ export class Toolchain {
   macros(driver: Driver): string[] {
     const steering = driver.parsed.select(({ steers, reader }) => steers === true && reader === 'compiler');
     return this.ask(driver, 'macros', steering, [], predefinedMacros);
+  }
+
+  moduleSupport(driver: Driver): ModuleSupport {
+    const steering = driver.parsed.select(({ steers, reader }) => steers === true && reader === 'compiler');
+    return this.offline ? ASSUMED_SUPPORT : this.ask(driver, 'modules', steering, [], describeModuleSupport);
+  }
+
+  /** The lines of modules that the preprocessor leaves in a source, with `more` flags. Nothing if it fails, or offline. */
+  preprocessedModules(driver: Driver, source: string, more: string[]): ModuleFacts | undefined {
+    if (this.offline) return undefined;
+    const flags = this.flags(driver.project.root, driver.flags).without(({ role }) => WRITING_ROLES.includes(role));
+    const topic = JSON.stringify([driver.project.root, source, this.compilerIdentity(driver), this.rescans]);
+    const { facts, files } = this.ask(driver, topic, [...flags, ...more], INCLUDE_VARIABLES, (inquiry) => {
+      for (const file of driver.parsed.responseFiles) inquiry.addPart(inquiry.resolve(file));
+      return preprocessForModules(inquiry, this.includeSearch(driver), source);
+    });
+    // Any byte of these may decide, so no stamp may count them by their summaries.
+    for (const file of files) this.disk.hash(file);
+    return facts;
   }
 
   platformMacros(driver: Driver): string[] {
@@ -271,6 +298,7 @@ export class Toolchain {
 
   /** Drops the searches, after a file turned out to have changed. */
   rescan(): void {
+    this.rescans++;
     this.includesByDriver = new WeakMap();
     this.neighbours = new Neighbours(this.disk);
     for (const searches of [this.includeSearches, this.systemHeaders, this.librarySearches, this.searchesWithLoaded])

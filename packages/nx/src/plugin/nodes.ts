@@ -113,7 +113,8 @@ function nodesOf(
   );
   const owners = views.flatMap((view) => postOrder([view.project], ({ uses }) => uses));
   whole.linksByIncludes = owners.some(
-    ({ settings, rules, units: all }) => settings.auto_link || rules.length > 0 || all.some(({ qt }) => qt),
+    ({ settings, rules, modules, units: all }) =>
+      settings.auto_link || modules !== undefined || rules.length > 0 || all.some(({ qt }) => qt),
   );
   Object.assign(whole, { parts: parts.map(unitName), forDependents: [] });
   const nodes = [whole];

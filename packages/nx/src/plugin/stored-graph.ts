@@ -68,8 +68,8 @@ function unpack(packed: Packed): Omit<Graph, 'followed'> {
 }
 
 /** All of a file's facts that make units. */
-function declared({ directives, misspelt, main, transcoded }: SourceFacts): string {
-  return JSON.stringify([directives, misspelt, main, transcoded]);
+function declared({ directives, misspelt, main, modules, transcoded }: SourceFacts): string {
+  return JSON.stringify([directives, misspelt, main, modules, transcoded]);
 }
 
 /** The stored graph if it holds. Else `infer` makes one, with the old nodes if only some includes have changed. */

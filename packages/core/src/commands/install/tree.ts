@@ -8,12 +8,14 @@ import { isLibrary, isProgram, type Project, type Unit } from '../../model/proje
 import { basename, isInside, join, relative, withoutExtension } from '../../paths';
 import { packagesOf } from '../../plan/context';
 import { findLibrary, isSharedLibrary } from '../../plan/externals';
+import { mirrored } from '../../plan/layout';
 import { neededByArchive, offeredCflags } from '../../plan/passed-flags';
 import { shaderSteps } from '../../plan/shaders';
 import { librariesOf } from '../../plan/usage';
 import { LanaError } from '../../problem';
 import type { Session } from '../../run/session';
 import { isHeader } from '../../sources/languages';
+import { readSource } from '../../sources/read';
 import { mayBeIncluded } from '../../sources/scanner';
 import { cmakePackage, type Exported } from './cmake-package';
 import { addConfigured, namedFiles } from './named-files';
@@ -106,6 +108,9 @@ class Tree {
         this.add(`${role === 'script' ? 'lib' : 'include'}/${basename(value)}`, { copy: join(root, value) });
     for (const dir of [...unit.publicIncludeDirs, ...named].filter((one) => isShipped(unit, one)))
       this.addHeaders(project, join(root, dir));
+    for (const source of project.modules ? unit.sources : [])
+      if (readSource(toolchain.disk, join(root, source)).modules?.provides)
+        this.add(`share/${project.name}/modules/${mirrored(unit.name, source)}`, { copy: join(root, source) });
     // Those of uic are for the library's own sources.
     for (const { project: owner, folder, jobs } of unit.rules)
       for (const header of jobs.flatMap(({ outputs, generator }) =>

@@ -11,7 +11,7 @@ import { leftoversIn } from './leftovers';
 import { Protos } from './protobuf';
 import { formJobs, isQtPackage, librariesBelow, Mocs, qtPackageOf } from './qt';
 import { dropClashes, newRule, outputsOfRule, titleOf, type Rule } from './rule';
-import { cycleError, rulesFromSections } from './section-rules';
+import { cycleError } from './section-rules';
 
 function addRule(unit: Unit, rule: Rule, included: string[] = []): void {
   const made = outputsOfRule(rule).filter((path) => isSource(path) && !included.includes(path));
@@ -81,7 +81,6 @@ export class Generators {
     );
     const known = postOrder(projects, ({ uses }) => uses).flatMap((project) => project.units);
     const hasQt = [...global, ...known.flatMap(({ packages }) => packages)].some(isQtPackage);
-    for (const project of projects) project.rules = rulesFromSections(this.disk, project);
     if (hasQt || units.some(({ generatorInputs }) => generatorInputs.length > 0)) this.addOwnRules(projects, hasQt);
     for (const unit of units) {
       for (const wanted of unit.wantedRules)

@@ -1,0 +1,89 @@
+// Which source a module's name means, for the sources of a unit.
+import { groupBy, postOrder, remember } from '../collections';
+import type { Disk } from '../disk/disk';
+import { join, relative } from '../paths';
+import type { Location } from '../problem';
+import { lineNaming } from '../sources/modules';
+import { decodeText } from '../text/decode';
+import { didYouMean } from '../text/nearest';
+import { commonUnit, isProgram, type Project, type Role, type Unit } from './project';
+
+export interface Exporter {
+  /** A unit, or what stands for some common sources. */
+  unit: Unit;
+  /** From that unit's project. */
+  source: string;
+}
+
+/** `file` is absolute. */
+export function placeOfModule(disk: Disk, file: string, name: string): Location {
+  return { file, line: disk.isFile(file) ? lineNaming(decodeText(disk.read(file)), name) : undefined };
+}
+
+export class ModuleScope {
+  private readonly exported = new Map<Unit, Map<string, Exporter[]>>();
+  private readonly standIns = new Map<Project, Map<Role, Unit>>();
+  private readonly reached = new Map<Unit, Unit[]>();
+
+  /** `exportsOf` gives the module that a source exports, if any. */
+  constructor(
+    private readonly disk: Disk,
+    private readonly exportsOf: (unit: Unit) => (Exporter & { name: string })[],
+  ) {}
+
+  common(project: Project, role: Role): Unit {
+    return remember(
+      remember(this.standIns, project, () => new Map()),
+      role,
+      () => commonUnit(project, role),
+    );
+  }
+
+  isCommon({ unit }: Exporter): boolean {
+    return this.standIns.get(unit.project)?.get(unit.role) === unit;
+  }
+
+  /** The sources that export a name, in the first of these that has any: what is linked as one, what it depends on, and `further`. */
+  find(unit: Unit, name: string, ...further: Unit[][]): Exporter[] {
+    const common = [...new Set<Role>(['src', unit.role])].map((role) => this.common(unit.project, role));
+    const isCommon = common.some((one) => one.name === unit.name);
+    const nearest = isCommon ? [common] : isProgram(unit) ? [[unit, ...common]] : [[unit], common];
+    for (const units of [...nearest, this.librariesOf(unit), ...further]) {
+      const found = units.flatMap((one) => this.exportedBy(one).get(name) ?? []);
+      if (found.length > 0) return found;
+    }
+    return [];
+  }
+
+  /** `from` is the absolute folder from which the files are named. */
+  twice(name: string, exporters: Exporter[], from: string): string {
+    const places = exporters.slice(0, 2).map(({ unit, source }) => {
+      const { file, line = 1 } = placeOfModule(this.disk, join(unit.project.root, source), name);
+      return `${relative(from, file)}:${line}`;
+    });
+    const remedy = exporters.every(({ unit }) => !isProgram(unit)) ? ', or link only one of their libraries' : '';
+    return `The module ${name} is exported twice: ${places.join(' and ')}. Rename one${remedy}.`;
+  }
+
+  unknown({ project }: Unit, name: string): string {
+    const units = [project, ...project.uses].flatMap((one) => [...one.units, this.common(one, 'src')]);
+    const owner = units.find((one) => this.exportedBy(one).has(name));
+    if (owner && isProgram(owner))
+      return `The module ${name} belongs to ${owner.name}, which is no library. Move it to one, or name its source in sources(...).`;
+    const known = units.flatMap((one) => [...this.exportedBy(one).keys()]);
+    const hint = owner ? `. Add link(${owner.name}).` : didYouMean(name, known, '. No source here exports it.');
+    return `Module not found: ${name}${hint}`;
+  }
+
+  private librariesOf(unit: Unit): Unit[] {
+    const next = ({ dependencies, peers }: Unit): Unit[] => [
+      ...peers,
+      ...dependencies.flatMap((edge) => (isProgram(edge.unit) ? [] : edge.unit)),
+    ];
+    return remember(this.reached, unit, () => postOrder([unit], next).filter((one) => one !== unit));
+  }
+
+  private exportedBy(unit: Unit): Map<string, Exporter[]> {
+    return remember(this.exported, unit, () => groupBy(this.exportsOf(unit), ({ name }) => name));
+  }
+}

@@ -1,0 +1,137 @@
+// Finds the sources that use C++20 modules, and lets an `import` stand for a `link`.
+import { postOrder, remember, unique } from '../collections';
+import type { Disk } from '../disk/disk';
+import { basename, join, withoutExtension } from '../paths';
+import { guarded } from '../problem';
+import { isModuleFile, languageOf } from '../sources/languages';
+import { isHeaderUnit, isStandardModule, surelyModular, type ModuleFacts } from '../sources/modules';
+import { readSource } from '../sources/read';
+import type { Scanner } from '../sources/scanner';
+import type { Examiner } from './examine';
+import { dependOn } from './links';
+import { ModuleScope, placeOfModule, type Exporter } from './module-scope';
+import { isProgram, ROLES, type Project, type Unit } from './project';
+import { ownScanner } from './own-scanner';
+import { outputsOfRule } from './rules/rule';
+
+interface Import {
+  name: string;
+  /** The absolute file that has the line. */
+  file: string;
+  sure: boolean;
+}
+
+function factsOf(disk: Disk, { root }: Project, source: string): ModuleFacts | undefined {
+  return guarded([], () => readSource(disk, join(root, source)).modules);
+}
+
+/** `files` are the project's sources and headers. */
+export function noteModules(disk: Disk, project: Project, files: string[]): void {
+  const all = files.flatMap((file) => (languageOf(file) === 'c' ? [] : (factsOf(disk, project, file) ?? [])));
+  if (all.length > 0) project.modules = { sure: all.some(surelyModular), sources: new Set(), commonNeeds: {} };
+}
+
+/** What a unit's rules will write is not known yet, so a module's file is taken to have the module's name. */
+function generatedModules({ project, wantedRules }: Unit): { name: string; source: string }[] {
+  return project.rules
+    .filter(({ name }) => wantedRules.some(({ value }) => value.toLowerCase() === name))
+    .flatMap(outputsOfRule)
+    .filter(isModuleFile)
+    .map((source) => ({ source, name: withoutExtension(basename(source)) }));
+}
+
+class ModuleLinker {
+  private readonly scope: ModuleScope;
+  private readonly libraries = new Map<Project, Unit[][]>();
+
+  constructor(
+    private readonly disk: Disk,
+    private readonly examiner: Examiner | undefined,
+  ) {
+    this.scope = new ModuleScope(disk, (unit) => [
+      ...unit.sources.flatMap((source) => {
+        const { name, provides } = factsOf(disk, unit.project, source) ?? {};
+        return name && provides ? { unit, source, name } : [];
+      }),
+      ...generatedModules(unit).map((one) => ({ ...one, unit })),
+    ]);
+  }
+
+  link(project: Project, modules: NonNullable<Project['modules']>): void {
+    for (const role of ROLES) {
+      const standIn = this.scope.common(project, role);
+      this.linkUnit(standIn, modules);
+      modules.commonNeeds[role] = standIn.dependencies;
+      for (const program of project.units.filter((unit) => isProgram(unit) && unit.sources.length > 0))
+        for (const { unit, at } of role === 'src' || role === program.role ? standIn.dependencies : [])
+          dependOn(program, unit, at);
+    }
+    for (const unit of project.units) this.linkUnit(unit, modules);
+  }
+
+  private linkUnit(unit: Unit, modules: NonNullable<Project['modules']>): void {
+    const { project } = unit;
+    const sources = unit.sources.filter((source) => languageOf(source) === 'c++');
+    const scanner =
+      modules.sure && sources.length > 0 ? ownScanner(this.disk, unit, this.librariesFor(project).flat()) : undefined;
+    const lines = sources.map((source) => ({ source, imports: this.importsOf(project, source, scanner) }));
+    for (const { source, imports } of lines)
+      if (imports.length > 0 || factsOf(this.disk, project, source)) modules.sources.add(source);
+    // The sure ones first: their libraries' flags may decide the others.
+    for (const sure of [true, false])
+      for (const { source, imports } of lines)
+        for (const one of imports) if (one.sure === sure) this.follow(unit, source, one);
+    // A profile's flags may change the answer.
+    if (modules.sure && lines.some(({ imports }) => imports.some(({ sure }) => !sure)))
+      project.conditions.namesProfile = true;
+  }
+
+  private importsOf({ root }: Project, source: string, scanner: Scanner | undefined): Import[] {
+    const own = join(root, source);
+    const files = guarded([], () => [...(scanner?.reach([own]).files ?? [])]) ?? [];
+    return unique([own, ...files]).flatMap((file) => {
+      const { imports = [], doubtful = [] } = guarded([], () => readSource(this.disk, file).modules) ?? {};
+      return imports.map((name) => ({ name, file, sure: file === own && !doubtful.includes(name) }));
+    });
+  }
+
+  private librariesFor(project: Project): Unit[][] {
+    const of = ({ units }: Project): Unit[] => units.filter((unit) => !isProgram(unit));
+    return remember(this.libraries, project, () => [of(project), project.uses.flatMap(of)]);
+  }
+
+  private follow(unit: Unit, source: string, { name, file, sure }: Import): void {
+    const { disk, scope } = this;
+    const { project } = unit;
+    if (isHeaderUnit(name)) return;
+    const found = scope.find(unit, name, ...this.librariesFor(project));
+    const report = (message: string): unknown => unit.problems.push({ at: placeOfModule(disk, file, name), message });
+    // A rule, or setup, may yet write it.
+    const mayAppear = (one: Project): boolean => one.rules.length + one.config.dependencies.length > 0;
+    if (found.length === 0 && sure && !isStandardModule(name) && ![project, ...project.uses].some(mayAppear))
+      report(scope.unknown(unit, name));
+    const isLibrary = (one: Exporter): boolean => one.unit !== unit && !scope.isCommon(one);
+    const [library, rival] = unique(found.filter(isLibrary).map((one) => one.unit));
+    if (!library) return;
+    if (!sure) {
+      const asked = this.examiner?.imports(unit, source);
+      const leadsBack = postOrder([library], ({ dependencies }) => dependencies.map((edge) => edge.unit)).includes(
+        unit,
+      );
+      if (asked ? !asked.includes(name) : leadsBack || rival) return;
+    }
+    if (rival) report(scope.twice(name, found, project.root));
+    else dependOn(unit, library, { file });
+  }
+}
+
+/** It comes after the links that are written out, and after the projects' own rules are read. */
+export function linkModules(disk: Disk, projects: Project[], examiner: Examiner | undefined): void {
+  for (const project of projects) {
+    const generates = project.rules.some((rule) => outputsOfRule(rule).some(isModuleFile));
+    if (generates) project.modules ??= { sure: true, sources: new Set(), commonNeeds: {} };
+    if (project.modules) project.modules.sure ||= generates || project.uses.some(({ modules }) => modules?.sure);
+  }
+  const linker = new ModuleLinker(disk, examiner);
+  for (const project of projects) if (project.modules) linker.link(project, project.modules);
+}

@@ -1,0 +1,50 @@
+// A compiler takes a module's compiled form only if that was made in the importer's dialect of C++.
+import type { Flags, Option } from '../flags/flags';
+import type { ModuleSupport } from '../toolchain/modules';
+
+const GCC_DIALECT = /^-(?:m(?:32|64|x32)$|f(?:no-)?(?:exceptions|rtti|concepts|coroutines|contracts|openmp|char8_t))/;
+
+/** Clang compares nearly all of its language's and its target's options. */
+const CLANG_DIALECT = /^-(?:[fm]|pthread$|stdlib=)/;
+const CLANG_FREE =
+  /^-f(?:no-)?(?:[pP][iI][cCeE]$|visibility|lto|diagnostics|color|\w+-sections|\w+-prefix-map|omit-frame|strict-aliasing|constexpr-|template-)/;
+
+/** These make a compile write or read files that are named after its object. */
+const PER_OBJECT = ['output', 'side-files', 'coverage', 'profile-generate', 'profile-use', 'profile-dir'];
+
+function isDialect(family: ModuleSupport['family'], { role, reader, words: [word = ''] }: Option): boolean {
+  if (reader !== 'compiler' || PER_OBJECT.includes(role)) return false;
+  if (role === 'standard' || role === 'target' || role === 'sysroot') return true;
+  return family === 'GCC' ? GCC_DIALECT.test(word) : CLANG_DIALECT.test(word) && !CLANG_FREE.test(word);
+}
+
+/** Of several standards the last counts. */
+function dialectOf(family: ModuleSupport['family'], flags: Flags): string[] {
+  const standard = flags.all('standard').at(-1);
+  return flags.select((option) => isDialect(family, option) && (option.role !== 'standard' || option === standard));
+}
+
+/** The flags for an interface that has `own`, and is imported with `importer`'s. They are `words` if those suit. */
+export function flagsForImporter(
+  family: ModuleSupport['family'],
+  words: string[],
+  own: Flags,
+  importer: Flags,
+): string[] {
+  const wanted = dialectOf(family, importer);
+  const suits = dialectOf(family, own).join('\0') === wanted.join('\0');
+  if (suits && !own.options.some(({ role }) => PER_OBJECT.includes(role))) return words;
+  // Its own compile shows its warnings.
+  return [...own.without((option) => PER_OBJECT.includes(option.role) || isDialect(family, option)), ...wanted, '-w'];
+}
+
+/** The library's macros start with an underscore. */
+export function flagsForStandard(family: ModuleSupport['family'], importer: Flags): string[] {
+  const shapes = (option: Option): boolean =>
+    !isDialect(family, option) &&
+    (option.steers === true ||
+      (option.name === '-O' && option.reader === 'compiler') ||
+      option.words[0] === '-g' ||
+      (option.role === 'define' && option.value.startsWith('_')));
+  return [...importer.select(shapes), ...dialectOf(family, importer), '-w'];
+}

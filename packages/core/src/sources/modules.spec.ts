@@ -1,0 +1,21 @@
+import { lexSource } from './lexer';
+
+const provides = true;
+
+test.each([
+  ['export module a.b;', { name: 'a.b', provides, imports: [] }],
+  ['export  module a : p [[deprecated]] ;\nexport import :q;', { name: 'a:p', provides, imports: ['a:q'] }],
+  ['// why\nmodule a;\nimport b . c;\nimport b.c;', { name: 'a', imports: ['a', 'b.c'] }],
+  ['module;\n#include <x>\nint f();\nmodule a:p;\nmodule :private;', { name: 'a:p', provides, imports: [] }],
+  ['import <vector>;\nimport "a.h";', { imports: ['<vector>', '"a.h"'] }],
+  ['#if A\nimport a;\n#endif\nimport b;', { imports: ['a', 'b'], doubtful: ['a'] }],
+  ['#define M a\nimport M;', { imports: ['M'], doubtful: ['M'] }],
+  ['#ifndef A_H\n#define A_H\nimport a;\n#endif', { imports: ['a'] }],
+  ['char c = \'{\';\nauto s = "{";\nimport é;', { imports: ['é'] }],
+  ['/* \nimport a; */\nauto s = R"(\nimport b;\n)";', undefined],
+  ['struct module {};\nmodule m;', undefined],
+  ['void f() {\nimport x;\nmodule m = load();\n}', undefined],
+  ['import(1);\nimport = 2;\nimport::x();', undefined],
+])('%j', (text, facts) => {
+  expect(lexSource(Buffer.from(text)).modules).toEqual(facts);
+});
