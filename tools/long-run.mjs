@@ -27,7 +27,7 @@ async function random() {
     displayName: `shard ${index}`,
     globals: { LANA_SHARD: [index, count] },
   }));
-  await run(['--config', JSON.stringify({ ...config, projects }), 'e2e/random-changes']);
+  await run(['--config', JSON.stringify({ ...config, projects }), 'e2e/random-']);
 }
 
 /** The e2e tests again, with those in e2e/long. After each, its projects are built under strace. */

@@ -172,6 +172,17 @@ export class SameCommands extends Lana {
   }
 }
 
+/** For a workload that brings its own file. */
+export class NinjaByHand extends Contender {
+  constructor(workload: Workload) {
+    super('Ninja, by hand', workload);
+  }
+
+  build(): string {
+    return this.run(['ninja', '-f', 'by-hand.ninja', '-j', String(JOBS)]);
+  }
+}
+
 export class CMake extends Contender {
   private readonly options: string[];
 

@@ -3,12 +3,34 @@ import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { against } from './against';
-import { Checkout, CMake, HOME, JOBS, Lana, makeNxWorkspace, nx, Nx, SameCommands, type Contender } from './contenders';
+import {
+  Checkout,
+  CMake,
+  HOME,
+  JOBS,
+  Lana,
+  makeNxWorkspace,
+  NinjaByHand,
+  nx,
+  Nx,
+  SameCommands,
+  type Contender,
+} from './contenders';
 import { IdleNx } from './idle';
 import { compare, note, type Entry } from './measure';
 import { graphShare, peakMemory, watchLatency } from './probes';
 import { real } from './real';
-import { fanOut, googleTest, headerHeavy, manySources, stl, tiny, type Unit, type Workload } from './workloads';
+import {
+  fanOut,
+  googleTest,
+  headerHeavy,
+  layeredModules,
+  manySources,
+  stl,
+  tiny,
+  type Unit,
+  type Workload,
+} from './workloads';
 
 const { values, positionals } = parseArgs({
   options: { short: { type: 'boolean' }, runs: { type: 'string' }, against: { type: 'string' } },
@@ -81,6 +103,7 @@ const WORKLOADS = {
   library: () => fanOut(sized(100)),
   headers: () => headerHeavy(sized(200)),
   generated: () => manySources(sized(500), true),
+  modules: () => layeredModules(sized(200)),
   large: () => tiny(sized(2000)),
   huge: () => tiny(sized(10_000)),
   'yaml-cpp': () => real('yaml-cpp'),
@@ -194,6 +217,18 @@ const CASES: Record<Case, (workload: Workload) => void | Promise<void>> = {
       for (const one of contenders) one.cold();
       compare(`No-op, ${Door === Nx ? 'through Nx' : 'lana build'}`, WARM_RUNS, building(contenders));
     }
+  },
+
+  modules: (workload) => {
+    const plain = manySources(sized(200), false);
+    const [ninja, lana, other] = enter(
+      new NinjaByHand(workload),
+      new Lana(workload),
+      new Lana(plain, { name: plain.name }),
+    );
+    cold(workload, [ninja, lana]);
+    other.cold();
+    compare(`No-op: ${workload.name}`, WARM_RUNS, building([other, lana]));
   },
 
   large: (workload) => {

@@ -149,3 +149,38 @@ export function manySources(count: number, byRule: boolean): Workload {
     leaf: unit,
   };
 }
+
+/** Ten layers. Each module imports two of the layer below, and the program imports the top one. */
+export function layeredModules(count: number): Workload {
+  const width = count / 10;
+  const importsOf = (n: number): number[] =>
+    n < width ? [] : [n - width, n - width - (n % width) + ((n + 1) % width)];
+  const top = range(width).map((n) => count - 1 - n);
+  const lines = (imports: number[]): string => imports.map((n) => `import m${n};\n`).join('');
+  const files: Record<string, string> = { 'src/main.cpp': `${lines(top)}int main() { return f${count - 1}() < 0; }\n` };
+  const edge = (object: string, source: string, imports: number[]): string =>
+    `build build/${object}.o: cxx src/${source} | ${imports.map((n) => `build/m${n}.o`).join(' ')}\n`;
+  let ninja = `rule cxx
+  command = g++ -g -O0 -Wall -Wextra -std=c++20 -fmodules-ts -fmodule-mapper=modules.map -x c++ -c $in -o $out -MD -MF $out.d -Mno-modules
+rule link
+  command = g++ $in -o $out
+build bin/all: link build/main.o ${range(count)
+    .map((n) => `build/m${n}.o`)
+    .join(' ')}
+${edge('main', 'main.cpp', top)}`;
+  for (const n of range(count)) {
+    const calls = importsOf(n).map((other) => ` + f${other}()`);
+    files[`src/m${n}.cppm`] =
+      `export module m${n};\n${lines(importsOf(n))}export int f${n}() { return 1${calls.join('')}; }\n`;
+    ninja += edge(`m${n}`, `m${n}.cppm`, importsOf(n));
+  }
+  files['modules.map'] = range(count)
+    .map((n) => `m${n} build/m${n}.gcm\n`)
+    .join('');
+  return {
+    name: `${count} modules in ten layers`,
+    units: [],
+    files: { ...files, 'by-hand.ninja': ninja },
+    includeDirs: [],
+  };
+}
