@@ -146,7 +146,7 @@ test.each(['lana', 'nx with the daemon'] as Door[])(
 );
 
 test("Nx's cache serves an importer in another folder, and affected follows imports", async () => {
-  const { 'src/all.mpp': _, ...rest } = SHAPES;
+  const rest = { ...SHAPES, 'src/all.mpp': null };
   const files = under('app', {
     'config.ini': CONFIG,
     ...rest,
