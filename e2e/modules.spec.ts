@@ -176,7 +176,7 @@ test.each([
   ['make', CLANG],
 ])('%s builds an export with %s, and compile_commands.json has commands that work', (tool, compiler) => {
   const app = new Sandbox({ 'config.ini': config(compiler), ...SHAPES });
-  app.lana('export', tool);
+  app.sh(`lana export ${tool}; rm -r build`);
   const built = () => (app.sh(`${tool} -j2`), app.run('bin/show'));
   expect(built()).toBe('1111');
   app.write({ 'src/geometry/own/unit.h': '#define UNIT 2000' });
@@ -205,6 +205,20 @@ test('watch follows an interface', async () => {
 
 test.each([
   [{ 'src/main.cpp': prints(1, '\nimport shape;') }, 'src/main.cpp:2: Module not found: shape (did you mean shapes?)'],
+  [
+    {
+      'src/lib/own.cppm': directives('kind(static)') + exporting('shapes', 2),
+      'src/main.cpp': prints('shapes', `${directives('link(own)')}import shapes;`),
+    },
+    'exported twice: src/shapes.cppm:1 and src/lib/own.cppm:2',
+  ],
+  [
+    {
+      'src/shapes.cppm': exporting('shapes', 1, 'void fail() { throw 1; }'),
+      'src/main.cpp': prints('shapes', `${directives('cflags(-fno-exceptions)')}import shapes;`),
+    },
+    'src/shapes.cppm: note: To suit an importer, this module was compiled with -fno-exceptions.',
+  ],
   [{ 'src/twin.cpp': `\n${exporting('shapes', 2)}` }, 'exported twice: src/shapes.cppm:1 and src/twin.cpp:2'],
   [
     { 'src/shapes.cppm': exporting('shapes', 1, 'import b;'), 'src/b.cppm': exporting('b', 1, 'import shapes;') },
@@ -232,6 +246,22 @@ test.each([
     ...files,
   });
   expect(app.fails(['lana', 'build', '-k'])).toMatch(message);
+});
+
+test('flags that may change a type, and a library that lacks what it imports, are warnings', () => {
+  const app = new Sandbox({
+    'config.ini': config(CLANG),
+    'src/base.cppm': exporting('base', 1),
+    'src/lib/bytes.cppm':
+      directives('kind(static)', 'cflags(-funsigned-char)') + exporting('bytes', 'base', 'import base;'),
+    'src/show.cpp': prints('bytes', `${directives('cflags(-DCHOSEN=bytes)', 'link(bytes)')}import CHOSEN;`),
+  });
+  const output = app.lana('build');
+  expect(output).toContain(
+    'bytes.cppm: warning: To suit an importer, this module was compiled without -funsigned-char',
+  );
+  expect(output).toContain('bytes.cppm:4: warning: base is in the common source src/base.cppm');
+  expect(app.run('bin/show')).toBe('1');
 });
 
 test('a project that only could use modules is built as before', () => {

@@ -1,5 +1,5 @@
 // Options, checks, conditions, configured headers and stacked profiles.
-import { App, ONE_OF_EACH } from './support/doors';
+import { App, NX_IF_LONG } from './support/doors';
 import { define, installArchive } from './support/native';
 import { Sandbox, until } from './support/sandbox';
 import { CONFIG, defines, directives, OPTIMIZED, prints, under } from './support/sources';
@@ -11,7 +11,7 @@ const answers = (app: Sandbox, ...args: string[]) =>
 const SANITIZED =
   '#ifdef __SANITIZE_ADDRESS__\n#define ASAN 10\n#else\n#define ASAN 0\n#endif\n#ifdef __OPTIMIZE__\n#define FAST 1\n#else\n#define FAST 0\n#endif\n';
 
-describe.each(ONE_OF_EACH)('through %s', (door) => {
+describe.each(NX_IF_LONG)('through %s', (door) => {
   const profile = (name: string) => (door === 'lana' ? ['--profile', name] : ['-c', name]);
 
   test('an option chooses sources, flags and libraries, also in a used project', () => {

@@ -1,5 +1,5 @@
 // cmake-package, prefix_path, and dependencies that their own build system builds.
-import { App, ONE_OF_EACH } from './support/doors';
+import { App, NX_IF_LONG } from './support/doors';
 import { LIBRARIES, showsLevel } from './support/libraries';
 import { Sandbox } from './support/sandbox';
 import { CONFIG, directives, prints, under } from './support/sources';
@@ -22,7 +22,7 @@ function spyOnCMake(app: Sandbox) {
   return () => [app.read('../asked').length, app.write({ '../asked': '' })][0];
 }
 
-describe.each(ONE_OF_EACH)('through %s', (door) => {
+describe.each(NX_IF_LONG)('through %s', (door) => {
   test('CMake is asked once, and again when a file that it read changes or a better one appears', () => {
     const app = new App(door, {
       'config.ini': `${CONFIG}prefix_path = ../../first, "../../an sdk"`,

@@ -7,7 +7,7 @@ declare const LANA_SHARD: [index: number, count: number] | undefined;
 
 const SEED = Number(process.env.LANA_SEED ?? 1);
 const PROJECTS = Number(process.env.LANA_PROJECTS ?? 1);
-const STEPS = Number(process.env.LANA_STEPS ?? 30);
+const STEPS = Number(process.env.LANA_STEPS ?? 20);
 const RARITY = Number(process.env.LANA_RARITY ?? 20);
 const [shard, shards] = typeof LANA_SHARD === 'undefined' ? [0, 1] : LANA_SHARD;
 

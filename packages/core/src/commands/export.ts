@@ -13,7 +13,8 @@ import { LanaError, throwFirstError } from '../problem';
 import { noteOutputs } from '../records/manifest';
 import { ensureConfigured } from '../run/configured-files';
 import type { Session } from '../run/session';
-import { exportedDepfile, type Step } from '../steps/step';
+import { ModularStep } from '../steps/modular';
+import { exportedDepfile, type Step, type Stub } from '../steps/step';
 import { shellLine, shellQuote } from '../text/shell';
 import { escapeForMake } from '../toolchain/depfile';
 
@@ -42,6 +43,13 @@ interface Script {
   aliases: [name: string, targets: string[]][];
   /** The used projects' folders, each with the files that this project takes from it. */
   used: [folder: string, files: string[]][];
+}
+
+/** The commands that write a stub again, after the build folder has been removed. */
+function writing({ path, text }: Stub): string[][] {
+  const lines = text.trimEnd().split('\n');
+  const write = ['sh', '-c', 'printf "%s\\n" "$@" > "$0"', asArgument(path), ...lines];
+  return text.length > LONGEST_RECIPE ? [] : [['mkdir', '-p', asArgument(dirname(path))], write];
 }
 
 /** These tools compare times, so a dependent waits for the library itself and not for its interface. */
@@ -78,6 +86,7 @@ function ruleFor(
       ...unique([output, ...others, ...(reports ? [depfile] : [])].map((path) => asArgument(dirname(path)))),
     ],
     ['rm', '-f', asArgument(output)],
+    ...(stub && step instanceof ModularStep ? writing(stub) : []),
     [...program, ...(long ? [`@${responseFile}`] : args)],
     ...symlinks.map((link) => ['ln', '-sf', asArgument(basename(output)), asArgument(link)]),
     ...commands.map((line) => ['sh', '-c', line]),

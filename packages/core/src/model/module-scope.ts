@@ -15,20 +15,26 @@ export interface Exporter {
   source: string;
 }
 
+interface Exported extends Exporter {
+  name: string;
+  /** Whether the line stands under an `#if`. */
+  doubtful?: boolean;
+}
+
 /** `file` is absolute. */
 export function placeOfModule(disk: Disk, file: string, name: string): Location {
   return { file, line: disk.isFile(file) ? lineNaming(decodeText(disk.read(file)), name) : undefined };
 }
 
 export class ModuleScope {
-  private readonly exported = new Map<Unit, Map<string, Exporter[]>>();
+  private readonly exported = new Map<Unit, Map<string, Exported[]>>();
   private readonly standIns = new Map<Project, Map<Role, Unit>>();
   private readonly reached = new Map<Unit, Unit[]>();
 
-  /** `exportsOf` gives the module that a source exports, if any. */
+  /** `exportsOf` gives the modules that a unit's sources export. */
   constructor(
     private readonly disk: Disk,
-    private readonly exportsOf: (unit: Unit) => (Exporter & { name: string })[],
+    private readonly exportsOf: (unit: Unit) => Exported[],
   ) {}
 
   common(project: Project, role: Role): Unit {
@@ -53,6 +59,18 @@ export class ModuleScope {
       if (found.length > 0) return found;
     }
     return [];
+  }
+
+  /** A name that two files export, among all that is linked with a unit. A linker would take either's code for both. */
+  clashIn(unit: Unit): [name: string, exporters: Exporter[]] | undefined {
+    const common = isProgram(unit)
+      ? [...new Set<Role>(['src', unit.role])].map((role) => this.common(unit.project, role))
+      : [];
+    const linked = [unit, ...common, ...this.librariesOf(unit).filter(({ kind }) => kind !== 'module')];
+    const all = linked.flatMap((one) => [...this.exportedBy(one).values()].flat());
+    const byFile = new Map(all.map((one) => [join(one.unit.project.root, one.source), one]));
+    const sure = [...byFile.values()].filter(({ doubtful }) => !doubtful);
+    return [...groupBy(sure, ({ name }) => name)].find(([, exporters]) => exporters.length > 1);
   }
 
   /** `from` is the absolute folder from which the files are named. */
@@ -83,7 +101,7 @@ export class ModuleScope {
     return remember(this.reached, unit, () => postOrder([unit], next).filter((one) => one !== unit));
   }
 
-  private exportedBy(unit: Unit): Map<string, Exporter[]> {
+  private exportedBy(unit: Unit): Map<string, Exported[]> {
     return remember(this.exported, unit, () => groupBy(this.exportsOf(unit), ({ name }) => name));
   }
 }

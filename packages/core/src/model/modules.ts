@@ -2,7 +2,7 @@
 import { postOrder, remember, unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { basename, join, withoutExtension } from '../paths';
-import { guarded } from '../problem';
+import { guarded, isError } from '../problem';
 import { isModuleFile, languageOf } from '../sources/languages';
 import { isHeaderUnit, isStandardModule, surelyModular, type ModuleFacts } from '../sources/modules';
 import { readSource } from '../sources/read';
@@ -48,10 +48,16 @@ class ModuleLinker {
     private readonly disk: Disk,
     private readonly examiner: Examiner | undefined,
   ) {
-    this.scope = new ModuleScope(disk, (unit) => [
+    this.scope = this.newScope();
+  }
+
+  /** A scope remembers which libraries a unit had when it was first asked. */
+  private newScope(): ModuleScope {
+    const { disk } = this;
+    return new ModuleScope(disk, (unit) => [
       ...unit.sources.flatMap((source) => {
-        const { name, provides } = factsOf(disk, unit.project, source) ?? {};
-        return name && provides ? { unit, source, name } : [];
+        const { name, provides, doubtful } = factsOf(disk, unit.project, source) ?? {};
+        return name && provides ? { unit, source, name, doubtful: doubtful?.includes(name) } : [];
       }),
       ...generatedModules(unit).map((one) => ({ ...one, unit })),
     ]);
@@ -67,6 +73,18 @@ class ModuleLinker {
           dependOn(program, unit, at);
     }
     for (const unit of project.units) this.linkUnit(unit, modules);
+  }
+
+  /** It comes after all projects are linked. */
+  check({ units, root }: Project): void {
+    const scope = this.newScope();
+    for (const unit of units.filter(({ sources, problems }) => sources.length > 0 && !problems.some(isError))) {
+      const [name, exporters = []] = scope.clashIn(unit) ?? [];
+      const [, second] = exporters;
+      if (!name || !second) continue;
+      const at = placeOfModule(this.disk, join(second.unit.project.root, second.source), name);
+      unit.problems.push({ at, message: scope.twice(name, exporters, root) });
+    }
   }
 
   private linkUnit(unit: Unit, modules: NonNullable<Project['modules']>): void {
@@ -110,6 +128,11 @@ class ModuleLinker {
     const mayAppear = (one: Project): boolean => one.rules.length + one.config.dependencies.length > 0;
     if (found.length === 0 && sure && !isStandardModule(name) && ![project, ...project.uses].some(mayAppear))
       report(scope.unknown(unit, name));
+    const [stray] = isProgram(unit) || !sure ? [] : found.filter((one) => scope.isCommon(one));
+    if (stray) {
+      const message = `${name} is in the common source ${stray.source}, which is no part of ${unit.name}. Name it in sources(...).`;
+      unit.problems.push({ at: placeOfModule(disk, file, name), warning: true, message });
+    }
     const isLibrary = (one: Exporter): boolean => one.unit !== unit && !scope.isCommon(one);
     const [library, rival] = unique(found.filter(isLibrary).map((one) => one.unit));
     if (!library) return;
@@ -134,4 +157,5 @@ export function linkModules(disk: Disk, projects: Project[], examiner: Examiner 
   }
   const linker = new ModuleLinker(disk, examiner);
   for (const project of projects) if (project.modules) linker.link(project, project.modules);
+  for (const project of projects) if (project.modules) linker.check(project);
 }

@@ -1,5 +1,6 @@
 // A compiler takes a module's compiled form only if that was made in the importer's dialect of C++.
 import type { Flags, Option } from '../flags/flags';
+import type { Swap } from '../steps/modular';
 import type { ModuleSupport } from '../toolchain/modules';
 
 const GCC_DIALECT = /^-(?:m(?:32|64|x32)$|f(?:no-)?(?:exceptions|rtti|concepts|coroutines|contracts|openmp|char8_t))/;
@@ -36,6 +37,21 @@ export function flagsForImporter(
   if (suits && !own.options.some(({ role }) => PER_OBJECT.includes(role))) return words;
   // Its own compile shows its warnings.
   return [...own.without((option) => PER_OBJECT.includes(option.role) || isDialect(family, option)), ...wanted, '-w'];
+}
+
+/** Those that may change the layout of a type, directly or through a macro. */
+const SHAPES_TYPES = /^-m|^-f(?:no-)?(?:(?:un)?signed-|pack-struct|short-|ms-)/;
+
+/** How the flags for an importer differ from an interface's own, in words. Nothing if they are in one dialect. */
+export function swapOf(family: ModuleSupport['family'], own: Flags, importer: Flags): Swap | undefined {
+  const [had, has] = [dialectOf(family, own), dialectOf(family, importer)];
+  const [gained, lost] = [has.filter((word) => !had.includes(word)), had.filter((word) => !has.includes(word))];
+  const parts = [
+    ...(gained.length > 0 ? [`with ${gained.join(' ')}`] : []),
+    ...(lost.length > 0 ? [`without ${lost.join(' ')}`] : []),
+  ];
+  const risky = [...gained, ...lost].some((word) => SHAPES_TYPES.test(word));
+  return parts.length > 0 ? { words: parts.join(' and '), risky } : undefined;
 }
 
 /** The library's macros start with an underscore. */

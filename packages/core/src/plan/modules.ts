@@ -16,7 +16,7 @@ import { OLDEST_FOR_MODULES } from '../toolchain/modules';
 import type { Context } from './context';
 import { compileFlags, driverFor, hasModules } from './flags';
 import { stateFolder } from './layout';
-import { flagsForImporter, flagsForStandard } from './module-flags';
+import { flagsForImporter, flagsForStandard, swapOf } from './module-flags';
 import { rebaseFlags } from './passed-flags';
 import { rulesOf } from './usage';
 
@@ -194,12 +194,8 @@ export class Modules {
     const { unit } = exporter;
     const { family } = toolchain.moduleSupport(importer);
     const words = rebaseFlags(context, unit.project, this.driverOf(exporter).flags, project);
-    const flags = flagsForImporter(
-      family,
-      words,
-      toolchain.flags(project.root, words),
-      toolchain.flags(project.root, importer.flags),
-    );
+    const [own, theirs] = [toolchain.flags(project.root, words), toolchain.flags(project.root, importer.flags)];
+    const flags = flagsForImporter(family, words, own, theirs);
     const driver = driverFor(context, project, 'c++', flags);
     const [source = '', ...inputs] = [exporter.source, ...unit.inputs].map((path) =>
       rebase(unit.project, path, project),
@@ -210,7 +206,8 @@ export class Modules {
     return remember(this.steps, key, () => {
       this.open.push({ name, key });
       try {
-        return new ModuleStep(driver, name, { source, inputs, family, folder }, this.resolve(exporter, importer));
+        const swap = swapOf(family, own, theirs);
+        return new ModuleStep(driver, name, { source, inputs, family, folder, swap }, this.resolve(exporter, importer));
       } finally {
         this.open.pop();
       }

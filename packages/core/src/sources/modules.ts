@@ -18,6 +18,18 @@ const TOKEN =
 const NAME = /^(?:[\p{ID_Continue}.]+(?::[\p{ID_Continue}.]+)?|:[\p{ID_Continue}.]+|<.+>|".+")$/u;
 const GUARD = /^\s*#\s*ifndef\s+(\w+)\s+#\s*define\s+\1\b/;
 
+/** Whether the file's first `#ifndef` holds all the rest. */
+function hasGuard(code: string): boolean {
+  if (!GUARD.test(code)) return false;
+  let depth = 0;
+  for (const { 0: line, 1: word = '', index } of code.matchAll(/^[ \t]*#[ \t]*(if|el|endif).*/gm)) {
+    depth += Number(word === 'if') - Number(word === 'endif');
+    if (depth === 1 && word === 'el') return false;
+    if (depth === 0) return code.slice(index + line.length).trim() === '';
+  }
+  return false;
+}
+
 /** Nothing for what only looks like such a line, as `module m = load();` does. */
 function nameIn(text: string): string | undefined {
   const name = text
@@ -32,14 +44,19 @@ export function readModules(code: string): ModuleFacts | undefined {
   if (!(code.includes('import') || code.includes('module')) || !ANY_LINE.test(code)) return undefined;
   const facts: ModuleFacts = { imports: [] };
   const [doubtful, macros] = [new Set<string>(), new Set<string>()];
-  let [conditions, braces, hasFragment] = [GUARD.test(code) ? -1 : 0, 0, false];
+  /** The number of open braces at each open `#if`. */
+  const conditions: number[] = [];
+  const guards = Number(hasGuard(code));
+  let [braces, hasFragment] = [0, false];
   for (const match of code.matchAll(TOKEN)) {
     const [token, directive, macro = '', exported, keyword, rest = ''] = match;
     if (directive === 'define') macros.add(macro);
-    else if (directive !== undefined) conditions += Number(directive.startsWith('if')) - Number(directive === 'endif');
+    else if (directive?.startsWith('if')) conditions.push(braces);
+    else if (directive?.startsWith('el')) braces = conditions.at(-1) ?? braces;
+    else if (directive === 'endif') conditions.pop();
     else if (token === '{' || token === '}') braces = Math.max(0, braces + (token === '{' ? 1 : -1));
     if (!keyword) continue;
-    // The branches of an #if in a global fragment may each open a brace.
+    // A macro in a global fragment may close a brace.
     if (keyword === 'module' && (exported || hasFragment)) braces = 0;
     hasFragment ||= keyword === 'module' && rest.trim() === '';
     const written = braces === 0 ? nameIn(rest) : undefined;
@@ -49,7 +66,8 @@ export function readModules(code: string): ModuleFacts | undefined {
     else if (facts.name || !(exported || hasFragment || !/^[ \t]*[^#\s]/m.test(code.slice(0, match.index)))) continue;
     else if (exported || name.includes(':')) Object.assign(facts, { name, provides: true });
     else Object.assign(facts, { name, imports: [name, ...facts.imports] });
-    if (conditions > 0 || macros.has(name) || /^[A-Z][A-Z\d]*_[A-Z\d_]+$/.test(name)) doubtful.add(name);
+    const mayBeMacro = keyword === 'import' && (macros.has(name) || /^[A-Z][A-Z\d_]{2,}$/.test(name));
+    if (conditions.length > guards || mayBeMacro) doubtful.add(name);
   }
   if (!facts.name && facts.imports.length === 0) return undefined;
   return { ...facts, imports: unique(facts.imports), ...(doubtful.size > 0 && { doubtful: [...doubtful] }) };

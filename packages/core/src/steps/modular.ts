@@ -11,7 +11,7 @@ import { ModularSearch } from '../toolchain/modular-search';
 import type { ModuleSupport } from '../toolchain/modules';
 import type { Toolchain } from '../toolchain/toolchain';
 import { CompileStep, type CompilePlan } from './compile';
-import type { Invocation, Setting, Stub } from './step';
+import type { Exit, Invocation, Setting, Stub } from './step';
 
 /** What a source's `module` and `import` lines come to. */
 export interface Resolved {
@@ -146,23 +146,32 @@ export class ModularStep extends CompileStep {
   }
 }
 
+/** How a module's flags were changed to suit an importer. */
+export interface Swap {
+  words: string;
+  /** Whether its types may then differ from those in its own object. */
+  risky: boolean;
+}
+
 /** Makes the compiled form of a module, with its object. */
 export class ModuleStep extends ModularStep {
   override readonly verb = 'Precompiling';
   override readonly cacheable = false;
   readonly binary: string;
+  private readonly swap?: Swap;
 
   /** A compiled form may name those that it imports by a checksum, so it is made again with any of them. */
   constructor(
     driver: Driver,
     readonly name: string,
-    plan: Pick<ModularPlan, 'source' | 'inputs' | 'family' | 'verbose'> & { folder: string },
+    plan: Pick<ModularPlan, 'source' | 'inputs' | 'family' | 'verbose'> & { folder: string; swap?: Swap },
     resolved: Resolved,
   ) {
     const stem = `${plan.folder}/${name.replace(':', '-')}`;
     const built = resolved.imports.map(({ binary }) => binary);
     super(driver, { ...plan, object: `${stem}.o`, mapFile: `${stem}.map`, built, resolve: () => resolved });
     this.binary = `${stem}.${plan.family === 'GCC' ? 'gcm' : 'pcm'}`;
+    this.swap = plan.swap;
   }
 
   override tool(toolchain: Toolchain): string {
@@ -183,6 +192,14 @@ export class ModuleStep extends ModularStep {
 
   override outdates(): string[] {
     return [this.binary];
+  }
+
+  override review(exit: Exit): Exit {
+    const { swap, subject } = this;
+    if (!swap || (exit.ok && !swap.risky)) return exit;
+    const done = `To suit an importer, this module was compiled ${swap.words}.`;
+    const said = exit.ok ? `warning: ${done} Its types may differ from its library's.` : `note: ${done}`;
+    return { ...exit, output: `${exit.output}${subject}: ${said} Give both the same flags.\n` };
   }
 
   protected override ownBinary(): string {
