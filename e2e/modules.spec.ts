@@ -219,6 +219,10 @@ test.each([
     },
     'src/shapes.cppm: note: To suit an importer, this module was compiled with -fno-exceptions.',
   ],
+  [
+    { 'src/shapes.cppm': Buffer.from(`\ufeff${exporting('shapes', 1)}`, 'utf16le') },
+    'shapes.cppm:1: A source that uses modules cannot be UTF-16',
+  ],
   [{ 'src/twin.cpp': `\n${exporting('shapes', 2)}` }, 'exported twice: src/shapes.cppm:1 and src/twin.cpp:2'],
   [
     { 'src/shapes.cppm': exporting('shapes', 1, 'import b;'), 'src/b.cppm': exporting('b', 1, 'import shapes;') },

@@ -142,7 +142,9 @@ export class Modules {
     return { at: placeOfModule(this.context.toolchain.disk, join(unit.project.root, source), name), message };
   }
 
-  private whyUnsupported(driver: Driver): string | undefined {
+  private whyUnsupported({ unit, source }: Exporter, driver: Driver): string | undefined {
+    if (readSource(this.context.toolchain.disk, join(unit.project.root, source)).transcoded !== undefined)
+      return 'A source that uses modules cannot be UTF-16. Save it as UTF-8.';
     const { family, version } = this.context.toolchain.moduleSupport(driver);
     if (version < OLDEST_FOR_MODULES[family])
       return `Modules need GCC 12 or Clang 16, or later, and ${driver.program.join(' ')} is ${family} ${version}. Set compiler in config.ini.`;
@@ -161,7 +163,7 @@ export class Modules {
       toolchain.rescans === rescans || JSON.stringify(this.readLines(from)) === JSON.stringify(lines);
     const resolved: Resolved = { provides: provides && own, imports: [], holds };
     const first = own ?? names[0];
-    const unsupported = first !== undefined && this.whyUnsupported(importer);
+    const unsupported = first !== undefined && this.whyUnsupported(from, importer);
     if (unsupported) return { ...resolved, problem: this.problem(from, first, unsupported) };
     for (const name of names) {
       const found = this.find(from.unit, name, importer);
