@@ -9,7 +9,7 @@ const example = (language: string) =>
 
 test.each(ALL_DOORS)("the manual's protobuf example builds through %s", (door) => {
   const app = new App(door, {
-    'config.ini': CONFIG + example('ini').replace(/name = fmt[^]*?\n\n/, ''),
+    'config.ini': CONFIG + example('ini'),
     'proto/api.proto': 'syntax = "proto3"; message Ping { int32 level = 1; }',
     'src/main.cpp': `${example('cpp')}int main() { Ping ping; ping.set_level(7); printf("%d", ping.level()); }`,
   });
