@@ -80,6 +80,7 @@ async function older() {
     'streaming',
     'names',
     'e2e/rules',
+    'e2e/modules',
   ]);
   delete process.env.LANA_NX;
 }

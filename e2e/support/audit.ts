@@ -31,6 +31,12 @@ const ALLOWED: Record<string, (access: Access, argv: string[]) => boolean> = {
     argv.includes('-c') &&
     /g(?:cc|\+\+)-?\d*$/.test(by) &&
     /\/(?:specs|lib|[\w-]+-linux-gnu(?:\/\d+)?)$/.test(path),
+  "compiled modules and their maps, which count by what they are made from, and GCC's search for header units": ({
+    path,
+    read,
+  }) => path.includes('/.lana/modules/') || (!read && path.endsWith('.gcm')),
+  'a .gch beside the file to which a system header is a symlink': ({ path, read }) =>
+    !read && /^\/usr\/share\/.*\.gch$/.test(path),
   "a launcher's own files": ({ by }) => /ccache|distcc/.test(by),
   'the search for the compiler, which every build repeats': ({ path, read }, argv) =>
     !read && argv.slice(0, 2).some((compiler) => basename(path) === basename(compiler)),
