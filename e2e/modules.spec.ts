@@ -3,7 +3,7 @@ import { App, type Door } from './support/doors';
 import { stepsIn } from './support/rules';
 import { Sandbox, until } from './support/sandbox';
 import { CONFIG, directives, OPTIMIZED, prints, under } from './support/sources';
-import { allCached, shareCache, Workspace } from './support/workspace';
+import { allCached, IS_NX_23, shareCache, Workspace } from './support/workspace';
 
 const [GCC, CLANG] = ['g++', 'clang++-19'];
 const config = (compiler: string, more = '') => `${CONFIG}compiler = ${compiler}\n${more}\n`;
@@ -162,7 +162,7 @@ test("Nx's cache serves an importer in another folder, and affected follows impo
   expect(['geometry/own/unit.h', 'geometry/point.ixx', 'geometry/area.cpp'].map(compiles)).toEqual([
     ['lib-geometry', 'show'],
     ['lib-geometry', 'show'],
-    ['lib-geometry'],
+    IS_NX_23 ? ['lib-geometry', 'show'] : ['lib-geometry'],
   ]);
   ws.write({ 'app/src/other.cpp': prints('area()', 'import geometry;') }).nx('build', 'other');
   expect([ws.run('app/bin/other'), ws.json('show', 'project', 'other').implicitDependencies]).toEqual([

@@ -79,6 +79,7 @@ async function older() {
     'side-outputs',
     'streaming',
     'names',
+    'agents',
     'e2e/rules',
     'e2e/modules',
   ]);

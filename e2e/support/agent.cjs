@@ -16,7 +16,8 @@ async function main({ targets = ['build'], projects, configuration, overrides, o
   const nxJson = JSON.parse(readFileSync('nx.json', 'utf8'));
   const statuses = {};
   const isWanted = (id) => !only || only.includes(id);
-  const isMet = ({ id }) => !isWanted(id) || /success|cache/.test(statuses[id]);
+  // Nx 23 has a plain id for a dependency.
+  const isMet = (edge) => !isWanted(edge.id ?? edge) || /success|cache/.test(statuses[edge.id ?? edge]);
   for (;;) {
     const ready = Object.values(all.tasks).filter(
       ({ id }) => isWanted(id) && !statuses[id] && all.dependencies[id].every(isMet),

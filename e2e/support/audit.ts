@@ -31,10 +31,7 @@ const ALLOWED: Record<string, (access: Access, argv: string[]) => boolean> = {
     argv.includes('-c') &&
     /g(?:cc|\+\+)-?\d*$/.test(by) &&
     /\/(?:specs|lib|[\w-]+-linux-gnu(?:\/\d+)?)$/.test(path),
-  "compiled modules and their maps, which count by what they are made from, and GCC's search for header units": ({
-    path,
-    read,
-  }) => path.includes('/.lana/modules/') || (!read && path.endsWith('.gcm')),
+  "GCC's search for header units": ({ path, read }) => !read && path.endsWith('.gcm'),
   'a .gch beside the file to which a system header is a symlink': ({ path, read }) =>
     !read && /^\/usr\/share\/.*\.gch$/.test(path),
   "a launcher's own files": ({ by }) => /ccache|distcc/.test(by),
@@ -234,7 +231,9 @@ export function audit(sandbox: Sandbox, folder: string, ...args: string[]): Audi
       const isLanas =
         written.has(path) ||
         path.startsWith(TMPDIR!) ||
-        /\/\.lana\/(?:tmp|pch|twins)(?:\/|$)|\.objects\/.*\.h(?:\.gch)?$|\.(?:utf8|group)\.\w+(?:\.gch)?$/.test(path);
+        /\/\.lana\/(?:tmp|pch|twins|modules)(?:\/|$)|\.objects\/.*\.h(?:\.gch)?$|\.(?:utf8|group)\.\w+(?:\.gch)?$/.test(
+          path,
+        );
       const mayBeAllowed = !access.read || !path.startsWith(sandbox.root);
       const allowed = mayBeAllowed && Object.values(ALLOWED).some((allows) => allows(access, words));
       if (!isLanas && !allowed && !isCovered(access, aspects, folders))
