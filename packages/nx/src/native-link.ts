@@ -4,15 +4,9 @@
 // all that a project depends on, and Nx fails on a node that owns no file. Beside those there is no such edge, and a
 // `dependsOn` that replaces Lana's has to name the package's `build-native`.
 import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
-import { isLana } from './target-names';
+import { isLana, pluginName, type Plugin } from './target-names';
 
 export const BUILD_NATIVE = 'build-native';
-
-type Plugin = NonNullable<NxJsonConfiguration['plugins']>[number];
-
-export function pluginName(entry: Plugin): string {
-  return typeof entry === 'string' ? entry : entry.plugin;
-}
 
 function isNxOwn(entry: Plugin): boolean {
   return pluginName(entry).startsWith('@nx/');

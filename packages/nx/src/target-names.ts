@@ -38,8 +38,14 @@ export function nameOf(names: TargetNames, usual: string): string {
   return usual.replace(/^[a-z]+(?=$|-common)/, (head) => (Object.hasOwn(names, head) ? (names[head] ?? head) : head));
 }
 
-export function isLana(entry: NonNullable<NxJsonConfiguration['plugins']>[number]): boolean {
-  return /(?:^|\/)lana\b/.test(typeof entry === 'string' ? entry : entry.plugin);
+export type Plugin = NonNullable<NxJsonConfiguration['plugins']>[number];
+
+export function pluginName(entry: Plugin): string {
+  return typeof entry === 'string' ? entry : entry.plugin;
+}
+
+export function isLana(entry: Plugin): boolean {
+  return /(?:^|\/)lana\b/.test(pluginName(entry));
 }
 
 /** The options of each entry for Lana in nx.json. There is always one. */

@@ -107,9 +107,8 @@ export class CompilerExaminer implements Examiner {
     return guarded([], () => {
       const flags = compileFlags(context, unit, 'c++', [], unit.fileCflags.get(source));
       const driver = driverFor(context, unit.project, 'c++', flags);
-      const more = toolchain.moduleSupport(driver).family === 'GCC' ? ['-fmodules-ts'] : [];
       if (toolchain.packages.pkgConfig.used) this.disk.distrust();
-      return toolchain.preprocessedModules(driver, source, more)?.imports;
+      return toolchain.preprocessedModules(driver, source)?.imports;
     });
   }
 

@@ -1,5 +1,5 @@
 // Which source a module's name means, for the sources of a unit.
-import { groupBy, postOrder, remember } from '../collections';
+import { groupBy, postOrder, remember, unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { join, relative } from '../paths';
 import type { Location } from '../problem';
@@ -51,7 +51,7 @@ export class ModuleScope {
 
   /** The sources that export a name, in the first of these that has any: what is linked as one, what it depends on, and `further`. */
   find(unit: Unit, name: string, ...further: Unit[][]): Exporter[] {
-    const common = [...new Set<Role>(['src', unit.role])].map((role) => this.common(unit.project, role));
+    const common = this.commonOf(unit);
     const isCommon = common.some((one) => one.name === unit.name);
     const nearest = isCommon ? [common] : isProgram(unit) ? [[unit, ...common]] : [[unit], common];
     for (const units of [...nearest, this.librariesOf(unit), ...further]) {
@@ -63,9 +63,7 @@ export class ModuleScope {
 
   /** A name that two files export, among all that is linked with a unit. A linker would take either's code for both. */
   clashIn(unit: Unit): [name: string, exporters: Exporter[]] | undefined {
-    const common = isProgram(unit)
-      ? [...new Set<Role>(['src', unit.role])].map((role) => this.common(unit.project, role))
-      : [];
+    const common = isProgram(unit) ? this.commonOf(unit) : [];
     const linked = [unit, ...common, ...this.librariesOf(unit).filter(({ kind }) => kind !== 'module')];
     const all = linked.flatMap((one) => [...this.exportedBy(one).values()].flat());
     const byFile = new Map(all.map((one) => [join(one.unit.project.root, one.source), one]));
@@ -91,6 +89,10 @@ export class ModuleScope {
     const known = units.flatMap((one) => [...this.exportedBy(one).keys()]);
     const hint = owner ? `. Add link(${owner.name}).` : didYouMean(name, known, '. No source here exports it.');
     return `Module not found: ${name}${hint}`;
+  }
+
+  private commonOf({ project, role }: Unit): Unit[] {
+    return unique<Role>(['src', role]).map((one) => this.common(project, one));
   }
 
   private librariesOf(unit: Unit): Unit[] {

@@ -68,7 +68,7 @@ export class Modules {
   }
 
   private isModular(driver: Driver, source: string): boolean {
-    const facts = this.context.toolchain.preprocessedModules(driver, source, []);
+    const facts = this.context.toolchain.preprocessedModules(driver, source, { enabled: false });
     return !facts || facts.name !== undefined || facts.imports.length > 0;
   }
 
@@ -107,8 +107,7 @@ export class Modules {
     );
     const included = headers.flatMap((header) => readSource(toolchain.disk, header).modules?.imports ?? []);
     if (!own.doubtful && included.length === 0) return { ...own, certain: true };
-    const more = toolchain.moduleSupport(driver).family === 'GCC' ? ['-fmodules-ts'] : [];
-    const asked = this.isBeforeRules(unit) ? undefined : toolchain.preprocessedModules(driver, source, more);
+    const asked = this.isBeforeRules(unit) ? undefined : toolchain.preprocessedModules(driver, source);
     return asked
       ? { ...asked, certain: true }
       : { ...own, imports: unique([...own.imports, ...included]), certain: false };

@@ -155,9 +155,10 @@ export class Toolchain {
     return this.offline ? ASSUMED_SUPPORT : this.ask(driver, 'modules', steering, [], describeModuleSupport);
   }
 
-  /** The lines of modules that the preprocessor leaves in a source, with `more` flags. Nothing if it fails, or offline. */
-  preprocessedModules(driver: Driver, source: string, more: string[]): ModuleFacts | undefined {
+  /** The lines of modules that the preprocessor leaves in a source, with modules `enabled` or not. Nothing if it fails, or offline. */
+  preprocessedModules(driver: Driver, source: string, { enabled = true } = {}): ModuleFacts | undefined {
     if (this.offline) return undefined;
+    const more = enabled && this.moduleSupport(driver).family === 'GCC' ? ['-fmodules-ts'] : [];
     const flags = this.flags(driver.project.root, driver.flags).without(({ role }) => WRITING_ROLES.includes(role));
     const topic = JSON.stringify([driver.project.root, source, this.compilerIdentity(driver), this.rescans]);
     const { facts, files } = this.ask(driver, topic, [...flags, ...more], INCLUDE_VARIABLES, (inquiry) => {

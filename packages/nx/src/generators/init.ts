@@ -1,8 +1,9 @@
 import { getProjects, logger, readNxJson, updateNxJson, type Tree } from '@nx/devkit';
 import { CONFIG_FILE, escapes, join, LanaError, normalize, projectFiles, slashes } from '@lana/core';
 import { prefixed, projectName, shadersName, unitName } from '../names';
-import { pluginName, withLink } from '../native-link';
+import { withLink } from '../native-link';
 import { missingShields } from '../target-defaults';
+import { pluginName } from '../target-names';
 import { existingProjects } from './workspace-projects';
 
 export interface InitOptions {
