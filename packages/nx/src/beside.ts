@@ -1,7 +1,8 @@
 // What the project.json and the package.json beside a config.ini say.
 import type { TargetConfiguration } from '@nx/devkit';
-import { parse } from 'jsonc-parser';
-import type { Disk, Project } from '@lana/core';
+import { lazy, type Disk, type Project } from '@lana/core';
+
+const jsonc = lazy<typeof import('jsonc-parser')>('jsonc-parser');
 
 interface Manifest {
   targets?: Record<string, TargetConfiguration>;
@@ -13,7 +14,7 @@ interface Manifest {
 function read(disk: Disk, file: string): Manifest | undefined {
   if (!disk.holds(file)) return undefined;
   return (
-    (parse(
+    (jsonc().parse(
       disk
         .read(file)
         .toString()

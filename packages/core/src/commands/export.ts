@@ -2,7 +2,7 @@
 import { postOrder, unique } from '../collections';
 import { readText, writeFile } from '../disk/store';
 import { formatResponseFile } from '../flags/response-file';
-import { outputsOfRule, RULE_FOLDER, type Rule as Generated } from '../model/rules/rule';
+import { outputsOfRule, type Rule as Generated } from '../model/rules/rule';
 import { artifactOf } from '../model/outputs';
 import { rebase, type Project } from '../model/project';
 import { asArgument, basename, dirname, isInside, join, relative } from '../paths';
@@ -13,7 +13,6 @@ import { LanaError, throwFirstError } from '../problem';
 import { noteOutputs } from '../records/manifest';
 import { ensureConfigured } from '../run/configured-files';
 import type { Session } from '../run/session';
-import { ModularStep } from '../steps/modular';
 import { exportedDepfile, type Step, type Stub } from '../steps/step';
 import { shellLine, shellQuote } from '../text/shell';
 import { escapeForMake } from '../toolchain/depfile';
@@ -26,6 +25,8 @@ interface Rule {
   subject: string;
   /** What else it writes. */
   others: string[];
+  /** Those of them that other rules read. */
+  feeds: string[];
   /** What it cannot do without, and what else it read here. Another machine may lack those. */
   inputs: string[];
   found: string[];
@@ -86,7 +87,7 @@ function ruleFor(
       ...unique([output, ...others, ...(reports ? [depfile] : [])].map((path) => asArgument(dirname(path)))),
     ],
     ['rm', '-f', asArgument(output)],
-    ...(stub && step instanceof ModularStep ? writing(stub) : []),
+    ...(stub && step.exportsStub ? writing(stub) : []),
     [...program, ...(long ? [`@${responseFile}`] : args)],
     ...symlinks.map((link) => ['ln', '-sf', asArgument(basename(output)), asArgument(link)]),
     ...commands.map((line) => ['sh', '-c', line]),
@@ -95,6 +96,7 @@ function ruleFor(
     target: output,
     subject: `${step.kind} ${step.subject}`,
     others: unique(others),
+    feeds: step.feeds().filter((path) => others.includes(path)),
     inputs: unique([...built, ...step.inputs]),
     found: unique(read.map((path) => (isInside(top, path) ? relative(project.root, path) : path))),
     after,
@@ -235,7 +237,7 @@ function make({ rules, goals, aliases, used }: Script): string[] {
     ),
     // A header or library that is gone makes its readers run, and is no error. A goal that is misspelt is one.
     '.DEFAULT:\n\t$(if $(filter $@,$(MAKECMDGOALS)),$(error There is no goal $@))',
-    ...rules.map(({ target, others, inputs, found, after, recipe: line, depfile }) => {
+    ...rules.map(({ target, others, feeds, inputs, found, after, recipe: line, depfile }) => {
       // Without its depfile an object is Lana's, and may hold a group.
       const lacking = [...others, ...(depfile ? [depfile] : [])]
         .filter((path) => !/[(),]/.test(path))
@@ -247,9 +249,7 @@ function make({ rules, goals, aliases, used }: Script): string[] {
         ...(after.length > 0 ? ['|', paths(after)] : []),
       ].join(' ');
       // Make has one target for a recipe, and other rules may read the rest.
-      const rest = others
-        .filter((path) => path.includes(`${RULE_FOLDER}/`) || /\.[gp]cm$/.test(path))
-        .map((path) => `\n${targets([path])}: ${paths([target])} ;`);
+      const rest = feeds.map((path) => `\n${targets([path])}: ${paths([target])} ;`);
       return `${targets([target])}: ${needs}\n${recipe(line)}${depfile ? `\n-include ${paths([depfile])}` : ''}${rest.join('')}`;
     }),
   ];

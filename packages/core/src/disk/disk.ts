@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { closeSync, lstatSync, openSync, readdirSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
 import { remember } from '../collections';
 import { digest } from '../digest';
-import { absolute, basename, dirname, isAbsolute, join } from '../paths';
+import { absolute, basename, dirname, isAbsolute, isInside, join } from '../paths';
 import { FileCache, type Known } from './file-cache';
 import { writeFile } from './store';
 
@@ -99,6 +99,7 @@ export class Disk {
   private readonly links = new Map<string, boolean>();
   private readonly realPaths = new Map<string, string>();
 
+  private readonly unobserved = new Set<string>();
   /** How many writes it has taken in. */
   writes = 0;
   /** False once a result has rested on more than its answers, so that no stamp may stand for that. */
@@ -249,7 +250,9 @@ export class Disk {
   }
 
   observations(summary?: Summary, paths: Iterable<string> = this.entries.keys()): Observation[] {
-    return [...paths].map((path) => {
+    const skipped = [...this.unobserved];
+    const counts = (path: string): boolean => !skipped.some((folder) => isInside(folder, path));
+    return [...paths].filter(counts).map((path) => {
       const entry = this.entries.get(path);
       if (!entry) return [path, ABSENT];
       if (entry.folder)
@@ -285,6 +288,11 @@ export class Disk {
 
   hasWritten(path: string): boolean {
     return this.written.has(path);
+  }
+
+  /** Keeps a folder out of the observations. No result may rest on what is in it. */
+  passOver(folder: string): void {
+    this.unobserved.add(folder);
   }
 
   distrust(): void {

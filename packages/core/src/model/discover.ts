@@ -1,14 +1,14 @@
 import { remember } from '../collections';
 import { join } from '../paths';
 import { guarded } from '../problem';
-import { isHeader, isSource, shaderStage } from '../sources/languages';
+import { isHeader, isSource, languageOf, shaderStage } from '../sources/languages';
 import type { SourceFacts } from '../sources/lexer';
 import { readSource } from '../sources/read';
 import type { DeclaredUnit } from './declared-unit';
 import { unitFromFile, type Candidate } from './directive-units';
 import { unitsFromEntries } from './entry-units';
 import type { ProjectFiles } from './files';
-import { noteModules } from './modules';
+import { modulesIn, noteModules } from './modules';
 import { hasOutput, newUnit, ROLES, type Project, type Role, type Unit } from './project';
 import { unitsFromSections } from './section-units';
 
@@ -111,11 +111,12 @@ export function discover(files: ProjectFiles): void {
   for (const role of ROLES) project.common[role] = project.common[role].filter(isCompiled);
   for (const unit of units) if (!unit.sources.every(isCompiled)) unit.sources = unit.sources.filter(isCompiled);
   const headers = candidates.flatMap(({ file }) => (isHeader(file) ? file : []));
-  noteModules(disk, project, [
-    ...headers,
-    ...units.flatMap(({ sources }) => sources),
-    ...Object.values(project.common).flat(),
-  ]);
+  const compiled = [...headers, ...units.flatMap(({ sources }) => sources), ...Object.values(project.common).flat()];
+  const inCxx = compiled.filter((file) => languageOf(file) !== 'c');
+  noteModules(
+    project,
+    inCxx.flatMap((file) => (read.has(file) ? facts(file).modules : modulesIn(disk, project, file)) ?? []),
+  );
   if (![...entries, ...declared].some((unit) => unit.role === 'src')) nameSoleUnit(project, units);
   project.units = units.sort((a, b) => (a.name < b.name ? -1 : a.name > b.name ? 1 : 0));
   if (settings.shaders_dir) project.shaders = files.below(join(settings.src_dir, 'shaders')).filter(shaderStage);

@@ -21,13 +21,12 @@ interface Import {
   sure: boolean;
 }
 
-function factsOf(disk: Disk, { root }: Project, source: string): ModuleFacts | undefined {
+export function modulesIn(disk: Disk, { root }: Project, source: string): ModuleFacts | undefined {
   return guarded([], () => readSource(disk, join(root, source)).modules);
 }
 
-/** `files` are the project's sources and headers. */
-export function noteModules(disk: Disk, project: Project, files: string[]): void {
-  const all = files.flatMap((file) => (languageOf(file) === 'c' ? [] : (factsOf(disk, project, file) ?? [])));
+/** `all` are the lines of the project's sources and headers. */
+export function noteModules(project: Project, all: ModuleFacts[]): void {
   if (all.length > 0) project.modules = { sure: all.some(surelyModular), sources: new Set(), commonNeeds: {} };
 }
 
@@ -56,7 +55,7 @@ class ModuleLinker {
     const { disk } = this;
     return new ModuleScope(disk, (unit) => [
       ...unit.sources.flatMap((source) => {
-        const { name, provides, doubtful } = factsOf(disk, unit.project, source) ?? {};
+        const { name, provides, doubtful } = modulesIn(disk, unit.project, source) ?? {};
         return name && provides ? { unit, source, name, doubtful: doubtful?.includes(name) } : [];
       }),
       ...generatedModules(unit).map((one) => ({ ...one, unit })),
@@ -94,7 +93,7 @@ class ModuleLinker {
       modules.sure && sources.length > 0 ? ownScanner(this.disk, unit, this.librariesFor(project).flat()) : undefined;
     const lines = sources.map((source) => ({ source, imports: this.importsOf(project, source, scanner) }));
     for (const { source, imports } of lines)
-      if (imports.length > 0 || factsOf(this.disk, project, source)) modules.sources.add(source);
+      if (imports.length > 0 || modulesIn(this.disk, project, source)) modules.sources.add(source);
     // The sure ones first: their libraries' flags may decide the others.
     for (const sure of [true, false])
       for (const { source, imports } of lines)

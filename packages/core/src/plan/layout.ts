@@ -30,6 +30,11 @@ export function stateFolder({ settings }: Pick<Project, 'settings'>): string {
   return join(settings.build_dir, '.lana');
 }
 
+/** For compiled modules, and the maps that name them. */
+export function modulesFolder(project: Project): string {
+  return `${stateFolder(project)}/modules`;
+}
+
 /** Absolute. */
 export function locksOf(project: Project): string {
   return join(project.root, `${stateFolder(project)}/locks`);

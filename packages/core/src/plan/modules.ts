@@ -15,7 +15,7 @@ import type { Driver } from '../toolchain/driver';
 import { OLDEST_FOR_MODULES } from '../toolchain/modules';
 import type { Context } from './context';
 import { compileFlags, driverFor, hasModules } from './flags';
-import { stateFolder } from './layout';
+import { modulesFolder } from './layout';
 import { flagsForImporter, flagsForStandard, swapOf } from './module-flags';
 import { rebaseFlags } from './passed-flags';
 import { rulesOf } from './usage';
@@ -62,7 +62,7 @@ export class Modules {
       inputs: plan.inputs,
       verbose: plan.verbose,
       family: this.context.toolchain.moduleSupport(driver).family,
-      mapFile: `${stateFolder(project)}/modules/${digest(object)}.map`,
+      mapFile: `${modulesFolder(project)}/${digest(object)}.map`,
       resolve: () => this.resolvePlanned({ unit, source }, driver),
     });
   }
@@ -243,6 +243,6 @@ export class Modules {
 
   /** One source may be in two units, and import other modules in each. */
   private folderFor({ project, program, flags }: Driver, source: string, unit: string): string {
-    return `${stateFolder(project)}/modules/${digest(JSON.stringify([program, flags, source, unit]))}`;
+    return `${modulesFolder(project)}/${digest(JSON.stringify([program, flags, source, unit]))}`;
   }
 }

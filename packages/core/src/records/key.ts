@@ -39,7 +39,7 @@ export function commandsDigest({ project, steps, gainsFromGroups, rules }: Task)
 }
 
 export function toolsOf(toolchain: Toolchain, { steps }: Task): string[] {
-  return unique(steps.map((step) => step.tool(toolchain).replace(/ modules=\S+$/, '')));
+  return unique(steps.map((step) => step.tool(toolchain)));
 }
 
 /** One task under one variant. */

@@ -164,7 +164,7 @@ export class ObjectCache {
     const named = this.namedFolders(step);
     const order = this.foldersOf(step).map((folder) => this.nameOf(step, named, folder));
     const sources = step.sources().map((path) => toolchain.disk.versionOf(path));
-    return digest(JSON.stringify([CACHE_VERSION, command, step.tool(toolchain), order, sources]));
+    return digest(JSON.stringify([CACHE_VERSION, command, step.tool(toolchain), step.signature, order, sources]));
   }
 
   private resultKey(step: Step, key: string, { inputs, system }: Pick<StepRecord, 'inputs' | 'system'>): string {

@@ -18,7 +18,6 @@ export function toolChange(before: string, after: string, program: string): stri
   const [[oldHash, ...old], [hash, ...now]] = [before.split(/ (?=\w+=)/), after.split(/ (?=\w+=)/)];
   if (oldHash !== hash) return `the toolchain changed: ${program}, or a program that it runs`;
   const name = [...now, ...old].find((setting) => !(old.includes(setting) && now.includes(setting)))?.split('=')[0];
-  if (name === 'modules') return 'the modules that it imports, or their flags, are not the same';
   return name === 'folder' ? 'the project moved' : `the environment changed: ${name}`;
 }
 

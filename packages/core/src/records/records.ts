@@ -33,8 +33,8 @@ function writesOf(step: Step, { writes }: Observed): string[] {
 const NO_DEPENDENCIES: Dependencies = { own: NO_PATHS, system: NO_PATHS, unforeseen: [] };
 
 /** The last line of a depfile: a digest of the record. */
-function sealOf({ command, tool, outputs, inputs, system }: StepRecord): string {
-  return `# lana ${digest([CACHE_VERSION, command, tool, outputs.digest, inputs.digest, system.digest].join('\n'))}\n`;
+function sealOf({ command, tool, signature, outputs, inputs, system }: StepRecord): string {
+  return `# lana ${digest([CACHE_VERSION, command, tool, signature, outputs.digest, inputs.digest, system.digest].join('\n'))}\n`;
 }
 
 /**
@@ -97,6 +97,7 @@ export class Records {
     return {
       command: commandOf(step),
       tool: step.tool(toolchain),
+      signature: step.signature,
       order: this.orderOf(step),
       outputs: facts.about({ read: writes.filter((path) => !shared.includes(path)), probed: writes, listed: [] }),
       ...this.readFacts(step, observed),
@@ -146,6 +147,7 @@ export class Records {
     const command = commandOf(step);
     if (record.command !== command) return commandChange(record.command, command);
     if (record.tool !== tool) return toolChange(record.tool, tool, step.command[0] ?? '');
+    if (record.signature !== step.signature) return 'the modules that it imports, or their flags, are not the same';
     const { own, system } = this.verdicts;
     // One step's output is another's input, so a verdict holds only until the next write. No step writes a system file.
     own.keepSince(this.toolchain.disk.writes);

@@ -6,6 +6,8 @@ import type { Fact, FactGroup } from './facts';
 export interface StepRecord {
   command: string;
   tool: string;
+  /** Sums up the commands of the modules that it imports. */
+  signature: string;
   /** A digest of the folders that it searched. It holds for this checkout alone. */
   order: string;
   outputs: FactGroup;
@@ -26,6 +28,7 @@ interface Stored {
     output: string,
     command: string,
     tool: string,
+    signature: string,
     order: string,
     outputs: number,
     inputs: number,
@@ -53,9 +56,9 @@ export class RecordStore {
       facts: facts.map((index) => stored.facts[index] as Fact),
     }));
     const group = (index: number): FactGroup => groups[index] as FactGroup;
-    for (const [output, command, tool, order, outputs, inputs, system, milliseconds] of stored.steps) {
+    for (const [output, command, tool, signature, order, outputs, inputs, system, milliseconds] of stored.steps) {
       const facts = { outputs: group(outputs), inputs: group(inputs), system: group(system) };
-      this.steps.set(output, { command, tool, order, ...facts, milliseconds });
+      this.steps.set(output, { command, tool, signature, order, ...facts, milliseconds });
     }
   }
 
@@ -94,11 +97,12 @@ export class RecordStore {
         const facts = group.facts.map(factIndex);
         return remember(byText, facts.join(), () => stored.groups.push([group.digest, facts]) - 1);
       });
-    for (const [output, { command, tool, order, outputs, inputs, system, milliseconds }] of this.steps) {
+    for (const [output, { command, tool, signature, order, outputs, inputs, system, milliseconds }] of this.steps) {
       stored.steps.push([
         output,
         command,
         tool,
+        signature,
         order,
         groupIndex(outputs),
         groupIndex(inputs),

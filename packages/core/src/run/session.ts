@@ -3,6 +3,7 @@ import type { Disk, Observation, Summary } from '../disk/disk';
 import type { Project } from '../model/project';
 import { RULE_FOLDER } from '../model/rules/rule';
 import { isInside, join } from '../paths';
+import { modulesFolder } from '../plan/layout';
 import { Planner } from '../plan/planner';
 import { ObjectCache } from '../records/object-cache';
 import { Records } from '../records/records';
@@ -37,6 +38,8 @@ export class Session {
     this.run = currentRun(env);
     const all = postOrder(projects, (project) => project.uses);
     const folders = beforeRules ? all.flatMap(({ root, rules }) => rules.map(({ folder }) => join(root, folder))) : [];
+    // A compiled module is checked when an importer is about to be compiled, and never makes one run.
+    for (const project of all) if (project.modules) disk.passOver(join(project.root, modulesFolder(project)));
     this.toolchain = new Toolchain(disk, env);
     if (folders.length > 0)
       this.toolchain.hides = (path): boolean =>

@@ -53,7 +53,7 @@ export function builtUnits(disk: Disk, builds: readonly Build[], env: NodeJS.Pro
       const { files, system, sure } = predict(session.toolchain, steps);
       inputs.push(...files);
       outputs.push(...steps.flatMap((step) => step.outputs().map((path) => step.at(path))));
-      const commands = steps.map((step) => [commandOf(step), step.tool(session.toolchain)]);
+      const commands = steps.map((step) => [commandOf(step), step.tool(session.toolchain), step.signature]);
       const problems = tasks.map((task) => task.problems.length);
       return sure
         ? [commands, problems, project.configured, files.map((file) => [file, disk.hash(file)]), system]

@@ -98,6 +98,10 @@ export class GenerateStep extends Step {
     return [...super.unreported(toolchain, reports), ...(this.plan.driver ? this.observe(toolchain) : [])];
   }
 
+  override feeds(): string[] {
+    return this.flagOutputs;
+  }
+
   override writesInPlace(): boolean {
     return true;
   }

@@ -62,10 +62,6 @@ export class ModularStep extends CompileStep {
     ));
   }
 
-  override tool(toolchain: Toolchain): string {
-    return `${super.tool(toolchain)} modules=${this.signature}`;
-  }
-
   override imports(): ModuleStep[] {
     const { problem, imports } = this.resolved;
     if (problem) throw new LanaError(problem.message, problem.at);
@@ -99,6 +95,11 @@ export class ModularStep extends CompileStep {
       ...binaries.map(({ name, path }) => `-fmodule-file=${name}=${path}`),
     ];
     return { path: mapFile, text: formatResponseFile(words) };
+  }
+
+  /** Without its map an exported command cannot run, so it writes that anew. */
+  override get exportsStub(): boolean {
+    return true;
   }
 
   override stubFile(): string {
@@ -175,11 +176,15 @@ export class ModuleStep extends ModularStep {
   }
 
   override tool(toolchain: Toolchain): string {
-    return `${toolchain.compilerIdentity(this.driver, true)} modules=${this.signature}`;
+    return toolchain.compilerIdentity(this.driver, true);
   }
 
   override outputs(): string[] {
     return [this.output, this.binary];
+  }
+
+  override feeds(): string[] {
+    return [this.binary];
   }
 
   override writesInPlace(): boolean {

@@ -47,6 +47,7 @@ export interface Invocation {
   reports?: boolean;
   /** Whether it only copies the file of its first argument to the second. That needs no process. */
   copies?: boolean;
+
   /** Additions to the environment. */
   env?: NodeJS.ProcessEnv;
   /** Set for a program of the user's. It may start others, so it gets a process group, which ends with it. */
@@ -166,6 +167,11 @@ export abstract class Step {
     return undefined;
   }
 
+  /** Whether an exported file writes the stub too. */
+  get exportsStub(): boolean {
+    return false;
+  }
+
   /** The stub's path, which may take less to know than its text. */
   stubFile(): string | undefined {
     return this.stub()?.path;
@@ -259,6 +265,11 @@ export abstract class Step {
 
   /** Files that its tool is sure to write beside the output, for an exported file to remake. */
   besides(): string[] {
+    return [];
+  }
+
+  /** Those of its further outputs that other steps read. */
+  feeds(): string[] {
     return [];
   }
 

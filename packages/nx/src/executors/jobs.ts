@@ -47,13 +47,20 @@ const MANUAL_KINDS: Partial<Record<Work, UnitKind | 'objects'>> = {
   archive: 'static',
 };
 
+/** Whether the options of one of the targets before a task name this unit or rule. */
+function isAmong(
+  known: BuildOptions[],
+  key: 'unit' | 'rule',
+  { name, project }: Pick<Unit, 'name' | 'project'>,
+  workspaceRoot: string,
+): boolean {
+  return known.some((one) => one[key] === name && one.projectDir === relative(workspaceRoot, project.root));
+}
+
 /** The graph has every branch of a condition, but only one value of a placeholder. */
-function checkEdges({ kind, unit }: Task, before: TargetConfiguration[], workspaceRoot: string): void {
+function checkEdges({ kind, unit }: Task, known: BuildOptions[], workspaceRoot: string): void {
   if (kind !== 'link' || !unit?.project.conditions.varies) return;
-  const known = before.map(({ options = {} }) => options as BuildOptions);
-  const isKnown = ({ name, project }: Unit): boolean =>
-    known.some((one) => one.unit === name && one.projectDir === relative(workspaceRoot, project.root));
-  const edge = unit.dependencies.find((one) => !isKnown(one.unit));
+  const edge = unit.dependencies.find((one) => !isAmong(known, 'unit', one.unit, workspaceRoot));
   const roles = commonRoles(unit).filter((role) => !known.some(({ common }) => common === role));
   const needed = edge?.unit.name ?? roles.flatMap((role) => unit.project.common[role])[0];
   if (!needed) return;
@@ -64,14 +71,8 @@ function checkEdges({ kind, unit }: Task, before: TargetConfiguration[], workspa
 }
 
 /** Setup may have brought files that need a rule, which the graph could not see. */
-function checkRules({ rules = [], name }: Task, before: TargetConfiguration[], workspaceRoot: string): void {
-  const known = before.map(({ options = {} }) => options as BuildOptions);
-  const rule = rules.find(
-    (one) =>
-      !known.some(
-        ({ rule: own, projectDir }) => own === one.name && projectDir === relative(workspaceRoot, one.project.root),
-      ),
-  );
+function checkRules({ rules = [], name }: Task, known: BuildOptions[], workspaceRoot: string): void {
+  const rule = rules.find((one) => !isAmong(known, 'rule', one, workspaceRoot));
   if (rule)
     throw new LanaError(
       `${name} needs ${rule.folder}, which Nx's graph does not show. Run nx reset, or else nx g lana:init.`,
@@ -168,9 +169,10 @@ export class JobPlanner {
     const before = targetsBefore(this.context.projectsConfigurations.projects, projectName, targetName).map(
       ([, , one]) => one,
     );
-    checkRules(task, before, workspaceRoot);
+    const known = before.map(({ options = {} }) => options as BuildOptions);
+    checkRules(task, known, workspaceRoot);
     checkInferred(task, target, before, needsSetup(project));
-    checkEdges(task, before, workspaceRoot);
+    checkEdges(task, known, workspaceRoot);
     this.checkNeeds(order, task);
     return [...(task.helpers ?? []), task];
   }
