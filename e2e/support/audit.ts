@@ -139,7 +139,7 @@ function find(sandbox: Sandbox, top: string, ...test: string[]): string[] {
 function recordsIn(sandbox: Sandbox) {
   const files = find(sandbox, '..', '-path', '*/.lana/records-*');
   return files.map(body).flatMap(({ root, facts, groups, steps }) =>
-    steps.map(([output, command, , , ...indexes]) => {
+    steps.map(([output, command, , , , ...indexes]) => {
       const [outputs, inputs, system] = indexes
         .slice(0, 3)
         .map((index) => groups[index][1].map((fact) => [real(resolve(root, facts[fact][0])), facts[fact][1]]));
@@ -231,7 +231,7 @@ export function audit(sandbox: Sandbox, folder: string, ...args: string[]): Audi
       const isLanas =
         written.has(path) ||
         path.startsWith(TMPDIR!) ||
-        /\/\.lana\/(?:tmp|pch|twins|modules)(?:\/|$)|\.objects\/.*\.h(?:\.gch)?$|\.(?:utf8|group)\.\w+(?:\.gch)?$/.test(
+        /\/\.lana\/(?:tmp|pch|twins|modules|common)(?:\/|$)|\.objects\/.*\.h(?:\.gch)?$|\.(?:utf8|group)\.\w+(?:\.gch)?$/.test(
           path,
         );
       const mayBeAllowed = !access.read || !path.startsWith(sandbox.root);
