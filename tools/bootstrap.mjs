@@ -61,6 +61,11 @@ const PACKAGES = {
     flex: 'flex',
     bison: 'bison',
     'libfmt-dev': '',
+    'libbenchmark-dev': '',
+    gcovr: 'gcovr',
+    lcov: 'genhtml',
+    llvm: 'llvm-profdata',
+    'libclang-rt-dev': '',
   },
   long: {
     emscripten: 'em++',

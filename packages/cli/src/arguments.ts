@@ -31,10 +31,13 @@ export const OPTIONS = {
   config: { takes: ['file'], help: 'read this in place of config.ini' },
   'shared-lib': { takes: ['name', 'source'], help: 'add the shared library lib/<name>' },
   tool: { takes: ['name', 'source'], help: 'add the program tools/<name>' },
-  explain: { only: ['build', 'run', 'test', 'lint', 'watch'], help: 'say why each step runs' },
+  explain: {
+    only: ['build', 'run', 'test', 'lint', 'watch', 'script', 'bench', 'pgo', 'coverage'],
+    help: 'say why each step runs',
+  },
   'dry-run': {
     short: 'n',
-    only: ['build', 'clean', 'setup', 'uninstall', 'import'],
+    only: ['build', 'clean', 'setup', 'uninstall', 'import', 'export'],
     help: 'say what would be done, and do nothing',
   },
   trace: {
@@ -42,8 +45,12 @@ export const OPTIONS = {
     only: ['build', 'test', 'lint'],
     help: 'write a Perfetto trace, and name the slowest steps',
   },
-  junit: { takes: ['file'], only: ['test'], help: 'write the results as JUnit XML' },
-  with: { takes: ['command'], only: ['run', 'watch'], help: 'run under a debugger: --with "gdb --args"' },
+  junit: { takes: ['file'], only: ['test', 'coverage'], help: 'write the results as JUnit XML' },
+  with: {
+    takes: ['command'],
+    only: ['run', 'watch', 'bench', 'pgo'],
+    help: 'run under a debugger: --with "gdb --args"',
+  },
   run: { only: ['watch'], help: 'restart the program after each build' },
   json: { only: ['list', 'options'], help: 'print JSON' },
   dot: { only: ['graph'], help: 'print Graphviz' },

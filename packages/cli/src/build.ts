@@ -1,4 +1,4 @@
-// Runs tasks and shows them: what `build`, `run`, `test`, `lint`, `watch`, `install` and `pack` have in common.
+// Runs tasks and shows them: what all the commands that build have in common.
 import {
   absolute,
   describeFailure,
@@ -78,12 +78,12 @@ export function observeSetup({ request }: Invocation, disk: Disk): void {
   for (const one of postOrder([project], (owner) => owner.uses)) observeHooks(disk, one, process.env);
 }
 
-/** Whether all went well. With `samePlan`, the units and commands are known to be those of the last build. */
+/** Whether all went well. With `samePlan`, the units and commands are known to be those of the last build. With `again`, this run has shown the plan's warnings. */
 export async function build(
   { args, terminal, request, signal }: Invocation,
   { session, project }: Opened,
   goals: Task[],
-  { samePlan = false } = {},
+  { again = false, samePlan = again }: { again?: boolean; samePlan?: boolean } = {},
 ): Promise<boolean> {
   reportToHook(request(), goals);
   const { paint } = terminal;
@@ -94,7 +94,7 @@ export async function build(
   const show = (problems: Problem[]): void => {
     for (const problem of problems) {
       const text = formatProblem(problem, terminal.cwd);
-      if (!shown.has(text)) terminal.problem(problem);
+      if (!shown.has(text) && !(again && problem.warning)) terminal.problem(problem);
       shown.add(text);
     }
   };
@@ -150,6 +150,11 @@ export async function build(
     );
   if (!ok) terminal.complain(paint.red(signal.aborted ? 'Interrupted.' : summary(results)));
   return ok;
+}
+
+export function succeed({ terminal }: Invocation, message = 'Build completed successfully!'): number {
+  terminal.line(terminal.paint.green(message));
+  return 0;
 }
 
 function summary(results: TaskResult[]): string {

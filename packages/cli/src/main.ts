@@ -20,7 +20,7 @@ async function dispatch(argv: string[], terminal: Terminal, signal: AbortSignal)
     );
   args.checkFor(name);
   const most = command.usage.includes('...') ? Infinity : Number(command.usage !== '');
-  const extra = operands[most] ?? (command.usage.includes('--') ? undefined : args.rest[0]);
+  const extra = operands[most] ?? (command.usage.includes('--') || command.takesRest ? undefined : args.rest[0]);
   if (extra !== undefined) throw new UsageError(`Unexpected "${extra}". Usage: lana ${name} ${command.usage}`.trim());
   let request: Request | undefined;
   return command.run({ args, operands, terminal, signal, request: () => (request ??= requestOf(args, terminal.cwd)) });

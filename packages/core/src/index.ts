@@ -24,10 +24,12 @@ export {
   guarded,
   isError,
   LanaError,
+  throwFirstError,
   type Location,
   type Problem,
 } from './problem';
 export { didYouMean, nearest } from './text/nearest';
+export { withoutSecrets } from './text/secrets';
 export { shellLine } from './text/shell';
 export { oneOf } from './text/values';
 export { VERSION } from './version';
@@ -59,6 +61,7 @@ export {
   ownProfilesOf,
   profileNamesOf,
   ROLES,
+  TRAINING_FOLDER,
   type Globs,
   type Project,
   type Role,
@@ -67,6 +70,7 @@ export {
 } from './model/project';
 export { artifactOf } from './model/outputs';
 export { RULE_FOLDER, type Rule } from './model/rules/rule';
+export { scriptOf } from './model/scripts';
 export { findUnit, requireUnit } from './model/unit-index';
 export { Workspace } from './model/workspace';
 export { parseDirectives } from './sources/directives';
@@ -112,11 +116,13 @@ export { clearCache, describeCache } from './commands/cache';
 export { clean, leftovers } from './commands/clean';
 export { writeCompileCommands } from './commands/compile-commands';
 export { dependencyNames, describeUnits, kindOf, outputOf } from './commands/describe';
+export { productCompiles, reportCoverage, requireGcovr, resetCounts } from './commands/coverage';
+export { checkTrainable, countingInto, keepCounts } from './commands/pgo';
 export { devenvPaths, devenvScript, SHELLS } from './commands/devenv';
 export type { Changes } from './commands/edit/lines';
 export { removeUnit } from './commands/edit/remove';
 export { renameUnit } from './commands/edit/rename';
-export { EXPORT_FORMATS, exportBuild } from './commands/export';
+export { EXPORT_FORMATS, exportFiles } from './commands/export/export';
 export { format } from './commands/format';
 export { importCMake } from './commands/import/import';
 export { install, pack, stagedPrefix } from './commands/install/install';

@@ -68,3 +68,8 @@ export function isInside(folder: string, path: string): boolean {
 export function asArgument(path: string): string {
   return /^[-@=+]/.test(path) ? `./${path}` : path;
 }
+
+/** A file as the first word of a command. The shell would look for a plain name on PATH. */
+export function asProgram(path: string): string {
+  return path.includes('/') ? asArgument(path) : `./${path}`;
+}

@@ -66,6 +66,6 @@ export function takesFlags(nodes: Record<string, ProjectConfiguration>, project:
       reached.set(`${other}\0${before}`, [other, before]);
   }
   return [...reached.values()].some(([owner, name]) =>
-    /^lana:(?!(?:run|clean|format|uninstall)$)/.test(executorOf(owner, name)),
+    /^lana:(?!(?:run|clean|format|uninstall|script|bench|coverage|pgo)$)/.test(executorOf(owner, name)),
   );
 }

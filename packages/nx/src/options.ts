@@ -22,6 +22,8 @@ export interface InferredOptions extends VariantOptions {
   common?: Role | 'all';
   /** In place of a unit: a rule. */
   rule?: string;
+  /** The name of an entry under [scripts]. */
+  script?: string;
   /** The folders of projects that link this shared library statically, and so need it as an archive too. */
   archiveFor?: string[];
   /** Why the target cannot run, when only the whole graph shows that. */

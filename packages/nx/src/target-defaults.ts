@@ -3,7 +3,7 @@
 import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
 import { LanaError, type Task } from '@lana/core';
 import { GUARD, KEYS_FOLDER, LATE, SOURCES } from './keys/inputs';
-import { namesFor } from './target-names';
+import { namesFor, YIELDING_NAMES } from './target-names';
 
 const EXECUTORS_BY_TARGET: Record<string, string[]> = {
   generate: ['generate', 'moc'],
@@ -11,10 +11,9 @@ const EXECUTORS_BY_TARGET: Record<string, string[]> = {
   build: ['link-exe', 'link-shared', 'archive', 'shaders', 'all'],
   link: ['link-exe', 'link-shared', 'archive'],
   ...Object.fromEntries(
-    ['test', 'lint', 'setup', 'run', 'clean', 'format', 'watch', 'install', 'uninstall', 'pack'].map((name) => [
-      name,
-      [name],
-    ]),
+    ['test', 'lint', 'setup', 'run', 'clean', 'format', 'watch', 'install', 'uninstall', 'pack', ...YIELDING_NAMES].map(
+      (name) => [name, [name]],
+    ),
   ),
 };
 

@@ -4,30 +4,31 @@ import {
   archivesToInstall,
   Disk,
   editionOf,
-  isProduct,
-  SOURCE_SUMMARY,
   fileCacheOf,
   install,
   isCalledByHook,
+  isProduct,
   join,
-  Stamp,
-  stateFolder,
-  postOrder,
   LanaError,
   launch,
   openSettings,
   pack,
+  postOrder,
   programToRun,
   relative,
   requireUnit,
+  SOURCE_SUMMARY,
+  Stamp,
+  stateFolder,
   unitsToInstall,
   unusedRules,
   watch,
   type Opened,
+  type Project,
   type Task,
   type Unit,
 } from '@lana/core';
-import { build, observeSetup, prepare, readBuildable, setUp, type Invocation } from '../build';
+import { build, observeSetup, prepare, readBuildable, setUp, succeed, type Invocation } from '../build';
 import { prefixOf } from './files';
 
 /** With `edited`, the same build has succeeded before, and only the text of those files has changed since. */
@@ -42,7 +43,7 @@ function buildGoals({ session, project }: Opened, names: string[], edited?: stri
 }
 
 /** A program needs its shaders to run, though not to link. */
-function runGoals({ session: { planner }, project }: Opened, program: Unit): Task[] {
+export function runGoals({ session: { planner }, project }: Opened, program: Unit): Task[] {
   return [planner.link(program), ...(project.settings.shaders_dir ? [planner.shaders(project)] : [])];
 }
 
@@ -52,11 +53,6 @@ async function buildForInstall(invocation: Invocation, opened: Opened): Promise<
   if (!(await build(invocation, opened, [...buildGoals(opened, []), ...links]))) return false;
   const twins = archivesToInstall(opened.project).flatMap((unit) => planner.twin(unit) ?? []);
   return twins.length === 0 || build(invocation, opened, twins);
-}
-
-function succeed({ terminal }: Invocation, message = 'Build completed successfully!'): number {
-  terminal.line(terminal.paint.green(message));
-  return 0;
 }
 
 export async function buildCommand(invocation: Invocation): Promise<number> {
@@ -97,18 +93,22 @@ export async function runCommand(invocation: Invocation): Promise<number> {
   return launch(program, { args: args.rest, with: args.last('with'), cwd: terminal.cwd, env: process.env });
 }
 
-export async function testCommand(invocation: Invocation): Promise<number> {
-  const opened = await prepare(invocation);
-  const { project, session } = opened;
+/** The tests with these names, and by default all. */
+export function testsToRun(project: Project, names: string[]): Unit[] {
   const isTest = (unit: Unit): boolean => unit.kind === 'test';
   const tests =
-    invocation.operands.length > 0
-      ? invocation.operands.map((name) => requireUnit(project, name, isTest))
-      : project.units.filter(isTest);
+    names.length > 0 ? names.map((name) => requireUnit(project, name, isTest)) : project.units.filter(isTest);
   const other = tests.find((unit) => !isTest(unit));
   if (other) throw new LanaError(`${other.name} is not a test. Put it under tests/, or give it kind(test).`);
   if (tests.length === 0)
     throw new LanaError('This project has no tests. Add a file with a main under tests/, or a unit of the kind test.');
+  return tests;
+}
+
+export async function testCommand(invocation: Invocation): Promise<number> {
+  const opened = await prepare(invocation);
+  const { project, session } = opened;
+  const tests = testsToRun(project, invocation.operands);
   const ok = await build(
     invocation,
     opened,

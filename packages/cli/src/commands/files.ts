@@ -3,14 +3,15 @@ import { chmodSync, existsSync } from 'node:fs';
 import {
   clean,
   clearCache,
-  describeCache,
-  findRoot,
   CONFIG_FILE,
+  describeCache,
+  didYouMean,
   Disk,
-  importCMake,
   EXPORT_FORMATS,
-  exportBuild,
+  exportFiles,
+  findRoot,
   format,
+  importCMake,
   join,
   LanaError,
   openProject,
@@ -21,7 +22,6 @@ import {
   stagedPrefix,
   uninstall,
   writeFile,
-  didYouMean,
 } from '@lana/core';
 import { UsageError } from '../arguments';
 import { prepare, read, type Invocation } from '../build';
@@ -128,15 +128,28 @@ export async function formatCommand(invocation: Invocation): Promise<number> {
 }
 
 export async function exportCommand(invocation: Invocation): Promise<number> {
-  const [name = ''] = invocation.operands;
-  const names = Object.keys(EXPORT_FORMATS) as (keyof typeof EXPORT_FORMATS)[];
-  const kind = names.find((known) => known === name);
-  if (!kind)
+  const {
+    args,
+    operands: [name = ''],
+    terminal,
+    request,
+  } = invocation;
+  const format = EXPORT_FORMATS.find((known) => known === name);
+  if (!format)
     throw new UsageError(
-      `Export to what? Write lana export ${names.join(' or lana export ')}${name && didYouMean(name, names)}`,
+      `Export to what? Choose from ${EXPORT_FORMATS.join(', ')}${name && didYouMean(name, EXPORT_FORMATS)}`,
     );
+  const dryRun = args.has('dry-run');
+  if (dryRun) terminal.out = process.stderr;
   const { session, project } = await prepare(invocation);
-  for (const file of await exportBuild(session, project, kind))
-    invocation.terminal.line(`Wrote ${relative(invocation.terminal.cwd, file)}`);
+  const { profile } = request().variant;
+  const flags = [
+    ...(profile ? [`--profile=${profile}`] : []),
+    ...args.all('define').map(([setting]) => `--define=${setting}`),
+  ];
+  for (const [path, text] of await exportFiles(session, project, format, { flags, dryRun })) {
+    terminal.line(`${dryRun ? 'Would write' : 'Wrote'} ${relative(terminal.cwd, path)}`);
+    if (dryRun) terminal.write(text, process.stdout);
+  }
   return 0;
 }

@@ -15,6 +15,7 @@ import {
 } from '@lana/core';
 import { read, type Invocation } from '../build';
 import { parsed } from '../request';
+import { table } from '../table';
 
 /** Shows what is wrong, and still lets the command print the rest. */
 function inspect(invocation: Invocation, print: (opened: Opened) => string[]): number {
@@ -24,17 +25,6 @@ function inspect(invocation: Invocation, print: (opened: Opened) => string[]): n
   problems.forEach((problem) => invocation.terminal.problem(problem));
   invocation.terminal.line(print(opened).join('\n'));
   return problems.some(isError) ? 1 : 0;
-}
-
-function table(rows: string[][]): string[] {
-  const widths =
-    rows[0]?.map((_, column) => rows.reduce((width, row) => Math.max(width, row[column]?.length ?? 0), 0)) ?? [];
-  return rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-      .join('  ')
-      .trimEnd(),
-  );
 }
 
 export function listCommand(invocation: Invocation): number {

@@ -6,7 +6,7 @@ import type { Session } from '../run/session';
 /** A unit as `lana list --json` prints it. Paths are relative to the project. */
 export interface UnitDescription {
   name: string;
-  kind: UnitKind | 'library' | 'addon';
+  kind: UnitKind | 'library' | 'addon' | 'benchmark';
   file: string;
   output: string | null;
   sources: string[];
@@ -27,7 +27,7 @@ export function outputOf(unit: Unit): string | null {
 
 /** As a directive names it. */
 export function kindOf(unit: Unit): UnitDescription['kind'] {
-  return unit.archived ? 'library' : unit.addon ? 'addon' : unit.kind;
+  return unit.archived ? 'library' : unit.addon ? 'addon' : unit.benchmark ? 'benchmark' : unit.kind;
 }
 
 export function describeUnits({ planner }: Session, project: Project): UnitDescription[] {

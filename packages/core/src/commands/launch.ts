@@ -48,11 +48,15 @@ export async function launch(unit: Unit, options: Launch): Promise<number> {
 }
 
 /** Gives a command this process's terminal, and returns its exit code as a shell would. */
-export async function runInTerminal([program = '', ...args]: string[], options: Omit<Launch, 'args'>): Promise<number> {
+export async function runInTerminal(
+  [program = '', ...args]: string[],
+  options: Omit<Launch, 'args'> & { shell?: boolean },
+): Promise<number> {
   const { execa } = await import('execa');
   const child = execa(program, args, {
     cwd: options.cwd,
     env: options.env,
+    shell: options.shell,
     stdio: 'inherit',
     reject: false,
     cancelSignal: options.signal,

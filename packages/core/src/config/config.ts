@@ -46,6 +46,8 @@ export interface Config {
   tools: UnitEntry[];
   dependencies: DependencyEntry[];
   headers: Map<string, Located<string[]>>;
+  /** The lines of each script, by its name in lower case. */
+  scripts: Map<string, Line[]>;
   problems: Problem[];
 }
 
@@ -57,6 +59,7 @@ const SECTIONS = [
   'headers',
   'options',
   'checks',
+  'scripts',
   ...PLATFORMS.map((name) => `platform.${name}`),
 ];
 
@@ -141,6 +144,16 @@ function readEntries<T extends typeof UNIT_KEYS | typeof DEPENDENCY_KEYS>(
   });
 }
 
+/** Other programs' files have such a section too, so it does not make one Lana's. */
+function readScripts({ scripts, problems }: Config, { lines }: Section): void {
+  for (const line of lines) {
+    const { key, at } = line;
+    const message = `"${withoutSecrets(key).slice(0, 80)}" cannot be a script's name. Use letters, digits and _ . : + -`;
+    if (/^\w[\w.:+-]*$/.test(key)) remember(scripts, key.toLowerCase(), () => []).push(line);
+    else problems.push({ at, warning: true, message });
+  }
+}
+
 function readLayer(config: Config, name: string, { at, lines }: Pick<Section, 'at' | 'lines'>): void {
   const block = remember(config.layers, name, () => emptyBlock(at));
   if (readLines(GLOBAL_KEYS, block, lines, config)) config.recognized = true;
@@ -162,6 +175,8 @@ function readSection(config: Config, whole: Section): void {
     for (const entry of readEntries(config, UNIT_KEYS, section)) config[name].push(entry);
   } else if (name === 'dependencies') {
     for (const entry of readEntries(config, DEPENDENCY_KEYS, section)) config[name].push(entry);
+  } else if (name === 'scripts') {
+    readScripts(config, section);
   } else if (name === 'headers') {
     for (const line of section.lines) {
       const value = guarded(config.problems, () => parseList(line.value), line.at);
@@ -194,6 +209,7 @@ export function parseConfig(bytes: Buffer, file: string): Config {
     tools: [],
     dependencies: [],
     headers: new Map(),
+    scripts: new Map(),
     problems,
   };
   // Any line may use these names, wherever they are declared. Other programs' files have an [options] too.
@@ -204,7 +220,7 @@ export function parseConfig(bytes: Buffer, file: string): Config {
   for (const section of sections) {
     readSection(config, section);
     for (const { key, value, at } of section.lines) {
-      const shell = /^(?:build[_-]cmds|url|post[_-]link|command)$/i.test(key);
+      const shell = section.name === 'scripts' || /^(?:build[_-]cmds|url|post[_-]link|command)$/i.test(key);
       const message = doubtAbout(value, { legacy: legacy.has(at.line ?? 0), shell });
       if (message) problems.push({ at, warning: true, message: withoutSecrets(message) });
     }

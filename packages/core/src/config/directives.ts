@@ -75,7 +75,17 @@ function npmPackages(text: string): string[] {
   return names;
 }
 
-export const UNIT_KINDS = ['executable', 'shared', 'static', 'library', 'module', 'addon', 'headers', 'test'] as const;
+export const UNIT_KINDS = [
+  'executable',
+  'shared',
+  'static',
+  'library',
+  'module',
+  'addon',
+  'headers',
+  'test',
+  'benchmark',
+] as const;
 
 const SINGLE = {
   'unit-name': unitName,

@@ -128,6 +128,7 @@ export const GLOBAL_KEYS = {
   ldflags: parseFlags,
   static_link: parseBoolean,
   auto_link: parseBoolean,
+  link_common: oneOf('all', 'needed'),
   devenv_lib_paths: parsePaths,
 };
 

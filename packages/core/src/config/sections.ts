@@ -36,7 +36,7 @@ export function parseSections(text: string, file: string, problems: Problem[]): 
     const at = { file, line: index + 1 };
     const line = withoutComment(raw.trim());
     const header = /^\[([^\]]*)\]\s*(?:#.*)?$/.exec(line)?.[1];
-    const [head = '', key, condition] = /^([\w-]+)\s*\[([^\]]*)\]\s*=/.exec(line) ?? [];
+    const [head = '', key, condition] = /^([\w.:+-]+)\s*\[([^\]]*)\]\s*=/.exec(line) ?? [];
     const equals = line.indexOf('=');
     if (header !== undefined) {
       section = { name: header.trim().toLowerCase(), written: header.trim(), at, lines: [] };

@@ -17,6 +17,8 @@ export interface Variant {
   label?: string;
   /** Set for the tools that a cross build runs on this machine. */
   host?: true;
+  /** Set for the instrumented build of `lana pgo`. */
+  training?: true;
 }
 
 export const HOST: Platform =
@@ -34,6 +36,7 @@ const DEFAULTS = {
   discover: true,
   lib_prefix: false,
   unity: false,
+  link_common: 'all',
   cache: true,
   platform: HOST,
   exclude: [],
@@ -70,6 +73,7 @@ export interface Settings extends Omit<GlobalValues, Decided>, Required<Pick<Glo
   places: { [K in keyof GlobalValues]?: Location };
   /** For such tools: the folders of the cross build, inside which they have their own. */
   outerFolders?: string[];
+  training?: true;
 }
 
 /** The overrides for `--debug` and `--optimize`: each alone turns the other off. */
@@ -137,7 +141,7 @@ function folderOf(config: Config, profile: string | undefined, below: GlobalValu
  * Without `builtIn`, the built-in profiles add nothing of their own.
  */
 export function resolveSettings(config: Config, variant: Variant, given: NodeJS.ProcessEnv, builtIn = true): Settings {
-  const { profile, overrides = {}, host } = variant;
+  const { profile, overrides = {}, host, training } = variant;
   const env = host ? hostVariables(given) : given;
   const top = config.layers.get('global');
   const global = top && host ? { ...top, values: forHost(top.values) } : top;
@@ -184,6 +188,7 @@ export function resolveSettings(config: Config, variant: Variant, given: NodeJS.
     c_compiler: values.c_compiler ?? defaultCCompiler(compiler),
     profile: folderOf(config, profile, below),
     stack,
+    training,
     fromEnvironment: {
       c: [...preprocessor, ...flagsIn(env, 'CFLAGS')],
       'c++': [...preprocessor, ...flagsIn(env, 'CXXFLAGS')],

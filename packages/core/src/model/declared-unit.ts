@@ -31,8 +31,10 @@ function values<T>(list: Located<T>[] = []): T[] {
   return list.map((item) => item.value);
 }
 
+const MARKED_KINDS: Record<string, UnitKind> = { library: 'shared', addon: 'module', benchmark: 'executable' };
+
 function kindOf({ directives: { kind, shared }, problems, kind: usual }: Declaration): UnitKind {
-  const given = kind?.value === 'library' ? 'shared' : kind?.value === 'addon' ? 'module' : kind?.value;
+  const given = kind && (MARKED_KINDS[kind.value] ?? (kind.value as UnitKind));
   if (kind && shared && shared.value !== (given === 'shared')) {
     problems.push({ at: shared.at, message: `shared(${shared.value}) contradicts kind(${kind.value}). Keep one.` });
   }
@@ -155,6 +157,7 @@ export function declaredUnit(files: ProjectFiles, declaration: Declaration): Dec
     out: join(settings.bin_dir, inside(directives.out, 'out') ?? name),
     keepsExtension: kind === 'module' && !addon && directives.out !== undefined,
     addon,
+    benchmark: directives.kind?.value === 'benchmark',
     archived: directives.kind?.value === 'library',
     version: directives.version?.value,
     static: directives.static?.value,

@@ -1,5 +1,5 @@
 import { remember } from '../collections';
-import { join } from '../paths';
+import { isInside, join } from '../paths';
 import { guarded } from '../problem';
 import { isHeader, isSource, languageOf, shaderStage } from '../sources/languages';
 import type { SourceFacts } from '../sources/lexer';
@@ -31,11 +31,21 @@ function findCandidates(files: ProjectFiles): Candidate[] {
     );
 }
 
+/** These folders may hold anything, such as other people's benchmarks. So only a file that says it is one counts. */
+function findBenchmarks(files: ProjectFiles, factsOf: (file: string) => SourceFacts): Candidate[] {
+  const says = (file: string): boolean =>
+    factsOf(file).directives?.some(([, text]) => /^kind\b.*\bbenchmark\b/i.test(text)) === true;
+  return ['benchmarks', 'bench']
+    .flatMap((folder) => (files.disk.isFolder(join(files.project.root, folder)) ? files.below(folder) : []))
+    .filter((file) => isSource(file) && !isInside(files.project.settings.src_dir, file) && says(file))
+    .map((file) => ({ file, role: 'src', top: '.' }));
+}
+
 /** A project with no directives is one program or one library, named after the project. */
 function nameSoleUnit(project: Project, units: Unit[]): void {
   const { settings, common } = project;
   const name = settings.project_name ?? 'project';
-  const programs = units.filter((unit) => unit.role === 'src');
+  const programs = units.filter((unit) => unit.role === 'src' && !unit.benchmark);
   const [first] = common.src;
   if (programs.length === 1) {
     Object.assign(programs[0] ?? {}, { name, sole: true, out: join(settings.bin_dir, name) });
@@ -78,7 +88,7 @@ export function discover(files: ProjectFiles): void {
   // A template is no source, whatever it is called.
   const taken = (file: string): boolean =>
     entrySources.has(file) || project.configured.some(({ template }) => template === file);
-  const candidates = findCandidates(files).filter(({ file }) => !taken(file));
+  const candidates = [...findCandidates(files), ...findBenchmarks(files, facts)].filter(({ file }) => !taken(file));
   for (const { file } of candidates) {
     for (const line of facts(file).misspelt ?? []) {
       const message = 'This comment is no directive. One starts with: // build-directive:';
@@ -117,7 +127,7 @@ export function discover(files: ProjectFiles): void {
     project,
     inCxx.flatMap((file) => (read.has(file) ? facts(file).modules : modulesIn(disk, project, file)) ?? []),
   );
-  if (![...entries, ...declared].some((unit) => unit.role === 'src')) nameSoleUnit(project, units);
+  if (![...entries, ...declared].some((unit) => unit.role === 'src' && !unit.benchmark)) nameSoleUnit(project, units);
   project.units = units.sort((a, b) => (a.name < b.name ? -1 : a.name > b.name ? 1 : 0));
   if (settings.shaders_dir) project.shaders = files.below(join(settings.src_dir, 'shaders')).filter(shaderStage);
 }

@@ -10,12 +10,16 @@ import type { Located, Location, Problem } from '../problem';
 import type { Answer } from './examine';
 import type { Rule } from './rules/rule';
 
-/** `kind(library)` is a shared library that is `archived` too, and `kind(addon)` is a module that is an `addon`. */
+/** The directive has three more: `library`, `addon` and `benchmark` are one of these, with a mark on the unit. */
 export type UnitKind = 'executable' | 'test' | 'shared' | 'static' | 'module' | 'headers';
 
 /** The folder that a unit comes from. A whole-project build takes `src` alone. */
 export type Role = 'src' | 'tests' | 'examples';
 export const ROLES: readonly Role[] = ['src', 'tests', 'examples'];
+
+/** Holds the counts of `lana pgo`, and the list of those that Lana wrote. It is the user's to keep and to commit. */
+export const TRAINING_FOLDER = 'pgo';
+export const TRAINING_LIST = `${TRAINING_FOLDER}/lana.json`;
 
 export interface Dependency {
   unit: Unit;
@@ -80,6 +84,8 @@ export interface Unit {
   archived?: boolean;
   /** Whether a module is one for Node. */
   addon?: boolean;
+  /** Whether a program is one for `lana bench`. */
+  benchmark?: boolean;
   version?: string;
   sources: string[];
   sourceGlobs: Globs;
@@ -173,6 +179,8 @@ export interface Project {
   /** The same project as it is built for this machine. That one has none. */
   forHost?: () => Project;
   shaders: string[];
+  /** Whether `lana pgo` has left counts for it. */
+  trained?: boolean;
   /** `include`, if that folder exists. */
   includeDir?: string;
   /** For WebAssembly: whether Node would take a `.js` file among the outputs for an ES module. */
@@ -260,12 +268,12 @@ export function hasOutput(unit: Unit): boolean {
 
 /** Whether a whole-project build takes it. */
 export function isProduct(unit: Unit): boolean {
-  return unit.role === 'src' && unit.kind !== 'test';
+  return unit.role === 'src' && unit.kind !== 'test' && !unit.benchmark;
 }
 
 /** The program that `run` starts when none is named. */
 export function mainProgram(project: Project): Unit | undefined {
-  const programs = project.units.filter((unit) => unit.kind === 'executable' && unit.role === 'src');
+  const programs = project.units.filter((unit) => unit.kind === 'executable' && isProduct(unit));
   const named = (name: string): Unit | undefined =>
     programs.find((unit) => unit.name === name) ?? programs.find((unit) => unit.name.endsWith(`/${name}`));
   return named(project.name) ?? named('tools/main') ?? programs[0];

@@ -18,7 +18,7 @@ import { ProjectFiles } from './files';
 import { LentProfiles } from './lent-profiles';
 import { resolveLinks } from './links';
 import { linkModules } from './modules';
-import type { Project } from './project';
+import { TRAINING_LIST, type Project } from './project';
 import { unquoteSettings } from './quoted';
 import { Generators } from './rules/attach';
 import { rulesFromSections } from './rules/section-rules';
@@ -116,6 +116,8 @@ export class Workspace {
     unquoteSettings(this.disk, project);
     searchBuiltPrefixes(project);
     if (this.disk.isFolder(`${root}/include`)) project.includeDir = 'include';
+    // Counts belong to a profile, so the built-in profiles no longer follow from the plain settings.
+    if (this.disk.holds(`${root}/${TRAINING_LIST}`)) project.trained = project.conditions.namesProfile = true;
     const files = new ProjectFiles(this.disk, project);
     configure(files, variant);
     guarded(project.problems, () => discover(files));

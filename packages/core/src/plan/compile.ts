@@ -6,13 +6,14 @@ import { guarded, type Problem } from '../problem';
 import { languageOf, type Language } from '../sources/languages';
 import type { SourceFacts } from '../sources/lexer';
 import { readSource } from '../sources/read';
-import { CompileStep, type CompilePlan } from '../steps/compile';
+import { CompileStep, type CompilePlan, type Counts } from '../steps/compile';
 import type { Driver } from '../toolchain/driver';
 import type { Context } from './context';
 import { compileFlags, driverFor } from './flags';
 import { mirrored } from './layout';
 import type { Modules } from './modules';
 import { namedHeader } from './pch';
+import { countsFor, handlesCounts } from './training-data';
 
 export function objectOf(folder: string, source: string): string {
   return `${mirrored(folder, source)}.o`;
@@ -23,6 +24,12 @@ interface Compiler {
   pch?: CompilePlan['pch'];
   /** The driver without a named header, if it has one. */
   plain?: Driver;
+}
+
+function storedCounts({ toolchain }: Context, driver: Driver, folder: string, object: string): Counts | undefined {
+  const counts =
+    toolchain.isOffline || handlesCounts(driver) ? undefined : countsFor(toolchain, driver, folder, object);
+  return counts && toolchain.disk.holds(join(driver.project.root, counts.file)) ? counts : undefined;
 }
 
 /** `automatic` chooses a step's precompiled header under `pch = auto`. */
@@ -56,7 +63,8 @@ export function compileSteps(
     const read = (): SourceFacts => readSource(context.toolchain.disk, join(project.root, source));
     const facts = isGenerated(project, source) ? undefined : guarded(problems, read);
     const object = objectOf(folder, source);
-    const plan = { source, object, inputs, verbose, pch, transcoded: facts?.transcoded };
+    const counts = project.trained ? guarded(problems, () => storedCounts(context, driver, folder, object)) : undefined;
+    const plan = { source, object, inputs, verbose, pch, counts, transcoded: facts?.transcoded };
     const modular =
       project.modules && language === 'c++' && guarded(problems, () => modules.stepFor(unit, plain, plan));
     return modular || new CompileStep(driver, plan);

@@ -11,6 +11,7 @@ import type { PackageFlags } from '../toolchain/pkg-config';
 import { packagesOf, publicPackagesOf, type Context } from './context';
 import { nodeFlags } from './node';
 import { fromProviders, offeredCflags } from './passed-flags';
+import { TRAINING_FLAGS } from './training-data';
 import { linksStatically, rulesOf } from './usage';
 import { exceptionFlags } from './wasm';
 
@@ -105,6 +106,7 @@ export function userCflags(context: Context, unit: Unit, language: Language): st
     ...unit.publicCflags,
     ...unit.cflags,
     ...ofLanguage(unit, language),
+    ...(unit.project.settings.training ? TRAINING_FLAGS : []),
   ];
 }
 

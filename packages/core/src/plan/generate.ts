@@ -6,17 +6,15 @@ import { artifactOf } from '../model/outputs';
 import { commonUnit, rebase, type Unit } from '../model/project';
 import { titleOf, type Job, type Rule, type Tool } from '../model/rules/rule';
 import { requireUnit } from '../model/unit-index';
-import { asArgument, isAbsolute, isInside, join, relative } from '../paths';
+import { asProgram, isAbsolute, isInside, join, relative } from '../paths';
 import { guarded, LanaError, type Located, type Problem } from '../problem';
 import { GenerateStep, type GeneratePlan } from '../steps/generate';
-import { substitute } from '../text/shell';
+import { NAMING_PLACEHOLDER, substitute } from '../text/shell';
 import { builtInProgram } from '../toolchain/generators';
 import type { Context } from './context';
 import { compileFlags, driverFor } from './flags';
 import { loadedUnits } from './start';
 import { rulesOf } from './usage';
-
-const PLACEHOLDER = /(?<!\$)\{[\w./:+-]+\}/g;
 
 /** The unit that a tool stands for. In a cross build it is another, which is built for this machine. */
 export function toolUnit({ toolchain }: Context, { of, unit }: Tool): Unit | undefined {
@@ -71,8 +69,6 @@ export function generateSteps(
   const { project, tools } = rule;
   const fileOf = (unit: Unit): string => rebase(unit.project, artifactOf(unit).file, project);
   const builtTools = unique([...units.values()].flatMap((unit) => [unit, ...loadedUnits(unit)]).map(fileOf));
-  // The shell would look for a plain name on PATH.
-  const asProgram = (file: string): string => (file.includes('/') ? asArgument(file) : `./${file}`);
   const wordOf = (tool: Tool): string => {
     const unit = units.get(tool);
     return unit ? asProgram(fileOf(unit)) : tool.value;
@@ -91,7 +87,7 @@ export function generateSteps(
     const [program = ''] = (job.runsInside && generator && words.get(generator.value)) || [];
     if (generator && program.includes('/') && !isAbsolute(program))
       words.set(generator.value, [relative(join(project.root, rule.folder), join(project.root, program))]);
-    const line = substitute(job.command, PLACEHOLDER, (written) => words.get(written.slice(1, -1)));
+    const line = substitute(job.command, NAMING_PLACEHOLDER, (written) => words.get(written.slice(1, -1)));
     return new GenerateStep({ ...rest, rule, job, line, builtTools });
   });
 }

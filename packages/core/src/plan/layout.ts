@@ -3,7 +3,7 @@ import { archivePathOf } from '../model/outputs';
 import type { Project, Role, Unit } from '../model/project';
 import { join } from '../paths';
 
-export const TASK_FOLDER = /\.(?:objects|common|link|lint|receipts|configured|generated)$/;
+export const TASK_FOLDER = /\.(?:objects|common|link|lint|receipts|configured|generated)$|^coverage\.report$/;
 
 function inProfile({ settings }: Project, name: string): string {
   return join(settings.build_dir, `${settings.profile}/${name}`);
@@ -19,6 +19,15 @@ export function commonFolder(project: Project, role: Role): string {
 
 export function commonLintFolder(project: Project): string {
   return inProfile(project, 'common.sources.lint');
+}
+
+export function reportFolder(project: Project): string {
+  return inProfile(project, 'coverage.report');
+}
+
+/** For `link_common = needed`: the common objects for the programs of one role, as an archive. */
+export function commonArchive(project: Project, role: Role): string {
+  return `${stateFolder(project)}/common/${project.settings.profile}/${role}/common.a`;
 }
 
 export function shadersFolder(project: Project): string {

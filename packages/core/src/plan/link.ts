@@ -10,6 +10,7 @@ import { ArchiveStep } from '../steps/archive';
 import type { CompileStep } from '../steps/compile';
 import { filesWrittenBy } from '../steps/flag-files';
 import { LinkStep, type GroupedArchives, type LinkPlan } from '../steps/link';
+import type { Step } from '../steps/step';
 import { WasmLinkStep } from '../steps/wasm-link';
 import type { Driver } from '../toolchain/driver';
 import { packagesOf, publicPackagesOf, type Context } from './context';
@@ -84,8 +85,16 @@ export function archiveStep(
 }
 
 /** The libraries of a link, as a group where their order may not do. */
-function grouped(context: Context, { project }: Unit, { all, words }: LinkLibraries, others: Flags): string[] {
-  const cyclic = all.some((library) => library.peers.length > 0);
+function grouped(
+  context: Context,
+  { project }: Unit,
+  libraries: LinkLibraries,
+  others: Flags,
+  common?: Step,
+): string[] {
+  const words = [...(common ? [asArgument(common.output)] : []), ...libraries.words];
+  // A library may call back into the common sources.
+  const cyclic = common !== undefined || libraries.all.some((library) => library.peers.length > 0);
   // Groups cannot be nested.
   if (others.has('group')) return [...(cyclic ? asGroup(project, words) : words), ...others.words];
   const line = [...words, ...others.words];
@@ -144,7 +153,7 @@ function fromCompiles(context: Context, unit: Unit, language: Language, sources:
 }
 
 /** The steps of other tasks that a link must know. */
-export interface OtherSteps {
+export interface OtherSteps extends Pick<LinkPlan, 'commonArchive' | 'compilesOf'> {
   /** The step that links a shared library. */
   linkOf: (library: Unit) => LinkStep;
   /** Those that compile the unit and these archives, or none if no flag asks for LTO. */
@@ -156,7 +165,7 @@ export function linkStep(
   context: Context,
   unit: Unit,
   objects: string[],
-  { linkOf, ltoCompilesOf, groupedIn }: OtherSteps,
+  { linkOf, ltoCompilesOf, groupedIn, commonArchive, compilesOf }: OtherSteps,
   problems: Problem[],
 ): LinkStep {
   const { project } = unit;
@@ -177,7 +186,8 @@ export function linkStep(
   const folders = [...shared, ...modules].map((one) => dirname(rebase(one.project, artifactOf(one).file, project)));
   const runFlags = isStatic ? [] : runPathFlags(context, unit, artifact.file, folders, others, problems);
 
-  const sources = [...objects.map(withoutExtension), ...libraries.all.flatMap((library) => library.sources)];
+  const allObjects = [...objects, ...(commonArchive?.built ?? [])];
+  const sources = [...allObjects.map(withoutExtension), ...libraries.all.flatMap((library) => library.sources)];
   const language = sources.some((source) => (languageOf(source) ?? 'c++') === 'c++') ? 'c++' : 'c';
   const compiled = fromCompiles(context, unit, language, sources);
   // One trial serves for programs and libraries alike. Any object may be one for LTO.
@@ -200,11 +210,16 @@ export function linkStep(
     ...compiled,
   ];
   const driver = driverFor(context, project, language, [...leading, ...ldflags]);
+  const libraryWords = [...neededModes(given), ...grouped(context, unit, libraries, others, commonArchive)];
   // ldflags follow the objects and archives, so that a -l among them serves both.
   const plan: LinkPlan = {
     unit,
     driver,
-    built: [...objects, ...postLinkTools(unit), ...libraries.built, ...generatedData(unit)],
+    commonArchive,
+    compilesOf,
+    leading,
+    libraries: libraryWords,
+    built: [...allObjects, ...postLinkTools(unit), ...libraries.built, ...generatedData(unit)],
     shared: shared.flatMap((library) => {
       const { file, links } = artifactOf(library);
       return [file, ...links].map((path) => join(library.project.root, path));
@@ -222,8 +237,7 @@ export function linkStep(
       '-o',
       asArgument(artifact.file),
       ...objects.map(asArgument),
-      ...neededModes(given),
-      ...grouped(context, unit, libraries, others),
+      ...libraryWords,
       ...runFlags,
     ],
     // GNU ld also looks along the run path, for the libraries that a prebuilt one needs.

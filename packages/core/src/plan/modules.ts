@@ -61,9 +61,10 @@ export class Modules {
       object,
       inputs: plan.inputs,
       verbose: plan.verbose,
+      counts: plan.counts,
       family: this.context.toolchain.moduleSupport(driver).family,
       mapFile: `${modulesFolder(project)}/${digest(object)}.map`,
-      resolve: () => this.resolvePlanned({ unit, source }, driver),
+      resolve: () => this.resolvePlanned({ unit, source }, driver, plan.counts !== undefined),
     });
   }
 
@@ -118,8 +119,8 @@ export class Modules {
     return remember(known, from.source, () => this.readLines(from));
   }
 
-  /** An interface is compiled once, for its importers and for its unit, unless a flag ties the object to its place. */
-  private resolvePlanned(from: Exporter, driver: Driver): Resolved {
+  /** An interface is compiled once, for its importers and for its unit, unless counts or a flag tie the object to its place. */
+  private resolvePlanned(from: Exporter, driver: Driver, isTrained: boolean): Resolved {
     const { name, provides } = this.linesOf(from);
     const own = name && provides ? this.moduleStep(name, from, driver) : undefined;
     if (!name || !own) return this.resolve(from, driver);
@@ -129,7 +130,7 @@ export class Modules {
         ...own.resolved,
         problem: this.problem(from, name, this.scope.twice(name, rivals, from.unit.project.root)),
       };
-    return own.driver === driver ? { ...own.resolved, imports: [own], copies: own } : own.resolved;
+    return own.driver === driver && !isTrained ? { ...own.resolved, imports: [own], copies: own } : own.resolved;
   }
 
   private exportersOf(unit: Unit, name: string): Exporter[] {

@@ -10,7 +10,7 @@ import {
   type Unit,
 } from '../model/project';
 import type { Rule } from '../model/rules/rule';
-import { basename, join } from '../paths';
+import { basename, dirname, join } from '../paths';
 import { guarded, isError, type Problem } from '../problem';
 import type { CompileStep } from '../steps/compile';
 import type { GroupedArchives, LinkStep } from '../steps/link';
@@ -20,7 +20,15 @@ import { compileSteps, objectOf } from './compile';
 import { newContext, type Context } from './context';
 import { globalCflags } from './flags';
 import { generateSteps, strayWarnings, toolUnit } from './generate';
-import { archiveOf, commonFolder, commonLintFolder, shadersFolder, twinFolder, unitFolder } from './layout';
+import {
+  archiveOf,
+  commonArchive,
+  commonFolder,
+  commonLintFolder,
+  shadersFolder,
+  twinFolder,
+  unitFolder,
+} from './layout';
 import { archiveStep, linkStep, type OtherSteps } from './link';
 import type { LinkLibraries } from './link-libraries';
 import { lintSteps, unlinted } from './lint';
@@ -36,6 +44,10 @@ import { librariesOf, linksStatically, rulesOf } from './usage';
 /** The roles whose common sources are linked into a unit. */
 export function commonRoles(unit: Unit): Role[] {
   return isProgram(unit) && hasOutput(unit) ? unique<Role>(['src', unit.role]) : [];
+}
+
+function commonObjects(project: Project, role: Role): string[] {
+  return project.common[role].map((source) => objectOf(commonFolder(project, role), source));
 }
 
 /** The rules that no unit names. Only a whole-project build runs those for their own sake. */
@@ -54,6 +66,7 @@ export class Planner {
   private readonly writers = new Map<Project, Map<string, string[]>>();
   private readonly archived = new Map<Project, Set<Unit>>();
   private readonly grouping = new Map<Project, boolean>();
+  private readonly commonArchives = new Map<string, Step>();
   private lto?: boolean;
 
   /** `projects` are all whose programs could need a library as an archive. */
@@ -98,7 +111,9 @@ export class Planner {
   /** Compiles the sources that no unit claims, once, with the project's flags alone. */
   common(project: Project, role: Role): Task<CompileStep> {
     return this.task(project, role, () => {
-      return { ...this.compile(commonUnit(project, role), commonFolder(project, role)), unit: undefined };
+      const task = { ...this.compile(commonUnit(project, role), commonFolder(project, role)), unit: undefined };
+      // A group would bring along sources that a program does not need.
+      return project.settings.link_common === 'needed' ? { ...task, gainsFromGroups: undefined } : task;
     });
   }
 
@@ -136,10 +151,11 @@ export class Planner {
       const { project } = unit;
       const roles = commonRoles(unit).filter((role) => project.common[role].length > 0);
       const own = [...unit.sources.map((source) => objectOf(unitFolder(unit, 'objects'), source)), ...moreObjects];
-      const common = roles.flatMap((role) =>
-        project.common[role].map((source) => objectOf(commonFolder(project, role), source)),
-      );
+      const picksCommon = project.settings.link_common === 'needed';
+      const common = picksCommon ? [] : roles.flatMap((role) => commonObjects(project, role));
       const others: OtherSteps = {
+        commonArchive: picksCommon && roles.length > 0 ? this.commonArchive(unit, roles) : undefined,
+        compilesOf: (one) => this.compile(one).steps,
         groupedIn: (libraries) => this.groupedArchives(libraries),
         linkOf: (library) => this.link(library).steps[0] as LinkStep,
         ltoCompilesOf: (archives) =>
@@ -248,6 +264,15 @@ export class Planner {
   /** The libraries whose public settings reach a unit. */
   providers(unit: Unit): Unit[] {
     return this.context.usage.providers(unit);
+  }
+
+  /** It belongs to no task: the first link that needs it makes it. */
+  private commonArchive({ project, role }: Unit, roles: Role[]): Step {
+    const archive = commonArchive(project, role);
+    return remember(this.commonArchives, join(project.root, archive), () => {
+      const objects = roles.flatMap((one) => commonObjects(project, one));
+      return archiveStep(this.context, commonUnit(project, role), objects, archive, dirname(archive));
+    });
   }
 
   private after(rules: Rule[]): Partial<Task<never>> {

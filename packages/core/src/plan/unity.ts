@@ -64,6 +64,7 @@ export function groupsPay(
     ({ whole, archive, user }) => !whole && (library.kind === 'static' || archive || linksStatically(user)),
   );
   if (picking.length === 0) return true;
+  if (picking.some(({ user }) => user.project.settings.link_common === 'needed')) return false;
   // The sources of other libraries may not be generated yet.
   if (postOrder([library], (one) => [...one.peers, ...librariesOf(one)]).some(({ rules }) => rules.length > 0))
     return false;

@@ -147,7 +147,7 @@ export class Records {
     const command = commandOf(step);
     if (record.command !== command) return commandChange(record.command, command);
     if (record.tool !== tool) return toolChange(record.tool, tool, step.command[0] ?? '');
-    if (record.signature !== step.signature) return 'the modules that it imports, or their flags, are not the same';
+    if (record.signature !== step.signature) return step.signatureChange;
     const { own, system } = this.verdicts;
     // One step's output is another's input, so a verdict holds only until the next write. No step writes a system file.
     own.keepSince(this.toolchain.disk.writes);

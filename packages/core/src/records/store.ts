@@ -6,7 +6,7 @@ import type { Fact, FactGroup } from './facts';
 export interface StepRecord {
   command: string;
   tool: string;
-  /** Sums up the commands of the modules that it imports. */
+  /** Sums up the commands of its imports. */
   signature: string;
   /** A digest of the folders that it searched. It holds for this checkout alone. */
   order: string;

@@ -167,7 +167,7 @@ export class Grouping {
   private groupOf(sources: string[]): CompileStep | undefined {
     const members = this.planned.filter(({ subject }) => sources.includes(subject));
     const fits = (member: CompileStep, index: number): boolean =>
-      member.subject === sources[index] && member.driver === members[0]?.driver;
+      member.subject === sources[index] && member.driver === members[0]?.driver && !member.plan.counts;
     return members.length === sources.length && members.every(fits) ? this.stepFor(members) : undefined;
   }
 

@@ -1,5 +1,5 @@
-import { availableParallelism } from 'node:os';
 import { setMaxListeners } from 'node:events';
+import { availableParallelism } from 'node:os';
 import { postOrder, remember, unique } from '../collections';
 import { locksOf } from '../plan/layout';
 import type { Task } from '../plan/task';
@@ -191,7 +191,7 @@ class Runner {
         return done.every(Boolean);
       }
       if (result) into.steps.push(result);
-      if (result?.ok === false) into.problems.push(...step.advise(result.output));
+      if (result?.ok === false) into.problems.push(...step.advise(result.output, this.session.toolchain));
       return result?.ok === true;
     } catch (error) {
       into.problems.push(asProblem(error));
@@ -275,7 +275,7 @@ class Runner {
     return results.find((result) => result?.ok === false);
   }
 
-  /** Nx's tasks share the project's lock, and several may need one module at once. */
+  /** Nx's tasks share the project's lock, and several may need one import at once. */
   private async prepareImport(step: Step, into: TaskResult): Promise<StepResult | undefined> {
     const lacking = await this.prepareImports(step, into);
     if (lacking || this.halted || !this.whyRun(step)) return lacking;

@@ -4,7 +4,6 @@ import { asArgument, basename, dirname, extension, isAbsolute, withoutExtension 
 import { isSource } from '../sources/languages';
 import { COMPILE_TIME } from '../sources/lexer';
 import { readSource } from '../sources/read';
-
 import type { Driver } from '../toolchain/driver';
 import type { Toolchain } from '../toolchain/toolchain';
 import type { Source } from '../unity/neighbours';
@@ -14,6 +13,13 @@ import { PreprocessStep } from './preprocess';
 import { SourceStep } from './source-step';
 import type { Invocation, Prerequisite, Setting, Step, Stub } from './step';
 
+/** What an earlier run of the program has counted, for the compiler to optimize with. */
+export interface Counts {
+  file: string;
+  /** They are no part of the command, since one may hold the checkout's path, and editors could not read the file. */
+  flags: string[];
+}
+
 export interface CompilePlan {
   source: string;
   object: string;
@@ -22,6 +28,7 @@ export interface CompilePlan {
   verbose?: boolean;
   /** Words that follow the flags, and that are not parsed as those are. */
   extra?: string[];
+  counts?: Counts;
   /** The text of a UTF-16 source. */
   transcoded?: string;
   /** Its precompiled header. If that is not optional, the flags start with `-include` and the header. */
@@ -94,7 +101,8 @@ export class CompileStep extends SourceStep {
       this.driver.parsed,
       isAbsolute(this.output) ? this.output : `${this.project.root}/${this.output}`,
     );
-    return [...super.optionalInputs(toolchain), ...counts.map((path) => this.at(path))];
+    const trained = this.plan.counts?.file ?? [];
+    return [...super.optionalInputs(toolchain), ...[counts, trained].flat().map((path) => this.at(path))];
   }
 
   /** With LTO the assembler runs in the link, so that reads the files of `.incbin`. The paths are absolute. */
@@ -143,7 +151,11 @@ export class CompileStep extends SourceStep {
 
   /** With these flags a compiler names further files after the object. */
   override writesInPlace(): boolean {
-    return this.driver.parsed.has('output', 'side-files', 'coverage', 'profile-generate', 'profile-use');
+    const { parsed } = this.driver;
+    return (
+      this.plan.counts !== undefined ||
+      parsed.has('output', 'side-files', 'coverage', 'profile-generate', 'profile-use')
+    );
   }
 
   /** For `a.c` that is `a.c.dwo`, but not the counts that a program writes, nor the files of a source `a.c.cpp`. */
@@ -159,5 +171,9 @@ export class CompileStep extends SourceStep {
   override outdates(): string[] {
     const { parsed } = this.driver;
     return parsed.has('coverage') && !parsed.has('profile-use') ? [`${withoutExtension(this.output)}.gcda`] : [];
+  }
+
+  protected override runFlags(setting: Setting): string[] {
+    return [...super.runFlags(setting), ...(this.plan.counts?.flags ?? [])];
   }
 }

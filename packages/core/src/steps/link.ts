@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util';
 import { unique } from '../collections';
 import { profileFlags } from '../config/profiles';
 import { digest } from '../digest';
@@ -12,11 +13,12 @@ import type { Driver } from '../toolchain/driver';
 import { readInterface } from '../toolchain/elf';
 import type { LibrarySearch } from '../toolchain/library-search';
 import type { Toolchain } from '../toolchain/toolchain';
+import { withoutBlanks } from './blanks';
 import type { CompileStep } from './compile';
 import { extraMembersMayShow, type LinkInputs } from './extra-members';
 import { filesGuessedFrom, filesReadBy } from './flag-files';
-import { withoutBlanks } from './blanks';
 import { adviceOnLink } from './link-advice';
+import { adviceOnSymbols } from './missing-symbols';
 import { PostLink } from './post-link';
 import { Step, type FollowUp, type Invocation, type Setting } from './step';
 
@@ -37,6 +39,13 @@ export interface LinkPlan {
   unit: Unit;
   driver: Driver;
   command: string[];
+  /** The parts of the command that stand before the objects, and after them. `runFlags` follow those. */
+  leading: string[];
+  libraries: string[];
+  /** Archives the common objects, if it takes only those that it needs. In its record the objects stand for that archive. */
+  commonArchive?: Step;
+  /** The steps for any unit's objects. */
+  compilesOf: (unit: Unit) => CompileStep[];
   depfile: string;
   /** The objects, the project's archives, and the interfaces of its shared libraries. */
   built: string[];
@@ -78,9 +87,10 @@ function withTwins(step: Step, word: string, twins: ReadonlyMap<string, string>)
 export class LinkStep extends Step {
   readonly kind = 'link';
   readonly verb = 'Linking';
+  override readonly signatureChange = 'the common sources are not the same';
   private readonly postLink: PostLink;
 
-  constructor(protected readonly plan: LinkPlan) {
+  constructor(readonly plan: LinkPlan) {
     const { unit, command, depfile, built, flagOutputs } = plan;
     const { project, inputs, verbose } = unit;
     const { path: subject, file: output } = artifactOf(unit);
@@ -92,9 +102,9 @@ export class LinkStep extends Step {
     const { driver, searches } = this.plan;
     // A prebuilt object for LTO makes the link run the compiler, with or without the flag.
     const lto = searches.length > 0 && toolchain.librarySearch(driver, searches).findsLto ? ['-flto'] : [];
-    return (
-      toolchain.linker(driver, lto).identity + this.postLink.tools(toolchain) + toolchain.linkVariables(this.project)
-    );
+    const archiver = this.plan.commonArchive?.tool(toolchain) ?? '';
+    const programs = toolchain.linker(driver, lto).identity + archiver + this.postLink.tools(toolchain);
+    return programs + toolchain.linkVariables(this.project);
   }
 
   override invoke(setting: Setting, toolchain: Toolchain): Invocation {
@@ -111,6 +121,14 @@ export class LinkStep extends Step {
     return { program, args: [...args, ...toLinker(`--dependency-file=${setting.depfile}`)], reports: true };
   }
 
+  override imports(): Step[] {
+    return this.plan.commonArchive ? [this.plan.commonArchive] : [];
+  }
+
+  override get signature(): string {
+    return this.plan.commonArchive ? digest(this.plan.commonArchive.command.join('\0')) : '';
+  }
+
   override detour(toolchain: Toolchain, failed: boolean): Step[][] {
     const twins = this.twins(toolchain);
     // Not every linker says which archive a fault comes from.
@@ -125,7 +143,7 @@ export class LinkStep extends Step {
   }
 
   override provided(): string[] {
-    return [...super.provided(), ...this.plan.shared];
+    return [...super.provided(), ...this.plan.shared, ...this.imports().map((one) => one.at(one.output))];
   }
 
   override search(toolchain: Toolchain): LibrarySearch {
@@ -197,8 +215,10 @@ export class LinkStep extends Step {
     return { symlinks: artifactOf(unit).links, ...this.postLink.followUp(), summary };
   }
 
-  override advise(output: string): Problem[] {
-    return adviceOnLink(this.plan.unit, output);
+  override advise(output: string, toolchain: Toolchain): Problem[] {
+    const { unit, compilesOf } = this.plan;
+    const said = stripVTControlCharacters(output);
+    return [...adviceOnLink(unit, said), ...adviceOnSymbols(toolchain, unit, said, compilesOf)];
   }
 
   /** `--wrap` redirects only the calls between objects. */
@@ -214,7 +234,7 @@ export class LinkStep extends Step {
 
   /** A library may leave symbols open, and exports what it takes in. So only a program's link can show that all is well. */
   private mustAvoidGroups(toolchain: Toolchain): boolean {
-    if (!isProgram(this.plan.unit) || this.wraps(toolchain)) return true;
+    if (!isProgram(this.plan.unit) || this.wraps(toolchain) || this.imports().length > 0) return true;
     const { picked } = this.plan.grouped();
     const found = this.search(toolchain).found();
     const runtime = toolchain.linker(this.plan.driver).libraries.map((name) => `lib${name}.a`);

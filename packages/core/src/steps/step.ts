@@ -107,6 +107,8 @@ export abstract class Step {
   readonly alwaysRuns: boolean = false;
   /** Whether the user's cache keeps what it writes. */
   readonly cacheable: boolean = false;
+  /** Why it runs when its `signature` is another. */
+  readonly signatureChange: string = 'the modules that it imports, or their flags, are not the same';
   /** The planned steps whose work it does in one command, if it is a group. */
   readonly members: readonly Step[] = [];
 
@@ -317,7 +319,7 @@ export abstract class Step {
   }
 
   /** Traces a failure to the line of the user's that caused it. */
-  advise(_output: string): Problem[] {
+  advise(_output: string, _toolchain: Toolchain): Problem[] {
     return [];
   }
 

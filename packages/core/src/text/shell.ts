@@ -1,5 +1,8 @@
 import { unquotedPositions } from './values';
 
+/** `{name}` in a command, where the name may be a unit's. */
+export const NAMING_PLACEHOLDER = /(?<!\$)\{[\w./:+-]+\}/g;
+
 /** One word for a POSIX shell. */
 export function shellQuote(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;

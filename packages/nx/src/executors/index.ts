@@ -1,6 +1,7 @@
 // The names that executors.json refers to.
 import { batchExecutor, taskExecutor } from './batch';
 
+export * from './commands';
 export * from './project';
 
 export const compile = taskExecutor('compile');

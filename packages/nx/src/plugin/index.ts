@@ -1,11 +1,11 @@
 import type { CreateMetadata, CreateNodes, CreateNodesResultArray } from '@nx/devkit';
 import { CONFIG_FILE, digest, groupBy, relative, Stamp, unique } from '@lana/core';
+import { DATA_FOLDER } from '../data-folder';
 import { makeKeysForAgent, servesNx } from '../keys/agent';
 import { supportedNx } from '../nx-version';
 import { isListedOnce, rememberProjects } from '../project-list';
 import { adaptToWorkspace } from '../target-defaults';
 import { nameOf, readOptions } from '../target-names';
-import { DATA_FOLDER } from '../data-folder';
 import { openDisk, realRoot } from '../workspace';
 import { carrySettings } from './carried-settings';
 import { settleClashes } from './clashes';
@@ -66,7 +66,7 @@ export const createNodes: CreateNodes = [
     const graph = currentGraph(
       stamp,
       () => openDisk(workspaceRoot),
-      (disk, kept) => infer({ disk, workspaceRoot, nxJson, names }, configFiles, { kept, nx }),
+      (disk, kept) => infer({ disk, workspaceRoot, nxJson, names }, configFiles, { kept, nx, names }),
     );
     for (const message of [...warnings, ...graph.errors]) console.warn(message);
     for (const config of nodesIn(graph)) describeTargets(config);

@@ -18,6 +18,7 @@ import {
   splitGlob,
   startedBy,
   Toolchain,
+  TRAINING_FOLDER,
   unique,
   type Disk,
   type Project,
@@ -101,6 +102,7 @@ export class Inputs {
     this.configured.addChecks(sets, task.steps);
     for (const rule of task.rules ?? [])
       this.configured.addIncluded(sets, task.steps, this.includedBy(rule), join(rule.project.root, rule.folder));
+    if (project.trained) sets.below(join(root, TRAINING_FOLDER), '**/*');
     if (task.kind === 'shaders')
       sets.below(join(root, `${project.settings.src_dir}/shaders`), `**/${anyOf(SHADER_EXTENSIONS)}`);
     if (!unit) return;

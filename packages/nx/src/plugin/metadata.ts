@@ -19,6 +19,10 @@ const ABOUT: Record<string, About> = {
   'lana:run': ['Run', 'Run the program', '--with "gdb --args"'],
   'lana:watch': ['Run', 'Build again on every save', '--run'],
   'lana:test': ['Check', 'Run the test', '--junit=report.xml'],
+  'lana:script': ['Run', 'Run a script of config.ini'],
+  'lana:bench': ['Check', 'Build optimized, and run the benchmark'],
+  'lana:coverage': ['Check', 'Run the tests, and report the lines that they reach'],
+  'lana:pgo': ['Build', 'Run a program, and optimize it for what it did', '--unit=tools/main'],
   'lana:lint': ['Check', 'Run clang-tidy'],
   'lana:format': ['Check', 'Run clang-format', '--check'],
   'lana:install': ['Ship', 'Install below a prefix', '--prefix=dist'],
@@ -28,8 +32,8 @@ const ABOUT: Record<string, About> = {
 
 const PACKAGES: About = ['Build', 'Lets nx affected see an npm upgrade'];
 
-function about({ executor = '', dependsOn }: TargetConfiguration): About | undefined {
-  return executor === 'nx:noop' ? (dependsOn ? ABOUT['lana:all'] : PACKAGES) : ABOUT[executor];
+function about({ executor = '', dependsOn, cache }: TargetConfiguration): About | undefined {
+  return executor === 'nx:noop' ? (dependsOn ? ABOUT[cache ? 'lana:all' : 'lana:bench'] : PACKAGES) : ABOUT[executor];
 }
 
 /** It follows from the executors alone, so the stored graph does without it. */

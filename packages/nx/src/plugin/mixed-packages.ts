@@ -6,7 +6,7 @@ import { CONFIG_FILE, isHeader, isSource, join, unique, type Disk, type Project 
 import { scriptsBeside, targetsBeside } from '../beside';
 import { nativeName } from '../names';
 import { BUILD_NATIVE, dropsLink, forbidsEdges, withLink } from '../native-link';
-import { isLana, nameOf, pluginName, type TargetNames } from '../target-names';
+import { isLana, nameOf, pluginName, YIELDING_NAMES, type TargetNames } from '../target-names';
 import { escapeGlob } from './filesets';
 import { packageInputs } from './native-inputs';
 import type { GraphNode } from './nodes';
@@ -24,7 +24,7 @@ const FURNITURE = /^(?:\..*|config\.ini|project\.json|compile_commands\.json|[A-
 const TEST_CONFIG = /^(?:jest|vitest|vite)\.config\./;
 
 /** These take the rest of the command line. */
-const COMMANDS = ['run', 'watch', 'clean', 'format', 'install', 'uninstall', 'pack'];
+const COMMANDS = ['run', 'watch', 'clean', 'format', 'install', 'uninstall', 'pack', ...YIELDING_NAMES];
 
 export interface Surroundings {
   disk: Disk;
@@ -45,7 +45,9 @@ function othersMayInfer({ disk, nxJson }: Surroundings, { root }: Project): bool
 /** The names of the targets that the folder's own files give it; nothing if the folder is Lana's alone. */
 function claimsOn(surroundings: Surroundings, { project, config }: GraphNode): string[] | undefined {
   const { disk, workspaceRoot, names } = surroundings;
-  const ours = Object.keys(config.targets ?? {}).map((name) => nameOf(names, name));
+  const ours = Object.keys(config.targets ?? {})
+    .filter((name) => !YIELDING_NAMES.includes(name))
+    .map((name) => nameOf(names, name));
   const scripts = scriptsBeside(disk, workspaceRoot, project);
   const written = targetsBeside(disk, project);
   const isWhole = ({ executor, command }: TargetConfiguration): boolean =>
@@ -61,14 +63,12 @@ function claimsOn(surroundings: Surroundings, { project, config }: GraphNode): s
 }
 
 /** A package's own `build` and `test` wait for its native half. Its other targets are left alone. */
-function leadsTo(native: string, usual: string[], claimed: string[], names: TargetNames): Targets {
+function leadsTo(native: string, usual: Targets, claimed: string[], names: TargetNames): Targets {
+  const forwards = (target: string): boolean => COMMANDS.includes(target) || usual[target]?.executor === 'lana:script';
   const leading = (target: string): TargetConfiguration => ({
-    dependsOn: [
-      '...',
-      { ...on(native, nameOf(names, target)), ...(COMMANDS.includes(target) && { params: 'forward' }) },
-    ],
+    dependsOn: ['...', { ...on(native, nameOf(names, target)), ...(forwards(target) && { params: 'forward' }) }],
   });
-  const free = usual.filter((name) => !claimed.includes(nameOf(names, name)));
+  const free = Object.keys(usual).filter((name) => !claimed.includes(nameOf(names, name)));
   return Object.fromEntries([
     ...['build', 'test'].filter((name) => claimed.includes(name)).map((name) => [name, leading('build')] as const),
     ...free.map((name) => [nameOf(names, name), leading(name)] as const),
@@ -118,7 +118,7 @@ export function splitMixedPackages(surroundings: Surroundings, nodes: GraphNode[
     );
     node.carried = { owner: name, settings, isAlone };
     const tested = !isAlone && disk.list(project.root).some((one) => TEST_CONFIG.test(one)) ? ['test'] : [];
-    const leading = leadsTo(native, Object.keys(targets), [...claimed, ...tested], names);
+    const leading = leadsTo(native, targets, [...claimed, ...tested], names);
     const implicitDependencies = forbidsEdges(nxJson) ? [] : [native, ...(node.parts ?? [])];
     const namedInputs = packageInputs(node, byName, nxJson);
     return { project, at, config: { name, root, tags, targets: leading, implicitDependencies, namedInputs } };

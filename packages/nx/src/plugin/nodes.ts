@@ -2,11 +2,11 @@ import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
 import {
   dirname,
   escapes,
-  LentProfiles,
   groupBy,
   isInside,
   isProduct,
   join,
+  LentProfiles,
   librariesOf,
   linksStatically,
   mainProgram,
@@ -27,11 +27,13 @@ import {
 } from '@lana/core';
 import { GUARD, guardInput, scopeOf, SOURCES, type Input } from '../keys/inputs';
 import { projectName, ruleName, shadersName, sharesProjectNode, unitName } from '../names';
+import type { TargetNames } from '../target-names';
 import { findProjects } from '../workspace';
 import { deletedSources } from './deleted-sources';
 import { Inputs } from './inputs';
 import { projectTargets } from './project-targets';
 import { ruleTarget } from './rule-targets';
+import { scriptTargets } from './script-targets';
 import type { KeptNodes } from './stored-graph';
 import { SETTINGS, TargetWriter, type NxTraits, type View } from './target-writer';
 import { shaderTargets, unitTargets } from './unit-targets';
@@ -56,6 +58,7 @@ export interface GraphNode {
 export interface Circumstances {
   kept: KeptNodes;
   nx: NxTraits;
+  names: TargetNames;
 }
 
 const KINDS: Record<UnitKind, string> = {
@@ -71,7 +74,7 @@ function nodesOf(
   workspaceRoot: string,
   views: [View, ...View[]],
   archiveFor: Map<string, string[]>,
-  { kept, nx }: Circumstances,
+  { kept, nx, names }: Circumstances,
 ): GraphNode[] {
   const { project } = views[0];
   const projectDir = relative(workspaceRoot, project.root);
@@ -104,7 +107,7 @@ function nodesOf(
     `C and C++ project in ${projectDir}`,
     {
       projectType: mainProgram(project) ? 'application' : 'library',
-      targets: projectTargets(writer, units, mainProgram(project)),
+      targets: { ...projectTargets(writer, units, mainProgram(project)), ...scriptTargets(writer, names) },
       implicitDependencies: [
         ...(units.some(sharesProjectNode) ? [] : parts.map(unitName)),
         ...(project.settings.shaders_dir ? [shadersName(project)] : []),
@@ -150,7 +153,7 @@ function nodesOf(
       unit.inConfig || escapes(unit.file) || roots.has(unit.file) ? `${unit.name}.unit` : unit.file,
     );
     if (!unit.inConfig) roots.add(unit.file);
-    const description = `${unit.addon ? 'Node addon' : KINDS[unit.kind]} ${outputOf(unit) ?? unit.file} of ${project.name}`;
+    const description = `${unit.addon ? 'Node addon' : unit.benchmark ? 'Benchmark' : KINDS[unit.kind]} ${outputOf(unit) ?? unit.file} of ${project.name}`;
     const projectType = unit.kind === 'executable' || unit.kind === 'test' ? 'application' : 'library';
     const rest = { projectType, targets, namedInputs, implicitDependencies: needs } as const;
     nodes.push({ ...node(unit.at, unitName(unit), root, description, rest), followed: [...writer.followed] });

@@ -1,9 +1,23 @@
 // The targets of the node that stands for a whole project.
-import { isInside, isProduct, ROLES, unusedRules, type Task, type Unit } from '@lana/core';
-import { commonTarget, linkTarget, projectName, unitName } from '../names';
+import { isInside, isProduct, isProgram, ROLES, unusedRules, type Task, type Unit } from '@lana/core';
+import { SOURCES } from '../keys/inputs';
+import { commonTarget, linkTarget, projectName, sharesProjectNode, unitName } from '../names';
 import { needsSetup } from '../workspace';
 import { afterRules, edgesTo, ruleTarget } from './rule-targets';
 import { on, type Targets, type TargetWriter, type View } from './target-writer';
+
+function measuringTargets(writer: TargetWriter, units: Unit[]): Targets {
+  const benchmarks = units
+    .filter(({ benchmark }) => benchmark)
+    .map((unit) => ({ ...on(unitName(unit), 'bench'), params: 'forward' as const }));
+  const names = units.filter((unit) => !sharesProjectNode(unit)).map(unitName);
+  const sources = [{ input: 'default', projects: names }, ...(units.some(sharesProjectNode) ? [SOURCES] : [])];
+  return {
+    ...(benchmarks.length > 0 && { bench: { executor: 'nx:noop', inputs: [], dependsOn: benchmarks } }),
+    ...(units.some(({ kind }) => kind === 'test') && { coverage: writer.measuring('lana:coverage', {}, sources) }),
+    ...(units.some(isProgram) && { pgo: writer.measuring('lana:pgo', {}, []) }),
+  };
+}
 
 export function projectTargets(writer: TargetWriter, units: Unit[], program: Unit | undefined): Targets {
   const { workspaceRoot, project } = writer;
@@ -37,6 +51,7 @@ export function projectTargets(writer: TargetWriter, units: Unit[], program: Uni
     install: { ...writer.plain('lana:install'), ...afterBuild },
     uninstall: { ...writer.plain('lana:uninstall'), configurations: undefined },
     pack: { ...writer.plain('lana:pack'), ...afterBuild },
+    ...measuringTargets(writer, units),
   };
   const roles = ROLES.filter((role) => writer.hasCommon(role));
   const before = [...writer.setup];

@@ -119,6 +119,14 @@ export class TargetWriter {
     };
   }
 
+  /**
+   * For a target that builds in a profile of its own. Nx cannot hand a profile to the tasks before it, so it does that
+   * itself. It runs alone: other tasks would disturb what it measures, and write other programs to the same files.
+   */
+  measuring(executor: string, options: Partial<InferredOptions>, inputs: Input[]): TargetConfiguration {
+    return { ...this.plain(executor, options), inputs, cache: false, parallelism: false };
+  }
+
   lint(
     options: Partial<InferredOptions>,
     tasks: [View, Task][],

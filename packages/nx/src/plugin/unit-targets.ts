@@ -93,6 +93,7 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
     ];
     targets.test = writer.cached('lana:test', options, [], inputs, [built]);
   }
+  if (unit.benchmark) targets.bench = writer.measuring('lana:bench', options, ['default', '^default']);
   if (isProgram(unit) && hasOutput(unit)) Object.assign(targets, writer.running(unit, name));
   const commonInputs = common.flatMap((role) => writer.common(role));
   return {

@@ -1,4 +1,4 @@
-// The places that name a unit: `link`, `depends-units`, `test-program`, `libraries`, and a rule's `tools` and `command`.
+// The places that name a unit: `link`, `depends-units`, `test-program`, `libraries`, scripts, and a rule's `tools` and `command`.
 import { artifactOf } from '../../model/outputs';
 import { hasOutput, isProgram, type Project, type Unit } from '../../model/project';
 import { findUnit } from '../../model/unit-index';
@@ -15,6 +15,7 @@ const FITS: Record<string, (unit: Unit) => boolean> = {
   'test-program': isProgram,
   tools: isProgram,
   command: isProgram,
+  script: hasOutput,
 };
 
 /** Their values are the user's commands and paths, in which a name may mean anything. */
@@ -85,7 +86,7 @@ export function mendMentions(changes: Changes, user: Project, unit: Unit, mend: 
     if (word) changes.notes.push({ file, line, message: `This still names ${word}.` });
     const fits = Object.hasOwn(FITS, site.name) ? FITS[site.name] : undefined;
     if (!fits) return [];
-    const mended = (site.name === 'command' ? mendPlaceholders : mendList)(value, (item) => {
+    const mended = (['command', 'script'].includes(site.name) ? mendPlaceholders : mendList)(value, (item) => {
       const [, head = '', owner, rest = ''] = /^((?:whole:)?(?:([^:]{2,}):)?)(.*)$/s.exec(item) ?? [];
       if ((owner ?? user.name) !== project.name) return item;
       // A library that links its own name means the system's.

@@ -83,6 +83,8 @@ export function removeUnit(disk: Disk, unit: Unit, all: readonly Project[]): Cha
       throw new LanaError(`This test runs ${unit.name}. Remove it first, or give it another test-program.`, site);
     if (meant === unit && ['tools', 'command'].includes(site.name))
       throw new LanaError(`This rule runs ${unit.name}. Remove it first, or give it another tool.`, site);
+    if (meant === unit && site.name === 'script')
+      throw new LanaError(`This script names ${unit.name}. Change it first.`, site);
     return meant === unit ? undefined : name;
   };
   const parts = declaringLines(changes, unit);

@@ -61,7 +61,7 @@ export function sitesOf(changes: Changes, project: Project): Site[] {
   const { file } = project.config;
   const settings = sectionsOf(changes.disk, project)
     .filter(({ name }) => !['options', 'checks', 'headers'].includes(name))
-    .flatMap(({ lines }) => lines)
+    .flatMap(({ name, lines }) => (name === 'scripts' ? lines.map((line) => ({ ...line, key: 'script' })) : lines))
     .map(({ key, value, at: { line = 1 } }): Site => {
       const text = changes.open(file).get(line);
       const [before = ''] = /^[^=[]*(?:\[[^\]]*\]\s*)?=\s*/.exec(text) ?? [];

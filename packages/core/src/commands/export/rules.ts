@@ -1,23 +1,19 @@
-// The plan as a build file for Ninja or Make. A used project gets a file of its own, and is built by a call to it.
-import { postOrder, unique } from '../collections';
-import { readText, writeFile } from '../disk/store';
-import { formatResponseFile } from '../flags/response-file';
-import { outputsOfRule, type Rule as Generated } from '../model/rules/rule';
-import { artifactOf } from '../model/outputs';
-import { rebase, type Project } from '../model/project';
-import { asArgument, basename, dirname, isInside, join, relative } from '../paths';
-import { stateFolder } from '../plan/layout';
-import { outputsOf, type Task } from '../plan/task';
-import { modulesOf } from '../plan/usage';
-import { LanaError, throwFirstError } from '../problem';
-import { noteOutputs } from '../records/manifest';
-import { ensureConfigured } from '../run/configured-files';
-import type { Session } from '../run/session';
-import { exportedDepfile, type Step, type Stub } from '../steps/step';
-import { shellLine, shellQuote } from '../text/shell';
-import { escapeForMake } from '../toolchain/depfile';
+// The plan as the rules of a build file for Ninja or Make. A used project is built by a call to its own file.
+import { postOrder, unique } from '../../collections';
+import { formatResponseFile } from '../../flags/response-file';
+import { artifactOf } from '../../model/outputs';
+import { rebase, type Project } from '../../model/project';
+import { outputsOfRule, type Rule as Generated } from '../../model/rules/rule';
+import { asArgument, basename, dirname, isInside, join, relative } from '../../paths';
+import { stateFolder } from '../../plan/layout';
+import { outputsOf, type Task } from '../../plan/task';
+import { modulesOf } from '../../plan/usage';
+import { throwFirstError } from '../../problem';
+import { noteOutputs } from '../../records/manifest';
+import type { Session } from '../../run/session';
+import { exportedDepfile, type Step, type Stub } from '../../steps/step';
+import { shellLine } from '../../text/shell';
 
-const HEADER = '# Written by lana export. Export again when units, directives or config.ini change.';
 const LONGEST_RECIPE = 60_000;
 
 interface Rule {
@@ -36,9 +32,9 @@ interface Rule {
   depfile?: string;
 }
 
-interface Script {
+export interface BuildFile {
   rules: Rule[];
-  /** By name: `all`, and `all-tests` and `all-examples` if there are any. */
+  /** By name: `all`, and `all-tests`, `all-examples` and `all-benchmarks` if there are any. */
   goals: [name: string, targets: string[]][];
   /** For each rule of generated code: a name for all its files. */
   aliases: [name: string, targets: string[]][];
@@ -112,7 +108,7 @@ function withModules(goal: readonly Task[]): Task[] {
   return [...goal, ...postOrder(goal, (task) => task.needs()).filter(isOwnModule)];
 }
 
-function scriptFor(session: Session, project: Project, all: Project[]): Script {
+export function buildFileOf(session: Session, project: Project, all: Project[]): BuildFile {
   const { planner } = session;
   const stepsOf = (owner: Project): Step[] =>
     [...owner.units.map((unit) => planner.link(unit)), ...owner.rules.map((rule) => planner.generate(rule))].flatMap(
@@ -127,12 +123,12 @@ function scriptFor(session: Session, project: Project, all: Project[]): Script {
   );
   const goals = [
     ['all', planner.whole(project)] as const,
-    ...(['tests', 'examples'] as const).map(
+    ...(['tests', 'examples', 'benchmarks'] as const).map(
       (role) =>
         [
           `all-${role}`,
           project.units
-            .filter((unit) => (unit.kind === 'test' ? 'tests' : unit.role) === role)
+            .filter((unit) => (unit.benchmark ? 'benchmarks' : unit.kind === 'test' ? 'tests' : unit.role) === role)
             .map((unit) => planner.link(unit)),
         ] as const,
     ),
@@ -154,10 +150,12 @@ function scriptFor(session: Session, project: Project, all: Project[]): Script {
       .filter((step) => !exported.has(step) && exported.add(step))
       .map((step) => ruleFor(session, step, libraries, before.map(aliasOf))),
   );
-  const aliases = unique(tasks.flatMap(({ rules: before = [] }) => before)).map((rule): Script['aliases'][number] => [
-    aliasOf(rule),
-    outputsOfRule(rule).map((path) => rebase(rule.project, path, project)),
-  ]);
+  const aliases = unique(tasks.flatMap(({ rules: before = [] }) => before)).map(
+    (rule): BuildFile['aliases'][number] => [
+      aliasOf(rule),
+      outputsOfRule(rule).map((path) => rebase(rule.project, path, project)),
+    ],
+  );
   const read = new Set([...rules.flatMap((rule) => rule.inputs), ...aliases.flatMap(([, files]) => files)]);
   const modules = project.units
     .flatMap(modulesOf)
@@ -165,7 +163,7 @@ function scriptFor(session: Session, project: Project, all: Project[]): Script {
     .map((one) => rebase(one.project, artifactOf(one).file, project));
   const used = all
     .filter((other) => other !== project)
-    .map((other): Script['used'][number] => [
+    .map((other): BuildFile['used'][number] => [
       relative(project.root, other.root),
       stepsOf(other)
         .flatMap((step) => [step.output, ...step.flagOutputs].map((path) => relative(project.root, step.at(path))))
@@ -180,98 +178,4 @@ function scriptFor(session: Session, project: Project, all: Project[]): Script {
       unique([...withModules(goal).flatMap((task) => task.steps.map((step) => step.output)), ...modules]),
     ]),
   };
-}
-
-function ninja({ rules, goals, aliases, used }: Script, project: Project): string[] {
-  const text = (value: string): string => value.replaceAll('$', '$$$$');
-  const paths = (list: string[]): string => list.map((path) => path.replace(/[$ :]/g, '$$$&')).join(' ');
-  const known = new Set([
-    ...rules.flatMap((rule) => [rule.target, ...rule.others, ...rule.inputs]),
-    ...used.flatMap(([, files]) => files),
-  ]);
-  const optional = unique(rules.flatMap((rule) => rule.found)).filter((path) => !known.has(path));
-  return [
-    `builddir = ${text(stateFolder(project))}/export`,
-    'rule run\n  command = $recipe\n  description = $subject',
-    // One at a time: two of them may both use a third project.
-    'pool used\n  depth = 1',
-    'build always: phony',
-    ...used.map(
-      ([folder, files]) =>
-        `build ${paths(files)}: run | always\n  recipe = ninja -C ${text(shellQuote(folder))}\n  subject = ${text(folder)}\n  restat = 1\n  pool = used`,
-    ),
-    // With this, a file that is missing makes its readers run, and is no error.
-    ...(optional.length > 0 ? [`build ${paths(optional)}: phony`] : []),
-    ...rules.map(({ target, others, inputs, found, after, recipe, subject, depfile }) =>
-      [
-        `build ${paths([target, ...others])}: run ${paths(unique([...inputs, ...found]))}${after.length > 0 ? ` || ${paths(after)}` : ''}`,
-        `recipe = ${text(recipe)}`,
-        `subject = ${text(subject)}`,
-        ...(depfile ? [`depfile = ${text(depfile)}`, 'deps = gcc'] : []),
-      ].join('\n  '),
-    ),
-    ...[...aliases, ...goals].map(([name, targets]) => `build ${paths([name])}: phony ${paths(targets)}`),
-    'default all',
-  ];
-}
-
-function make({ rules, goals, aliases, used }: Script): string[] {
-  const paths = (list: string[]): string =>
-    list
-      .map((path) =>
-        escapeForMake(path)
-          .replace(/[:*?[\]]/g, '\\$&')
-          .replaceAll('=', '$(EQUALS)'),
-      )
-      .join(' ');
-  const targets = (list: string[]): string => paths(list).replaceAll('%', '\\%');
-  const recipe = (line: string): string => `\t${line.replaceAll('$', '$$$$')}`;
-  return [
-    `MAKEFLAGS += --no-builtin-rules\nEQUALS := =\n.DELETE_ON_ERROR:\n.PHONY: always ${goals.map(([name]) => name).join(' ')}`,
-    ...goals.map(([name, files]) => `${name}: ${paths(files)}`),
-    ...aliases.map(([name, files]) => `.PHONY: ${paths([name])}\n${targets([name])}: ${paths(files)}`),
-    // Each waits for the one before: two of them may both use a third project.
-    ...used.map(
-      ([folder, files], i) =>
-        `used-${i}: ${i > 0 ? `used-${i - 1}` : 'always'}\n\t$(MAKE) -C ${recipe(shellQuote(folder)).slice(1)}\n${targets(files)}: used-${i} ;`,
-    ),
-    // A header or library that is gone makes its readers run, and is no error. A goal that is misspelt is one.
-    '.DEFAULT:\n\t$(if $(filter $@,$(MAKECMDGOALS)),$(error There is no goal $@))',
-    ...rules.map(({ target, others, feeds, inputs, found, after, recipe: line, depfile }) => {
-      // Without its depfile an object is Lana's, and may hold a group.
-      const lacking = [...others, ...(depfile ? [depfile] : [])]
-        .filter((path) => !/[(),]/.test(path))
-        .map((path) => `$(if $(wildcard ${paths([path])}),,always)`);
-      const needs = [
-        paths(unique([...inputs, ...found])),
-        ...lacking,
-        'Makefile',
-        ...(after.length > 0 ? ['|', paths(after)] : []),
-      ].join(' ');
-      // Make has one target for a recipe, and other rules may read the rest.
-      const rest = feeds.map((path) => `\n${targets([path])}: ${paths([target])} ;`);
-      return `${targets([target])}: ${needs}\n${recipe(line)}${depfile ? `\n-include ${paths([depfile])}` : ''}${rest.join('')}`;
-    }),
-  ];
-}
-
-export const EXPORT_FORMATS = { ninja: { file: 'build.ninja', write: ninja }, make: { file: 'Makefile', write: make } };
-
-/** Returns the absolute paths of the files written. */
-export async function exportBuild(
-  session: Session,
-  project: Project,
-  format: keyof typeof EXPORT_FORMATS,
-): Promise<string[]> {
-  const { file, write } = EXPORT_FORMATS[format];
-  const all = postOrder([project], (one) => one.uses);
-  await ensureConfigured(session, all);
-  const files = all.map((one) => {
-    const path = join(one.root, file);
-    if (readText(path)?.startsWith(HEADER) === false)
-      throw new LanaError('This file is not from lana export. Move it away first.', { file: path });
-    return [path, `${[HEADER, ...write(scriptFor(session, one, all), one)].join('\n\n')}\n`] as const;
-  });
-  for (const [path, text] of files) writeFile(path, text);
-  return files.map(([path]) => path);
 }

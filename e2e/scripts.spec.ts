@@ -1,0 +1,76 @@
+import { Sandbox } from './support/sandbox';
+import { CONFIG, directives, OPTIMIZED, THREE_UNITS, under } from './support/sources';
+import { Workspace } from './support/workspace';
+
+const withScripts = (...lines: string[]) => ({
+  ...THREE_UNITS,
+  'src/tools/mode.cpp': OPTIMIZED,
+  'config.ini': `${CONFIG}[options]\ngreeting = a b; touch pwned\n[scripts]\n${lines.join('\n')}\n`,
+});
+
+test('a script builds the units that it names, and no others, and runs in the project with their paths', () => {
+  const app = new Sandbox(
+    withScripts("ship = mkdir -p out && cp {lib/answer} out && {user} | awk '{print}'"),
+    'my app',
+  );
+
+  expect(app.exec(['lana', 'script', 'ship'], { cwd: 'src' }).stdout).toBe('42\n');
+  expect([app.has('out/answer.so'), app.has('bin/tools/main')]).toEqual([true, false]);
+  app.edit('include/answer.h', '42', '43');
+  expect(app.exec(['lana', 'script', 'Ship']).stdout).toBe('43\n');
+});
+
+test('arguments, options and odd paths stay text, and the exit code and standard input pass through', () => {
+  const app = new Sandbox({
+    ...withScripts('show = printf "[%s]" {greeting} "in {tools/odd}"', 'fail = cat; exit 7', 'run = {odd}'),
+    'src/odd.cpp': `${directives('unit-name(tools/odd)', 'out("it\'s $(odd)")')}${OPTIMIZED}`,
+  });
+
+  expect(app.exec(['lana', 'script', 'show', '--', '$HOME', 'c d']).stdout).toBe(
+    "[a b; touch pwned][in bin/it's $(odd)][$HOME][c d]",
+  );
+  expect(app.exec(['lana', 'script', 'run', '-O']).stdout).toBe('1\n');
+  expect(app.try(['lana', 'script', 'fail'], { input: 'typed' })).toMatchObject({ code: 7, stdout: 'typed' });
+  expect(app.has('pwned')).toBe(false);
+});
+
+test('repeated lines run in turn under their conditions, until one fails', () => {
+  const app = new Sandbox(
+    withScripts('go = echo one', 'go[windows] = echo never', 'go[debug] = false', 'go = echo two'),
+  );
+
+  expect(app.try(['lana', 'script', 'go'])).toMatchObject({ code: 1, stdout: 'one\n' });
+  expect(app.exec(['lana', 'script', 'go', '-O', '--', 'three']).stdout).toBe('one\ntwo three\n');
+});
+
+test('a mistake in a script has its line and stops nothing else, and a broken unit keeps the script from running', () => {
+  const app = new Sandbox(withScripts('deploy = echo {tools/mian}', 'mark = touch ran; {tools/main}'));
+
+  expect(app.fails(['lana', 'script', 'deploy'])).toBe(
+    'config.ini:5: Unit not found: tools/mian (did you mean tools/main?)\n',
+  );
+  expect(app.fails(['lana', 'script', 'deplyo'])).toContain('Script not found: deplyo (did you mean deploy?)');
+  expect(app.lana('script')).toMatch(/^deploy +echo \{tools\/mian\}$/m);
+  app.lana('build', 'main');
+  app.write({ 'src/tools/main.cpp': 'int main() { oops }' }).fails(['lana', 'script', 'mark']);
+  expect(app.has('ran')).toBe(false);
+});
+
+test("under Nx a script is a target that follows its units, is never cached, and replaces none of Lana's", () => {
+  const files = withScripts('ship:it = {tools/user} >> log; {mode} >> log; echo >> log', 'build = echo mine');
+  const workspace = new Workspace(under('app', files)).commit();
+
+  expect(workspace.nx('run', 'app:ship-it', '--', '--profile', 'x')).toContain('tools-user:build');
+  workspace.nx('run', 'app:ship-it', '-c', 'release');
+  expect(workspace.read('app/log')).toBe('42\n0\n--profile x\n42\n1\n\n');
+  expect(workspace.nx('run', 'app:script-build')).toContain('mine');
+  expect(workspace.affectedBy({ 'app/include/answer.h': '#define ANSWER 1\nint answer();' }, 'ship-it')).toEqual([
+    'app',
+  ]);
+
+  workspace.nx('g', 'lana:rename', 'tools/user', 'tools/client');
+  expect(workspace.read('app/config.ini')).toContain('ship:it = {tools/client} >> log');
+  expect(workspace.fails(['nx', 'g', 'lana:remove', 'tools/client'])).toContain(
+    'config.ini:5: This script names tools/client',
+  );
+});

@@ -1,0 +1,191 @@
+// The plan as a CMakeLists.txt with real targets, so that an IDE knows each source and its flags.
+import { groupBy, postOrder, unique } from '../../collections';
+import { artifactOf } from '../../model/outputs';
+import { commonUnit, isProduct, isProgram, ROLES, type Project, type Unit } from '../../model/project';
+import { basename, dirname, extension, join } from '../../paths';
+import { commonRoles } from '../../plan/planner';
+import type { Task } from '../../plan/task';
+import { LanaError, throwFirstError } from '../../problem';
+import type { Session } from '../../run/session';
+import type { CompileStep } from '../../steps/compile';
+import { LinkStep } from '../../steps/link';
+import type { Step } from '../../steps/step';
+import { CustomCommands } from './cmake-commands';
+import { TargetFlags } from './cmake-flags';
+import { cmakeHead, PRELUDE } from './cmake-head';
+import { TargetNames } from './cmake-names';
+import { cmakeTest } from './cmake-tests';
+import { call, Places, quoted, verbatim } from './cmake-text';
+
+class CMakeWriter {
+  private readonly places: Places;
+  private readonly flags: TargetFlags;
+  private readonly names: TargetNames;
+  private readonly commands: CustomCommands;
+  /** The object libraries of the common sources. */
+  private readonly commonParts = new Map<Task, string[]>();
+
+  /** `tasks` stand after those that they need. */
+  constructor(
+    private readonly session: Session,
+    private readonly project: Project,
+    private readonly tasks: Task[],
+  ) {
+    this.places = new Places(
+      project.root,
+      postOrder([project], ({ uses }) => uses),
+    );
+    this.flags = new TargetFlags(session.toolchain, this.places);
+    this.names = new TargetNames(project, tasks);
+    this.commands = new CustomCommands(session, project, this.places, this.names);
+  }
+
+  /** One for each configured file, and one for each task. */
+  paragraphs(): string[] {
+    const { tasks } = this;
+    const owners = unique(tasks.map(({ project }) => project));
+    const configured = owners.flatMap(({ root, configured: files }) =>
+      files.map(
+        ({ path, text }) =>
+          `lana_write(${quoted(this.places.of(join(root, path)))} ${verbatim(text.toString().replaceAll('\r\n', '\n'))})`,
+      ),
+    );
+    return [...configured, ...tasks.map((task) => this.linesOf(task).join('\n'))].filter(Boolean);
+  }
+
+  private linesOf(task: Task): string[] {
+    const { kind, unit } = task;
+    if (kind === 'compile') return unit ? [] : this.common(task);
+    if (kind !== 'link' || !unit) return this.commands.ofTask(task);
+    const test = unit.project === this.project ? cmakeTest(unit, this.places, (one) => this.names.targetOf(one)) : [];
+    return [...(task.steps.length > 0 ? this.unit(task, unit) : []), ...test];
+  }
+
+  private sourcesOf(steps: CompileStep[]): string[] {
+    return steps.map((step) => quoted(this.places.of(step.at(step.subject))));
+  }
+
+  /** A target has one set of flags, so sources with others get an object library for each set. */
+  private part(target: string, steps: CompileStep[], task: Task, unit: Unit): string[] {
+    const { driver } = steps[0] as CompileStep;
+    return [
+      ...call('add_library', [target, 'OBJECT', 'EXCLUDE_FROM_ALL'], this.sourcesOf(steps)),
+      ...this.flags.ofCompile(target, driver, unit),
+      ...this.names.waits(target, task),
+    ];
+  }
+
+  private setsOf({ steps }: Task): CompileStep[][] {
+    return [...groupBy(steps as CompileStep[], ({ driver }) => driver).values()];
+  }
+
+  private common(task: Task): string[] {
+    const { project } = task;
+    const role = ROLES.find((one) => this.session.planner.common(project, one) === task) ?? 'src';
+    const sets = this.setsOf(task);
+    const names = sets.map((steps, index) =>
+      this.names.nameOf(steps, project, `${role}-common${index > 0 ? `.${index}` : ''}`),
+    );
+    this.commonParts.set(task, names);
+    return sets.flatMap((steps, index) => this.part(names[index] ?? '', steps, task, commonUnit(project, role)));
+  }
+
+  /** For `link_common = needed`. The first program that links the archive declares it. */
+  private commonArchive(archive: Step, { project, role }: Unit, parts: string[]): string[] {
+    if (this.names.has(archive)) return [];
+    const target = this.names.nameOf(archive, project, `${role}-common.a`);
+    this.names.byFile.set(archive.at(archive.output), target);
+    return call('add_library', [target, 'STATIC', 'EXCLUDE_FROM_ALL'], parts.map(objectsOf));
+  }
+
+  private unit(task: Task, unit: Unit): string[] {
+    const { planner } = this.session;
+    const { project, kind } = unit;
+    const target = this.names.targetOf(unit);
+    const [first, archive] = task.steps as [Step, Step?];
+    const compile = planner.compile(unit);
+    const sets = this.setsOf(compile);
+    // A library that is an archive too is compiled once for both.
+    const own = archive ? [] : (sets.shift() ?? []);
+    const parts = sets.map((steps, index) => this.names.nameOf(steps, project, `${unit.name}.${index + 1}`));
+    const [picked] = first.imports();
+
+    const common = commonRoles(unit).flatMap((role) => this.commonParts.get(planner.common(project, role)) ?? []);
+    const isWanted = project === this.project && (isProduct(unit) || kind === 'test');
+    const head = [target, ...(isProgram(unit) ? [] : [kind.toUpperCase()]), ...(isWanted ? [] : ['EXCLUDE_FROM_ALL'])];
+    const archived = archive && this.names.nameOf(archive, project, '');
+    return [
+      ...(picked ? this.commonArchive(picked, unit, common) : []),
+      ...sets.flatMap((steps, index) => this.part(parts[index] ?? '', steps, compile, unit)),
+      ...call(isProgram(unit) ? 'add_executable' : 'add_library', head, [
+        ...this.sourcesOf(own),
+        ...[...parts, ...(picked ? [] : common)].map(objectsOf),
+      ]),
+      ...(own[0] ? [...this.flags.ofCompile(target, own[0].driver, unit), ...this.names.waits(target, compile)] : []),
+      ...call('set_target_properties', [target, 'PROPERTIES'], this.outputProperties(unit, first)),
+      ...(first instanceof LinkStep ? this.flags.ofLink(target, first, this.names.byFile) : []),
+      ...this.names.waits(target, task),
+      ...this.commands.postLink(target, first),
+      ...(archive && archived
+        ? [
+            ...call(
+              'add_library',
+              [archived, 'STATIC', ...(isWanted && unit.archived ? [] : ['EXCLUDE_FROM_ALL'])],
+              parts.map(objectsOf),
+            ),
+            ...call('set_target_properties', [archived, 'PROPERTIES'], this.outputProperties(unit, archive)),
+          ]
+        : []),
+    ];
+  }
+
+  /** The file gets the name and the place that Lana gives it, but in CMake's build folder. */
+  private outputProperties(unit: Unit, step: Step): string[] {
+    const isLink = step instanceof LinkStep;
+    const { soname, path } = artifactOf(unit);
+    const major = unit.kind === 'shared' && isLink ? unit.version?.split('.')[0] : undefined;
+    const loaded = major ? soname.replace(/\.\d+(?=(?:\.dylib)?$)/, '') : soname;
+    const file = !isLink ? basename(step.output) : unit.kind === 'shared' ? loaded : basename(path);
+    const suffix = isProgram(unit) && !file.endsWith('.exe') ? '' : extension(file);
+    const folder = `"$<1:${quoted(this.places.ofOutput(step.at(dirname(step.output)))).slice(1, -1)}>"`;
+    const kinds = !isLink ? ['ARCHIVE'] : isProgram(unit) ? ['RUNTIME'] : ['LIBRARY', 'RUNTIME'];
+    return [
+      `OUTPUT_NAME ${quoted(file.slice(0, file.length - suffix.length))} PREFIX ""`,
+      ...(unit.kind === 'module' ? [`SUFFIX ${quoted(suffix)}`] : []),
+      ...kinds.map((kind) => `${kind}_OUTPUT_DIRECTORY ${folder}`),
+      ...(major ? [`VERSION ${unit.version} SOVERSION ${major}`] : []),
+      ...(isLink && !isProgram(unit) ? ['DEFINE_SYMBOL ""'] : []),
+      ...(isLink ? [`LINKER_LANGUAGE ${step.plan.driver.language === 'c++' ? 'CXX' : 'C'}`] : []),
+    ];
+  }
+}
+
+function objectsOf(target: string): string {
+  return `$<TARGET_OBJECTS:${target}>`;
+}
+
+function checkExportable(project: Project, tasks: Task[]): void {
+  const refuse = (what: string): never => {
+    throw new LanaError(
+      `lana export cmake cannot describe ${what}. lana export ninja can, and editors read compile_commands.json.`,
+    );
+  };
+  if (project.settings.platform === 'wasm') refuse('a build for WebAssembly');
+  if (tasks.some(({ helpers = [] }) => helpers.length > 0)) refuse("a cross build that runs the project's own tools");
+  if (tasks.some(({ kind, steps }) => kind === 'compile' && steps.some((step) => step.signature)))
+    refuse('C++20 modules');
+}
+
+export function cmakeLists(session: Session, project: Project): [string, string][] {
+  const { planner } = session;
+  const goals = [...project.units.map((unit) => planner.link(unit)), ...planner.whole(project)];
+  const tasks = postOrder(goals, (task) => task.needs());
+  throwFirstError([project, ...tasks].flatMap(({ problems }) => problems));
+  checkExportable(project, tasks);
+  const paragraphs = [
+    cmakeHead(session, project, tasks),
+    PRELUDE,
+    ...new CMakeWriter(session, project, tasks).paragraphs(),
+  ];
+  return [[`${project.root}/CMakeLists.txt`, `${paragraphs.join('\n\n')}\n`]];
+}

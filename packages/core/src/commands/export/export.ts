@@ -1,0 +1,79 @@
+// Writes the files that other tools take: build files, and an editor's settings.
+import { postOrder } from '../../collections';
+import { digest } from '../../digest';
+import { readText, writeFile } from '../../disk/store';
+import type { Project } from '../../model/project';
+import { join } from '../../paths';
+import { LanaError } from '../../problem';
+import { ensureConfigured } from '../../run/configured-files';
+import type { Session } from '../../run/session';
+import { cmakeLists } from './cmake';
+import { makefile } from './make';
+import { ninjaFile } from './ninja';
+import { buildFileOf, type BuildFile } from './rules';
+import { vscodeFiles } from './vscode';
+
+const NOTICE = 'Written by lana export. Export again when units, directives or config.ini change.';
+
+/** The texts, by absolute path. `flags` are those of the command line that choose the variant. */
+type Writer = (session: Session, project: Project, flags: string[]) => [path: string, text: string][];
+
+interface Format {
+  write: Writer;
+  comment: string;
+  /** Set where people edit such files by hand. The first line then holds a digest of the rest, which shows an edit. */
+  sealed?: true;
+}
+
+/** A used project gets a file of its own. */
+function forEachProject(name: string, write: (file: BuildFile, project: Project) => string[]): Writer {
+  return (session, project) => {
+    const all = postOrder([project], ({ uses }) => uses);
+    return all.map((one) => [join(one.root, name), `\n${write(buildFileOf(session, one, all), one).join('\n\n')}\n`]);
+  };
+}
+
+const FORMATS = {
+  ninja: { write: forEachProject('build.ninja', ninjaFile), comment: '#' },
+  make: { write: forEachProject('Makefile', makefile), comment: '#' },
+  cmake: { write: cmakeLists, comment: '#', sealed: true },
+  vscode: { write: vscodeFiles, comment: '//', sealed: true },
+} satisfies Record<string, Format>;
+
+export type ExportFormat = keyof typeof FORMATS;
+export const EXPORT_FORMATS = Object.keys(FORMATS) as ExportFormat[];
+
+function firstLine({ comment, sealed }: Format, body: string): string {
+  return `${comment} ${NOTICE}${sealed ? ` ${digest(body)}` : ''}\n`;
+}
+
+function checkOwn(format: Format, file: string): void {
+  // Git may have changed the line ends.
+  const text = readText(file)?.replaceAll('\r\n', '\n');
+  if (text === undefined || text.startsWith(firstLine(format, text.slice(text.indexOf('\n') + 1)))) return;
+  const fault = text.startsWith(`${format.comment} ${NOTICE}`) ? 'was edited after' : 'is not from';
+  throw new LanaError(`This file ${fault} lana export. Move it away first, or see the new text with --dry-run.`, {
+    file,
+  });
+}
+
+/** Returns the texts, by absolute path. It writes all of them or none, and with `dryRun` none. */
+export async function exportFiles(
+  session: Session,
+  project: Project,
+  name: ExportFormat,
+  { flags, dryRun }: { flags: string[]; dryRun: boolean },
+): Promise<[path: string, text: string][]> {
+  const format: Format = FORMATS[name];
+  await ensureConfigured(
+    session,
+    postOrder([project], ({ uses }) => uses),
+  );
+  const files = format
+    .write(session, project, flags)
+    .map(([path, body]): [string, string] => [path, firstLine(format, body) + body]);
+  if (dryRun) return files;
+  for (const [path] of files) checkOwn(format, path);
+  for (const [path, text] of files) writeFile(path, text);
+  return files;
+}

@@ -1,0 +1,90 @@
+// Tasks and debug configurations for Visual Studio Code.
+import { postOrder } from '../../collections';
+import { artifactOf } from '../../model/outputs';
+import { hasOutput, isProgram, mainProgram, SCRATCH, type Project, type Unit } from '../../model/project';
+import { dirname, isAbsolute, join } from '../../paths';
+import { throwFirstError } from '../../problem';
+import type { Session } from '../../run/session';
+
+/** The messages of GCC, of Clang and of Lana itself. The editor's own `$gcc` comes with an extension. */
+const PROBLEM_MATCHER = {
+  owner: 'lana',
+  fileLocation: ['autoDetect', '${workspaceFolder}'],
+  pattern: {
+    regexp: '^([^\\s:][^:]*):(\\d+):(?:(\\d+):)? (?!note: |  )(?:(?:fatal )?(warning|error): )?(.*)$',
+    file: 1,
+    line: 2,
+    column: 3,
+    severity: 4,
+    message: 5,
+  },
+  severity: 'error',
+};
+
+function inFolder(path: string): string {
+  return isAbsolute(path) ? path : `\${workspaceFolder}${path === '.' ? '' : `/${path}`}`;
+}
+
+/** A workspace's own Lana is not on the editor's PATH. */
+function lanaCommand({ disk }: Session, { root }: Project): string[] {
+  const folders = postOrder([root], (folder) => (folder.includes('/') ? [dirname(folder)] : []));
+  return folders.some((folder) => disk.isFile(join(folder, 'node_modules/.bin/lana')))
+    ? ['npx', '--no', '--', 'lana']
+    : ['lana'];
+}
+
+function debugConfiguration(unit: Unit): object {
+  const { args = [], env = [], dir } = unit.test ?? {};
+  return {
+    name: unit.name,
+    type: 'cppdbg',
+    request: 'launch',
+    program: inFolder(artifactOf(unit).path),
+    args,
+    cwd: inFolder(dir && dir.value !== SCRATCH ? dir.value : '.'),
+    environment: env.map((setting) => ({
+      name: setting.slice(0, setting.indexOf('=')),
+      value: setting.slice(setting.indexOf('=') + 1),
+    })),
+    MIMode: unit.project.settings.platform === 'macos' ? 'lldb' : 'gdb',
+    // Debug information names its sources from the project's folder.
+    setupCommands: [
+      { text: '-environment-directory "${workspaceFolder}"', ignoreFailures: true },
+      { text: '-enable-pretty-printing', ignoreFailures: true },
+    ],
+    preLaunchTask: `lana: build ${unit.name}`,
+  };
+}
+
+export function vscodeFiles(session: Session, project: Project, flags: string[]): [string, string][] {
+  throwFirstError(project.problems);
+  const [command, ...before] = lanaCommand(session, project);
+  const task = (words: string[], group?: object | string): object => ({
+    label: `lana: ${words.join(' ')}`,
+    type: 'process',
+    command,
+    args: [...before, ...words, ...flags],
+    options: { cwd: '${workspaceFolder}' },
+    group,
+    problemMatcher: PROBLEM_MATCHER,
+  });
+  const main = mainProgram(project);
+  const programs = project.units
+    .filter((unit) => isProgram(unit) && hasOutput(unit))
+    .sort((a, b) => Number(b === main) - Number(a === main));
+  const tasks = [
+    task(['build'], { kind: 'build', isDefault: true }),
+    ...programs.map(({ name }) => task(['build', name], 'build')),
+    ...(project.units.some(({ kind }) => kind === 'test') ? [task(['test'], { kind: 'test', isDefault: true })] : []),
+    ...[...project.config.scripts.keys()].map((name) => task(['script', name])),
+    task(['clean']),
+  ];
+  const files = {
+    'tasks.json': { version: '2.0.0', tasks },
+    'launch.json': { version: '0.2.0', configurations: programs.map(debugConfiguration) },
+  };
+  return Object.entries(files).map(([name, data]) => [
+    `${project.root}/.vscode/${name}`,
+    `${JSON.stringify(data, null, 2)}\n`,
+  ]);
+}

@@ -1,0 +1,33 @@
+// The tools that read what a compiler's instrumented programs write. Each must be of that compiler's version.
+import { basename, dirname } from '../paths';
+import { LanaError } from '../problem';
+import type { Driver } from './driver';
+import type { Toolchain } from './toolchain';
+
+function compilerPath(toolchain: Toolchain, { program: [name = ''], project }: Driver): string {
+  return toolchain.locate(name, project.root) ?? name;
+}
+
+export function llvmTool(toolchain: Toolchain, driver: Driver, name: 'llvm-cov' | 'llvm-profdata'): string {
+  const { version } = toolchain.moduleSupport(driver);
+  const beside = `${dirname(toolchain.disk.realPath(compilerPath(toolchain, driver)))}/${name}`;
+  // The one with no version may be older, and is no use then.
+  const names = [`${name}-${version}`, beside, ...(beside.includes(`/llvm-${version}/`) ? [] : [name])];
+  const path = names.map((one) => toolchain.locate(one, driver.project.root)).find(Boolean);
+  if (!path) throw new LanaError(`${name} not found for Clang ${version}. Install it (Debian: llvm-${version}).`);
+  return path;
+}
+
+/** The command that reads coverage counts. */
+export function gcovCommand(toolchain: Toolchain, driver: Driver): string[] {
+  const { family, version } = toolchain.moduleSupport(driver);
+  if (family === 'Clang') return [llvmTool(toolchain, driver, 'llvm-cov'), 'gcov'];
+  const compiler = compilerPath(toolchain, driver);
+  const sibling = basename(compiler).replace(/g\+\+|gcc/, 'gcov');
+  const own = sibling.includes('gcov') ? [`${dirname(compiler)}/${sibling}`] : [];
+  const path = [...own, `gcov-${version}`, 'gcov']
+    .map((one) => toolchain.locate(one, driver.project.root))
+    .find(Boolean);
+  if (!path) throw new LanaError('gcov not found. It comes with GCC.');
+  return [path];
+}

@@ -1,0 +1,60 @@
+// What the executors that act on a whole project have in common.
+import type { ExecutorContext, PromiseExecutor } from '@nx/devkit';
+import { asProblem, formatProblem, join, LanaError } from '@lana/core';
+import type { InferredOptions } from '../options';
+import { realRoot } from '../workspace';
+
+export type Options = Partial<InferredOptions> & Record<string, unknown>;
+
+interface Place {
+  workspaceRoot: string;
+  projectDir: string;
+  root: string;
+}
+
+export function executor(
+  work: (options: Options, place: Place, context: ExecutorContext) => Promise<number>,
+): PromiseExecutor<Options> {
+  return async (options, context) => {
+    const workspaceRoot = realRoot(context.root);
+    const own = (context.target?.options ?? {}) as Options;
+    const projectDir =
+      own.projectDir ?? context.projectsConfigurations.projects[context.projectName ?? '']?.root ?? '.';
+    try {
+      if (own.error) throw new LanaError(own.error);
+      return {
+        success:
+          (await work(options, { workspaceRoot, projectDir, root: join(workspaceRoot, projectDir) }, context)) === 0,
+      };
+    } catch (error) {
+      console.error(formatProblem(asProblem(error), workspaceRoot));
+      return { success: false };
+    }
+  };
+}
+
+/** The options that nx.json and the target give, and the command line apart from them. */
+export interface OwnWords {
+  options: Options;
+  words: string[];
+}
+
+/**
+ * For a target whose command line belongs to a program, except the options of `leading` at its start. Nx's merged options
+ * would let the program's own --profile or --unit pass for Lana's.
+ */
+export function ownWords(
+  merged: Options,
+  { target, configurationName = '' }: ExecutorContext,
+  leading: string[],
+): OwnWords {
+  const options = { ...target?.options, ...target?.configurations?.[configurationName] } as Options;
+  const words = [...((merged.__unparsed__ as string[] | undefined) ?? [])];
+  for (;;) {
+    const [, name = '', joined] = /^--(\w+)(?:=(.*))?$/s.exec(words[0] ?? '') ?? [];
+    if (!leading.includes(name))
+      return { options, words: [...((options.args as string[] | undefined) ?? []), ...words] };
+    options[name] = joined ?? words[1];
+    words.splice(0, joined === undefined ? 2 : 1);
+  }
+}
