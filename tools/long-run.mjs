@@ -1,4 +1,4 @@
-// The tests that take too long for CI. Name `projects`, `web`, `generators`, `older`, `audit` or `random` to run one part.
+// The tests that take too long for CI. Name `projects`, `web`, `generators`, `older`, `audit`, `random` or `fuzz` to run one part.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -12,7 +12,7 @@ process.on('exit', () => rmSync(folder, { recursive: true }));
 
 /** Emscripten and the package managers are scripts, whose every read strace would show. */
 const WEB = ['e2e/long/wasm', 'e2e/long/package-managers'];
-const GENERATORS = ['e2e/long/generators'];
+const GENERATORS = ['e2e/long/generators', 'e2e/manual'];
 
 /** LANA_SEED, LANA_PROJECTS and LANA_STEPS override what it runs. */
 async function random() {
@@ -86,6 +86,12 @@ async function older() {
   delete process.env.LANA_NX;
 }
 
+/** The parsers get far more damaged input. LANA_SEED and LANA_FUZZ override which, and how much. */
+async function fuzz() {
+  process.env.LANA_FUZZ ??= '100000';
+  await run(['--selectProjects', 'unit', '--', 'parsers.spec']);
+}
+
 const chosen = process.argv.slice(2);
-for (const part of [projects, web, generators, older, audit, random])
+for (const part of [projects, web, generators, older, audit, random, fuzz])
   if (chosen.length === 0 || chosen.includes(part.name)) await part();

@@ -10,7 +10,7 @@ interface Access {
   read: boolean;
 }
 
-/** What a tool may touch with no record of it. docs/caching.md has the same list. */
+/** What a tool may touch with no record of it. docs/architecture.md has the same list. */
 const ALLOWED: Record<string, (access: Access, argv: string[]) => boolean> = {
   "the kernel's views and the system's settings": ({ path }) =>
     /^\/(?:proc|sys|dev|etc|usr\/etc|usr\/lib\/(?:os-release|ssl))(?:\/|$)/.test(path),

@@ -1,8 +1,9 @@
-// npm run bench -- [--short] [--runs n] [--against checkout] [case...]
-import { cpSync, readFileSync, rmSync } from 'node:fs';
+// npm run bench -- [--short] [--runs n] [--against checkout] [--chart] [case...]
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { against } from './against';
+import { chartOf } from './chart';
 import {
   Checkout,
   CMake,
@@ -33,7 +34,12 @@ import {
 } from './workloads';
 
 const { values, positionals } = parseArgs({
-  options: { short: { type: 'boolean' }, runs: { type: 'string' }, against: { type: 'string' } },
+  options: {
+    short: { type: 'boolean' },
+    runs: { type: 'string' },
+    against: { type: 'string' },
+    chart: { type: 'boolean' },
+  },
   allowPositionals: true,
 });
 const COLD_RUNS = Number(values.runs ?? (values.short ? 1 : 3));
@@ -262,6 +268,7 @@ const CASES: Record<Case, (workload: Workload) => void | Promise<void>> = {
 };
 
 async function main(): Promise<void> {
+  if (values.chart) return writeFileSync('docs/benchmark.svg', chartOf(readFileSync('docs/performance.md', 'utf8')));
   const unknown = positionals.find((name) => !(name in CASES));
   if (unknown) throw new Error(`Unknown case: ${unknown}. Choose from ${Object.keys(CASES).join(', ')}.`);
   const [compiler] = new Checkout().run(['g++', '--version']).split('\n');

@@ -145,3 +145,9 @@ test.each(Object.keys(PARSERS))('the parser of %s survives damaged input', (name
   });
   fc.assert(survives, { seed: Number(process.env.LANA_SEED ?? 1), numRuns: Number(process.env.LANA_FUZZ ?? 500) });
 });
+
+test('a check with half a million commas is read', () => {
+  const { vocabulary } = parseConfig(Buffer.from(`[checks]\nA = header(a.h${','.repeat(500_000)}b.h)`), '/config.ini');
+
+  expect(vocabulary.checks.get('a')?.headers).toEqual(['a.h', 'b.h']);
+});

@@ -83,12 +83,15 @@ export function parseCheck(name: string, written: string, at: Location): Check {
       `Unknown check: ${word.slice(0, 80)}${didYouMean(word, CHECK_KINDS, `. Choose from ${CHECK_KINDS.join(', ')}.`)}`,
     );
   // A comma inside a flag, as in -Wl,-z,defs and -fsanitize=address,undefined, has no space after it.
-  const parts = splitOutsideBrackets(inner).reduce<string[]>((all, part) => {
-    const last = all.at(-1) ?? '';
-    return (/-W[lap]\b/.test(last) ? /^\S/ : /^\w/).test(part) && /^-(?:W[lap]\b|.*=)/.test(last)
-      ? all.with(-1, `${last},${part}`)
-      : [...all, part.trim()];
-  }, []);
+  const parts: string[] = [];
+  let continuation: RegExp | undefined;
+  for (const part of splitOutsideBrackets(inner)) {
+    if (continuation?.test(part)) parts[parts.length - 1] += `,${part}`;
+    else {
+      parts.push(part.trim());
+      continuation = /^\s*-W[lap]\b/.test(part) ? /^\S/ : /^\s*-.*=/.test(part) ? /^\w/ : undefined;
+    }
+  }
   const flags = parts.filter((part) => /^["']?-/.test(part)).flatMap(parseFlags);
   const names = parts.filter((part) => part && !/^["']?-|^c\+\+$/i.test(part)).map(parseText);
   const subject = kind === 'header' || kind === 'flag' ? '' : (names.shift() ?? '');

@@ -145,13 +145,13 @@ export class Flags {
     private readonly read: ResponseFiles = () => undefined,
     reader: Reader = 'compiler',
   ) {
-    const tokens = this.tokensOf(words, reader, []);
-    for (let token = tokens.shift(); token; token = tokens.shift()) {
+    const tokens = this.tokensOf(words, reader, []).reverse();
+    for (let token = tokens.pop(); token; token = tokens.pop()) {
       // Alone, `-s` strips a program. Before such a word it is a setting.
       const setting =
-        token.text === '-s' && /^[A-Z][A-Z\d_]*(?:=|$)/.test(tokens[0]?.text ?? '') ? tokens[0]?.text : '';
+        token.text === '-s' && /^[A-Z][A-Z\d_]*(?:=|$)/.test(tokens.at(-1)?.text ?? '') ? tokens.at(-1)?.text : '';
       const { name, meaning, value } = SPELLINGS[token.reader].match(token.text + setting);
-      const next = value === undefined || setting ? tokens.shift() : undefined;
+      const next = value === undefined || setting ? tokens.pop() : undefined;
       const words = next ? [...token.words, ...next.words] : token.words;
       this.options.push(refine({ ...meaning, reader: token.reader, name, value: value ?? next?.text ?? '', words }));
     }
