@@ -23,6 +23,8 @@ const TWO = {
   ),
   'benchmarks/a.cpp': alone('a'),
   'src/b.cpp': alone('b'),
+  'bench/config.ini': 'exclude = src',
+  'bench/src/theirs.cpp': alone('theirs'),
   'benchmarks/third-party/other.cpp': 'int main() { not for Lana }',
 };
 
@@ -88,4 +90,9 @@ test('under Nx they run alone, optimized, never from the cache, and only if a ch
   expect([edited('app/src/lib/mode.cpp'), edited('app/src/b.cpp')]).toEqual([['b', 'benchmarks-a'], ['b']]);
   workspace.edit('nx.json', '{', '{"targetDefaults":{"bench":{"cache":true}},');
   expect(workspace.fails(['nx', 'bench', 'b'])).toContain('it cannot be cached');
+  workspace.edit('nx.json', '"cache":true', '"cache":true,"dependsOn":["^build"]');
+  expect(workspace.fails(['nx', 'bench', 'app'])).toContain('nx g lana:init');
+  workspace.write({ 'app/log': '' }).nx('g', 'lana:init');
+  workspace.nx('bench', 'app');
+  expect(workspace.read('app/log')).toMatch(/^a - 11$/m);
 });

@@ -3,7 +3,7 @@ import { CONFIG, directives, prints, THREE_UNITS } from './support/sources';
 
 const FILES = {
   ...THREE_UNITS,
-  'config.ini': `${CONFIG}[profile.fast]\noptimize = true\n[scripts]\ndeploy = true\n[dependencies]\nname = hook\nbuild_cmds = touch pwned\n`,
+  'config.ini': `${CONFIG}[profile.fast]\noptimize = true\n[scripts]\ndeploy = true\nup:db = true\n[options]\ngzip = true\n[dependencies]\nname = hook\nbuild_cmds = touch pwned\n`,
   'tests/parse.cpp': prints(1),
   'src/odd.cpp': prints(1, directives('unit-name("odd $(touch pwned)")')),
 };
@@ -19,6 +19,9 @@ const CASES = [
   ['build --profile fa', 'build|--profile|fast'],
   ['build --profile=release,as', 'build|--profile=release,asan'],
   ['script d', 'script|deploy'],
+  ['script up:d', 'script|up:db'],
+  ['run us', 'run|user'],
+  ['build -Dgz', 'build|-Dgzip'],
   ['export v', 'export|vscode'],
   ['build --config conf', 'build|--config|config.ini'],
 ];

@@ -65,3 +65,23 @@ test('under Nx it is a target of the project, which leaves a target of that name
   expect(workspace.projects()).toEqual(before);
   expect(workspace.nx('coverage', 'app')).toMatch(/^mine/m);
 });
+
+test("threads lose no counts, templates keep their names apart, and gcovr's threshold judges the report", () => {
+  const app = new Sandbox({
+    'src/lib/sum.cpp': `${directives('kind(static)')}template <class A, class B> int add(A a, B b) { return a + b; }
+int sum(int n) {
+  return n < 0 ? add(n, 1.0) : add(n, 1);
+}
+int unused() { return 0; }`,
+    'tests/threads.cpp': `${directives('link(sum, pthread)')}#include <pthread.h>
+int sum(int);
+void* work(void*) { for (int i = 0; i < 3000000; i++) sum(i); return 0; }
+int main() { pthread_t other; pthread_create(&other, 0, work, 0); work(0); return pthread_join(other, 0); }`,
+    'gcovr.cfg': 'fail-under-line = 90\n',
+  });
+
+  expect(app.fails(['lana', 'coverage'])).toMatch(/^src\/lib\/sum.cpp .*[^]*Failed minimum line coverage/im);
+
+  expect(counts(app, '.', [4])).toEqual({ 'src/lib/sum.cpp': [6_000_000] });
+  expect(app.exec(['lcov', '--summary', `${REPORT}/lcov.info`]).output).toContain('(2 of 4 functions)');
+});

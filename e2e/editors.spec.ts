@@ -110,7 +110,7 @@ test('what CMake cannot be told is refused', () => {
 
 test("VS Code's task builds what its debug configuration starts, and its pattern reads the errors", () => {
   const app = new Sandbox({ ...THREE_UNITS, 'tests/args.cpp': prints(1, directives('test-args(a "b c")')) });
-  app.lana('export', 'vscode', '-O', '-d', '--profile', 'debug');
+  app.lana('export', 'vscode', '-s', '--toolchain', 'clang');
   const read = (name: string) =>
     JSON.parse(
       app
@@ -124,6 +124,9 @@ test("VS Code's task builds what its debug configuration starts, and its pattern
 
   app.exec([command, ...args]);
 
+  expect(app.sh(`readelf -d -p .comment '${launch.program}'`)).toMatch(
+    /no dynamic section[^]*clang|clang[^]*no dynamic section/,
+  );
   const directory = launch.setupCommands[0].text;
   const session = app.exec(['gdb', '-q', '-nx', '-i=mi', launch.program], {
     cwd: '..',
@@ -136,7 +139,7 @@ test("VS Code's task builds what its debug configuration starts, and its pattern
     ['tools/user', []],
   ]);
   app.write({ 'include/answer.h': '\nint answer() oops;' });
-  const [, file, line, , severity] = new RegExp(problemMatcher.pattern.regexp, 'm').exec(
+  const [, file, line, , severity] = new RegExp(problemMatcher[0].pattern.regexp, 'm').exec(
     app.fails([command, ...args]),
   )!;
   expect([file, line, severity]).toEqual(['include/answer.h', '2', 'error']);
@@ -155,4 +158,42 @@ test.each([
   app.write({ 'src/extra.cpp': prints(1), [file]: app.read(file).replaceAll('\n', '\r\n') }).lana('export', format);
   expect(app.read(file)).toContain('extra');
   expect(app.append(file, '\n').fails(['lana', 'export', format])).toContain('was edited after lana export');
+});
+
+test("CTest gives the verdicts that Lana gives, whatever a test's words and patterns hold", () => {
+  const test = (name: string, ...lines: string[]) => `[unit.tests/${name}]\ntest-program = all\n${lines.join('\n')}\n`;
+  const app = new Sandbox({
+    'config.ini': [
+      CONFIG,
+      test(
+        'words',
+        `test-args = 'a;b' COMMAND ''`,
+        'test-env = "A=[", B=c',
+        String.raw`test-prints = ^<a;b><COMMAND><>\[ c`,
+      ),
+      test('classes', 'test-args = v1.2', String.raw`test-prints = (?:<v[\d.]+?>)\S`),
+      test('never', 'test-args = error', String.raw`test-never-prints = err[\w]+`),
+      test('counted', 'test-args = 123', 'test-never-prints = [0-9]{3}'),
+      '[unit.tests/path]\ntest-program = sh\ndepends-units = all\ntest-env = APP=bin/all\ntest-args = -c "$APP"\n',
+    ].join(''),
+    'src/all.c': `${directives('post-link(size() { wc -c "$1" bin/all; }; size {out})')}#include <stdio.h>
+#include <stdlib.h>
+int main(int count, char** words) {
+  for (int i = 1; i < count; i++) printf("<%s>", words[i]);
+  printf("%s %s", getenv("A") ?: "-", getenv("B") ?: "-");
+}`,
+  });
+  expect(
+    app
+      .fails(['lana', 'test'])
+      .match(/(?<=^PASS tests\/)\w+/gm)
+      ?.sort(),
+  ).toEqual(['classes', 'path', 'words']);
+
+  expect(app.lana('export', 'cmake')).toMatch(/^config.ini:\d+: warning: .*tests\/counted is disabled/m);
+  app.sh('lana clean && cmake -B out -G Ninja && cmake --build out');
+
+  const { output } = app.try(['ctest', '--test-dir', 'out']);
+  expect(output.match(/(?<=tests\/)\w+(?= \.+ +Passed)/g)?.sort()).toEqual(['classes', 'path', 'words']);
+  expect(output).toMatch(/tests\/never \.+\*+Failed/);
 });

@@ -219,3 +219,29 @@ add_custom_command(OUTPUT r.c COMMAND cat \${CMAKE_CURRENT_SOURCE_DIR}/*.txt.c >
   const { output } = app.try(['lana', 'test', '-k']);
   expect([output.match(/(?<=^PASS tests\/)\w+/gm)?.sort(), expected.length > 1]).toEqual([expected, true]);
 });
+
+test('a program with a smoke test stays a program, and a test may link an archive of the system', () => {
+  const app = new Sandbox({
+    'CMakeLists.txt': `cmake_minimum_required(VERSION 3.21)
+project(shop CXX)
+enable_testing()
+find_package(GTest REQUIRED)
+add_executable(till till.cpp)
+add_test(NAME smoke COMMAND till)
+add_executable(unit_tests unit.cpp)
+target_link_libraries(unit_tests GTest::gtest_main)
+add_test(NAME unit COMMAND unit_tests)`,
+    'till.cpp': 'extern "C" int puts(const char*);\nint main() { puts("open"); }',
+    'unit.cpp': 'int unused;',
+  });
+
+  expect(app.lana('import', 'cmake')).not.toContain('To mend by hand');
+
+  expect(app.exec(['lana', 'run']).stdout).toBe('open\n');
+  expect(
+    app
+      .lana('test')
+      .match(/(?<=^PASS ).*/gm)
+      ?.sort(),
+  ).toEqual(['tests/smoke', 'tests/unit_tests']);
+});

@@ -80,7 +80,7 @@ test('the advice goes to the library that refers to the symbol, in its own synta
   const said = app.fails(['lana', 'build', '-k']);
 
   expect(said.match(/.* is defined in .*/g)).toEqual([
-    'config.ini:4: plain is defined in plain, which middle does not link. Add to its section: link = core:plain',
+    'config.ini:4: plain is defined in core:plain, which middle does not link. Add to its section: link = core:plain',
   ]);
 });
 

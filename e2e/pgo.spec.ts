@@ -65,9 +65,11 @@ test("a failed training keeps the old counts, and nobody else's files are replac
   const before = app.bytes(counts);
 
   expect(app.fails(['lana', 'pgo', '--', 'x'])).toContain('tools/main exited with code 4, so its counts were not kept');
-  expect(app.bytes(counts)).toEqual(before);
+  expect([app.bytes(counts), hotIn(app)]).toEqual([before, ['left']]);
+  app.sh('mv src/more.cpp src/renamed.cpp && lana pgo');
+  expect(app.sh('ls pgo/release/*/src.common')).not.toContain('more');
   app.write({ [counts]: 'merged by hand' });
-  expect(app.fails(['lana', 'pgo'])).toContain(`${counts}: Lana did not make this file`);
+  expect(app.fails(['lana', 'pgo'])).toMatch(new RegExp(`^${counts}: Lana did not make this file`));
   app.lana('clean');
   expect([counts, 'pgo/notes.gcda', theirs].map((file) => app.read(file))).toEqual([
     'merged by hand',
@@ -91,7 +93,7 @@ test("a module's interface is optimized too", () => {
 });
 
 test("under Nx the counts are part of a task's hash, and select it", () => {
-  const workspace = new Workspace(under('app', { ...PROJECT, 'config.ini': CONFIG }));
+  const workspace = new Workspace(under('app', { ...PROJECT, 'src/a.cpp': 'int main() {}', 'config.ini': CONFIG }));
   const build = () => {
     workspace.nx('build', 'tools-main', '-c', 'release');
     return hotIn(workspace, 'app');
@@ -101,8 +103,21 @@ test("under Nx the counts are part of a task's hash, and select it", () => {
   workspace.nx('run', 'app:pgo', '--unit=tools/main', '--', 'right');
   workspace.write({ 'app/build': null });
   expect(build()).toEqual(['right']);
-  workspace.commit().exec(['lana', 'pgo'], { cwd: 'app' });
+  workspace.commit().exec(['lana', 'pgo', 'main'], { cwd: 'app' });
   workspace.write({ 'app/build': null });
   expect(build()).toEqual(['left']);
   expect(workspace.affectedBy({})).toContain('lib-work');
+});
+
+test('of several programs none is guessed, and code that only another runs is not taken for cold', () => {
+  const app = new Sandbox({
+    ...PROJECT,
+    'src/more.cpp': `${PROJECT['src/more.cpp']}\nint other(int n) { return n * n; }`,
+    'src/other.cpp': 'int other(int);\nint main(int count, char**) { return other(count); }',
+  });
+
+  expect(app.fails(['lana', 'pgo'])).toContain('Name the program to train: other, tools/main');
+  app.lana('pgo', 'main');
+
+  expect(app.sh('objdump -t build/release/src.common/src/more.cpp.o')).toMatch(/ F \.text\s.*other/);
 });

@@ -1,6 +1,6 @@
 import { Sandbox } from './support/sandbox';
 import { CONFIG, directives, OPTIMIZED, THREE_UNITS, under } from './support/sources';
-import { Workspace } from './support/workspace';
+import { NX_JSON, Workspace } from './support/workspace';
 
 const withScripts = (...lines: string[]) => ({
   ...THREE_UNITS,
@@ -73,4 +73,38 @@ test("under Nx a script is a target that follows its units, is never cached, and
   expect(workspace.fails(['nx', 'g', 'lana:remove', 'tools/client'])).toContain(
     'config.ini:5: This script names tools/client',
   );
+});
+
+test("braces of awk's stay, a near miss is pointed out, and arguments never become a command", () => {
+  const app = new Sandbox({
+    ...withScripts("first = echo a b | awk '{print}'", 'typo = echo {mian}', 'semi = echo one;', 'back = true &'),
+    'src/print.cpp': OPTIMIZED,
+  });
+
+  expect(app.exec(['lana', 'script', 'first']).stdout).toBe('a b\n');
+  expect(app.lana('script', 'typo')).toContain(
+    'config.ini:6: warning: {mian} is no unit, so it stays as it is (did you mean tools/main?)',
+  );
+  expect(app.exec(['lana', 'script', 'semi', '--', 'two']).stdout).toBe('one two\n');
+  expect(app.fails(['lana', 'script', 'back', '--', 'touch', 'pwned'])).toContain(
+    'config.ini:8: This command ends in &',
+  );
+});
+
+test("Nx's defaults can neither cache a script nor cut it off from its package, and a slip in -c is caught", () => {
+  const workspace = new Workspace({
+    ...under('app', withScripts('ship = echo shipped')),
+    'app/project.json': '{ "name": "pkg", "targets": { "build": { "command": "true" } } }',
+  });
+  const defaults = (ship: object, more = {}) =>
+    workspace.write({ 'nx.json': JSON.stringify({ ...NX_JSON, targetDefaults: { ship, ...more } }) });
+
+  expect(workspace.fails(['nx', 'run', 'pkg:ship', '-c', 'relase'])).toContain('did you mean release?');
+  expect(defaults({ cache: true }).fails(['nx', 'run', 'pkg:ship'])).toContain(
+    'Add "lana:script": {} to targetDefaults',
+  );
+  expect(defaults({ dependsOn: ['build'] }).fails(['nx', 'run', 'pkg:ship'])).toContain(
+    'Add "..." to it, or run app-native:ship',
+  );
+  expect(defaults({ dependsOn: ['...', 'build'] }, { 'lana:script': {} }).nx('run', 'pkg:ship')).toMatch(/^shipped/m);
 });

@@ -21,6 +21,7 @@ import {
   shellLine,
   testOutcomes,
   unique,
+  withUsed,
   writeCompileCommands,
   writeThrough,
   type Opened,
@@ -75,7 +76,7 @@ export function readBuildable({ request }: Invocation, disk: Disk): Opened {
 /** Makes a view look at what setup reads, so that watching it covers that too. */
 export function observeSetup({ request }: Invocation, disk: Disk): void {
   const { project } = openProject(request(), disk);
-  for (const one of postOrder([project], (owner) => owner.uses)) observeHooks(disk, one, process.env);
+  for (const one of withUsed(project)) observeHooks(disk, one, process.env);
 }
 
 /** Whether all went well. With `samePlan`, the units and commands are known to be those of the last build. With `again`, this run has shown the plan's warnings. */

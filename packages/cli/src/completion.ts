@@ -1,5 +1,5 @@
 // Shell completion. Each shell's script only hands the words that were typed back to lana, which knows the project.
-import { Disk, guarded, openProject, profileNames, unique, type Project } from '@lana/core';
+import { basename, Disk, guarded, openProject, profileNames, unique, type Project } from '@lana/core';
 import { Arguments, OPTION_LIST, type OptionName } from './arguments';
 import { requestOf } from './request';
 
@@ -58,15 +58,16 @@ function valuesOf(option: OptionName, typed: string, project: () => Project): st
 }
 
 function candidatesFor(commands: Map<string, Completable>, before: string[], typed: string, cwd: string): string[] {
-  const [, joined, value = typed] = /^(--[\w-]+)=(.*)$/s.exec(typed) ?? [];
+  const [, joined, value = typed] = /^(--[\w-]+=|-D)(.*)$/s.exec(typed) ?? [];
   const [open] =
     OPTION_LIST.find(
-      ([name, { short, takes }]) => takes && [`--${name}`, `-${short}`].includes(joined ?? before.at(-1) ?? ''),
+      ([name, { short, takes }]) =>
+        takes && [`--${name}`, `-${short}`].includes(joined?.replace('=', '') ?? before.at(-1) ?? ''),
     ) ?? [];
   const args = new Arguments(open && !joined ? before.slice(0, -1) : before);
   // Every branch is taken, so no compiler is asked, and nothing is written.
   const project = (): Project => openProject(requestOf(args, cwd), new Disk(), true).project;
-  if (open) return valuesOf(open, value, project).map((one) => (joined ? `${joined}=${one}` : one));
+  if (open) return valuesOf(open, value, project).map((one) => (joined ?? '') + one);
   const [name, ...operands] = args.words;
   if (typed.startsWith('-'))
     return OPTION_LIST.filter(([, { only, shortOnly }]) => !shortOnly && (!only || only.includes(name ?? ''))).map(
@@ -75,7 +76,20 @@ function candidatesFor(commands: Map<string, Completable>, before: string[], typ
   if (name === undefined) return [...commands.keys(), 'help'];
   const command = commands.get(name);
   const isFull = operands.length > 0 && !command?.usage.includes('...');
-  return isFull ? [] : (command?.operands?.(project) ?? []).filter((one) => !operands.includes(one));
+  const names = isFull ? [] : (command?.operands?.(project) ?? []).filter((one) => !operands.includes(one));
+  // A unit also goes by the last part of its name.
+  return names.some((one) => one.startsWith(typed)) ? names : names.map(basename);
+}
+
+/** Bash makes a word of each `=` and `:`, and replaces only what follows the last. */
+function rejoined(words: string[]): string[] {
+  const all: string[] = [];
+  const isSign = (word = ''): boolean => /^[=:]$/.test(word);
+  for (const [index, word] of words.entries()) {
+    if (index > 0 && word && (isSign(word) || isSign(words[index - 1]))) all[all.length - 1] += word;
+    else all.push(word);
+  }
+  return all;
 }
 
 /** What the last of `words` may become. A mistake on the line, or in the project, only means that nothing is offered. */
@@ -85,12 +99,9 @@ export function complete(
   words: string[],
   cwd: string,
 ): string[] {
-  // Bash cuts `--profile=asan` into three words, and replaces only what follows the sign.
-  const all =
-    shell === 'bash'
-      ? words.flatMap((word, index) => (word !== '=' ? word : index === words.length - 1 ? '' : []))
-      : words;
+  const all = shell === 'bash' ? rejoined(words) : words;
   const [before, typed = ''] = [all.slice(0, -1), all.at(-1)];
   const found = before.includes('--') ? [] : guarded([], () => candidatesFor(commands, before, typed, cwd));
-  return unique(found ?? []).filter((one) => one.startsWith(typed) && !one.includes('\n'));
+  const kept = shell === 'bash' ? typed.search(/[^=:]*$/) : 0;
+  return unique(found ?? []).flatMap((one) => (one.startsWith(typed) && !one.includes('\n') ? one.slice(kept) : []));
 }

@@ -39,11 +39,11 @@ export { Disk, type Observation, type Summary } from './disk/disk';
 export { FileCache } from './disk/file-cache';
 export { isGlob, matcher, splitGlob } from './disk/globs';
 export { Stamp } from './disk/stamp';
-export { loadCache, readText, saveCache, writeFile, writeThrough } from './disk/store';
+export { loadCache, readText, saveCache, temporaryFolder, writeFile, writeThrough } from './disk/store';
 
 // Reading a project.
 export { CONFIG_FILE, parseConfig, readConfig, type DependencyEntry, type UnitEntry } from './config/config';
-export { parseSetting, spelling } from './config/declared';
+export { parseSetting } from './config/declared';
 export { DEPENDENCY_KEYS, GLOBAL_KEYS, RULE_KEYS, UNIT_KEYS, type GlobalValues } from './config/keys';
 export { DIRECTIVE_NAMES } from './config/directives';
 export { checkProfile, isBuiltInProfile, ownProfiles, profileNames, splitProfiles } from './config/profiles';
@@ -62,6 +62,7 @@ export {
   profileNamesOf,
   ROLES,
   TRAINING_FOLDER,
+  withUsed,
   type Globs,
   type Project,
   type Role,

@@ -15,6 +15,7 @@ const EXECUTORS_BY_TARGET: Record<string, string[]> = {
       (name) => [name, [name]],
     ),
   ),
+  bench: ['bench', 'all'],
 };
 
 function hasDefaults({ targetDefaults = {} }: NxJsonConfiguration, target: string): boolean {
@@ -33,16 +34,18 @@ export function missingShields(nxJson: NxJsonConfiguration): Record<string, obje
   );
 }
 
-/** `build` is the name that this target goes by. */
-export function adaptToWorkspace(config: ProjectConfiguration, nxJson: NxJsonConfiguration, build: string): void {
+/** `noOps` are the names that the whole project's `build` and `bench` go by. */
+export function adaptToWorkspace(config: ProjectConfiguration, nxJson: NxJsonConfiguration, noOps: string[]): void {
   const { namedInputs, targets } = config;
   // A node whose root is a file owns no files, and Nx fails on any `{projectRoot}` input of its. So each named input
   // that a dependent could ask for, such as `^production`, means the node's own sources.
   if (namedInputs?.default)
     for (const name of Object.keys(nxJson.namedInputs ?? {})) namedInputs[name] ??= namedInputs.default;
   // Nx runs its own no-op with no process, but it cannot be shielded without changing other projects.
-  const whole = targets?.[build];
-  if (whole?.executor === 'nx:noop' && hasDefaults(nxJson, build)) whole.executor = 'lana:all';
+  for (const name of noOps) {
+    const whole = targets?.[name];
+    if (whole?.executor === 'nx:noop' && hasDefaults(nxJson, name)) whole.executor = 'lana:all';
+  }
 }
 
 export function replacedError(): LanaError {

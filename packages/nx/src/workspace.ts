@@ -3,21 +3,21 @@ import {
   absolute,
   CompilerExaminer,
   CONFIG_FILE,
-  hasOutput,
-  LentProfiles,
   dirname,
   Disk,
   emptyProject,
   FileCache,
   generatedFolders,
+  hasOutput,
   isError,
   isInside,
   join,
-  postOrder,
+  LentProfiles,
   readConfig,
   remember,
   Session,
   unique,
+  withUsed,
   Workspace,
   type Project,
 } from '@lana/core';
@@ -110,5 +110,5 @@ export function findProjects(workspace: Workspace, workspaceRoot: string, config
 
 /** Whether setup must run before a project's sources can be trusted to be there. */
 export function needsSetup(project: Project): boolean {
-  return postOrder([project], (one) => one.uses).some((one) => one.config.dependencies.length > 0);
+  return withUsed(project).some((one) => one.config.dependencies.length > 0);
 }

@@ -12,18 +12,12 @@ import {
   testCommand,
   watchCommand,
 } from './building';
-import {
-  cacheCommand,
-  cleanCommand,
-  exportCommand,
-  formatCommand,
-  importCommand,
-  initCommand,
-  uninstallCommand,
-} from './files';
+import { exportCommand } from './export';
+import { cacheCommand, cleanCommand, formatCommand, uninstallCommand } from './files';
 import { devenvCommand, graphCommand, listCommand, optionsCommand } from './inspecting';
 import { benchCommand, coverageCommand, pgoCommand } from './measuring';
 import { scriptCommand } from './script';
+import { importCommand, initCommand } from './starting';
 
 export interface Command extends Completable {
   /** Its operands, for the help. It also says how many it takes, and whether words may follow `--`. */

@@ -1,10 +1,14 @@
 // The commands that build in a profile of their own, and then run what they have built: bench, pgo and coverage.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { rmSync } from 'node:fs';
 import {
   artifactOf,
+  asProblem,
   checkTrainable,
   countingInto,
+  didYouMean,
+  findUnit,
+  isProduct,
+  isProgram,
   join,
   keepCounts,
   LanaError,
@@ -16,10 +20,11 @@ import {
   relative,
   reportCoverage,
   requireGcovr,
-  requireUnit,
   resetCounts,
   splitProfiles,
+  temporaryFolder,
   throwFirstError,
+  type Project,
   type Unit,
   type Variant,
 } from '@lana/core';
@@ -32,12 +37,28 @@ function changed(invocation: Invocation, variant: Variant, env?: NodeJS.ProcessE
   return { ...invocation, request: () => other };
 }
 
-/** `release`, with the profiles that were asked for on top. Those stand alone if they optimize, or name `debug`. */
+/** Puts `release` before the profiles on the command line, unless one of those optimizes already or is `debug`. */
 function optimized(invocation: Invocation): Invocation {
   const asked = splitProfiles(invocation.request().variant.profile);
   const { debug, optimize, stack } = openSettings(invocation.request()).settings;
   const isSettled = asked.length > 0 && (optimize || !debug || stack.includes('debug'));
   return isSettled ? invocation : changed(invocation, { profile: ['release', ...asked].join() });
+}
+
+function isBenchmark(unit: Unit): boolean {
+  return unit.benchmark === true;
+}
+
+function benchmarkNamed(project: Project, name: string): Unit {
+  const unit = findUnit(project, name, isBenchmark);
+  if (unit) return unit;
+  const hint = didYouMean(
+    name,
+    project.units.filter(isBenchmark).map((one) => one.name),
+  );
+  throw new LanaError(
+    `${findUnit(project, name)?.name ?? name} is not a benchmark${hint}. A benchmark has kind(benchmark).`,
+  );
 }
 
 export async function benchCommand(given: Invocation): Promise<number> {
@@ -46,13 +67,10 @@ export async function benchCommand(given: Invocation): Promise<number> {
   terminal.out = process.stderr;
   const opened = await prepare(invocation);
   const { project } = opened;
-  const isBenchmark = (unit: Unit): boolean => unit.benchmark === true;
+
   const units =
-    operands.length > 0
-      ? operands.map((name) => requireUnit(project, name, isBenchmark))
-      : project.units.filter(isBenchmark);
-  const other = units.find((unit) => !isBenchmark(unit));
-  if (other) throw new LanaError(`${other.name} is not a benchmark. Give it kind(benchmark).`);
+    operands.length > 0 ? operands.map((name) => benchmarkNamed(project, name)) : project.units.filter(isBenchmark);
+
   if (units.length === 0) {
     throwFirstError([project, ...project.units].flatMap(({ problems }) => problems));
     throw new LanaError(
@@ -78,41 +96,58 @@ export async function benchCommand(given: Invocation): Promise<number> {
   return failed.length > 0 ? 1 : 0;
 }
 
+/** Counts for one program can slow another, so none is chosen by guessing. */
+function programToTrain(project: Project, name: string | undefined): Unit {
+  const programs = project.units.filter((unit) => isProgram(unit) && isProduct(unit));
+  if (name !== undefined || programs.length < 2) return programToRun(project, name);
+  throw new LanaError(
+    `Name the program to train: ${programs
+      .slice(0, 8)
+      .map((unit) => unit.name)
+      .join(', ')}`,
+  );
+}
+
+/** Builds a program so that it counts, and runs it. Returns the folders that got the counts, and nothing if the build fails. */
+async function train(given: Invocation, scratch: string, onBuilt: () => void): Promise<string[] | undefined> {
+  // A generator of the project's is instrumented too, and what it counts during the build is no training.
+  const invocation = changed(given, { training: true }, countingInto(`${scratch}/build`));
+  const { args, operands, terminal } = invocation;
+  const opened = await prepare(invocation);
+  const program = programToTrain(opened.project, operands[0]);
+  checkTrainable(opened.session, program);
+  if (!(await build(invocation, opened, runGoals(opened, program)))) return undefined;
+  onBuilt();
+  terminal.line(terminal.paint.bold(`Training ${program.name}`));
+  const env = { ...process.env, ...countingInto(`${scratch}/run`) };
+  const code = await launch(program, { args: args.rest, with: args.last('with'), cwd: terminal.cwd, env });
+  if (code !== 0) throw new LanaError(`${program.name} exited with code ${code}, so its counts were not kept.`);
+  return keepCounts(opened.session, program, `${scratch}/run`);
+}
+
 export async function pgoCommand(given: Invocation): Promise<number> {
   const invocation = optimized(given);
-  const {
-    args,
-    operands: [name],
-    terminal,
-  } = invocation;
+  const { operands, terminal } = invocation;
   terminal.out = process.stderr;
-  const scratch = mkdtempSync(`${tmpdir()}/lana-`);
-  let folders: string[];
-  try {
-    // A generator of the project's is instrumented too, and what it counts during the build is no training.
-    const training = changed(invocation, { training: true }, countingInto(`${scratch}/build`));
-    const opened = await prepare(training);
-    const program = programToRun(opened.project, name);
-    checkTrainable(opened.session, program);
-    if (!(await build(training, opened, runGoals(opened, program)))) return 1;
-    terminal.line(terminal.paint.bold(`Training ${program.name}`));
-    const env = { ...process.env, ...countingInto(`${scratch}/run`) };
-    const code = await launch(program, { args: args.rest, with: args.last('with'), cwd: terminal.cwd, env });
-    if (code !== 0) throw new LanaError(`${program.name} exited with code ${code}, so its counts were not kept.`);
-    folders = keepCounts(opened.session, program, `${scratch}/run`);
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
+  const scratch = temporaryFolder();
+  let isInstrumented = false;
+  const folders = await train(invocation, scratch, () => (isInstrumented = true))
+    .catch((error: unknown) => terminal.problem(asProblem(error)))
+    .finally(() => rmSync(scratch, { recursive: true, force: true }));
+  if (!isInstrumented) return 1;
+  // Also after a training that has failed, or the slow program that counts would stay.
   const opened = await prepare(invocation);
-  const program = programToRun(opened.project, name);
-  if (!(await build(invocation, opened, runGoals(opened, program)))) return 1;
-  const [built, ...places] = [join(program.project.root, artifactOf(program).path), ...folders].map((path) =>
-    relative(terminal.cwd, path),
-  );
+  const program = programToTrain(opened.project, operands[0]);
+  const shown = (path: string): string => relative(terminal.cwd, join(program.project.root, path));
+  const file = shown(artifactOf(program).path);
+  if (!(await build(invocation, opened, runGoals(opened, program))))
+    throw new LanaError(`${file} is still the slow program that counts. Build it again before you use it.`);
+  if (!folders) return 1;
   const { profile } = invocation.request().variant;
+  const places = folders.map(shown).join(' and ');
   return succeed(
     invocation,
-    `Optimized ${built}. Each build with --profile ${profile} now uses the counts in ${places.join(' and ')}.`,
+    `Optimized ${file}. Each build with --profile ${profile} now uses the counts in ${places}.`,
   );
 }
 
@@ -140,8 +175,9 @@ export async function coverageCommand(given: Invocation): Promise<number> {
   );
   if (signal.aborted) return 1;
   const own = compiles.filter((task) => task.project === project);
-  const { table, lcov, html } = await reportCoverage(session, project, own, signal);
+  const { table, shortfall, lcov, html } = await reportCoverage(session, project, own, signal);
   terminal.write(table);
   terminal.line(`Wrote ${relative(terminal.cwd, html)} and ${relative(terminal.cwd, lcov)}`);
-  return passed ? 0 : 1;
+  terminal.complain(shortfall ? terminal.paint.red(shortfall) : '');
+  return passed && !shortfall ? 0 : 1;
 }

@@ -24,7 +24,8 @@ export async function scriptCommand(invocation: Invocation): Promise<number> {
   if (name === undefined) return list(invocation);
   terminal.out = process.stderr;
   const { session, project } = await prepare(invocation);
-  const { line, units } = scriptOf(project, name, args.rest);
+  const { line, units, warnings } = scriptOf(project, name, args.rest);
+  for (const warning of warnings) terminal.problem(warning);
   if (
     !(await build(
       invocation,

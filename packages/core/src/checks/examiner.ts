@@ -1,15 +1,15 @@
 // Answers a project's checks. An answer is kept under a digest of all that it rests on, so it is never stale.
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { availableParallelism, tmpdir } from 'node:os';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { remember } from '../collections';
 import { COMPILERS, PROCESSORS } from '../config/conditions';
 import { nameKey, parseCheck, type Check } from '../config/declared';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
-import { loadCache, saveCache, userCache } from '../disk/store';
+import { loadCache, saveCache, temporaryFolder, userCache } from '../disk/store';
 import type { Answer, Examiner } from '../model/examine';
 import type { Project, Unit } from '../model/project';
-import { absolute, join } from '../paths';
+import { join } from '../paths';
 import { newContext, type Context } from '../plan/context';
 import { compileFlags, driverFor, globalCflags } from '../plan/flags';
 import { guarded, LanaError, type Problem } from '../problem';
@@ -36,7 +36,7 @@ interface Question {
 /** Runs the compiler once for each question, side by side. */
 function runAll({ root, settings }: Project, env: NodeJS.ProcessEnv, questions: Question[]): Answer[] {
   if (questions.length === 0) return [];
-  const folder = absolute(mkdtempSync(join(absolute(tmpdir()), 'lana-checks-')));
+  const folder = temporaryFolder();
   try {
     const commands = questions.map(({ probe: { source }, trial }, index) => {
       if ('text' in source) writeFileSync(`${folder}/${index}.c`, source.text);

@@ -2,6 +2,7 @@
 import type { Check } from '../config/declared';
 import { digest } from '../digest';
 import type { Option } from '../flags/flags';
+import { COUNTING } from '../flags/options';
 import { newUnit, type Project } from '../model/project';
 import { asArgument, join, relative } from '../paths';
 import { packagesOf, type Context } from '../plan/context';
@@ -21,7 +22,7 @@ export interface Trial {
 
 /** Warnings must not fail a probe, nothing may be written beside it, and with LTO an object holds no data. */
 function spoils({ role, name, reader }: Option): boolean {
-  const writes = ['output', 'side-files', 'depfile', 'map', 'coverage', 'profile-generate', 'profile-use', 'lto'];
+  const writes = ['output', 'side-files', 'depfile', 'map', ...COUNTING, 'lto'];
   return writes.includes(role) || (reader === 'compiler' && /^-(?:W|w$|pedantic|g$)/.test(name));
 }
 

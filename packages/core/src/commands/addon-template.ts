@@ -1,6 +1,6 @@
 // The files of a workspace package with a Node addon, by path from its folder.
 import { lazy } from '../lazy';
-import { checkName, type Files } from './templates';
+import { checkName, GITIGNORE, type Files } from './templates';
 
 const ini = lazy<typeof import('ini')>('ini');
 
@@ -61,7 +61,7 @@ export function addonFiles(name: string, packageName: string): Files {
   return {
     'package.json': `${JSON.stringify(manifest(packageName), null, 2)}\n`,
     'config.ini': `project_name = ${ini().safe(name)}\n`,
-    '.gitignore': '/build/\n/bin/\n/dependencies/\n/compile_commands.json\n/.cache/\n',
+    '.gitignore': GITIGNORE,
     'src/addon.cpp': source(name),
     'index.js': `const addon = require('./bin/${name}.node');
 

@@ -1,6 +1,6 @@
 // The report of `lana coverage`. gcovr reads the counts and writes the table and the pages.
 import { existsSync, mkdirSync, rmSync } from 'node:fs';
-import { groupBy } from '../collections';
+import { unique } from '../collections';
 import { matcher } from '../disk/globs';
 import { readText, writeFile } from '../disk/store';
 import { generatedFolders } from '../model/files';
@@ -13,20 +13,15 @@ import { removeBelow } from '../records/prune';
 import { runProcess } from '../run/processes';
 import type { Session } from '../run/session';
 import type { CompileStep } from '../steps/compile';
+import type { Exit } from '../steps/step';
 import { shellLine } from '../text/shell';
 import { gcovCommand } from '../toolchain/companions';
-
-/** The parts of gcovr's JSON that Lana reads. Paths are from the project's folder. */
-interface Measured {
-  files: {
-    file: string;
-    lines: { line_number: number; count: number; branches?: { count: number }[]; [mark: `gcovr/${string}`]: boolean }[];
-    functions?: { name?: string; demangled_name?: string; lineno: number; execution_count: number }[];
-  }[];
-}
+import { lcovOf, type Measured } from './lcov';
 
 export interface CoverageReport {
   table: string;
+  /** What gcovr says if the coverage is below a threshold of the user's. */
+  shortfall?: string;
   /** Absolute. */
   lcov: string;
   html: string;
@@ -70,33 +65,21 @@ function isReported(project: Project): (file: string) => boolean {
   return (file) => !escapes(file) && !isOthers(join(root, file)) && (shipped.has(file) || !all.has(file));
 }
 
-/** gcovr writes this format itself only from version 7 on. */
-function lcovRecord(root: string, { file, lines: all, functions = [] }: Measured['files'][number]): string[] {
-  const counted = all.filter((line) => !line['gcovr/noncode'] && !line['gcovr/excluded']);
-  // Newer versions list a line once for each function that has code in it.
-  const lines = [...groupBy(counted, (line) => line.line_number)].map(([number, parts]) => ({
-    number,
-    count: parts.reduce((sum, { count }) => sum + count, 0),
-    branches: parts.flatMap(({ branches = [] }) => branches),
-  }));
-  const branches = lines.flatMap((line) => line.branches);
-  const nameOf = ({ name, demangled_name }: (typeof functions)[number]): string => name ?? demangled_name ?? '';
-  return [
-    `SF:${join(root, file)}`,
-    ...functions.map((one) => `FN:${one.lineno},${nameOf(one)}`),
-    ...functions.map((one) => `FNDA:${one.execution_count},${nameOf(one)}`),
-    `FNF:${functions.length}`,
-    `FNH:${functions.filter((one) => one.execution_count > 0).length}`,
-    ...lines.flatMap((line) =>
-      line.branches.map(({ count }, index) => `BRDA:${line.number},0,${index},${line.count > 0 ? count : '-'}`),
-    ),
-    `BRF:${branches.length}`,
-    `BRH:${branches.filter(({ count }) => count > 0).length}`,
-    ...lines.map(({ number, count }) => `DA:${number},${count}`),
-    `LF:${lines.length}`,
-    `LH:${lines.filter(({ count }) => count > 0).length}`,
-    'end_of_record',
-  ];
+/** Some flags exist only in newer versions, so the help says which to pass. */
+function flagsOf(help: string): { always: string[]; noThresholds: string[] } {
+  return {
+    // One function may stand on two lines, under #if and #else.
+    always: ['--root', '.', ...(help.includes('--merge-mode-functions') ? ['--merge-mode-functions=separate'] : [])],
+    noThresholds: unique(help.match(/--fail-under-[a-z]+/g) ?? []).map((flag) => `${flag}=0`),
+  };
+}
+
+function gcovrFailure({ output, failure }: Exit): LanaError {
+  if (!output.includes('Traceback')) return new LanaError(`${output}${failure}`);
+  const cause = output.includes('merge_function')
+    ? 'one function is defined on two lines, as under #if and #else. gcovr 6 and later can merge those'
+    : output.trim().split('\n').at(-1);
+  return new LanaError(`gcovr could not read the counts: ${cause}`);
 }
 
 /** `compiles` are the project's tasks whose objects have counted. */
@@ -107,36 +90,52 @@ export async function reportCoverage(
   signal: AbortSignal,
 ): Promise<CoverageReport> {
   const { root } = project;
-  const folder = join(root, reportFolder(project));
-  const gcovr = async (...args: string[]): Promise<void> => {
-    const { ok, output, failure } = await runProcess(['gcovr', '--root', '.', ...args], { cwd: root, env, signal });
-    if (!ok) throw new LanaError(`${output}${failure}`);
-  };
   const measured = compiles.filter(({ steps }) => steps.length > 0);
   const [first] = measured.flatMap(({ steps }) => steps as CompileStep[]);
   if (!first) throw new LanaError('These tests run none of the C or C++ of this project.');
+  const folder = join(root, reportFolder(project));
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
-  const [json, table, html, lcov] = ['gcovr.json', 'table.txt', 'index.html', 'lcov.info'].map(
-    (name) => `${folder}/${name}`,
-  ) as [string, string, string, string];
-  const objects = measured.map((task) => join(root, task.folder ?? ''));
-  const gcov = shellLine(gcovCommand(toolchain, first.driver));
-  await gcovr('--gcov-executable', gcov, '--exclude-throw-branches', '--json', json, ...objects);
+  const [json, table, html, lcov] = [
+    `${folder}/gcovr.json`,
+    `${folder}/table.txt`,
+    `${folder}/index.html`,
+    `${folder}/lcov.info`,
+  ];
+  const gcovr = (...args: string[]): Promise<Exit> => runProcess(['gcovr', ...args], { cwd: root, env, signal });
+  const { always, noThresholds } = flagsOf((await gcovr('--help')).output);
 
+  // gcovr runs twice, so that Lana can choose the files in between. A threshold in gcovr.cfg is for those alone.
+  const gcov = ['--gcov-executable', shellLine(gcovCommand(toolchain, first.driver))];
+  const objects = measured.map((task) => join(root, task.folder ?? ''));
+  const reading = await gcovr(
+    ...always,
+    ...noThresholds,
+    ...gcov,
+    '--exclude-throw-branches',
+    '--json',
+    json,
+    ...objects,
+  );
+  if (!reading.ok) throw gcovrFailure(reading);
   const data = JSON.parse(readText(json) ?? '') as Measured;
-  const counts = isReported(project);
-  data.files = data.files.filter(({ file }) => counts(file));
+  const isWanted = isReported(project);
+  data.files = data.files.filter(({ file }) => isWanted(file));
   writeFile(json, JSON.stringify(data));
-  writeFile(lcov, data.files.flatMap((file) => lcovRecord(root, file).map((line) => `${line}\n`)).join(''));
-  await gcovr(
+  writeFile(lcov, lcovOf(root, data));
+
+  const asGlob = json.replace(/[*?[]/g, '[$&]');
+  const writing = await gcovr(
+    ...always,
     '--add-tracefile',
-    json.replace(/[*?[]/g, '[$&]'),
+    asGlob,
     '--txt',
     table,
     '--html-details',
     html,
     `--html-title=${project.name}`,
   );
-  return { table: readText(table) ?? '', lcov, html };
+  const shortfall = writing.ok ? undefined : writing.output.match(/failed minimum.*/gi)?.join('\n');
+  if (!writing.ok && !shortfall) throw gcovrFailure(writing);
+  return { table: readText(table) ?? '', shortfall, lcov, html };
 }

@@ -1,32 +1,22 @@
 // Turns what an instrumented program has counted into the files that later builds optimize with.
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { groupBy, postOrder } from '../collections';
-import { digest } from '../digest';
-import { readText, writeFile } from '../disk/store';
-import { isProgram, TRAINING_FOLDER, TRAINING_LIST, type Project, type Unit } from '../model/project';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { groupBy, postOrder, unique } from '../collections';
+import { COUNTING } from '../flags/options';
+import { artifactOf } from '../model/outputs';
+import { isProgram, TRAINING_FOLDER, type Project, type Unit } from '../model/project';
 import { join, normalize, withoutExtension } from '../paths';
 import { globalCflags } from '../plan/flags';
 import { everyCflag, offeredCflags } from '../plan/passed-flags';
 import { commonRoles } from '../plan/planner';
-import { countsFor } from '../plan/training-data';
+import { countsFor, type PlacedCounts } from '../plan/training-data';
 import { LanaError } from '../problem';
 import type { Session } from '../run/session';
 import type { CompileStep } from '../steps/compile';
 import { llvmTool } from '../toolchain/companions';
 import { ask } from '../toolchain/programs';
+import { bytesOf, checkReplaceable, replaceCounts } from './pgo-folder';
 
-/** The stored form of `TRAINING_LIST`. Later versions must keep reading it. */
-interface TrainingList {
-  version: 1;
-  /** The digest of each file that Lana wrote, by its path from the project's folder. */
-  files: Record<string, string>;
-}
-
-interface Training {
-  step: CompileStep;
-  /** Where its counts go. */
-  file: string;
-}
+type Training = PlacedCounts & { step: CompileStep };
 
 /** The variables that make instrumented programs write below an absolute folder, and not beside their objects. */
 export function countingInto(folder: string): NodeJS.ProcessEnv {
@@ -38,7 +28,8 @@ function unitsIn(program: Unit): Unit[] {
 }
 
 /** Throws unless a program's builds leave the counting to Lana. */
-export function checkTrainable({ toolchain }: Session, program: Unit): void {
+export function checkTrainable(session: Session, program: Unit): void {
+  const { toolchain } = session;
   if (program.project.settings.platform === 'wasm') throw new LanaError('lana pgo does not work for WebAssembly.');
   for (const unit of unitsIn(program)) {
     const { project } = unit;
@@ -48,25 +39,31 @@ export function checkTrainable({ toolchain }: Session, program: Unit): void {
       ...everyCflag(unit),
       ...offeredCflags(unit),
     ];
-    const [own] = toolchain.flags(project.root, words).all('coverage', 'profile-generate', 'profile-use');
+    const [own] = toolchain.flags(project.root, words).all(...COUNTING);
     if (own)
       throw new LanaError(
         `${unit.name} is built with ${own.words.join(' ')}. Remove that flag: lana pgo adds its own.`,
       );
   }
+  for (const [project, own] of trainingsOf(session, program))
+    checkReplaceable(
+      project,
+      own.map(({ file }) => file),
+    );
 }
 
-function trainingsOf({ planner, toolchain }: Session, program: Unit): Training[] {
+function trainingsOf({ planner, toolchain }: Session, program: Unit): Map<Project, Training[]> {
   const tasks = [
     ...unitsIn(program).map((unit) => planner.compile(unit)),
     ...commonRoles(program).map((role) => planner.common(program.project, role)),
   ];
-  return tasks.flatMap(({ steps, folder = '' }) =>
+  const all = tasks.flatMap(({ steps, folder = '' }) =>
     steps.flatMap((step) => {
       const counts = countsFor(toolchain, step.driver, folder, step.output);
-      return counts ? { step, file: counts.file } : [];
+      return counts ? { ...counts, step, file: normalize(counts.file) } : [];
     }),
   );
+  return groupBy(all, ({ step }) => step.project);
 }
 
 /** Clang's programs write one raw file each, and its compiles read the sum of them. */
@@ -79,61 +76,20 @@ function mergeRawProfiles({ toolchain, env }: Session, { driver }: CompileStep, 
   return readFileSync(`${folder}/all.profdata`);
 }
 
-function bytesOf(path: string): Buffer | undefined {
-  return existsSync(path) ? readFileSync(path) : undefined;
-}
-
-function readList({ root }: Project): TrainingList['files'] {
-  const file = join(root, TRAINING_LIST);
-  try {
-    const { version, files } = JSON.parse(readText(file) ?? '{"version":1,"files":{}}') as TrainingList;
-    if (version === 1 && files.constructor === Object) return files;
-  } catch {
-    // It gets the same message as a list of another shape.
-  }
-  throw new LanaError(`This is not the list that lana pgo writes. Move ${TRAINING_FOLDER}/ away, and run it again.`, {
-    file,
-  });
-}
-
-/** Checks that only Lana's own files are in the way, and returns the work. A file with no `bytes` is removed. */
-function prepareWrite(project: Project, wanted: Map<string, Buffer | undefined>): () => void {
-  const files = readList(project);
-  for (const [path, bytes] of wanted) {
-    const file = join(project.root, path);
-    const old = bytesOf(file);
-    if (!old || digest(old) === files[path]) continue;
-    if (bytes) throw new LanaError('Lana did not make this file, so it is not replaced. Move it away first.', { file });
-    wanted.delete(path);
-  }
-  return () => {
-    for (const [path, bytes] of wanted) {
-      if (bytes) files[path] = digest(bytes);
-      else delete files[path];
-    }
-    const list: TrainingList = { version: 1, files: Object.fromEntries(Object.entries(files).sort()) };
-    writeFile(join(project.root, TRAINING_LIST), `${JSON.stringify(list, null, 2)}\n`);
-    for (const [path, bytes] of wanted) {
-      if (bytes) writeFile(join(project.root, path), bytes);
-      else rmSync(join(project.root, path), { force: true });
-    }
-  };
-}
-
 /** Keeps what a run of `program` has counted into the absolute `folder`. Returns the absolute folders that got it. */
 export function keepCounts(session: Session, program: Unit, folder: string): string[] {
-  const trainings = trainingsOf(session, program);
-  const byClang = trainings.find(({ file }) => file.endsWith('.profdata'));
+  if (session.disk.changedSince(join(program.project.root, artifactOf(program).file), Infinity))
+    throw new LanaError(`Another build, such as lana watch, has replaced ${program.name} during the training.`);
+  const trainings = [...trainingsOf(session, program)];
+  const byClang = trainings.flatMap(([, own]) => own).find(({ family }) => family === 'Clang');
   const merged = byClang && mergeRawProfiles(session, byClang.step, folder);
-  const countsOf = ({ step, file }: Training): Buffer | undefined =>
-    file.endsWith('.profdata')
-      ? merged
-      : bytesOf(normalize(`${folder}/${step.at(withoutExtension(step.output))}.gcda`));
-  const byProject = [...groupBy(trainings, ({ step }) => step.project)].map(
-    ([project, own]) => [project, new Map(own.map((one) => [normalize(one.file), countsOf(one)]))] as const,
-  );
-  if (!byProject.some(([, files]) => [...files.values()].some(Boolean)))
+  const countsOf = ({ step, file, family }: Training): [string, Buffer][] => {
+    const bytes = family === 'Clang' ? merged : bytesOf(`${folder}${step.at(withoutExtension(step.output))}.gcda`);
+    return bytes ? [[file, bytes]] : [];
+  };
+  const found = trainings.map(([project, own]) => ({ project, own, counts: new Map(own.flatMap(countsOf)) }));
+  if (found.every(({ counts }) => counts.size === 0))
     throw new LanaError(`${program.name} wrote no counts. It must end by returning from main, or by calling exit.`);
-  for (const write of byProject.map(([project, files]) => prepareWrite(project, files))) write();
-  return byProject.map(([{ root, settings }]) => join(root, `${TRAINING_FOLDER}/${settings.profile}`));
+  for (const { project, own, counts } of found) replaceCounts(project, counts, unique(own.map(({ place }) => place)));
+  return found.map(({ project: { root, settings } }) => join(root, `${TRAINING_FOLDER}/${settings.profile}`));
 }

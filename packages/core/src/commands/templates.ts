@@ -7,6 +7,8 @@ const ini = lazy<typeof import('ini')>('ini');
 
 export type Files = Record<string, string>;
 
+export const GITIGNORE = '/build/\n/bin/\n/dependencies/\n/compile_commands.json\n/.cache/\n';
+
 /** A name goes into paths, directives, C++ strings and Nx's project names, so it is kept to what suits them all. */
 export function checkName(name: string, allowFolders: boolean): void {
   const parts = allowFolders ? name.split('/') : [name];
@@ -59,7 +61,7 @@ export function projectFiles(name: string, options: ProjectOptions): Files {
   return {
     'config.ini': configFile(name, options),
     'README.md': readme(name, options),
-    '.gitignore': '/build/\n/bin/\n/dependencies/\n/compile_commands.json\n/.cache/\n',
+    '.gitignore': GITIGNORE,
     'src/main.cpp': source(
       ['unit-name(tools/main)'],
       `#include <iostream>

@@ -121,7 +121,7 @@ test.each([
   ['[checks]\nA = flag(mavx2)', '2: flag(...) has nothing to check'],
   [
     '[unit.a]\nkind = libary\nsources = a.c',
-    '2: Bad value for kind: expected one of executable, shared, static, library, module, addon, headers, test, but found "libary" (did you mean library?)',
+    '2: Bad value for kind: expected one of executable, shared, static, library, module, addon, headers, test, benchmark, but found "libary" (did you mean library?)',
   ],
   ['[unit.a]\nsources = a.c\nlink[gzp] = z', '3: Unknown condition: gzp (did you mean gzip?)'],
   ['[unit.a]\nsources = a.c\nwhen = gzp', '3: Unknown condition: gzp (did you mean gzip?)'],

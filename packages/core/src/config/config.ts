@@ -180,7 +180,12 @@ function readSection(config: Config, whole: Section): void {
   } else if (name === 'headers') {
     for (const line of section.lines) {
       const value = guarded(config.problems, () => parseList(line.value), line.at);
-      if (line.condition !== undefined) config.problems.push({ at: line.at, message: 'A header takes no condition.' });
+      if (line.condition !== undefined)
+        config.problems.push({
+          at: line.at,
+          warning: true,
+          message: 'A header takes no condition, so this line is not used.',
+        });
       else if (value) config.headers.set(line.key, { value, at: line.at });
     }
   } else if (!SECTIONS.includes(name)) {

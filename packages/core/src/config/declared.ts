@@ -13,7 +13,7 @@ export interface DeclaredOption {
   at: Location;
 }
 
-export const CHECK_KINDS = ['header', 'function', 'flag', 'compiles', 'sizeof'] as const;
+const CHECK_KINDS = ['header', 'function', 'flag', 'compiles', 'sizeof'] as const;
 
 export interface Check {
   name: string;

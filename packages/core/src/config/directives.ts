@@ -75,7 +75,7 @@ function npmPackages(text: string): string[] {
   return names;
 }
 
-export const UNIT_KINDS = [
+const UNIT_KINDS = [
   'executable',
   'shared',
   'static',

@@ -18,7 +18,8 @@ const INSTRUMENTS = new Map<string, string[]>([
   ['asan', ['-fsanitize=address', '-fno-omit-frame-pointer']],
   ['ubsan', ['-fsanitize=undefined', '-fno-sanitize-recover=undefined']],
   ['tsan', ['-fsanitize=thread']],
-  ['coverage', ['--coverage']],
+  // Without the second flag, threads would lose counts.
+  ['coverage', ['--coverage', '-fprofile-update=prefer-atomic']],
 ]);
 
 export const BUILT_IN_PROFILES: readonly string[] = [...MODES.keys(), ...INSTRUMENTS.keys()];

@@ -1,6 +1,6 @@
 // Writing files so that a reader sees the old content or the new, never a part.
-import { copyFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { homedir } from 'node:os';
+import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { homedir, tmpdir } from 'node:os';
 import { digest } from '../digest';
 import { absolute, dirname, fromNative, isAbsolute } from '../paths';
 import { asProblem, errorCode } from '../problem';
@@ -51,6 +51,11 @@ export function readText(path: string): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** A new, empty folder among the system's temporary files. The caller removes it. */
+export function temporaryFolder(): string {
+  return absolute(mkdtempSync(`${tmpdir()}/lana-`));
 }
 
 /** Lana's folder among the user's caches. */

@@ -65,6 +65,9 @@ export type OptionRole =
 
 export const HEADER_FOLDERS: readonly OptionRole[] = ['quote-dir', 'include-dir', 'system-dir', 'after-dir'];
 
+/** The options that make a program count what it runs, and those that make a compiler read such counts. */
+export const COUNTING: readonly OptionRole[] = ['coverage', 'profile-generate', 'profile-use'];
+
 /** Starts a folder that lies in the sysroot. */
 export const IN_SYSROOT = /^(?:=|\$SYSROOT)/;
 
@@ -175,7 +178,7 @@ export const COMPILER_OPTIONS: Table = [
     { role: 'plain' },
     `-W*, -O*, -g*, -U<>, -x<>, -u <>, -e <>, -z <>, --param=<>, -install_name <>, -Ttext*, -Tdata*, -Tbss*,
     -ffile-prefix-map=*, -fdebug-prefix-map=*, -fmacro-prefix-map=*, -fprofile-prefix-map=*, -frandom-seed=*,
-    -fvisibility=*, -fdiagnostics-*`,
+    -fvisibility=*, -fdiagnostics-*, -fprofile-update=*`,
   ],
   [{ role: 'unknown' }, '-mllvm <>'],
 ];

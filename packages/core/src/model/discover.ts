@@ -7,7 +7,7 @@ import { readSource } from '../sources/read';
 import type { DeclaredUnit } from './declared-unit';
 import { unitFromFile, type Candidate } from './directive-units';
 import { unitsFromEntries } from './entry-units';
-import type { ProjectFiles } from './files';
+import { holdsProject, type ProjectFiles } from './files';
 import { modulesIn, noteModules } from './modules';
 import { hasOutput, newUnit, ROLES, type Project, type Role, type Unit } from './project';
 import { unitsFromSections } from './section-units';
@@ -35,8 +35,9 @@ function findCandidates(files: ProjectFiles): Candidate[] {
 function findBenchmarks(files: ProjectFiles, factsOf: (file: string) => SourceFacts): Candidate[] {
   const says = (file: string): boolean =>
     factsOf(file).directives?.some(([, text]) => /^kind\b.*\bbenchmark\b/i.test(text)) === true;
+  const isOwnFolder = (path: string): boolean => files.disk.isFolder(path) && !holdsProject(files.disk, path);
   return ['benchmarks', 'bench']
-    .flatMap((folder) => (files.disk.isFolder(join(files.project.root, folder)) ? files.below(folder) : []))
+    .flatMap((folder) => (isOwnFolder(join(files.project.root, folder)) ? files.below(folder) : []))
     .filter((file) => isSource(file) && !isInside(files.project.settings.src_dir, file) && says(file))
     .map((file) => ({ file, role: 'src', top: '.' }));
 }

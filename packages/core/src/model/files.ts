@@ -52,6 +52,11 @@ export function awaitsSetup(disk: Disk, { root, config, settings }: Project, pat
   );
 }
 
+/** Whether an absolute folder is a project of its own. */
+export function holdsProject(disk: Disk, folder: string): boolean {
+  return disk.list(folder).includes(CONFIG_FILE) && readConfig(disk, `${folder}/${CONFIG_FILE}`).recognized;
+}
+
 /** Finds a project's files, by folder or by glob. Results are relative to the project. */
 export class ProjectFiles {
   private readonly generated: string[];
@@ -69,9 +74,7 @@ export class ProjectFiles {
   below(folder: string, except: string[] = []): string[] {
     const { root } = this.project;
     const skipped = [...this.generated, ...except.map((path) => join(root, path))];
-    const isProject = (path: string): boolean =>
-      this.disk.list(path).includes(CONFIG_FILE) && readConfig(this.disk, `${path}/${CONFIG_FILE}`).recognized;
-    return walk(this.disk, join(root, folder), (path) => skipped.includes(path) || isProject(path))
+    return walk(this.disk, join(root, folder), (path) => skipped.includes(path) || holdsProject(this.disk, path))
       .filter((path) => !this.excluded(path))
       .map((path) => relative(root, path));
   }

@@ -19,7 +19,7 @@ export function dependOn(unit: Unit, other: Unit, at: Location, whole = false, a
 
 /** Splits `core:lib/json` into the used project and the name in it. */
 export function qualify(own: Project, reference: string): { project: Project; name: string; qualified: boolean } {
-  const [, owner, name] = /^([^:]{2,}):(.+)$/.exec(reference) ?? [];
+  const [, owner, name] = /^(?!-l:)([^:]{2,}):(.+)$/.exec(reference) ?? [];
   if (!owner || !name) return { project: own, name: reference, qualified: false };
   const projects = [own, ...own.uses];
   const project = projects.find((candidate) => candidate.name === owner);

@@ -10,7 +10,7 @@ import type { Located, Location, Problem } from '../problem';
 import type { Answer } from './examine';
 import type { Rule } from './rules/rule';
 
-/** The directive has three more: `library`, `addon` and `benchmark` are one of these, with a mark on the unit. */
+/** `kind(library)`, `kind(addon)` and `kind(benchmark)` are `shared`, `module` and `executable` here, with a flag on the unit. */
 export type UnitKind = 'executable' | 'test' | 'shared' | 'static' | 'module' | 'headers';
 
 /** The folder that a unit comes from. A whole-project build takes `src` alone. */
@@ -248,6 +248,11 @@ export function commonUnit(project: Project, role: Role): Unit {
   });
 }
 
+/** The projects and all that they use, each after those that it uses. */
+export function withUsed(...projects: readonly Project[]): Project[] {
+  return postOrder(projects, ({ uses }) => uses);
+}
+
 /** A path of `owner`'s, as `reader` must write it. */
 export function rebase(owner: Project, path: string, reader: Project): string {
   return owner === reader || isAbsolute(path) ? path : relative(reader.root, join(owner.root, path));
@@ -285,7 +290,7 @@ export function mainProgram(project: Project): Unit | undefined {
  */
 export function ownProfilesOf(project: Project): string[] {
   return unique(
-    postOrder([project], (one) => one.uses).flatMap(({ config, conditions }) => [
+    withUsed(project).flatMap(({ config, conditions }) => [
       ...ownProfiles(config),
       ...(conditions.namesProfile ? BUILT_IN_PROFILES : []),
     ]),

@@ -1,9 +1,10 @@
 // The commands under [scripts]. Each is read when it is asked for, so a mistake in one stops nothing else.
 import { unique } from '../collections';
+import type { Line } from '../config/sections';
 import { asProgram } from '../paths';
-import { asProblem, LanaError, type Location } from '../problem';
-import { didYouMean } from '../text/nearest';
-import { NAMING_PLACEHOLDER, shellLine, substitute } from '../text/shell';
+import { asProblem, LanaError, type Location, type Problem } from '../problem';
+import { didYouMean, nearest } from '../text/nearest';
+import { inTurn, NAMING_PLACEHOLDER, shellLine, substitute } from '../text/shell';
 import { parseText } from '../text/values';
 import { qualify } from './links';
 import { artifactOf } from './outputs';
@@ -15,15 +16,35 @@ export interface Script {
   line: string;
   /** Those that it names, which are built first. */
   units: Unit[];
+  warnings: Problem[];
 }
 
-/** A name with no `/` and no `:` may be the shell's or awk's own text, so it need not be a unit. */
-function unitNamed(own: Project, reference: string): Unit | undefined {
+/** A name with no `/` and no `:` need not be a unit. In single quotes it never is, since awk and sed have such braces. */
+function unitNamed(own: Project, reference: string, quote: string, warn: (message: string) => void): Unit | undefined {
   const { project, name, qualified } = qualify(own, reference);
-  const unit = qualified || name.includes('/') ? requireUnit(project, name) : findUnit(project, name);
+  const isFull = qualified || name.includes('/');
+  if (!isFull && quote === "'") return undefined;
+  const unit = isFull ? requireUnit(project, name) : findUnit(project, name);
   if (unit && !hasOutput(unit))
     throw new LanaError(`${unit.name} builds no file, so {${reference}} stands for nothing.`);
+  const meant =
+    !unit &&
+    name.length > 3 &&
+    nearest(
+      name,
+      project.units.map((one) => one.name),
+      2,
+    );
+  if (meant) warn(`{${name}} is no unit, so it stays as it is (did you mean ${meant}?)`);
   return unit;
+}
+
+/** After a `;` or a `&`, the shell would run the arguments. */
+function withArguments(command: string, args: readonly string[]): string {
+  if (args.length === 0) return command;
+  const open = command.replace(/(?<!\\);$/, '');
+  if (/[&|]$/.test(open)) throw new LanaError(`This command ends in ${open.at(-1)}, so it can take no arguments.`);
+  return `${open} ${shellLine(args)}`;
 }
 
 function located<T>(at: Location, work: () => T): T {
@@ -42,23 +63,24 @@ export function scriptOf(project: Project, name: string, args: readonly string[]
     const hint = didYouMean(name, config.scripts.keys(), '. Add it under [scripts] in config.ini.');
     throw new LanaError(`Script not found: ${name}${hint}`);
   }
-  const units: Unit[] = [];
-  const valueOf = (written: string): string | undefined => {
-    const word = written.slice(1, -1);
-    const option = conditions.textOf(word);
-    const unit = option === undefined ? unitNamed(project, word) : undefined;
-    if (!unit) return option;
-    units.push(unit);
-    return asProgram(rebase(unit.project, artifactOf(unit).path, project));
+  const [units, warnings]: [Unit[], Problem[]] = [[], []];
+  const chosen = lines.filter(({ condition, value, at }) => {
+    const { holds, open } = located(at, () => conditions.test(condition));
+    return (holds || open) && parseText(value);
+  });
+  if (chosen.length === 0) throw new LanaError(`The script ${name} has no command for this build.`, lines[0]?.at);
+  const commandOf = (line: Line): string => {
+    const warn = (message: string): unknown => warnings.push({ at: line.at, warning: true, message });
+    const command = substitute(parseText(line.value).trim(), NAMING_PLACEHOLDER, (written, quote) => {
+      const word = written.slice(1, -1);
+      const option = conditions.textOf(word);
+      const unit = option === undefined ? unitNamed(project, word, quote, warn) : undefined;
+      if (!unit) return option;
+      units.push(unit);
+      return asProgram(rebase(unit.project, artifactOf(unit).path, project));
+    });
+    return withArguments(command, line === chosen.at(-1) ? args : []);
   };
-  const commands = lines.flatMap(({ condition, value, at }) =>
-    located(at, () => {
-      const { holds, open } = conditions.test(condition);
-      return (holds || open) && parseText(value) ? substitute(parseText(value), NAMING_PLACEHOLDER, valueOf) : [];
-    }),
-  );
-  const last = commands.pop();
-  if (last === undefined) throw new LanaError(`The script ${name} has no command for this build.`, lines[0]?.at);
-  const all = [...commands, args.length > 0 ? `${last} ${shellLine(args)}` : last];
-  return { line: all.length > 1 ? all.map((text) => `(${text}\n)`).join(' && ') : all.join(), units: unique(units) };
+  const commands = chosen.map((line) => located(line.at, () => commandOf(line)));
+  return { line: inTurn(commands), units: unique(units), warnings };
 }

@@ -1,4 +1,3 @@
-import { postOrder } from '../collections';
 import { CONFIG_FILE, readConfig, type Config } from '../config/config';
 import { nameKey, parseSetting, unknownOption } from '../config/declared';
 import { HOST_PROFILE } from '../config/host';
@@ -18,7 +17,7 @@ import { ProjectFiles } from './files';
 import { LentProfiles } from './lent-profiles';
 import { resolveLinks } from './links';
 import { linkModules } from './modules';
-import { TRAINING_LIST, type Project } from './project';
+import { TRAINING_LIST, withUsed, type Project } from './project';
 import { unquoteSettings } from './quoted';
 import { Generators } from './rules/attach';
 import { rulesFromSections } from './rules/section-rules';
@@ -36,7 +35,7 @@ function checkOptionNames(project: Project): void {
   const { layers, file } = project.config;
   for (const { values, places } of layers.values()) {
     if (!values.options || places.options?.file !== file) continue;
-    const declared = postOrder([project], (one) => one.uses).map(({ config }) => config.vocabulary);
+    const declared = withUsed(project).map(({ config }) => config.vocabulary);
     for (const [name] of values.options.map(parseSetting))
       if (!declared.some(({ options }) => options.has(nameKey(name))))
         project.problems.push({ at: places.options, message: unknownOption(name, declared) });

@@ -226,7 +226,7 @@ export function linkStep(
     }),
     // Only a program's link looks at the libraries that its libraries need.
     loaded: () => (isProgram(unit) ? shared.map(linkOf) : []),
-    compiles: () => ltoCompilesOf(archives),
+    ltoCompiles: () => ltoCompilesOf(archives),
     grouped: () => groupedIn(libraries),
     flagOutputs: filesWrittenBy(driver.parsed, artifact.file, (path) =>
       context.toolchain.disk.isFolder(join(project.root, path)),

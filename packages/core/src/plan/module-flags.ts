@@ -1,5 +1,6 @@
 // A compiler takes a module's compiled form only if that was made in the importer's dialect of C++.
 import type { Flags, Option } from '../flags/flags';
+import { COUNTING } from '../flags/options';
 import type { Swap } from '../steps/modular';
 import type { ModuleSupport } from '../toolchain/modules';
 
@@ -11,7 +12,7 @@ const CLANG_FREE =
   /^-f(?:no-)?(?:[pP][iI][cCeE]$|visibility|lto|diagnostics|color|\w+-sections|\w+-prefix-map|omit-frame|strict-aliasing|constexpr-|template-)/;
 
 /** These make a compile write or read files that are named after its object. */
-const PER_OBJECT = ['output', 'side-files', 'coverage', 'profile-generate', 'profile-use', 'profile-dir'];
+const PER_OBJECT = ['output', 'side-files', ...COUNTING, 'profile-dir'];
 
 function isDialect(family: ModuleSupport['family'], { role, reader, words: [word = ''] }: Option): boolean {
   if (reader !== 'compiler' || PER_OBJECT.includes(role)) return false;

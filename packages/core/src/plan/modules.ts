@@ -188,7 +188,7 @@ export class Modules {
     return `Import cycle: ${[...members.slice(members.indexOf(name)), name].join(' -> ')}. Move what they share into a module of its own.`;
   }
 
-  /** It runs in the importer's project, with that one's compiler. Nothing if it is being resolved already. */
+  /** The step runs in the importer's project, with the importer's compiler. There is none for an import that closes a cycle. */
   private moduleStep(name: string, exporter: Exporter, importer: Driver): ModuleStep | undefined {
     const { context } = this;
     const { toolchain } = context;

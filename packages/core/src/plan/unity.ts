@@ -3,7 +3,7 @@
 // Where the extra members that a group brings into a link could show, that link gets the archive's *twin*, made with
 // no groups.
 import { postOrder } from '../collections';
-import { hasOutput, isProgram, type Project, type Unit } from '../model/project';
+import { hasOutput, isProgram, withUsed, type Project, type Unit } from '../model/project';
 import { join } from '../paths';
 import type { CompileStep } from '../steps/compile';
 import type { Toolchain } from '../toolchain/toolchain';
@@ -12,7 +12,7 @@ import { librariesOf, linksStatically } from './usage';
 /** `--wrap` redirects only the calls between objects. */
 export function allowsGroups(toolchain: Toolchain, project: Project): boolean {
   if (!project.settings.unity) return false;
-  const units = postOrder([project], ({ uses }) => uses).flatMap((owner) => owner.units);
+  const units = withUsed(project).flatMap((owner) => owner.units);
   const ldflags = [...project.settings.ldflags, ...units.flatMap((unit) => [...unit.ldflags, ...unit.publicLdflags])];
   return !toolchain.flags(project.root, ldflags).has('wrap');
 }

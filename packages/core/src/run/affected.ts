@@ -1,6 +1,6 @@
 import { postOrder, remember } from '../collections';
 import { artifactOf } from '../model/outputs';
-import type { Project, Unit } from '../model/project';
+import { withUsed, type Project, type Unit } from '../model/project';
 import { join } from '../paths';
 import { archiveOf } from '../plan/layout';
 import type { FactGroup } from '../records/facts';
@@ -23,7 +23,7 @@ function rewrittenAfter(session: Session, projects: Project[], edited: string[])
 
 /** Names the records of a project and of those that it uses, as they were read or saved last. */
 export function editionOf(session: Session, project: Project): string {
-  return postOrder([project], ({ uses }) => uses)
+  return withUsed(project)
     .map((one) => session.records(one).store.edition)
     .join();
 }
@@ -34,7 +34,7 @@ export function editionOf(session: Session, project: Project): string {
  * The other units then need not even be planned.
  */
 export function affectedUnits(session: Session, project: Project, units: Unit[], edited: string[]): Unit[] {
-  const projects = postOrder([project], ({ uses }) => uses);
+  const projects = withUsed(project);
   // A rule's tool may have its records elsewhere.
   if (projects.some(({ rules }) => rules.some(({ tools }) => tools.length > 0))) return units;
   const rewritten = rewrittenAfter(session, projects, edited);

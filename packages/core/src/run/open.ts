@@ -1,13 +1,12 @@
 // From a request to a project that is ready to plan.
 import { CompilerExaminer } from '../checks/examiner';
-import { postOrder } from '../collections';
 import { CONFIG_FILE, readConfig, type Config, type UnitEntry } from '../config/config';
 import { nameKey, parseSetting, unknownOption } from '../config/declared';
 import { checkProfile } from '../config/profiles';
 import type { Variant } from '../config/settings';
 import { Disk } from '../disk/disk';
 import { emptyProject } from '../model/examine';
-import type { Project } from '../model/project';
+import { withUsed, type Project } from '../model/project';
 import { Workspace } from '../model/workspace';
 import { join } from '../paths';
 import { LanaError } from '../problem';
@@ -49,7 +48,7 @@ export interface Opened {
 
 /** Throws unless each of the options that a run sets is declared by one of the projects, or one that they use. */
 export function checkOptions(projects: readonly Project[], { overrides }: Variant): void {
-  const declared = postOrder(projects, ({ uses }) => uses).map(({ config }) => config.vocabulary);
+  const declared = withUsed(...projects).map(({ config }) => config.vocabulary);
   for (const [name] of overrides?.options?.map(parseSetting) ?? [])
     if (!declared.some(({ options }) => options.has(nameKey(name)))) throw new LanaError(unknownOption(name, declared));
 }

@@ -2,9 +2,9 @@
 //
 // Node gives a child sockets, and `/dev/stdout` cannot be opened on those. A file would be cut short by opening it
 // again. So the child gets a real pipe, as it does in a shell.
-import { closeSync, constants, mkdtempSync, openSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { closeSync, constants, openSync, rmSync } from 'node:fs';
 import type { Readable } from 'node:stream';
+import { temporaryFolder } from '../disk/store';
 import { lazy } from '../lazy';
 import { ask } from '../toolchain/programs';
 
@@ -25,7 +25,7 @@ export function openPipe(env: NodeJS.ProcessEnv): OutputPipe | undefined {
   let folder: string | undefined;
   let reader: number | undefined;
   try {
-    folder = mkdtempSync(`${tmpdir()}/lana-`);
+    folder = temporaryFolder();
     ask(['mkfifo', 'pipe'], { cwd: folder, env: { ...env, PATH: `/usr/bin:/bin:${env.PATH}` } });
     reader = openSync(`${folder}/pipe`, constants.O_RDONLY | constants.O_NONBLOCK);
     const descriptor = openSync(`${folder}/pipe`, constants.O_WRONLY);

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { postOrder, remember, unique } from '../collections';
+import { withUsed } from '../model/project';
 import { locksOf } from '../plan/layout';
 import type { Task } from '../plan/task';
 import { asProblem, guarded, isError, type Problem } from '../problem';
@@ -93,7 +94,7 @@ class Runner {
       // Always in one order, so that two runs cannot each hold what the other waits for.
       const projects = unique(this.order.map(({ project }) => project));
       // A compile also reads the configured files of the projects that its own uses.
-      const configured = postOrder(projects, ({ uses }) => uses).filter(({ configuredDir }) => configuredDir);
+      const configured = withUsed(...projects).filter(({ configuredDir }) => configuredDir);
       for (const folder of dryRun ? [] : unique([...projects, ...configured].map(locksOf)).sort())
         releases.push(await lock(folder, { run: this.session.run, signal, onWait }));
       for (const project of configured) {

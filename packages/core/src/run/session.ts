@@ -1,6 +1,6 @@
-import { postOrder, remember } from '../collections';
+import { remember } from '../collections';
 import type { Disk, Observation, Summary } from '../disk/disk';
-import type { Project } from '../model/project';
+import { withUsed, type Project } from '../model/project';
 import { RULE_FOLDER } from '../model/rules/rule';
 import { isInside, join } from '../paths';
 import { modulesFolder } from '../plan/layout';
@@ -36,7 +36,7 @@ export class Session {
     { beforeRules = false } = {},
   ) {
     this.run = currentRun(env);
-    const all = postOrder(projects, (project) => project.uses);
+    const all = withUsed(...projects);
     const folders = beforeRules ? all.flatMap(({ root, rules }) => rules.map(({ folder }) => join(root, folder))) : [];
     // A compiled module is checked when an importer is about to be compiled, and never makes one run.
     for (const project of all) if (project.modules) disk.passOver(join(project.root, modulesFolder(project)));

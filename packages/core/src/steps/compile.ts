@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { digest } from '../digest';
+import { COUNTING } from '../flags/options';
 import { asArgument, basename, dirname, extension, isAbsolute, withoutExtension } from '../paths';
 import { isSource } from '../sources/languages';
 import { COMPILE_TIME } from '../sources/lexer';
@@ -16,7 +17,7 @@ import type { Invocation, Prerequisite, Setting, Step, Stub } from './step';
 /** What an earlier run of the program has counted, for the compiler to optimize with. */
 export interface Counts {
   file: string;
-  /** They are no part of the command, since one may hold the checkout's path, and editors could not read the file. */
+  /** These stay out of the step's command: one holds the checkout's path, and clangd would fail on GCC's counts. */
   flags: string[];
 }
 
@@ -152,10 +153,7 @@ export class CompileStep extends SourceStep {
   /** With these flags a compiler names further files after the object. */
   override writesInPlace(): boolean {
     const { parsed } = this.driver;
-    return (
-      this.plan.counts !== undefined ||
-      parsed.has('output', 'side-files', 'coverage', 'profile-generate', 'profile-use')
-    );
+    return this.plan.counts !== undefined || parsed.has('output', 'side-files', ...COUNTING);
   }
 
   /** For `a.c` that is `a.c.dwo`, but not the counts that a program writes, nor the files of a source `a.c.cpp`. */

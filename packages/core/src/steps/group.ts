@@ -1,4 +1,5 @@
 import { asArgument, dirname, extension, isAbsolute, relative, withoutExtension } from '../paths';
+import { literally } from '../text/patterns';
 import type { Toolchain } from '../toolchain/toolchain';
 import type { Neighbours } from '../unity/neighbours';
 import { CompileStep } from './compile';
@@ -12,10 +13,6 @@ const PROLOGUE = `#if defined __cplusplus && !defined __clang__ && __GNUC__ >= 6
 
 function stubPath({ output, subject }: CompileStep): string {
   return `${withoutExtension(output)}.group${extension(subject)}`;
-}
-
-function literally(text: string): string {
-  return text.replace(/[^\w/]/g, '\\$&');
 }
 
 /**

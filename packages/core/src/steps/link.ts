@@ -42,9 +42,9 @@ export interface LinkPlan {
   /** The parts of the command that stand before the objects, and after them. `runFlags` follow those. */
   leading: string[];
   libraries: string[];
-  /** Archives the common objects, if it takes only those that it needs. In its record the objects stand for that archive. */
+  /** For `link_common = needed`: the step that archives the common objects. The link's record lists those objects, and not the archive. */
   commonArchive?: Step;
-  /** The steps for any unit's objects. */
+  /** The compiles of any unit. The advice on a missing symbol looks into their objects. */
   compilesOf: (unit: Unit) => CompileStep[];
   depfile: string;
   /** The objects, the project's archives, and the interfaces of its shared libraries. */
@@ -54,8 +54,8 @@ export interface LinkPlan {
   /** For a program: the steps that link them. */
   loaded: () => LinkStep[];
   /** The compiles behind its objects and archives, if any of them may use LTO. */
-  compiles: () => CompileStep[];
-  /** It is asked once the archives are built. */
+  ltoCompiles: () => CompileStep[];
+  /** Which of its archives hold groups. That is known only once they are built. */
   grouped: () => GroupedArchives;
   /** The arguments that make the linker look for further files. */
   searches: string[];
@@ -138,7 +138,7 @@ export class LinkStep extends Step {
 
   override optionalInputs(toolchain: Toolchain): string[] {
     const named = filesReadBy(this.plan.driver.parsed).map((path) => toolchain.disk.resolve(this.project.root, path));
-    const embedded = this.plan.compiles().flatMap((step) => step.leftToLink(toolchain));
+    const embedded = this.plan.ltoCompiles().flatMap((step) => step.leftToLink(toolchain));
     return [...named, ...embedded, ...this.postLink.scripts(toolchain)];
   }
 

@@ -1,7 +1,7 @@
 // Finds the library of the project's that defines a symbol which a link has missed.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { rmSync } from 'node:fs';
 import { groupBy, postOrder } from '../collections';
+import { temporaryFolder } from '../disk/store';
 import { isLibrary, type Unit } from '../model/project';
 import type { Problem } from '../problem';
 import { ask } from '../toolchain/programs';
@@ -40,7 +40,7 @@ function hasObject({ disk }: Toolchain, step: CompileStep): boolean {
   return object !== undefined && object.size > 0 && object.changedAt >= (source?.changedAt ?? 0);
 }
 
-/** Those of the sources that may define one of the symbols. The ones that seem to come first. */
+/** The sources that mention one of the symbols. Those with what looks like its definition come first. */
 function likelyParts({ disk }: Toolchain, parts: Part[], symbols: string[]): Part[] {
   const words = `\\b(?:${symbols.map(wordOf).join('|')})\\b`;
   const [named, defined] = [new RegExp(words), new RegExp(`${words}\\s*(?:\\([^;{}]{0,500}\\{|=)`)];
@@ -72,8 +72,12 @@ function symbolsIn({ env }: Toolchain, objects: Map<string, Unit>): Map<string, 
   return groupBy(entries, ({ key }) => key);
 }
 
+function nameFor({ project }: Unit, library: Unit): string {
+  return library.project === project ? library.name : `${library.project.name}:${library.name}`;
+}
+
 function remedy(user: Unit, library: Unit): string {
-  const name = library.project === user.project ? library.name : `${library.project.name}:${library.name}`;
+  const name = nameFor(user, library);
   if (user.inConfig) return `Add to its section: link = ${name}`;
   return user.at.file === user.project.config.file
     ? `Add to its entry: libraries = ${name}`
@@ -101,7 +105,7 @@ export function adviceOnSymbols(
   const built = new Set(parts.filter(({ step }) => hasObject(toolchain, step)));
   const objects = new Map([...built].map(({ unit: one, step }) => [step.at(step.output), one]));
   const unbuilt = parts.filter((part) => !built.has(part) && others.includes(part.unit));
-  const scratch = mkdtempSync(`${tmpdir()}/lana-`);
+  const scratch = temporaryFolder();
   let symbols: Map<string, Entry[]>;
   try {
     for (const [index, part] of likelyParts(toolchain, unbuilt, missing).slice(0, MOST_COMPILED).entries())
@@ -119,7 +123,7 @@ export function adviceOnSymbols(
     const user = entries.find((one) => !one.defines && linked.includes(one.unit))?.unit ?? unit;
     const pair = `${user.name}\0${library?.name}`;
     if (!library || advice.has(pair)) continue;
-    const message = `${symbol} is defined in ${library.name}, which ${user.name} does not link. ${remedy(user, library)}`;
+    const message = `${symbol} is defined in ${nameFor(user, library)}, which ${user.name} does not link. ${remedy(user, library)}`;
     advice.set(pair, { at: user.at, message });
   }
   return [...advice.values()];

@@ -21,25 +21,32 @@ function quoteForCmd(before: string, path: string): string {
 
 /**
  * Puts a value for each `placeholder` in a command for this system's shell, as text, whichever quotes surround it.
- * A list gives a word for each item. A placeholder for which `valueOf` gives nothing stays.
+ * A list gives a word for each item. A placeholder for which `valueOf` gives nothing stays. That also gets the quote
+ * that surrounds it, if any.
  */
 export function substitute(
   command: string,
   placeholder: RegExp,
-  valueOf: (written: string) => string | string[] | undefined,
+  valueOf: (written: string, quote: string) => string | string[] | undefined,
 ): string {
   const unquoted = new Set(unquotedPositions(command));
   return command.replace(placeholder, (written, ...rest: unknown[]) => {
-    const [value, index] = [valueOf(written), rest.at(-2) as number];
+    const index = rest.at(-2) as number;
+    let start = index;
+    while (!unquoted.has(index) && start > 0 && !unquoted.has(start - 1)) start--;
+    const quote = /^["']/.exec(command.slice(start, index))?.[0] ?? '';
+    const value = valueOf(written, quote);
     if (value === undefined) return written;
     if (process.platform === 'win32')
       return [value]
         .flat()
         .map((one) => quoteForCmd(command.slice(0, index), one))
         .join(' ');
-    let start = index;
-    while (!unquoted.has(index) && start > 0 && !unquoted.has(start - 1)) start--;
-    const quote = /^["']/.exec(command.slice(start, index))?.[0] ?? '';
     return quote + shellLine(quote ? [[value].flat().join(' ')] : [value].flat()) + quote;
   });
+}
+
+/** One line that runs commands in turn, each in its own shell, until one fails. A command may end in a comment. */
+export function inTurn(commands: readonly string[]): string {
+  return commands.length > 1 ? commands.map((text) => `(${text}\n)`).join(' && ') : commands.join();
 }

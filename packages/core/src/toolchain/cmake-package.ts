@@ -1,11 +1,10 @@
 // Takes a package's flags from CMake: it configures a program that links the package's targets, and one that does not.
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { unique } from '../collections';
-import { parseResponseFile } from '../flags/response-file';
-import { absolute, dirname, isAbsolute, isInside } from '../paths';
-import { readText } from '../disk/store';
 import type { CMakeRequest } from '../config/cmake-request';
+import { readText, temporaryFolder } from '../disk/store';
+import { parseResponseFile } from '../flags/response-file';
+import { dirname, isAbsolute, isInside } from '../paths';
 import type { Inquiry } from './inquiry';
 import type { PackageFlags } from './pkg-config';
 
@@ -127,7 +126,7 @@ export function findCMakePackage(
   prefixes: string[],
   isStatic: boolean,
 ): CMakeAnswer {
-  const folder = absolute(mkdtempSync(`${tmpdir()}/lana-`));
+  const folder = temporaryFolder();
   const api = `${folder}/build/.cmake/api/v1`;
   const failed = (failure: string): CMakeAnswer => ({ cflags: [], libs: [], programs: [], failure });
   try {

@@ -9,7 +9,7 @@ function compilerPath(toolchain: Toolchain, { program: [name = ''], project }: D
 }
 
 export function llvmTool(toolchain: Toolchain, driver: Driver, name: 'llvm-cov' | 'llvm-profdata'): string {
-  const { version } = toolchain.moduleSupport(driver);
+  const { version } = toolchain.release(driver);
   const beside = `${dirname(toolchain.disk.realPath(compilerPath(toolchain, driver)))}/${name}`;
   // The one with no version may be older, and is no use then.
   const names = [`${name}-${version}`, beside, ...(beside.includes(`/llvm-${version}/`) ? [] : [name])];
@@ -20,7 +20,7 @@ export function llvmTool(toolchain: Toolchain, driver: Driver, name: 'llvm-cov' 
 
 /** The command that reads coverage counts. */
 export function gcovCommand(toolchain: Toolchain, driver: Driver): string[] {
-  const { family, version } = toolchain.moduleSupport(driver);
+  const { family, version } = toolchain.release(driver);
   if (family === 'Clang') return [llvmTool(toolchain, driver, 'llvm-cov'), 'gcov'];
   const compiler = compilerPath(toolchain, driver);
   const sibling = basename(compiler).replace(/g\+\+|gcc/, 'gcov');

@@ -1,8 +1,9 @@
 // Emscripten is a tree of scripts around Clang and wasm-ld. Its driver answers few of the usual questions.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { homedir, tmpdir } from 'node:os';
+import { rmSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
+import { temporaryFolder } from '../disk/store';
 import { walk } from '../disk/walk';
 import { Flags, isSetting, type Option } from '../flags/flags';
 import { parseResponseFile } from '../flags/response-file';
@@ -59,7 +60,7 @@ export function choosesRuntime(option: Option): boolean {
 
 /** It cannot show a link without running it, so it links a program. That also builds the libraries that it lacks. */
 export function describeEmscriptenLinker(inquiry: Inquiry): Linker {
-  const folder = mkdtempSync(`${tmpdir()}/lana-`);
+  const folder = temporaryFolder();
   inquiry.env.NODE_PATH = nodePathFor(inquiry.disk) ?? inquiry.env.NODE_PATH;
   let shown: string;
   try {

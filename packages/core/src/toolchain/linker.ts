@@ -1,12 +1,13 @@
 // Which linker a compiler runs, what it adds to every link, and where the two look for libraries.
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { devNull, tmpdir } from 'node:os';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { devNull } from 'node:os';
 import { unique } from '../collections';
 import { expand } from '../disk/globs';
+import { temporaryFolder } from '../disk/store';
 import { Flags } from '../flags/flags';
+import { IN_SYSROOT } from '../flags/options';
 import { parseResponseFile } from '../flags/response-file';
 import { basename, dirname, join } from '../paths';
-import { IN_SYSROOT } from '../flags/options';
 import type { Inquiry } from './inquiry';
 
 export interface Linker {
@@ -87,7 +88,7 @@ function loaderFolders(inquiry: Inquiry, sysroot: string): string[] {
 
 /** Whether the question's command makes a program. `linker` is the one that it chooses. */
 export function linksProgram(inquiry: Inquiry, linker: string): boolean {
-  const folder = mkdtempSync(`${tmpdir()}/lana-`);
+  const folder = temporaryFolder();
   try {
     writeFileSync(`${folder}/main.c`, 'int main(void) { return 0; }\n');
     inquiry.addInstallation(inquiry.compiler('-v', '-w', `${folder}/main.c`, '-o', `${folder}/main`));

@@ -155,6 +155,11 @@ export class Toolchain {
     return this.offline ? ASSUMED_SUPPORT : this.ask(driver, 'modules', steering, [], describeModuleSupport);
   }
 
+  /** Which compiler it is, and its major version. */
+  release(driver: Driver): Pick<ModuleSupport, 'family' | 'version'> {
+    return this.moduleSupport(driver);
+  }
+
   /** The lines of modules that the preprocessor leaves in a source, with modules `enabled` or not. Nothing if it fails, or offline. */
   preprocessedModules(driver: Driver, source: string, { enabled = true } = {}): ModuleFacts | undefined {
     if (this.offline) return undefined;

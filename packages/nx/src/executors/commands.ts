@@ -78,9 +78,9 @@ function running(
   return (merged, context) => {
     const { options, words } = ownWords(merged, context, leading);
     const argumentsOf = (all: Options): unknown[] => {
-      if (context.target?.cache && name !== 'script')
+      if (context.target?.cache)
         throw new LanaError(
-          `This target measures a run, so it cannot be cached. If nx.json says so, run: nx g lana:init`,
+          `This target runs a program, so it cannot be cached. Add "lana:${name}": {} to targetDefaults in nx.json.`,
         );
       const wrapper = typeof all.with === 'string' && `--with=${all.with}`;
       return [...flagWords(all), wrapper, all.script ?? all.unit, '--', ...words];

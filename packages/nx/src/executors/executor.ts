@@ -1,6 +1,7 @@
 // What the executors that act on a whole project have in common.
 import type { ExecutorContext, PromiseExecutor } from '@nx/devkit';
 import { asProblem, formatProblem, join, LanaError } from '@lana/core';
+import { readRunFile } from '../keys/run-file';
 import type { InferredOptions } from '../options';
 import { realRoot } from '../workspace';
 
@@ -45,10 +46,13 @@ export interface OwnWords {
  */
 export function ownWords(
   merged: Options,
-  { target, configurationName = '' }: ExecutorContext,
+  { root, target, targetName = '', configurationName = '' }: ExecutorContext,
   leading: string[],
 ): OwnWords {
   const options = { ...target?.options, ...target?.configurations?.[configurationName] } as Options;
+  const dropped = readRunFile(realRoot(root))?.dropped;
+  for (const name of dropped?.targets.includes(targetName) ? leading : [])
+    options[name] = dropped?.options[name] ?? options[name];
   const words = [...((merged.__unparsed__ as string[] | undefined) ?? [])];
   for (;;) {
     const [, name = '', joined] = /^--(\w+)(?:=(.*))?$/s.exec(words[0] ?? '') ?? [];

@@ -3,15 +3,15 @@ import {
   digest,
   ensureConfigured,
   groupBy,
-  join,
-  postOrder,
   isBuiltInProfile,
+  join,
   keyOf,
   lintKeyOf,
   ownProfilesOf,
   Predictor,
   ROLES,
   unique,
+  withUsed,
   type Observation,
   type Project,
   type Rule,
@@ -118,10 +118,7 @@ export async function makeKeys(
     projects: Project[],
     derived: boolean,
   ): Promise<{ owner: Task; task: Task; derived: boolean }[]> => {
-    await ensureConfigured(
-      session,
-      postOrder(projects, ({ uses }) => uses),
-    );
+    await ensureConfigured(session, withUsed(...projects));
     const owners = projects.flatMap((project) => tasksOf(session, project)).filter(({ rules }) => !late || rules);
     const versions = owners.flatMap((owner) =>
       [owner, ...(owner.helpers ?? [])].map((task) => ({ owner, task, derived })),

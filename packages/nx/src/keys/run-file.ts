@@ -29,6 +29,8 @@ export interface RunFile {
   jobs?: number;
   /** From `--output-style`. */
   style?: string;
+  /** Options that Nx drops from the command line, and the targets that they are for. */
+  dropped?: { targets: string[]; options: Record<string, string | undefined> };
   /** The variables that the keys were made with, of those that builds depend on. */
   env: NodeJS.ProcessEnv;
   /** The keys as this run hashed them. Another run may rewrite the files. */

@@ -15,6 +15,8 @@ export interface CommandLine {
   jobs?: number;
   /** What follows `--`. */
   rest: string[];
+  /** The options for a program's target that stand before `--`. Nx hands none of those to a task. */
+  beforeRest?: { with?: string; unit?: string };
   junit?: string;
   /** From `--output-style`. */
   style?: string;
@@ -22,7 +24,7 @@ export interface CommandLine {
 
 /** Nx's own options that take one value, and those that take all the words up to the next option. */
 const SINGLE =
-  /^(?:c|configuration|project|compiler|profile|parallel|base|head|output-?[sS]tyle|graph|runner|with|prefix|junit|define|D)$/;
+  /^(?:c|configuration|project|compiler|profile|parallel|base|head|output-?[sS]tyle|graph|runner|with|unit|prefix|junit|define|D)$/;
 const LISTS = /^(?:t|targets?|p|projects|exclude|files)$/;
 const REPEATED = ['define', 'D'];
 const MANY = ['run-many', 'affected'];
@@ -73,6 +75,7 @@ export function readCommandLine(argv: string[], nxJson: NxJsonConfiguration, env
       define: REPEATED.flatMap((name) => all.get(name) ?? []),
     }),
     rest: argv.includes('--') ? argv.slice(argv.indexOf('--') + 1) : [],
+    beforeRest: argv.includes('--') ? { with: text('with'), unit: text('unit') } : undefined,
     junit: text('junit'),
     style: text('output-style', 'outputStyle'),
     jobs: jobsOf(

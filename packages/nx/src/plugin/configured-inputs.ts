@@ -2,15 +2,15 @@
 // among the outputs, which the graph does not see.
 import {
   dirname,
+  IncludeSearch,
   join,
   libraryFiles,
-  postOrder,
-  unique,
   readSource,
+  unique,
+  withUsed,
   type Project,
   type Step,
   type Toolchain,
-  IncludeSearch,
 } from '@lana/core';
 import type { Filesets } from './filesets';
 
@@ -23,7 +23,7 @@ export class ConfiguredInputs {
     private readonly toolchain: Toolchain,
     project: Project,
   ) {
-    const projects = postOrder([project], (one) => one.uses);
+    const projects = withUsed(project);
     this.examined = projects.filter(({ config }) => config.vocabulary.checks.size > 0);
     for (const { root, configured } of projects)
       for (const { path, template } of configured)

@@ -11,6 +11,7 @@ import {
   remember,
   splitGlob,
   startedByHook,
+  withUsed,
   type DependencyEntry,
   type Project,
   type Toolchain,
@@ -31,7 +32,7 @@ interface Reads {
 }
 
 export function hooksOf(project: Project): Hook[] {
-  return postOrder([project], (one) => one.uses).flatMap((owner) =>
+  return withUsed(project).flatMap((owner) =>
     owner.config.dependencies.map((entry) => ({
       project: owner,
       entry,

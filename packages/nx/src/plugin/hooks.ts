@@ -4,22 +4,18 @@ import {
   basename,
   checkOptions,
   CONFIG_FILE,
-  dirname,
-  checkProfile,
-  splitProfiles,
   digest,
+  dirname,
   finishRestored,
   formatProblem,
   isError,
   LanaError,
-  nearest,
-  profileNames,
   RUN_VARIABLE,
   SOURCE_SUMMARY,
   Stamp,
   unique,
-  type Project,
 } from '@lana/core';
+import { DATA_FOLDER } from '../data-folder';
 import { ARGUMENTS_VARIABLE, CONFIGURATION_VARIABLE, COVERAGE_VARIABLE } from '../keys/inputs';
 import { digestsOf, makeKeys, type KeyDigests } from '../keys/make-keys';
 import {
@@ -33,39 +29,19 @@ import {
   writeRunFile,
 } from '../keys/run-file';
 import { configuredFor } from '../keys/variants';
-import { nativeName, projectName, ruleName, shadersName, sharesProjectNode, unitName } from '../names';
+import { sharesProjectNode, unitName } from '../names';
 import { variantOf } from '../options';
 import { cachedGraph, projectDirsOf, rememberedProjects } from '../project-list';
-import { DATA_FOLDER } from '../data-folder';
 import { stackless } from '../stackless';
 import { namesFor, optionsIn } from '../target-names';
 import { needsSetup, openDisk, Reader, realRoot } from '../workspace';
 import { readCommandLine } from './command-line';
 import { flagsFor } from './flag-scope';
+import { nodeNames, refuseCutOff, refuseTypo } from './request-checks';
 import { writeTestReport } from './test-report';
 
 /** The start of the latest run. Its end can use what it read, and a second entry in nx.json need not repeat it. */
 let latest: { run: string; started: Promise<Reader | undefined> } | undefined;
-
-function nodeNames(project: Project): string[] {
-  return [
-    projectName(project),
-    nativeName(projectName(project)),
-    shadersName(project),
-    ...project.units.map(unitName),
-    ...project.rules.map(ruleName),
-  ];
-}
-
-/** Nx builds the default when a project lacks a configuration. That suits `production`, but not `relase`. */
-function refuseTypo(projects: Project[], named: string[], profile: string): void {
-  const known = projects.flatMap(({ config }) => profileNames(config));
-  const names = splitProfiles(profile);
-  const isSlip = (name: string): boolean =>
-    !known.includes(name) && (names.length > 1 || nearest(name, known) !== undefined);
-  const project = projects.find((one) => nodeNames(one).some((name) => named.includes(name)));
-  if (project) checkProfile(project.config, names.find(isSlip));
-}
 
 interface MadeKeys {
   keys: KeyDigests;
@@ -90,6 +66,7 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
   if (projectDirs.length === 0) return undefined;
   const line = readCommandLine(argv, nxJson, process.env);
   const { configuration, projects: named = [], jobs } = line;
+  refuseCutOff(line, nxJson);
   const stack = configuration?.includes(',') ? configuration.toLowerCase() : undefined;
   const flags = flagsFor(line, list?.units ?? [], nxJson, cachedGraph).map((given) =>
     stack ? { ...given, stack } : given,
@@ -111,6 +88,7 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
     const open = reader.project.bind(reader);
     if (configuration)
       refuseTypo(
+        workspaceRoot,
         projectDirs.map((dir) => open(dir, flags[0] ?? {})),
         named,
         configuration,
@@ -133,6 +111,7 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
     request,
     jobs,
     style: line.style,
+    dropped: line.beforeRest && { targets: line.targets, options: line.beforeRest },
     warnings: process.env.NX_DAEMON_PROCESS ? unique(optionsIn(nxJson).flatMap(({ warnings }) => warnings)) : undefined,
     env: buildVariables(process.env),
     keys: answer.keys,

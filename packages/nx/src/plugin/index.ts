@@ -29,7 +29,7 @@ function infer(surroundings: Surroundings, configFiles: readonly string[], circu
     const { config } = node;
     if (Object.keys(names).length > 0) renameTargets(config, names);
     carrySettings(node);
-    adaptToWorkspace(config, nxJson, nameOf(names, 'build'));
+    adaptToWorkspace(config, nxJson, [nameOf(names, 'build'), nameOf(names, 'bench')]);
   }
   const nodes = [...packages, ...own];
   const byProject = [...groupBy(nodes, (node) => node.project)];

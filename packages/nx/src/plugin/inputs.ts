@@ -10,7 +10,6 @@ import {
   isSource,
   join,
   matcher,
-  postOrder,
   predict,
   remember,
   SHADER_EXTENSIONS,
@@ -20,6 +19,7 @@ import {
   Toolchain,
   TRAINING_FOLDER,
   unique,
+  withUsed,
   type Disk,
   type Project,
   type Rule,
@@ -72,12 +72,12 @@ export class Inputs {
     deleted: readonly DeletedSource[],
   ) {
     const hooks = hooksOf(project);
-    this.generated = postOrder([project], (one) => one.uses).flatMap(generatedFolders);
+    this.generated = withUsed(project).flatMap(generatedFolders);
     this.written = hooks
       .flatMap(({ outputs = [] }) => outputs)
       .filter((path) => !this.generated.some((folder) => isInside(folder, path)));
     const awaits = (path: string): boolean => this.written.some((output) => isInside(output, path));
-    const everyCandidate = postOrder([project], (one) => one.uses).some(({ conditions }) => conditions.anyOpen);
+    const everyCandidate = withUsed(project).some(({ conditions }) => conditions.anyOpen);
     this.toolchain = new Toolchain(
       disk,
       {},

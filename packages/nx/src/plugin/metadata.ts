@@ -33,7 +33,9 @@ const ABOUT: Record<string, About> = {
 const PACKAGES: About = ['Build', 'Lets nx affected see an npm upgrade'];
 
 function about({ executor = '', dependsOn, cache }: TargetConfiguration): About | undefined {
-  return executor === 'nx:noop' ? (dependsOn ? ABOUT[cache ? 'lana:all' : 'lana:bench'] : PACKAGES) : ABOUT[executor];
+  if (executor !== 'nx:noop' && executor !== 'lana:all') return ABOUT[executor];
+  // Of the two targets that stand for a project's units, `bench` is the one that is not cached.
+  return dependsOn ? ABOUT[cache ? 'lana:all' : 'lana:bench'] : PACKAGES;
 }
 
 /** It follows from the executors alone, so the stored graph does without it. */

@@ -18,6 +18,7 @@ import {
   remember,
   unique,
   userFiles,
+  withUsed,
   Workspace,
   type Disk,
   type Location,
@@ -114,7 +115,7 @@ function nodesOf(
       ],
     },
   );
-  const owners = views.flatMap((view) => postOrder([view.project], ({ uses }) => uses));
+  const owners = views.flatMap((view) => withUsed(view.project));
   whole.linksByIncludes = owners.some(
     ({ settings, rules, modules, units: all }) =>
       settings.auto_link || modules !== undefined || rules.length > 0 || all.some(({ qt }) => qt),

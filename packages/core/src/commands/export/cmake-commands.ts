@@ -7,9 +7,10 @@ import type { Task } from '../../plan/task';
 import type { Session } from '../../run/session';
 import { predict } from '../../steps/predict';
 import type { Step } from '../../steps/step';
-import { shellLine } from '../../text/shell';
+import { inTurn, shellLine } from '../../text/shell';
 import type { TargetNames } from './cmake-names';
-import { BUILD_FOLDER, call, OUTPUT_FOLDER, quoted, verbatim, type Places } from './cmake-text';
+import type { Places } from './cmake-places';
+import { BUILD_FOLDER, call, OUTPUT_FOLDER, quoted, verbatim } from './cmake-text';
 
 export class CustomCommands {
   private scripts = 0;
@@ -21,32 +22,32 @@ export class CustomCommands {
     private readonly names: TargetNames,
   ) {}
 
-  /** A command of several lines fits no build file, so each gets a script. Returns the line that writes it, and its use. */
-  private script(
+  /**
+   * No build file can hold a command of several lines, so each gets a script. The `line` is for the absolute folder
+   * `cwd`, and the script takes `OUTPUT_FOLDER` as its first argument. `writing` is the call that writes its `file`.
+   */
+  script(line: string, cwd: string): { writing: string; file: string } {
+    const file = quoted(`${BUILD_FOLDER}/lana-scripts/${++this.scripts}.sh`);
+    return { file, writing: `lana_write(${file} ${verbatim(`LANA_OUT=$1\n${this.places.inCommand(line, cwd)}\n`)})` };
+  }
+
+  /** A script that runs in a project's folder, with the arguments of `add_custom_command` that start it. */
+  private buildScript(
     { root }: Project,
     commands: string[],
     outputs: string[],
   ): { writing: string; file: string; running: string[] } {
-    const file = quoted(`${BUILD_FOLDER}/lana-scripts/${++this.scripts}.sh`);
     const folders = unique(outputs.map((path) => asArgument(dirname(path))));
-    const text = [...(folders.length > 0 ? [shellLine(['mkdir', '-p', ...folders])] : []), ...commands]
-      .map((line) => `(${this.places.inCommand(line, root)}\n)`)
-      .join(' && ');
-    return {
-      file,
-      writing: `lana_write(${file} ${verbatim(`${text}\n`)})`,
-      running: [
-        `COMMAND sh ${file} ${quoted(OUTPUT_FOLDER)}`,
-        `WORKING_DIRECTORY ${quoted(this.places.of(root))}`,
-        'VERBATIM',
-      ],
-    };
+    const line = inTurn([...(folders.length > 0 ? [shellLine(['mkdir', '-p', ...folders])] : []), ...commands]);
+    const { file, writing } = this.script(line, root);
+    const folder = `WORKING_DIRECTORY ${quoted(this.places.of(root))}`;
+    return { file, writing, running: [`COMMAND sh ${file} ${quoted(OUTPUT_FOLDER)}`, folder, 'VERBATIM'] };
   }
 
   postLink(target: string, step: Step): string[] {
     const { commands, outputs } = step.followUp();
     if (commands.length === 0) return [];
-    const { writing, file, running } = this.script(
+    const { writing, file, running } = this.buildScript(
       step.project,
       commands,
       outputs.map(({ value }) => value),
@@ -66,7 +67,7 @@ export class CustomCommands {
     const lines = task.steps.flatMap((step) => {
       const { program, args } = step.invoke({ output: step.output, depfile: step.depfile }, toolchain);
       const line = program[0] === 'sh' && args[0] === '-c' ? (args[1] ?? '') : shellLine([...program, ...args]);
-      const { writing, file, running } = this.script(step.project, [line], step.outputs());
+      const { writing, file, running } = this.buildScript(step.project, [line], step.outputs());
       const built = step.built.map((path) => this.names.byFile.get(step.at(path)) ?? place(step.at(path)));
       const read = predict(toolchain, [step]).files.filter((path) => !isBuilt(step.project, path));
       const depends = `DEPENDS ${unique([file, ...built, ...read.map(place)]).join(' ')}`;

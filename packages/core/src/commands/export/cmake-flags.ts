@@ -11,7 +11,8 @@ import type { LinkStep } from '../../steps/link';
 import { shellQuote } from '../../text/shell';
 import type { Driver } from '../../toolchain/driver';
 import type { Toolchain } from '../../toolchain/toolchain';
-import { asOneOption, call, quoted, type Places } from './cmake-text';
+import type { Places } from './cmake-places';
+import { asOneOption, call, quoted } from './cmake-text';
 
 /** CMake adds these by itself, for the kind of the target. */
 const KIND_FLAGS = /^-(?:shared|dynamiclib|bundle|soname|install_name)$/;

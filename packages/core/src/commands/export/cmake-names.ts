@@ -7,7 +7,7 @@ import type { Task } from '../../plan/task';
 import { call } from './cmake-text';
 
 /** CMake and its generators keep these names for themselves. */
-const RESERVED =
+export const RESERVED =
   /^(?:all|clean|depend|help|install|preinstall|package\w*|test|\w+_cache|ALL_BUILD|ZERO_CHECK|RUN_TESTS|debug|optimized|general)$/i;
 
 export class TargetNames {

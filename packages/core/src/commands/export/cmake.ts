@@ -1,27 +1,31 @@
 // The plan as a CMakeLists.txt with real targets, so that an IDE knows each source and its flags.
 import { groupBy, postOrder, unique } from '../../collections';
 import { artifactOf } from '../../model/outputs';
-import { commonUnit, isProduct, isProgram, ROLES, type Project, type Unit } from '../../model/project';
+import { commonUnit, isProduct, isProgram, ROLES, withUsed, type Project, type Unit } from '../../model/project';
 import { basename, dirname, extension, join } from '../../paths';
 import { commonRoles } from '../../plan/planner';
 import type { Task } from '../../plan/task';
-import { LanaError, throwFirstError } from '../../problem';
+import { LanaError, throwFirstError, type Problem } from '../../problem';
 import type { Session } from '../../run/session';
 import type { CompileStep } from '../../steps/compile';
 import { LinkStep } from '../../steps/link';
+import { ModularStep } from '../../steps/modular';
 import type { Step } from '../../steps/step';
 import { CustomCommands } from './cmake-commands';
 import { TargetFlags } from './cmake-flags';
 import { cmakeHead, PRELUDE } from './cmake-head';
-import { TargetNames } from './cmake-names';
-import { cmakeTest } from './cmake-tests';
-import { call, Places, quoted, verbatim } from './cmake-text';
+import { RESERVED, TargetNames } from './cmake-names';
+import { Places } from './cmake-places';
+import { CTests } from './cmake-tests';
+import { call, quoted, verbatim } from './cmake-text';
+import type { ExportRequest } from './request';
 
 class CMakeWriter {
   private readonly places: Places;
   private readonly flags: TargetFlags;
   private readonly names: TargetNames;
   private readonly commands: CustomCommands;
+  private readonly tests: CTests;
   /** The object libraries of the common sources. */
   private readonly commonParts = new Map<Task, string[]>();
 
@@ -30,14 +34,13 @@ class CMakeWriter {
     private readonly session: Session,
     private readonly project: Project,
     private readonly tasks: Task[],
+    warnings: Problem[],
   ) {
-    this.places = new Places(
-      project.root,
-      postOrder([project], ({ uses }) => uses),
-    );
+    this.places = new Places(project.root, withUsed(project));
     this.flags = new TargetFlags(session.toolchain, this.places);
     this.names = new TargetNames(project, tasks);
     this.commands = new CustomCommands(session, project, this.places, this.names);
+    this.tests = new CTests(this.places, this.names, this.commands, warnings);
   }
 
   /** One for each configured file, and one for each task. */
@@ -57,7 +60,7 @@ class CMakeWriter {
     const { kind, unit } = task;
     if (kind === 'compile') return unit ? [] : this.common(task);
     if (kind !== 'link' || !unit) return this.commands.ofTask(task);
-    const test = unit.project === this.project ? cmakeTest(unit, this.places, (one) => this.names.targetOf(one)) : [];
+    const test = unit.project === this.project ? this.tests.of(unit) : [];
     return [...(task.steps.length > 0 ? this.unit(task, unit) : []), ...test];
   }
 
@@ -100,47 +103,43 @@ class CMakeWriter {
 
   private unit(task: Task, unit: Unit): string[] {
     const { planner } = this.session;
+    const { names, flags } = this;
     const { project, kind } = unit;
-    const target = this.names.targetOf(unit);
-    const [first, archive] = task.steps as [Step, Step?];
+    const target = names.targetOf(unit);
+    const [step, archive] = task.steps as [Step, Step?];
+    const link = step instanceof LinkStep ? step : undefined;
     const compile = planner.compile(unit);
     const sets = this.setsOf(compile);
     // A library that is an archive too is compiled once for both.
     const own = archive ? [] : (sets.shift() ?? []);
-    const parts = sets.map((steps, index) => this.names.nameOf(steps, project, `${unit.name}.${index + 1}`));
-    const [picked] = first.imports();
-
+    const parts = sets.map((steps, index) => names.nameOf(steps, project, `${unit.name}.${index + 1}`));
     const common = commonRoles(unit).flatMap((role) => this.commonParts.get(planner.common(project, role)) ?? []);
+    const commonArchive = link?.plan.commonArchive;
+    const objects = [...parts, ...(commonArchive ? [] : common)].map(objectsOf);
     const isWanted = project === this.project && (isProduct(unit) || kind === 'test');
     const head = [target, ...(isProgram(unit) ? [] : [kind.toUpperCase()]), ...(isWanted ? [] : ['EXCLUDE_FROM_ALL'])];
-    const archived = archive && this.names.nameOf(archive, project, '');
     return [
-      ...(picked ? this.commonArchive(picked, unit, common) : []),
+      ...(commonArchive ? this.commonArchive(commonArchive, unit, common) : []),
       ...sets.flatMap((steps, index) => this.part(parts[index] ?? '', steps, compile, unit)),
-      ...call(isProgram(unit) ? 'add_executable' : 'add_library', head, [
-        ...this.sourcesOf(own),
-        ...[...parts, ...(picked ? [] : common)].map(objectsOf),
-      ]),
-      ...(own[0] ? [...this.flags.ofCompile(target, own[0].driver, unit), ...this.names.waits(target, compile)] : []),
-      ...call('set_target_properties', [target, 'PROPERTIES'], this.outputProperties(unit, first)),
-      ...(first instanceof LinkStep ? this.flags.ofLink(target, first, this.names.byFile) : []),
-      ...this.names.waits(target, task),
-      ...this.commands.postLink(target, first),
-      ...(archive && archived
-        ? [
-            ...call(
-              'add_library',
-              [archived, 'STATIC', ...(isWanted && unit.archived ? [] : ['EXCLUDE_FROM_ALL'])],
-              parts.map(objectsOf),
-            ),
-            ...call('set_target_properties', [archived, 'PROPERTIES'], this.outputProperties(unit, archive)),
-          ]
-        : []),
+      ...call(isProgram(unit) ? 'add_executable' : 'add_library', head, [...this.sourcesOf(own), ...objects]),
+      ...(own[0] ? [...flags.ofCompile(target, own[0].driver, unit), ...names.waits(target, compile)] : []),
+      ...this.output(target, unit, step),
+      ...(link ? flags.ofLink(target, link, names.byFile) : []),
+      ...names.waits(target, task),
+      ...this.commands.postLink(target, step),
+      ...(archive ? this.archiveBeside(archive, unit, objects, isWanted) : []),
     ];
   }
 
+  /** The archive of a shared library. Unless that is a `kind(library)`, only static programs want it. */
+  private archiveBeside(archive: Step, unit: Unit, objects: string[], isWanted: boolean): string[] {
+    const target = this.names.byFile.get(archive.at(archive.output)) ?? '';
+    const head = [target, 'STATIC', ...(isWanted && unit.archived ? [] : ['EXCLUDE_FROM_ALL'])];
+    return [...call('add_library', head, objects), ...this.output(target, unit, archive)];
+  }
+
   /** The file gets the name and the place that Lana gives it, but in CMake's build folder. */
-  private outputProperties(unit: Unit, step: Step): string[] {
+  private output(target: string, unit: Unit, step: Step): string[] {
     const isLink = step instanceof LinkStep;
     const { soname, path } = artifactOf(unit);
     const major = unit.kind === 'shared' && isLink ? unit.version?.split('.')[0] : undefined;
@@ -149,13 +148,20 @@ class CMakeWriter {
     const suffix = isProgram(unit) && !file.endsWith('.exe') ? '' : extension(file);
     const folder = `"$<1:${quoted(this.places.ofOutput(step.at(dirname(step.output)))).slice(1, -1)}>"`;
     const kinds = !isLink ? ['ARCHIVE'] : isProgram(unit) ? ['RUNTIME'] : ['LIBRARY', 'RUNTIME'];
-    return [
-      `OUTPUT_NAME ${quoted(file.slice(0, file.length - suffix.length))} PREFIX ""`,
+    // Ninja makes a goal of each file's name, so a program called `test` is linked under another and then copied.
+    const isReserved = RESERVED.test(file);
+    const copy = `COMMAND "\${CMAKE_COMMAND}" -E copy "$<TARGET_FILE:${target}>" "$<TARGET_FILE_DIR:${target}>/${file}"`;
+    const properties = [
+      `OUTPUT_NAME ${quoted(isReserved ? target : file.slice(0, file.length - suffix.length))} PREFIX ""`,
       ...(unit.kind === 'module' ? [`SUFFIX ${quoted(suffix)}`] : []),
       ...kinds.map((kind) => `${kind}_OUTPUT_DIRECTORY ${folder}`),
       ...(major ? [`VERSION ${unit.version} SOVERSION ${major}`] : []),
       ...(isLink && !isProgram(unit) ? ['DEFINE_SYMBOL ""'] : []),
       ...(isLink ? [`LINKER_LANGUAGE ${step.plan.driver.language === 'c++' ? 'CXX' : 'C'}`] : []),
+    ];
+    return [
+      ...call('set_target_properties', [target, 'PROPERTIES'], properties),
+      ...call('add_custom_command', ['TARGET', target, 'POST_BUILD'], isReserved ? [copy] : []),
     ];
   }
 }
@@ -172,11 +178,13 @@ function checkExportable(project: Project, tasks: Task[]): void {
   };
   if (project.settings.platform === 'wasm') refuse('a build for WebAssembly');
   if (tasks.some(({ helpers = [] }) => helpers.length > 0)) refuse("a cross build that runs the project's own tools");
-  if (tasks.some(({ kind, steps }) => kind === 'compile' && steps.some((step) => step.signature)))
-    refuse('C++20 modules');
+  const steps = tasks.flatMap((task) => task.steps);
+  if (steps.some((step) => step instanceof ModularStep)) refuse('C++20 modules');
+  const listLike = steps.find(({ subject }) => subject.includes(';'));
+  if (listLike) refuse(`${listLike.subject}, since it takes ; for the end of a name`);
 }
 
-export function cmakeLists(session: Session, project: Project): [string, string][] {
+export function cmakeLists(session: Session, project: Project, { warnings }: ExportRequest): [string, string][] {
   const { planner } = session;
   const goals = [...project.units.map((unit) => planner.link(unit)), ...planner.whole(project)];
   const tasks = postOrder(goals, (task) => task.needs());
@@ -185,7 +193,7 @@ export function cmakeLists(session: Session, project: Project): [string, string]
   const paragraphs = [
     cmakeHead(session, project, tasks),
     PRELUDE,
-    ...new CMakeWriter(session, project, tasks).paragraphs(),
+    ...new CMakeWriter(session, project, tasks, warnings).paragraphs(),
   ];
   return [[`${project.root}/CMakeLists.txt`, `${paragraphs.join('\n\n')}\n`]];
 }

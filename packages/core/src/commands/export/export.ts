@@ -1,8 +1,7 @@
 // Writes the files that other tools take: build files, and an editor's settings.
-import { postOrder } from '../../collections';
 import { digest } from '../../digest';
 import { readText, writeFile } from '../../disk/store';
-import type { Project } from '../../model/project';
+import { withUsed, type Project } from '../../model/project';
 import { join } from '../../paths';
 import { LanaError } from '../../problem';
 import { ensureConfigured } from '../../run/configured-files';
@@ -10,13 +9,14 @@ import type { Session } from '../../run/session';
 import { cmakeLists } from './cmake';
 import { makefile } from './make';
 import { ninjaFile } from './ninja';
+import type { ExportRequest } from './request';
 import { buildFileOf, type BuildFile } from './rules';
 import { vscodeFiles } from './vscode';
 
 const NOTICE = 'Written by lana export. Export again when units, directives or config.ini change.';
 
-/** The texts, by absolute path. `flags` are those of the command line that choose the variant. */
-type Writer = (session: Session, project: Project, flags: string[]) => [path: string, text: string][];
+/** The texts, by absolute path. */
+type Writer = (session: Session, project: Project, request: ExportRequest) => [path: string, text: string][];
 
 interface Format {
   write: Writer;
@@ -28,7 +28,7 @@ interface Format {
 /** A used project gets a file of its own. */
 function forEachProject(name: string, write: (file: BuildFile, project: Project) => string[]): Writer {
   return (session, project) => {
-    const all = postOrder([project], ({ uses }) => uses);
+    const all = withUsed(project);
     return all.map((one) => [join(one.root, name), `\n${write(buildFileOf(session, one, all), one).join('\n\n')}\n`]);
   };
 }
@@ -62,17 +62,14 @@ export async function exportFiles(
   session: Session,
   project: Project,
   name: ExportFormat,
-  { flags, dryRun }: { flags: string[]; dryRun: boolean },
+  request: ExportRequest,
 ): Promise<[path: string, text: string][]> {
   const format: Format = FORMATS[name];
-  await ensureConfigured(
-    session,
-    postOrder([project], ({ uses }) => uses),
-  );
+  await ensureConfigured(session, withUsed(project));
   const files = format
-    .write(session, project, flags)
+    .write(session, project, request)
     .map(([path, body]): [string, string] => [path, firstLine(format, body) + body]);
-  if (dryRun) return files;
+  if (request.dryRun) return files;
   for (const [path] of files) checkOwn(format, path);
   for (const [path, text] of files) writeFile(path, text);
   return files;

@@ -3,23 +3,25 @@ import { postOrder } from '../../collections';
 import { artifactOf } from '../../model/outputs';
 import { hasOutput, isProgram, mainProgram, SCRATCH, type Project, type Unit } from '../../model/project';
 import { dirname, isAbsolute, join } from '../../paths';
+import { unitFolder } from '../../plan/layout';
 import { throwFirstError } from '../../problem';
 import type { Session } from '../../run/session';
+import type { ExportRequest } from './request';
 
-/** The messages of GCC, of Clang and of Lana itself. The editor's own `$gcc` comes with an extension. */
-const PROBLEM_MATCHER = {
-  owner: 'lana',
-  fileLocation: ['autoDetect', '${workspaceFolder}'],
-  pattern: {
-    regexp: '^([^\\s:][^:]*):(\\d+):(?:(\\d+):)? (?!note: |  )(?:(?:fatal )?(warning|error): )?(.*)$',
-    file: 1,
-    line: 2,
-    column: 3,
-    severity: 4,
-    message: 5,
-  },
-  severity: 'error',
-};
+function matcher(pattern: object): object {
+  return { owner: 'lana', fileLocation: ['autoDetect', '${workspaceFolder}'], severity: 'error', pattern };
+}
+
+/** The editor's own `$gcc` comes with an extension. */
+const COMPILER_MESSAGES = matcher({
+  regexp: '^([^\\s:][^:]*):(\\d+):(?:(\\d+):)? (?:fatal )?(warning|error): (.*)$',
+  ...{ file: 1, line: 2, column: 3, severity: 4, message: 5 },
+});
+/** Lana's errors and a linker's do not say that they are errors. A test's output may look the same, so only builds get this. */
+const BUILD_ERRORS = matcher({
+  regexp: '^(?:\\S*ld: )?([^\\s:][^:]*\\.[a-zA-Z+]+):(\\d+): (?!warning: |error: |note: )(.*)$',
+  ...{ file: 1, line: 2, message: 3 },
+});
 
 function inFolder(path: string): string {
   return isAbsolute(path) ? path : `\${workspaceFolder}${path === '.' ? '' : `/${path}`}`;
@@ -41,7 +43,7 @@ function debugConfiguration(unit: Unit): object {
     request: 'launch',
     program: inFolder(artifactOf(unit).path),
     args,
-    cwd: inFolder(dir && dir.value !== SCRATCH ? dir.value : '.'),
+    cwd: inFolder(dir?.value === SCRATCH ? unitFolder(unit, 'link') : (dir?.value ?? '.')),
     environment: env.map((setting) => ({
       name: setting.slice(0, setting.indexOf('=')),
       value: setting.slice(setting.indexOf('=') + 1),
@@ -56,7 +58,7 @@ function debugConfiguration(unit: Unit): object {
   };
 }
 
-export function vscodeFiles(session: Session, project: Project, flags: string[]): [string, string][] {
+export function vscodeFiles(session: Session, project: Project, { flags }: ExportRequest): [string, string][] {
   throwFirstError(project.problems);
   const [command, ...before] = lanaCommand(session, project);
   const task = (words: string[], group?: object | string): object => ({
@@ -66,7 +68,7 @@ export function vscodeFiles(session: Session, project: Project, flags: string[])
     args: [...before, ...words, ...flags],
     options: { cwd: '${workspaceFolder}' },
     group,
-    problemMatcher: PROBLEM_MATCHER,
+    problemMatcher: words[0] === 'build' ? [COMPILER_MESSAGES, BUILD_ERRORS] : [COMPILER_MESSAGES],
   });
   const main = mainProgram(project);
   const programs = project.units

@@ -1,6 +1,7 @@
 // From the paths that CMake saw, in a copy and in a build folder, to those that config.ini holds.
 import { remember } from '../../collections';
 import { basename, dirname, isInside, join, normalize, relative } from '../../paths';
+import { literally } from '../../text/patterns';
 import type { Configured } from './configure';
 import type { Plan } from './plan';
 import { byKeyword, type Call } from './trace';
@@ -55,8 +56,8 @@ export class Places {
   inText(text: string, from = '.', of: (path: string) => string = (path) => this.of(path)): string {
     const { top, build, root } = this.cmake;
     const { disk } = this.plan;
-    const starts = [top, build].map((path) => path.replace(/[^\w/]/g, '\\$&')).join('|');
-    const project = root.replace(/[^\w/]/g, '\\$&');
+    const starts = [top, build].map(literally).join('|');
+    const project = literally(root);
     return text.replace(new RegExp(`(?:${starts})(?:${project})?[^"':;,\\n]*`, 'g'), (all) => {
       // A space ends a path, unless the disk says that it goes on.
       const ends = [...all.matchAll(/\s|$/g)].map(({ index }) => all.slice(0, index));

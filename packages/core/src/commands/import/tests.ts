@@ -33,6 +33,11 @@ function suiteOf(call: Call, name: string, file: string): CTest {
   };
 }
 
+/** Any other program stays one that `lana build` makes, and gets a test that runs it. */
+function looksLikeTest({ label, sources }: Draft): boolean {
+  return [label, ...sources].some((name) => /test|spec|check/i.test(name));
+}
+
 class Tests {
   /** By their absolute files in CMake's build. */
   private readonly built: Map<string, Draft>;
@@ -79,7 +84,8 @@ class Tests {
     const drafts = tests.map((test) => {
       const program = this.programs.get(test.command?.[0] ?? '');
       const isNeeded = plan.drafts.some(({ depends }) => program && depends.includes(program));
-      if (!program || program.target?.install || isNeeded || uses.get(program)?.length !== 1) return undefined;
+      if (!program || !looksLikeTest(program) || program.target?.install || isNeeded || uses.get(program)?.length !== 1)
+        return undefined;
       return Object.assign(program, {
         kind: 'test',
         name: `tests/${program.label}`,

@@ -6,7 +6,7 @@ import type { Project } from '../../model/project';
 import { basename, escapes, join, normalize } from '../../paths';
 import { LanaError } from '../../problem';
 
-export const RECEIPTS = 'share/lana';
+const RECEIPTS = 'share/lana';
 
 /** Users keep this, so every later Lana must read it. */
 export interface Receipt {

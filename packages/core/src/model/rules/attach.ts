@@ -5,7 +5,17 @@ import { guarded, isError, LanaError, type Located } from '../../problem';
 import { isSource } from '../../sources/languages';
 import { didYouMean } from '../../text/nearest';
 import { qualify } from '../links';
-import { commonUnit, hasOutput, isProgram, rebase, ROLES, type Project, type Role, type Unit } from '../project';
+import {
+  commonUnit,
+  hasOutput,
+  isProgram,
+  rebase,
+  ROLES,
+  withUsed,
+  type Project,
+  type Role,
+  type Unit,
+} from '../project';
 import { grammarJobs } from './grammars';
 import { leftoversIn } from './leftovers';
 import { Protos } from './protobuf';
@@ -79,7 +89,7 @@ export class Generators {
     const global = projects.flatMap(({ settings }) =>
       settings.pkg_config.map((value) => ({ value, at: { file: '' } })),
     );
-    const known = postOrder(projects, ({ uses }) => uses).flatMap((project) => project.units);
+    const known = withUsed(...projects).flatMap((project) => project.units);
     const hasQt = [...global, ...known.flatMap(({ packages }) => packages)].some(isQtPackage);
     if (hasQt || units.some(({ generatorInputs }) => generatorInputs.length > 0)) this.addOwnRules(projects, hasQt);
     for (const unit of units) {

@@ -17,6 +17,7 @@ import {
 } from '../../paths';
 import { guarded, isError, LanaError, type Located } from '../../problem';
 import { didYouMean } from '../../text/nearest';
+import { inTurn } from '../../text/shell';
 import { parseList, parseText } from '../../text/values';
 import { awaitsSetup, ProjectFiles } from '../files';
 import { qualify } from '../links';
@@ -147,7 +148,7 @@ class SectionReader {
     const glob = outputs.find(({ value }) => value.includes('*'));
     if (glob) throw new LanaError(`${glob.value} has a glob. Name each output.`, glob.at);
     const texts = commands.map(({ value }) => parseText(value));
-    const command = texts.length > 1 ? texts.map((text) => `(${text}\n)`).join(' && ') : texts.join();
+    const command = inTurn(texts);
     const named = commands.flatMap(({ value, at }) =>
       [...value.matchAll(/(?<!\$)\{([\w.+:-]+\/[\w./+-]+)\}/g)].map(([, name = '']) => ({ value: name, at })),
     );
