@@ -7,7 +7,7 @@ import type { Plan } from './plan';
 import { byKeyword, type Call } from './trace';
 
 /** Where custom commands write, and where files that only CMake could make are kept. */
-export const BUILT = 'dependencies/generated';
+const BUILT = 'dependencies/generated';
 export const KEPT = 'cmake-generated';
 
 const SYSTEM = /^\/(?:usr|opt|etc|var|nix|Library|Applications|System)\//;
