@@ -1,10 +1,10 @@
-import { ALL_DOORS, App } from './support/doors';
+import { App, NX_IF_LONG } from './support/doors';
 import { Sandbox } from './support/sandbox';
 import { CONFIG, defines, directives, prints, THREE_UNITS } from './support/sources';
 
 const shader = (above = '') => `#version 450\n${above}\nvoid main() {}\n`;
 
-describe.each(ALL_DOORS.slice(0, 2))('through %s', (door) => {
+describe.each(NX_IF_LONG)('through %s', (door) => {
   test('a config.ini with every classic habit', () => {
     const app = new App(door, {
       'config.ini': `# Settings\n[global]\nproject_name = game # the name\ndebug = true\nldflags = -static\n

@@ -1,5 +1,5 @@
 // Units under [unit.name], and the kinds and directives that real projects need.
-import { App, ONE_OF_EACH } from './support/doors';
+import { App, NX_IF_LONG } from './support/doors';
 import { installShared } from './support/native';
 import { Sandbox } from './support/sandbox';
 import { CONFIG, defines, directives, prints, under } from './support/sources';
@@ -46,7 +46,7 @@ cflags = -DSTEM='"{stem}"'
   'src/stray.cpp': '#error nothing names this\nint main() {}',
 };
 
-describe.each(ONE_OF_EACH)('through %s', (door) => {
+describe.each(NX_IF_LONG)('through %s', (door) => {
   test('a library in both forms, its programs, and a test for each file', () => {
     const app = new App(door, ZIP);
     expect(app.values('Zip', 'zip-static')).toEqual([11, 11]);

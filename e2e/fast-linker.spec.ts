@@ -1,5 +1,5 @@
 // linker = auto. A program's own .comment section says which linker made it.
-import { App, ONE_OF_EACH } from './support/doors';
+import { App, NX_IF_LONG } from './support/doors';
 import { installArchive, makeSysroot } from './support/native';
 import { Sandbox } from './support/sandbox';
 import { CONFIG, defines, prints, THREE_UNITS } from './support/sources';
@@ -10,7 +10,7 @@ function linkerOf(app: Sandbox, file: string) {
   return /mold|LLD/.exec(app.sh(`readelf -p .comment ${file}`))?.[0] ?? 'default';
 }
 
-test.each(ONE_OF_EACH)('through %s it takes mold, and lld once that is broken', (door) => {
+test.each(NX_IF_LONG)('through %s it takes mold, and lld once that is broken', (door) => {
   const app = new App(door, { ...THREE_UNITS, 'config.ini': AUTO });
   const built = () => [
     app.values('tools/user'),

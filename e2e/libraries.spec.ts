@@ -1,4 +1,4 @@
-import { ALL_DOORS, App } from './support/doors';
+import { App, NX_IF_LONG } from './support/doors';
 import { Sandbox } from './support/sandbox';
 import { CONFIG, defines, directives, prints, THREE_UNITS, under } from './support/sources';
 import { Workspace } from './support/workspace';
@@ -6,39 +6,30 @@ import { Workspace } from './support/workspace';
 const absent = (macro: string, header: string) =>
   `#if defined ${macro} || __has_include("${header}")\n#error private\n#endif\n`;
 
-test.each(ALL_DOORS.slice(0, 2))(
-  'through %s, static libraries link in a diamond and pass on only what is public',
-  (door) => {
-    const app = new App(door, {
-      'config.ini': `${CONFIG}cflags = -std=c11\ncxxflags = -DCXX_ONLY -std=c++20`,
-      'src/main.cpp': prints(
-        'left() + right() + BASE + HEADER + registered + from_asm',
-        `${directives('link(base, right, left, only, whole:plugin)', 'sources(data.S)')}${absent('SECRET', 'private.h')}#include "base.h"
+test.each(NX_IF_LONG)('through %s, static libraries link in a diamond and pass on only what is public', (door) => {
+  const app = new App(door, {
+    'config.ini': `${CONFIG}cflags = -std=c11\ncxxflags = -DCXX_ONLY -std=c++20`,
+    'src/main.cpp': prints(
+      'left() + right() + BASE + HEADER + registered + from_asm',
+      `${directives('link(base, right, left, only, whole:plugin)', 'sources(data.S)')}${absent('SECRET', 'private.h')}#include "base.h"
 #include "only.h"\nstatic_assert(__cplusplus > 201703);\nint left(), right(), registered;\nextern "C" int from_asm;`,
-      ),
-      'src/data.S': '#define SIZE 100000\n.section .note.GNU-stack\n.data\n.globl from_asm\nfrom_asm: .long SIZE\n',
-      'src/left.cpp': defines(
-        'left',
-        'base()',
-        `${directives('kind(static)', 'depends-units(base)')}#include "base.h"`,
-      ),
-      'src/right.cpp': defines('right', 'base()', `${directives('kind(static)', 'link(base)')}#include "base.h"`),
-      'src/plugin.cpp': `${directives('kind(static)')}extern int registered;\nstatic int once = registered += 10000;`,
-      'src/base/base.c': `${directives('unit-name(base)', 'kind(static)', 'link(m)', 'pkg-config(zlib)', 'public-include-dirs(api)', 'include-dirs(own)', 'public-cflags(-DBASE=100)', 'cflags(-DSECRET)')}
+    ),
+    'src/data.S': '#define SIZE 100000\n.section .note.GNU-stack\n.data\n.globl from_asm\nfrom_asm: .long SIZE\n',
+    'src/left.cpp': defines('left', 'base()', `${directives('kind(static)', 'depends-units(base)')}#include "base.h"`),
+    'src/right.cpp': defines('right', 'base()', `${directives('kind(static)', 'link(base)')}#include "base.h"`),
+    'src/plugin.cpp': `${directives('kind(static)')}extern int registered;\nstatic int once = registered += 10000;`,
+    'src/base/base.c': `${directives('unit-name(base)', 'kind(static)', 'link(m)', 'pkg-config(zlib)', 'public-include-dirs(api)', 'include-dirs(own)', 'public-cflags(-DBASE=100)', 'cflags(-DSECRET)')}
 #include <math.h>\n#include <zlib.h>\n#include "private.h"\n#ifdef CXX_ONLY\n#error C\n#endif\nvolatile double new = 4;\nint base(void) { return (int)sqrt(new) + (int)crc32(0, 0, 0); }`,
-      'src/base/api/base.h': 'extern "C" int base();',
-      'src/base/own/private.h': '',
-      'src/only/only.h': `${directives('unit-name(only)', 'kind(headers)', 'public-include-dirs(.)', 'public-cflags(-DHEADER=1000)', 'public-ldflags(-Wl,-z,now)')}`,
-    });
-    expect(app.values('main')).toEqual([111104]);
-    expect(app.sh('readelf -d app/bin/main; ls app/bin')).toMatch(
-      /BIND_NOW[^]*base.a\nleft.a\nmain\nplugin.a\nright.a$/,
-    );
-    expect(app.edit('app/src/base/base.c', '-DBASE=100', '-DBASE=200').values('main')).toEqual([111204]);
-  },
-);
+    'src/base/api/base.h': 'extern "C" int base();',
+    'src/base/own/private.h': '',
+    'src/only/only.h': `${directives('unit-name(only)', 'kind(headers)', 'public-include-dirs(.)', 'public-cflags(-DHEADER=1000)', 'public-ldflags(-Wl,-z,now)')}`,
+  });
+  expect(app.values('main')).toEqual([111104]);
+  expect(app.sh('readelf -d app/bin/main; ls app/bin')).toMatch(/BIND_NOW[^]*base.a\nleft.a\nmain\nplugin.a\nright.a$/);
+  expect(app.edit('app/src/base/base.c', '-DBASE=100', '-DBASE=200').values('main')).toEqual([111204]);
+});
 
-test.each(ALL_DOORS.slice(0, 2))('through %s, inputs, scripts, files and post-link count', (door) => {
+test.each(NX_IF_LONG)('through %s, inputs, scripts, files and post-link count', (door) => {
   const embed = 'asm(".data\\n.globl blob\\nblob: .incbin \\"data.bin\\"\\n.text");\nextern "C" char blob;';
   const app = new App(door, {
     'config.ini': `${CONFIG}exclude = src/old/**, src/*_win.cpp`,

@@ -1,12 +1,12 @@
 // Whatever a link needs reaches it, and whatever links also runs, from any folder.
-import { App, ONE_OF_EACH } from './support/doors';
+import { App, NX_IF_LONG } from './support/doors';
 import { installArchive, installShared } from './support/native';
 import { Sandbox } from './support/sandbox';
 import { CONFIG, defines, directives, prints, under } from './support/sources';
 
 const calls = (name: string, ...lines: string[]) => prints(`${name}()`, `${directives(...lines)}int ${name}();`);
 
-describe.each(ONE_OF_EACH)('through %s', (door) => {
+describe.each(NX_IF_LONG)('through %s', (door) => {
   test('static libraries may depend on each other', () => {
     const library = (other: string, more = '') => directives('kind(static)', `link(${other})`) + more;
     const app = new App(door, {

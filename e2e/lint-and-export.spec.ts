@@ -1,11 +1,11 @@
-import { App, ONE_OF_EACH } from './support/doors';
+import { App, NX_IF_LONG } from './support/doors';
 import { installArchive } from './support/native';
 import { Sandbox } from './support/sandbox';
 import { CONFIG, directives, prints } from './support/sources';
 
 const finding = (name: string) => `inline int *${name}() { return 0; }\n`;
 
-test.each(ONE_OF_EACH)("through %s, lint sees the project's own headers, and copes with GCC's flags", (door) => {
+test.each(NX_IF_LONG)("through %s, lint sees the project's own headers, and copes with GCC's flags", (door) => {
   const flags =
     '-std=c++23 -Werror -Wlogical-op -fconcepts-diagnostics-depth=2 -fipa-pta -fsanitize=null,bounds-strict -flto=auto -mno-fp-ret-in-387 -m80387 -mfpmath=both';
   const app = new App(door, {

@@ -1,11 +1,11 @@
-import { ALL_DOORS, App } from './support/doors';
+import { App, MOST_DOORS } from './support/doors';
 import { Sandbox } from './support/sandbox';
 import { CONFIG, defines, directives, prints, THREE_UNITS, under } from './support/sources';
 import { allCached, IS_NX_23, Workspace } from './support/workspace';
 
 const ODD = 'é $x #%(a)[b]{c,d}@';
 
-describe.each(ALL_DOORS)('through %s', (door) => {
+describe.each(MOST_DOORS)('through %s', (door) => {
   test('odd characters in files, folders and the workspace stay text', () => {
     const app = new App(
       door,

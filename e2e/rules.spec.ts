@@ -1,5 +1,5 @@
 // [generate.name], and flex and bison. e2e/long/generators.spec.ts has Protobuf and Qt.
-import { App, ONE_OF_EACH } from './support/doors';
+import { App, ONE_OF_EACH, NX_IF_LONG } from './support/doors';
 import { MKTABLE, RULE, stepsIn, TABLES } from './support/rules';
 import { Sandbox, until } from './support/sandbox';
 import { CONFIG, directives, prints, under } from './support/sources';
@@ -198,7 +198,7 @@ test('unbatched, and on an agent, a header that only generated code includes sti
   expect(ws.run('app/bin/tools/user')).toBe('18');
 });
 
-test.each(ONE_OF_EACH)('through %s, a cross build makes its tool for this machine', (door) => {
+test.each(NX_IF_LONG)('through %s, a cross build makes its tool for this machine', (door) => {
   const app = new App(door, {
     ...TABLES,
     'config.ini': `${CONFIG}platform = windows\ncompiler = x86_64-w64-mingw32-g++\n${RULE}`,

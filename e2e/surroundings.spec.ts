@@ -19,6 +19,7 @@ test('every command runs on the oldest Node that the package allows', async () =
   );
   ws.append('app/config.ini', `\n[dependencies]\n${entries.join('')}`).write({
     'app/tests/t.cpp': prints(1),
+    'app/bench/b.cpp': prints(1, '// build-directive: kind(benchmark)'),
     'app/.clang-tidy': 'Checks: "-*,misc-static-assert"',
   });
   const lines = [
@@ -36,6 +37,11 @@ test('every command runs on the oldest Node that the package allows', async () =
     'uninstall --prefix=../../other',
     'options',
     'cache',
+    'script',
+    'bench',
+    'coverage',
+    'pgo tools/main',
+    'completion bash',
     'pack',
     'devenv',
     'clean',

@@ -1,5 +1,5 @@
 // How a test is started: its arguments, folder, variables and time limit; and the report of a run.
-import { App, ONE_OF_EACH } from './support/doors';
+import { App, NX_IF_LONG } from './support/doors';
 import { isRunning, Sandbox } from './support/sandbox';
 import { CONFIG, directives, prints } from './support/sources';
 
@@ -24,7 +24,7 @@ for c in sorted(x.parse(sys.argv[1]).iter("testcase"), key=lambda c: c.get("name
     )
     .split('\n');
 
-describe.each(ONE_OF_EACH)('through %s', (door) => {
+describe.each(NX_IF_LONG)('through %s', (door) => {
   const tested = (app: App, ...args: string[]) =>
     door === 'lana'
       ? app.try(['lana', 'test', '-k', ...args], { cwd: 'app' })

@@ -13,7 +13,7 @@ export const ALL_DOORS = Object.keys(DOORS) as Door[];
 export const ONE_OF_EACH: Door[] = ['lana', 'nx with the daemon'];
 /** For the larger suites. The slowest door is left to the long tests. */
 export const MOST_DOORS = process.env.LANA_LONG ? ALL_DOORS : ONE_OF_EACH;
-/** For the slowest suites, which have other tests through Nx. */
+/** For suites in which Nx adds little. CI must stay short, so only the long tests take that door. */
 export const NX_IF_LONG: Door[] = process.env.LANA_LONG ? ONE_OF_EACH : ['lana'];
 
 /** A workspace with one project in `app/`, built through one door. */

@@ -210,7 +210,7 @@ function read<T>(bytes: Buffer, extract: (elf: ElfFile) => T): T | undefined {
   try {
     return extract(new ElfFile(bytes));
   } catch (error) {
-    if (error instanceof RangeError) return undefined;
+    if ((error as Error).name === 'RangeError') return undefined;
     throw error;
   }
 }

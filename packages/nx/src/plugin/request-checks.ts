@@ -58,7 +58,9 @@ export function refuseCutOff(
     const lost = doubtful.find((target) => {
       const { executor, dependsOn } = data.targets?.[target] ?? {};
       return (
-        native?.data.targets?.[target] && executor === 'nx:noop' && !JSON.stringify(dependsOn).includes(native.name)
+        native?.data.targets?.[target] &&
+        executor === 'nx:noop' &&
+        !JSON.stringify(dependsOn ?? []).includes(native.name)
       );
     });
     if (lost)

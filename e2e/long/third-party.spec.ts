@@ -1,7 +1,7 @@
 // Code bases that were not written for Lana. Their sources come from packages when the test runs.
-import { Sandbox } from './support/sandbox';
-import { directives, under } from './support/sources';
-import { NX_JSON, Workspace } from './support/workspace';
+import { Sandbox } from '../support/sandbox';
+import { directives, under } from '../support/sources';
+import { NX_JSON, Workspace } from '../support/workspace';
 
 function fromNpm(spec: string, folder: string, files: Record<string, string>) {
   const app = new Sandbox(files);
