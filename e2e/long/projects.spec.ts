@@ -39,7 +39,7 @@ function passed(ws: Workspace, report: string): string[] {
 /** Builds through Nx what `lana` has built, after the outputs are gone and one source has changed. */
 function throughNx(ws: Workspace, source: string) {
   ws.write({ 'app/bin': null }).append(`app/${source}`, '\n');
-  expect(ws.nx('run-many', '-t', 'build')).toContain(`Compiling ${source}`);
+  expect(ws.nx('run-many', '-t', 'build')).toContain(`Compiling app/${source}`);
 }
 
 /** Has the next build compile everything anew, in groups. */
