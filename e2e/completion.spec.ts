@@ -36,20 +36,13 @@ test.each([
   const logging = `#!/bin/sh\n[ "$1" = completion ] && exec '${real}' "$@"\nIFS='|'; echo "$*" >> '${app.top}/log'\n`;
   app.write({ '../tools/lana': logging, '../log': '' });
   app.env.HOME = app.top;
-  const tmux = (...args: string[]) => app.exec(['tmux', '-S', `${app.top}/tmux`, ...args]).stdout;
   const logged = () => app.read('../log').split('\n').slice(0, -1);
-  tmux('new-session', '-d', '-x', '200', '-c', app.root, shell);
-  try {
-    tmux('send-keys', `${setup}; lana ready`, 'Enter');
-    for (const [index, [typed]] of [...CASES, []].entries()) {
-      await until(
-        () => logged().length > index,
-        () => tmux('capture-pane', '-p'),
-      );
-      if (typed) tmux('send-keys', `lana ${typed}`, 'Tab', 'Enter');
-    }
-  } finally {
-    tmux('kill-server');
+  const { type, screen } = app.terminal(shell);
+
+  type(`${setup}; lana ready`, 'Enter');
+  for (const [index, [typed]] of [...CASES, []].entries()) {
+    await until(() => logged().length > index, screen);
+    if (typed) type(`lana ${typed}`, 'Tab', 'Enter');
   }
 
   expect(logged()).toEqual(['ready', ...CASES.map(([, words]) => words)]);

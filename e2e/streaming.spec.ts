@@ -61,19 +61,13 @@ test("Nx's spinner leaves an error on the screen", () => {
 
 test("Nx's terminal UI shows them too", async () => {
   const ws = stalling();
-  const tmux = (...args: string[]) => ws.exec(['tmux', '-S', `${ws.top}/tmux`, '-u', ...args]).stdout;
-  const screen = () => tmux('capture-pane', '-p');
-  tmux('new-session', '-d', '-x', '200', '-y', '50', 'nx build main --tui; touch ../ended');
-  try {
-    await until(() => screen().includes('lana:compile'), screen);
-    // From the task that was asked for to the running batch.
-    for (const key of ['Tab', 'Up']) tmux('send-keys', key);
-    await until(() => screen().includes('unused variable') && screen().includes('Compiling app/src/slow.cpp'), screen);
-    ws.write({ '../go': '' });
-    await until(() => ws.has('app/bin/main'));
-    await until(() => ws.has('../ended') || (ws.try(['tmux', '-S', `${ws.top}/tmux`, 'send-keys', 'q']), false));
-  } finally {
-    ws.try(['tmux', '-S', `${ws.top}/tmux`, 'kill-server']);
-  }
+  const { type, screen } = ws.terminal('nx build main --tui; touch ../ended');
+  await until(() => screen().includes('lana:compile'), screen);
+  // From the task that was asked for to the running batch.
+  for (const key of ['Tab', 'Up']) type(key);
+  await until(() => screen().includes('unused variable') && screen().includes('Compiling app/src/slow.cpp'), screen);
+  ws.write({ '../go': '' });
+  await until(() => ws.has('app/bin/main'));
+  await until(() => ws.has('../ended') || (type('q'), false));
   expect(ws.run('app/bin/main')).toBe('1');
 });

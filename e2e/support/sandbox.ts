@@ -17,12 +17,12 @@ export interface Result {
 
 const open: Sandbox[] = [];
 
-afterEach(() => {
+afterEach(async () => {
   const sandboxes = open.splice(0);
   try {
     if (process.env.LANA_AUDIT) expect(sandboxes.flatMap((sandbox) => auditAll(sandbox, PATH))).toEqual([]);
   } finally {
-    for (const sandbox of sandboxes) sandbox.close();
+    for (const sandbox of sandboxes) await sandbox.close();
   }
 }, 1_800_000);
 
@@ -178,6 +178,22 @@ export class Sandbox {
     return { pid: child.pid!, ended, output: () => output };
   }
 
+  /** Starts a shell command in a terminal, which is closed after the test. */
+  terminal(command: string) {
+    const tmux = ['tmux', '-S', `${this.top}/tmux`, '-u'];
+    const session = ['new-session', '-d', '-x', '200', '-y', '50', '-P', '-F', '#{pane_pid}', command];
+    const pid = Number(this.exec([...tmux, ...session]).stdout);
+    this.cleanups.unshift(() => {
+      this.try([...tmux, 'kill-server']);
+      // A shell writes its history as it ends.
+      return until(() => !isRunning(pid));
+    });
+    return {
+      type: (...keys: string[]) => this.try([...tmux, 'send-keys', ...keys]),
+      screen: () => this.exec([...tmux, 'capture-pane', '-p']).stdout,
+    };
+  }
+
   /** Puts a logging script in front of g++. `before` and `after` are shell lines that see its arguments. */
   spy({ before = '', after = '' } = {}) {
     const script = `#!/bin/sh\nprintf '%s\\n' "$*" >> '${this.top}/calls'\n${before}\n/usr/bin/g++ "$@" || exit\n${after}\nexit 0\n`;
@@ -198,9 +214,10 @@ export class Sandbox {
 
   protected cleanups: (() => unknown)[] = [];
 
-  close() {
-    for (const cleanup of this.cleanups) cleanup();
-    fs.rmSync(this.top, { recursive: true, force: true, maxRetries: 5 });
+  async close() {
+    for (const cleanup of this.cleanups) await cleanup();
+    // A process that was told to end may still write. Unlike rmSync, this lists the folder again when it retries.
+    await fs.promises.rm(this.top, { recursive: true, force: true, maxRetries: 10 });
   }
 }
 

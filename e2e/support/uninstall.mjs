@@ -1,5 +1,5 @@
-import { rmSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 
-export default function uninstall() {
-  rmSync(process.env.LANA_E2E_HOME, { recursive: true, force: true, maxRetries: 3 });
+export default async function uninstall() {
+  await rm(process.env.LANA_E2E_HOME, { recursive: true, force: true, maxRetries: 10 });
 }
