@@ -19,11 +19,15 @@ export interface Script {
   warnings: Problem[];
 }
 
-/** A name with no `/` and no `:` need not be a unit. In single quotes it never is, since awk and sed have such braces. */
-function unitNamed(own: Project, reference: string, quote: string, warn: (message: string) => void): Unit | undefined {
+/** An option wins over a unit. In single quotes a short name is none either, since awk and sed have such braces. */
+export function mayNameUnit({ conditions }: Project, word: string, quote: string): boolean {
+  return conditions.textOf(word) === undefined && (quote !== "'" || /[/:]/.test(word));
+}
+
+/** A name with no `/` and no `:` need not be a unit. */
+function unitNamed(own: Project, reference: string, warn: (message: string) => void): Unit | undefined {
   const { project, name, qualified } = qualify(own, reference);
   const isFull = qualified || name.includes('/');
-  if (!isFull && quote === "'") return undefined;
   const unit = isFull ? requireUnit(project, name) : findUnit(project, name);
   if (unit && !hasOutput(unit))
     throw new LanaError(`${unit.name} builds no file, so {${reference}} stands for nothing.`);
@@ -73,9 +77,8 @@ export function scriptOf(project: Project, name: string, args: readonly string[]
     const warn = (message: string): unknown => warnings.push({ at: line.at, warning: true, message });
     const command = substitute(parseText(line.value).trim(), NAMING_PLACEHOLDER, (written, quote) => {
       const word = written.slice(1, -1);
-      const option = conditions.textOf(word);
-      const unit = option === undefined ? unitNamed(project, word, quote, warn) : undefined;
-      if (!unit) return option;
+      const unit = mayNameUnit(project, word, quote) ? unitNamed(project, word, warn) : undefined;
+      if (!unit) return conditions.textOf(word);
       units.push(unit);
       return asProgram(rebase(unit.project, artifactOf(unit).path, project));
     });

@@ -19,6 +19,13 @@ function quoteForCmd(before: string, path: string): string {
   return inQuotes || /^[\w\\.:+-]+$/.test(text) ? text : `"${text}"`;
 }
 
+/** The quote that surrounds a position in a command, if any. */
+export function quoteAt(command: string, index: number, unquoted = new Set(unquotedPositions(command))): string {
+  let start = index;
+  while (!unquoted.has(index) && start > 0 && !unquoted.has(start - 1)) start--;
+  return /^["']/.exec(command.slice(start, index))?.[0] ?? '';
+}
+
 /**
  * Puts a value for each `placeholder` in a command for this system's shell, as text, whichever quotes surround it.
  * A list gives a word for each item. A placeholder for which `valueOf` gives nothing stays. That also gets the quote
@@ -32,9 +39,7 @@ export function substitute(
   const unquoted = new Set(unquotedPositions(command));
   return command.replace(placeholder, (written, ...rest: unknown[]) => {
     const index = rest.at(-2) as number;
-    let start = index;
-    while (!unquoted.has(index) && start > 0 && !unquoted.has(start - 1)) start--;
-    const quote = /^["']/.exec(command.slice(start, index))?.[0] ?? '';
+    const quote = quoteAt(command, index, unquoted);
     const value = valueOf(written, quote);
     if (value === undefined) return written;
     if (process.platform === 'win32')

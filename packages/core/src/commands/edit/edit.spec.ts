@@ -44,6 +44,37 @@ test.each([
   expect(edit(files, 'lib/json').read('src/user.cpp')).toBe(`${unit(removed)}int json;\n`);
 });
 
+test.each([
+  ["[scripts]\na = {print} | awk '{print}'", 'tools/show', "[scripts]\na = {show} | awk '{print}'"],
+  ["[scripts]\na = '{print} now'", 'tools/show', "[scripts]\na = '{show} now'"],
+  ["[scripts]\na = sh -c '{tools/print}' {tools/print}", 'show', "[scripts]\na = sh -c '{app:show}' {show}"],
+  [
+    '[options]\nprint = 1\n[scripts]\na = {tools/print} {print}',
+    'tools/show',
+    '[options]\nprint = 1\n[scripts]\na = {tools/show} {print}',
+  ],
+  [
+    '[options]\nshow = 1\n[scripts]\na = {print} {show}',
+    'tools/show',
+    '[options]\nshow = 1\n[scripts]\na = {app:show} {show}',
+  ],
+  [
+    "[generate.a]\ntools = print\ncommand = {print}\n[generate.b]\ncommand = awk '{print}'",
+    'tools/show',
+    "[generate.a]\ntools = show\ncommand = {show}\n[generate.b]\ncommand = awk '{print}'",
+  ],
+])('in a command, only the braces that name the unit change: %j to %s', (before, name, after) => {
+  const files = { 'config.ini': `project_name = app\n${before}`, 'src/tools/print.cpp': unit('kind(executable)') };
+  expect(edit(files, 'tools/print', name).read('config.ini')).toBe(`project_name = app\n${after}`);
+});
+
+test('braces that name no unit stay when a library takes their name, and a rule is told of a tool that it must list', () => {
+  const config = 'project_name = app\n[scripts]\na = echo {yaml}\n[generate.a]\ncommand = {tools/gen}\n';
+  const files = { ...JSON_LIB, 'config.ini': config, 'src/tools/gen.cpp': unit('kind(executable)') };
+  expect(edit(files, 'lib/json', 'lib/yaml').read('config.ini')).toBe(config);
+  expect(edit(files, 'tools/gen', 'maker').notes).toEqual(['config.ini: Add to this rule: tools = maker']);
+});
+
 test('a short name is written out where the new one is ambiguous, and a library that links its namesake keeps that', () => {
   const { read } = edit(
     {

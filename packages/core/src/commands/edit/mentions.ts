@@ -1,10 +1,12 @@
 // The places that name a unit: `link`, `depends-units`, `test-program`, `libraries`, scripts, and a rule's `tools` and `command`.
 import { artifactOf } from '../../model/outputs';
 import { hasOutput, isProgram, type Project, type Unit } from '../../model/project';
+import { mayNameUnit } from '../../model/scripts';
 import { findUnit } from '../../model/unit-index';
 import { join } from '../../paths';
 import { guarded } from '../../problem';
-import { parsePath } from '../../text/values';
+import { NAMING_PLACEHOLDER, quoteAt } from '../../text/shell';
+import { parsePath, parseText } from '../../text/values';
 import type { Changes } from './lines';
 import { sectionsOf, sitesOf, type Site } from './sites';
 
@@ -48,14 +50,35 @@ export function declaringLines({ disk }: Changes, unit: Unit): [first: number, l
     .map((section) => [section.at.line ?? 1, (section.lines.at(-1) ?? section).at.line ?? 1]);
 }
 
-function mendPlaceholders(command: string, mendItem: (item: string) => string | undefined): string {
-  return command.replace(
-    /(?<=(?<!\$)\{)(?!(?:in|out|dir|stem|path|depfile)\})[\w./:+-]+(?=\})/g,
-    (name) => mendItem(name) ?? name,
-  );
+type MendItem = (item: string) => string | undefined;
+
+function mendScript(user: Project, script: string, mendItem: MendItem): string {
+  const command = parseText(script);
+  const quotes = [...command.matchAll(NAMING_PLACEHOLDER)].map(({ index }) => quoteAt(command, index));
+  return script.replace(NAMING_PLACEHOLDER, (written) => {
+    const [word, quote = ''] = [written.slice(1, -1), quotes.shift()];
+    if (!mayNameUnit(user, word, quote)) return written;
+    const name = mendItem(word) ?? word;
+    return mayNameUnit(user, name, quote) ? `{${name}}` : `{${user.name}:${name}}`;
+  });
 }
 
-function mendList(list: string, mendItem: (item: string) => string | undefined): string {
+/** In a rule's command, a name with no `/` is a tool only if the rule lists it. */
+function mendCommand({ notes }: Changes, site: Site, sites: Site[], mendItem: MendItem): string {
+  const listed = sites
+    .filter(({ name, section }) => name === 'tools' && section === site.section)
+    .flatMap(({ value }) => value.split(/[\s,"']+/));
+  return site.value.replace(NAMING_PLACEHOLDER, (written) => {
+    const word = written.slice(1, -1);
+    if (!word.includes('/') && !listed.includes(word)) return written;
+    const name = mendItem(word) ?? word;
+    if (!name.includes('/') && !listed.includes(word))
+      notes.push({ file: site.file, line: site.line, message: `Add to this rule: tools = ${name}` });
+    return `{${name}}`;
+  });
+}
+
+function mendList(list: string, mendItem: MendItem): string {
   const DROPPED = '\0';
   const mended = list.replace(ITEM, (item) => {
     const [quote = ''] = /^["']/.exec(item) ?? [];
@@ -77,7 +100,8 @@ export function mendMentions(changes: Changes, user: Project, unit: Unit, mend: 
       ? own.some(([first, last]) => line >= first && line <= last)
       : file === join(project.root, unit.file);
   const words = [unit.name, ...(hasOutput(unit) ? [artifactOf(unit).path] : [])];
-  return sitesOf(changes, user).flatMap((site): [Site, string][] => {
+  const sites = sitesOf(changes, user);
+  return sites.flatMap((site): [Site, string][] => {
     const { file, line, value } = site;
     const text = FREE_TEXT.includes(site.name) && !isOwn(site) ? value.split(/[\s,;="']+/) : [];
     const word = words.find((one) =>
@@ -86,7 +110,7 @@ export function mendMentions(changes: Changes, user: Project, unit: Unit, mend: 
     if (word) changes.notes.push({ file, line, message: `This still names ${word}.` });
     const fits = Object.hasOwn(FITS, site.name) ? FITS[site.name] : undefined;
     if (!fits) return [];
-    const mended = (['command', 'script'].includes(site.name) ? mendPlaceholders : mendList)(value, (item) => {
+    const mendItem: MendItem = (item) => {
       const [, head = '', owner, rest = ''] = /^((?:whole:)?(?:([^:]{2,}):)?)(.*)$/s.exec(item) ?? [];
       if ((owner ?? user.name) !== project.name) return item;
       // A library that links its own name means the system's.
@@ -96,7 +120,13 @@ export function mendMentions(changes: Changes, user: Project, unit: Unit, mend: 
       const [suffix = ''] = found && found.name !== rest ? (/\.(?:so|a|dylib|dll|node)$/.exec(rest) ?? []) : [];
       const name = mend({ site, name: rest.slice(0, rest.length - suffix.length), unit: found });
       return name === undefined ? undefined : head + name + suffix;
-    });
+    };
+    const mended =
+      site.name === 'script'
+        ? mendScript(user, value, mendItem)
+        : site.name === 'command'
+          ? mendCommand(changes, site, sites, mendItem)
+          : mendList(value, mendItem);
     return mended === value ? [] : [[site, mended]];
   });
 }

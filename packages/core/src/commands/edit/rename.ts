@@ -68,7 +68,9 @@ export function renameUnit(disk: Disk, unit: Unit, name: string, all: readonly P
     if (mention.unit === unit) return mention.name === unit.name || isShortTaken ? name : short;
     if (![name, short, name.replaceAll('/', '-')].includes(mention.name)) return mention.name;
     // The new name would take over what this means.
-    return mention.unit?.name ?? (isProgram(unit) || mention.name.includes('/') ? mention.name : `-l${mention.name}`);
+    const isLinked =
+      ['link', 'libraries'].includes(mention.site.name) && !isProgram(unit) && !mention.name.includes('/');
+    return mention.unit?.name ?? (isLinked ? `-l${mention.name}` : mention.name);
   };
   const changes = new Changes(disk);
   const sites = sitesOf(changes, project);

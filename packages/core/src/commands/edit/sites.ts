@@ -18,6 +18,8 @@ export interface Site {
   line: number;
   /** As a directive is spelt. */
   name: string;
+  /** Of config.ini. */
+  section?: string;
   /** The line is these three together. */
   before: string;
   value: string;
@@ -61,8 +63,10 @@ export function sitesOf(changes: Changes, project: Project): Site[] {
   const { file } = project.config;
   const settings = sectionsOf(changes.disk, project)
     .filter(({ name }) => !['options', 'checks', 'headers'].includes(name))
-    .flatMap(({ name, lines }) => (name === 'scripts' ? lines.map((line) => ({ ...line, key: 'script' })) : lines))
-    .map(({ key, value, at: { line = 1 } }): Site => {
+    .flatMap(({ name, lines }) =>
+      lines.map((line) => ({ ...line, section: name, key: name === 'scripts' ? 'script' : line.key })),
+    )
+    .map(({ section, key, value, at: { line = 1 } }): Site => {
       const text = changes.open(file).get(line);
       const [before = ''] = /^[^=[]*(?:\[[^\]]*\]\s*)?=\s*/.exec(text) ?? [];
       const end = before.length + value.length;
@@ -70,6 +74,7 @@ export function sitesOf(changes: Changes, project: Project): Site[] {
         file,
         line,
         name: directiveName(key),
+        section,
         before,
         value: text.slice(before.length, end),
         after: text.slice(end),
