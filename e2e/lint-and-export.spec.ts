@@ -72,3 +72,24 @@ test.each(['ninja', 'make'])('a file for %s tracks what Lana would', (tool) => {
   }
   expect(app.fails([tool, 'misspelt'])).toContain('misspelt');
 });
+
+test.each(['ninja', 'make', 'cmake', 'vscode'])('export %s --dry-run shows the text and changes no file', (format) => {
+  const app = new Sandbox({
+    'config.ini': `${CONFIG}pch = include/all.h\nconfigure = include/size.h.in\n[options]\nsize = 1\n`,
+    'include/all.h': '#include <cstdio>\n',
+    'include/size.h.in': '#define SIZE @size@\n',
+    'src/main.cpp': prints('SIZE', `${directives('unit-name(main)')}#include "size.h"`),
+    ...(format !== 'cmake' && { 'src/shape.cppm': 'export module shape;', 'src/use.cpp': 'import shape;' }),
+  });
+  const files = () => app.sh('find . -type f -exec cksum {} + | sort');
+  const fresh = files();
+
+  const shown = app.exec(['lana', 'export', format, '--dry-run']).stdout;
+  expect(files()).toBe(fresh);
+  const written = [...app.lana('export', format).matchAll(/^Wrote (.*)/gm)].map(([, file]) => app.read(file));
+  expect(shown).toBe(written.join(''));
+
+  const exported = files();
+  app.lana('export', format, '--dry-run', '-Dsize=2');
+  expect(files()).toBe(exported);
+});

@@ -54,6 +54,7 @@ export { generatedFolders, ProjectFiles, userFiles } from './model/files';
 export { link } from './model/links';
 export {
   hasOutput,
+  isBenchmark,
   isProduct,
   isProgram,
   mainProgram,

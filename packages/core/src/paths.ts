@@ -64,6 +64,22 @@ export function isInside(folder: string, path: string): boolean {
   return path.startsWith(folder) && (path.length === folder.length || path[folder.length] === '/' || folder === '/');
 }
 
+/** An absolute path and the folders above it, the nearest first. */
+export function upwards(path: string): string[] {
+  const parent = dirname(path);
+  return parent === path || parent === '.' ? [path] : [path, ...upwards(parent)];
+}
+
+/**
+ * The form of an absolute path that still holds when the checkout around `root` moves. Other projects and vendored
+ * files, which share its top folder, are named from `root`. The system's files are not.
+ */
+export function portable(root: string, path: string): string {
+  if (isInside(root, path)) return relative(root, path);
+  const top = root.slice(0, root.indexOf('/', 1) + 1);
+  return top && top !== '/usr/' && path.startsWith(top) ? relative(root, path) : path;
+}
+
 /** Keeps a tool from reading a path as an option or a response file. */
 export function asArgument(path: string): string {
   return /^[-@=+]/.test(path) ? `./${path}` : path;

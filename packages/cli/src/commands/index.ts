@@ -1,4 +1,4 @@
-import { EXPORT_FORMATS, hasOutput, isProgram, type Unit } from '@lana/core';
+import { EXPORT_FORMATS, hasOutput, isBenchmark, isProgram, type Unit } from '@lana/core';
 import { OPTION_LIST, UsageError } from '../arguments';
 import type { Invocation } from '../build';
 import { complete, COMPLETING_SHELLS, completionScript, type Completable } from '../completion';
@@ -71,7 +71,7 @@ export const COMMANDS: Map<string, Command> = new Map(
       usage: '[unit...] [-- args]',
       help: 'build the benchmarks optimized, and run one at a time',
       run: benchCommand,
-      operands: units(({ benchmark }) => benchmark === true),
+      operands: units(isBenchmark),
     },
     coverage: {
       usage: '[unit...] [-- args]',

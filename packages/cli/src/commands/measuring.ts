@@ -7,6 +7,7 @@ import {
   countingInto,
   didYouMean,
   findUnit,
+  isBenchmark,
   isProduct,
   isProgram,
   join,
@@ -24,6 +25,7 @@ import {
   splitProfiles,
   temporaryFolder,
   throwFirstError,
+  type Opened,
   type Project,
   type Unit,
   type Variant,
@@ -43,10 +45,6 @@ function optimized(invocation: Invocation): Invocation {
   const { debug, optimize, stack } = openSettings(invocation.request()).settings;
   const isSettled = asked.length > 0 && (optimize || !debug || stack.includes('debug'));
   return isSettled ? invocation : changed(invocation, { profile: ['release', ...asked].join() });
-}
-
-function isBenchmark(unit: Unit): boolean {
-  return unit.benchmark === true;
 }
 
 function benchmarkNamed(project: Project, name: string): Unit {
@@ -108,21 +106,18 @@ function programToTrain(project: Project, name: string | undefined): Unit {
   );
 }
 
-/** Builds a program so that it counts, and runs it. Returns the folders that got the counts, and nothing if the build fails. */
-async function train(given: Invocation, scratch: string, onBuilt: () => void): Promise<string[] | undefined> {
-  // A generator of the project's is instrumented too, and what it counts during the build is no training.
-  const invocation = changed(given, { training: true }, countingInto(`${scratch}/build`));
-  const { args, operands, terminal } = invocation;
-  const opened = await prepare(invocation);
-  const program = programToTrain(opened.project, operands[0]);
-  checkTrainable(opened.session, program);
-  if (!(await build(invocation, opened, runGoals(opened, program)))) return undefined;
-  onBuilt();
+/** Runs a program that counts, and returns the folders that got the counts. */
+async function train(
+  { args, terminal }: Invocation,
+  { session }: Opened,
+  program: Unit,
+  folder: string,
+): Promise<string[]> {
   terminal.line(terminal.paint.bold(`Training ${program.name}`));
-  const env = { ...process.env, ...countingInto(`${scratch}/run`) };
+  const env = { ...process.env, ...countingInto(folder) };
   const code = await launch(program, { args: args.rest, with: args.last('with'), cwd: terminal.cwd, env });
   if (code !== 0) throw new LanaError(`${program.name} exited with code ${code}, so its counts were not kept.`);
-  return keepCounts(opened.session, program, `${scratch}/run`);
+  return keepCounts(session, program, folder);
 }
 
 export async function pgoCommand(given: Invocation): Promise<number> {
@@ -130,11 +125,21 @@ export async function pgoCommand(given: Invocation): Promise<number> {
   const { operands, terminal } = invocation;
   terminal.out = process.stderr;
   const scratch = temporaryFolder();
-  let isInstrumented = false;
-  const folders = await train(invocation, scratch, () => (isInstrumented = true))
-    .catch((error: unknown) => terminal.problem(asProblem(error)))
-    .finally(() => rmSync(scratch, { recursive: true, force: true }));
-  if (!isInstrumented) return 1;
+  let folders: string[] | undefined;
+  try {
+    // A generator of the project's is instrumented too, and what it counts during the build is no training.
+    const counting = changed(invocation, { training: true }, countingInto(`${scratch}/build`));
+    const opened = await prepare(counting);
+    const program = programToTrain(opened.project, operands[0]);
+    checkTrainable(opened.session, program);
+    if (!(await build(counting, opened, runGoals(opened, program)))) return 1;
+    folders = await train(counting, opened, program, `${scratch}/run`).catch((error: unknown) => {
+      terminal.problem(asProblem(error));
+      return undefined;
+    });
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
   // Also after a training that has failed, or the slow program that counts would stay.
   const opened = await prepare(invocation);
   const program = programToTrain(opened.project, operands[0]);

@@ -1,5 +1,5 @@
 import { artifactOf } from '../model/outputs';
-import { hasOutput, type Project, type Unit, type UnitKind } from '../model/project';
+import { hasOutput, nameIn, type Project, type Unit, type UnitKind } from '../model/project';
 import { formatProblem, isError } from '../problem';
 import type { Session } from '../run/session';
 
@@ -18,7 +18,7 @@ export interface UnitDescription {
 }
 
 export function dependencyNames({ dependencies, project }: Unit): string[] {
-  return dependencies.map(({ unit }) => (unit.project === project ? unit.name : `${unit.project.name}:${unit.name}`));
+  return dependencies.map(({ unit }) => nameIn(project, unit));
 }
 
 export function outputOf(unit: Unit): string | null {

@@ -3,10 +3,10 @@ import { postOrder, remember } from '../collections';
 import { CONFIG_FILE, readConfig, type Config } from '../config/config';
 import { Disk } from '../disk/disk';
 import { FileCache } from '../disk/file-cache';
+import { emptyProject } from '../model/examine';
 import { LentProfiles } from '../model/lent-profiles';
 import type { Project } from '../model/project';
-import { emptyProject } from '../model/examine';
-import { dirname, join } from '../paths';
+import { join, upwards } from '../paths';
 import { stateFolder } from '../plan/layout';
 import { LanaError, throwFirstError } from '../problem';
 import type { Opened, Request } from '../run/open';
@@ -16,7 +16,7 @@ import { setUp } from '../setup/setup';
 /** The nearest folder at or above `start` with Lana's config.ini; else the nearest with any, or none, and a `src/`. */
 export function findRoot(start: string): string | undefined {
   const disk = new Disk();
-  const folders = postOrder([start], (folder) => (folder.includes('/') ? [dirname(folder)] : [])).reverse();
+  const folders = upwards(start);
   const owner = folders.find((folder) => readConfig(disk, join(folder, CONFIG_FILE)).recognized);
   return (
     owner ??

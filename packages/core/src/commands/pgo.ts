@@ -1,13 +1,14 @@
 // Turns what an instrumented program has counted into the files that later builds optimize with.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { groupBy, postOrder, unique } from '../collections';
+import { groupBy, unique } from '../collections';
 import { COUNTING } from '../flags/options';
 import { artifactOf } from '../model/outputs';
-import { isProgram, TRAINING_FOLDER, type Project, type Unit } from '../model/project';
+import { TRAINING_FOLDER, type Project, type Unit } from '../model/project';
 import { join, normalize, withoutExtension } from '../paths';
 import { globalCflags } from '../plan/flags';
 import { everyCflag, offeredCflags } from '../plan/passed-flags';
 import { commonRoles } from '../plan/planner';
+import { withLibraries } from '../plan/start';
 import { countsFor, type PlacedCounts } from '../plan/training-data';
 import { LanaError } from '../problem';
 import type { Session } from '../run/session';
@@ -23,15 +24,11 @@ export function countingInto(folder: string): NodeJS.ProcessEnv {
   return { GCOV_PREFIX: folder, GCOV_PREFIX_STRIP: '0', LLVM_PROFILE_FILE: `${folder}/%m.profraw` };
 }
 
-function unitsIn(program: Unit): Unit[] {
-  return postOrder([program], ({ dependencies }) => dependencies.flatMap(({ unit }) => (isProgram(unit) ? [] : unit)));
-}
-
 /** Throws unless a program's builds leave the counting to Lana. */
 export function checkTrainable(session: Session, program: Unit): void {
   const { toolchain } = session;
   if (program.project.settings.platform === 'wasm') throw new LanaError('lana pgo does not work for WebAssembly.');
-  for (const unit of unitsIn(program)) {
+  for (const unit of withLibraries(program)) {
     const { project } = unit;
     const words = [
       ...globalCflags(project, 'c'),
@@ -54,7 +51,7 @@ export function checkTrainable(session: Session, program: Unit): void {
 
 function trainingsOf({ planner, toolchain }: Session, program: Unit): Map<Project, Training[]> {
   const tasks = [
-    ...unitsIn(program).map((unit) => planner.compile(unit)),
+    ...withLibraries(program).map((unit) => planner.compile(unit)),
     ...commonRoles(program).map((role) => planner.common(program.project, role)),
   ];
   const all = tasks.flatMap(({ steps, folder = '' }) =>

@@ -300,3 +300,12 @@ export function ownProfilesOf(project: Project): string[] {
 export function profileNamesOf(project: Project): string[] {
   return unique([...profileNames(project.config), ...ownProfilesOf(project)]);
 }
+
+export function isBenchmark(unit: Unit): boolean {
+  return unit.benchmark === true;
+}
+
+/** What a directive in `project` calls a unit. */
+export function nameIn(project: Project, unit: Unit): string {
+  return unit.project === project ? unit.name : `${unit.project.name}:${unit.name}`;
+}

@@ -2,7 +2,7 @@
 import type { Flags, Option } from '../flags/flags';
 import { COUNTING } from '../flags/options';
 import type { Swap } from '../steps/modular';
-import type { ModuleSupport } from '../toolchain/modules';
+import type { Release } from '../toolchain/modules';
 
 const GCC_DIALECT = /^-(?:m(?:32|64|x32)$|f(?:no-)?(?:exceptions|rtti|concepts|coroutines|contracts|openmp|char8_t))/;
 
@@ -14,25 +14,20 @@ const CLANG_FREE =
 /** These make a compile write or read files that are named after its object. */
 const PER_OBJECT = ['output', 'side-files', ...COUNTING, 'profile-dir'];
 
-function isDialect(family: ModuleSupport['family'], { role, reader, words: [word = ''] }: Option): boolean {
+function isDialect(family: Release['family'], { role, reader, words: [word = ''] }: Option): boolean {
   if (reader !== 'compiler' || PER_OBJECT.includes(role)) return false;
   if (role === 'standard' || role === 'target' || role === 'sysroot') return true;
   return family === 'GCC' ? GCC_DIALECT.test(word) : CLANG_DIALECT.test(word) && !CLANG_FREE.test(word);
 }
 
 /** Of several standards the last counts. */
-function dialectOf(family: ModuleSupport['family'], flags: Flags): string[] {
+function dialectOf(family: Release['family'], flags: Flags): string[] {
   const standard = flags.all('standard').at(-1);
   return flags.select((option) => isDialect(family, option) && (option.role !== 'standard' || option === standard));
 }
 
 /** The flags for an interface that has `own`, and is imported with `importer`'s. They are `words` if those suit. */
-export function flagsForImporter(
-  family: ModuleSupport['family'],
-  words: string[],
-  own: Flags,
-  importer: Flags,
-): string[] {
+export function flagsForImporter(family: Release['family'], words: string[], own: Flags, importer: Flags): string[] {
   const wanted = dialectOf(family, importer);
   const suits = dialectOf(family, own).join('\0') === wanted.join('\0');
   if (suits && !own.options.some(({ role }) => PER_OBJECT.includes(role))) return words;
@@ -44,7 +39,7 @@ export function flagsForImporter(
 const SHAPES_TYPES = /^-m|^-f(?:no-)?(?:(?:un)?signed-|pack-struct|short-|ms-)/;
 
 /** How the flags for an importer differ from an interface's own, in words. Nothing if they are in one dialect. */
-export function swapOf(family: ModuleSupport['family'], own: Flags, importer: Flags): Swap | undefined {
+export function swapOf(family: Release['family'], own: Flags, importer: Flags): Swap | undefined {
   const [had, has] = [dialectOf(family, own), dialectOf(family, importer)];
   const [gained, lost] = [has.filter((word) => !had.includes(word)), had.filter((word) => !has.includes(word))];
   const parts = [
@@ -56,7 +51,7 @@ export function swapOf(family: ModuleSupport['family'], own: Flags, importer: Fl
 }
 
 /** The library's macros start with an underscore. */
-export function flagsForStandard(family: ModuleSupport['family'], importer: Flags): string[] {
+export function flagsForStandard(family: Release['family'], importer: Flags): string[] {
   const shapes = (option: Option): boolean =>
     !isDialect(family, option) &&
     (option.steers === true ||

@@ -62,7 +62,7 @@ export class Modules {
       inputs: plan.inputs,
       verbose: plan.verbose,
       counts: plan.counts,
-      family: this.context.toolchain.moduleSupport(driver).family,
+      family: this.context.toolchain.release(driver).family,
       mapFile: `${modulesFolder(project)}/${digest(object)}.map`,
       resolve: () => this.resolvePlanned({ unit, source }, driver, plan.counts !== undefined),
     });
@@ -145,7 +145,7 @@ export class Modules {
   private whyUnsupported({ unit, source }: Exporter, driver: Driver): string | undefined {
     if (readSource(this.context.toolchain.disk, join(unit.project.root, source)).transcoded !== undefined)
       return 'A source that uses modules cannot be UTF-16. Save it as UTF-8.';
-    const { family, version } = this.context.toolchain.moduleSupport(driver);
+    const { family, version } = this.context.toolchain.release(driver);
     if (version < OLDEST_FOR_MODULES[family])
       return `Modules need GCC 12 or Clang 16, or later, and ${driver.program.join(' ')} is ${family} ${version}. Set compiler in config.ini.`;
     return hasModules(driver.parsed)
@@ -194,7 +194,7 @@ export class Modules {
     const { toolchain } = context;
     const { project } = importer;
     const { unit } = exporter;
-    const { family } = toolchain.moduleSupport(importer);
+    const { family } = toolchain.release(importer);
     const words = rebaseFlags(context, unit.project, this.driverOf(exporter).flags, project);
     const [own, theirs] = [toolchain.flags(project.root, words), toolchain.flags(project.root, importer.flags)];
     const flags = flagsForImporter(family, words, own, theirs);
@@ -219,7 +219,7 @@ export class Modules {
   private standardStep(name: string, importer: Driver): ModuleStep | string {
     const { toolchain } = this.context;
     const { project } = importer;
-    const { family, version, standard } = toolchain.moduleSupport(importer);
+    const { family, version, standard } = toolchain.release(importer);
     const source = standard[name];
     if (!source)
       return `The standard library of this ${family} ${version} has no module ${name}. GCC 15 has it, and so has Clang with -stdlib=libc++ from version 18.`;

@@ -7,11 +7,14 @@ import { pathWith } from '../toolchain/programs';
 import type { Context } from './context';
 import { driverFor } from './flags';
 
+/** A program and every library and module that it reaches. */
+export function withLibraries(program: Unit): Unit[] {
+  return postOrder([program], ({ dependencies }) => dependencies.flatMap(({ unit }) => (isProgram(unit) ? [] : unit)));
+}
+
 /** The shared libraries and modules that a program loads, or may. */
 export function loadedUnits(program: Unit): Unit[] {
-  const next = ({ dependencies }: Unit): Unit[] =>
-    dependencies.map(({ unit }) => unit).filter((one) => !isProgram(one));
-  return postOrder([program], next).filter(({ kind }) => kind === 'shared' || kind === 'module');
+  return withLibraries(program).filter(({ kind }) => kind === 'shared' || kind === 'module');
 }
 
 /** Their absolute files. */

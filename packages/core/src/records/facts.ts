@@ -5,7 +5,7 @@ import type { Disk } from '../disk/disk';
 import { walk } from '../disk/walk';
 import { generatedFolders } from '../model/files';
 import type { Project } from '../model/project';
-import { isInside, join, relative } from '../paths';
+import { join, portable, relative } from '../paths';
 import { mayBeIncluded } from '../sources/scanner';
 import type { Paths } from '../toolchain/search';
 
@@ -63,10 +63,7 @@ export class Facts {
 
   /** The form of an absolute path that still holds when the checkout moves. */
   portable(path: string): string {
-    const { root } = this.project;
-    if (isInside(root, path)) return relative(root, path);
-    const top = root.slice(0, root.indexOf('/', 1) + 1);
-    return top && top !== '/usr/' && path.startsWith(top) ? relative(root, path) : path;
+    return portable(this.project.root, path);
   }
 
   /** The present facts about absolute paths. The same object gives the same group. */

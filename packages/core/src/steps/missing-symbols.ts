@@ -1,8 +1,8 @@
 // Finds the library of the project's that defines a symbol which a link has missed.
 import { rmSync } from 'node:fs';
-import { groupBy, postOrder } from '../collections';
+import { groupBy, postOrder, unique } from '../collections';
 import { temporaryFolder } from '../disk/store';
-import { isLibrary, type Unit } from '../model/project';
+import { isLibrary, nameIn, type Unit } from '../model/project';
 import type { Problem } from '../problem';
 import { ask } from '../toolchain/programs';
 import type { Toolchain } from '../toolchain/toolchain';
@@ -72,12 +72,8 @@ function symbolsIn({ env }: Toolchain, objects: Map<string, Unit>): Map<string, 
   return groupBy(entries, ({ key }) => key);
 }
 
-function nameFor({ project }: Unit, library: Unit): string {
-  return library.project === project ? library.name : `${library.project.name}:${library.name}`;
-}
-
 function remedy(user: Unit, library: Unit): string {
-  const name = nameFor(user, library);
+  const name = nameIn(user.project, library);
   if (user.inConfig) return `Add to its section: link = ${name}`;
   return user.at.file === user.project.config.file
     ? `Add to its entry: libraries = ${name}`
@@ -91,7 +87,7 @@ export function adviceOnSymbols(
   output: string,
   compilesOf: (unit: Unit) => CompileStep[],
 ): Problem[] {
-  const missing = [...new Set([...output.matchAll(UNDEFINED)].map((match) => match.slice(1).join('')))];
+  const missing = unique([...output.matchAll(UNDEFINED)].map((match) => match.slice(1).join('')));
   const linked = postOrder([unit], ({ dependencies, peers }) => [
     ...peers,
     ...dependencies.map((edge) => edge.unit).filter(isLibrary),
@@ -123,7 +119,7 @@ export function adviceOnSymbols(
     const user = entries.find((one) => !one.defines && linked.includes(one.unit))?.unit ?? unit;
     const pair = `${user.name}\0${library?.name}`;
     if (!library || advice.has(pair)) continue;
-    const message = `${symbol} is defined in ${nameFor(user, library)}, which ${user.name} does not link. ${remedy(user, library)}`;
+    const message = `${symbol} is defined in ${nameIn(user.project, library)}, which ${user.name} does not link. ${remedy(user, library)}`;
     advice.set(pair, { at: user.at, message });
   }
   return [...advice.values()];

@@ -8,7 +8,7 @@ import { LanaError, type Problem } from '../problem';
 import type { Driver } from '../toolchain/driver';
 import type { IncludeSearch } from '../toolchain/include-search';
 import { ModularSearch } from '../toolchain/modular-search';
-import type { ModuleSupport } from '../toolchain/modules';
+import type { Release } from '../toolchain/modules';
 import type { Toolchain } from '../toolchain/toolchain';
 import { CompileStep, type CompilePlan } from './compile';
 import type { Exit, Invocation, Setting, Stub } from './step';
@@ -26,7 +26,7 @@ export interface Resolved {
 }
 
 export interface ModularPlan extends Omit<CompilePlan, 'pch' | 'transcoded'> {
-  family: ModuleSupport['family'];
+  family: Release['family'];
   /** Where the compiler is told of the modules. So the command need not know them. */
   mapFile: string;
   /** It is called no sooner than needed: the source, or what it imports, may be generated. */

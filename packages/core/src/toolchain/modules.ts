@@ -6,7 +6,7 @@ import { readModules, type ModuleFacts } from '../sources/modules';
 import type { IncludeSearch } from './include-search';
 import type { Inquiry } from './inquiry';
 
-export interface ModuleSupport {
+export interface Release {
   family: 'GCC' | 'Clang';
   version: number;
   /** The absolute sources of `std` and `std.compat`, if its library ships them. */
@@ -16,13 +16,13 @@ export interface ModuleSupport {
 export const OLDEST_FOR_MODULES = { GCC: 12, Clang: 16 };
 
 /** For when no compiler may be asked. */
-export const ASSUMED_SUPPORT: ModuleSupport = { family: 'GCC', version: Infinity, standard: {} };
+export const ASSUMED_RELEASE: Release = { family: 'GCC', version: Infinity, standard: {} };
 
 interface Manifest {
   modules?: { 'logical-name'?: string; 'source-path'?: string }[];
 }
 
-function standardModules(inquiry: Inquiry, library: string, isClang: boolean): ModuleSupport['standard'] {
+function standardModules(inquiry: Inquiry, library: string, isClang: boolean): Release['standard'] {
   const name = `${library}.modules.json`;
   // Debian keeps it in LLVM's own folder, where some versions of Clang do not look.
   const beside = isClang ? [`${inquiry.compiler('-print-resource-dir').trim()}/../../${name}`] : [];
@@ -45,7 +45,7 @@ function standardModules(inquiry: Inquiry, library: string, isClang: boolean): M
   return {};
 }
 
-export function describeModuleSupport(inquiry: Inquiry): ModuleSupport {
+export function describeRelease(inquiry: Inquiry): Release {
   const said = inquiry.compiler('-x', 'c++', '-std=c++2a', '-E', '-dM', '-v', '-include', 'version', '-');
   inquiry.addInstallation(said);
   const isClang = /\bclang version\b|^#define __clang__ /m.test(said);

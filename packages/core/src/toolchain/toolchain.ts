@@ -21,7 +21,7 @@ import { inquire, type Inquiry } from './inquiry';
 import { readReferences, type References } from './library-file';
 import { LibrarySearch, type Loaded } from './library-search';
 import { describeLinker, linksProgram, NO_LINKER, type Linker } from './linker';
-import { ASSUMED_SUPPORT, describeModuleSupport, preprocessForModules, type ModuleSupport } from './modules';
+import { ASSUMED_RELEASE, describeRelease, preprocessForModules, type Release } from './modules';
 import { findPackage, headersOfNode, isInstalled } from './npm';
 import { Packages } from './packages';
 import type { PackageFlags } from './pkg-config';
@@ -150,20 +150,16 @@ export class Toolchain {
     return this.ask(driver, 'macros', steering, [], predefinedMacros);
   }
 
-  moduleSupport(driver: Driver): ModuleSupport {
+  /** Which compiler it is, its major version, and the standard modules that it ships. */
+  release(driver: Driver): Release {
     const steering = driver.parsed.select(({ steers, reader }) => steers === true && reader === 'compiler');
-    return this.offline ? ASSUMED_SUPPORT : this.ask(driver, 'modules', steering, [], describeModuleSupport);
-  }
-
-  /** Which compiler it is, and its major version. */
-  release(driver: Driver): Pick<ModuleSupport, 'family' | 'version'> {
-    return this.moduleSupport(driver);
+    return this.offline ? ASSUMED_RELEASE : this.ask(driver, 'modules', steering, [], describeRelease);
   }
 
   /** The lines of modules that the preprocessor leaves in a source, with modules `enabled` or not. Nothing if it fails, or offline. */
   preprocessedModules(driver: Driver, source: string, { enabled = true } = {}): ModuleFacts | undefined {
     if (this.offline) return undefined;
-    const more = enabled && this.moduleSupport(driver).family === 'GCC' ? ['-fmodules-ts'] : [];
+    const more = enabled && this.release(driver).family === 'GCC' ? ['-fmodules-ts'] : [];
     const flags = this.flags(driver.project.root, driver.flags).without(({ role }) => WRITING_ROLES.includes(role));
     const topic = JSON.stringify([driver.project.root, source, this.compilerIdentity(driver), this.rescans]);
     const { facts, files } = this.ask(driver, topic, [...flags, ...more], INCLUDE_VARIABLES, (inquiry) => {

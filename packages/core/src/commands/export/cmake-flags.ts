@@ -1,5 +1,5 @@
 // A step's flags as the properties of a CMake target. Editors read the folders, macros and standard from those.
-import { groupBy } from '../../collections';
+import { groupBy, unique } from '../../collections';
 import { Flags, type Option } from '../../flags/flags';
 import { IN_SYSROOT } from '../../flags/options';
 import { withPathsMoved } from '../../flags/rebase';
@@ -95,7 +95,7 @@ export class TargetFlags {
     return [
       ...call('target_link_options', [target, 'PRIVATE'], options.length > 0 ? [asOneOption(options)] : []),
       ...call('target_link_libraries', [target, 'PRIVATE'], items),
-      ...call('set_property', ['TARGET', target, 'PROPERTY', 'BUILD_RPATH'], [...new Set(runPath)].map(quoted)),
+      ...call('set_property', ['TARGET', target, 'PROPERTY', 'BUILD_RPATH'], unique(runPath).map(quoted)),
     ];
   }
 

@@ -49,8 +49,8 @@ export function cmakeHead({ toolchain }: Session, project: Project, tasks: Task[
   const isChosen = compiler.words.join() !== 'g++' || places.compiler !== undefined;
   const programOf = ([name = '', ...args]: string[]): string[] =>
     [name.includes('/') ? join(project.root, name) : name, ...args].map(quoted);
-  const unlessSet = (name: string, value: string[], rest = ''): string =>
-    `if(NOT ${name})\n  set(${name} ${value.join(' ')}${rest})\nendif()`;
+  const unlessSet = (name: string, value: string[]): string =>
+    `if(NOT ${name})\n  set(${name} ${value.join(' ')})\nendif()`;
   const system = { linux: 'Linux', macos: 'Darwin', windows: 'Windows', wasm: '' }[platform];
   const type = optimize === debug ? 'RelWithDebInfo' : optimize ? 'Release' : 'Debug';
   return [

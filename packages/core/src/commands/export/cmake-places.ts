@@ -2,7 +2,7 @@
 
 import { artifactOf, productsOf } from '../../model/outputs';
 import { hasOutput, type Project } from '../../model/project';
-import { dirname, isInside, join, relative } from '../../paths';
+import { dirname, isAbsolute, isInside, join, portable, relative } from '../../paths';
 import { mirrored } from '../../plan/layout';
 import { literally } from '../../text/patterns';
 import { shellQuote, substitute } from '../../text/shell';
@@ -31,8 +31,8 @@ export class Places {
   of(path: string): string {
     if (this.all.some(({ root, configuredDir }) => configuredDir && isInside(join(root, configuredDir), path)))
       return mirrored(BUILD_FOLDER, relative(this.root, path));
-    const isNear = isInside(this.root.slice(0, this.root.indexOf('/', 1)), path) || isInside(this.root, path);
-    return path === this.root ? SOURCE_FOLDER : isNear ? `${SOURCE_FOLDER}/${relative(this.root, path)}` : path;
+    const named = portable(this.root, path);
+    return path === this.root ? SOURCE_FOLDER : isAbsolute(named) ? named : `${SOURCE_FOLDER}/${named}`;
   }
 
   ofOutput(path: string): string {

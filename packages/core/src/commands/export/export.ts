@@ -27,9 +27,12 @@ interface Format {
 
 /** A used project gets a file of its own. */
 function forEachProject(name: string, write: (file: BuildFile, project: Project) => string[]): Writer {
-  return (session, project) => {
+  return (session, project, request) => {
     const all = withUsed(project);
-    return all.map((one) => [join(one.root, name), `\n${write(buildFileOf(session, one, all), one).join('\n\n')}\n`]);
+    return all.map((one) => {
+      const file = buildFileOf(session, one, all, request);
+      return [join(one.root, name), `\n${write(file, one).join('\n\n')}\n`];
+    });
   };
 }
 
@@ -65,7 +68,7 @@ export async function exportFiles(
   request: ExportRequest,
 ): Promise<[path: string, text: string][]> {
   const format: Format = FORMATS[name];
-  await ensureConfigured(session, withUsed(project));
+  if (!request.dryRun) await ensureConfigured(session, withUsed(project));
   const files = format
     .write(session, project, request)
     .map(([path, body]): [string, string] => [path, firstLine(format, body) + body]);

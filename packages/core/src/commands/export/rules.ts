@@ -4,7 +4,7 @@ import { formatResponseFile } from '../../flags/response-file';
 import { artifactOf } from '../../model/outputs';
 import { rebase, type Project } from '../../model/project';
 import { outputsOfRule, type Rule as Generated } from '../../model/rules/rule';
-import { asArgument, basename, dirname, isInside, join, relative } from '../../paths';
+import { asArgument, basename, dirname, join, portable, relative } from '../../paths';
 import { stateFolder } from '../../plan/layout';
 import { outputsOf, type Task } from '../../plan/task';
 import { modulesOf } from '../../plan/usage';
@@ -13,6 +13,7 @@ import { noteOutputs } from '../../records/manifest';
 import type { Session } from '../../run/session';
 import { exportedDepfile, type Step, type Stub } from '../../steps/step';
 import { shellLine } from '../../text/shell';
+import type { ExportRequest } from './request';
 
 const LONGEST_RECIPE = 60_000;
 
@@ -55,15 +56,16 @@ function ruleFor(
   step: Step,
   libraries: Map<string, string>,
   after: string[],
+  { dryRun }: ExportRequest,
 ): Rule {
   const { project, output } = step;
   const depfile = exportedDepfile(step);
   const { program, args, reports } = step.invoke({ output, depfile, exported: true }, toolchain);
   const stub = step.stub();
-  if (stub) disk.write(step.at(stub.path), stub.text);
+  if (stub && !dryRun) disk.write(step.at(stub.path), stub.text);
   const responseFile = `${stateFolder(project)}/export/${output.replaceAll('/', '+')}.rsp`;
   const long = shellLine(args).length > LONGEST_RECIPE;
-  if (long) disk.write(step.at(responseFile), formatResponseFile(args));
+  if (long && !dryRun) disk.write(step.at(responseFile), formatResponseFile(args));
   const programs = step.command.slice(0, 1).flatMap((name) => toolchain.locate(name, project.root) ?? []);
   const others = [...step.outputs(), ...step.besides()].filter(
     (path) => path !== output && path !== step.followUp().summary?.path && !planner.isWrittenBySeveral(project, path),
@@ -74,8 +76,6 @@ function ruleFor(
     .map((path) => step.at(path))
     .map((path) => relative(project.root, libraries.get(path) ?? path));
   const { symlinks, commands } = step.followUp();
-  // Other projects and vendored files are named from here, so that the checkout can move. The system's are not.
-  const top = project.root.slice(0, project.root.indexOf('/', 1));
   const lines = [
     [
       'mkdir',
@@ -94,7 +94,7 @@ function ruleFor(
     others: unique(others),
     feeds: step.feeds().filter((path) => others.includes(path)),
     inputs: unique([...built, ...step.inputs]),
-    found: unique(read.map((path) => (isInside(top, path) ? relative(project.root, path) : path))),
+    found: unique(read.map((path) => portable(project.root, path))),
     after,
     recipe: lines.map(shellLine).join(' && '),
     depfile: reports ? depfile : undefined,
@@ -108,7 +108,8 @@ function withModules(goal: readonly Task[]): Task[] {
   return [...goal, ...postOrder(goal, (task) => task.needs()).filter(isOwnModule)];
 }
 
-export function buildFileOf(session: Session, project: Project, all: Project[]): BuildFile {
+/** Unless this is a dry run, it also writes the stubs and response files that the rules read. */
+export function buildFileOf(session: Session, project: Project, all: Project[], request: ExportRequest): BuildFile {
   const { planner } = session;
   const stepsOf = (owner: Project): Step[] =>
     [...owner.units.map((unit) => planner.link(unit)), ...owner.rules.map((rule) => planner.generate(rule))].flatMap(
@@ -139,16 +140,17 @@ export function buildFileOf(session: Session, project: Project, all: Project[]):
   ).filter((task) => task.project.root === project.root);
   throwFirstError([...project.problems, ...tasks.flatMap((task) => task.problems)]);
   // What is there already is noted, or is not Lana's.
-  noteOutputs(
-    project,
-    tasks.flatMap(outputsOf).filter((path) => !session.disk.stat(join(project.root, path))),
-  );
+  if (!request.dryRun)
+    noteOutputs(
+      project,
+      tasks.flatMap(outputsOf).filter((path) => !session.disk.stat(join(project.root, path))),
+    );
   const aliasOf = (rule: Generated): string => `${rebase(rule.project, rule.folder, project)}/.all`;
   const exported = new Set<Step>();
   const rules = tasks.flatMap(({ steps, rules: before = [] }) =>
     postOrder(steps, (step) => step.imports())
       .filter((step) => !exported.has(step) && exported.add(step))
-      .map((step) => ruleFor(session, step, libraries, before.map(aliasOf))),
+      .map((step) => ruleFor(session, step, libraries, before.map(aliasOf), request)),
   );
   const aliases = unique(tasks.flatMap(({ rules: before = [] }) => before)).map(
     (rule): BuildFile['aliases'][number] => [

@@ -1,8 +1,7 @@
 // Tasks and debug configurations for Visual Studio Code.
-import { postOrder } from '../../collections';
 import { artifactOf } from '../../model/outputs';
 import { hasOutput, isProgram, mainProgram, SCRATCH, type Project, type Unit } from '../../model/project';
-import { dirname, isAbsolute, join } from '../../paths';
+import { isAbsolute, join, upwards } from '../../paths';
 import { unitFolder } from '../../plan/layout';
 import { throwFirstError } from '../../problem';
 import type { Session } from '../../run/session';
@@ -29,8 +28,7 @@ function inFolder(path: string): string {
 
 /** A workspace's own Lana is not on the editor's PATH. */
 function lanaCommand({ disk }: Session, { root }: Project): string[] {
-  const folders = postOrder([root], (folder) => (folder.includes('/') ? [dirname(folder)] : []));
-  return folders.some((folder) => disk.isFile(join(folder, 'node_modules/.bin/lana')))
+  return upwards(root).some((folder) => disk.isFile(join(folder, 'node_modules/.bin/lana')))
     ? ['npx', '--no', '--', 'lana']
     : ['lana'];
 }
