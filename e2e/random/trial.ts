@@ -53,7 +53,9 @@ export class Trial {
     };
     const succeeded = expected.failures.length === 0;
     try {
-      expect(actual).toEqual({ ...expected, succeeded, shader: state.values.shader });
+      // Nx names files from the workspace's root.
+      const named = expected.failures.map((path) => (door === 'lana' ? path : `app/${path}`));
+      expect(actual).toEqual({ ...expected, failures: named, succeeded, shader: state.values.shader });
       // What one door has built, the other has no reason to compile.
       if (succeeded && door !== 'lana') expect(this.build('lana').output).not.toMatch(/Compiling|Restoring/);
     } catch (error) {
