@@ -1,5 +1,5 @@
 // C++20 modules, with GCC 12 and Clang 19.
-import { App, type Door } from './support/doors';
+import { App, NX_IF_LONG, type Door } from './support/doors';
 import { stepsIn } from './support/rules';
 import { Sandbox, until } from './support/sandbox';
 import { CONFIG, directives, OPTIMIZED, prints, under } from './support/sources';
@@ -113,6 +113,71 @@ describe.each([GCC, CLANG])('with %s', (compiler) => {
     app.write({ 'include/choice.h': '#define FAST 0' });
     expect(shown()).toBe('12');
   });
+
+  test("an interface that is compiled in an importer's dialect imports what that dialect asks for", () => {
+    const choice = '#if __cplusplus > 202002L\nimport later;\n#define N later\n#else\n#define N 1\n#endif';
+    const app = new Sandbox({
+      'config.ini': config(compiler),
+      'src/later.cppm': exporting('later', 23),
+      'src/year.cppm': exporting('year', 'N', choice),
+      'src/new.cpp': prints('year', `${directives('cflags(-std=c++2b)')}import year;`),
+      'src/fast.cpp': prints('year', `${directives('cflags(-Ofast)')}import year;`),
+      'src/careful.cpp': prints('year', `${directives('cflags(-Ofast -O2)')}import year;`),
+    });
+    app.lana('build');
+    expect(['new', 'fast', 'careful'].map((name) => app.run(`bin/${name}`))).toEqual(['23', '1', '1']);
+  });
+});
+
+test.each(NX_IF_LONG)("through %s, a used project's header imports for one with no such line", (door) => {
+  const app = new App(door, {
+    'config.ini': `${CONFIG}uses = ../core, ../old`,
+    '../core/config.ini': 'project_name = core',
+    '../core/include/far.h': '#pragma once\nimport far;',
+    '../core/src/lib/far.cppm': directives('kind(static)') + exporting('far', 1),
+    '../old/config.ini': 'project_name = old\nuses = ../core',
+    '../old/src/year.cpp': `${directives('kind(static)')}int year() { return __cplusplus / 100 % 100; }`,
+    'src/show.cpp': prints(
+      'year() * 10 + far',
+      `${directives('link(old:year, core:far)')}#include "far.h"\nint year();`,
+    ),
+  });
+  expect(app.values('show')).toEqual([171]);
+  expect(app.edit('core/src/lib/far.cppm', '= 1', '= 2').values('show')).toEqual([172]);
+});
+
+const STATIC = directives('kind(static)');
+
+test.each([
+  [
+    'in used projects',
+    {
+      'config.ini': `${CONFIG}uses = ../core`,
+      '../core/config.ini': 'project_name = core',
+      '../core/src/one.cppm': STATIC + exporting('util', 1),
+      '../core/src/two.cppm': STATIC + exporting('util', 2),
+      'src/one.cppm': null,
+    },
+  ],
+  [
+    'in a generated file of another name',
+    {
+      'config.ini': `${CONFIG}[generate.made]\ninputs = util.txt\ncommand = cp {in} {out}\noutputs = made.cppm`,
+      'util.txt': exporting('util', 2),
+      'src/two.cpp': directives('kind(static)', 'generated(made)'),
+    },
+  ],
+  ['under an #if that holds', { 'src/two.cppm': `${STATIC}module;\n#ifndef OLD\nexport module util;\n#endif` }],
+])('two modules of one name are not linked together: %s', (_, files: Record<string, string | null>) => {
+  const owner = files['../core/config.ini'] ? 'core:' : '';
+  const app = new Sandbox({
+    'config.ini': CONFIG,
+    'src/one.cppm': STATIC + exporting('util', 1),
+    'src/show.cpp': prints(1, directives(`link(${owner}one, ${owner}two)`)),
+    ...files,
+  });
+  expect(app.fails(['lana', 'build'])).toMatch(/\.cppm:\d: The module util is exported twice/);
+  expect(app.has('bin/show')).toBe(false);
 });
 
 test.each(['lana', 'nx with the daemon'] as Door[])('through %s, generated sources export and import', (door) => {

@@ -2,7 +2,7 @@
 import { groupBy, postOrder, remember, unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { join, relative } from '../paths';
-import type { Location } from '../problem';
+import type { Location, Problem } from '../problem';
 import { lineNaming } from '../sources/modules';
 import { decodeText } from '../text/decode';
 import { didYouMean } from '../text/nearest';
@@ -19,6 +19,11 @@ interface Exported extends Exporter {
   name: string;
   /** Whether the line stands under an `#if`. */
   doubtful?: boolean;
+}
+
+/** Absolute. */
+export function fileOf({ unit, source }: Exporter): string {
+  return join(unit.project.root, source);
 }
 
 /** `file` is absolute. */
@@ -61,20 +66,30 @@ export class ModuleScope {
     return [];
   }
 
-  /** A name that two files export, among all that is linked with a unit. A linker would take either's code for both. */
-  clashIn(unit: Unit): [name: string, exporters: Exporter[]] | undefined {
+  /**
+   * A name that two files export, among all that is linked with a unit. A linker would take either's code for both.
+   * Only the lines for which `holds` is true count.
+   */
+  clashIn(unit: Unit, holds: (one: Exported) => boolean): Problem | undefined {
     const common = isProgram(unit) ? this.commonOf(unit) : [];
     const linked = [unit, ...common, ...this.librariesOf(unit).filter(({ kind }) => kind !== 'module')];
     const all = linked.flatMap((one) => [...this.exportedBy(one).values()].flat());
-    const byFile = new Map(all.map((one) => [join(one.unit.project.root, one.source), one]));
-    const sure = [...byFile.values()].filter(({ doubtful }) => !doubtful);
-    return [...groupBy(sure, ({ name }) => name)].find(([, exporters]) => exporters.length > 1);
+    const byFile = new Map(all.map((one) => [fileOf(one), one]));
+    for (const [name, namesakes] of groupBy([...byFile.values()], (one) => one.name)) {
+      const [first, second] = namesakes.length > 1 ? namesakes.filter(holds) : [];
+      if (first && second)
+        return {
+          at: placeOfModule(this.disk, fileOf(second), name),
+          message: this.twice(name, [first, second], unit.project.root),
+        };
+    }
+    return undefined;
   }
 
   /** `from` is the absolute folder from which the files are named. */
   twice(name: string, exporters: Exporter[], from: string): string {
-    const places = exporters.slice(0, 2).map(({ unit, source }) => {
-      const { file, line = 1 } = placeOfModule(this.disk, join(unit.project.root, source), name);
+    const places = exporters.slice(0, 2).map((one) => {
+      const { file, line = 1 } = placeOfModule(this.disk, fileOf(one), name);
       return `${relative(from, file)}:${line}`;
     });
     const remedy = exporters.every(({ unit }) => !isProgram(unit)) ? ', or link only one of their libraries' : '';

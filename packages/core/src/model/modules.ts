@@ -10,8 +10,8 @@ import type { Scanner } from '../sources/scanner';
 import type { Examiner } from './examine';
 import { dependOn } from './links';
 import { ModuleScope, placeOfModule, type Exporter } from './module-scope';
-import { isProgram, ROLES, type Project, type Unit } from './project';
 import { ownScanner } from './own-scanner';
+import { isProgram, ROLES, type Project, type Unit } from './project';
 import { outputsOfRule } from './rules/rule';
 
 interface Import {
@@ -37,6 +37,10 @@ function generatedModules({ project, wantedRules }: Unit): { name: string; sourc
     .flatMap(outputsOfRule)
     .filter(isModuleFile)
     .map((source) => ({ source, name: withoutExtension(basename(source)) }));
+}
+
+function cxxSourcesOf({ sources }: Unit): string[] {
+  return sources.filter((source) => languageOf(source) === 'c++');
 }
 
 class ModuleLinker {
@@ -74,21 +78,29 @@ class ModuleLinker {
     for (const unit of project.units) this.linkUnit(unit, modules);
   }
 
-  /** It comes after all projects are linked. */
-  check({ units, root }: Project): void {
+  /** It comes after all projects are linked. Each link looks again, when rules and the compiler can be asked. */
+  check({ units }: Project): void {
     const scope = this.newScope();
     for (const unit of units.filter(({ sources, problems }) => sources.length > 0 && !problems.some(isError))) {
-      const [name, exporters = []] = scope.clashIn(unit) ?? [];
-      const [, second] = exporters;
-      if (!name || !second) continue;
-      const at = placeOfModule(this.disk, join(second.unit.project.root, second.source), name);
-      unit.problems.push({ at, message: scope.twice(name, exporters, root) });
+      const clash = scope.clashIn(unit, ({ doubtful }) => !doubtful);
+      if (clash) unit.problems.push(clash);
     }
+  }
+
+  /** The lines of modules in the headers that a project's sources include. */
+  linesIncludedBy(project: Project): ModuleFacts[] {
+    const units = [...project.units, ...ROLES.map((role) => this.scope.common(project, role))];
+    const files = units.flatMap((unit) => {
+      const scanner = ownScanner(this.disk, unit, this.librariesFor(project).flat());
+      const sources = cxxSourcesOf(unit).map((source) => join(project.root, source));
+      return guarded([], () => [...scanner.reach(sources).files]) ?? [];
+    });
+    return unique(files).flatMap((file) => modulesIn(this.disk, project, file) ?? []);
   }
 
   private linkUnit(unit: Unit, modules: NonNullable<Project['modules']>): void {
     const { project } = unit;
-    const sources = unit.sources.filter((source) => languageOf(source) === 'c++');
+    const sources = cxxSourcesOf(unit);
     const scanner =
       modules.sure && sources.length > 0 ? ownScanner(this.disk, unit, this.librariesFor(project).flat()) : undefined;
     const lines = sources.map((source) => ({ source, imports: this.importsOf(project, source, scanner) }));
@@ -149,12 +161,14 @@ class ModuleLinker {
 
 /** It comes after the links that are written out, and after the projects' own rules are read. */
 export function linkModules(disk: Disk, projects: Project[], examiner: Examiner | undefined): void {
-  for (const project of projects) {
-    const generates = project.rules.some((rule) => outputsOfRule(rule).some(isModuleFile));
-    if (generates) project.modules ??= { sure: true, sources: new Set(), commonNeeds: {} };
-    if (project.modules) project.modules.sure ||= generates || project.uses.some(({ modules }) => modules?.sure);
-  }
   const linker = new ModuleLinker(disk, examiner);
+  for (const project of postOrder(projects, ({ uses }) => uses).filter((one) => projects.includes(one))) {
+    const generates = project.rules.some((rule) => outputsOfRule(rule).some(isModuleFile));
+    const usesModules = project.uses.some(({ modules }) => modules?.sure);
+    if (generates) project.modules ??= { sure: true, sources: new Set(), commonNeeds: {} };
+    if (usesModules && !project.modules) noteModules(project, linker.linesIncludedBy(project));
+    if (project.modules) project.modules.sure ||= generates || usesModules;
+  }
   for (const project of projects) if (project.modules) linker.link(project, project.modules);
   for (const project of projects) if (project.modules) linker.check(project);
 }

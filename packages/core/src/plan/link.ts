@@ -153,7 +153,7 @@ function fromCompiles(context: Context, unit: Unit, language: Language, sources:
 }
 
 /** The steps of other tasks that a link must know. */
-export interface OtherSteps extends Pick<LinkPlan, 'commonArchive' | 'compilesOf'> {
+export interface OtherSteps extends Pick<LinkPlan, 'commonArchive' | 'compilesOf' | 'checkModules'> {
   /** The step that links a shared library. */
   linkOf: (library: Unit) => LinkStep;
   /** Those that compile the unit and these archives, or none if no flag asks for LTO. */
@@ -165,7 +165,7 @@ export function linkStep(
   context: Context,
   unit: Unit,
   objects: string[],
-  { linkOf, ltoCompilesOf, groupedIn, commonArchive, compilesOf }: OtherSteps,
+  { linkOf, ltoCompilesOf, groupedIn, commonArchive, compilesOf, checkModules }: OtherSteps,
   problems: Problem[],
 ): LinkStep {
   const { project } = unit;
@@ -217,6 +217,7 @@ export function linkStep(
     driver,
     commonArchive,
     compilesOf,
+    checkModules,
     leading,
     libraries: libraryWords,
     built: [...allObjects, ...postLinkTools(unit), ...libraries.built, ...generatedData(unit)],

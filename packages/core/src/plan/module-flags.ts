@@ -7,7 +7,7 @@ import type { Release } from '../toolchain/modules';
 const GCC_DIALECT = /^-(?:m(?:32|64|x32)$|f(?:no-)?(?:exceptions|rtti|concepts|coroutines|contracts|openmp|char8_t))/;
 
 /** Clang compares nearly all of its language's and its target's options. */
-const CLANG_DIALECT = /^-(?:[fm]|pthread$|stdlib=)/;
+const CLANG_DIALECT = /^-(?:[fm]|pthread$|stdlib=|Ofast$)/;
 const CLANG_FREE =
   /^-f(?:no-)?(?:[pP][iI][cCeE]$|visibility|lto|diagnostics|color|\w+-sections|\w+-prefix-map|omit-frame|strict-aliasing|constexpr-|template-)/;
 
@@ -20,10 +20,11 @@ function isDialect(family: Release['family'], { role, reader, words: [word = '']
   return family === 'GCC' ? GCC_DIALECT.test(word) : CLANG_DIALECT.test(word) && !CLANG_FREE.test(word);
 }
 
-/** Of several standards the last counts. */
+/** Of several standards the last counts, and so it is with `-O`. */
 function dialectOf(family: Release['family'], flags: Flags): string[] {
-  const standard = flags.all('standard').at(-1);
-  return flags.select((option) => isDialect(family, option) && (option.role !== 'standard' || option === standard));
+  const levels = flags.options.filter(({ name, reader }) => name === '-O' && reader === 'compiler');
+  const overridden = [...flags.all('standard').slice(0, -1), ...levels.slice(0, -1)];
+  return flags.select((option) => isDialect(family, option) && !overridden.includes(option));
 }
 
 /** The flags for an interface that has `own`, and is imported with `importer`'s. They are `words` if those suit. */

@@ -2,10 +2,10 @@
 import { remember, unique } from '../collections';
 import { digest } from '../digest';
 import { isGenerated } from '../model/files';
-import { ModuleScope, placeOfModule, type Exporter } from '../model/module-scope';
-import { rebase, type Unit } from '../model/project';
+import { fileOf, ModuleScope, placeOfModule, type Exporter } from '../model/module-scope';
+import { rebase, withUsed, type Unit } from '../model/project';
 import { isInside, join } from '../paths';
-import { guarded, type Problem } from '../problem';
+import { guarded, LanaError, type Problem } from '../problem';
 import { languageOf } from '../sources/languages';
 import { isHeaderUnit, isStandardModule, type ModuleFacts } from '../sources/modules';
 import { readSource } from '../sources/read';
@@ -68,6 +68,16 @@ export class Modules {
     });
   }
 
+  /** Throws if a link would join two modules of one name. It comes after the compiles, so generated sources are there. */
+  checkLink(unit: Unit): void {
+    if (!withUsed(unit.project).some(({ modules }) => modules)) return;
+    const clash = this.scope.clashIn(unit, (one) => {
+      const { certain, name } = this.linesOf(one);
+      return certain && name === one.name;
+    });
+    if (clash) throw new LanaError(clash.message, clash.at);
+  }
+
   private isModular(driver: Driver, source: string): boolean {
     const facts = this.context.toolchain.preprocessedModules(driver, source, { enabled: false });
     return !facts || facts.name !== undefined || facts.imports.length > 0;
@@ -96,27 +106,28 @@ export class Modules {
   }
 
   /** The compiler is asked only where the lexer cannot be sure. */
-  private readLines(from: Exporter): Lines {
+  private readLines(from: Exporter, driver: Driver): Lines {
     const { toolchain } = this.context;
     const { unit, source } = from;
-    const driver = this.driverOf(from);
     const own = this.factsOf(unit, source) ?? { imports: [] };
-    const file = join(unit.project.root, source);
+    const file = fileOf(from);
     const { scanner } = toolchain.includeSearch(driver);
     const headers = [...scanner.reach([file], (one) => !scanner.isSystem(one)).files].filter(
       (one) => one !== file && !scanner.isSystem(one),
     );
     const included = headers.flatMap((header) => readSource(toolchain.disk, header).modules?.imports ?? []);
     if (!own.doubtful && included.length === 0) return { ...own, certain: true };
-    const asked = this.isBeforeRules(unit) ? undefined : toolchain.preprocessedModules(driver, source);
+    const asked = this.isBeforeRules(unit)
+      ? undefined
+      : toolchain.preprocessedModules(driver, rebase(unit.project, source, driver.project));
     return asked
       ? { ...asked, certain: true }
       : { ...own, imports: unique([...own.imports, ...included]), certain: false };
   }
 
-  private linesOf(from: Exporter): Lines {
-    const known = remember(this.lines, this.driverOf(from), () => new Map());
-    return remember(known, from.source, () => this.readLines(from));
+  private linesOf(from: Exporter, driver = this.driverOf(from)): Lines {
+    const known = remember(this.lines, driver, () => new Map());
+    return remember(known, fileOf(from), () => this.readLines(from, driver));
   }
 
   /** An interface is compiled once, for its importers and for its unit, unless counts or a flag tie the object to its place. */
@@ -138,12 +149,12 @@ export class Modules {
     return found.length > 1 ? found.filter((one) => this.linesOf(one).name === name) : found;
   }
 
-  private problem({ unit, source }: Exporter, name: string, message: string): Problem {
-    return { at: placeOfModule(this.context.toolchain.disk, join(unit.project.root, source), name), message };
+  private problem(from: Exporter, name: string, message: string): Problem {
+    return { at: placeOfModule(this.context.toolchain.disk, fileOf(from), name), message };
   }
 
-  private whyUnsupported({ unit, source }: Exporter, driver: Driver): string | undefined {
-    if (readSource(this.context.toolchain.disk, join(unit.project.root, source)).transcoded !== undefined)
+  private whyUnsupported(from: Exporter, driver: Driver): string | undefined {
+    if (readSource(this.context.toolchain.disk, fileOf(from)).transcoded !== undefined)
       return 'A source that uses modules cannot be UTF-16. Save it as UTF-8.';
     const { family, version } = this.context.toolchain.release(driver);
     if (version < OLDEST_FOR_MODULES[family])
@@ -153,14 +164,14 @@ export class Modules {
       : `Modules need C++20, and this has -std=${driver.parsed.values('standard').at(-1)}.`;
   }
 
-  /** `importer` is that of the source which the modules are for in the end. */
-  private resolve(from: Exporter, importer: Driver): Resolved {
-    const lines = this.linesOf(from);
+  /** `importer` is that of the source which the modules are for in the end, and `driver` the one that compiles `from`. */
+  private resolve(from: Exporter, importer: Driver, driver = this.driverOf(from)): Resolved {
+    const lines = this.linesOf(from, driver);
     const { name: own, provides, imports: names, certain, doubtful = [] } = lines;
     const { toolchain } = this.context;
     const rescans = toolchain.rescans;
     const holds = (): boolean =>
-      toolchain.rescans === rescans || JSON.stringify(this.readLines(from)) === JSON.stringify(lines);
+      toolchain.rescans === rescans || JSON.stringify(this.readLines(from, driver)) === JSON.stringify(lines);
     const resolved: Resolved = { provides: provides && own, imports: [], holds };
     const first = own ?? names[0];
     const unsupported = first !== undefined && this.whyUnsupported(from, importer);
@@ -209,7 +220,8 @@ export class Modules {
       this.open.push({ name, key });
       try {
         const swap = swapOf(family, own, theirs);
-        return new ModuleStep(driver, name, { source, inputs, family, folder, swap }, this.resolve(exporter, importer));
+        const resolved = this.resolve(exporter, importer, swap && driver);
+        return new ModuleStep(driver, name, { source, inputs, family, folder, swap }, resolved);
       } finally {
         this.open.pop();
       }

@@ -156,6 +156,7 @@ export class Planner {
       const others: OtherSteps = {
         commonArchive: picksCommon && roles.length > 0 ? this.commonArchive(unit, roles) : undefined,
         compilesOf: (one) => this.compile(one).steps,
+        checkModules: () => this.modules.checkLink(unit),
         groupedIn: (libraries) => this.groupedArchives(libraries),
         linkOf: (library) => this.link(library).steps[0] as LinkStep,
         ltoCompilesOf: (archives) =>

@@ -46,6 +46,8 @@ export interface LinkPlan {
   commonArchive?: Step;
   /** The compiles of any unit. The advice on a missing symbol looks into their objects. */
   compilesOf: (unit: Unit) => CompileStep[];
+  /** Throws if it would join two C++20 modules of one name. */
+  checkModules: () => void;
   depfile: string;
   /** The objects, the project's archives, and the interfaces of its shared libraries. */
   built: string[];
@@ -108,7 +110,8 @@ export class LinkStep extends Step {
   }
 
   override invoke(setting: Setting, toolchain: Toolchain): Invocation {
-    const { driver } = this.plan;
+    const { driver, checkModules } = this.plan;
+    checkModules();
     const twins = new Map(
       (setting.detoured ? this.twins(toolchain) : []).map(({ of, archive }) => [of, archive.at(archive.output)]),
     );
