@@ -80,6 +80,13 @@ test("a failed training keeps the old counts, and nobody else's files are replac
   expect(app.fails(['lana', 'pgo'])).toContain('Remove that flag');
 });
 
+test('a build that fails on the way says which library still counts', () => {
+  const app = new Sandbox(PROJECT).edit('src/lib/work.cpp', 'static', 'shared').write({ 'src/more.cpp': null });
+
+  expect(app.fails(['lana', 'pgo'])).toContain('bin/lib/work.so may now be the slow library that counts');
+  expect(app.sh('nm bin/lib/work.so')).toContain('gcov');
+});
+
 test("a module's interface is optimized too", () => {
   const app = new Sandbox({
     'src/lib/work.cpp': `${directives('kind(static)')}export module work;\nexport __attribute__((noinline)) int left(int n) { return n % 7 ? n / 3 : n; }`,

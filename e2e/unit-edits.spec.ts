@@ -55,3 +55,24 @@ test('after a rename or a removal, the workspace still builds', () => {
     false,
   ]);
 });
+
+test("a rule still runs its tool when the tool's new name is short, an option's or a placeholder's", () => {
+  const rules = `[options]\nbackend = echo
+[generate.listed]\ntools = embed\ncommand = {embed} > {out}\noutputs = listed.h
+[generate.named]\ncommand = {tools/embed} > {out}; true {a:b}\noutputs = named.h\n`;
+  for (const name of ['tools/backend', 'out']) {
+    const ws = new Workspace(
+      under('app', {
+        'config.ini': CONFIG + rules,
+        'src/tools/embed.cpp': prints(21),
+        'src/show.cpp': prints(
+          '\n#include "listed.h"\n+\n#include "named.h"\n',
+          directives('generated(listed, named)'),
+        ),
+      }),
+    );
+    ws.nx('g', 'lana:rename', 'tools/embed', name);
+    ws.exec(['lana', 'build'], { cwd: 'app' });
+    expect(ws.run('app/bin/show')).toBe('42');
+  }
+});

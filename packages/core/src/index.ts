@@ -84,6 +84,7 @@ export { readSource, SOURCE_SUMMARY } from './sources/read';
 export { COUNTS_EXTENSION, stateFolder } from './plan/layout';
 export { generatedData, postLinkTools } from './plan/link';
 export { commonRoles, Planner, unusedRules } from './plan/planner';
+export { loadedLibraries } from './plan/start';
 export { outputsOf, type Task } from './plan/task';
 export { librariesOf, linksStatically } from './plan/usage';
 export { predict } from './steps/predict';

@@ -1,5 +1,5 @@
 // The commands that build in a profile of their own, and then run what they have built: bench, pgo and coverage.
-import { rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import {
   artifactOf,
   asProblem,
@@ -14,6 +14,7 @@ import {
   keepCounts,
   LanaError,
   launch,
+  loadedLibraries,
   openSettings,
   postOrder,
   productCompiles,
@@ -132,7 +133,14 @@ export async function pgoCommand(given: Invocation): Promise<number> {
     const opened = await prepare(counting);
     const program = programToTrain(opened.project, operands[0]);
     checkTrainable(opened.session, program);
-    if (!(await build(counting, opened, runGoals(opened, program)))) return 1;
+    if (!(await build(counting, opened, runGoals(opened, program)))) {
+      for (const file of loadedLibraries(program).filter((one) => existsSync(one)))
+        terminal.problem({
+          warning: true,
+          message: `${relative(terminal.cwd, file)} may now be the slow library that counts. Build it again before you use it.`,
+        });
+      return 1;
+    }
     folders = await train(counting, opened, program, `${scratch}/run`).catch((error: unknown) => {
       terminal.problem(asProblem(error));
       return undefined;

@@ -68,11 +68,12 @@ test.each([
   expect(edit(files, 'tools/print', name).read('config.ini')).toBe(`project_name = app\n${after}`);
 });
 
-test('braces that name no unit stay when a library takes their name, and a rule is told of a tool that it must list', () => {
-  const config = 'project_name = app\n[scripts]\na = echo {yaml}\n[generate.a]\ncommand = {tools/gen}\n';
+test('braces that name no unit stay when a library takes their name, and a command with the old path is reported', () => {
+  const config =
+    'project_name = app\n[scripts]\na = echo {yaml}\nb = bin/tools/gen\n[generate.a]\ncommand = ./bin/tools/gen\n';
   const files = { ...JSON_LIB, 'config.ini': config, 'src/tools/gen.cpp': unit('kind(executable)') };
   expect(edit(files, 'lib/json', 'lib/yaml').read('config.ini')).toBe(config);
-  expect(edit(files, 'tools/gen', 'maker').notes).toEqual(['config.ini: Add to this rule: tools = maker']);
+  expect(edit(files, 'tools/gen', 'maker').notes).toEqual(Array(2).fill('config.ini: This still names bin/tools/gen.'));
 });
 
 test('a short name is written out where the new one is ambiguous, and a library that links its namesake keeps that', () => {

@@ -1,6 +1,7 @@
 // The places that name a unit: `link`, `depends-units`, `test-program`, `libraries`, scripts, and a rule's `tools` and `command`.
 import { artifactOf } from '../../model/outputs';
 import { hasOutput, isProgram, type Project, type Unit } from '../../model/project';
+import { namesTool } from '../../model/rules/section-rules';
 import { mayNameUnit } from '../../model/scripts';
 import { findUnit } from '../../model/unit-index';
 import { join } from '../../paths';
@@ -21,7 +22,17 @@ const FITS: Record<string, (unit: Unit) => boolean> = {
 };
 
 /** Their values are the user's commands and paths, in which a name may mean anything. */
-const FREE_TEXT = ['post-link', 'build-cmds', 'test-args', 'test-env', 'inputs', 'install-files', 'ldflags'];
+const FREE_TEXT = [
+  'script',
+  'command',
+  'post-link',
+  'build-cmds',
+  'test-args',
+  'test-env',
+  'inputs',
+  'install-files',
+  'ldflags',
+];
 
 const ITEM = /"[^"]*"|'[^']*'|[^\s,"'\\]+/g;
 
@@ -52,29 +63,30 @@ export function declaringLines({ disk }: Changes, unit: Unit): [first: number, l
 
 type MendItem = (item: string) => string | undefined;
 
+/** `means` says whether a word would name a unit in this place. A new name that would not gets its project's before it. */
+function mendBraces(user: Project, word: string, means: (word: string) => boolean, mendItem: MendItem): string {
+  if (!means(word)) return `{${word}}`;
+  const name = mendItem(word) ?? word;
+  return means(name) ? `{${name}}` : `{${user.name}:${name}}`;
+}
+
 function mendScript(user: Project, script: string, mendItem: MendItem): string {
   const command = parseText(script);
   const quotes = [...command.matchAll(NAMING_PLACEHOLDER)].map(({ index }) => quoteAt(command, index));
   return script.replace(NAMING_PLACEHOLDER, (written) => {
-    const [word, quote = ''] = [written.slice(1, -1), quotes.shift()];
-    if (!mayNameUnit(user, word, quote)) return written;
-    const name = mendItem(word) ?? word;
-    return mayNameUnit(user, name, quote) ? `{${name}}` : `{${user.name}:${name}}`;
+    const quote = quotes.shift() ?? '';
+    return mendBraces(user, written.slice(1, -1), (name) => mayNameUnit(user, name, quote), mendItem);
   });
 }
 
-/** In a rule's command, a name with no `/` is a tool only if the rule lists it. */
-function mendCommand({ notes }: Changes, site: Site, sites: Site[], mendItem: MendItem): string {
+function mendCommand(user: Project, site: Site, sites: Site[], mendItem: MendItem): string {
   const listed = sites
     .filter(({ name, section }) => name === 'tools' && section === site.section)
     .flatMap(({ value }) => value.split(/[\s,"']+/));
   return site.value.replace(NAMING_PLACEHOLDER, (written) => {
     const word = written.slice(1, -1);
-    if (!word.includes('/') && !listed.includes(word)) return written;
-    const name = mendItem(word) ?? word;
-    if (!name.includes('/') && !listed.includes(word))
-      notes.push({ file: site.file, line: site.line, message: `Add to this rule: tools = ${name}` });
-    return `{${name}}`;
+    const means = (name: string): boolean => namesTool(user, name, listed.includes(word));
+    return mendBraces(user, word, means, mendItem);
   });
 }
 
@@ -125,7 +137,7 @@ export function mendMentions(changes: Changes, user: Project, unit: Unit, mend: 
       site.name === 'script'
         ? mendScript(user, value, mendItem)
         : site.name === 'command'
-          ? mendCommand(changes, site, sites, mendItem)
+          ? mendCommand(user, site, sites, mendItem)
           : mendList(value, mendItem);
     return mended === value ? [] : [[site, mended]];
   });

@@ -17,7 +17,7 @@ import {
 } from '../../paths';
 import { guarded, isError, LanaError, type Located } from '../../problem';
 import { didYouMean } from '../../text/nearest';
-import { inTurn } from '../../text/shell';
+import { inTurn, NAMING_PLACEHOLDER } from '../../text/shell';
 import { parseList, parseText } from '../../text/values';
 import { awaitsSetup, ProjectFiles } from '../files';
 import { qualify } from '../links';
@@ -27,6 +27,19 @@ import { dropClashes, newRule, outputsOfRule, titleOf, type Job, type Rule, type
 
 /** Another rule's folder. */
 const OTHER_RULE = /\{generate\.([\w.+-]+)\}/g;
+
+/** Whether a word in a command's braces is a tool even if the rule does not list it. */
+function isFullName(project: Project, word: string): boolean {
+  return (
+    /^[\w.+:-]+\/[\w./+-]+$/.test(word) || [project, ...project.uses].some(({ name }) => word.startsWith(`${name}:`))
+  );
+}
+
+/** A placeholder of Lana's and an option both win over a tool that the rule has `listed`. */
+export function namesTool(project: Project, word: string, listed: boolean): boolean {
+  const isTaken = /^(?:in|out|dir|stem|path|depfile)$/.test(word) || project.conditions.textOf(word) !== undefined;
+  return isFullName(project, word) || (listed && !isTaken);
+}
 
 class SectionReader {
   private readonly rules = new Map<string, Rule>();
@@ -150,7 +163,9 @@ class SectionReader {
     const texts = commands.map(({ value }) => parseText(value));
     const command = inTurn(texts);
     const named = commands.flatMap(({ value, at }) =>
-      [...value.matchAll(/(?<!\$)\{([\w.+:-]+\/[\w./+-]+)\}/g)].map(([, name = '']) => ({ value: name, at })),
+      (value.match(NAMING_PLACEHOLDER) ?? [])
+        .map((written) => ({ value: written.slice(1, -1), at }))
+        .filter((word) => isFullName(this.project, word.value)),
     );
     const tools = new Map([...named, ...this.list(rule, lines('tools'))].map((item) => [item.value, item]));
     rule.tools = [...tools.values()].flatMap((item) => guarded(rule.problems, () => this.toolOf(item), item.at) ?? []);
