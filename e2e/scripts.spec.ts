@@ -91,6 +91,18 @@ test("braces of awk's stay, a near miss is pointed out, and arguments never beco
   );
 });
 
+test("the braces of sed and jq stay in a script and in a rule, also inside another command's quotes", () => {
+  const command = `echo "$(echo a | sed '/a/{s/a/7/}' | awk '{print}')"; : '{name:.name}'`;
+  const app = new Sandbox({
+    'config.ini': `${CONFIG}[scripts]\nedit = ${command}\n[generate.n]\ncommand = (${command}) > {out}\noutputs = n.h`,
+    'src/print.cpp': `${directives('generated(n)')}int main() { return\n#include "n.h"\n- 7; }`,
+  });
+
+  expect(app.exec(['lana', 'script', 'edit']).stdout).toBe('7\n');
+  expect(app.has('bin')).toBe(false);
+  app.lana('run');
+});
+
 test("Nx's defaults can neither cache a script nor cut it off from its package, and a slip in -c is caught", () => {
   const workspace = new Workspace({
     ...under('app', withScripts('ship = echo shipped')),

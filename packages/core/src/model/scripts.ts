@@ -2,7 +2,7 @@
 import { unique } from '../collections';
 import type { Line } from '../config/sections';
 import { asProgram } from '../paths';
-import { asProblem, LanaError, type Location, type Problem } from '../problem';
+import { asProblem, guarded, LanaError, type Location, type Problem } from '../problem';
 import { didYouMean, nearest } from '../text/nearest';
 import { inTurn, NAMING_PLACEHOLDER, shellLine, substitute } from '../text/shell';
 import { parseText } from '../text/values';
@@ -77,7 +77,10 @@ export function scriptOf(project: Project, name: string, args: readonly string[]
     const warn = (message: string): unknown => warnings.push({ at: line.at, warning: true, message });
     const command = substitute(parseText(line.value).trim(), NAMING_PLACEHOLDER, (written, quote) => {
       const word = written.slice(1, -1);
-      const unit = mayNameUnit(project, word, quote) ? unitNamed(project, word, warn) : undefined;
+      const find = (): Unit | undefined =>
+        mayNameUnit(project, word, quote) ? unitNamed(project, word, warn) : undefined;
+      // What is no unit there is meant for sed or jq.
+      const unit = quote === "'" ? guarded([], find) : find();
       if (!unit) return conditions.textOf(word);
       units.push(unit);
       return asProgram(rebase(unit.project, artifactOf(unit).path, project));

@@ -1,5 +1,3 @@
-import { unquotedPositions } from './values';
-
 /** `{name}` in a command, where the name may be a unit's. */
 export const NAMING_PLACEHOLDER = /(?<!\$)\{[\w./:+-]+\}/g;
 
@@ -19,11 +17,26 @@ function quoteForCmd(before: string, path: string): string {
   return inQuotes || /^[\w\\.:+-]+$/.test(text) ? text : `"${text}"`;
 }
 
-/** The quote that surrounds a position in a command, if any. */
-export function quoteAt(command: string, index: number, unquoted = new Set(unquotedPositions(command))): string {
-  let start = index;
-  while (!unquoted.has(index) && start > 0 && !unquoted.has(start - 1)) start--;
-  return /^["']/.exec(command.slice(start, index))?.[0] ?? '';
+/** The quotes, backquotes and parentheses that are open at a position in a command, the innermost last. */
+function openAt(command: string, index: number): string[] {
+  const open: string[] = [];
+  for (let i = 0; i < index; i++) {
+    const [char, before, inner] = [command.charAt(i), command.charAt(i - 1), open.at(-1)];
+    if (char === (inner === '(' ? ')' : inner)) open.pop();
+    else if (inner === "'") continue;
+    else if (char === '\\') i++;
+    else if (inner === '"') {
+      if (command.startsWith('$(', i)) open.push(command.charAt(++i));
+      else if (char === '`') open.push(char);
+    } else if (`'"\`(`.includes(char)) open.push(char);
+    else if (char === '#' && !before.trim()) i = `${command}\n`.indexOf('\n', i);
+  }
+  return open;
+}
+
+/** The quote that surrounds a position in a command, if any. `$(` starts anew. */
+export function quoteAt(command: string, index: number): string {
+  return /["']/.exec(openAt(command, index).at(-1) ?? '')?.[0] ?? '';
 }
 
 /**
@@ -36,10 +49,9 @@ export function substitute(
   placeholder: RegExp,
   valueOf: (written: string, quote: string) => string | string[] | undefined,
 ): string {
-  const unquoted = new Set(unquotedPositions(command));
   return command.replace(placeholder, (written, ...rest: unknown[]) => {
     const index = rest.at(-2) as number;
-    const quote = quoteAt(command, index, unquoted);
+    const quote = quoteAt(command, index);
     const value = valueOf(written, quote);
     if (value === undefined) return written;
     if (process.platform === 'win32')
@@ -47,7 +59,9 @@ export function substitute(
         .flat()
         .map((one) => quoteForCmd(command.slice(0, index), one))
         .join(' ');
-    return quote + shellLine(quote ? [[value].flat().join(' ')] : [value].flat()) + quote;
+    const text = shellLine(quote ? [[value].flat().join(' ')] : [value].flat());
+    // The shell reads what stands in backquotes twice.
+    return quote + (openAt(command, index).includes('`') ? text.replace(/[\\`]/g, '\\$&') : text) + quote;
   });
 }
 

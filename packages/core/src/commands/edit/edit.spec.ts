@@ -76,6 +76,11 @@ test('braces that name no unit stay when a library takes their name, and a comma
   expect(edit(files, 'tools/gen', 'maker').notes).toEqual(Array(2).fill('config.ini: This still names bin/tools/gen.'));
 });
 
+test('braces in a script that the new name takes over are reported', () => {
+  const files = { 'config.ini': '[scripts]\na = awk "{print}"', 'src/tools/gen.cpp': unit('kind(executable)') };
+  expect(edit(files, 'tools/gen', 'tools/print').notes).toEqual(['config.ini: {print} now stands for tools/print.']);
+});
+
 test('a short name is written out where the new one is ambiguous, and a library that links its namesake keeps that', () => {
   const { read } = edit(
     {

@@ -1,5 +1,5 @@
 import type { Disk } from '../../disk/disk';
-import { isProgram, type Project, type Unit } from '../../model/project';
+import { hasOutput, isProgram, type Project, type Unit } from '../../model/project';
 import { basename, isInside, join } from '../../paths';
 import { LanaError } from '../../problem';
 import { checkName } from '../templates';
@@ -64,15 +64,18 @@ export function renameUnit(disk: Disk, unit: Unit, name: string, all: readonly P
   const isShortTaken = project.units.some(
     (other) => other !== unit && [other.name, other.out].map(basename).includes(short),
   );
+  const changes = new Changes(disk);
   const mend = (mention: Mention): string => {
     if (mention.unit === unit) return mention.name === unit.name || isShortTaken ? name : short;
     if (![name, short, name.replaceAll('/', '-')].includes(mention.name)) return mention.name;
     // The new name would take over what this means.
+    const { file, line } = mention.site;
+    if (!mention.unit && mention.site.name === 'script' && hasOutput(unit))
+      changes.notes.push({ file, line, message: `{${mention.name}} now stands for ${name}.` });
     const isLinked =
       ['link', 'libraries'].includes(mention.site.name) && !isProgram(unit) && !mention.name.includes('/');
     return mention.unit?.name ?? (isLinked ? `-l${mention.name}` : mention.name);
   };
-  const changes = new Changes(disk);
   const sites = sitesOf(changes, project);
   for (const user of usersOf(unit, all))
     for (const [site, value] of mendMentions(changes, user, unit, mend)) setValue(changes, site, value);

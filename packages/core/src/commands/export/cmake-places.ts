@@ -1,7 +1,8 @@
 // Where a project's files lie in a CMake build.
 
+import { existsSync } from 'node:fs';
 import { artifactOf, productsOf } from '../../model/outputs';
-import { hasOutput, type Project } from '../../model/project';
+import { hasOutput, type Project, type Unit } from '../../model/project';
 import { dirname, isAbsolute, isInside, join, portable, relative } from '../../paths';
 import { mirrored } from '../../plan/layout';
 import { literally } from '../../text/patterns';
@@ -43,6 +44,21 @@ export class Places {
     return this.products.some((one) => one === path || dirname(one) === path) ? this.ofOutput(path) : this.of(path);
   }
 
+  /** Of the absolute files that are named after a unit's, as `bin/app.conf` is: whether the build does not write it. */
+  private isUsers(path: string): boolean {
+    const isWritten = (unit: Unit): boolean => {
+      const { path: output, file, links } = artifactOf(unit);
+      const suffixes = unit.postLink.flatMap((command) => command.match(/(?<=\{out\})\.[\w.-]+/g) ?? []);
+      const made = [...links, ...suffixes.flatMap((suffix) => [output + suffix, file + suffix])];
+      return made.some((one) => join(unit.project.root, one) === path);
+    };
+    return (
+      !this.products.includes(path) &&
+      existsSync(path) &&
+      !this.all.some(({ units }) => units.filter(hasOutput).some(isWritten))
+    );
+  }
+
   /** A shell command for the folder `cwd`, with the units' files that it names taken from below `$LANA_OUT`. */
   inCommand(line: string, cwd: string): string {
     const names = this.products.map((path) => literally(relative(cwd, path)));
@@ -50,8 +66,8 @@ export class Places {
     const found: string[] = [];
     const marked = substitute(
       line,
-      new RegExp(`(?<![\\w./-])(?:\\./)?(?:${names.join('|')})(?![\\w-])`, 'g'),
-      (name) => `@lana${found.push(name) - 1}@`,
+      new RegExp(`(?<![\\w./-])(?:\\./)?(?:${names.join('|')})(?:\\.[\\w.-]+)?(?![\\w-])`, 'g'),
+      (name) => (this.isUsers(join(cwd, name)) ? undefined : `@lana${found.push(name) - 1}@`),
     );
     return marked.replace(/@lana(\d+)@/g, (_, index: string) => {
       const below = this.ofOutput(join(cwd, found[Number(index)] ?? '')).slice(OUTPUT_FOLDER.length);

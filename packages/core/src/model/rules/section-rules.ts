@@ -17,7 +17,7 @@ import {
 } from '../../paths';
 import { guarded, isError, LanaError, type Located } from '../../problem';
 import { didYouMean } from '../../text/nearest';
-import { inTurn, NAMING_PLACEHOLDER } from '../../text/shell';
+import { inTurn, NAMING_PLACEHOLDER, quoteAt } from '../../text/shell';
 import { parseList, parseText } from '../../text/values';
 import { awaitsSetup, ProjectFiles } from '../files';
 import { qualify } from '../links';
@@ -134,6 +134,16 @@ class SectionReader {
     return { value, at };
   }
 
+  /** In single quotes, what is no tool is meant for sed or awk. */
+  private toolsNamedIn({ value, at }: Located<string>): Located<string>[] {
+    const command = parseText(value);
+    return [...command.matchAll(NAMING_PLACEHOLDER)].flatMap(({ 0: written, index }) => {
+      const word = { value: written.slice(1, -1), at };
+      if (!isFullName(this.project, word.value)) return [];
+      return quoteAt(command, index) !== "'" || guarded([], () => this.toolOf(word)) ? word : [];
+    });
+  }
+
   /** `{stem}` and `{path}` of a file that `each` has matched. */
   private namesOf(file: string, globs: Located<string>[]): Record<string, string> {
     const tops = globs.map(({ value }) => (isGlob(value) ? splitGlob(value).folder : value));
@@ -162,11 +172,7 @@ class SectionReader {
     if (glob) throw new LanaError(`${glob.value} has a glob. Name each output.`, glob.at);
     const texts = commands.map(({ value }) => parseText(value));
     const command = inTurn(texts);
-    const named = commands.flatMap(({ value, at }) =>
-      (value.match(NAMING_PLACEHOLDER) ?? [])
-        .map((written) => ({ value: written.slice(1, -1), at }))
-        .filter((word) => isFullName(this.project, word.value)),
-    );
+    const named = commands.flatMap((line) => this.toolsNamedIn(line));
     const tools = new Map([...named, ...this.list(rule, lines('tools'))].map((item) => [item.value, item]));
     rule.tools = [...tools.values()].flatMap((item) => guarded(rule.problems, () => this.toolOf(item), item.at) ?? []);
     const words: Job['words'] = { dir: [asArgument(rule.folder)] };
