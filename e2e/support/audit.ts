@@ -32,6 +32,8 @@ const ALLOWED: Record<string, (access: Access, argv: string[]) => boolean> = {
     /g(?:cc|\+\+)-?\d*$/.test(by) &&
     /\/(?:specs|lib|[\w-]+-linux-gnu(?:\/\d+)?)$/.test(path),
   "GCC's search for header units": ({ path, read }) => !read && path.endsWith('.gcm'),
+  "Clang's search for its index of implicit modules": ({ path, read, by }) =>
+    !read && by.includes('clang') && path.endsWith('/modules.idx'),
   'a .gch beside the file to which a system header is a symlink': ({ path, read }) =>
     !read && /^\/usr\/share\/.*\.gch$/.test(path),
   "a launcher's own files": ({ by }) => /ccache|distcc/.test(by),
