@@ -72,12 +72,13 @@ export function upwards(path: string): string[] {
 
 /**
  * The form of an absolute path that still holds when the checkout around `root` moves. Other projects and vendored
- * files, which share its top folder, are named from `root`. The system's files are not.
+ * files, which share its top folder, are named from `root`. The system's files are not, so in /usr only `src` counts.
  */
 export function portable(root: string, path: string): string {
   if (isInside(root, path)) return relative(root, path);
-  const top = root.slice(0, root.indexOf('/', 1) + 1);
-  return top && top !== '/usr/' && path.startsWith(top) ? relative(root, path) : path;
+  const first = root.slice(0, root.indexOf('/', 1) + 1);
+  const top = first === '/usr/' ? /^\/usr\/(?:local\/)?src\//.exec(root)?.[0] : first;
+  return top && path.startsWith(top) ? relative(root, path) : path;
 }
 
 /** Keeps a tool from reading a path as an option or a response file. */
