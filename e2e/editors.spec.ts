@@ -175,10 +175,10 @@ test("CTest gives the verdicts that Lana gives, whatever a test's words and patt
       test('never', 'test-args = error', String.raw`test-never-prints = err[\w]+`),
       test('counted', 'test-args = 123', 'test-never-prints = [0-9]{3}'),
       '[unit.tests/path]\ntest-program = sh\ndepends-units = all\ntest-env = APP=bin/all\ntest-args = -c "$APP"\n',
-      '[unit.tests/beside]\ntest-program = sh\ndepends-units = all\ntest-args = -c "ls bin/all.conf bin/all.copy"\n',
+      '[unit.tests/beside]\ntest-program = sh\ndepends-units = all\ntest-args = -c "ls bin/all.conf bin/all.copy bin/all.twin"\n',
     ].join(''),
     'bin/all.conf': 'mine',
-    'src/all.c': `${directives('post-link(size() { wc -c "$1" bin/all; }; size {out})', 'post-link(cp {out} {out}.copy)')}#include <stdio.h>
+    'src/all.c': `${directives('post-link(size() { wc -c "$1" bin/all; }; size {out})', 'post-link(cp {out} {out}.copy; cp {out} bin/all.twin)')}#include <stdio.h>
 #include <stdlib.h>
 int main(int count, char** words) {
   for (int i = 1; i < count; i++) printf("<%s>", words[i]);
@@ -193,9 +193,10 @@ int main(int count, char** words) {
   ).toEqual(['beside', 'classes', 'path', 'words']);
 
   expect(app.lana('export', 'cmake')).toMatch(/^config.ini:\d+: warning: .*tests\/counted is disabled/m);
-  app.sh('lana clean && rm -f bin/all.copy && cmake -B out -G Ninja && cmake --build out');
+  app.sh('lana clean && rm -f bin/all.copy bin/all.twin && cmake -B out -G Ninja && cmake --build out');
 
   const { output } = app.try(['ctest', '--test-dir', 'out']);
   expect(output.match(/(?<=tests\/)\w+(?= \.+ +Passed)/g)?.sort()).toEqual(['beside', 'classes', 'path', 'words']);
   expect(output).toMatch(/tests\/never \.+\*+Failed/);
+  expect(app.sh('ls bin')).toBe('all.conf');
 });
