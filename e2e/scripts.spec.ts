@@ -103,6 +103,28 @@ test("the braces of sed and jq stay in a script and in a rule, also inside anoth
   app.lana('run');
 });
 
+test('a misspelt unit in single quotes is pointed out, in a script and in a rule', () => {
+  const app = new Sandbox({
+    'config.ini': [
+      `${CONFIG}[scripts]`,
+      "near = echo '{tools/mian}' '{app:tools/mian}' '{s/a/b/}'",
+      '[generate.n]',
+      "command = echo '{tools/mian}' '{s/a/b/}' > {out}",
+      'outputs = n.txt',
+    ].join('\n'),
+    'src/tools/main.cpp': `${directives('kind(executable)')}int main() {}`,
+  });
+  const line = CONFIG.split('\n').length;
+  const warning = (below, owner = '') =>
+    `config.ini:${line + below}: warning: {${owner}tools/mian} is no unit, so it stays as it is (did you mean ${owner}tools/main?)`;
+  const warnings = (output) => output.split('\n').filter((one) => one.includes('warning'));
+
+  const output = app.lana('script', 'near');
+  expect(output).toContain('{tools/mian} {app:tools/mian} {s/a/b/}\n');
+  expect(warnings(output)).toEqual(expect.arrayContaining([warning(1), warning(1, 'app:')]));
+  expect(warnings(app.lana('build'))).toEqual([warning(3)]);
+});
+
 test("Nx's defaults can neither cache a script nor cut it off from its package, and a slip in -c is caught", () => {
   const workspace = new Workspace({
     ...under('app', withScripts('ship = echo shipped')),

@@ -3,13 +3,13 @@ import { unique } from '../collections';
 import type { Line } from '../config/sections';
 import { asProgram } from '../paths';
 import { asProblem, guarded, LanaError, type Location, type Problem } from '../problem';
-import { didYouMean, nearest } from '../text/nearest';
+import { didYouMean } from '../text/nearest';
 import { inTurn, NAMING_PLACEHOLDER, shellLine, substitute } from '../text/shell';
 import { parseText } from '../text/values';
 import { qualify } from './links';
 import { artifactOf } from './outputs';
 import { hasOutput, rebase, type Project, type Unit } from './project';
-import { findUnit, requireUnit } from './unit-index';
+import { findUnit, requireUnit, slipIn } from './unit-index';
 
 export interface Script {
   /** For the shell, in the project's folder. */
@@ -24,22 +24,15 @@ export function mayNameUnit({ conditions }: Project, word: string, quote: string
   return conditions.textOf(word) === undefined && (quote !== "'" || /[/:]/.test(word));
 }
 
-/** A name with no `/` and no `:` need not be a unit. */
-function unitNamed(own: Project, reference: string, warn: (message: string) => void): Unit | undefined {
-  const { project, name, qualified } = qualify(own, reference);
-  const isFull = qualified || name.includes('/');
-  const unit = isFull ? requireUnit(project, name) : findUnit(project, name);
+/** A name with no `/` and no `:` need not be a unit. Nor need any in single quotes, which may be meant for sed or jq. */
+function unitNamed(own: Project, reference: string, quote: string): Unit | undefined {
+  const find = (): Unit | undefined => {
+    const { project, name, qualified } = qualify(own, reference);
+    return qualified || name.includes('/') ? requireUnit(project, name) : findUnit(project, name);
+  };
+  const unit = quote === "'" ? guarded([], find) : find();
   if (unit && !hasOutput(unit))
     throw new LanaError(`${unit.name} builds no file, so {${reference}} stands for nothing.`);
-  const meant =
-    !unit &&
-    name.length > 3 &&
-    nearest(
-      name,
-      project.units.map((one) => one.name),
-      2,
-    );
-  if (meant) warn(`{${name}} is no unit, so it stays as it is (did you mean ${meant}?)`);
   return unit;
 }
 
@@ -74,14 +67,15 @@ export function scriptOf(project: Project, name: string, args: readonly string[]
   });
   if (chosen.length === 0) throw new LanaError(`The script ${name} has no command for this build.`, lines[0]?.at);
   const commandOf = (line: Line): string => {
-    const warn = (message: string): unknown => warnings.push({ at: line.at, warning: true, message });
     const command = substitute(parseText(line.value).trim(), NAMING_PLACEHOLDER, (written, quote) => {
       const word = written.slice(1, -1);
-      const find = (): Unit | undefined =>
-        mayNameUnit(project, word, quote) ? unitNamed(project, word, warn) : undefined;
-      // What is no unit there is meant for sed or jq.
-      const unit = quote === "'" ? guarded([], find) : find();
-      if (!unit) return conditions.textOf(word);
+      if (!mayNameUnit(project, word, quote)) return conditions.textOf(word);
+      const unit = unitNamed(project, word, quote);
+      if (!unit) {
+        const message = slipIn(project, word, hasOutput);
+        if (message) warnings.push({ at: line.at, warning: true, message });
+        return undefined;
+      }
       units.push(unit);
       return asProgram(rebase(unit.project, artifactOf(unit).path, project));
     });

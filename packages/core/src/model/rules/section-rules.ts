@@ -21,12 +21,16 @@ import { inTurn, NAMING_PLACEHOLDER, quoteAt } from '../../text/shell';
 import { parseList, parseText } from '../../text/values';
 import { awaitsSetup, ProjectFiles } from '../files';
 import { qualify } from '../links';
-import { hasOutput, isProgram, type Project } from '../project';
-import { findUnit, suggestUnit } from '../unit-index';
+import { hasOutput, isProgram, type Project, type Unit } from '../project';
+import { findUnit, slipIn, suggestUnit } from '../unit-index';
 import { dropClashes, newRule, outputsOfRule, titleOf, type Job, type Rule, type Tool } from './rule';
 
 /** Another rule's folder. */
 const OTHER_RULE = /\{generate\.([\w.+-]+)\}/g;
+
+function isTool(unit: Unit): boolean {
+  return isProgram(unit) && hasOutput(unit);
+}
 
 /** Whether a word in a command's braces is a tool even if the rule does not list it. */
 function isFullName(project: Project, word: string): boolean {
@@ -119,7 +123,7 @@ class SectionReader {
 
   private toolOf({ value, at }: Located<string>): Tool {
     const { project, name, qualified } = qualify(this.project, value);
-    const unit = findUnit(project, name, (one) => isProgram(one) && hasOutput(one));
+    const unit = findUnit(project, name, isTool);
     const absent = [...project.absent.keys()].find((one) => one === name || basename(one) === name);
     const own = unit?.name ?? absent;
     if (own !== undefined) return { value, at, unit, of: { project, name: own } };
@@ -135,12 +139,16 @@ class SectionReader {
   }
 
   /** In single quotes, what is no tool is meant for sed or awk. */
-  private toolsNamedIn({ value, at }: Located<string>): Located<string>[] {
+  private toolsNamedIn(rule: Rule, { value, at }: Located<string>): Tool[] {
     const command = parseText(value);
     return [...command.matchAll(NAMING_PLACEHOLDER)].flatMap(({ 0: written, index }) => {
-      const word = { value: written.slice(1, -1), at };
-      if (!isFullName(this.project, word.value)) return [];
-      return quoteAt(command, index) !== "'" || guarded([], () => this.toolOf(word)) ? word : [];
+      const word = written.slice(1, -1);
+      if (!isFullName(this.project, word)) return [];
+      const isQuoted = quoteAt(command, index) === "'";
+      const tool = guarded(isQuoted ? [] : rule.problems, () => this.toolOf({ value: word, at }), at);
+      const message = !tool && isQuoted && slipIn(this.project, word, isTool);
+      if (message) rule.problems.push({ at, warning: true, message });
+      return tool ?? [];
     });
   }
 
@@ -172,9 +180,10 @@ class SectionReader {
     if (glob) throw new LanaError(`${glob.value} has a glob. Name each output.`, glob.at);
     const texts = commands.map(({ value }) => parseText(value));
     const command = inTurn(texts);
-    const named = commands.flatMap((line) => this.toolsNamedIn(line));
-    const tools = new Map([...named, ...this.list(rule, lines('tools'))].map((item) => [item.value, item]));
-    rule.tools = [...tools.values()].flatMap((item) => guarded(rule.problems, () => this.toolOf(item), item.at) ?? []);
+    const named = commands.flatMap((line) => this.toolsNamedIn(rule, line));
+    const listed = this.list(rule, lines('tools'));
+    const found = listed.flatMap((item) => guarded(rule.problems, () => this.toolOf(item), item.at) ?? []);
+    rule.tools = [...new Map([...named, ...found].map((tool) => [tool.value, tool])).values()];
     const words: Job['words'] = { dir: [asArgument(rule.folder)] };
     for (const [, name = ''] of command.matchAll(/\{([\w.+-]+)\}/g)) {
       const text = name.startsWith('generate.')
@@ -185,7 +194,7 @@ class SectionReader {
     for (const { value, at } of commands) {
       const [written, name = ''] =
         /(?<!\$)\{((?:in|out)(?:put)?s?)\}/i.exec(value.replace(/\{(?:in|out)\}/g, '')) ?? [];
-      if (written && !words[name] && !tools.has(name))
+      if (written && !words[name] && !listed.some((item) => item.value === name))
         throw new LanaError(`Unknown placeholder: ${written} (did you mean {${/^i/i.test(name) ? 'in' : 'out'}}?)`, at);
     }
     const each = this.list(rule, lines('each'));
