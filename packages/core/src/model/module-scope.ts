@@ -1,12 +1,12 @@
 // Which source a module's name means, for the sources of a unit.
-import { groupBy, postOrder, remember, unique } from '../collections';
+import { groupBy, remember, unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { join, relative } from '../paths';
 import type { Location, Problem } from '../problem';
 import { lineNaming } from '../sources/modules';
 import { decodeText } from '../text/decode';
 import { didYouMean } from '../text/nearest';
-import { commonUnit, isProgram, type Project, type Role, type Unit } from './project';
+import { commonUnit, isProgram, reachedFrom, type Project, type Role, type Unit } from './project';
 
 export interface Exporter {
   /** A unit, or what stands for some common sources. */
@@ -111,11 +111,8 @@ export class ModuleScope {
   }
 
   private librariesOf(unit: Unit): Unit[] {
-    const next = ({ dependencies, peers }: Unit): Unit[] => [
-      ...peers,
-      ...dependencies.flatMap((edge) => (isProgram(edge.unit) ? [] : edge.unit)),
-    ];
-    return remember(this.reached, unit, () => postOrder([unit], next).filter((one) => one !== unit));
+    const reached = (): Unit[] => reachedFrom(unit, (one) => !isProgram(one)).filter((one) => one !== unit);
+    return remember(this.reached, unit, reached);
   }
 
   private exportedBy(unit: Unit): Map<string, Exported[]> {

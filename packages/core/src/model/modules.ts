@@ -43,6 +43,11 @@ function cxxSourcesOf({ sources }: Unit): string[] {
   return sources.filter((source) => languageOf(source) === 'c++');
 }
 
+/** What absolute `sources` include. */
+function filesRead(scanner: Scanner, sources: string[]): string[] {
+  return guarded([], () => [...scanner.reach(sources).files]) ?? [];
+}
+
 class ModuleLinker {
   private readonly scope: ModuleScope;
   private readonly libraries = new Map<Project, Unit[][]>();
@@ -91,9 +96,8 @@ class ModuleLinker {
   linesIncludedBy(project: Project): ModuleFacts[] {
     const units = [...project.units, ...ROLES.map((role) => this.scope.common(project, role))];
     const files = units.flatMap((unit) => {
-      const scanner = ownScanner(this.disk, unit, this.librariesFor(project).flat());
       const sources = cxxSourcesOf(unit).map((source) => join(project.root, source));
-      return guarded([], () => [...scanner.reach(sources).files]) ?? [];
+      return filesRead(this.scannerFor(unit), sources);
     });
     return unique(files).flatMap((file) => modulesIn(this.disk, project, file) ?? []);
   }
@@ -101,8 +105,7 @@ class ModuleLinker {
   private linkUnit(unit: Unit, modules: NonNullable<Project['modules']>): void {
     const { project } = unit;
     const sources = cxxSourcesOf(unit);
-    const scanner =
-      modules.sure && sources.length > 0 ? ownScanner(this.disk, unit, this.librariesFor(project).flat()) : undefined;
+    const scanner = modules.sure && sources.length > 0 ? this.scannerFor(unit) : undefined;
     const lines = sources.map((source) => ({ source, imports: this.importsOf(project, source, scanner) }));
     for (const { source, imports } of lines)
       if (imports.length > 0 || modulesIn(this.disk, project, source)) modules.sources.add(source);
@@ -117,11 +120,14 @@ class ModuleLinker {
 
   private importsOf({ root }: Project, source: string, scanner: Scanner | undefined): Import[] {
     const own = join(root, source);
-    const files = guarded([], () => [...(scanner?.reach([own]).files ?? [])]) ?? [];
-    return unique([own, ...files]).flatMap((file) => {
+    return unique([own, ...(scanner ? filesRead(scanner, [own]) : [])]).flatMap((file) => {
       const { imports = [], doubtful = [] } = guarded([], () => readSource(this.disk, file).modules) ?? {};
       return imports.map((name) => ({ name, file, sure: file === own && !doubtful.includes(name) }));
     });
+  }
+
+  private scannerFor(unit: Unit): Scanner {
+    return ownScanner(this.disk, unit, this.librariesFor(unit.project).flat());
   }
 
   private librariesFor(project: Project): Unit[][] {

@@ -267,6 +267,14 @@ export function isLibrary(unit: Unit): boolean {
   return !isProgram(unit) && unit.kind !== 'module';
 }
 
+/** A unit and all that it reaches: its peers, and the dependencies that `follows` takes. */
+export function reachedFrom(unit: Unit, follows: (dependency: Unit) => boolean): Unit[] {
+  return postOrder([unit], ({ dependencies, peers }) => [
+    ...peers,
+    ...dependencies.map((edge) => edge.unit).filter(follows),
+  ]);
+}
+
 export function hasOutput(unit: Unit): boolean {
   return unit.kind !== 'headers' && !unit.test?.program;
 }

@@ -1,8 +1,8 @@
 // Finds the library of the project's that defines a symbol which a link has missed.
 import { rmSync } from 'node:fs';
-import { groupBy, postOrder, unique } from '../collections';
+import { groupBy, unique } from '../collections';
 import { temporaryFolder } from '../disk/store';
-import { isLibrary, nameIn, type Unit } from '../model/project';
+import { isLibrary, nameIn, reachedFrom, type Unit } from '../model/project';
 import type { Problem } from '../problem';
 import { ask } from '../toolchain/programs';
 import type { Toolchain } from '../toolchain/toolchain';
@@ -88,10 +88,7 @@ export function adviceOnSymbols(
   compilesOf: (unit: Unit) => CompileStep[],
 ): Problem[] {
   const missing = unique([...output.matchAll(UNDEFINED)].map((match) => match.slice(1).join('')));
-  const linked = postOrder([unit], ({ dependencies, peers }) => [
-    ...peers,
-    ...dependencies.map((edge) => edge.unit).filter(isLibrary),
-  ]);
+  const linked = reachedFrom(unit, isLibrary);
   const others = [unit.project, ...unit.project.uses]
     .flatMap(({ units }) => units)
     .filter((one) => isLibrary(one) && !linked.includes(one));

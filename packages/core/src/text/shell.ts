@@ -34,9 +34,14 @@ function openAt(command: string, index: number): string[] {
   return open;
 }
 
-/** The quote that surrounds a position in a command, if any. `$(` starts anew. */
+/** `$(` starts anew, so only the innermost counts. */
+function quoteOf(open: string[]): string {
+  return /["']/.exec(open.at(-1) ?? '')?.[0] ?? '';
+}
+
+/** The quote that surrounds a position in a command, if any. */
 export function quoteAt(command: string, index: number): string {
-  return /["']/.exec(openAt(command, index).at(-1) ?? '')?.[0] ?? '';
+  return quoteOf(openAt(command, index));
 }
 
 /**
@@ -51,7 +56,8 @@ export function substitute(
 ): string {
   return command.replace(placeholder, (written, ...rest: unknown[]) => {
     const index = rest.at(-2) as number;
-    const quote = quoteAt(command, index);
+    const open = openAt(command, index);
+    const quote = quoteOf(open);
     const value = valueOf(written, quote);
     if (value === undefined) return written;
     if (process.platform === 'win32')
@@ -61,7 +67,7 @@ export function substitute(
         .join(' ');
     const text = shellLine(quote ? [[value].flat().join(' ')] : [value].flat());
     // The shell reads what stands in backquotes twice.
-    return quote + (openAt(command, index).includes('`') ? text.replace(/[\\`]/g, '\\$&') : text) + quote;
+    return quote + (open.includes('`') ? text.replace(/[\\`]/g, '\\$&') : text) + quote;
   });
 }
 

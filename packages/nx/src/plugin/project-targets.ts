@@ -1,5 +1,5 @@
 // The targets of the node that stands for a whole project.
-import { isInside, isProduct, isProgram, ROLES, unusedRules, type Task, type Unit } from '@lana/core';
+import { isBenchmark, isInside, isProduct, isProgram, ROLES, unusedRules, type Task, type Unit } from '@lana/core';
 import { SOURCES } from '../keys/inputs';
 import { commonTarget, linkTarget, projectName, sharesProjectNode, unitName } from '../names';
 import { needsSetup } from '../workspace';
@@ -8,7 +8,7 @@ import { on, type Targets, type TargetWriter, type View } from './target-writer'
 
 function measuringTargets(writer: TargetWriter, units: Unit[]): Targets {
   const benchmarks = units
-    .filter(({ benchmark }) => benchmark)
+    .filter(isBenchmark)
     .map((unit) => ({ ...on(unitName(unit), 'bench'), params: 'forward' as const }));
   const names = units.filter((unit) => !sharesProjectNode(unit)).map(unitName);
   const sources = [{ input: 'default', projects: names }, ...(units.some(sharesProjectNode) ? [SOURCES] : [])];

@@ -7,7 +7,7 @@ import { findUnit } from '../../model/unit-index';
 import { join } from '../../paths';
 import { guarded } from '../../problem';
 import { NAMING_PLACEHOLDER, quoteAt } from '../../text/shell';
-import { parsePath, parseText } from '../../text/values';
+import { parseList, parsePath, parseText } from '../../text/values';
 import type { Changes } from './lines';
 import { sectionsOf, sitesOf, type Site } from './sites';
 
@@ -82,7 +82,7 @@ function mendScript(user: Project, script: string, mendItem: MendItem): string {
 function mendCommand(user: Project, site: Site, sites: Site[], mendItem: MendItem): string {
   const listed = sites
     .filter(({ name, section }) => name === 'tools' && section === site.section)
-    .flatMap(({ value }) => value.split(/[\s,"']+/));
+    .flatMap(({ value }) => guarded([], () => parseList(value)) ?? []);
   return site.value.replace(NAMING_PLACEHOLDER, (written) => {
     const word = written.slice(1, -1);
     const means = (name: string): boolean => namesTool(user, name, listed.includes(word));

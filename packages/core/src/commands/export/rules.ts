@@ -2,7 +2,7 @@
 import { postOrder, unique } from '../../collections';
 import { formatResponseFile } from '../../flags/response-file';
 import { artifactOf } from '../../model/outputs';
-import { rebase, type Project } from '../../model/project';
+import { isBenchmark, rebase, type Project } from '../../model/project';
 import { outputsOfRule, type Rule as Generated } from '../../model/rules/rule';
 import { asArgument, basename, dirname, join, portable, relative } from '../../paths';
 import { stateFolder } from '../../plan/layout';
@@ -129,7 +129,7 @@ export function buildFileOf(session: Session, project: Project, all: Project[], 
         [
           `all-${role}`,
           project.units
-            .filter((unit) => (unit.benchmark ? 'benchmarks' : unit.kind === 'test' ? 'tests' : unit.role) === role)
+            .filter((unit) => (isBenchmark(unit) ? 'benchmarks' : unit.kind === 'test' ? 'tests' : unit.role) === role)
             .map((unit) => planner.link(unit)),
         ] as const,
     ),
