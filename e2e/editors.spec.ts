@@ -175,10 +175,10 @@ test("CTest gives the verdicts that Lana gives, whatever a test's words and patt
       test('never', 'test-args = error', String.raw`test-never-prints = err[\w]+`),
       test('counted', 'test-args = 123', 'test-never-prints = [0-9]{3}'),
       '[unit.tests/path]\ntest-program = sh\ndepends-units = all\ntest-env = APP=bin/all\ntest-args = -c "$APP"\n',
-      '[unit.tests/beside]\ntest-program = sh\ndepends-units = all\ntest-args = -c "ls bin/all.conf bin/all.copy bin/all.twin"\n',
+      '[unit.tests/beside]\ntest-program = sh\ndepends-units = all\ntest-args = -c "ls bin/all.conf"\n',
     ].join(''),
     'bin/all.conf': 'mine',
-    'src/all.c': `${directives('post-link(size() { wc -c "$1" bin/all; }; size {out})', 'post-link(cp {out} {out}.copy; cp {out} bin/all.twin)')}#include <stdio.h>
+    'src/all.c': `${directives('kind(executable)')}#include <stdio.h>
 #include <stdlib.h>
 int main(int count, char** words) {
   for (int i = 1; i < count; i++) printf("<%s>", words[i]);
@@ -193,10 +193,33 @@ int main(int count, char** words) {
   ).toEqual(['beside', 'classes', 'path', 'words']);
 
   expect(app.lana('export', 'cmake')).toMatch(/^config.ini:\d+: warning: .*tests\/counted is disabled/m);
-  app.sh('lana clean && rm -f bin/all.copy bin/all.twin && cmake -B out -G Ninja && cmake --build out');
+  app.sh('lana clean && cmake -B out -G Ninja && cmake --build out');
 
   const { output } = app.try(['ctest', '--test-dir', 'out']);
   expect(output.match(/(?<=tests\/)\w+(?= \.+ +Passed)/g)?.sort()).toEqual(['beside', 'classes', 'path', 'words']);
   expect(output).toMatch(/tests\/never \.+\*+Failed/);
-  expect(app.sh('ls bin')).toBe('all.conf');
+});
+
+test("CMake's commands and tests take what post-link makes of CMake's program, while Lana's older files are there", () => {
+  const commands = [
+    'size() { wc -c "$1" bin/app; }; size {out}',
+    'gzip -kf "./{out}"; cp {out} {out}-copy; cp "{out}" bin/app.twin',
+    '$PWD/{out} > "{out}".a; "$(pwd)/{out}" > {out}_b; for e in c d; do "${PWD}"/{out} > {out}.$e; done',
+  ];
+  const made = ['.gz', '-copy', '.twin', '.a', '_b', '.c', '.d'].map((suffix) => `bin/app${suffix}`);
+  const app = new Sandbox({
+    'config.ini': `${CONFIG}[unit.tests/new]\ntest-program = zgrep\ndepends-units = app\ntest-args = -c SECOND ${made.join(' ')}\ntest-never-prints = :0`,
+    'src/app.c': `${directives(...commands.map((line) => `post-link(${line})`))}int puts(const char*);\nint main() { puts("FIRST"); }`,
+  });
+  app.lana('build');
+  const before = app.sh('cksum bin/app*');
+
+  expect(app.edit('src/app.c', 'FIRST', 'SECOND').lana('export', 'cmake')).not.toContain('warning');
+  app.sh('cmake -B out -G Ninja && cmake --build out');
+
+  expect(app.try(['ctest', '--test-dir', 'out']).output).toMatch(/tests\/new \.+ +Passed/);
+  expect(app.sh('cksum bin/app*')).toBe(before);
+  expect(app.edit('src/app.c', '$PWD/{out}', '../app/{out}').lana('export', 'cmake')).toMatch(
+    /^src\/app.c(?::\d+)?: warning: .*\.\.\/app\/\{out\} is not CMake's file/m,
+  );
 });

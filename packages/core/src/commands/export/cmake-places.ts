@@ -4,16 +4,24 @@ import { artifactOf, productsOf } from '../../model/outputs';
 import { hasOutput, type Project, type Unit } from '../../model/project';
 import { dirname, isAbsolute, isInside, join, portable, relative } from '../../paths';
 import { mirrored } from '../../plan/layout';
+import type { Problem } from '../../problem';
 import { literally } from '../../text/patterns';
 import { shellQuote, substitute } from '../../text/shell';
 import { BUILD_FOLDER, OUTPUT_FOLDER, SOURCE_FOLDER } from './cmake-text';
 
-/** The files named after a unit's that its build is taken to write. Others, such as `bin/app.conf`, are the user's. */
-function writtenBeside(unit: Unit): string[] {
-  const { path, file, links } = artifactOf(unit);
-  const suffix = new RegExp(`(?<=\\{out\\}|${literally(path)}|${literally(file)})\\.[\\w.-]+`, 'g');
-  const suffixes = unit.postLink.flatMap((command) => command.match(suffix) ?? []);
-  return [...links, ...suffixes.flatMap((one) => [path + one, file + one])];
+/** The ways to say that a path starts in the command's own folder. */
+const HERE = String.raw`\./|(?:\$PWD|\$\{PWD\}|\$\(pwd\))/|"(?:\$PWD|\$\{PWD\}|\$\(pwd\))"/`;
+
+/** A warning for each `{out}` at the end of a longer path, which `inCommand` cannot tell from another file. */
+export function strayOutputs({ postLink, at }: Unit): Problem[] {
+  const paths = postLink.flatMap((command) => command.match(/[^\s;&|<>=]*\/\{out\}/g) ?? []);
+  return paths
+    .filter((path) => !new RegExp(`(?<![\\w./-])(?:${HERE})\\{out\\}$`).test(path))
+    .map((path) => ({
+      at,
+      warning: true,
+      message: `In the export, ${path} is not CMake's file. Write $PWD/{out} for that.`,
+    }));
 }
 
 /**
@@ -23,8 +31,8 @@ function writtenBeside(unit: Unit): string[] {
 export class Places {
   /** Absolute. */
   private readonly products: string[];
-  /** Absolute: the products and the files that are written beside them, the longest first. */
-  private readonly moved: string[];
+  /** Absolute, the longest first. `hasKin` is set where a command may write files that are named after it. */
+  private readonly named: { path: string; hasKin: boolean }[];
 
   /** `all` are the exported project and those that it uses. */
   constructor(
@@ -32,10 +40,15 @@ export class Places {
     private readonly all: Project[],
   ) {
     const units = all.flatMap((project) => project.units.filter(hasOutput));
-    const absolute = (filesOf: (unit: Unit) => string[]): string[] =>
-      units.flatMap((unit) => filesOf(unit).map((path) => join(unit.project.root, path)));
-    this.products = absolute((unit) => [artifactOf(unit).file, ...productsOf(unit)]);
-    this.moved = [...this.products, ...absolute(writtenBeside)].sort((a, b) => b.length - a.length);
+    const filesOf = (unit: Unit): string[] =>
+      [artifactOf(unit).file, ...productsOf(unit)].map((path) => join(unit.project.root, path));
+    const linksOf = (unit: Unit): string[] => artifactOf(unit).links.map((path) => join(unit.project.root, path));
+    this.products = units.flatMap(filesOf);
+    this.named = units
+      .flatMap((unit) =>
+        [...filesOf(unit), ...linksOf(unit)].map((path) => ({ path, hasKin: unit.postLink.length > 0 })),
+      )
+      .sort((a, b) => b.path.length - a.path.length);
   }
 
   /** The place of an absolute file or folder that is not linked. */
@@ -56,13 +69,16 @@ export class Places {
 
   /** A shell command for the folder `cwd`, with the units' files that it names taken from below `$LANA_OUT`. */
   inCommand(line: string, cwd: string): string {
-    const names = this.moved.map((path) => literally(relative(cwd, path)));
+    const names = this.named.map(
+      ({ path, hasKin }) => literally(relative(cwd, path)) + (hasKin ? '(?:[._-][\\w.-]*)?' : ''),
+    );
     if (names.length === 0) return line;
     const found: string[] = [];
+    // In "$PWD/{out}", the quotes were closed and opened again around the name.
     const marked = substitute(
       line,
-      new RegExp(`(?<![\\w./-])(?:\\./)?(?:${names.join('|')})(?!\\.?[\\w-])`, 'g'),
-      (name) => `@lana${found.push(name) - 1}@`,
+      new RegExp(`(?<![\\w./-])(?:(?:${HERE})(["']?))?(?:${names.join('|')})(?!\\.?[\\w-])\\1`, 'g'),
+      (name) => `@lana${found.push(name.replace(new RegExp(`^(?:${HERE})(["']?)(.*)\\1$`), '$2')) - 1}@`,
     );
     return marked.replace(/@lana(\d+)@/g, (_, index: string) => {
       const below = this.ofOutput(join(cwd, found[Number(index)] ?? '')).slice(OUTPUT_FOLDER.length);

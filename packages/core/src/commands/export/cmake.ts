@@ -15,7 +15,7 @@ import { CustomCommands } from './cmake-commands';
 import { TargetFlags } from './cmake-flags';
 import { cmakeHead, PRELUDE } from './cmake-head';
 import { RESERVED, TargetNames } from './cmake-names';
-import { Places } from './cmake-places';
+import { Places, strayOutputs } from './cmake-places';
 import { CTests } from './cmake-tests';
 import { call, quoted, verbatim } from './cmake-text';
 import type { ExportRequest } from './request';
@@ -190,6 +190,7 @@ export function cmakeLists(session: Session, project: Project, { warnings }: Exp
   const tasks = postOrder(goals, (task) => task.needs());
   throwFirstError([project, ...tasks].flatMap(({ problems }) => problems));
   checkExportable(project, tasks);
+  warnings.push(...unique(tasks.flatMap(({ unit }) => unit ?? [])).flatMap(strayOutputs));
   const paragraphs = [
     cmakeHead(session, project, tasks),
     PRELUDE,
