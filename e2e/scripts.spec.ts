@@ -107,7 +107,7 @@ test('a misspelt unit in single quotes is pointed out, in a script and in a rule
   const app = new Sandbox({
     'config.ini': [
       `${CONFIG}[scripts]`,
-      "near = echo '{tools/mian}' '{app:tools/mian}' '{s/a/b/}'",
+      "near = echo '{tools/mian}' '{app:tools/mian}' '{s/a/b/}' '{app:mian}'",
       '[generate.n]',
       "command = echo '{tools/mian}' '{s/a/b/}' > {out}",
       'outputs = n.txt',
@@ -120,9 +120,15 @@ test('a misspelt unit in single quotes is pointed out, in a script and in a rule
   const warnings = (output) => output.split('\n').filter((one) => one.includes('warning'));
 
   const output = app.lana('script', 'near');
-  expect(output).toContain('{tools/mian} {app:tools/mian} {s/a/b/}\n');
+  expect(output).toContain('{tools/mian} {app:tools/mian} {s/a/b/} {app:mian}\n');
   expect(warnings(output)).toEqual(expect.arrayContaining([warning(1), warning(1, 'app:')]));
+  expect(output).toContain('{app:mian} is no unit, so it stays as it is (did you mean app:main?)');
   expect(warnings(app.lana('build'))).toEqual([warning(3)]);
+
+  app.write({ 'config.ini': app.read('config.ini').replaceAll("'{s/a/b/}'", '"{s/a/b/}"') });
+  const advice = 'not found: s/a/b/.*Braces that are meant for sed or jq go in single quotes';
+  expect(app.fails(['lana', 'build'])).toMatch(new RegExp(`config.ini:${line + 3}: .*Tool ${advice}`));
+  expect(app.fails(['lana', 'script', 'near'])).toMatch(new RegExp(`config.ini:${line + 1}: .*Unit ${advice}`));
 });
 
 test("Nx's defaults can neither cache a script nor cut it off from its package, and a slip in -c is caught", () => {

@@ -2,14 +2,15 @@
 import { unique } from '../collections';
 import type { Line } from '../config/sections';
 import { asProgram } from '../paths';
-import { asProblem, guarded, LanaError, type Location, type Problem } from '../problem';
+import { asProblem, LanaError, type Location, type Problem } from '../problem';
 import { didYouMean } from '../text/nearest';
 import { inTurn, NAMING_PLACEHOLDER, shellLine, substitute } from '../text/shell';
 import { parseText } from '../text/values';
+import { foundInBraces, slipIn } from './braces';
 import { qualify } from './links';
 import { artifactOf } from './outputs';
 import { hasOutput, rebase, type Project, type Unit } from './project';
-import { findUnit, requireUnit, slipIn } from './unit-index';
+import { findUnit, requireUnit } from './unit-index';
 
 export interface Script {
   /** For the shell, in the project's folder. */
@@ -24,13 +25,12 @@ export function mayNameUnit({ conditions }: Project, word: string, quote: string
   return conditions.textOf(word) === undefined && (quote !== "'" || /[/:]/.test(word));
 }
 
-/** A name with no `/` and no `:` need not be a unit. Nor need any in single quotes, which may be meant for sed or jq. */
+/** A name with no `/` and no `:` need not be a unit. */
 function unitNamed(own: Project, reference: string, quote: string): Unit | undefined {
-  const find = (): Unit | undefined => {
+  const unit = foundInBraces(quote, () => {
     const { project, name, qualified } = qualify(own, reference);
     return qualified || name.includes('/') ? requireUnit(project, name) : findUnit(project, name);
-  };
-  const unit = quote === "'" ? guarded([], find) : find();
+  });
   if (unit && !hasOutput(unit))
     throw new LanaError(`${unit.name} builds no file, so {${reference}} stands for nothing.`);
   return unit;

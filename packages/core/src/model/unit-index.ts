@@ -1,7 +1,7 @@
 import { remember } from '../collections';
 import { basename, relative } from '../paths';
 import { LanaError } from '../problem';
-import { didYouMean, nearest } from '../text/nearest';
+import { didYouMean } from '../text/nearest';
 import { isLibrary, type Project, type Unit } from './project';
 
 const LIBRARY_SUFFIX = /\.(?:so|a|dylib|dll|node)$/;
@@ -59,15 +59,6 @@ export function suggestUnit(project: Project, name: string): string {
   hintsGiven.set(project, given + 1);
   const names = given < MOST_HINTS ? project.units.map((unit) => unit.name) : [];
   return didYouMean(name.replace(LIBRARY_SUFFIX, ''), names, ' (lana list shows the units)');
-}
-
-/** The warning for a word in a command's braces that names no unit, if it is close to the name of one that `fits`. */
-export function slipIn(project: Project, word: string, fits: (unit: Unit) => boolean): string | undefined {
-  const names = word.includes(':')
-    ? [project, ...project.uses].flatMap(({ name, units }) => units.filter(fits).map((unit) => `${name}:${unit.name}`))
-    : project.units.filter(fits).map((unit) => unit.name);
-  const meant = word.length > 3 && nearest(word, names, 2);
-  return meant ? `{${word}} is no unit, so it stays as it is (did you mean ${meant}?)` : undefined;
 }
 
 /** `findUnit`, for a name from the command line. */

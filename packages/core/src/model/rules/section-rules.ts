@@ -19,10 +19,11 @@ import { guarded, isError, LanaError, type Located } from '../../problem';
 import { didYouMean } from '../../text/nearest';
 import { inTurn, NAMING_PLACEHOLDER, quoteAt } from '../../text/shell';
 import { parseList, parseText } from '../../text/values';
+import { foundInBraces, slipIn } from '../braces';
 import { awaitsSetup, ProjectFiles } from '../files';
 import { qualify } from '../links';
 import { hasOutput, isProgram, type Project, type Unit } from '../project';
-import { findUnit, slipIn, suggestUnit } from '../unit-index';
+import { findUnit, suggestUnit } from '../unit-index';
 import { dropClashes, newRule, outputsOfRule, titleOf, type Job, type Rule, type Tool } from './rule';
 
 /** Another rule's folder. */
@@ -138,15 +139,14 @@ class SectionReader {
     return { value, at };
   }
 
-  /** In single quotes, what is no tool is meant for sed or awk. */
   private toolsNamedIn(rule: Rule, { value, at }: Located<string>): Tool[] {
     const command = parseText(value);
     return [...command.matchAll(NAMING_PLACEHOLDER)].flatMap(({ 0: written, index }) => {
       const word = written.slice(1, -1);
       if (!isFullName(this.project, word)) return [];
-      const isQuoted = quoteAt(command, index) === "'";
-      const tool = guarded(isQuoted ? [] : rule.problems, () => this.toolOf({ value: word, at }), at);
-      const message = !tool && isQuoted && slipIn(this.project, word, isTool);
+      const quote = quoteAt(command, index);
+      const tool = guarded(rule.problems, () => foundInBraces(quote, () => this.toolOf({ value: word, at })), at);
+      const message = !tool && quote === "'" && slipIn(this.project, word, isTool);
       if (message) rule.problems.push({ at, warning: true, message });
       return tool ?? [];
     });
