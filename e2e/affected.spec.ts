@@ -93,3 +93,18 @@ outputs = dependencies/level.h\nbuild_cmds = lana build gen; mkdir -p dependenci
   commitIn('sdk');
   expect(afterAffected()).toEqual(['2', '2']);
 });
+
+test('sees a deleted library that is committed while the graph is computed', () => {
+  const ws = new Workspace(app(PROJECT)).commit();
+  const git = ws.sh('command -v git');
+  ws.write({
+    'app/src/lib/answer.cpp': null,
+    'ignored/git': `#!/bin/sh\ncase "$*" in *diff-index*) ${git} commit -qam gone >&2;; esac\nexec ${git} "$@"\n`,
+  }).sh('chmod +x ignored/git');
+  ws.env.PATH = `${ws.path('ignored')}:${ws.env.PATH}`;
+
+  expect(ws.json('show', 'projects', '--affected', '-t', 'build', '--files=app/src/lib/answer.cpp')).toEqual([
+    'tools-user',
+  ]);
+  expect(ws.sh('git log -1 --format=%s')).toBe('gone');
+});

@@ -3,13 +3,13 @@
 import {
   ask,
   digest,
-  isSource,
   isHeader,
+  isSource,
   join,
-  type Disk,
   lexSource,
   loadCache,
   saveCache,
+  type Disk,
   type SourceFacts,
 } from '@lana/core';
 import { DATA_FOLDER } from '../data-folder';
@@ -52,6 +52,8 @@ interface Stored {
   /** What `committed` and `uncommitted` were found for. */
   history: string;
   tree: string;
+  /** The commit at which `committed` ends and `uncommitted` begins. */
+  head: string;
   committed: DeletedSource[];
   uncommitted: DeletedSource[];
 }
@@ -83,17 +85,17 @@ export function deletedSources(
   if (stored?.history === history && stored.tree === tree) return [...stored.uncommitted, ...stored.committed];
 
   const deletions = ['-r', '-z', '--relative', '--no-renames', '--diff-filter=D'];
-  const inHistory = (): Buffer =>
-    git(
-      workspaceRoot,
-      ['diff-tree', '--stdin', '-m', ...deletions, '--', ...folders],
-      git(workspaceRoot, ['rev-list', `--max-count=${COMMITS}`, 'HEAD']),
-    );
-  const committed = stored?.history === history ? stored.committed : readDeleted(workspaceRoot, inHistory());
+  const inHistory = (): Pick<Stored, 'head' | 'committed'> => {
+    const commits = git(workspaceRoot, ['rev-list', `--max-count=${COMMITS}`, 'HEAD']);
+    const diff = git(workspaceRoot, ['diff-tree', '--stdin', '-m', ...deletions, '--', ...folders], commits);
+    return { head: commits.toString().split('\n')[0] || 'HEAD', committed: readDeleted(workspaceRoot, diff) };
+  };
+  const { head, committed } = stored?.history === history ? stored : inHistory();
+  // Not HEAD: Nx's daemon gets here while the user commits, and what that commit deletes would be in neither list.
   const uncommitted = readDeleted(
     workspaceRoot,
-    git(workspaceRoot, ['diff-index', ...deletions, 'HEAD', '--', ...folders]),
+    git(workspaceRoot, ['diff-index', ...deletions, head, '--', ...folders]),
   );
-  saveCache(file, { gitFolder, history, tree, committed, uncommitted } satisfies Stored);
+  saveCache(file, { gitFolder, history, tree, head, committed, uncommitted } satisfies Stored);
   return [...uncommitted, ...committed];
 }
