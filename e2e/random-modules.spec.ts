@@ -133,7 +133,8 @@ test.each(seeds)(
       for (const module of modules) module.isThere = true;
       const [old, fresh] = place < COUNT ? [modules[place], drawn.module] : [settings, drawn.settings];
       const [key, value] = Object.entries(fresh)[field % Object.keys(fresh).length];
-      if (place > COUNT + 1) ws.sh(DAMAGE[field % DAMAGE.length]);
+      // At the first step there is nothing to damage yet.
+      if (place > COUNT + 1 && index > 0) ws.sh(DAMAGE[field % DAMAGE.length]);
       else Object.assign(old, { [key]: value });
       const files = filesOf(modules, settings);
       const names = Object.keys({ ...written, ...files }).filter((name) => written[name] !== files[name]);
