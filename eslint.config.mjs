@@ -4,7 +4,7 @@ import ts from 'typescript-eslint';
 
 /** The folders of `core`, in the order in which they may import each other: each only those before it. */
 const LAYERS =
-  'text disk flags config sources unity model toolchain steps plan checks records run setup commands'.split(' ');
+  'text disk flags config sources unity model toolchain steps plan checks ownership records run setup commands'.split(' ');
 
 /** Processes are started by `ask`, by the resident shells, or by execa. */
 const CHILD_PROCESS = { name: 'node:child_process', allowTypeImports: true };

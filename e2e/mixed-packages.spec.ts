@@ -160,7 +160,6 @@ test("a package's own script in bin is neither overwritten nor cleaned", () => {
     'bin/app.js': 'require("./app.wasm");',
   });
   expect(app.fails(['lana', 'build'])).toContain('bin/app would overwrite a file of yours');
-  expect(app.fails(['lana', 'build', '--profile=wasm'])).toContain('bin/app.js would overwrite a file of yours');
   app.lana('clean');
   expect([app.read('bin/app'), app.has('bin/app.js')]).toEqual([script, true]);
 });

@@ -27,8 +27,8 @@ test.each(seeds)(
     steps.forEach(([drawn, through], index) => {
       // A project that stayed broken would show little.
       const change = inARow < 3 ? drawn : ({ mend: true } as const);
-      trial.apply(change);
       try {
+        trial.apply(change, through);
         inARow = trial.check(through) ? inARow + 1 : 0;
         failed += Number(inARow > 0);
       } catch (error) {

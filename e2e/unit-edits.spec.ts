@@ -52,7 +52,7 @@ test('after a rename or a removal, the workspace still builds', () => {
   expect([ws.projects(), ws.has('app/src/lib'), ws.has('app/include/answer.h')]).toEqual([
     ['app', 'far', 'other', 'tools-main', 'tools-user', 'web'],
     false,
-    false,
+    true,
   ]);
 });
 

@@ -132,3 +132,11 @@ test('threads link without a warning', () => {
   const app = new Sandbox({ 'config.ini': `${WASM}cflags = -pthread\nldflags = -pthread`, 'src/main.cpp': prints(1) });
   expect(app.lana('build')).not.toContain('warning');
 });
+
+test.each(['bin/app.js', 'bin/app.wasm'])('a file of the user at %s is not overwritten', (path) => {
+  const app = new Sandbox({ 'config.ini': `${CONFIG}platform = wasm`, 'src/main.cpp': prints(1), [path]: 'mine' });
+  expect([app.fails(['lana', 'build']), app.read(path)]).toEqual([
+    expect.stringContaining(`${path} would overwrite a file of yours`),
+    'mine',
+  ]);
+});

@@ -203,6 +203,17 @@ ${Object.entries(terms)
 }`;
 }
 
+/** With BUILD_INTRUDED set, the first compile of a program's source runs the script `early` or `late`, if that is there. */
+function compilerScript(name: string, value: number, top: string): string {
+  return `#!/bin/sh
+intrude() { test ! -e ${top}/$1 || ! mv ${top}/$1 ${top}/taken 2> /dev/null || sh -e ${top}/taken; }
+case "$BUILD_INTRUDED $*" in yes*"-c "*src/main?.c*|yes*"-E "*src/main?.c*) ;; *) intrude() { :; } ;; esac
+intrude early
+/usr/bin/${name} -DCOMPILER=${value} "$@" || exit
+intrude late
+`;
+}
+
 /** `top` is the sandbox's own folder. */
 export function filesOf(state: State, top: string): Tree {
   const { values, symlinks } = state;
@@ -228,8 +239,7 @@ export function filesOf(state: State, top: string): Tree {
     ...libraryFiles(state, 1),
     ...memberFiles(state),
   };
-  for (const name of ['gcc', 'clang'])
-    files[`${TOP}/tools/${name}`] = `#!/bin/sh\nexec /usr/bin/${name} -DCOMPILER=${values.compiler} "$@"\n`;
+  for (const name of ['gcc', 'clang']) files[`${TOP}/tools/${name}`] = compilerScript(name, values.compiler, top);
   for (const folder of ['lib', 'lib64', 'usr/lib', 'usr/include'])
     files[`${TOP}/sysroot/${folder}`] = { link: `/${folder}` };
   for (const n of [0, 1]) files[`targets/${n}.h`] = `#define LINKED ${n}`;

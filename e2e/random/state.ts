@@ -89,8 +89,7 @@ const SWITCHES = ['reversed', 'sysroot', 'ccache', 'splitDwarf', 'ownDepfiles', 
 
 export const DAMAGE = {
   'delete bin': 'rm -rf bin',
-  // Without that list, Lana would take the outputs of units that are gone for the user's files, and not move them.
-  'delete build': 'find build -type f ! -path build/.lana/outputs -delete',
+  'delete build': 'rm -rf build',
   'delete side outputs': 'find . -name "*.dwo" -o -name "*.map" -o -name "*.copy" | xargs rm -f',
   'overwrite outputs': 'find bin -type f -exec sh -c \'echo junk > "$1"\' - {} \\;',
   'overwrite objects': 'find build -name "*.o" -exec truncate -s 9 {} +',
@@ -159,7 +158,31 @@ export const anyState = fc.record({
 }) as unknown as fc.Arbitrary<State>;
 
 type Path = (string | number)[];
-export type Change = { set: [Path, unknown] } | { damage: keyof typeof DAMAGE } | { undo: true } | { mend: true };
+type Setting = [Path, unknown];
+
+/** A change that comes while a program's source is being compiled, as a checkout's would. */
+export interface Intrusion {
+  set: Setting;
+  /** Whether it comes before the compiler has read anything, or after it has read all. */
+  early: boolean;
+  /** Whether a header's whole folder is swapped for a copy, by renaming. */
+  swaps: boolean;
+}
+
+/** A file of the user's, where a build may want to write. */
+export interface Planting {
+  path: string;
+  text: string;
+  cleans: boolean;
+}
+
+export type Change =
+  | { set: Setting }
+  | { damage: keyof typeof DAMAGE }
+  | { intrude: Intrusion }
+  | { plant: Planting }
+  | { undo: true }
+  | { mend: true };
 
 function set(weight: number, path: (string | number | fc.Arbitrary<string | number>)[], value: fc.Arbitrary<unknown>) {
   const parts = path.map((part) => (typeof part === 'object' ? part : fc.constant(part)));
@@ -168,7 +191,32 @@ function set(weight: number, path: (string | number | fc.Arbitrary<string | numb
 
 const headerPath = fc.tuple(fc.constantFrom(...HEADER_PLACES), header).map((parts) => parts.join('/'));
 
+const intrusion = fc.record({
+  set: fc
+    .oneof(
+      set(3, ['headers', headerPath], fc.option(small, { nil: undefined, freq: 2 })),
+      set(3, ['headers', fc.constantFrom(...Object.keys(FIRST_HEADERS))], small),
+      set(2, ['symlinks', fc.constantFrom('sdk', 'header')], which),
+      set(1, ['values', fc.constantFrom('far', 'embedded', 'compileResponse')], small),
+    )
+    .map((change) => change.set),
+  early: fc.boolean(),
+  swaps: fc.boolean(),
+});
+
+const planting = fc.record({
+  path: fc.constantFrom(
+    ...['p', 'q'].flatMap((name) => [`bin/${name}`, `bin/${name}-renamed`, `bin/${name}/inside`]),
+    ...['bin/lib0.so', 'bin/lib1.a', 'bin/archive.a', 'bin/shaders/s.comp.spv', 'bin/notes'],
+    ...['compile_commands.json', 'build/notes', 'build/debug/notes.link/list'],
+  ),
+  text: fc.constantFrom('#!/bin/sh\necho mine\n', 'my notes\n'),
+  cleans: rarely,
+});
+
 export const anyChange = fc.oneof(
+  { weight: 5, arbitrary: fc.record({ intrude: intrusion }) },
+  { weight: 4, arbitrary: fc.record({ plant: planting }) },
   set(8, ['headers', headerPath], fc.option(small, { nil: undefined, freq: 3 })),
   set(6, ['externals', fc.constantFrom(...LIBRARY_PLACES)], fc.option(external, { nil: undefined, freq: 3 })),
   set(2, ['libraries', which], library),
@@ -189,7 +237,7 @@ export const anyChange = fc.oneof(
   { weight: 4, arbitrary: fc.constant({ undo: true }) },
 ) as fc.Arbitrary<Change>;
 
-export function withValue(state: State, [path, value]: [Path, unknown]): State {
+export function withValue(state: State, [path, value]: Setting): State {
   const next = structuredClone(state);
   const parent = path.slice(0, -1).reduce((node, key) => node[key], next);
   parent[path.at(-1)!] = value;

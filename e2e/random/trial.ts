@@ -1,10 +1,10 @@
 import { mkdirSync, rmSync, statSync, symlinkSync, utimesSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { Workspace } from '../support/workspace';
 import { environmentOf, filesOf, type Tree } from './files';
 import { verdictOn } from './oracle';
-import { DAMAGE, feasible, mended, withValue, type Change, type State } from './state';
+import { DAMAGE, feasible, mended, withValue, type Change, type Intrusion, type Planting, type State } from './state';
 
 export const DOORS = ['nx with the daemon', 'nx unbatched', 'an agent', 'lana'] as const;
 export type Door = (typeof DOORS)[number];
@@ -19,6 +19,7 @@ function localSizeOf(spirv: Buffer) {
 export class Trial {
   readonly ws = new Workspace({}, { daemon: true });
   private written: Tree = {};
+  private intrusions = 0;
   private readonly history: State[] = [];
 
   constructor(public state: State) {
@@ -26,8 +27,11 @@ export class Trial {
     this.save();
   }
 
-  apply(change: Change) {
+  /** Some changes take a build of their own, through `door`. */
+  apply(change: Change, door: Door) {
     if ('damage' in change) this.ws.try(['sh', '-c', DAMAGE[change.damage]], { cwd: 'app' });
+    else if ('plant' in change) this.plant(change.plant, door);
+    else if ('intrude' in change) this.intrude(change.intrude, door);
     else if ('mend' in change) this.state = mended(this.state);
     else if ('undo' in change) this.state = this.history.pop() ?? this.state;
     else this.state = feasible(withValue(this.history[this.history.push(this.state) - 1], change.set));
@@ -65,6 +69,59 @@ export class Trial {
     return !succeeded;
   }
 
+  /** The file takes the place of whatever was there, and is gone again afterwards. */
+  private plant({ path, text, cleans }: Planting, door: Door) {
+    const { ws } = this;
+    const file = `app/${path}`;
+    if (statSync(dirname(ws.path(file)), { throwIfNoEntry: false })?.isFile()) ws.write({ [dirname(file)]: null });
+    ws.write({ [file]: null }).write({ [file]: text });
+    const { code, output } = this.build(door);
+    const isInTheWay = (output: string) => `${output}/`.startsWith(`${path}/`) || path.startsWith(`${output}/`);
+    if (Object.keys(verdictOn(this.state).prints).some(isInTheWay))
+      expect([code, output]).toEqual([1, expect.stringContaining(`${path}: The output`)]);
+    if (cleans) ws.exec(['lana', 'clean'], { cwd: 'app' });
+    expect(ws.has(file) && ws.read(file)).toBe(text);
+    ws.write({ [file]: null });
+  }
+
+  /** That build may end in any way. Those of the state after it, and of the one before, must then be right. */
+  private intrude({ set, early, swaps }: Intrusion, door: Door) {
+    const { ws } = this;
+    // No cache has an object for this value, so the compiler does run.
+    const before = (this.state = withValue(this.state, [['programs', 0, 'value'], 100 + ++this.intrusions]));
+    this.save();
+    const after = withValue(before, set);
+    const files = filesOf(after, ws.top);
+    const lines = this.differences(files).map((path) => {
+      const [content, file] = [files[path], ws.path(`app/${path}`)];
+      if (typeof content === 'object' && 'link' in content) return `ln -sfn ${content.link} ${file}`;
+      const folder = dirname(file);
+      const copy = `${ws.top}/copy`;
+      if (!swaps || !path.endsWith('.h') || path.startsWith('src/')) {
+        ws.write({ '../text': content ?? '' });
+        return content === undefined ? `rm ${file}` : `mkdir -p ${folder}; rm -f ${file}; cp ${ws.top}/text ${file}`;
+      }
+      ws.sh(`mkdir -p ${folder}; rm -rf ${copy} ${copy}-old; cp -a ${folder} ${copy}`);
+      ws.write({ [`../copy/${basename(file)}`]: content ?? null });
+      return `mv ${folder} ${copy}-old; mv ${copy} ${folder}`;
+    });
+    const script = early ? '../early' : '../late';
+    ws.write({ [script]: lines.join('\n') });
+    ws.env.BUILD_INTRUDED = 'yes';
+    this.build(door);
+    delete ws.env.BUILD_INTRUDED;
+    if (ws.has(script)) ws.sh(`sh -e ${script}; rm ${script}`);
+    [this.state, this.written] = [after, files];
+    this.check(door);
+    this.history.push(after);
+    this.state = before;
+  }
+
+  private differences(files: Tree) {
+    const paths = new Set([...Object.keys(this.written), ...Object.keys(files)]);
+    return [...paths].filter((path) => !isDeepStrictEqual(files[path], this.written[path]));
+  }
+
   private build(door: Door) {
     const { ws, state } = this;
     if (door === 'lana')
@@ -79,9 +136,8 @@ export class Trial {
   private save() {
     const { ws, state } = this;
     const files = filesOf(state, ws.top);
-    for (const path of new Set([...Object.keys(this.written), ...Object.keys(files)])) {
+    for (const path of this.differences(files)) {
       const [content, file] = [files[path], ws.path(`app/${path}`)];
-      if (isDeepStrictEqual(content, this.written[path])) continue;
       if (typeof content === 'object' && 'link' in content) {
         mkdirSync(dirname(file), { recursive: true });
         rmSync(file, { force: true });

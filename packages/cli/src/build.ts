@@ -14,6 +14,7 @@ import {
   openProject,
   openSettings,
   postOrder,
+  releaseSignals,
   reportToHook,
   requireBuildable,
   runTasks,
@@ -68,6 +69,7 @@ export async function prepare(invocation: Invocation, disk?: Disk): Promise<Open
 }
 
 export function readBuildable({ request }: Invocation, disk: Disk): Opened {
+  releaseSignals();
   const opened = openProject(request(), disk);
   requireBuildable(opened);
   return opened;
@@ -132,7 +134,7 @@ export async function build(
     onTask: ({ problems }) => show(problems),
   });
   if (!dryRun && !samePlan)
-    for (const one of projects) if (!one.problems.some(isError)) writeCompileCommands(session, one);
+    for (const one of projects) if (!one.problems.some(isError)) show(writeCompileCommands(session, one));
   if (!dryRun && !samePlan && !project.problems.some(isError)) show(leftovers(session, project));
   if (!dryRun) session.save();
   const trace = args.last('trace');

@@ -36,6 +36,7 @@ export { VERSION } from './version';
 
 // The disk.
 export { Disk, type Observation, type Summary } from './disk/disk';
+export { lookAt } from './disk/entry';
 export { FileCache } from './disk/file-cache';
 export { isGlob, matcher, splitGlob } from './disk/globs';
 export { Stamp } from './disk/stamp';
@@ -99,13 +100,16 @@ export { isBuildVariable } from './toolchain/variables';
 // Deciding and running.
 export { CompilerExaminer } from './checks/examiner';
 export { changedDuringBuild, checkKeys } from './records/check-key';
-export { commandsDigest, keyOf, lintKeyOf, renewKey, toolsOf, type Key } from './records/key';
+export { commandsDigest, keyName, keyOf, lintKeyOf, renewKey, toolsOf, type Key } from './records/key';
 export { pruneFolder } from './records/prune';
+export { Ownership } from './ownership/ownership';
+export { stateOf } from './ownership/file-state';
+export { ownershipOf } from './ownership/products';
 export { checkOptions, openProject, openSettings, type Opened, type Request } from './run/open';
 export { affectedUnits, editionOf } from './run/affected';
 export { ensureConfigured } from './run/configured-files';
 export { Predictor } from './run/predictor';
-export { interruption } from './run/processes';
+export { interruption, releaseSignals } from './run/interruption';
 export { runTasks, type StepResult, type TaskResult } from './run/runner';
 export { RUN_VARIABLE, Session } from './run/session';
 export { isCalledByHook, reportToHook } from './setup/built-units';

@@ -148,13 +148,17 @@ export async function installCommand(invocation: Invocation): Promise<number> {
   const { prefix, shown } = prefixOf(invocation, 'install');
   const opened = await prepare(invocation);
   if (!(await buildForInstall(invocation, opened))) return 1;
-  return succeed(invocation, `Installed ${install(opened.session, opened.project, prefix).length} files in ${shown}`);
+  const { files, warnings } = install(opened.session, opened.project, prefix);
+  for (const warning of warnings) invocation.terminal.problem(warning);
+  return succeed(invocation, `Installed ${files.length} files in ${shown}`);
 }
 
 export async function packCommand(invocation: Invocation): Promise<number> {
   const opened = await prepare(invocation);
   if (!(await buildForInstall(invocation, opened))) return 1;
-  return succeed(invocation, `Wrote ${relative(invocation.terminal.cwd, await pack(opened.session, opened.project))}`);
+  const { file, warnings } = await pack(opened.session, opened.project);
+  for (const warning of warnings) invocation.terminal.problem(warning);
+  return succeed(invocation, `Wrote ${relative(invocation.terminal.cwd, file)}`);
 }
 
 export async function watchCommand(invocation: Invocation): Promise<number> {

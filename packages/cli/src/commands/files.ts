@@ -25,7 +25,8 @@ export function cleanCommand({ args, terminal, request }: Invocation): number {
     (profile) => openProject({ ...asked, variant: { ...asked.variant, profile } }, disk, true).project,
   );
   const dryRun = args.has('dry-run');
-  const paths = clean(disk, variants, dryRun);
+  const { paths, warnings } = clean(disk, variants, { dryRun, env: process.env });
+  for (const warning of warnings) terminal.problem(warning);
   if (dryRun || args.has('verbose')) {
     for (const path of paths)
       terminal.line(`${dryRun ? 'Would remove' : 'Removed'} ${relative(terminal.cwd, join(asked.root, path))}`);
@@ -54,9 +55,8 @@ export function uninstallCommand(invocation: Invocation): number {
   const { args, terminal, request } = invocation;
   const { prefix, shown } = prefixOf(invocation, 'uninstall');
   const dryRun = args.has('dry-run');
-  const { removed, changed } = uninstall(openSettings(request()), prefix, dryRun);
-  const message = 'This was changed after it was installed, so it stays.';
-  for (const path of changed) terminal.problem({ at: { file: join(prefix, path) }, warning: true, message });
+  const { removed, warnings } = uninstall(openSettings(request()), prefix, dryRun);
+  for (const warning of warnings) terminal.problem(warning);
   for (const path of dryRun || args.has('verbose') ? removed : [])
     terminal.line(`${dryRun ? 'Would remove' : 'Removed'} ${join(shown, path)}`);
   if (!dryRun) terminal.line(`Removed ${removed.length} files from ${shown}`);

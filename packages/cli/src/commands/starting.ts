@@ -1,6 +1,6 @@
 // The commands that start a project.
-import { chmodSync, existsSync } from 'node:fs';
-import { CONFIG_FILE, didYouMean, importCMake, join, LanaError, projectFiles, writeFile } from '@lana/core';
+import { chmodSync } from 'node:fs';
+import { CONFIG_FILE, didYouMean, importCMake, join, LanaError, lookAt, projectFiles, writeFile } from '@lana/core';
 import { UsageError } from '../arguments';
 import type { Invocation } from '../build';
 
@@ -8,9 +8,9 @@ export function initCommand({ args, operands: [name], terminal }: Invocation): n
   if (!name) throw new UsageError('Give the project a name: lana init <name>');
   const files = Object.entries(projectFiles(name, { shaders: args.has('shaders') }));
   const folder = join(terminal.cwd, name);
-  if (existsSync(`${folder}/config.ini`)) throw new LanaError(`${name} already holds a project. Nothing was changed.`);
+  if (lookAt(`${folder}/config.ini`)) throw new LanaError(`${name} already holds a project. Nothing was changed.`);
   for (const [path, text] of files) {
-    if (existsSync(`${folder}/${path}`)) terminal.line(`Kept ${name}/${path}`);
+    if (lookAt(`${folder}/${path}`)) terminal.line(`Kept ${name}/${path}`);
     else writeFile(`${folder}/${path}`, text);
   }
   terminal.line(`Created ${name}. Next:\n\n  cd ${name}\n  lana run\n`);

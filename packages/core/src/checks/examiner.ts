@@ -6,6 +6,7 @@ import { COMPILERS, PROCESSORS } from '../config/conditions';
 import { nameKey, parseCheck, type Check } from '../config/declared';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
+import { Interval } from '../disk/interval';
 import { loadCache, saveCache, temporaryFolder, userCache } from '../disk/store';
 import type { Answer, Examiner } from '../model/examine';
 import type { Project, Unit } from '../model/project';
@@ -133,10 +134,11 @@ export class CompilerExaminer implements Examiner {
     const file = `${userCache(this.env)}/checks/${digest(project.root)}`;
     const kept = remember(this.kept, file, () => new Map(loadCache<[string, Answer][]>(file)));
     const asked = questions.filter(({ trial }) => !kept.has(trial.state ?? ''));
-    const started = Date.now();
+    const started = Date.now() + 1;
     const replies = runAll(project, this.env, asked);
     // A file that was saved meanwhile may have given an answer that its digest does not stand for.
-    const steady = !asked.some(({ trial }) => trial.files.some((path) => this.disk.changedSince(path, started)));
+    const interval = new Interval(this.disk, started);
+    const steady = !asked.some(({ trial }) => trial.places.some((path) => interval.hasChanged(path)));
     asked.forEach(({ trial: { state } }, index) =>
       state && steady ? kept.set(state, replies[index] as Answer) : this.disk.distrust(),
     );

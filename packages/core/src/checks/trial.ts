@@ -16,8 +16,8 @@ export interface Trial {
   command: (source: string, output: string) => string[];
   /** A digest of the command, the tools and the files that they can reach. None if that cannot be known. */
   state?: string;
-  /** Those of the files that are not the system's. */
-  files: string[];
+  /** Those of the files that are not the system's, and the places at which one would count. */
+  places: string[];
 }
 
 /** Warnings must not fail a probe, nothing may be written beside it, and with LTO an object holds no data. */
@@ -87,5 +87,6 @@ export function trialOf(
   const state = digest(
     JSON.stringify([source, command('', ''), tools, hashes, predictions.map(({ system }) => system)]),
   );
-  return { command, files, state: predictions.every(({ sure }) => sure) ? state : undefined };
+  const places = [...files, ...predictions.flatMap(({ missing }) => missing)];
+  return { command, places, state: predictions.every(({ sure }) => sure) ? state : undefined };
 }

@@ -1,17 +1,20 @@
-import { existsSync, lstatSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
+import { lookAt } from '../disk/entry';
+import { readText } from '../disk/store';
 import { userFiles } from '../model/files';
-import { isHandWritten } from '../model/hand-written';
 import { artifactOf, productsOf } from '../model/outputs';
-import { hasOutput, type Project } from '../model/project';
+import type { Project } from '../model/project';
+import { COMPILE_COMMANDS, filesAt } from '../ownership/file-state';
+import type { Ownership } from '../ownership/ownership';
+import { ownershipOf, productFiles } from '../ownership/products';
+import { taskFolders } from '../ownership/traces';
 import { dirname, escapes, isInside, join, relative, withoutExtension } from '../paths';
-import { isProfileData, stateFolder, TASK_FOLDER } from '../plan/layout';
+import { isProfileData, stateFolder, taskFolderNames } from '../plan/layout';
 import { shaderSteps } from '../plan/shaders';
 import { LanaError, throwFirstError, type Problem } from '../problem';
-import { notedOutputs } from '../records/manifest';
 import type { Session } from '../run/session';
-import { COMPILE_COMMANDS } from './compile-commands';
 
 /** Refuses settings under which cleaning could reach what is not Lana's. Symlinks count as where they lead. */
 function checkFolders(disk: Disk, project: Project): void {
@@ -38,11 +41,16 @@ function checkFolders(disk: Disk, project: Project): void {
   }
 }
 
-function taskFolders(folder: string): string[] {
-  if (!lstatSync(folder, { throwIfNoEntry: false })?.isDirectory()) return [];
-  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
-    const path = `${folder}/${entry.name}`;
-    return !entry.isDirectory() ? [] : TASK_FOLDER.test(entry.name) ? path : taskFolders(path);
+/** Other tools' folders may end as Lana's do. That of a task which is gone shows itself by a file that only Lana writes. */
+function ownTaskFolders(buildDir: string, project: Project): string[] {
+  const planned = new Set(taskFolderNames(project));
+  const isTelling = (file: string): boolean =>
+    /\/\.groups$|\.d\.export$/.test(file) || (file.endsWith('.d') && /^# lana /m.test(readText(file) ?? ''));
+  return taskFolders(buildDir).filter((folder) => {
+    const name = relative(buildDir, folder);
+    if (planned.has(name) || planned.has(name.replace(/^[^/]*/, '*')) || /^[^/]*\.configured$/.test(name)) return true;
+    const files = filesAt((path) => path, folder);
+    return files.length === 0 || files.some(isTelling);
   });
 }
 
@@ -57,28 +65,25 @@ function withoutProfileData(folder: string): string[] {
   return parts.join('\0') === paths.join('\0') ? [folder] : parts;
 }
 
-function madeBy(disk: Disk, project: Project): string[] {
+/** Absolute. `changed` are the files that Lana has made, and that are no longer as it left them. */
+function madeBy(disk: Disk, project: Project, ownership: Ownership): { made: string[]; changed: string[] } {
   const { root, settings } = project;
-  const artifacts = project.units.filter(hasOutput).map(artifactOf);
-  const files = [
-    ...artifacts.flatMap(({ file, links }) => [file, ...links]),
-    ...project.units.flatMap(productsOf),
-    ...shaderSteps(project).map((step) => step.output),
-    ...notedOutputs(project),
-    COMPILE_COMMANDS,
-  ].map((file) => join(root, file));
-  const scripts = project.units.flatMap((unit) => productsOf(unit).filter((path) => isHandWritten(disk, unit, path)));
-  const own = new Set([...userFiles(project), ...scripts.map((path) => join(root, path))]);
-  const removable = (path: string): boolean =>
-    lstatSync(path, { throwIfNoEntry: false })?.isDirectory() === false &&
-    !own.has(path) &&
-    isInside(disk.realPath(root), disk.realPath(dirname(path)));
+  const products = new Set(productFiles(project));
+  const own = new Set(userFiles(project));
+  const places = [COMPILE_COMMANDS, join(settings.build_dir, COMPILE_COMMANDS), ...products, ...ownership.noted()];
+  const [made, changed]: [string[], string[]] = [[], []];
+  for (const path of unique(places)) {
+    const file = join(root, path);
+    const isWithinReach = !own.has(file) && isInside(disk.realPath(root), disk.realPath(dirname(file)));
+    if (!isWithinReach || lookAt(file)?.isDirectory() !== false) continue;
+    const standing = ownership.standing(path);
+    // The next build would replace a damaged product.
+    if (standing === 'own' || (standing === 'damaged' && products.has(path))) made.push(file);
+    else if (standing !== 'foreign') changed.push(file);
+  }
   const state = join(root, stateFolder(project));
-  return [
-    ...files.filter(removable),
-    ...taskFolders(disk.realPath(join(root, settings.build_dir))).flatMap(withoutProfileData),
-    ...(disk.stat(state) ? [state] : []),
-  ];
+  const folders = ownTaskFolders(disk.realPath(join(root, settings.build_dir)), project).flatMap(withoutProfileData);
+  return { made: [...made, ...folders, ...(disk.stat(state) ? [state] : [])], changed };
 }
 
 /** Warns, once each, of outputs that an earlier build made and no unit makes now. Someone may still be running them. */
@@ -93,31 +98,41 @@ export function leftovers(session: Session, project: Project): Problem[] {
     .store.dropOthers((output) => planned.has(output) || isInside(settings.build_dir, output));
   const message = 'No unit builds this any more, so it is out of date. lana clean removes it.';
   return gone
-    .map((output) => join(root, output))
-    .filter((file) => session.disk.isFile(file))
-    .map((file) => ({ at: { file }, message, warning: true }));
+    .filter((output) => session.ownership(project).standing(output) === 'own')
+    .map((output) => ({ at: { file: join(root, output) }, message, warning: true }));
 }
 
 /**
- * Removes what Lana made, and returns it relative to the project. `variants` is the project under each profile
+ * Removes what Lana made, and returns its `paths` from the project. `variants` is the project under each profile
  * that may have folders of its own.
  */
-export function clean(disk: Disk, variants: Project[], dryRun: boolean): string[] {
+export function clean(
+  disk: Disk,
+  variants: Project[],
+  { dryRun, env }: { dryRun: boolean; env: NodeJS.ProcessEnv },
+): { paths: string[]; warnings: Problem[] } {
   const root = variants[0]?.root ?? '';
   for (const project of variants) {
     throwFirstError(project.config.problems);
     checkFolders(disk, project);
   }
-  const paths = unique(variants.flatMap((project) => madeBy(disk, project)))
+  const found = variants.map((project) => {
+    const ownership = ownershipOf(project, env);
+    return { ownership, ...madeBy(disk, project, ownership) };
+  });
+  const paths = unique(found.flatMap(({ made }) => made))
     .map((path) => relative(root, path))
     .sort();
   for (const path of dryRun ? [] : paths) {
     rmSync(join(root, path), { recursive: true, force: true });
     for (let folder = dirname(path); folder !== '.' && !escapes(folder); folder = dirname(folder)) {
       const place = join(root, folder);
-      if (!lstatSync(place, { throwIfNoEntry: false })?.isDirectory() || readdirSync(place).length > 0) break;
+      if (!lookAt(place)?.isDirectory() || readdirSync(place).length > 0) break;
       rmdirSync(place);
     }
   }
-  return paths;
+  for (const { ownership } of dryRun ? [] : found) ownership.forgetRemoved();
+  const kept = unique(found.flatMap(({ changed }) => changed)).filter((file) => !paths.includes(relative(root, file)));
+  const message = 'This was changed after it was built, so it stays.';
+  return { paths, warnings: kept.map((file) => ({ at: { file }, message, warning: true })) };
 }

@@ -1,28 +1,46 @@
+import { digest } from '../digest';
 import type { Project } from '../model/project';
+import { COMPILE_COMMANDS } from '../ownership/file-state';
 import { join } from '../paths';
-import { errorCode } from '../problem';
-import { noteOutputs } from '../records/manifest';
+import { errorCode, type Problem } from '../problem';
 import type { Session } from '../run/session';
 
-export const COMPILE_COMMANDS = 'compile_commands.json';
-
-/** Writes the compilation database from the plan, so it is complete whatever was built, restored or broken. */
-export function writeCompileCommands(session: Session, project: Project): void {
+/**
+ * Writes the compilation database from the plan, so it is complete whatever was built, restored or broken. Returns
+ * warnings.
+ */
+export function writeCompileCommands(session: Session, project: Project): Problem[] {
+  const { disk, planner, toolchain } = session;
   const { root, settings } = project;
-  const entries = session.planner.compiles(project).flatMap(({ steps }) =>
+  const entries = planner.compiles(project).flatMap(({ steps }) =>
     steps.map(({ command: [program = '', ...args], subject, output }) => {
-      const compiler = session.toolchain.locate(program, root) ?? program;
+      const compiler = toolchain.locate(program, root) ?? program;
       return JSON.stringify({ directory: root, file: join(root, subject), arguments: [compiler, ...args], output });
     }),
   );
   const text = `[\n${entries.join(',\n')}\n]\n`;
-  try {
-    session.disk.write(join(root, COMPILE_COMMANDS), text);
-  } catch (error) {
-    // The sources may be read-only. clangd looks in build/ too.
-    if (!['EACCES', 'EPERM', 'EROFS'].includes(errorCode(error) ?? '')) throw error;
-    const file = join(settings.build_dir, COMPILE_COMMANDS);
-    session.disk.write(join(root, file), text);
-    noteOutputs(project, [file]);
-  }
+  const ownership = session.ownership(project);
+  const warnings: Problem[] = [];
+  const write = (path: string): boolean => {
+    if (disk.hash(join(root, path)) === digest(text)) return true;
+    if (ownership.filesInTheWay(path).some((file) => ownership.standing(file) === 'foreign')) return false;
+    try {
+      warnings.push(...ownership.claim(path));
+      disk.write(join(root, path), text);
+    } catch (error) {
+      // The sources may be read-only.
+      if (path !== COMPILE_COMMANDS || !['EACCES', 'EPERM', 'EROFS'].includes(errorCode(error) ?? '')) throw error;
+      return write(second);
+    }
+    ownership.note([path], disk);
+    return true;
+  };
+  // clangd looks in build/ too.
+  const second = join(settings.build_dir, COMPILE_COMMANDS);
+  if (write(COMPILE_COMMANDS)) return warnings;
+  const file = join(root, COMPILE_COMMANDS);
+  const hasSecond = write(second);
+  if (hasSecond && disk.realPath(file) === disk.realPath(join(root, second))) return warnings;
+  const message = `Lana did not write this, so it is not kept current. Delete it to get Lana's${hasSecond ? `, which is ${second} until then` : ''}.`;
+  return [...warnings, { at: { file }, message, warning: true }];
 }

@@ -75,7 +75,7 @@ function mergeRawProfiles({ toolchain, env }: Session, { driver }: CompileStep, 
 
 /** Keeps what a run of `program` has counted into the absolute `folder`. Returns the absolute folders that got it. */
 export function keepCounts(session: Session, program: Unit, folder: string): string[] {
-  if (session.disk.changedSince(join(program.project.root, artifactOf(program).file), Infinity))
+  if (session.disk.isOutdated(join(program.project.root, artifactOf(program).file)))
     throw new LanaError(`Another build, such as lana watch, has replaced ${program.name} during the training.`);
   const trainings = [...trainingsOf(session, program)];
   const byClang = trainings.flatMap(([, own]) => own).find(({ family }) => family === 'Clang');

@@ -6,6 +6,7 @@ import { join, withoutExtension } from '../paths';
 import { loadedLibraries } from '../plan/start';
 import { shaderSteps } from '../plan/shaders';
 import { asProblem, type Problem } from '../problem';
+import { catchSignals } from '../run/interruption';
 import { launch, type Launch } from './launch';
 import { Watcher } from './watcher';
 
@@ -43,6 +44,7 @@ export async function watch(options: WatchOptions): Promise<void> {
     while (!signal.aborted) {
       const disk = new Disk(options.cache);
       const program = await options.build(disk).catch((error: unknown) => onProblem(asProblem(error)));
+      catchSignals();
       const version = program ? versionOf(disk, program) : '';
       if (program && version !== running?.version && !signal.aborted) {
         await stopProgram();

@@ -1,48 +1,11 @@
-import { createHash } from 'node:crypto';
-import { closeSync, lstatSync, openSync, readdirSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { remember } from '../collections';
 import { digest } from '../digest';
 import { absolute, basename, dirname, isAbsolute, isInside, join } from '../paths';
+import { errorCode } from '../problem';
+import { hashFile, isSince, lagOf, look, type Entry } from './entry';
 import { FileCache, type Known } from './file-cache';
 import { writeFile } from './store';
-
-export interface Entry {
-  folder: boolean;
-  size: number;
-  /** Whether its owner may execute it. */
-  runnable: boolean;
-  /** Differs after any write: it holds the change time, which no program can set back. */
-  signature: string;
-  /** Tells it from another that comes to lie at its path, as when a symlink is pointed elsewhere. */
-  identity: string;
-  changedAt: number;
-  /** Written so recently that another write could still leave the same signature. */
-  racy: boolean;
-}
-
-/** File times come from a clock that can lag `Date.now()` by this many milliseconds. */
-const CLOCK_TICK = 12;
-const COARSE_CLOCK_TICK = 2000;
-const CHUNK = 2 ** 20;
-
-function look(path: string): Entry | undefined {
-  try {
-    const stats = statSync(path, { throwIfNoEntry: false });
-    if (!stats || !(stats.isFile() || stats.isDirectory())) return undefined;
-    const changedAt = stats.ctimeMs;
-    return {
-      folder: stats.isDirectory(),
-      size: stats.size,
-      runnable: (stats.mode & 0o100) !== 0,
-      signature: `${stats.size} ${stats.ino} ${changedAt} ${stats.mtimeMs}`,
-      identity: `/${stats.ino}`,
-      changedAt,
-      racy: Date.now() - changedAt < (changedAt % 1000 === 0 ? COARSE_CLOCK_TICK : CLOCK_TICK),
-    };
-  } catch {
-    return undefined;
-  }
-}
 
 function readFolder(path: string): string[] {
   try {
@@ -52,17 +15,14 @@ function readFolder(path: string): string[] {
   }
 }
 
-function hashFile(path: string, size: number): string {
-  if (size <= CHUNK) return digest(readFileSync(path));
-  const hash = createHash('sha256');
-  const buffer = Buffer.allocUnsafe(CHUNK);
-  const file = openSync(path, 'r');
+/** A file can go between the look at it and its reading, as in a checkout. */
+function unlessGone<T>(read: () => T): T | undefined {
   try {
-    for (let count: number; (count = readSync(file, buffer)) > 0;) hash.update(buffer.subarray(0, count));
-  } finally {
-    closeSync(file);
+    return read();
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return undefined;
+    throw error;
   }
-  return digest(hash.digest());
 }
 
 /** One answer of a view, in a form that another process can check. */
@@ -92,14 +52,16 @@ export class Disk {
   private readonly entries = new Map<string, Entry | undefined>();
   private readonly listings = new Map<string, string[]>();
   private readonly names = new Map<string, Set<string>>();
-  private readonly contents = new Map<string, Known>();
+  private readonly contents = new Map<string, Known | undefined>();
   /** The files on whose very bytes a result may rest, so that no summary can stand for them. */
   private readonly readWhole = new Set<string>();
   private readonly written = new Set<string>();
-  private readonly links = new Map<string, boolean>();
   private readonly realPaths = new Map<string, string>();
 
   private readonly unobserved = new Set<string>();
+  /** The paths for which it has given two answers. */
+  private readonly revised = new Set<string>();
+  private readonly openedAt = Date.now();
   /** How many writes it has taken in. */
   writes = 0;
   /** False once a result has rested on more than its answers, so that no stamp may stand for that. */
@@ -155,7 +117,7 @@ export class Disk {
     let path = isAbsolute(name) ? name.slice(0, name.indexOf('/') + 1) : folder;
     for (const part of name.slice(isAbsolute(name) ? path.length : 0).split('/')) {
       if (part === '..') passed?.push(path);
-      if (part === '..' && this.isLink(path)) path = this.realPath(path);
+      if (part === '..' && this.stat(path)?.isLink) path = this.realPath(path);
       if (part) path = join(path, part);
     }
     return path;
@@ -191,7 +153,9 @@ export class Disk {
   summarize<T>(path: string, fact: string, compute: (bytes: Buffer) => T): T | undefined {
     const known = this.known(path);
     if (!known || known.facts?.[fact] !== undefined) return known?.facts?.[fact] as T | undefined;
-    const value = compute(readFileSync(path));
+    const bytes = unlessGone(() => readFileSync(path));
+    if (!bytes) return undefined;
+    const value = compute(bytes);
     // The file can change between the hash and this read; the fact must not be filed under the old hash then.
     if (look(path)?.signature === this.stat(path)?.signature) {
       known.facts = { ...known.facts, [fact]: value };
@@ -214,6 +178,7 @@ export class Disk {
   wrote(path: string): void {
     this.writes++;
     this.written.add(path);
+    this.revised.delete(path);
     const entry = look(path);
     this.entries.set(path, entry && { ...entry, racy: false });
     this.contents.delete(path);
@@ -222,28 +187,43 @@ export class Disk {
     }
   }
 
-  /** Whether a file was written at or after `time`, or differs from what this view saw. Looks again. */
-  changedSince(path: string, time: number): boolean {
-    const before = this.entries.get(path);
-    const now = look(path);
-    // A time in the future comes from another machine's clock, and says nothing.
-    const recent = (entry: Entry): boolean => entry.changedAt >= time - CLOCK_TICK && entry.changedAt <= Date.now() + 1;
-    const changed =
-      before && now
-        ? this.differs(path, before, now) || (before.changedAt >= time && recent(now))
-        : now
-          ? recent(now)
-          : before !== undefined;
-    if (changed) this.contents.delete(path);
-    if (changed || !before) this.entries.set(path, now);
-    return changed;
+  /** What this view has seen at a path, if it has looked. */
+  recall(path: string): Entry | undefined {
+    return this.entries.get(path);
+  }
+
+  /** Whether something has changed since this view was opened, so that its answers about that may be of two ages. */
+  isLate({ changedAt }: Entry): boolean {
+    return isSince(changedAt, this.openedAt - lagOf(changedAt));
+  }
+
+  /** Whether a path is now something else than this view saw. */
+  isOutdated(path: string): boolean {
+    return this.differs(path, this.entries.get(path), look(path));
+  }
+
+  /** Takes in all that has changed since it was looked at. The `suspects` count as changed, whatever they are now. */
+  refresh(suspects: readonly string[]): void {
+    const outdated = [...this.entries.keys()].filter((path) => this.isOutdated(path));
+    for (const path of [...outdated, ...suspects]) {
+      this.revised.add(path);
+      this.entries.set(path, look(path));
+      for (const answers of [this.contents, this.listings, this.names]) answers.delete(path);
+    }
+    this.realPaths.clear();
+  }
+
+  /** Whether what was worked out from a path before a `refresh` may be wrong. */
+  hasRevised(path: string): boolean {
+    return this.revised.has(path);
   }
 
   /** Whether every answer that this view gave still holds. */
   unchanged(): boolean {
+    if (this.revised.size > 0) return false;
     for (const [path, before] of this.entries) {
       const now = look(path);
-      if (before?.folder !== now?.folder || (before && now && this.differs(path, before, now))) return false;
+      if (this.differs(path, before, now)) return false;
       this.entries.set(path, now);
     }
     return true;
@@ -304,17 +284,14 @@ export class Disk {
     return this.entries.keys();
   }
 
-  private isLink(folder: string): boolean {
-    return remember(this.links, folder, () => this.isFolder(folder) && lstatSync(folder).isSymbolicLink());
-  }
-
-  private differs(path: string, before: Entry, now: Entry): boolean {
+  private differs(path: string, before: Entry | undefined, now: Entry | undefined): boolean {
+    if (!before || !now) return before !== now;
     const same = before.signature === now.signature;
-    if (before.identity !== now.identity) return true;
+    if (before.identity !== now.identity || before.folder !== now.folder) return true;
     if (same && !before.racy) return false;
     if (now.folder) return this.listings.has(path) && this.list(path).join('/') !== readFolder(path).join('/');
     const content = this.contents.get(path);
-    return !same || (content !== undefined && content.hash !== hashFile(path, now.size));
+    return !same || (content !== undefined && content.hash !== unlessGone(() => hashFile(path, now.size)));
   }
 
   private known(path: string): Known | undefined {
@@ -323,8 +300,11 @@ export class Disk {
     return remember(this.contents, path, () => {
       const cached = this.cache.get(path);
       if (cached?.signature === entry.signature) return cached;
-      const hash = hashFile(path, entry.size);
-      const known = { ...(cached?.hash === hash && cached), hash, signature: entry.racy ? '' : entry.signature };
+      const hash = unlessGone(() => hashFile(path, entry.size));
+      if (hash === undefined) return undefined;
+      // Its folder may have been swapped since the look, and may be swapped back.
+      const isSure = !entry.racy && look(path)?.signature === entry.signature;
+      const known = { ...(cached?.hash === hash && cached), hash, signature: isSure ? entry.signature : '' };
       this.cache.set(path, known);
       return known;
     });

@@ -45,7 +45,6 @@ function onDisk(size: number): number {
 export class Shelf {
   private readonly made = new Set<string>();
   private added = 0;
-  private drafts = 0;
 
   constructor(readonly folder: string) {}
 
@@ -60,18 +59,18 @@ export class Shelf {
     return body;
   }
 
-  /** Writes a file that nobody sees yet. The result puts it in place, or with `false` removes it. */
-  draft(key: string, body: Buffer): (keep: boolean) => void {
+  write(key: string, body: Buffer): void {
     const path = this.pathOf(key);
-    const temporary = `${path}.${process.pid}.${this.drafts++}`;
-    const whole = quietly(() => {
+    const temporary = `${path}.${process.pid}`;
+    const isPlaced = quietly(() => {
       if (!this.made.has(dirname(path))) mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
       this.made.add(dirname(path));
       writeFileSync(temporary, Buffer.concat([Buffer.from(digest(body)), body]));
+      renameSync(temporary, path);
       return true;
     });
+    if (!isPlaced) quietly(() => rmSync(temporary, { force: true }));
     this.added += onDisk(DIGEST_LENGTH + body.length);
-    return (keep) => quietly(() => (keep && whole ? renameSync(temporary, path) : rmSync(temporary, { force: true })));
   }
 
   /** Adds what this process wrote to the tally, and drops files if that is now over `limit` bytes. */

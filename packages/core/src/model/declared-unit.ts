@@ -9,6 +9,7 @@ import { readSource } from '../sources/read';
 import type { ProjectFiles } from './files';
 import { newUnit, SCRATCH, type Role, type TestSettings, type Unit, type UnitKind } from './project';
 import { unquoted } from './quoted';
+import { uncompiled } from './uncompiled';
 
 export interface Declaration {
   directives: Directives;
@@ -140,6 +141,7 @@ export function declaredUnit(files: ProjectFiles, declaration: Declaration): Dec
   const filled = (path: string): string => project.configured.find(({ template }) => template === path)?.path ?? path;
   const sources = unique([...(file ? [file] : []), ...taken.map(filled)]).filter(isSource);
   checkKind(declaration, kind, sources);
+  problems.push(...uncompiled(files, base, directives.sources ?? [], { taken, hasGenerators: true }));
   const packages = [...(directives['pkg-config'] ?? []), ...(directives['cmake-package'] ?? [])];
   const publicPackages = [...(directives['public-pkg-config'] ?? []), ...(directives['public-cmake-package'] ?? [])];
   // CMake has other libraries for a debug build.

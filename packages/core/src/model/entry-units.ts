@@ -7,6 +7,7 @@ import { readSource } from '../sources/read';
 import type { ProjectFiles } from './files';
 import { newUnit, type Unit } from './project';
 import { unquoted } from './quoted';
+import { uncompiled } from './uncompiled';
 
 function unitFromEntry(files: ProjectFiles, entry: UnitEntry, kind: 'shared' | 'executable'): Unit {
   const { disk, project } = files;
@@ -19,6 +20,7 @@ function unitFromEntry(files: ProjectFiles, entry: UnitEntry, kind: 'shared' | '
   const globs = (values.sources ?? []).map((value) => ({ value, at: places.sources ?? at }));
   const { taken, left } = files.choose(root, globs, problems);
   const sources = (values.sources ? taken : files.below(home)).filter(isSource);
+  problems.push(...uncompiled(files, root, globs, { taken, hasGenerators: false }));
   let outputDir = values.output_dir;
   if (outputDir && escapes(outputDir)) {
     problems.push({

@@ -4,7 +4,6 @@ import { isGlob } from '../disk/globs';
 import { dirname, escapes, isInside, join, relative } from '../paths';
 import { isError } from '../problem';
 import { awaitsSetup } from './files';
-import { isHandWritten } from './hand-written';
 import { archivePathOf, artifactOf, productsOf, postLinkOutputs } from './outputs';
 import { hasOutput, type Project, type Unit } from './project';
 
@@ -71,7 +70,6 @@ export function checkUnits(disk: Disk, project: Project): void {
     ...units.flatMap((unit) => [unit.file, ...unit.sources]),
   ]);
   for (const [path, unit] of owners) {
-    if (isHandWritten(disk, unit, path)) userFiles.add(path);
     if (userFiles.has(path))
       unit.problems.push({
         at: unit.at,

@@ -7,6 +7,7 @@ import { isSource } from '../sources/languages';
 import { readSource } from '../sources/read';
 import { declaredUnit, type DeclaredUnit } from './declared-unit';
 import type { ProjectFiles } from './files';
+import { uncompiled } from './uncompiled';
 
 /** `each` is read as the `sources` are. */
 function read({ project }: ProjectFiles, lines: DirectiveLine[], problems: Problem[], stem?: string): Directives {
@@ -74,6 +75,7 @@ function unitsOf(files: ProjectFiles, section: UnitSection): { units: DeclaredUn
   if (first && found.length + passed.length + problems.length === 0)
     problems.push({ at: first.at, message: `No source file matches ${first.value}.` });
   const units = found.map((file) => unitOf(files, section, [], file));
+  units[0]?.problems.push(...uncompiled(files, project.root, sources, { taken, hasGenerators: false }));
   // A mistake in `each` concerns no one file, so a unit of the section's own name has it.
   const broken = problems.some(isError)
     ? [unitOf(files, { ...section, lines: section.lines.filter(({ name }) => name === 'when') }, problems)]

@@ -1,9 +1,11 @@
 // Where things go inside `build_dir`. Each task has a folder of its own, named by a suffix that `clean` knows.
 import { archivePathOf } from '../model/outputs';
-import type { Project, Role, Unit } from '../model/project';
-import { join } from '../paths';
+import { ROLES, type Project, type Role, type Unit } from '../model/project';
+import { join, relative } from '../paths';
 
 export const TASK_FOLDER = /\.(?:objects|common|link|lint|receipts|configured|generated)$|^coverage\.report$/;
+
+export const STATE_FOLDER = '.lana';
 
 function inProfile({ settings }: Project, name: string): string {
   return join(settings.build_dir, `${settings.profile}/${name}`);
@@ -25,6 +27,20 @@ export function reportFolder(project: Project): string {
   return inProfile(project, 'coverage.report');
 }
 
+/** The folders of a project's tasks, from `build_dir`. A `*` stands for the profile. */
+export function taskFolderNames(project: Project): string[] {
+  const folders = [
+    ...project.units.flatMap((unit) => (['objects', 'link', 'lint'] as const).map((kind) => unitFolder(unit, kind))),
+    ...ROLES.map((role) => commonFolder(project, role)),
+    ...[commonLintFolder, reportFolder, shadersFolder].map((folderOf) => folderOf(project)),
+  ];
+  const name = (folder: string): string => relative(project.settings.build_dir, folder);
+  return [
+    ...folders.map((folder) => name(folder).replace(/^[^/]*/, '*')),
+    ...project.rules.map(({ folder }) => name(folder)),
+  ];
+}
+
 /** For `link_common = needed`: the common objects for the programs of one role, as an archive. */
 export function commonArchive(project: Project, role: Role): string {
   return `${stateFolder(project)}/common/${project.settings.profile}/${role}/common.a`;
@@ -36,7 +52,7 @@ export function shadersFolder(project: Project): string {
 
 /** For what only this checkout can use: records, locks, precompiled headers, temporary files. */
 export function stateFolder({ settings }: Pick<Project, 'settings'>): string {
-  return join(settings.build_dir, '.lana');
+  return join(settings.build_dir, STATE_FOLDER);
 }
 
 /** For compiled modules, and the maps that name them. */

@@ -1,11 +1,14 @@
 // Compares what a task was seen to read with what its key says.
-import { join } from '../paths';
+import { unique } from '../collections';
+import { Interval } from '../disk/interval';
+import { dirname, isInside, join } from '../paths';
 import { LanaError } from '../problem';
 import type { Step } from '../steps/step';
 import type { Toolchain } from '../toolchain/toolchain';
-import { isFile, type FactGroup } from './facts';
+import { ABSENT, isFile, type FactGroup } from './facts';
 import { keyName, type Key } from './key';
 import type { Records } from './records';
+import type { StepRecord } from './store';
 
 export interface KeyCheck {
   toolchain: Toolchain;
@@ -19,21 +22,48 @@ export function changedDuringBuild(what: string): LanaError {
   return new LanaError(`${what} changed during the build, so the result was not cached. Run it again.`);
 }
 
+/**
+ * A place at which a header may have come or gone since the keys were made. A probe heeds one without reading it, and
+ * a key does not name those of the compiler's own folders.
+ */
+function overtakenLookup(
+  toolchain: Toolchain,
+  step: Step,
+  { inputs, system }: StepRecord,
+  files: Map<string, string | null>,
+  interval: Interval,
+): string | undefined {
+  const builtIn = step.search(toolchain)?.builtIn;
+  if (!builtIn) return undefined;
+  const hasLost = (folder: string): boolean =>
+    builtIn.some((one) => isInside(one, folder)) &&
+    (toolchain.disk.isFolder(folder) ? interval.hasTurnover(folder) : hasLost(dirname(folder)));
+  const lookups = [...inputs.facts, ...system.facts].filter(([, aspect]) => aspect === 'presence');
+  const found = lookups.flatMap((fact) => (isFile(fact) ? step.at(fact[0]) : []));
+  const folders = unique(lookups.flatMap(([path, , state]) => (state === ABSENT ? dirname(path) : [])));
+  return (
+    found.find((file) => !files.has(file) && interval.isNew(file)) ??
+    folders.map((folder) => step.at(folder)).find(hasLost)
+  );
+}
+
 function checkStep(
-  { toolchain: { disk }, records, workspaceRoot, since }: KeyCheck,
+  { toolchain, records, workspaceRoot }: KeyCheck,
   step: Step,
   files: Map<string, string | null>,
+  interval: Interval,
 ): void {
+  const { disk } = toolchain;
   const record = records.store.get(step.output);
   if (!record || step.alwaysRuns) return;
   const readIn = ({ facts }: FactGroup): [string, string][] =>
     facts.filter((fact) => fact[1] === 'content' && isFile(fact)).map(([path, , hash]) => [step.at(path), hash]);
   const changed = (file: string): LanaError => changedDuringBuild(keyName(workspaceRoot, file));
-  const isNew = (file: string): boolean => (disk.stat(file)?.changedAt ?? 0) >= since;
+  const isNew = (file: string): boolean => interval.isNew(file);
   const signatureOf = (file: string): string | undefined => disk.stat(file)?.signature;
 
   const system = readIn(record.system).map(([file]) => file);
-  const fresh = system.find(isNew);
+  const fresh = system.find(isNew) ?? overtakenLookup(toolchain, step, record, files, interval);
   if (fresh) throw changed(fresh);
   const built = new Set(step.built.map((path) => step.at(path)));
   const strangers = readIn(record.inputs).flatMap(([file, hash]) => {
@@ -75,5 +105,6 @@ export function checkKeys(check: KeyCheck, steps: readonly Step[], keys: readonl
     if (!written.has(file) && (toolchain.disk.hash(file) ?? null) !== hash)
       throw changedDuringBuild(keyName(workspaceRoot, file));
   }
-  for (const step of steps) checkStep(check, step, files);
+  const interval = new Interval(toolchain.disk, check.since);
+  for (const step of steps) checkStep(check, step, files, interval);
 }

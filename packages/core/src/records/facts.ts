@@ -61,6 +61,11 @@ export class Facts {
     });
   }
 
+  /** For after the view was refreshed. */
+  forget(): void {
+    this.listings.clear();
+  }
+
   /** The form of an absolute path that still holds when the checkout moves. */
   portable(path: string): string {
     return portable(this.project.root, path);

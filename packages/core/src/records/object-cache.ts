@@ -4,7 +4,7 @@
 // Which files those facts are about is known only after a run. So a *note*, under a digest of the command and the
 // source, lists the sets of files that such runs have read, and a look-up tries each.
 import { readFileSync } from 'node:fs';
-import { remember, unique } from '../collections';
+import { remember } from '../collections';
 import type { Settings } from '../config/settings';
 import { digest } from '../digest';
 import { Shelf } from '../disk/shelf';
@@ -17,7 +17,7 @@ import type { Toolchain } from '../toolchain/toolchain';
 import { CACHE_VERSION } from '../version';
 import { digestOfFacts, type FactGroup } from './facts';
 import { commandOf, type Observed, type Records } from './records';
-import type { StepRecord } from './store';
+import type { ReadFacts, StepRecord } from './store';
 
 export const RESULT_ENDING = '.result';
 const DEFAULT_LIMIT = 5e9;
@@ -41,6 +41,8 @@ interface Header {
 export interface Cached extends Pick<Header, 'output' | 'milliseconds'> {
   /** Absolute. */
   reads: string[];
+  /** The facts under which it was found. */
+  facts: ReadFacts;
   files: [path: string, bytes: Buffer][];
 }
 
@@ -60,9 +62,6 @@ export function cacheLimit({ LANA_CACHE_SIZE }: NodeJS.ProcessEnv, settings?: Se
 export class ObjectCache {
   private readonly shelf: Shelf;
   private readonly digests = new WeakMap<FactGroup, Map<string, string>>();
-  private drafts: ((keep: boolean) => void)[] = [];
-  /** The system files that the drafts were made from. */
-  private readonly system = new Map<FactGroup, Step>();
   private limit = Infinity;
 
   constructor(
@@ -79,13 +78,15 @@ export class ObjectCache {
     for (const names of this.noteAt(key).reads) {
       const reads = names.map((name) => step.at(name));
       if (!reads.every((path) => this.toolchain.disk.holds(path))) continue;
-      const facts = this.records(step).readFacts(step, { reads, writes: [] });
+      const records = this.records(step);
+      const facts = records.readFacts(records.basisOf(step, { reads, writes: [] }));
       const body = this.shelf.read(this.resultKey(step, key, facts));
       if (!body) continue;
       let offset = body.indexOf('\n') + 1;
       const { besides, sizes, ...rest } = JSON.parse(body.toString('utf8', 0, offset)) as Header;
       const next = (size = 0): Buffer => body.subarray(offset, (offset += size));
-      return { ...rest, reads, files: [step.output, ...besides].map((path, index) => [path, next(sizes[index])]) };
+      const files: Cached['files'] = [step.output, ...besides].map((path, index) => [path, next(sizes[index])]);
+      return { ...rest, reads, facts, files };
     }
     return undefined;
   }
@@ -95,7 +96,7 @@ export class ObjectCache {
     return this.serves(step) ? this.noteAt(this.keyOf(step)).groups : [];
   }
 
-  /** Takes in a step that has just run and printed `output`. Others find it after `publish`. */
+  /** Takes in a step that has just run and printed `output`. */
   add(step: Step, { reads, writes }: Observed, record: StepRecord, output: string): void {
     const { disk, env } = this.toolchain;
     // Under another user's HOME, as with sudo, nothing is written that this user could then not replace.
@@ -105,7 +106,7 @@ export class ObjectCache {
     if (!besides.every((path) => step.writesInPlace() && dirname(path) === dirname(step.at(step.output)))) return;
     const paths = [step.at(step.output), ...besides];
     const contents = paths.map((path) => readFileSync(path));
-    if (paths.some((path) => disk.changedSince(path, Infinity))) return;
+    if (paths.some((path) => disk.isOutdated(path))) return;
     const header: Header = {
       output,
       milliseconds: record.milliseconds,
@@ -114,8 +115,7 @@ export class ObjectCache {
     };
     const key = this.keyOf(step);
     const body = Buffer.concat([Buffer.from(`${JSON.stringify(header)}\n`), ...contents]);
-    this.drafts.push(this.shelf.draft(this.resultKey(step, key, record), body));
-    this.system.set(record.system, step);
+    this.shelf.write(this.resultKey(step, key, record), body);
     const named = this.namedFolders(step);
     const names = reads.map((path) => this.nameOf(step, named, path));
     this.note(key, 'reads', names);
@@ -123,20 +123,9 @@ export class ObjectCache {
     for (const member of step.members) this.note(this.keyOf(member), 'groups', sources);
   }
 
-  /**
-   * Makes the new results visible. A build looks at a system file once, so a later compile may have read other content
-   * than its record says. If one has changed, the results are dropped, and the answer is false.
-   */
-  publish(): boolean {
-    const files = [...this.system].flatMap(([{ facts }, step]) =>
-      facts.flatMap(([path, aspect]) => (aspect === 'content' ? step.at(path) : [])),
-    );
-    const sound = !unique(files).some((path) => this.toolchain.disk.changedSince(path, Infinity));
-    for (const finish of this.drafts) finish(sound);
-    this.drafts = [];
-    this.system.clear();
+  /** Brings the cache back below its limit. */
+  trim(): void {
     this.shelf.trim(this.limit);
-    return sound;
   }
 
   private serves(step: Step): boolean {
@@ -152,7 +141,7 @@ export class ObjectCache {
     const note = this.noteAt(key);
     if (note[topic].some((known) => known.join('\0') === list.join('\0'))) return;
     note[topic] = [list, ...note[topic]].slice(0, MOST_IN_NOTE);
-    this.shelf.draft(key, Buffer.from(JSON.stringify(note)))(true);
+    this.shelf.write(key, Buffer.from(JSON.stringify(note)));
   }
 
   /** An output that is written under a temporary name cannot depend on its place, so other units and profiles share it. */
@@ -167,7 +156,7 @@ export class ObjectCache {
     return digest(JSON.stringify([CACHE_VERSION, command, step.tool(toolchain), step.signature, order, sources]));
   }
 
-  private resultKey(step: Step, key: string, { inputs, system }: Pick<StepRecord, 'inputs' | 'system'>): string {
+  private resultKey(step: Step, key: string, { inputs, system }: ReadFacts): string {
     const named = this.namedFolders(step);
     const digests = [inputs, system].map((group) =>
       named.length === 0

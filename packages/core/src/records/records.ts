@@ -10,9 +10,10 @@ import { formatDepfile, parseDepfile } from '../toolchain/depfile';
 import { NO_PATHS, type Dependencies, type Search } from '../toolchain/search';
 import type { Toolchain } from '../toolchain/toolchain';
 import { CACHE_VERSION } from '../version';
+import type { Basis } from './basis';
 import { ABSENT, Facts } from './facts';
 import { commandChange, factChange, toolChange } from './reasons';
-import { RecordStore, type StepRecord } from './store';
+import { RecordStore, type ReadFacts, type StepRecord } from './store';
 import { Verdicts } from './verdicts';
 
 export function commandOf(step: Step): string {
@@ -75,18 +76,22 @@ export class Records {
     return step.search(this.toolchain)?.explain(step.sources(), read) ?? NO_DEPENDENCIES;
   }
 
-  /** The facts about what a run read, by the files as they are now. */
-  readFacts(step: Step, observed: Observed): Pick<StepRecord, 'inputs' | 'system'> {
+  basisOf(step: Step, observed: Observed): Basis {
     const { own, system } = this.dependenciesOf(step, observed);
     const known = [...step.built, ...step.inputs].map((path) => step.at(path));
     const optional = step.optionalInputs(this.toolchain);
     const writes = optional.length > 0 ? writesOf(step, observed) : [];
     const read = [...own.read, ...known, ...optional.filter((path) => !writes.includes(path))];
-    return { inputs: this.facts.about({ ...own, read }), system: this.facts.about(system) };
+    return { own: { ...own, read }, system };
   }
 
-  /** The record of a run, by the files as they are now. */
-  recordOf(step: Step, observed: Observed, milliseconds: number): StepRecord {
+  /** The facts about what a run read, by the files as they are now. */
+  readFacts({ own, system }: Basis): ReadFacts {
+    return { inputs: this.facts.about(own), system: this.facts.about(system) };
+  }
+
+  /** The record of a run, by the outputs as they are now. */
+  recordOf(step: Step, observed: Observed, read: ReadFacts, milliseconds: number): StepRecord {
     const { toolchain, facts } = this;
     const writes = writesOf(step, observed);
     // Whichever step runs last decides what such a file holds, so it only has to be there.
@@ -100,17 +105,18 @@ export class Records {
       signature: step.signature,
       order: this.orderOf(step),
       outputs: facts.about({ read: writes.filter((path) => !shared.includes(path)), probed: writes, listed: [] }),
-      ...this.readFacts(step, observed),
+      inputs: read.inputs,
+      system: read.system,
       milliseconds,
     };
   }
 
-  /** Notes a finished step. */
-  commit(step: Step, { reads, writes }: Observed, record: StepRecord): void {
+  /** Notes a finished step. `remark` is a comment for its depfile. */
+  commit(step: Step, { reads, writes }: Observed, record: StepRecord, remark: string): void {
     const portable = (paths: readonly string[]): string[] => paths.map((path) => this.facts.portable(path));
     const targets = unique([step.output, ...portable(writes)]);
     const prerequisites = unique([...portable(reads), ...step.built, ...step.inputs]);
-    writeFile(step.at(step.depfile), formatDepfile({ targets, prerequisites }) + sealOf(record));
+    writeFile(step.at(step.depfile), formatDepfile({ targets, prerequisites }) + remark + sealOf(record));
     this.store.set(step.output, record);
   }
 
@@ -138,6 +144,7 @@ export class Records {
 
   /** Drops the verdicts on facts, after a file turned out to have changed. */
   recheck(): void {
+    this.facts.forget();
     for (const verdicts of Object.values(this.verdicts)) verdicts.forget();
   }
 
@@ -184,7 +191,9 @@ export class Records {
     const known = this.store.get(step.output);
     // The record of the same run knows more than a seal can hold, such as the order of the search.
     if (!depfile || (known && depfile.endsWith(sealOf(known)))) return false;
-    const record = this.recordOf(step, this.observedOf(step, depfile), known?.milliseconds ?? 0);
+    const observed = this.observedOf(step, depfile);
+    const read = this.readFacts(this.basisOf(step, observed));
+    const record = this.recordOf(step, observed, read, known?.milliseconds ?? 0);
     if (!depfile.endsWith(sealOf(record))) return false;
     this.store.set(step.output, record);
     return true;

@@ -17,6 +17,8 @@ export interface StepRecord {
   milliseconds: number;
 }
 
+export type ReadFacts = Pick<StepRecord, 'inputs' | 'system'>;
+
 /** Facts and groups are written once and referred to by number: most are shared by many steps. */
 interface Stored {
   /** In another folder the same relative paths may be other files than the compiler would read. */

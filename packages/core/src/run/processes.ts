@@ -5,6 +5,7 @@ import type { Options } from 'execa';
 import { errorCode } from '../problem';
 import type { Exit } from '../steps/step';
 import { ask } from '../toolchain/programs';
+import { catchSignals } from './interruption';
 import { drain, openPipe, OutputBuffer } from './output-pipe';
 
 export interface ProcessOptions {
@@ -74,6 +75,7 @@ async function spawn(
   { cwd, env, signal, shell }: ProcessOptions,
   stdio: Stdio,
 ): Promise<{ child: ChildProcess; exited: Promise<Ending> }> {
+  catchSignals();
   const { execa } = await import('execa');
   const options = {
     cwd,
@@ -154,13 +156,4 @@ export function isAlive(pid: number): boolean {
   } catch (error) {
     return errorCode(error) === 'EPERM';
   }
-}
-
-/** A signal that aborts when this process is asked to stop, or loses the parent that it works for. */
-export function interruption(): { signal: AbortSignal; release: () => void } {
-  const controller = new AbortController();
-  const events = ['SIGINT', 'SIGTERM', 'SIGHUP', 'disconnect'];
-  const abort = (cause?: string): void => controller.abort(cause);
-  for (const event of events) process.on(event, abort);
-  return { signal: controller.signal, release: () => events.forEach((event) => process.off(event, abort)) };
 }

@@ -11,6 +11,7 @@ import type { Exit, Prerequisite, Step } from '../steps/step';
 import { outdatedFiles, writeConfigured } from './configured-files';
 import { relocate } from './diagnostics';
 import { groupTasks, type Grouping } from './grouping';
+import { catchSignals } from './interruption';
 import { JobPool } from './job-pool';
 import { lock } from './lock';
 import { RUN_VARIABLE, type Session } from './session';
@@ -112,6 +113,8 @@ class Runner {
       }
       return await Promise.all(results.values());
     } finally {
+      // What follows a build saves its records, and may start a program.
+      catchSignals();
       this.steps.close();
       for (const release of releases) release();
     }
@@ -174,6 +177,9 @@ class Runner {
         this.options.onRecount?.(-1);
         return true;
       }
+      // Before the step has taken its time, and in a dry run too.
+      const ownership = this.session.ownership(step.project);
+      for (const path of step.products()) if (!ownership.isInOwnFolder(path)) ownership.check(path);
       const grouping = this.groupings.get(into.task);
       const reason = grouping?.explain(step, why) ?? why;
       const cached = this.pending.size > 0 && this.readsPending(step) ? undefined : this.session.objects.find(step);

@@ -2,6 +2,8 @@ import { remember } from '../collections';
 import type { Disk, Observation, Summary } from '../disk/disk';
 import { withUsed, type Project } from '../model/project';
 import { RULE_FOLDER } from '../model/rules/rule';
+import type { Ownership } from '../ownership/ownership';
+import { ownershipOf } from '../ownership/products';
 import { isInside, join } from '../paths';
 import { modulesFolder } from '../plan/layout';
 import { Planner } from '../plan/planner';
@@ -27,6 +29,7 @@ export class Session {
   readonly run: string;
   private rescanned = false;
   private readonly byProject = new Map<Project, Records>();
+  private readonly byFolder = new Map<string, Ownership>();
 
   /** With `beforeRules`, scans pass over what rules write, whether or not it is there yet. */
   constructor(
@@ -56,12 +59,20 @@ export class Session {
     );
   }
 
+  /** Profiles share a build folder, and with it the notes on which files are Lana's. */
+  ownership(project: Project): Ownership {
+    return remember(this.byFolder, join(project.root, project.settings.build_dir), () =>
+      ownershipOf(project, this.env),
+    );
+  }
+
   childEnv(): NodeJS.ProcessEnv {
     return { ...this.env, [RUN_VARIABLE]: this.run };
   }
 
-  /** Drops what was concluded from files, after one turned out to have changed. */
-  rescan(): void {
+  /** Looks at the disk anew and drops what was concluded from it, after these absolute paths turned out to have changed. */
+  rescan(changed: readonly string[]): void {
+    this.disk.refresh(changed);
     this.rescanned = true;
     this.toolchain.rescan();
     for (const records of this.byProject.values()) records.recheck();
@@ -79,7 +90,10 @@ export class Session {
   }
 
   save(): void {
-    for (const records of this.byProject.values()) records.store.save();
+    for (const [project, records] of this.byProject) {
+      this.ownership(project).settle();
+      records.store.save();
+    }
     this.disk.cache.save();
   }
 }

@@ -6,6 +6,7 @@ import { digest } from '../digest';
 import type { Exit } from '../steps/step';
 import { shellLine, shellQuote } from '../text/shell';
 import { childProcess } from '../toolchain/programs';
+import { catchSignals } from './interruption';
 import { OutputBuffer } from './output-pipe';
 import { failureOf, HAS_PROCESS_GROUPS, runProcess, stopOnAbort } from './processes';
 
@@ -79,6 +80,7 @@ export class ShellPool {
   async run(command: readonly string[], cwd: string, more: NodeJS.ProcessEnv = {}): Promise<Exit> {
     const { env, signal } = this;
     if (!HAS_PROCESS_GROUPS) return runProcess(command, { cwd, env: { ...env, ...more }, signal });
+    catchSignals();
     const rested = this.idle.pop();
     const shell = rested && !rested.ended ? rested : new Shell(env);
     const exit = await shell.run(command, cwd, more, signal);

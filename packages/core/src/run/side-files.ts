@@ -1,14 +1,8 @@
 // Finds out what a tool wrote besides the output that it was asked for. Paths are relative to the project.
 import { lstatSync, readdirSync, rmSync } from 'node:fs';
+import { filesAt } from '../ownership/file-state';
 import { basename, dirname, withoutExtension } from '../paths';
 import type { Step } from '../steps/step';
-
-/** A file, or all the files below a folder; none if there is nothing. */
-export function filesAt(step: Step, path: string): string[] {
-  const stats = lstatSync(step.at(path), { throwIfNoEntry: false });
-  if (!stats?.isDirectory()) return stats ? [path] : [];
-  return readdirSync(step.at(path)).flatMap((name) => filesAt(step, `${path}/${name}`));
-}
 
 /** Removes what a tool has left in its temporary folder, and returns the names. */
 export function clearStage(step: Step, stage: string): string[] {
@@ -27,7 +21,7 @@ export function watchSideFiles(step: Step, endings: readonly string[]): () => st
   const look = (): [string, number][] =>
     readdirSync(step.at(folder))
       .filter((name) => seen.includes(name) || step.isNamedAfterOutput(name))
-      .flatMap((name) => filesAt(step, `${folder}/${name}`))
+      .flatMap((name) => filesAt((path) => step.at(path), `${folder}/${name}`))
       .map((path) => [path, lstatSync(step.at(path), { throwIfNoEntry: false })?.ctimeMs ?? 0]);
   const before = new Map(look());
   return () => look().flatMap(([path, changed]) => (before.get(path) === changed ? [] : path));

@@ -1,16 +1,17 @@
 import { copyFileSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
-import { remember, unique } from '../collections';
+import { unique } from '../collections';
+import { Interval } from '../disk/interval';
 import { moveFile, readText, writeFile } from '../disk/store';
 import { formatResponseFile } from '../flags/response-file';
-import { basename, dirname, withoutExtension } from '../paths';
-import { LanaError } from '../problem';
-import { isFile, type FactGroup } from '../records/facts';
-import { makeWay } from '../records/make-way';
-import { noteOutputs } from '../records/manifest';
+import { wroteLine } from '../ownership/traces';
+import { basename, dirname, relative, withoutExtension } from '../paths';
+import { asProblem, formatProblem, LanaError } from '../problem';
+import { unrestIn } from '../records/basis';
 import type { Cached } from '../records/object-cache';
 import type { Observed } from '../records/records';
 import type { StepRecord } from '../records/store';
+import { spoilCached } from '../steps/launcher';
 import type { Exit, Invocation, Step } from '../steps/step';
 import { followUp } from './follow-up';
 import { runProcess, type ProcessOptions } from './processes';
@@ -37,7 +38,7 @@ export interface Help {
   detoured?: boolean;
 }
 
-type Attempt = Exit & Observed;
+type Attempt = Exit & Observed & Pick<Invocation, 'env'> & { started: number };
 
 const NOTHING: Observed = { reads: [], writes: [] };
 
@@ -48,7 +49,6 @@ export class StepRunner {
   private readonly shells: ShellPool;
   /** The tools that have turned out to write files beside their output, though no flag says so, with their endings. */
   private readonly writeMore = new Map<string, string[]>();
-  private readonly newest = new WeakMap<FactGroup, number>();
 
   constructor(
     private readonly session: Session,
@@ -62,47 +62,54 @@ export class StepRunner {
   async run(step: Step, slot: number, help: Help): Promise<Exit> {
     const { disk, toolchain, objects } = this.session;
     const records = this.session.records(step.project);
-    const optional = step.optionalInputs(toolchain);
-    for (const path of optional) disk.stat(path);
-    for (let attempt = 1, before: string[] = []; ; attempt++) {
-      const started = Date.now() + 1;
-      const { reads, writes, ...exit } = await this.attempt(
-        step,
-        slot,
-        attempt === 1 ? help : { ...help, prerequisite: undefined },
-      );
+    const program = toolchain.locate(step.command[0] ?? '', step.project.root);
+    const doubted = new Set<string>();
+    for (let attempt = 1, changed: string[] = []; ; attempt++) {
+      const { reads, writes, started, env, ...exit } = await this.attempt(step, slot, help);
       if (!exit.ok) return exit;
+      const interval = new Interval(disk, started);
       // A file that an unknown flag names, and that changes each time the step runs, is one that the step writes.
-      const written = before.filter((path) => step.mayWrite().includes(path) && disk.changedSince(path, started));
+      const written = changed.filter((path) => step.mayWrite().includes(path) && interval.hasChanged(path));
+      for (const path of written) disk.wrote(path);
       const observed = { reads, writes: [...writes, ...written] };
-      const record = records.recordOf(step, observed, Date.now() - started);
-      before = [...this.changedInputs(step, record, optional, started), ...this.changedSystem(step, record, started)];
-      // A step that always runs gets no second attempt to show that.
-      if (step.alwaysRuns) before = before.filter((path) => !step.mayWrite().includes(path));
-      if (before[0] !== undefined) this.session.rescan();
-      // After a rescan, the record would stand for other files than those that its imports were made from.
-      const isBehind = toolchain.rescans > 0 && step.imports().some((one) => records.whyRun(one));
-      if (isBehind || !step.outlastsRescan(toolchain))
+      const basis = records.basisOf(step, observed);
+      const record = records.recordOf(step, observed, records.readFacts(basis), Date.now() - started);
+      const unrest = unrestIn(disk, step.project, basis, { reads, started });
+      changed = [...unrest.changed, ...unrest.doubts.filter((path) => !doubted.has(path))];
+      for (const path of unrest.doubts) doubted.add(path);
+      // A step that always runs gets no second attempt to show that it writes a file.
+      if (step.alwaysRuns) changed = changed.filter((path) => !step.mayWrite().includes(path));
+      else if (program && !disk.hasWritten(program) && interval.hasChanged(program)) changed.push(program);
+      if (changed.length > 0) {
+        spoilCached(this.env, env);
+        this.session.rescan(changed);
+      }
+      // After a rescan, the record would stand for other files than those that these steps were made from.
+      const isBehind = (other: Step): boolean => toolchain.rescans > 0 && records.whyRun(other) !== undefined;
+      // What the plan knows of a program is never found out again.
+      if (step.imports().some(isBehind) || !step.outlastsRescan(toolchain) || (program && disk.hasRevised(program)))
         return { ok: false, output: '', failure: 'a file changed during the build' };
-      if (before[0] === undefined) {
+      if (help.prerequisite && isBehind(help.prerequisite)) changed.push(step.at(help.prerequisite.output));
+      if (changed[0] === undefined) {
         // A verdict with warnings is not kept, so that they are shown on every run.
-        if (!step.alwaysRuns && !(step.judges && exit.output)) records.commit(step, observed, record);
+        if (!step.alwaysRuns && !(step.judges && exit.output)) this.commit(step, observed, record);
         objects.add(step, observed, record, exit.output);
         return exit;
       }
-      const moved = records.facts.portable(before[0]);
+      const moved = records.facts.portable(changed[0]);
       if (step.alwaysRuns) return { ...exit, ok: false, failure: `${moved} changed while the ${step.kind} ran` };
       if (attempt === MOST_ATTEMPTS)
         throw new LanaError(`${moved} keeps changing while ${step.subject} is built. Build again when it is saved.`);
+      help = { ...help, prerequisite: undefined };
     }
   }
 
   /** Leaves what a run would have left, from the user's cache. */
-  async restore(step: Step, { reads, files, output, milliseconds }: Cached): Promise<Exit> {
+  async restore(step: Step, { reads, facts, files, output, milliseconds }: Cached): Promise<Exit> {
     const records = this.session.records(step.project);
-    for (const old of [...step.outdates(), ...records.sideFilesOf(step)]) rmSync(step.at(old), { force: true });
+    this.removeOutdated(step);
     for (const [path, bytes] of files) {
-      makeWay(step.project, path);
+      this.session.ownership(step.project).makeWay(path);
       writeFile(step.at(path), bytes);
     }
     const exit = await this.finish(
@@ -110,42 +117,29 @@ export class StepRunner {
       files.map(([path]) => path),
     );
     const observed = { reads, writes: exit.writes };
-    records.commit(step, observed, records.recordOf(step, observed, milliseconds));
+    this.commit(step, observed, records.recordOf(step, observed, facts, milliseconds));
     return { ok: true, output: this.options.color ? output : stripVTControlCharacters(output) };
   }
 
-  /** Ends the shells, removes the temporary files, and hands what was compiled to the user's cache. */
+  /** Ends the shells, removes the temporary files, and trims the user's cache. */
   close(): void {
-    if (!this.session.objects.publish()) this.session.rescan();
+    this.session.objects.trim();
     this.shells.close();
     this.scratch.close();
   }
 
-  private changedInputs(step: Step, { inputs }: StepRecord, optional: string[], since: number): string[] {
-    return inputs.facts
-      .filter((fact) => isFile(fact) || (optional.length > 0 && optional.includes(step.at(fact[0]))))
-      .map(([path]) => step.at(path))
-      .filter((path) => this.session.disk.changedSince(path, since));
-  }
-
-  /** System files are many, so they get no second look. The next build notices a change that came after the first. */
-  private changedSystem(step: Step, { system }: StepRecord, since: number): string[] {
-    const { disk } = this.session;
-    const files = (): string[] => system.facts.filter(isFile).map(([path]) => step.at(path));
-    // A time in the future comes from another machine's clock.
-    const changedAt = (path: string): number =>
-      [disk.stat(path)?.changedAt ?? 0].find((time) => time <= Date.now() + 1) ?? 0;
-    const newest = remember(this.newest, system, () =>
-      files().reduce((time, path) => Math.max(time, changedAt(path)), 0),
-    );
-    return newest < since ? [] : files().filter((path) => changedAt(path) >= since);
+  /** What was looked at before a run needs no guess, afterwards, at whether it has changed. */
+  private lookAhead(step: Step, { reports = false }: Invocation): void {
+    const { disk, toolchain } = this.session;
+    const known = ['.', ...step.built, ...step.inputs].map((path) => step.at(path));
+    for (const path of [...known, ...step.optionalInputs(toolchain)]) disk.stat(path);
+    step.search(toolchain)?.foresee?.(step.sources(), reports);
   }
 
   private async attempt(step: Step, slot: number, help: Help): Promise<Attempt> {
     const { prerequisite, detoured } = help;
     const { disk, toolchain } = this.session;
     const { project } = step;
-    const records = this.session.records(project);
     const stub = step.stub();
     if (stub) disk.write(step.at(stub.path), stub.text);
     const stage = this.scratch.folder(project, slot);
@@ -154,9 +148,9 @@ export class StepRunner {
     // The temporary output has the real one's name, since some formats hold their own name.
     const output = inPlace ? step.output : `${stage}/${basename(step.output)}`;
     const depfile = `${stage}.d`;
-    for (const path of inPlace ? [step.output, ...step.flagOutputs] : []) this.prepareFolder(step, path);
-    const outdated = [...step.outdates(), ...records.sideFilesOf(step), ...(inPlace ? [output] : [])];
-    for (const old of [depfile, ...outdated]) rmSync(step.at(old), { force: true });
+    let warnings = inPlace ? this.claim(step) : '';
+    this.removeOutdated(step);
+    for (const old of [depfile, ...(inPlace ? [output] : [])]) rmSync(step.at(old), { force: true });
 
     const sideFiles = inPlace ? watchSideFiles(step, this.writeMore.get(tool) ?? []) : () => [];
     const setting = {
@@ -167,7 +161,10 @@ export class StepRunner {
       prepared: prerequisite !== undefined,
       detoured,
     };
-    const exit = step.review(await this.start(step, step.invoke(setting, toolchain), `${stage}.rsp`));
+    const invocation = step.invoke(setting, toolchain);
+    this.lookAhead(step, invocation);
+    const started = Date.now() + 1;
+    const exit = { ...step.review(await this.start(step, invocation, `${stage}.rsp`)), started };
     if (step.alwaysRuns) {
       clearStage(step, stage);
       return { ...exit, ...NOTHING };
@@ -175,27 +172,34 @@ export class StepRunner {
     try {
       for (const path of exit.ok ? [] : step.outdates()) rmSync(step.at(path), { force: true, recursive: true });
       // A link that fails may leave its map.
-      if (!exit.ok && inPlace) this.noteWritten(step, [step.output, ...step.flagOutputs]);
-      if (!exit.ok) return { ...exit, ...NOTHING };
-      this.putInPlace(step, output);
+      if (!exit.ok && inPlace) this.noteWritten(step, [...step.products(), ...step.flagOutputs]);
+      if (!exit.ok) return { ...exit, output: warnings + exit.output, ...NOTHING };
+      this.checkWritten(step, output);
+      if (!inPlace) warnings = this.putInPlace(step, output);
     } finally {
       // Such files are named after the output and may hold its path, so the tool must run again with the real one.
       const stem = withoutExtension(basename(output));
       const endings = clearStage(step, stage).map((name) => name.slice(stem.length));
       if (endings.length > 0 && exit.ok) this.writeMore.set(tool, endings);
     }
-    if (!inPlace && this.writeMore.has(tool)) return this.attempt(step, slot, help);
+    if (!inPlace && this.writeMore.has(tool)) {
+      const again = await this.attempt(step, slot, help);
+      return { ...again, output: warnings + again.output };
+    }
 
     const reads = this.readsOf(step, depfile, prerequisite);
     const followed = await this.finish(step, sideFiles());
-    return { ...followed, output: exit.output + followed.output, reads };
+    return { ...followed, output: warnings + exit.output + followed.output, reads, started, env: invocation.env };
   }
 
   /** Does what follows a step's command. `beside` are the files that its tool wrote unasked. */
-  private async finish(step: Step, beside: string[]): Promise<Omit<Attempt, 'reads'>> {
-    const followed = await followUp(step, (command) => {
+  private async finish(step: Step, beside: string[]): Promise<Exit & Pick<Observed, 'writes'>> {
+    const followed = await followUp(step, this.session.ownership(step.project), (command) => {
       this.options.onCommand?.(step, ['sh', '-c', command]);
       return runProcess([command], { ...this.processOptions(step), shell: true });
+    }).catch((error: unknown) => {
+      this.noteWritten(step, step.products());
+      throw error;
     });
     const declared = followed.ok ? [] : step.followUp().outputs.map(({ value }) => value);
     const made = unique([...step.outputs(), ...beside, ...followed.writes]).filter((path) => !declared.includes(path));
@@ -203,30 +207,61 @@ export class StepRunner {
     return { ...followed, writes: made.map((path) => step.at(path)) };
   }
 
+  private commit(step: Step, observed: Observed, record: StepRecord): void {
+    const { project } = step;
+    const states = this.session
+      .ownership(project)
+      .statesOf(observed.writes.map((path) => relative(project.root, path)));
+    this.session.records(project).commit(step, observed, record, wroteLine(states));
+  }
+
   private noteWritten(step: Step, paths: string[]): void {
-    noteOutputs(step.project, paths);
-    for (const path of paths) this.session.disk.wrote(step.at(path));
+    const { disk } = this.session;
+    for (const path of paths) disk.wrote(step.at(path));
+    this.session.ownership(step.project).note(paths, disk);
   }
 
-  private prepareFolder(step: Step, output: string): void {
-    makeWay(step.project, output);
-    mkdirSync(step.at(dirname(output)), { recursive: true });
+  private removeOutdated(step: Step): void {
+    const ownership = this.session.ownership(step.project);
+    const beside = this.session.records(step.project).sideFilesOf(step);
+    for (const old of [...step.outdates(), ...beside.filter((path) => ownership.standing(path) === 'own')])
+      rmSync(step.at(old), { force: true });
   }
 
-  private putInPlace(step: Step, written: string): void {
+  /** Clears the places of a step's outputs, or throws if a file of the user's lies there. Returns warnings. */
+  private claim(step: Step): string {
+    const ownership = this.session.ownership(step.project);
+    const products = step.products();
+    const named = step.flagOutputs.filter((path) => !products.includes(path));
+    for (const path of products) ownership.check(path);
+    const warnings = [
+      ...named.flatMap((path) => ownership.makeWay(path)),
+      ...products.flatMap((path) => ownership.claim(path)),
+    ];
+    for (const path of [...products, ...named]) mkdirSync(step.at(dirname(path)), { recursive: true });
+    return warnings.map((problem) => `${formatProblem(problem, step.project.root)}\n`).join('');
+  }
+
+  private checkWritten(step: Step, written: string): void {
     if (step.judges) writeFileSync(step.at(written), '');
     if (!existsSync(step.at(written))) {
       const mingw = existsSync(step.at(`${written}.exe`));
       const hint = mingw ? ' For a MinGW compiler, set platform = windows in config.ini.' : '';
       throw new LanaError(`${step.command[0]} succeeded but did not write ${step.output}.${hint}`);
     }
-    if (written === step.output) return;
+  }
+
+  /** Returns warnings. In Lana's own folders hardly ever is anything in the way, so there it first just tries. */
+  private putInPlace(step: Step, written: string): string {
+    const move = (): void => moveFile(step.at(written), step.at(step.output));
     try {
-      moveFile(step.at(written), step.at(step.output));
-    } catch {
-      this.prepareFolder(step, step.output);
-      moveFile(step.at(written), step.at(step.output));
+      if (this.session.ownership(step.project).isInOwnFolder(step.output)) return (move(), '');
+    } catch (error) {
+      asProblem(error);
     }
+    const warnings = this.claim(step);
+    move();
+    return warnings;
   }
 
   /** What the prerequisite read counts in its place: GCC leaves out what it took from a precompiled header. */

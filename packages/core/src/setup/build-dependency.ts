@@ -4,6 +4,7 @@ import { availableParallelism } from 'node:os';
 import { digest } from '../digest';
 import { Disk } from '../disk/disk';
 import { readText, writeFile } from '../disk/store';
+import { pathMaps } from '../flags/path-maps';
 import { withPathsMoved } from '../flags/rebase';
 import { builtPrefix } from '../model/built-dependencies';
 import { commonUnit, type Project } from '../model/project';
@@ -54,15 +55,14 @@ function orderFor(toolchain: Toolchain, { project, entry, folder }: Site): Order
   const { root, settings, config } = project;
   const prefix = join(root, builtPrefix(project, entry));
   const earlier = config.dependencies.slice(0, config.dependencies.indexOf(entry)).filter(({ values }) => values.build);
-  const own = [
-    ...modeFlags(commonUnit(project, 'src')),
-    ...(settings.platform === 'windows' ? [] : ['-fPIC']),
-    `-ffile-prefix-map=${root}=.`,
-  ];
-  const tools = toolsOf(toolchain, project, (language) => [
-    ...own,
-    ...sharedFlags(toolchain, project, globalCflags(project, language), language),
-  ]);
+  const own = [...modeFlags(commonUnit(project, 'src')), ...(settings.platform === 'windows' ? [] : ['-fPIC'])];
+  const tools = toolsOf(toolchain, project, (language) => {
+    const given = sharedFlags(toolchain, project, globalCflags(project, language), language);
+    // These flags decide whether it is built again, so a folder that merely lies beside the project must not count.
+    const isNamed = (start: string): boolean => [...given, ...prefixesOf(project)].some((word) => word.includes(start));
+    const namesakes = toolchain.namesakesOf(root).filter(isNamed);
+    return [...own, ...pathMaps(root, toolchain.flags(root, given), namesakes), ...given];
+  });
   return {
     project,
     tools: {

@@ -28,7 +28,7 @@ function isCross({ project, tools }: Order): boolean {
 
 /** A configure script takes quotes as they stand, and make does not. The library can do without such a macro or map. */
 function unquotable(words: string[]): string {
-  const kept = words.filter((word) => shellQuote(word) === word || !/^-D|^-ffile-prefix-map=/.test(word));
+  const kept = words.filter((word) => shellQuote(word) === word || !/^-D|^-f\w+-prefix-map=/.test(word));
   const odd = kept.find((word) => shellQuote(word) !== word);
   if (odd) throw new LanaError(`Autotools cannot be given ${shellQuote(odd)}, which would need quotes`);
   return kept.join(' ');

@@ -4,6 +4,7 @@ import type { DependencyEntry } from '../config/config';
 import { digest } from '../digest';
 import { Disk } from '../disk/disk';
 import type { FileCache } from '../disk/file-cache';
+import { Interval } from '../disk/interval';
 import { walk } from '../disk/walk';
 import { generatedFolders, ProjectFiles } from '../model/files';
 import type { Project } from '../model/project';
@@ -144,6 +145,9 @@ export async function runHook(site: Site, options: SetupOptions): Promise<void> 
   const scripts = startedByHook(after, project, entry, options.env).files;
   const isUsers = (file: string): boolean =>
     !theirs.some((place) => isInside(place, file)) && (existed.includes(file) || !scripts.includes(file));
-  const saved = [...inputs, ...tools.files.filter(isUsers)].some((path) => before.changedSince(path, started));
+  const interval = new Interval(after, started);
+  const saved =
+    inputs.some((path) => before.isOutdated(path)) ||
+    [...inputs, ...tools.files.filter(isUsers)].some((path) => interval.isNew(path));
   site.save({ ...site.state, builds, tools: tools.digest ?? 'unknown', built: saved ? undefined : declared(after) });
 }

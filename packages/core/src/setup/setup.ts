@@ -4,6 +4,7 @@ import type { Project } from '../model/project';
 import { escapes, isInside, normalize, slashes } from '../paths';
 import { locksOf } from '../plan/layout';
 import { asProblem, LanaError, throwFirstError } from '../problem';
+import { catchSignals } from '../run/interruption';
 import { lock } from '../run/lock';
 import { currentRun, RUN_VARIABLE } from '../run/session';
 import { withoutSecrets } from '../text/secrets';
@@ -53,6 +54,7 @@ export async function setUp(project: Project, options: SetupOptions): Promise<vo
   const underWay = options.env[UNDER_WAY]?.split(' ') ?? [];
   if (dependencies.length === 0 || underWay.includes(digest(project.root))) return;
   throwFirstError(problems);
+  catchSignals();
   const run = currentRun(options.env);
   const release = options.dryRun ? undefined : await lock(locksOf(project), { run, signal: options.signal });
   try {

@@ -19,6 +19,9 @@ const LANGUAGES: Record<string, Language> = {
 
 const HEADERS = new Set(['.h', '.hpp', '.hh', '.hxx', '.h++', '.H']);
 
+/** Files that sources include, though they are no headers to install or to give to moc. */
+const INCLUDED = new Set(['.inl', '.ipp', '.tpp', '.tcc', '.txx', '.inc']);
+
 const SHADER_STAGES: Record<string, string> = {
   '.vsh': 'vert',
   '.fsh': 'frag',
@@ -61,6 +64,10 @@ export function isModuleFile(path: string): boolean {
 
 export function isHeader(path: string): boolean {
   return HEADERS.has(extension(path));
+}
+
+export function isIncluded(path: string): boolean {
+  return isHeader(path) || INCLUDED.has(extension(path));
 }
 
 export function shaderStage(path: string): string | undefined {

@@ -11,6 +11,8 @@ export type Include = string;
 export interface SourceFacts {
   /** Includes, embeds and `__has_include` probes. */
   includes: Include[];
+  /** The probes among those. */
+  probes?: Include[];
   /** Set when a file is included, or only probed, by a name that comes from a macro. */
   computed?: 'include' | 'probe';
   /** Macro values that look like file names: what a computed include most likely means. */
@@ -65,6 +67,7 @@ export function lexSource(bytes: Buffer): SourceFacts {
   const text = decodeText(bytes);
   const { code, directives, misspelt } = stripComments(text);
   const includes: Include[] = [];
+  const probes: Include[] = [];
   const literals: Include[] = [];
   let computed: SourceFacts['computed'];
   for (const [, keyword = '', rest = ''] of code.matchAll(LINE)) {
@@ -79,7 +82,7 @@ export function lexSource(bytes: Buffer): SourceFacts {
     if (!rest.includes('__has_')) continue;
     for (const probe of rest.matchAll(PROBE)) {
       const name = headerName(rest.slice(probe.index + probe[0].length), probe[1] !== undefined);
-      if (name) includes.push(name);
+      if (name) for (const list of [includes, probes]) list.push(name);
       else computed ??= 'probe';
     }
   }
@@ -89,6 +92,7 @@ export function lexSource(bytes: Buffer): SourceFacts {
   const modules = readModules(code);
   return {
     includes: unique(includes),
+    ...(probes.length > 0 && { probes: unique(probes) }),
     ...(computed && { computed }),
     ...(literals.length > 0 && { literals: unique(literals) }),
     ...(embeds && { embeds: unique(embeds) }),

@@ -82,6 +82,12 @@ export class Scanner {
     return remember(this.byFile, file, () => this.lookUpAll(readSource(this.disk, file).includes, dirname(file)));
   }
 
+  /** The places at which the `__has_include` of a file finds nothing. */
+  probedInVain(file: string): string[] {
+    const { probes } = readSource(this.disk, file);
+    return probes ? this.lookUpAll(probes, dirname(file)).missing : [];
+  }
+
   /** What the compiler reads by itself, before the first line of any source. */
   implicit(): Lookups {
     return this.lookUpAll(this.search.implicit, this.search.cwd);

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { digest } from '../digest';
 import { COUNTING } from '../flags/options';
+import { mapsFolder } from '../flags/path-maps';
 import { asArgument, basename, dirname, extension, isAbsolute, withoutExtension } from '../paths';
 import { isSource } from '../sources/languages';
 import { COMPILE_TIME } from '../sources/lexer';
@@ -70,9 +71,14 @@ export class CompileStep extends SourceStep {
     );
   }
 
-  /** An object that counts what it runs holds the absolute path of its counts, so it serves in this folder alone. */
+  /**
+   * An object serves in this folder alone if it holds the absolute path of its counts, or the folder's path as the
+   * user's own map spells it.
+   */
   override tool(toolchain: Toolchain): string {
-    return toolchain.compilerIdentity(this.driver, this.driver.parsed.has('coverage', 'profile-generate'));
+    const { parsed } = this.driver;
+    const isPinned = parsed.has('coverage', 'profile-generate') || mapsFolder(parsed, this.project.root).length > 0;
+    return toolchain.compilerIdentity(this.driver, isPinned);
   }
 
   override invoke(setting: Setting, toolchain: Toolchain): Invocation {
@@ -83,7 +89,7 @@ export class CompileStep extends SourceStep {
       : flags;
     return {
       program: [...(this.project.settings.launcher?.words ?? []), ...program],
-      args: [...given, ...this.operands(setting), ...this.runFlags(setting)],
+      args: this.argumentsWith(given, setting, toolchain),
       reports: this.preprocesses,
       env: cacheVariables(this, this.driver, toolchain),
     };
@@ -127,6 +133,11 @@ export class CompileStep extends SourceStep {
     const isDated = (file: string): boolean =>
       !scanner.isSystem(file) && readSource(toolchain.disk, file).dated === true;
     return !reads.some(isDated) && !this.driver.parsed.values('define').some((value) => COMPILE_TIME.test(value));
+  }
+
+  /** The copy of a UTF-16 source is part of the plan. */
+  override outlastsRescan({ disk }: Toolchain): boolean {
+    return this.plan.transcoded === undefined || !disk.hasRevised(this.at(this.subject));
   }
 
   asNeighbour(toolchain: Toolchain): Source {

@@ -74,7 +74,7 @@ export class ModularStep extends CompileStep {
     if (copies) return { program: ['cp'], args: [copies.output, setting.output].map(asArgument), copies: true };
     const { program, flags } = this.compilerWords(toolchain);
     const plainDepfile = this.modular.family === 'GCC' ? ['-Mno-modules'] : [];
-    const args = [...flags, ...this.operands(setting), ...this.runFlags(setting), ...plainDepfile];
+    const args = [...this.argumentsWith(flags, setting, toolchain), ...plainDepfile];
     return { program, args, reports: true };
   }
 
@@ -134,8 +134,8 @@ export class ModularStep extends CompileStep {
     return super.observe(toolchain, depfile).filter((path) => !binaries.has(path));
   }
 
-  override outlastsRescan(): boolean {
-    return this.resolved.holds();
+  override outlastsRescan(toolchain: Toolchain): boolean {
+    return super.outlastsRescan(toolchain) && this.resolved.holds();
   }
 
   protected ownBinary(): string | undefined {

@@ -42,7 +42,11 @@ export class PrecompileStep extends SourceStep {
 
   override invoke(setting: Setting, toolchain: Toolchain): Invocation {
     const { program, flags } = this.compilerWords(toolchain, 'output', 'side-files');
-    return { program, args: [...flags, ...this.operands(setting), ...this.runFlags(setting)], reports: true };
+    return {
+      program,
+      args: this.argumentsWith(flags, setting, toolchain),
+      reports: true,
+    };
   }
 
   override stub(): Stub {

@@ -1,4 +1,5 @@
 import type { OptionRole } from '../flags/options';
+import { hasPathMaps, pathMaps } from '../flags/path-maps';
 import { asArgument } from '../paths';
 import { LanaError } from '../problem';
 import { parseDepfile } from '../toolchain/depfile';
@@ -56,16 +57,24 @@ export abstract class SourceStep extends Step {
     return { program: [...program.slice(0, 1), ...strip(program.slice(1))], flags: strip(flags) };
   }
 
+  /** All the arguments of a run with these `flags`. Lana's path maps stand before any of the user's, so that those win. */
+  protected argumentsWith(flags: string[], setting: Setting, toolchain: Toolchain): string[] {
+    const { root } = this.project;
+    const { parsed } = this.driver;
+    const maps = setting.exported ? [] : pathMaps(root, parsed, toolchain.namesakesOf(root));
+    const others = [...flags, ...this.operands(setting), ...this.runFlags(setting)];
+    return hasPathMaps(parsed) ? [...maps, ...others] : [...others, ...maps];
+  }
+
   /** What follows the flags in its command, writing to where `setting` says. */
   protected operands(setting: Setting): string[] {
     return this.commandIn(setting).slice(this.driver.program.length + this.driver.flags.length);
   }
 
-  /** The flags that make the compiler report what it read, and keep the project's folder out of its output. */
-  protected runFlags({ depfile, exported, color }: Setting): string[] {
+  /** The flags that make the compiler report what it read. */
+  protected runFlags({ depfile, color }: Setting): string[] {
     return [
       ...(color ? ['-fdiagnostics-color=always'] : []),
-      ...(exported ? [] : [`-ffile-prefix-map=${this.project.root}=.`]),
       ...(this.driver.parsed.has('lto') ? [`-frandom-seed=${this.subject}`] : []),
       ...(this.preprocesses ? ['-MD', '-MF', asArgument(depfile), '-MQ', asArgument(this.output)] : []),
     ];

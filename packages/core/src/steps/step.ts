@@ -287,6 +287,11 @@ export abstract class Step {
     return [this.output, ...this.flagOutputs, ...following];
   }
 
+  /** Those of its outputs whose places Lana has chosen. The user has named the others, in a flag or a directive. */
+  products(): string[] {
+    return [this.output, ...this.followUp().symlinks];
+  }
+
   /** Whether the tool must be given the output's real name, and no temporary one. */
   writesInPlace(): boolean {
     return false;

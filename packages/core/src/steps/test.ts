@@ -88,6 +88,10 @@ export class TestStep extends Step {
     return [];
   }
 
+  override products(): string[] {
+    return [];
+  }
+
   override review(ended: Exit): Exit {
     const exit = this.judged(ended);
     const hint = this.plan.start?.hint;

@@ -81,6 +81,10 @@ export class WasmLinkStep extends LinkStep {
     return [...super.optionalInputs(toolchain), ...named.flatMap((path) => filesAt(disk, disk.resolve(root, path)))];
   }
 
+  override products(): string[] {
+    return [...super.products(), ...filesBesideScript(this.output, this.plan.driver.parsed)];
+  }
+
   override readsFolders(): string[] {
     return packedPaths(this.plan.driver.parsed).map((path) => this.at(path));
   }

@@ -47,6 +47,11 @@ export class IncludeSearch implements Search {
     };
   }
 
+  foresee(sources: readonly string[], reports: boolean): void {
+    this.precompiled(sources);
+    if (!reports) this.reach(sources);
+  }
+
   explain(sources: readonly string[], reported: readonly string[]): Dependencies {
     const { scanner } = this;
     const { reads, unforeseen } = this.trace(sources, reported);
@@ -56,8 +61,9 @@ export class IncludeSearch implements Search {
       unforeseen.filter((file) => files.includes(file)).flatMap((file) => this.lookupsThatFind(file, files));
     const embedded = scanner.embeddedBy(own);
     const read = [...own, ...embedded.found, ...this.precompiled(sources)];
+    const unreported = [...embedded.missing, ...own.flatMap((file) => scanner.probedInVain(file))];
     return {
-      own: { ...this.pathsOf(own, [scanner.forced(), embedded, ...guesses(own)]), read },
+      own: { ...this.pathsOf(own, [scanner.forced(), embedded, ...guesses(own)]), read, unreported },
       system: remember(this.systemPaths, [...system, ...unforeseen].join('\0'), () => {
         const implicit = scanner.implicit();
         const paths = this.pathsOf(system, [implicit, ...guesses(system)]);

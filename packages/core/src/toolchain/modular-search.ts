@@ -3,8 +3,8 @@ import { IncludeSearch } from './include-search';
 import type { Dependencies, Paths, Prediction } from './search';
 
 function united(all: Paths[]): Paths {
-  const of = (part: keyof Paths): string[] => unique(all.flatMap((paths) => paths[part]));
-  return { read: of('read'), probed: of('probed'), listed: of('listed') };
+  const of = (part: keyof Paths): string[] => unique(all.flatMap((paths) => paths[part] ?? []));
+  return { read: of('read'), probed: of('probed'), listed: of('listed'), unreported: of('unreported') };
 }
 
 /** The search of a source that imports modules. Their interfaces were each compiled with a search of their own. */

@@ -11,6 +11,8 @@ export interface Paths {
   probed: readonly string[];
   /** Folders in which it matters which headers they hold. */
   listed: readonly string[];
+  /** Those of the empty places at which the tool would have heeded a file without reporting it. */
+  unreported?: readonly string[];
 }
 
 export const NO_PATHS: Paths = { read: [], probed: [], listed: [] };
@@ -44,6 +46,8 @@ export interface Search {
   readonly builtIn?: readonly string[];
   /** `sources` are where the search starts, if it follows includes. */
   predict(sources: readonly string[]): Prediction;
+  /** Looks, before a run, at what only a look of its own can tell it afterwards. `reports` is whether the tool lists its reads. */
+  foresee?(sources: readonly string[], reports: boolean): void;
   /** What a run that read `reads` depends on: those, and every place where another file would have been taken. */
   explain(sources: readonly string[], reads: readonly string[]): Dependencies;
 }

@@ -1,8 +1,9 @@
 import { remember } from '../collections';
 import { digest } from '../digest';
-import type { Disk } from '../disk/disk';
+import { Disk } from '../disk/disk';
 import { Flags, type Option } from '../flags/flags';
 import { HEADER_FOLDERS, IN_SYSROOT } from '../flags/options';
+import { namesakesOf } from '../flags/path-maps';
 import { responseFilesIn } from '../flags/response-file';
 import { generatedFolders } from '../model/files';
 import type { Project } from '../model/project';
@@ -53,6 +54,7 @@ export class Toolchain {
   rescans = 0;
   private readonly parsed = new Map<string, Flags>();
   private readonly programs = new Map<string, string | undefined>();
+  private readonly namesakes = new Map<string, string[]>();
   private readonly npmPackages = new Map<string, string[] | undefined>();
   private readonly targets = new Map<Project, Target>();
   private readonly answers = new Map<string, unknown>();
@@ -185,6 +187,11 @@ export class Toolchain {
 
   readPrebuilt(path: string): References | undefined {
     return this.hasPrebuilt(path) ? readReferences(this.disk, path) : undefined;
+  }
+
+  /** It goes past the view: a map for a name changes no object unless that was made from files below the name. */
+  namesakesOf(root: string): string[] {
+    return remember(this.namesakes, root, () => namesakesOf(new Disk(), root));
   }
 
   locate(program: string, cwd: string): string | undefined {

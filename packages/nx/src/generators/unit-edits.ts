@@ -11,6 +11,7 @@ import {
   isError,
   join,
   LanaError,
+  ownershipOf,
   relative,
   removeUnit,
   renameUnit,
@@ -44,8 +45,9 @@ async function retireOutput(tree: Tree, unit: Unit): Promise<void> {
   if (!hasOutput(unit) || unit.problems.some(isError)) return;
   const { path, file, links } = artifactOf(unit);
   const folder = relative(realRoot(tree.root), unit.project.root);
-  for (const old of [file, ...links].map((one) => join(folder, one)))
-    if (!escapes(old) && tree.isFile(old)) tree.delete(old);
+  const ownership = ownershipOf(unit.project, process.env);
+  for (const old of [file, ...links].filter((one) => ownership.standing(one) === 'own'))
+    if (!escapes(join(folder, old))) tree.delete(join(folder, old));
   for (const place of await placesNaming(tree, path)) logger.warn(`${place}: warning: This still names ${path}.`);
 }
 

@@ -9,8 +9,11 @@ import { DATA_FOLDER } from '../data-folder';
 import { openDisk, Reader, realRoot } from '../workspace';
 import { scopeOf } from './inputs';
 import { lateKey } from './late';
-import { digestsOf, makeKeys, type KeyRequest } from './make-keys';
+import { digestsOf, makeKeys, type KeyRequest, type Keys } from './make-keys';
+import { obstaclesTo } from './obstacles';
 import { buildVariables, guardText, readRunFile, uniqueText, writeRunFile, type RunFile } from './run-file';
+
+type Checked = Pick<RunFile, 'keys' | 'late'> & Pick<Keys, 'restorable'>;
 
 /** Nx runs a `setup` task on one agent, and every agent needs its files. */
 async function setUpScope(workspaceRoot: string, { projectDirs }: KeyRequest, scope: string): Promise<void> {
@@ -31,7 +34,7 @@ async function check(workspaceRoot: string, scope: string): Promise<string> {
     await setUpScope(workspaceRoot, { ...request, nxJson }, scope);
   const started = Date.now();
   const file = `${workspaceRoot}/${DATA_FOLDER}/checked-${scope}`;
-  const stamp = new Stamp<Pick<RunFile, 'keys' | 'late'>>(file, [workspaceRoot, request, nxJson], process.env);
+  const stamp = new Stamp<Checked>(file, [workspaceRoot, request, nxJson], process.env);
   let answer = stamp.read();
   if (!answer) {
     const reader = new Reader(workspaceRoot, process.env);
@@ -40,13 +43,19 @@ async function check(workspaceRoot: string, scope: string): Promise<string> {
     const late = [...keys.texts].filter(
       ([path, text]) => reader.disk.hash(`${workspaceRoot}/${path}`) !== digest(text),
     );
-    answer = { keys: digestsOf(keys), late: late.length > 0 ? Object.fromEntries(late) : undefined };
+    answer = {
+      keys: digestsOf(keys),
+      restorable: keys.restorable,
+      late: late.length > 0 ? Object.fromEntries(late) : undefined,
+    };
     stamp.write(keys.observations(), answer);
   }
-  const run = { ...answer, started, hooked: false, request, env: buildVariables(process.env), setUp: true };
+  const { restorable, ...found } = answer;
+  const run = { ...found, started, hooked: false, request, env: buildVariables(process.env), setUp: true };
   writeRunFile(workspaceRoot, run, scope);
   if (Object.keys(answer.keys).length === 0) return uniqueText();
-  return answer.late ? digest(JSON.stringify(answer.keys)) : guardText(request.flags);
+  const obstacles = obstaclesTo(workspaceRoot, restorable, process.env);
+  return answer.late ? digest(JSON.stringify(answer.keys) + obstacles) : guardText(request.flags, obstacles);
 }
 
 /** Whatever went wrong, the task will meet it again and report it. */

@@ -22,6 +22,7 @@ import {
 import type { VariantOptions } from '../options';
 import type { Reader } from '../workspace';
 import { keyPath, keyPathOf } from './inputs';
+import { restorableBy, type Restorable } from './obstacles';
 import { configuredFor, distinct, variantsOf } from './variants';
 
 export interface KeyRequest {
@@ -39,6 +40,8 @@ export interface Keys {
   texts: Map<string, string>;
   /** For each second key: the absolute folders of the rules that its task waits for. */
   rules: Map<string, string[]>;
+  /** Where a hit in Nx's cache would write. */
+  restorable: Restorable[];
   /** Whether they cover a variant whose programs count what they run. */
   counting: boolean;
   /** For a stamp. What a preprocessor has found rests on the whole text of its files, and no summary stands for that. */
@@ -166,6 +169,10 @@ export async function makeKeys(
   return {
     texts,
     rules,
+    restorable: restorableBy(
+      session,
+      versions.map(({ owner }) => owner),
+    ),
     counting: [...own, ...derived].some((project) => counts(session, project)),
     observations: (summary) => (complete ? session.observations(predictor.scouted ? undefined : summary) : undefined),
   };

@@ -50,9 +50,9 @@ export function buildVariables(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
 }
 
 /** What the guard prints while the key files are true. */
-export function guardText(flags: VariantOptions[]): string {
+export function guardText(flags: VariantOptions[], obstacles: string): string {
   // With two sets of flags only the task graph tells which applies, so the hash cannot, and must match no other.
-  return flags.length > 1 ? uniqueText() : digest(JSON.stringify(flags));
+  return flags.length > 1 ? uniqueText() : digest(JSON.stringify(flags) + obstacles);
 }
 
 /** An output of the guard under which no task is in any cache. */

@@ -18,6 +18,7 @@ import {
 import { DATA_FOLDER } from '../data-folder';
 import { ARGUMENTS_VARIABLE, CONFIGURATION_VARIABLE, COVERAGE_VARIABLE } from '../keys/inputs';
 import { digestsOf, makeKeys, type KeyDigests } from '../keys/make-keys';
+import { obstaclesTo, type Restorable } from '../keys/obstacles';
 import {
   buildVariables,
   guardText,
@@ -46,6 +47,7 @@ let latest: { run: string; started: Promise<Reader | undefined> } | undefined;
 interface MadeKeys {
   keys: KeyDigests;
   counting: boolean;
+  restorable: Restorable[];
 }
 
 /** The keys of the last run, if they hold, or differ only by the content of some sources. */
@@ -101,7 +103,7 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
       );
     const keys = await makeKeys(reader, { ...request, nxJson });
     writeKeys(reader.disk, workspaceRoot, keys, true);
-    answer = { keys: digestsOf(keys), counting: keys.counting };
+    answer = { keys: digestsOf(keys), counting: keys.counting, restorable: keys.restorable };
     stamp.write(keys.observations(SOURCE_SUMMARY), answer);
     reader.disk.cache.save();
   }
@@ -116,7 +118,7 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
     env: buildVariables(process.env),
     keys: answer.keys,
   });
-  writeGuardFile(workspaceRoot, guardText(flags));
+  writeGuardFile(workspaceRoot, guardText(flags, obstaclesTo(workspaceRoot, answer.restorable, process.env)));
   process.env[ARGUMENTS_VARIABLE] =
     namesFor(nxJson, 'test').some((name) => line.targets.includes(name)) && line.rest.length > 0
       ? JSON.stringify(line.rest)
@@ -176,10 +178,11 @@ export async function postTasksExecution(_options: unknown, context: PostTasksEx
     const session = reader.session(projects);
     for (const project of projects.filter((one) => !one.problems.some(isError))) {
       const units = project.units.filter((unit) => sharesProjectNode(unit) || configurations.has(unitName(unit)));
-      finishRestored(session, project, [
+      const warnings = finishRestored(session, project, [
         ...units.map((unit) => session.planner.link(unit)),
         session.planner.shaders(project),
       ]);
+      for (const warning of warnings) console.warn(formatProblem(warning, workspaceRoot));
     }
     stamp.write(session.observations(SOURCE_SUMMARY), true);
   } catch (error) {

@@ -152,8 +152,12 @@ test("only what is the unit's alone is deleted, and what still needs it is named
     'lib/json',
   );
   expect([removed, notes]).toEqual([
-    ['src/lib/json.cpp', 'src/lib/part.c', 'src/lib/part.h'],
-    ['src/user.cpp: This still names bin/lib/json.a.', 'src/user.cpp: This still includes json.h.'],
+    ['src/lib/json.cpp', 'src/lib/part.c'],
+    [
+      'src/user.cpp: This still names bin/lib/json.a.',
+      'src/lib/part.h: No file includes this any more. Delete it if nobody needs it.',
+      'src/user.cpp: This still includes json.h.',
+    ],
   ]);
 });
 
@@ -172,13 +176,35 @@ test('what cannot be mended is refused', () => {
   expect([read('config.ini'), removed]).toEqual([files['config.ini'], ['test/a.c']]);
 });
 
+const GENERATED_LIB = {
+  ...JSON_LIB,
+  'src/lib/json.cpp': `${unit('kind(library)')}#include "json.h"`,
+  'include/json.h': '#pragma once\n\nint json_version();\n',
+};
+
+test('a header goes with its unit only while it is as the generator wrote it', () => {
+  expect(edit(GENERATED_LIB, 'lib/json').removed).toEqual(['include/json.h', 'src/lib/json.cpp']);
+  const edited = { ...GENERATED_LIB, 'include/json.h': `${GENERATED_LIB['include/json.h']}int parse();\n` };
+  expect(edit(edited, 'lib/json').removed).toEqual(['src/lib/json.cpp']);
+});
+
+test.each(['', 'sources(../include/geo/point.h)'])('removing a test with %j keeps the header that it tests', (line) => {
+  const files = {
+    ...JSON_LIB,
+    'include/geo/point.h': 'struct point { int x, y; };',
+    'tests/point.c': `${line && unit(line)}#include <geo/point.h>\nint main(void) {}`,
+  };
+  expect(edit(files, 'tests/point').removed).toEqual(['tests/point.c']);
+});
+
 test.each([
   { 'src/table.inc': '#include "json.h"' },
   { 'config.ini': 'project_name = app\ncflags = -include include/json.h' },
   { 'src/user.cpp': unit('cflags(-includejson.h)') },
 ])('a header stays that is needed by %j', (more) => {
-  const files = { ...JSON_LIB, 'src/lib/json.cpp': `${unit('kind(library)')}#include "json.h"`, 'include/json.h': '' };
-  expect(edit({ ...files, ...more } as Record<string, string>, 'lib/json').removed).toEqual(['src/lib/json.cpp']);
+  expect(edit({ ...GENERATED_LIB, ...more } as Record<string, string>, 'lib/json').removed).toEqual([
+    'src/lib/json.cpp',
+  ]);
 });
 
 test('a source that another includes is not deleted', () => {

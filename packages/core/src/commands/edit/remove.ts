@@ -2,10 +2,11 @@ import { unique } from '../../collections';
 import type { Disk } from '../../disk/disk';
 import { generatedFolders } from '../../model/files';
 import type { Project, Unit } from '../../model/project';
-import { basename, isInside, join, withoutExtension } from '../../paths';
+import { basename, isInside, join, relative, withoutExtension } from '../../paths';
 import { LanaError } from '../../problem';
 import { isHeader } from '../../sources/languages';
 import { readSource } from '../../sources/read';
+import { UNIT_TEMPLATES } from '../templates';
 import { Changes } from './lines';
 import { declaringLines, mendMentions, usersOf, type Mention } from './mentions';
 import { codeOf, filesOf, setValue, sitesOf, type Site } from './sites';
@@ -17,7 +18,9 @@ function ownFiles(disk: Disk, unit: Unit, all: readonly Project[]): string[] {
     [file, ...sources, ...elsewhere, ...generatorInputs.map(({ value }) => value)].map((path) => join(root, path));
   const others = new Set([
     ...all.flatMap(({ units }) => units.flatMap((other) => (other === unit ? [] : sourcesOf(other)))),
-    ...all.flatMap(({ root, absentSources }) => absentSources.map((path) => join(root, path))),
+    ...all.flatMap(({ root, absentSources, common }) =>
+      [...absentSources, ...Object.values(common).flat()].map((path) => join(root, path)),
+    ),
   ]);
   const isOurs = (file: string): boolean =>
     isInside(disk.realPath(project.root), disk.realPath(file)) &&
@@ -39,7 +42,17 @@ function checkSources({ disk, removed }: Changes, staying: string[]): void {
   }
 }
 
-/** A header goes with the source of its name, unless a file that stays includes or names one of that name. */
+/** Whether a header is, to the byte, the one that `lana:lib` writes. */
+function isFromTemplate(disk: Disk, { root, settings }: Project, header: string): boolean {
+  const name = withoutExtension(relative(join(root, 'include'), header));
+  const files = UNIT_TEMPLATES.lib(name, { srcDir: settings.src_dir, depends: [] });
+  return files[relative(root, header)] === disk.read(header).toString();
+}
+
+/**
+ * A header that shares a source's name may be anybody's: that of a library which the unit only tests, say. So it goes
+ * only if Lana wrote it, and no file that stays includes or names one of that name.
+ */
 function removeHeaders(changes: Changes, project: Project, staying: string[], sites: Site[]): void {
   const { disk, removed } = changes;
   const stemOf = (file: string): string => withoutExtension(basename(file));
@@ -53,8 +66,9 @@ function removeHeaders(changes: Changes, project: Project, staying: string[], si
     const names = ({ value }: Site): boolean => value.split(/[\s,="'/]+|-include|-imacros/).includes(basename(header));
     const forcing = sites.filter((site) => site.name !== 'sources' && names(site)).map(({ file }) => file);
     const users = unique([...staying.filter((file) => includes(disk, file, header)), ...forcing]);
-    if (users.length === 0 && namesakes.filter((one) => basename(one) === basename(header)).length < 2)
-      removed.add(header);
+    if (users.length === 0 && isFromTemplate(disk, project, header)) removed.add(header);
+    else if (users.length === 0)
+      changes.notes.push({ file: header, message: 'No file includes this any more. Delete it if nobody needs it.' });
     for (const file of users) changes.notes.push({ file, message: `This still includes ${basename(header)}.` });
   }
 }

@@ -1,5 +1,6 @@
 // Writes the files that other tools take: build files, and an editor's settings.
 import { digest } from '../../digest';
+import { lookAt } from '../../disk/entry';
 import { readText, writeFile } from '../../disk/store';
 import { withUsed, type Project } from '../../model/project';
 import { join } from '../../paths';
@@ -21,8 +22,8 @@ type Writer = (session: Session, project: Project, request: ExportRequest) => [p
 interface Format {
   write: Writer;
   comment: string;
-  /** Set where people edit such files by hand. The first line then holds a digest of the rest, which shows an edit. */
-  sealed?: true;
+  /** Set if an earlier release wrote no digest into such a file, so that nothing can show an edit there. */
+  wasUnsealed?: true;
 }
 
 /** A used project gets a file of its own. */
@@ -37,23 +38,26 @@ function forEachProject(name: string, write: (file: BuildFile, project: Project)
 }
 
 const FORMATS = {
-  ninja: { write: forEachProject('build.ninja', ninjaFile), comment: '#' },
-  make: { write: forEachProject('Makefile', makefile), comment: '#' },
-  cmake: { write: cmakeLists, comment: '#', sealed: true },
-  vscode: { write: vscodeFiles, comment: '//', sealed: true },
+  ninja: { write: forEachProject('build.ninja', ninjaFile), comment: '#', wasUnsealed: true },
+  make: { write: forEachProject('Makefile', makefile), comment: '#', wasUnsealed: true },
+  cmake: { write: cmakeLists, comment: '#' },
+  vscode: { write: vscodeFiles, comment: '//' },
 } satisfies Record<string, Format>;
 
 export type ExportFormat = keyof typeof FORMATS;
 export const EXPORT_FORMATS = Object.keys(FORMATS) as ExportFormat[];
 
-function firstLine({ comment, sealed }: Format, body: string): string {
-  return `${comment} ${NOTICE}${sealed ? ` ${digest(body)}` : ''}\n`;
+/** It holds a digest of the rest, which shows an edit. */
+function firstLine({ comment }: Format, body: string): string {
+  return `${comment} ${NOTICE} ${digest(body)}\n`;
 }
 
 function checkOwn(format: Format, file: string): void {
+  if (!lookAt(file)) return;
   // Git may have changed the line ends.
-  const text = readText(file)?.replaceAll('\r\n', '\n');
-  if (text === undefined || text.startsWith(firstLine(format, text.slice(text.indexOf('\n') + 1)))) return;
+  const text = readText(file)?.replaceAll('\r\n', '\n') ?? '';
+  if (text.startsWith(firstLine(format, text.slice(text.indexOf('\n') + 1)))) return;
+  if (format.wasUnsealed && text.startsWith(`${format.comment} ${NOTICE}\n`)) return;
   const fault = text.startsWith(`${format.comment} ${NOTICE}`) ? 'was edited after' : 'is not from';
   throw new LanaError(`This file ${fault} lana export. Move it away first, or see the new text with --dry-run.`, {
     file,

@@ -4,12 +4,11 @@ import { formatResponseFile } from '../../flags/response-file';
 import { artifactOf } from '../../model/outputs';
 import { isBenchmark, rebase, type Project } from '../../model/project';
 import { outputsOfRule, type Rule as Generated } from '../../model/rules/rule';
-import { asArgument, basename, dirname, join, portable, relative } from '../../paths';
+import { asArgument, basename, dirname, portable, relative } from '../../paths';
 import { stateFolder } from '../../plan/layout';
 import { outputsOf, type Task } from '../../plan/task';
 import { modulesOf } from '../../plan/usage';
 import { throwFirstError } from '../../problem';
-import { noteOutputs } from '../../records/manifest';
 import type { Session } from '../../run/session';
 import { exportedDepfile, type Step, type Stub } from '../../steps/step';
 import { shellLine } from '../../text/shell';
@@ -139,12 +138,8 @@ export function buildFileOf(session: Session, project: Project, all: Project[], 
     (task) => task.needs(),
   ).filter((task) => task.project.root === project.root);
   throwFirstError([...project.problems, ...tasks.flatMap((task) => task.problems)]);
-  // What is there already is noted, or is not Lana's.
-  if (!request.dryRun)
-    noteOutputs(
-      project,
-      tasks.flatMap(outputsOf).filter((path) => !session.disk.stat(join(project.root, path))),
-    );
+  const products = tasks.flatMap(({ steps }) => steps.flatMap((step) => step.products()));
+  if (!request.dryRun) session.ownership(project).lend(products, tasks.flatMap(outputsOf));
   const aliasOf = (rule: Generated): string => `${rebase(rule.project, rule.folder, project)}/.all`;
   const exported = new Set<Step>();
   const rules = tasks.flatMap(({ steps, rules: before = [] }) =>

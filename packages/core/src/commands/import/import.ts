@@ -6,11 +6,14 @@ import { unique } from '../../collections';
 import { CONFIG_FILE, parseConfig } from '../../config/config';
 import { isTrue, nameKey, spelling } from '../../config/declared';
 import { Disk } from '../../disk/disk';
+import { lookAt } from '../../disk/entry';
 import { walk } from '../../disk/walk';
 import { examinedProject } from '../../model/examine';
 import { Workspace } from '../../model/workspace';
+import { Ownership } from '../../ownership/ownership';
 import { absolute, basename, isInside, join } from '../../paths';
 import { formatProblem, isError, LanaError } from '../../problem';
+import { catchSignals } from '../../run/interruption';
 import { isHeader, isSource } from '../../sources/languages';
 import { locate } from '../../toolchain/programs';
 import type { Reading } from './compiles';
@@ -42,6 +45,14 @@ const MODES: Record<string, Plan['keys']> = {
   minsizerel: { debug: 'false', 'cflags[!debug]': '-Os -DNDEBUG' },
 };
 
+/** Nothing if the usual folder is free. */
+function otherThan(usual: string, isTaken: (folder: string) => boolean): string | undefined {
+  if (!isTaken(usual)) return undefined;
+  let folder = `${usual}-lana`;
+  for (let number = 2; isTaken(folder); number++) folder = `${usual}-lana-${number}`;
+  return folder;
+}
+
 function newPlan({ root, name: own, given, toolchains, env, calls }: Configured): Plan {
   // Others know the installed libraries by this.
   const namespaces = calls.flatMap(({ command, items }) =>
@@ -49,12 +60,18 @@ function newPlan({ root, name: own, given, toolchains, env, calls }: Configured)
   );
   const name = new Set(namespaces).size === 1 ? (namespaces[0]?.replace(/:+$/, '') ?? own) : own;
   const disk = new Disk();
-  // A folder of the user's sources or scripts cannot take outputs.
-  const isTaken = (folder: string): boolean =>
+  // A folder of the user's sources cannot take outputs. In bin/ any file may have the name of a program.
+  const holdsSources = (folder: string): boolean =>
     disk.isFile(join(root, folder)) ||
     (!disk.stat(join(root, `${folder}/CMakeCache.txt`)) &&
       walk(disk, join(root, folder)).some((file) => isSource(file) || isHeader(file)));
-  const [build, bin] = ['build', 'bin'].map((folder) => (isTaken(folder) ? `${folder}-lana` : undefined));
+  const build = otherThan('build', holdsSources);
+  const ownership = new Ownership({ root, buildDir: build ?? 'build', products: () => [] }, env);
+  const bin = otherThan('bin', (folder) =>
+    ownership
+      .filesInTheWay(folder)
+      .some((path) => !basename(path).startsWith('.') && ownership.standing(path) !== 'own'),
+  );
   const compiler = (language: string): string | undefined => {
     const path = toolchains.find((one) => one.language === language)?.compiler.path;
     if (!path || !(given.has(`CMAKE_${language}_COMPILER`) || given.has('CMAKE_TOOLCHAIN_FILE'))) return undefined;
@@ -156,7 +173,7 @@ function translate(cmake: Configured): Imported {
     configText({ ...plan, lost: unique(plan.lost) }, (files) => asGlobs(files, (folder) => places.namesIn(folder)));
   if (plan.checks.size > 0) freezeOtherAnswers(cmake, plan, text());
   const files = new Map([[CONFIG_FILE, Buffer.from(text())], ...plan.files]);
-  const taken = [...plan.files.keys()].find((path) => plan.disk.stat(join(root, path)));
+  const taken = [...plan.files.keys()].find((path) => lookAt(join(root, path)));
   if (taken)
     throw new LanaError('An import would write this file. Move it away first. Nothing was changed.', {
       file: join(root, taken),
@@ -189,10 +206,11 @@ function translate(cmake: Configured): Imported {
 export async function importCMake(root: string, options: ConfigureOptions): Promise<Imported> {
   const disk = new Disk();
   if (!disk.isFile(`${root}/CMakeLists.txt`)) throw new LanaError(`There is no CMakeLists.txt in ${root}.`);
-  if (disk.stat(`${root}/${CONFIG_FILE}`))
+  if (lookAt(`${root}/${CONFIG_FILE}`))
     throw new LanaError('An import would write this file. Move it away first. Nothing was changed.', {
       file: `${root}/${CONFIG_FILE}`,
     });
+  catchSignals();
   const folder = absolute(realpathSync(mkdtempSync(join(absolute(tmpdir()), 'lana-import-'))));
   try {
     return translate(await configure(root, folder, options));

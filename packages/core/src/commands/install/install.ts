@@ -1,13 +1,15 @@
 import { chmodSync, existsSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { unique } from '../../collections';
+import { lookAt } from '../../disk/entry';
 import { copyFile, moveFile, writeFile } from '../../disk/store';
 import type { Project } from '../../model/project';
+import { stateOf } from '../../ownership/file-state';
 import { basename, dirname, isInside, join, relative, slashes } from '../../paths';
 import { stateFolder } from '../../plan/layout';
-import { LanaError } from '../../problem';
-import { noteOutputs } from '../../records/manifest';
+import { LanaError, type Problem } from '../../problem';
 import type { Session } from '../../run/session';
-import { readReceipt, receiptOf, stateOf, type Receipt } from './receipt';
+import { survey } from './occupants';
+import { readReceipt, receiptOf, type Receipt } from './receipt';
 import { installedTree, type Item } from './tree';
 
 /** An installed tree is for every user, whatever the umask. A folder that was there keeps its mode. Returns the new ones. */
@@ -30,24 +32,36 @@ function place(target: string, item: Item): void {
   chmodSync(target, 'copy' in item && item.runs ? 0o755 : 0o644);
 }
 
+function setAside(file: string): Problem {
+  let number = 1;
+  while (lookAt(`${file}.saved-${number}`)) number++;
+  moveFile(file, `${file}.saved-${number}`);
+  const message = `Lana cannot show that it installed this as it was, so that is kept as ${basename(file)}.saved-${number}.`;
+  return { at: { file }, message, warning: true };
+}
+
 /** Where a prefix lies when `DESTDIR` stages the install. Both may be relative to `cwd`. */
 export function stagedPrefix(cwd: string, prefix: string, { DESTDIR }: NodeJS.ProcessEnv): string {
   const path = join(cwd, slashes(prefix));
   return DESTDIR ? join(join(cwd, slashes(DESTDIR)), path.replace(/^(?:\w:)?\//, '') || '.') : path;
 }
 
-/** Copies a built project below the absolute `prefix`, and notes that there. Returns what it wrote. */
-export function install(session: Session, project: Project, prefix: string): string[] {
+/** Copies a built project below the absolute `prefix`, and notes that there. Returns the tree's files. */
+export function install(session: Session, project: Project, prefix: string): { files: string[]; warnings: Problem[] } {
+  if (session.disk.realPath(prefix) === session.disk.realPath(project.root))
+    throw new LanaError("The prefix is the project's own folder. Give another, such as --prefix dist.");
   const items = installedTree(session, project, prefix);
   const file = join(prefix, receiptOf(project));
   const receipt: Receipt = readReceipt(file) ?? { format: 1, files: {}, folders: [] };
+  const { present, doubtful } = survey(project, prefix, items, receipt);
+  const warnings = doubtful.map((path) => setAside(join(prefix, path)));
   const prepare = (path: string): void => {
     for (const folder of makeFolder(dirname(path)))
       if (isInside(prefix, folder) && folder !== prefix) receipt.folders.push(relative(prefix, folder));
   };
   prepare(file);
   try {
-    for (const [path, item] of items) {
+    for (const [path, item] of [...items].filter(([path]) => !present.includes(path))) {
       prepare(join(prefix, path));
       place(join(prefix, path), item);
       receipt.files[path] = stateOf(join(prefix, path)) ?? '';
@@ -55,24 +69,28 @@ export function install(session: Session, project: Project, prefix: string): str
   } finally {
     place(file, { text: `${JSON.stringify({ ...receipt, folders: unique(receipt.folders) }, null, 2)}\n` });
   }
-  return [...items.keys()].sort();
+  return { files: [...items.keys()].sort(), warnings };
 }
 
-/** Writes the installed tree as one archive, and returns its absolute path. The same build gives the same bytes. */
-export async function pack(session: Session, project: Project): Promise<string> {
+/** Writes the installed tree as one archive, the absolute `file`. The same build gives the same bytes. */
+export async function pack(session: Session, project: Project): Promise<{ file: string; warnings: Problem[] }> {
   const { create } = await import('tar');
   const name = basename(project.name);
   const archive = join(project.settings.bin_dir, `${name}.tar.gz`);
   const stage = join(project.root, `${stateFolder(project)}/tmp/${process.pid}`);
   try {
     mkdirSync(`${stage}/${name}`, { recursive: true });
-    const files = install(session, project, `${stage}/${name}`).map((path) => `${name.replace(/^@/, './@')}/${path}`);
+    const files = install(session, project, `${stage}/${name}`).files.map(
+      (path) => `${name.replace(/^@/, './@')}/${path}`,
+    );
     if (files.length === 0) throw new LanaError('This project has nothing to pack: it has only tests and examples.');
     await create({ file: `${stage}/.archive`, cwd: stage, gzip: true, portable: true, mtime: new Date(0) }, files);
+    const ownership = session.ownership(project);
+    const warnings = ownership.claim(archive);
     moveFile(`${stage}/.archive`, join(project.root, archive));
-    noteOutputs(project, [archive]);
+    ownership.note([archive]);
+    return { file: join(project.root, archive), warnings };
   } finally {
     rmSync(stage, { recursive: true, force: true });
   }
-  return join(project.root, archive);
 }

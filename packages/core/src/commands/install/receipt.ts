@@ -1,10 +1,11 @@
 // What an install has put below a prefix. It lies there too, so that `uninstall` works after `clean` or in a new checkout.
-import { lstatSync, readdirSync, readlinkSync, rmdirSync, rmSync } from 'node:fs';
+import { lstatSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { Disk } from '../../disk/disk';
 import { readText } from '../../disk/store';
 import type { Project } from '../../model/project';
-import { basename, escapes, join, normalize } from '../../paths';
-import { LanaError } from '../../problem';
+import { stateOf } from '../../ownership/file-state';
+import { basename, dirname, escapes, isInside, join, normalize } from '../../paths';
+import { LanaError, type Problem } from '../../problem';
 
 const RECEIPTS = 'share/lana';
 
@@ -21,11 +22,6 @@ export function receiptOf({ name }: Project): string {
   return `${RECEIPTS}/${basename(name)}.json`;
 }
 
-export function stateOf(path: string): string | undefined {
-  const stats = lstatSync(path, { throwIfNoEntry: false });
-  return stats?.isSymbolicLink() ? `-> ${readlinkSync(path)}` : stats && (new Disk().hash(path) ?? '');
-}
-
 /** Nothing if there is none, or it is damaged. */
 export function readReceipt(file: string): Receipt | undefined {
   try {
@@ -37,10 +33,18 @@ export function readReceipt(file: string): Receipt | undefined {
   }
 }
 
+/** The receipts of the other projects that are installed below the absolute `prefix`. */
+export function otherReceipts(project: Project, prefix: string): Receipt[] {
+  return new Disk()
+    .list(join(prefix, RECEIPTS))
+    .map((name) => `${RECEIPTS}/${name}`)
+    .flatMap((path) => (path === receiptOf(project) ? [] : (readReceipt(join(prefix, path)) ?? [])));
+}
+
 export interface Removal {
   removed: string[];
-  /** Files that were changed since they were installed. */
-  changed: string[];
+  /** On the files that stay. */
+  warnings: Problem[];
 }
 
 /** Removes what a project has installed below the absolute `prefix`, unless it was changed or another project needs it. */
@@ -48,19 +52,26 @@ export function uninstall(project: Project, prefix: string, dryRun: boolean): Re
   const own = join(prefix, receiptOf(project));
   const receipt = readReceipt(own);
   if (!receipt)
-    throw new LanaError(
-      `Nothing says what ${project.name} has installed here. If it is there, install it once more and then uninstall.`,
-      { file: own },
-    );
-  const others = new Disk()
-    .list(join(prefix, RECEIPTS))
-    .flatMap((name) => (name === basename(own) ? [] : (readReceipt(join(prefix, `${RECEIPTS}/${name}`)) ?? [])));
+    throw new LanaError(`Nothing says what ${project.name} has installed here, so nothing was removed.`, { file: own });
+  const others = otherReceipts(project, prefix);
   const present = Object.keys(receipt.files).filter(
     (path) => stateOf(join(prefix, path)) !== undefined && !others.some(({ files }) => path in files),
   );
-  const changed = present.filter((path) => stateOf(join(prefix, path)) !== receipt.files[path]);
-  const removed = present.filter((path) => !changed.includes(path));
-  if (dryRun) return { removed, changed };
+  const disk = new Disk();
+  const [root, top] = [disk.realPath(project.root), disk.realPath(prefix)];
+  const whyKept = (file: string, state?: string): string | undefined => {
+    // A receipt of format 2 may list a file that was installed onto itself.
+    if (isInside(root, disk.realPath(dirname(file))) && (top === root || !isInside(root, top)))
+      return "This lies among the project's own files, so it stays.";
+    return stateOf(file) === state ? undefined : 'This was changed after it was installed, so it stays.';
+  };
+  const [removed, warnings]: [string[], Problem[]] = [[], []];
+  for (const path of present) {
+    const message = whyKept(join(prefix, path), receipt.files[path]);
+    if (message) warnings.push({ at: { file: join(prefix, path) }, message, warning: true });
+    else removed.push(path);
+  }
+  if (dryRun) return { removed, warnings };
   for (const path of removed) rmSync(join(prefix, path));
   rmSync(own);
   for (const folder of receipt.folders
@@ -69,5 +80,5 @@ export function uninstall(project: Project, prefix: string, dryRun: boolean): Re
     .reverse())
     if (lstatSync(folder, { throwIfNoEntry: false })?.isDirectory() && readdirSync(folder).length === 0)
       rmdirSync(folder);
-  return { removed, changed };
+  return { removed, warnings };
 }

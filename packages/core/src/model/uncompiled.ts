@@ -1,0 +1,36 @@
+// The files that a list of sources names outright, and that nothing is made from.
+import { extension, relative } from '../paths';
+import type { Located, Problem } from '../problem';
+import { generatorOf, isIncluded, isSource, shaderStage } from '../sources/languages';
+import type { ProjectFiles } from './files';
+import { unquoted } from './quoted';
+
+function adviceOn(file: string): string {
+  if (generatorOf(file)) return 'Lana generates code from it only for a [unit.name] or a sources(...) directive.';
+  if (shaderStage(file)) return 'Put shaders in the folder shaders among the sources, and set shaders_dir.';
+  if (/\.(?:o|obj|a|lib|so(?:\.[\d.]+)?|dylib|dll|res)$/.test(file)) return 'To link it, name it in link(...) instead.';
+  if (/\.(?:ld|lds|def|map|ver|sym|exp)$/.test(file))
+    return 'To hand it to the linker, name it in ldflags(...) instead.';
+  const kind = extension(file) ? `${extension(file)} files` : 'such a file';
+  return `Lana has no compiler for ${kind}. Make its object with build_cmds under [dependencies], and name that in link(...). If the build only reads it, name it in inputs(...).`;
+}
+
+/** `taken` are the files that the list has selected from the absolute `base`, by their paths from the project. */
+export function uncompiled(
+  { disk, project }: ProjectFiles,
+  base: string,
+  list: readonly Located<string>[],
+  { taken, hasGenerators }: { taken: readonly string[]; hasGenerators: boolean },
+): Problem[] {
+  const isUsed = (file: string): boolean =>
+    isSource(file) || isIncluded(file) || (hasGenerators && generatorOf(file) !== undefined);
+  const filled = (file: string): string => project.configured.find(({ template }) => template === file)?.path ?? file;
+  const unused = taken.filter((file) => !isUsed(hasGenerators ? filled(file) : file));
+  return (unused.length > 0 ? list : []).flatMap(({ value, at }) =>
+    unquoted(disk, base, value).flatMap((name) => {
+      const file = disk.resolve(base, name);
+      if (!disk.isFile(file) || !unused.some((one) => one === file || one === relative(project.root, file))) return [];
+      return { at, warning: true, message: `${name} is not compiled. ${adviceOn(name)}` };
+    }),
+  );
+}

@@ -1,0 +1,93 @@
+// The notes on the files that Lana has left outside its own folders. They guard users' files, so they are no cache:
+// every later Lana must read them. Each line is a JSON array of a path and its note, and the last one for a path holds.
+import { appendFileSync, mkdirSync } from 'node:fs';
+import { lookAt } from '../disk/entry';
+import { readText, writeFile } from '../disk/store';
+import { dirname } from '../paths';
+import { writing } from '../system-error';
+
+export interface Note {
+  /** By `stateOf`. There is none while the file is being written. */
+  state?: string;
+  /** While this is the same, the file need not be read. */
+  signature?: string;
+  /** Stays the same while the file is only written to. */
+  identity?: string;
+  /** Set if an exported build file writes it too: as a `product` of a unit, or as a file that the user has `named`. */
+  exported?: 'product' | 'named';
+}
+
+/** `null` drops a note. */
+export type Notice = [path: string, note: Note | null];
+
+function parse(line: string): Notice | undefined {
+  try {
+    const [path, note] = JSON.parse(line) as unknown[];
+    return typeof path === 'string' && typeof note === 'object' ? [path, note as Note | null] : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function linesOf(notices: Iterable<Notice>): string {
+  return [...notices].map((notice) => `${JSON.stringify(notice)}\n`).join('');
+}
+
+/** It is read only when a note is asked for. */
+export class Ledger {
+  private loaded?: Map<string, Note>;
+  private lines = 0;
+  private size?: number;
+
+  /** `file` is absolute. */
+  constructor(readonly file: string) {}
+
+  get exists(): boolean {
+    return lookAt(this.file) !== undefined;
+  }
+
+  get notes(): ReadonlyMap<string, Note> {
+    if (this.loaded) return this.loaded;
+    this.size = lookAt(this.file)?.size;
+    const lines = readText(this.file)?.split('\n') ?? [];
+    this.loaded = new Map();
+    this.lines = 0;
+    this.take(lines.flatMap((line) => (line ? [parse(line) ?? ['', null]] : [])));
+    return this.loaded;
+  }
+
+  /** Whether most of its lines are out of date. */
+  get isCrowded(): boolean {
+    const { size } = this.notes;
+    return this.lines > 100 + 4 * size;
+  }
+
+  /** Takes in what other processes have written since it was read. */
+  catchUp(): void {
+    if (lookAt(this.file)?.size !== this.size) this.loaded = undefined;
+  }
+
+  /** Lines are appended, so that the processes of one Nx run all count. A torn line spoils no later one. */
+  append(notices: readonly Notice[]): void {
+    const text = `\n${linesOf(notices)}`;
+    mkdirSync(dirname(this.file), { recursive: true });
+    writing(this.file, () => appendFileSync(this.file, text));
+    this.size = (this.size ?? 0) + Buffer.byteLength(text);
+    this.take(notices);
+  }
+
+  /** Writes it anew, with one line for each path that is `wanted`. */
+  compact(wanted: (path: string) => boolean = () => true): void {
+    this.catchUp();
+    writeFile(this.file, linesOf([...this.notes].filter(([path]) => wanted(path))));
+    this.loaded = undefined;
+  }
+
+  private take(notices: readonly Notice[]): void {
+    this.lines += notices.length;
+    for (const [path, note] of notices) {
+      if (note) this.loaded?.set(path, note);
+      else this.loaded?.delete(path);
+    }
+  }
+}

@@ -1,0 +1,22 @@
+import { artifactOf, productsOf } from '../model/outputs';
+import { hasOutput, type Project } from '../model/project';
+import { withoutExtension } from '../paths';
+import { shaderSteps } from '../plan/shaders';
+import { Ownership } from './ownership';
+
+/** The files that a project's units and shaders are built to. No compiler is asked. */
+export function productFiles(project: Project): string[] {
+  const artifacts = project.units.filter(hasOutput).map(artifactOf);
+  const scripts = project.settings.platform === 'wasm' ? artifacts.filter(({ file }) => /js$/.test(file)) : [];
+  return [
+    ...artifacts.flatMap(({ file, links }) => [file, ...links]),
+    ...project.units.flatMap(productsOf),
+    ...scripts.map(({ file }) => `${withoutExtension(file)}.wasm`),
+    ...shaderSteps(project).map((step) => step.output),
+  ];
+}
+
+export function ownershipOf(project: Project, env: NodeJS.ProcessEnv): Ownership {
+  const { root, settings } = project;
+  return new Ownership({ root, buildDir: settings.build_dir, products: () => productFiles(project) }, env);
+}
