@@ -24,14 +24,15 @@ function sourcesOf(step: Step): string[] {
 }
 
 export class Grouping {
-  /** The steps that cover the task's sources, each once. */
-  steps: CompileStep[] = [];
+  /** The step that covers each source. */
+  private readonly covering = new Map<string, CompileStep>();
   /** Why the sources of a group that is no more must be compiled. */
   private readonly reasons = new Map<string, string>();
   private readonly partitioner: Partitioner;
   private readonly planned: CompileStep[];
   private readonly bySource: Map<string, CompileStep>;
   private readonly memory: GroupMemory;
+  private readonly apart: Set<string>;
   private saved: string;
   /** Those that no step covers yet. */
   private readonly open: Set<CompileStep>;
@@ -45,13 +46,19 @@ export class Grouping {
     this.bySource = new Map(this.planned.map((step) => [step.subject, step]));
     this.open = new Set(this.planned);
     this.memory = loadMemory(task);
+    this.apart = new Set(this.memory.apart);
     this.saved = JSON.stringify(this.memory);
     this.keepCurrent();
     this.noteEdits();
     for (const step of this.open) this.takeCached(step);
   }
 
-  /** That of all the sources that must be compiled. */
+  /** The steps that cover the task's sources, each once. */
+  get steps(): CompileStep[] {
+    return unique(this.covering.values());
+  }
+
+  /** The weight of the sources that are left to compile. */
   get weight(): number {
     return this.partitioner.weightOf([...this.open]);
   }
@@ -59,14 +66,14 @@ export class Grouping {
   /** Covers the open sources, with groups that weigh about `target`. */
   form(target: number): void {
     const pays = this.open.size > 1 && this.task.gainsFromGroups?.();
-    const joining = this.planned
-      .filter((step) => this.open.size > 1 && this.open.has(step))
-      .filter((step) => {
-        const obstacle = pays ? this.whyAlone(step) : 'a link may need only some of this archive';
-        if (obstacle) this.partitioner.obstacles.set(step.subject, obstacle);
-        return !obstacle;
-      });
-    for (const alike of groupBy(joining, (step) => step.driver).values()) {
+    const mayBeGrouped = (step: CompileStep): boolean => {
+      const obstacle = pays ? this.whyAlone(step) : 'a link may need only some of this archive';
+      if (obstacle) this.partitioner.obstacles.set(step.subject, obstacle);
+      return !obstacle;
+    };
+    const open = this.planned.filter((step) => this.open.has(step));
+    for (const sameFlags of groupBy(open, (step) => step.driver).values()) {
+      const alike = sameFlags.length > 1 ? sameFlags.filter(mayBeGrouped) : [];
       const weight = this.partitioner.weightOf(alike);
       for (const members of this.partitioner.partition(alike, weight / Math.max(1, Math.round(weight / target))))
         this.take(this.stepFor(members));
@@ -93,19 +100,19 @@ export class Grouping {
     const alone = members.filter((member) => !rest.includes(member));
     const steps = [...alone, ...this.partitioner.partition(rest, Infinity).map((others) => this.stepFor(others))];
     for (const { subject } of members) this.reasons.set(subject, 'its group has been split');
-    this.steps = [...this.steps.filter((step) => step !== group), ...steps];
+    for (const step of steps) this.take(step);
     return steps;
   }
 
   /** For the parts of a split that have compiled. One that fails alone has an error of its own. */
   keepApart(steps: Step[]): void {
-    this.memory.apart.push(...steps.flatMap((step) => (step.members.length > 0 ? [] : step.subject)));
+    for (const { members, subject } of steps) if (members.length === 0) this.apart.add(subject);
   }
 
   save(): void {
     const { memory } = this;
     memory.groups = this.steps.filter(({ members }) => members.length > 0).map(sourcesOf);
-    memory.apart = unique(memory.apart).filter((source) => this.bySource.has(source));
+    memory.apart = [...this.apart].filter((source) => this.bySource.has(source));
     const text = JSON.stringify(memory);
     if (text !== this.saved) saveMemory(this.task, memory);
     this.saved = text;
@@ -128,7 +135,7 @@ export class Grouping {
     const doubtful = new Set(isSameOrder ? this.open : planned);
     for (const group of this.steps.filter((step) => !this.partitioner.isInOrder(step, doubtful))) {
       dissolve(sourcesOf(group), 'its group would start up too early');
-      this.steps = this.steps.filter((step) => step !== group);
+      for (const source of sourcesOf(group)) this.covering.delete(source);
       for (const member of group.members) this.open.add(member as CompileStep);
     }
   }
@@ -148,10 +155,10 @@ export class Grouping {
   private takeCached(step: CompileStep): void {
     const { objects } = this.session;
     for (const sources of objects.groupsOf(step)) {
-      const replaced = this.steps.filter((other) => sourcesOf(other).some((source) => sources.includes(source)));
+      const replaced = unique(sources.flatMap((source) => this.covering.get(source) ?? []));
       const group = replaced.flatMap(sourcesOf).every((source) => sources.includes(source)) && this.groupOf(sources);
       if (!group || !objects.find(group) || !this.partitioner.isInOrder(group)) continue;
-      this.steps = this.steps.filter((other) => !replaced.includes(other));
+
       this.take(group);
       return;
     }
@@ -159,15 +166,16 @@ export class Grouping {
   }
 
   private take(step: CompileStep): void {
-    this.steps.push(step);
+    for (const source of sourcesOf(step)) this.covering.set(source, step);
     for (const member of [step, ...step.members]) this.open.delete(member as CompileStep);
   }
 
   /** A group that was sound when it was compiled, if the task still allows it. */
   private groupOf(sources: string[]): CompileStep | undefined {
-    const members = this.planned.filter(({ subject }) => sources.includes(subject));
+    const members = sources.flatMap((source) => this.bySource.get(source) ?? []);
+    const place = (index: number): number => this.partitioner.placeOf(members[index]);
     const fits = (member: CompileStep, index: number): boolean =>
-      member.subject === sources[index] && member.driver === members[0]?.driver && !member.plan.counts;
+      place(index - 1) < place(index) && member.driver === members[0]?.driver && !member.plan.counts;
     return members.length === sources.length && members.every(fits) ? this.stepFor(members) : undefined;
   }
 
@@ -179,7 +187,7 @@ export class Grouping {
   private whyAlone(step: CompileStep): string | undefined {
     const { toolchain, disk } = this.session;
     if (this.memory.edited.includes(step.subject)) return 'it is being edited';
-    if (this.memory.apart.includes(step.subject)) return 'it has failed to compile in one';
+    if (this.apart.has(step.subject)) return 'it has failed to compile in one';
     if (!mayJoin(step)) return 'its language, name or flags do not allow it';
     const isLibrary = this.task.unit?.kind === 'static' || this.task.unit?.kind === 'shared';
     if (isLibrary && readSource(disk, step.at(step.subject)).main) return 'a program may have a main of its own';
