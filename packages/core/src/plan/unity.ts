@@ -2,19 +2,30 @@
 //
 // Where the extra members that a group brings into a link could show, that link gets the archive's *twin*, made with
 // no groups.
-import { postOrder } from '../collections';
+import { groupBy, postOrder, remember, unique } from '../collections';
 import { hasOutput, isProgram, withUsed, type Project, type Unit } from '../model/project';
 import { join } from '../paths';
 import type { CompileStep } from '../steps/compile';
 import type { Toolchain } from '../toolchain/toolchain';
+import { mayNameObjects } from './linker-scripts';
 import { librariesOf, linksStatically } from './usage';
 
-/** `--wrap` redirects only the calls between objects. */
+/** All that a project's units add to their links, as the project writes it. */
+function linkWords(project: Project): string[] {
+  const { settings, units } = project;
+  return [
+    ...settings.ldflags,
+    ...units.flatMap((unit) => [...unit.ldflags, ...unit.publicLdflags]),
+    ...settings.lib_search_paths.map((folder) => `-L${folder}`),
+    ...unique(units.flatMap(({ libraries }) => libraries.map(({ argument }) => argument))),
+  ];
+}
+
+/** A link must not tell the objects apart. `--wrap` does, since it redirects only the calls between them. */
 export function allowsGroups(toolchain: Toolchain, project: Project): boolean {
-  if (!project.settings.unity) return false;
-  const units = withUsed(project).flatMap((owner) => owner.units);
-  const ldflags = [...project.settings.ldflags, ...units.flatMap((unit) => [...unit.ldflags, ...unit.publicLdflags])];
-  return !toolchain.flags(project.root, ldflags).has('wrap');
+  const tellsApart = (owner: Project): boolean =>
+    toolchain.flags(owner.root, linkWords(owner)).has('wrap') || mayNameObjects(toolchain, owner, linkWords(owner));
+  return project.settings.unity && !withUsed(project).some(tellsApart);
 }
 
 /** Whether a step's flags and names allow it to be in a group. */
@@ -45,6 +56,16 @@ export function areQuiet(toolchain: Toolchain, compiles: CompileStep[]): boolean
   );
 }
 
+type Edge = Unit['dependencies'][number] & { user: Unit };
+
+const edgesByLibrary = new WeakMap<readonly Project[], Map<Unit, Edge[]>>();
+
+function edgesTo(library: Unit, projects: readonly Project[]): Edge[] {
+  const all = (): Edge[] =>
+    projects.flatMap(({ units }) => units.flatMap((user) => user.dependencies.map((edge) => ({ ...edge, user }))));
+  return remember(edgesByLibrary, projects, () => groupBy(all(), ({ unit }) => unit)).get(library) ?? [];
+}
+
 /**
  * Whether groups in a library would save time. They do not if a link would need its twin, nor in an archive that is
  * for links which Lana does not see.
@@ -56,9 +77,7 @@ export function groupsPay(
   compilesOf: (unit: Unit) => CompileStep[],
 ): boolean {
   if (library.kind !== 'static' && library.kind !== 'shared') return true;
-  const edges = projects
-    .flatMap(({ units }) => units)
-    .flatMap((user) => user.dependencies.flatMap((edge) => (edge.unit === library ? { ...edge, user } : [])));
+  const edges = edgesTo(library, projects);
   if (library.kind === 'static' && edges.length + library.peers.length === 0) return false;
   const picking = edges.filter(
     ({ whole, archive, user }) => !whole && (library.kind === 'static' || archive || linksStatically(user)),

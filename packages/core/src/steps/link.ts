@@ -11,6 +11,7 @@ import type { Problem } from '../problem';
 import { parseLinkerDepfile } from '../toolchain/depfile';
 import type { Driver } from '../toolchain/driver';
 import { readInterface } from '../toolchain/elf';
+import { readReferences } from '../toolchain/library-file';
 import type { LibrarySearch } from '../toolchain/library-search';
 import type { Toolchain } from '../toolchain/toolchain';
 import { withoutBlanks } from './blanks';
@@ -224,20 +225,21 @@ export class LinkStep extends Step {
     return [...adviceOnLink(unit, said), ...adviceOnSymbols(toolchain, unit, said, compilesOf)];
   }
 
-  /** `--wrap` redirects only the calls between objects. */
-  private wraps(toolchain: Toolchain): boolean {
-    return toolchain.flags(this.project.root, this.command).has('wrap');
+  /** `--wrap` redirects only the calls between objects, and a linker script may pick objects by name. */
+  private tellsObjectsApart(toolchain: Toolchain): boolean {
+    const names = (path: string): boolean => readReferences(toolchain.disk, path).namesObjects === true;
+    return toolchain.flags(this.project.root, this.command).has('wrap') || this.search(toolchain).found().some(names);
   }
 
   /** The twins that would make a difference to it. */
   private twins(toolchain: Toolchain): Twin[] {
     const { twins, picked } = this.plan.grouped();
-    return twins.filter(({ of }) => picked.some(({ file }) => file === of) || this.wraps(toolchain));
+    return twins.filter(({ of }) => picked.some(({ file }) => file === of) || this.tellsObjectsApart(toolchain));
   }
 
   /** A library may leave symbols open, and exports what it takes in. So only a program's link can show that all is well. */
   private mustAvoidGroups(toolchain: Toolchain): boolean {
-    if (!isProgram(this.plan.unit) || this.wraps(toolchain) || this.imports().length > 0) return true;
+    if (!isProgram(this.plan.unit) || this.tellsObjectsApart(toolchain) || this.imports().length > 0) return true;
     const { picked } = this.plan.grouped();
     const found = this.search(toolchain).found();
     const runtime = toolchain.linker(this.plan.driver).libraries.map((name) => `lib${name}.a`);

@@ -15,6 +15,8 @@ export interface References {
   /** For a linker script: the files and `-l` names in it, and the folders that it adds to the search. */
   inputs?: string[];
   folders?: string[];
+  /** Whether it picks sections by the names of their files. */
+  namesObjects?: boolean;
 }
 
 const LARGEST_READ = 2 ** 30;
@@ -30,8 +32,25 @@ function thinMembers(bytes: Buffer): string[] {
     .filter((name) => name.trim());
 }
 
-function scriptReferences(script: string): References {
-  const tokens = script.replace(/\/\*[^]*?(?:\*\/|$)/g, ' ').match(/"[^"]*"|[()]|[^\s,;()"{}]+/g) ?? [];
+/**
+ * Whether a script has a pattern that could match the path of an object, other than `*` and the compiler's start files.
+ * The patterns for sections, and those for symbols in a version script, look the same, and are taken out first.
+ */
+function namesObjects(script: string): boolean {
+  const rest = script
+    .replace(/\b(?:INPUT|GROUP|STARTUP|SEARCH_DIR|OUTPUT\w*)\s*\((?:[^()]|\([^()]*\))*\)|\bINCLUDE\s+\S+/g, ' ')
+    .replace(/\bASSERT\s*\([^"]*"[^"]*"|\/DISCARD\/|(?<![^\s(])[^\s(]*\bcrt[\w?*]*\.o\b/g, ' ');
+  const excluded = [...rest.matchAll(/\bEXCLUDE_FILE\s*\(([^()]*)\)/g)].some(([, files = '']) => files.trim() !== '');
+  const outside = rest
+    .replace(/(?<![^\s({;])\*\s*\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)/g, ' ')
+    .replace(/(?<=[\s(])\.[\w.]*[*?[][^\s()]*|=[^;{}=]*;|(?<![^\s{;])[\w:*?]+\s*;/g, ' ');
+  const words = outside.match(/[^\s(){},;"]+/g) ?? [];
+  return excluded || words.some((word) => /[a-z]/i.test(word) && /[*?[/]|\.(?:o|obj)$|\.a\b/.test(word));
+}
+
+function scriptReferences(text: string): References {
+  const script = text.replace(/\/\*[^]*?(?:\*\/|$)/g, ' ');
+  const tokens = script.match(/"[^"]*"|[()]|[^\s,;()"{}]+/g) ?? [];
   const [inputs, folders]: [string[], string[]] = [[], []];
   /** The keyword before each parenthesis that is open. */
   const open: string[] = [];
@@ -49,7 +68,8 @@ function scriptReferences(script: string): References {
     else if (/^[^*?:[]+\.[oa]$/.test(word) && (isAbsolute(word) || !word.startsWith('.') || word.includes('/')))
       inputs.push(word);
   });
-  return { inputs, folders };
+  // In a pattern such as `src/*.o`, the slash and the star start no comment.
+  return { inputs, folders, namesObjects: namesObjects(text.replace(/(?<![\w*])\/\*[^]*?(?:\*\/|$)/g, ' ')) };
 }
 
 function referencesOf(bytes: Buffer): References {
