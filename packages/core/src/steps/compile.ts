@@ -143,7 +143,10 @@ export class CompileStep extends SourceStep {
   asNeighbour(toolchain: Toolchain): Source {
     const { scanner } = this.search(toolchain);
     const platform = toolchain.platformMacros(this.driver);
-    return { path: this.at(this.subject), isCxx: this.driver.language === 'c++', scanner, platform };
+    const defines = this.driver.parsed.options.flatMap(({ role, name, value }) =>
+      role === 'define' ? `-D${value}` : name === '-U' ? `-U${value}` : [],
+    );
+    return { path: this.at(this.subject), isCxx: this.driver.language === 'c++', scanner, platform, defines };
   }
 
   override besides(): string[] {

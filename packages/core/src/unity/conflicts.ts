@@ -2,46 +2,61 @@
 // only costs time. These rules are for those that it would accept.
 import { basename } from '../paths';
 import type { Declaration } from './declarations';
-import type { Footprint } from './footprint';
+import { isWrapped, type Footprint, type Visit } from './footprint';
 import { macroConflict } from './macro-conflicts';
-import { nameConflict } from './name-conflicts';
-import type { OwnFile, OwnFiles } from './own-files';
+import { displaced, impostor, intruder, lateIntruder } from './name-conflicts';
 import { Pair } from './pair';
-import type { SystemMacros } from './system-macros';
-
-const MATH_HEADER = /^(?:c?math|c?stdlib|tgmath|complex)(?:\.h)?$/;
 
 /** Whether each source that includes a header must have its own copy of something in it. */
-function holdsState({ declarations }: OwnFile): boolean {
+function holdsState(print: Footprint, { reading: { declarations } }: Visit): boolean {
+  const varies = (name = ''): boolean =>
+    print.declarationsOf(name).some(({ declaration }) => declaration.kind !== 'function' && declaration.mutable) ||
+    /^(?:errno|environ|opt(?:ind|arg))$/.test(name);
+  // What looks like a function with no body may be an object with arguments, or have a body in each source.
+  const lacksBody = (name: string): boolean => !declarations.some((one) => one.name === name && one.defines);
   return declarations.some(
-    ({ kind, local, mutable, startup }) => local && (mutable || startup === 'effects' || kind === 'type'),
+    ({ kind, name, local, defines, mutable, startup, reads, constructs }) =>
+      local &&
+      (mutable ||
+        kind === 'type' ||
+        startup === 'effects' ||
+        varies(constructs) ||
+        (startup && reads?.some(varies)) ||
+        (kind === 'function' && !defines && lacksBody(name))),
   );
 }
 
-/** `abs(0.5)` is 0 or 0.5, by which headers came before, and by `using namespace std`. */
-function changesMath({ first, second, brought, exposed }: Pair): boolean {
-  const callers = [...exposed].filter(({ math }) => math);
-  const adds = [...first.system.keys()].some(
-    (header) => MATH_HEADER.test(basename(header)) && !second.system.has(header),
-  );
-  const opens = brought.some(({ declarations }) => declarations.some(({ kind }) => kind === 'directive'));
-  return callers.some(({ isHeader }) => adds || (opens && isHeader));
-}
-
-/** Templates are instantiated at the end, where they also find a later source's overloads and specializations. */
-function reachesBack({ kind, signature }: Declaration): boolean {
-  return kind === 'function' || (kind === 'type' && signature.includes('<'));
+/** A header that only one of the two has in an `extern "C"` block. */
+function wrappedByOne(pair: Pair): string | undefined {
+  const { first, second } = pair;
+  const isPlain = ({ kind, local, extras }: Declaration): boolean =>
+    (kind === 'function' || kind === 'variable') && !local && !extras.includes('"C"');
+  const [own] =
+    pair.common().find(([a, b]) => isWrapped(a) !== isWrapped(b) && a.reading.declarations.some(isPlain)) ?? [];
+  const ofSystem = (one: Footprint, other: Footprint): string | undefined =>
+    one.inclusions
+      .flatMap((inclusion) => (isWrapped(inclusion) ? one.system.changedByWrapping(inclusion.header) : []))
+      .find((file) => {
+        const earliest = other.inclusions.find(({ header }) => other.system.leadsTo(header, file));
+        return earliest && !isWrapped(earliest) && other.system.changedByWrapping(earliest.header).includes(file);
+      });
+  return own?.file.path ?? ofSystem(first, second) ?? ofSystem(second, first);
 }
 
 /** Why `b` cannot follow `a` in one translation unit, in words; nothing if it can. */
-export function conflict(files: OwnFiles, systemMacros: SystemMacros, a: Footprint, b: Footprint): string | undefined {
-  const pair = new Pair(files, a, b);
-  const stateful = [...pair.shared].find(holdsState);
-  if (stateful) return `a static variable or an unnamed namespace in ${basename(stateful.path)}`;
-  const macro = macroConflict(pair, systemMacros);
-  if (macro) return `the macro ${macro}`;
-  if (files.isCxx && changesMath(pair)) return 'a call of abs or its kin';
-  const back = new Pair(files, b, a, pair.shared);
-  const declaration = nameConflict(pair, () => true) ?? nameConflict(back, (one) => files.isCxx && reachesBack(one));
-  return declaration && `${declaration.kind === 'directive' ? 'using namespace' : 'the name'} ${declaration.name}`;
+export function conflict(a: Footprint, b: Footprint, isCxx: boolean): string | undefined {
+  const pair = new Pair(a, b);
+  const shared = pair.common().filter(([{ file }]) => pair.shared.has(file));
+  const [stateful] = shared.find(([visit]) => holdsState(a, visit)) ?? [];
+  if (stateful) return `a static variable or an unnamed namespace in ${basename(stateful.file.path)}`;
+  const declaration =
+    intruder(pair) ?? (isCxx ? (lateIntruder(new Pair(b, a, pair.shared)) ?? displaced(pair)) : impostor(pair));
+  if (declaration)
+    return `${declaration.kind === 'directive' ? 'using namespace' : 'the name'} ${declaration.name.trim()}`;
+  const name = macroConflict(pair);
+  if (name) return `what headers make of ${name}`;
+  const [reread] = shared.find(([one, other]) => one.reading !== other.reading) ?? [];
+  if (reread) return `a macro in ${basename(reread.file.path)}`;
+  const wrapped = isCxx && wrappedByOne(pair);
+  return wrapped ? `an extern "C" around ${basename(wrapped)}` : undefined;
 }

@@ -1,16 +1,18 @@
 import fc from 'fast-check';
-import { declarationsOf } from './declarations';
-import { outlineOf, type Macro } from './outline';
+import { MacroHistory } from './macro-history';
+import { outlineOf } from './outline';
 import { holds } from './platform';
-import { statementsOf } from './statements';
+import { readingOf } from './reading';
 
-function read(text: string, isCxx = true) {
-  const { tokens, directives } = outlineOf(text, false, ['__linux__']);
-  const macros = new Map(
-    directives.flatMap((one) => ('sets' in one && one.macro ? [[one.sets, one.macro] as [string, Macro]] : [])),
-  );
-  const statements = statementsOf(tokens, macros);
-  return statements && declarationsOf(statements, isCxx);
+/** Nothing if Lana gives up. */
+function read(text: string) {
+  const outline = outlineOf(text, ['__linux__']);
+  const macros = new MacroHistory([]);
+  outline.directives.forEach((one, time) => {
+    if ('sets' in one) macros.add(one.sets, { ...one, number: time, time, certain: !one.condition });
+  });
+  const { declarations, opaque } = readingOf(outline, (name, time) => macros.definitions(name, time), false, true);
+  return opaque ? undefined : declarations;
 }
 
 const names = (text: string) =>
@@ -43,6 +45,22 @@ test.each([
   ['#if A\nvoid f(int) {\n#else\nvoid f() {\n#endif\n}\nint b;', 'function f, variable b'],
   ['#define A B\n#define B A\nA x;', undefined],
   ['int a; }', undefined],
+  ['#if A\n#define API extern [[cold]]\n#else\n#define API extern\n#endif\nAPI int f();', 'function f'],
+  ['#if A\n#define N 1\n#else\n#define N 2\n#endif\nint a[N], b = N;', 'variable a, variable b'],
+  ['template <class T> requires A<T> && (!b::B<T>) T f(T) requires C<T> {}', 'function f'],
+  ['template <class T> concept C = requires(T t) { t.f(); };', 'alias C'],
+  ['auto f = [](int a) { return a; }; std::pair<int, int> p = make<int, int>(1, 2);', 'variable f, variable p'],
+  ['::a::B c::D::f() const & noexcept {} A::operator int() const {} A::A() = default;', ''],
+  ['REGISTER(x);', undefined],
+  ['UNKNOWN int f();', undefined],
+  ['int f() UNKNOWN;', undefined],
+  ['class UNKNOWN A {};', undefined],
+  ['auto [a, b] = f();', undefined],
+  ['using enum E;', undefined],
+  ['register int a asm("r12");', undefined],
+  ['void f() { static int a __attribute__((section("table"))); }', undefined],
+  ['#pragma unheard_of', undefined],
+  ['struct S {\n#include "members.h"\n};', undefined],
 ])('%s', (text, expected) => expect(names(text)).toBe(expected));
 
 test.each([
@@ -64,7 +82,8 @@ test.each([
   ['Registrar a(name, &f);', 'effects'],
   ['bool A::done = [] { return true; }();', 'effects'],
   ['std::ofstream log("x");', 'effects'],
-  ['REGISTER(x);', 'effects'],
+  ['Registrar a(sizeof(int), [](int) {});', 'effects'],
+  ['TEST(Suite, Name) {}', 'effects'],
 ])('at the start, %s computes: %s', (text, expected) => {
   expect(read(text)!.find(({ startup }) => startup)?.startup).toBe(expected);
 });
@@ -75,6 +94,8 @@ test.each([
   ['!(defined(__APPLE__) || defined(__linux__))', false],
   ['defined(__linux__) && X', undefined],
   ['(_WIN32) == (__APPLE__)', undefined],
+  ['_MSC_VER >= 1900', false],
+  ['_MSC_VER >= 0', undefined],
   ['_WIN32 && A ? 0 : 1', undefined],
 ])('#if %s is %s', (condition, expected) => expect(holds(condition, ['__linux__'])).toBe(expected));
 

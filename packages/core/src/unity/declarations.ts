@@ -1,17 +1,21 @@
-// What a statement declares. This is no parser of C++: where it is unsure, it claims more, which keeps sources apart.
-import { splitAtCommas } from './expansion';
-import { isName } from './outline';
-import { BLOCK, closing, outermost, type Statement } from './statements';
+// What a statement declares. This is no parser of C++: it knows the usual forms, and gives up at any other.
+import { UNSURE } from './expansion';
+import type { Place, Statement } from './statements';
+import { BLOCK, closing, isName, KEYWORD_TYPE, outermost, splitAtCommas, Unclear } from './tokens';
 
 export interface Declaration {
-  /** A `directive` is `using namespace`. A `call` is that of a macro that Lana has not seen, and may declare anything. */
+  /** A `directive` is `using namespace`. A `call` is that of a test framework's macro. */
   kind: 'function' | 'variable' | 'type' | 'alias' | 'directive' | 'call';
   name: string;
   scope: string[];
+  place: Place;
   /** Tells it from others of its name and scope, such as overloads. */
   signature: string[];
   /** Of a function's signature, the part that every call gives. */
   required?: string[];
+  /** What it adds to any other declaration of the same thing: attributes, default arguments and `"C"`. */
+  extras: string[];
+  specializes?: boolean;
   /** Whether each translation unit has its own. */
   local: boolean;
   defines: boolean;
@@ -21,21 +25,25 @@ export interface Declaration {
   mutable?: boolean;
   /** For a variable whose value is computed when the program starts. With `effects`, that may do anything. */
   startup?: 'value' | 'effects';
+  /** The names in a variable's value. */
+  reads?: string[];
   /** For a variable whose value calls nothing but its class's constructor: that class. */
   constructs?: string;
   perThread?: boolean;
-  /** For a class that has a base. */
-  derived?: boolean;
+  /** The names in the list of a class's bases. */
+  bases?: string[];
   /** For a type whose objects need no constructor. */
   plain?: boolean;
 }
 
-const BUILT_IN =
-  /^(?:void|bool|_Bool|char|short|int|long|float|double|signed|unsigned|auto|(?:u?int\w*|s?size|ptrdiff|off|time|wchar|char\d+)_t)$/;
+const STANDARD_TYPE = /^(?:bool|(?:u?int\w*|s?size|ptrdiff|off|time|wchar|char\d+)_t)$/;
+const BUILT_IN = new RegExp(`${KEYWORD_TYPE.source}|${STANDARD_TYPE.source}`);
 const SPECIFIER =
-  /^(?:static|extern|inline|const|volatile|constexpr|constinit|consteval|thread_local|_Thread_local|__thread|typedef|typename|struct|class|union|enum|register|restrict|__restrict\w*|__inline\w*|__extension__)$/;
+  /^(?:static|extern|inline|const|volatile|constexpr|constinit|consteval|thread_local|_Thread_local|__thread|typedef|typename|template|struct|class|union|enum|register|restrict|__restrict\w*|__inline\w*|__extension__|_Atomic|_Noreturn)$/;
+/** These come from the system's headers, and are known to declare only names that no other source has. */
+const TEST_MACRO =
+  /^(?:TEST(?:_[FP]|_CASE(?:_METHOD|_FIXTURE)?)?|TYPED_TEST(?:_SUITE)?|INSTANTIATE_TEST_(?:SUITE|CASE)_P|SCENARIO|BOOST_(?:AUTO|FIXTURE)_TEST_CASE|BENCHMARK)$/;
 const CLASS_KEY = /^(?:class|struct|union|enum)$/;
-const LONGEST_TYPE = 100;
 const NO_CALL = /^(?:sizeof|alignof|offsetof|decltype)$/;
 const CONSTANT = /^(?:true|false|nullptr|sizeof|std|[A-Z][A-Z\d_]+|[LuU]8?)$/;
 
@@ -47,6 +55,33 @@ export function namesClass(word: string): boolean {
 /** `a::b<c>::d` counts as `d`, so that a name is the same with and without a `using`. */
 function unqualified(tokens: string[]): string[] {
   return tokens.filter((token, i) => token !== '::' && !(isName(token) && tokens[i + 1] === '::'));
+}
+
+function unclear(tokens: string[]): Unclear {
+  return new Unclear(`a declaration that Lana cannot read (${tokens.slice(0, 6).join(' ').replace(UNSURE, '…')})`);
+}
+
+/** The words that stand outside template arguments, less qualifiers. */
+function plainWords(tokens: string[]): string[] {
+  const words: string[] = [];
+  for (let i = 0; i < tokens.length; i++) {
+    if (tokens[i] === '<' && closing(tokens, i) > i) i = closing(tokens, i);
+    else words.push(tokens[i] ?? '');
+  }
+  return unqualified(words.filter((word) => !SPECIFIER.test(word)));
+}
+
+/** A second name would be a macro that Lana has not seen, and none at all an implicit `int`. */
+function isOneType(type: string[]): boolean {
+  const words = plainWords(type).filter((word) => !/^[*&"]/.test(word));
+  const isKeyword = (word: string, i: number): boolean => KEYWORD_TYPE.test(word) || (i > 0 && word === 'complex');
+  return words.length === 1 ? isName(words[0]) : words.length > 1 && words.every(isKeyword);
+}
+
+/** Whether only what the language allows follows a declarator's name. An old-style definition has more. */
+function endsPlainly(after: string[]): boolean {
+  const end = outermost(after, (token) => !/^(?:[([&]|const|volatile|noexcept)$/.test(token));
+  return end < 0 || [BLOCK, '=', '->', ':', 'try'].includes(after[end] ?? '');
 }
 
 function parameterTypes(list: string[]): string[] {
@@ -81,15 +116,26 @@ function isConstant(type: string[]): boolean {
   return constant;
 }
 
+/** Whether a function has a static variable that can change, or whose value depends on the first call. */
 function hasStaticVariable(body: string[]): boolean {
-  const declarationAt = (start: number): string[] => {
-    const rest = body.slice(start, start + LONGEST_TYPE);
-    return rest.slice(
-      0,
-      outermost(rest, (token) => /^[;=({[]$/.test(token)),
-    );
-  };
-  return body.some((token, i) => (token === 'static' || token === 'thread_local') && !isConstant(declarationAt(i)));
+  return body.some((token, i) => {
+    if (token !== 'static' && token !== 'thread_local') return false;
+    const end = body.indexOf(';', i);
+    const rest = body.slice(i, end < 0 ? undefined : end);
+    const at = outermost(rest, (one) => /^[=({[]$/.test(one));
+    const [type, value] = at < 0 ? [rest, []] : [rest.slice(0, at), rest.slice(at)];
+    const isFixed = isConstant(type) && needsNoCode(type.slice(0, -1)) && !value.some(isName);
+    return !type.includes('constexpr') && !isFixed;
+  });
+}
+
+/** A template that is given a function's own type or lambda has its static variables once for each such type. */
+function hasOwnType(body: string[]): boolean {
+  return body.some(
+    (token, i) =>
+      (token === '[' && /^(?:[=(,]|return)$/.test(body[i - 1] ?? '')) ||
+      (CLASS_KEY.test(token) && /^[{:]$/.test(body[i + 2] ?? '')),
+  );
 }
 
 /** Only what is known to be harmless is no effect: no call at all, and no class but the standard library's. */
@@ -124,7 +170,10 @@ function mayBeValues(list: string[]): boolean {
       (isName(words.at(-2)) || /^[*&>]$/.test(words.at(-2) ?? '')) &&
       isName(words[0])
     );
-  return splitAtCommas(list, true).every((part) => isValue(unqualified(part)));
+  const parts = splitAtCommas(list, true);
+  const startsNoType = ([first = '::']: string[]): boolean =>
+    /^(?:sizeof|new|\w+_cast)$/.test(first) || !(isName(first) || ['::', '...', UNSURE].includes(first));
+  return parts.some(startsNoType) || parts.every((part) => isValue(unqualified(part)));
 }
 
 /** The index of the name that ends at `end`, before any template arguments. */
@@ -141,31 +190,35 @@ class Reader {
     private readonly isCxx: boolean,
   ) {}
 
-  read(all: string[]): void {
-    const tokens = this.withoutCalls(all);
+  read(): void {
+    const { tokens, blocks } = this.statement;
     const [first = '', second = ''] = tokens;
-    if (tokens.length === 0 || /^(?:static_assert|_Static_assert|catch|template)$/.test(first)) return;
-    if (first === 'extern' && second === 'template') return;
-    if (first === 'using' && second === 'namespace')
-      this.add('directive', tokens.at(-1), { signature: tokens.slice(2) });
-    else if (/^(?:using|namespace|concept)$/.test(first))
-      this.add('alias', tokens.includes('=') ? second : tokens.at(-1), { signature: tokens.slice(1) });
+    if (tokens.length === 0 || /^(?:static_assert|_Static_assert|template)$/.test(first)) return;
+    if ((first === 'extern' && second === 'template') || (first === 'catch' && !blocks.some(hasStaticVariable))) return;
+    if (TEST_MACRO.test(first) && second === '(')
+      this.add('call', first, { signature: tokens.slice(1), defines: true, startup: 'effects' });
+    else if (/^(?:using|namespace|concept)$/.test(first)) this.readUsing(tokens);
+    else if (outermost(tokens, (token) => token === 'register') >= 0) throw unclear(tokens);
     else this.readDeclarators(this.withoutClass(tokens));
   }
 
   private add(kind: Declaration['kind'], name: string | undefined, rest: Partial<Declaration> = {}): void {
-    const { scope, unnamed } = this.statement;
-    if (isName(name)) this.found.push({ kind, name, scope, signature: [], local: unnamed, defines: false, ...rest });
+    const { scope, unnamed, wrapped, place, tokens, attributes, template = [] } = this.statement;
+    if (!isName(name) || KEYWORD_TYPE.test(name) || SPECIFIER.test(name)) throw unclear(tokens);
+    const extras = [...(kind === 'type' && rest.defines ? [] : attributes), ...(rest.extras ?? [])];
+    if (template.length > 0 && (kind === 'function' || template.includes('='))) extras.push(template.join(' '));
+    if ((kind === 'function' || kind === 'variable') && (wrapped || tokens[1] === '"C"')) extras.push('"C"');
+    this.found.push({ kind, name, scope, place, signature: [], local: unnamed, defines: false, ...rest, extras });
   }
 
-  /** A name in capitals where a statement starts, with its arguments or with nothing after it. */
-  private withoutCalls(tokens: string[]): string[] {
-    const [first = '', second] = tokens;
-    if (!/^[A-Z_][A-Z\d_]+$/.test(first) || (second !== undefined && second !== '(')) return tokens;
-    const end = second ? closing(tokens, 1) + 1 : 1;
-    const signature = tokens.slice(1, end);
-    this.add('call', first, { signature, defines: true, startup: 'effects' });
-    return tokens[end] === BLOCK ? [] : this.withoutCalls(tokens.slice(end));
+  private readUsing(tokens: string[]): void {
+    const [, second] = tokens;
+    const signature = tokens.slice(1);
+    if (tokens[2] === '=') this.add('alias', second, { signature: tokens });
+    // A list, or `using enum`, brings in more names than its last.
+    else if (second === 'enum' || plainWords(signature.slice(Number(second === 'namespace'))).length !== 1)
+      throw unclear(tokens);
+    else this.add(second === 'namespace' ? 'directive' : 'alias', tokens.at(-1), { signature });
   }
 
   /** Takes in a class or enum that the statement declares, and returns what it declares besides. */
@@ -181,6 +234,10 @@ class Reader {
     if (!defines && (end >= 0 || key > 0 || (bases < 0 && unqualified(words).length > 1 && !this.statement.template)))
       return tokens;
     const at = nameBefore(words, words.length);
+    const declarators = defines ? rest.slice(end + 1) : [];
+    // The members of an anonymous union are variables of the namespace.
+    if (plainWords(words).length > 1 || (words.length + declarators.length === 0 && rest[0] !== 'enum'))
+      throw unclear(tokens);
     const [body = []] = this.statement.blocks;
     const members = body
       .join(' ')
@@ -188,16 +245,19 @@ class Reader {
       .slice(0, -1)
       .map((member) => member.trim().split(' '));
     const isPlain = bases < 0 && members.every((member) => !member.includes('(') && needsNoCode(member.slice(0, -1)));
-    this.add('type', words[at], {
-      signature: unqualified(words.slice(at + 1)),
-      defines,
-      qualified: words[at - 1] === '::' && at === words.length - 1,
-      derived: defines && bases > 0 && rest[0] !== 'enum',
-      plain: defines && (rest[0] === 'enum' || (isPlain && !body.includes('('))),
-    });
+    if (words.length > 0)
+      this.add('type', words[at], {
+        signature: unqualified(words.slice(at + 1)),
+        defines,
+        qualified: words[at - 1] === '::' && at === words.length - 1,
+        specializes: at < words.length - 1,
+        mutable: body.includes('mutable'),
+        bases: defines && bases > 0 ? plainWords(rest.slice(bases, end)).filter(namesClass) : undefined,
+        plain: defines && (rest[0] === 'enum' || (isPlain && !body.includes('('))),
+      });
     if (defines && rest[0] === 'enum' && !CLASS_KEY.test(rest[1] ?? ''))
-      for (const [name] of splitAtCommas(body)) this.add('variable', name, { defines });
-    const declarators = defines ? rest.slice(end + 1) : [];
+      for (const [name] of splitAtCommas(body)) if (name) this.add('variable', name, { defines });
+    if (declarators.length === 0 && key > 0 && tokens[0] !== 'typedef') throw unclear(tokens);
     return declarators.length > 0
       ? [...tokens.slice(0, key), rest[0] === 'enum' ? 'int' : (words[at] ?? 'unnamed'), ...declarators]
       : [];
@@ -206,11 +266,17 @@ class Reader {
   private readDeclarators(tokens: string[]): void {
     const parameters = outermost(tokens, (token) => token === '(' || token === '=');
     // The commas after a function's parameters belong to its initialisers or its return type.
-    const isBody = tokens[parameters] === '(' && tokens.at(-1) === BLOCK;
+    const isBody =
+      tokens[parameters] === '(' && tokens.at(-1) === BLOCK && outermost(tokens, (token) => token === '=') < 0;
     let shared: string[] = [];
-    for (const part of isBody ? [tokens] : splitAtCommas(tokens, true)) {
+    for (const part of isBody ? [tokens] : tokens.length > 0 ? splitAtCommas(tokens, true) : []) {
+      const equals = outermost(part, (token) => token === '=');
+      // In `a = b < c, d = e > f`, only the types tell whether the comma parts two declarators.
+      const [, ...others] = equals < 0 ? [] : splitAtCommas(part.slice(equals));
+      if (others.some((other) => other[1] === '=' && other[2] !== '=')) throw unclear(tokens);
       const type = this.readDeclarator([...shared, ...part], isBody);
-      shared = type.filter((token) => token !== '*' && token !== '&');
+      const pointer = outermost(type, (token) => token === '*' || token === '&');
+      shared = pointer < 0 ? type : type.slice(0, pointer);
     }
   }
 
@@ -225,26 +291,42 @@ class Reader {
     const at = inside ? stop : nameBefore(tokens, stop);
     const name = inside ?? tokens[at];
     const qualified = !inside && (tokens[at - 1] === '::' || tokens[at - 1] === '~');
-    let start = at;
-    while (qualified && tokens[start - 1] === '::' && nameBefore(tokens, start - 1) >= 0)
+    let start = tokens[at - 1] === '~' ? at - 1 : at;
+    while (qualified && tokens[start - 1] === '::' && namesClass(tokens[nameBefore(tokens, start - 1)] ?? ''))
       start = nameBefore(tokens, start - 1);
+    if (qualified && tokens[start - 1] === '::') start--;
     const type = [...tokens.slice(0, Math.max(0, start)), ...(inside ? inner.slice(0, inner.indexOf(inside)) : [])];
     const local = this.statement.unnamed || type.includes('static');
-    const specializes = this.statement.template === 'specialization' || (!inside && at < stop - 1);
-    const common = { local, qualified: qualified && !specializes };
+    const specializes = this.statement.template?.length === 0 || (!inside && at < stop - 1);
+    const common = {
+      local,
+      specializes,
+      signature: specializes ? tokens.slice(0, stop) : [],
+      qualified: qualified && !specializes,
+    };
+    // Constructors, conversions and deduction guides have no type before their names.
+    const needsNoType = tokens[stop] === '(' && (qualified || tokens.includes('->')) && plainWords(type).length === 0;
+    if (!(needsNoType || isOneType(type)) || !endsPlainly(tokens.slice(stop))) throw unclear(tokens);
+    if (inside && !endsPlainly(inner.slice(inner.indexOf(inside) + 1))) throw unclear(tokens);
     const isObject = this.isCxx && !isBody && !type.includes('void') && !this.statement.template && mayBeValues(inner);
     if (type.includes('typedef')) this.add('alias', name, { signature: unqualified(tokens) });
     else if (isBody || (tokens[stop] === '(' && !isObject && !(inside && inner.includes('*')))) {
       const list = inside ? tokens.slice(stop + inner.length + 3, closing(tokens, stop + inner.length + 2)) : inner;
       const body = this.statement.blocks.at(-1) ?? [];
+      const defaults = splitAtCommas(list, true).flatMap((one, i) =>
+        one.includes('=') ? `${i}${one.slice(one.indexOf('=')).join(' ')}` : [],
+      );
+      if (common.qualified && defaults.length > 0) throw unclear(tokens);
       this.add('function', name, {
         ...common,
-        signature: this.isCxx ? [...(specializes ? tokens.slice(0, stop) : []), ...parameterTypes(list)] : [],
+        signature: this.isCxx ? [...common.signature, ...parameterTypes(list)] : [],
         defines: isBody,
         required: parameterTypes(
           list.slice(0, list.includes('=') ? Math.max(0, list.lastIndexOf(',', list.indexOf('='))) : undefined),
         ),
-        mutable: hasStaticVariable(body),
+        // In C, a declaration without `inline` makes an inline definition an external one.
+        extras: this.isCxx || type.includes('inline') ? defaults : ['extern'],
+        mutable: hasStaticVariable(body) || (this.isCxx && hasOwnType(body)),
       });
     } else this.addVariable(name, type, tokens.slice(inside ? closing(tokens, stop) + 1 : stop), common);
     return type;
@@ -257,6 +339,9 @@ class Reader {
       equals >= 0 ? after.slice(equals + 1) : after.slice(after[0] === '[' ? after.lastIndexOf(']') + 1 : 0);
     const value = given.flatMap((token) => (token === BLOCK ? (this.statement.blocks.at(-1) ?? []) : token));
     const constant = isConstant(type);
+    // A constant can point to a compound literal, or be a lambda with a static variable.
+    const holdsMore =
+      value.includes('static') || given.some((token, i) => token === BLOCK && given[i - 1] === ')' && !this.isCxx);
     const defines = !type.includes('extern') || equals >= 0;
     this.add('variable', name, {
       ...common,
@@ -264,7 +349,10 @@ class Reader {
         common.local ||
         (this.isCxx && constant && !type.includes('extern') && !type.includes('inline') && !common.qualified),
       defines,
-      mutable: !constant,
+      mutable: !constant || holdsMore,
+      reads: value.filter(
+        (token, i) => namesClass(token) && value[i + 1] !== '::' && !/^(?:\.|->)$/.test(value[i - 1] ?? ''),
+      ),
       perThread: type.includes('thread_local'),
       // `= {}` is how a header gives an empty constant its value.
       startup:
@@ -274,10 +362,9 @@ class Reader {
   }
 }
 
-export function declarationsOf(statements: readonly Statement[], isCxx: boolean): Declaration[] {
-  return statements.flatMap((statement) => {
-    const reader = new Reader(statement, isCxx);
-    reader.read(statement.tokens);
-    return reader.found;
-  });
+/** Throws `Unclear` at a statement of no form that it knows. */
+export function declarationsOf(statement: Statement, isCxx: boolean): Declaration[] {
+  const reader = new Reader(statement, isCxx);
+  reader.read();
+  return reader.found;
 }

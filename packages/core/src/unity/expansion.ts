@@ -1,88 +1,117 @@
-// Reads tokens with macros replaced, as far as it takes to see what a statement declares.
-import type { Macro } from './outline';
+// Replaces the macros in a file's tokens. Lana evaluates no `#if`, so a macro may have several definitions.
+import { isDirective, type Macro } from './outline';
+import { isName, KEYWORD_TYPE, remarkEnd, splitAtCommas, Unclear } from './tokens';
+
+/** Stands before the replacements of a macro whose definitions disagree. No declaration can be read across it. */
+export const UNSURE = '@?';
+
+/** The definitions that a name may have after the directive of that number. */
+export type Definitions = (name: string, directive: number) => readonly Macro[];
 
 /** Macros that name each other would never end. */
-const MOST_REPLACEMENTS = 200_000;
-/** Marks a macro's own name in its body, which is not replaced again. No token holds a blank. */
+const MOST_TOKENS = 2_000_000;
+const DEEPEST = 100;
+/** Marks a macro's own name in its body, which is not replaced again. No token ends in a blank. */
 const DONE = ' ';
+/** The words that portable code has for one compiler and not for another. */
+export const DECORATION =
+  /^(?:static|extern|inline|__inline\w*|__forceinline|constexpr|consteval|noexcept|_Noreturn|__extension__)$/;
 
-export class Expansion {
-  /** Whether it had to give up. */
-  exhausted = false;
-  /** The tokens to come, the next one last. */
-  private readonly pending: string[];
-  private replacements = 0;
-
-  constructor(
-    tokens: readonly string[],
-    private readonly macros: ReadonlyMap<string, Macro>,
-  ) {
-    this.pending = tokens.toReversed();
+/** The words and attributes that decorate a replacement, and the rest. */
+function parted(tokens: string[]): Record<'words' | 'remarks' | 'core', string[]> {
+  const parts: ReturnType<typeof parted> = { words: [], remarks: [], core: [] };
+  for (let i = 0; i < tokens.length; i++) {
+    const end = remarkEnd(tokens, i);
+    if (end >= 0) parts.remarks.push(...tokens.slice(i, end + 1));
+    else parts[DECORATION.test(tokens[i] ?? '') ? 'words' : 'core'].push(tokens[i] ?? '');
+    i = Math.max(i, end);
   }
+  return parts;
+}
 
-  next(): string | undefined {
-    for (let token = this.pending.pop(); token !== undefined; token = this.pending.pop()) {
-      const macro = this.macros.get(token);
-      if (!macro || (macro.parameters && this.pending.at(-1) !== '(')) return token.trim();
-      this.exhausted ||= ++this.replacements > MOST_REPLACEMENTS;
-      if (this.exhausted) return undefined;
-      this.replace(token, macro);
-    }
-    return undefined;
-  }
+/** One replacement that claims as much as any of several. */
+function merged(variants: string[][]): string[] {
+  const [first = []] = variants;
+  if (variants.every((variant) => variant.join(' ') === first.join(' '))) return first;
+  // Whichever of several built-in types it is, the same names are declared.
+  if (variants.every((one) => one.length > 0 && one.every((word) => KEYWORD_TYPE.test(word)))) return variants.flat();
+  const parts = variants.map(parted);
+  const core = parts[0]?.core ?? [];
+  if (parts.some((one) => one.core.join(' ') !== core.join(' '))) return [UNSURE, ...variants.flat()];
+  const counts = (word: string): boolean => word === 'static' || parts.every(({ words }) => words.includes(word));
+  const words = new Set(parts.flatMap((one) => one.words).filter(counts));
+  return [...parts.flatMap(({ remarks }) => remarks), ...words, ...core];
+}
 
-  /** The tokens up to the bracket that closes the one just read, as they stand. */
-  rest(open: string, close: string): string[] {
-    const tokens: string[] = [];
-    let depth = 1;
-    for (let token = this.pending.pop(); token !== undefined; token = this.pending.pop()) {
-      depth += Number(token === open) - Number(token === close);
-      if (depth === 0) return tokens;
-      tokens.push(token);
-    }
-    this.exhausted = true;
-    return tokens;
-  }
+/** Takes a call's arguments off the tokens to come. */
+function takeArguments(pending: string[]): string[] {
+  const tokens: string[] = [];
+  let depth = 0;
+  do {
+    const token = pending.pop();
+    if (token === undefined) throw new Unclear('a macro whose arguments do not end');
+    depth += Number(token === '(') - Number(token === ')');
+    tokens.push(token);
+  } while (depth > 0);
+  return tokens;
+}
 
-  private replace(name: string, { parameters = [], body }: Macro): void {
-    const values = new Map<string, string[]>();
-    if (parameters.length > 0) {
-      this.pending.pop();
-      const given = splitAtCommas(this.rest('(', ')'));
-      parameters.forEach((parameter, i) => {
-        const own = parameter.endsWith('...')
-          ? given
-              .slice(i)
-              .flatMap((one) => [',', ...one])
-              .slice(1)
-          : given[i];
-        values.set(parameter.replace(/\s*\.\.\.$/, ''), own ?? []);
-      });
-    }
+class Expansion {
+  private directive = 0;
+  private made = 0;
+
+  constructor(private readonly definitions: Definitions) {}
+
+  expand(tokens: readonly string[], depth: number): string[] {
     const result: string[] = [];
+    const pending = tokens.toReversed();
+    for (let token = pending.pop(); token !== undefined; token = pending.pop()) {
+      if (isDirective(token)) this.directive = Number(token.slice(1));
+      const macros = isName(token) ? this.definitions(token, this.directive) : [];
+      const takes = macros.some(({ parameters }) => parameters);
+      if (macros.length === 0 || (takes && pending.at(-1) !== '(')) {
+        result.push(token);
+        continue;
+      }
+      const [name, call] = [token, takes ? takeArguments(pending) : []];
+      const variants = macros.map((macro) => this.replace(name, macro, call, depth + 1));
+      const replacement =
+        variants.length > 1 ? merged(variants.map((one) => this.expand(one, depth + 1))) : (variants[0] ?? []);
+      this.made += replacement.length + 1;
+      if (this.made > MOST_TOKENS) throw new Unclear('macros that Lana cannot follow');
+      for (const one of replacement.reverse()) pending.push(one);
+    }
+    return result;
+  }
+
+  private replace(name: string, { parameters, body }: Macro, call: string[], depth: number): string[] {
+    if (depth > DEEPEST) throw new Unclear('macros that Lana cannot follow');
+    const given = splitAtCommas(call.slice(1, -1));
+    const values = new Map(
+      parameters?.map((parameter, i): [string, string[]] =>
+        parameter.endsWith('...')
+          ? [parameter.slice(0, -3).trim(), given.slice(i).flatMap((one, at) => (at > 0 ? [',', ...one] : one))]
+          : [parameter, given[i] ?? []],
+      ),
+    );
+    const result: string[] = [];
+    /** Where the operands of the current run of `##` start. */
+    let pasted = 0;
     body.forEach((token, i) => {
       if (token === '##' || token === '#') return;
-      const [first, ...others] =
-        body[i - 1] === '#' ? ['""'] : (values.get(token) ?? [token === name ? token + DONE : token]);
-      if (first === undefined) return;
-      const pastes = body[i - 1] === '##' && values.get(body[i - 2] ?? '')?.length !== 0 && result.at(-1) !== ',';
-      result.push(pastes ? (result.pop() ?? '').trim() + first : first);
-      for (const other of others) result.push(other);
+      const [value, pastes] = [values.get(token), body[i - 1] === '##'];
+      let tokens = value ?? [token === name ? token + DONE : token];
+      if (body[i - 1] === '#') tokens = [`"${tokens.join(' ')}"`];
+      else if (value && !pastes && body[i + 1] !== '##') tokens = this.expand(value, depth);
+      if (!pastes) pasted = result.length;
+      const joins = pastes && result.length > pasted && result.at(-1) !== ',';
+      if (tokens[0] === UNSURE && (pastes || body[i + 1] === '##')) throw new Unclear('macros that Lana cannot follow');
+      tokens.forEach((one, at) => result.push(joins && at === 0 ? (result.pop() ?? '').trim() + one.trim() : one));
     });
-    for (const token of result.reverse()) this.pending.push(token);
+    return parameters ? result : [...result, ...call];
   }
 }
 
-/** With `angles`, a comma between `<` and `>` does not count either. */
-export function splitAtCommas(tokens: readonly string[], angles = false): string[][] {
-  const [opening, closing] = angles ? ['([{<', ')]}>'] : ['(', ')'];
-  const parts: string[][] = [[]];
-  let depth = 0;
-  for (const token of tokens) {
-    if (token.length === 1)
-      depth = Math.max(0, depth + Number(opening.includes(token)) - Number(closing.includes(token)));
-    if (token === ',' && depth === 0) parts.push([]);
-    else parts.at(-1)?.push(token);
-  }
-  return parts;
+export function expand(tokens: readonly string[], definitions: Definitions): string[] {
+  return new Expansion(definitions).expand(tokens, 0).map((token) => token.trim());
 }

@@ -1,136 +1,246 @@
 // What a source brings into a translation unit, and what it expects of one, by following its includes in order.
-import { remember, unique } from '../collections';
+import { remember } from '../collections';
 import { basename, dirname } from '../paths';
 import type { Scanner } from '../sources/scanner';
-import type { Macro } from './outline';
+import type { Declaration } from './declarations';
+import { MacroHistory } from './macro-history';
+import type { Directive } from './outline';
 import { ownMacros, type OwnFile, type OwnFiles } from './own-files';
-import type { SystemMacros } from './system-macros';
+import { emptyReading, type Reading } from './reading';
+import type { Place } from './statements';
+import { isMath, type Inclusion, type SystemFiles, type Usage } from './system-files';
 
-/** A file as one source reaches it. A *time* counts the directives before a place. */
-export interface Visit {
-  /** The file that first includes it, and the `#if`s around that line. */
-  from?: OwnFile;
-  condition: string;
-  start: number;
-  end: number;
-  /** The macros that it tests or sets, and when. */
-  asks: [macro: string, time: number][];
+/** The `#include` that leads to a file. The source and the forced includes have none. */
+export interface Way {
+  from?: Visit;
+  directive?: Directive;
 }
 
-type Expectation = [macro: string, setters: string[]];
+/** A file as one source reaches it. */
+export interface Visit extends Way {
+  file: OwnFile;
+  reading: Reading;
+  /** Whether no `#if` could leave it out. */
+  certain: boolean;
+  /** The time of its start, and that after each of its directives. */
+  times: number[];
+  /** The macros that it tests or sets, and when. */
+  asks: [macro: string, time: number][];
+  /** All the headers that have been included by its end. Two sources with the same trail read it alike. */
+  trail: string;
+}
 
-/** Stands for the system's headers among those that set a macro. */
-const SYSTEM = '<system>';
+export interface Declared {
+  visit: Visit;
+  declaration: Declaration;
+}
+
 /** Their values depend on what was compiled before. */
-const POSITIONAL = ['__COUNTER__', '__BASE_FILE__', '__INCLUDE_LEVEL__'];
+const POSITIONAL = ['__COUNTER__', '__BASE_FILE__', '__INCLUDE_LEVEL__', '__TIMESTAMP__'];
+/** A branch that asks for one macro alone, whose name no compiler defines, and that is no earlier branch of its `#if`. */
+const OPTION = /^(?:el)?if(?:def)? (?:defined[ (]*)?([A-Z][A-Z\d]*_\w+)\)?\n(?!el)/gm;
+const UNREAD = emptyReading();
 
-/** Of several definitions under different conditions, the one that declares the most is the safest to believe. */
-function likelier(known: Macro | undefined, other: Macro): Macro {
-  return known && (known.body.includes('static') || known.body.length > other.body.length) ? known : other;
+export function isWrapped({ from, directive }: Way): boolean {
+  return from !== undefined && directive !== undefined && (from.reading.wrapped.has(directive) || isWrapped(from));
+}
+
+export function timeOf({ times }: Visit, directive: number): number {
+  return times[directive] ?? Infinity;
+}
+
+/** Whether a declaration has been read by the time of a place. Both visits are of one source. */
+export function precedes({ visit, declaration }: Declared, user: Visit, place: Place): boolean {
+  return visit === user
+    ? declaration.place.index <= place.index
+    : timeOf(visit, declaration.place.directive) < timeOf(user, place.directive);
 }
 
 export class Footprint {
   readonly visits = new Map<OwnFile, Visit>();
-  /** Each macro that the files set or unset, and the system's headers that they include. */
-  readonly macros = new Map<string, { file: OwnFile; time: number }[]>();
-  readonly system = new Map<string, number>();
-  private readonly definitions = new Map<string, Macro>();
-  private readonly expected = new Map<OwnFile, Expectation[]>();
-  private readonly settings = new Map<OwnFile, string>();
-  private mayBeSystems?: (macro: string) => boolean;
+  readonly macros: MacroHistory;
+  /** Whether Lana understands all its files. */
+  isUnderstood = true;
+  private readonly included: (Inclusion & Way)[] = [];
+  private readonly byReading = new Map<Reading, Visit>();
+  private readonly settings = new Map<Visit, string[]>();
+  private readonly left = new Map<string, string[]>();
+  private headersRead = 0;
   private obstacle?: string;
   private time = 0;
+  private trail = '';
 
   constructor(
     readonly source: OwnFile,
+    flags: readonly string[],
     private readonly scanner: Scanner,
     private readonly files: OwnFiles,
-    private readonly systemMacros: SystemMacros,
+    readonly system: SystemFiles,
   ) {
-    this.include(scanner.forced().found);
-    this.visit(source);
+    this.macros = new MacroHistory(flags);
+    this.include(scanner.forced().found, {});
+    this.visit(source, {});
+  }
+
+  /** The system's headers that its files include. They are read only once something asks for them. */
+  get inclusions(): (Inclusion & Way)[] {
+    for (const { header } of this.included.slice(this.headersRead)) this.system.add(header, this.scanner);
+    this.headersRead = this.included.length;
+    return this.included;
   }
 
   /** Why it cannot share a compile with any other source, in words. */
   whyAlone(): string | undefined {
+    if (this.obstacle) return this.obstacle;
     // A group puts the source's macros back as they were before it, which would undo its headers' too.
-    const contested = this.obstacle
-      ? undefined
-      : ownMacros(this.source).find((macro) => this.setters(macro).length > 1);
-    return this.obstacle ?? (contested && `both it and a header define ${contested}`);
+    const contested = ownMacros(this.source).find((macro) => this.setters(macro).length > 1);
+    if (contested) return `both it and a header define ${contested}`;
+    const isMacro = ({ kind, name }: Declaration): boolean =>
+      kind !== 'call' && /^[A-Z_]/.test(name) && this.system.settersOf(this.inclusions, name).length > 0;
+    const named = this.visits.get(this.source)?.reading.declarations.find(isMacro);
+    return named && `it declares something through the system's macro ${named.name}`;
   }
 
-  /** The paths of the own files that have set a macro by some time. */
-  ownSetters(macro: string, time = Infinity): string[] {
-    const sets = this.macros.get(macro)?.filter((set) => set.time < time);
-    return sets ? unique(sets.map(({ file }) => file.path)) : [];
-  }
-
-  /** The same, after one name for all of the system's headers. */
-  setters(macro: string, time = Infinity): string[] {
-    this.mayBeSystems ??= this.systemMacros.filter(this.system.keys(), 'defines');
-    const defines = ([header, included]: [string, number]): boolean =>
-      included < time && this.systemMacros.does(header, 'defines', macro);
-    const own = this.ownSetters(macro, time);
-    return this.mayBeSystems(macro) && [...this.system].some(defines) ? [SYSTEM, ...own] : own;
-  }
-
-  /** The macros that a file tests or sets, each with those that had set it by then. */
-  expects(file: OwnFile): Expectation[] {
-    return remember(
-      this.expected,
-      file,
-      () => this.visits.get(file)?.asks.map(([macro, time]) => [macro, this.setters(macro, time)]) ?? [],
-    );
-  }
-
-  /** All that a file takes from macros, by its conditions or its code: a line for each, which starts with its name. */
-  setting(file: OwnFile): string {
-    return remember(this.settings, file, () => {
-      const end = this.visits.get(file)?.end;
-      const inCode = [...this.macros.keys()].filter((macro) => file.words.has(macro)).sort();
-      const all = [...this.expects(file), ...inCode.map((macro): Expectation => [macro, this.ownSetters(macro, end)])];
-      return all.flatMap(([macro, setters]) => (setters.length > 0 ? `${macro} ${setters.join()}` : [])).join('\n');
+  declarationsOf(name: string): Declared[] {
+    const declared = this.files.declared.get(name);
+    if (!declared) return [];
+    // Thousands of other sources may declare the name too.
+    const fewer = declared.size < this.byReading.size ? declared : this.byReading;
+    return [...fewer.keys()].flatMap((reading) => {
+      const visit = this.byReading.get(reading);
+      return (visit && declared.get(reading)?.map((declaration) => ({ visit, declaration }))) ?? [];
     });
   }
 
-  private include(paths: string[], from?: OwnFile, condition = ''): void {
-    for (const path of paths) {
-      if (!this.scanner.isSystem(path)) this.visit(this.files.read(path, true), from, condition);
-      else if (!this.system.has(path)) {
-        this.systemMacros.add(path, this.scanner);
-        this.system.set(path, this.time);
-      }
+  /** What has set a macro by some time: own files by their paths, and the system's as `SystemFiles` describes them. */
+  setters(macro: string, time = Infinity): string[] {
+    const own = this.macros.setters(macro, time);
+    const isKnown = this.inclusions.length > 0 && this.system.knows(macro);
+    return isKnown ? [...this.system.settersOf(this.inclusionsBy(time), macro), ...own] : own;
+  }
+
+  /** The same for what gives a name in code its meaning. */
+  meanings(name: string, usage: Usage, time = Infinity): string[] {
+    const find = (): string[] => [
+      ...this.system.meaningsOf(this.inclusionsBy(time), name, usage),
+      ...this.macros.setters(name, time),
+    ];
+    return time === Infinity ? remember(this.left, `${usage} ${name}`, find) : find();
+  }
+
+  /** The names in a file to which the macros or the system's headers of `other` could matter. */
+  *openNames(visit: Visit, other: Footprint): Generator<[name: string, usage: Usage, time: number]> {
+    const { words, uses, calls } = visit.reading;
+    const hasSystem = other.inclusions.length > 0;
+    for (const [name, directive] of words) {
+      const isMathCall = calls.has(name) && isMath(name);
+      if (!isMathCall && !other.macros.settings.has(name) && !(hasSystem && this.system.knows(name))) continue;
+      const own = uses.has(name) ? this.declarationsOf(name).map(({ declaration }) => declaration.kind) : [];
+      const isFunction = calls.has(name) && (own.includes('function') || own.includes('alias'));
+      yield [
+        name,
+        isFunction ? 'own function' : isMathCall ? 'math' : own.length > 0 ? 'own' : 'word',
+        timeOf(visit, directive),
+      ];
     }
   }
 
-  private visit(file: OwnFile, from?: OwnFile, condition = ''): void {
-    if (this.visits.has(file)) return;
-    const visit: Visit = { from, condition, start: this.time, end: this.time, asks: [] };
-    this.visits.set(file, visit);
-    const isSource = file === this.source;
-    let firstSet: string | undefined;
-    for (const directive of file.directives) {
-      const time = this.time++;
-      if ('tests' in directive) for (const macro of directive.tests) visit.asks.push([macro, time]);
-      else if ('include' in directive) {
-        const { found } = this.scanner.lookUp(directive.include, dirname(file.path));
-        // The header would depend on these, and a neighbour's include of it would come too early or too late.
-        if (isSource && firstSet) this.obstacle ??= `it defines ${firstSet} before an #include`;
-        if (isSource && directive.afterCode && found.some((path) => !this.scanner.isSystem(path)))
-          this.obstacle ??= 'it has code before an #include';
-        this.include(found, file, directive.condition);
-      } else {
-        const { sets, macro } = directive;
-        firstSet ??= sets;
-        visit.asks.push([sets, time]);
-        remember(this.macros, sets, () => []).push({ file, time });
-        if (macro) this.definitions.set(sets, likelier(this.definitions.get(sets), macro));
-      }
+  /** All that a file takes from macros and the system's headers: a line for each name, which starts with that. */
+  setting(visit: Visit): string[] {
+    return remember(this.settings, visit, () => {
+      const line = (name: string, causes: string[]): string[] =>
+        causes.length > 0 ? [`${name} ${causes.join()}`] : [];
+      return [
+        ...visit.asks.flatMap(([macro, time]) => line(macro, this.setters(macro, time))),
+        ...[...this.openNames(visit, this)].flatMap(([name, usage, time]) =>
+          line(name, this.meanings(name, usage, time)),
+        ),
+      ];
+    });
+  }
+
+  private inclusionsBy(time: number): Inclusion[] {
+    return this.inclusions.filter((inclusion) => inclusion.time < time);
+  }
+
+  /** Whether some `#if`s ask for an option such as `USE_FOO`, which nothing has defined. */
+  private isOff(condition: string): boolean {
+    return [...condition.matchAll(OPTION)].some(
+      ([, name = '']) => !this.macros.settings.has(name) && this.setters(name).length === 0,
+    );
+  }
+
+  private include(paths: string[], way: Way): void {
+    const { from, directive } = way;
+    const certain = !from || (from.certain && !directive?.condition);
+    for (const path of paths) {
+      this.trail += `${path}\n${certain ? '' : from.file.path}\n`;
+      if (!this.scanner.isSystem(path)) this.visit(this.files.outline(path, true), way, certain);
+      else this.included.push({ ...way, header: path, time: this.time++, doubt: certain ? undefined : from.file.path });
     }
-    visit.end = this.time;
-    this.files.finish(file, this.definitions);
-    const obstacle = file.opaque ?? POSITIONAL.find((name) => file.uses.has(name));
-    if (obstacle) this.obstacle ??= `${basename(file.path)} has ${obstacle}`;
+  }
+
+  private giveUp(file: OwnFile, what: string): void {
+    this.isUnderstood = false;
+    this.obstacle ??= `${basename(file.path)} has ${what}`;
+  }
+
+  private visit(file: OwnFile, way: Way, certain = true): void {
+    if (this.visits.has(file)) {
+      const { declarations } = this.visits.get(file)?.reading ?? UNREAD;
+      if (!file.guarded && declarations.some(({ defines }) => defines))
+        this.giveUp(file, 'no guard, and is read twice');
+      return;
+    }
+    const { macros } = this;
+    const visit: Visit = { ...way, file, reading: UNREAD, certain, times: [this.time++], asks: [], trail: '' };
+    this.visits.set(file, visit);
+    for (const directive of file.directives) {
+      this.follow(visit, directive);
+      visit.times.push(this.time++);
+    }
+    visit.trail = this.trail;
+    // What is set after its first code counts as later, since a header that it includes there may be read anew or not.
+    const late = file.directives.findIndex((directive) => 'afterCode' in directive && directive.afterCode);
+    visit.reading = this.files.read(
+      file,
+      (name, directive) => macros.definitions(name, timeOf(visit, directive)),
+      (names) => macros.describe(names, late < 0 ? Infinity : timeOf(visit, late), this.time),
+    );
+    this.byReading.set(visit.reading, visit);
+    const { opaque, words } = visit.reading;
+    if (opaque) this.giveUp(file, opaque);
+    const positional = POSITIONAL.find((name) => words.has(name));
+    if (positional) this.obstacle ??= `${basename(file.path)} has ${positional}`;
+  }
+
+  private follow(visit: Visit, directive: Directive): void {
+    const { file, asks } = visit;
+    const { condition } = directive;
+    const time = this.time++;
+    if ('tests' in directive) {
+      for (const name of directive.tests.length > 0 ? this.macros.reach(directive.tests, time) : []) {
+        if (name === '##' || POSITIONAL.includes(name))
+          this.obstacle ??= `${basename(file.path)} has ${name} in an #if`;
+        asks.push([name, time]);
+      }
+    } else if ('sets' in directive) {
+      const { sets, macro } = directive;
+      const certain = visit.certain && !condition;
+      asks.push([sets, time]);
+      if (this.isOff(condition)) return;
+      this.macros.add(sets, { path: file.path, number: visit.times.length, time, macro, condition, certain });
+    } else if ('afterCode' in directive) {
+      if (!directive.include) return this.giveUp(file, 'an #include by a macro');
+      const { found } = this.scanner.lookUp(directive.include, dirname(file.path));
+      if (file === this.source) {
+        // The header would depend on these, and a neighbour's include of it would come too early or too late.
+        const set = file.directives.slice(0, visit.times.length).find((one) => 'sets' in one);
+        if (set) this.obstacle ??= `it defines ${set.sets} before an #include`;
+        if (directive.afterCode && found.some((path) => !this.scanner.isSystem(path)))
+          this.obstacle ??= 'it has code before an #include';
+      }
+      this.include(found, { from: visit, directive });
+    }
   }
 }

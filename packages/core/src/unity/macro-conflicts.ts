@@ -1,70 +1,71 @@
-// The ways in which the second source of a pair would find a macro otherwise than it does alone.
+// The ways in which the second source of a pair would find a macro, or a name of the system's, otherwise than alone.
 import { unique } from '../collections';
 import type { Footprint } from './footprint';
-import type { OwnFile } from './own-files';
 import { same, type Pair } from './pair';
-import type { SystemMacros } from './system-macros';
+import { covers } from './system-files';
 
-/** Those that have set a macro when a source has ended. The group undoes the source's own. */
-function withoutSource({ source }: Footprint, setters: string[]): string[] {
-  return setters.filter((path) => path !== source.path);
+/** Whether one of those that the first source leaves is not among the second's `own`. A source's macros end with it. */
+function adds({ source }: Footprint, left: string[], own: () => string[]): boolean {
+  const others = left.filter((cause) => cause !== source.path);
+  const known = others.length > 0 ? own() : [];
+  return others.some((cause) => !known.some((one) => covers(one, cause)));
 }
 
 /** A header of both is read once, as the first source has it. */
-function inSharedHeader({ first, second, shared }: Pair): string | undefined {
-  const file = [...shared].find((one) => first.setting(one) !== second.setting(one));
-  if (!file) return undefined;
-  const [one = [], other = []] = [first, second].map((print) => print.setting(file).split('\n').filter(Boolean));
-  const differing = one.find((line) => !other.includes(line)) ?? other.find((line) => !one.includes(line)) ?? one[0];
-  return differing?.split(' ')[0];
+function inSharedHeader(pair: Pair): string | undefined {
+  for (const [one, other] of pair.common().filter(([{ file }]) => pair.shared.has(file))) {
+    if (one.trail === other.trail) continue;
+    const [a, b] = [pair.first.setting(one), pair.second.setting(other)];
+    if (same(a, b)) continue;
+    return (a.find((line) => !b.includes(line)) ?? b.find((line) => !a.includes(line)) ?? a[0])?.split(' ')[0];
+  }
+  return undefined;
 }
 
 function inCondition({ first, second, exposed }: Pair): string | undefined {
-  for (const file of exposed) {
+  for (const { file, asks } of exposed) {
     // A header without a guard sets its macros anew for each source.
-    const isNew = (setter: string, setters: string[]): boolean =>
-      !setters.includes(setter) && (setter !== file.path || file.guarded);
-    const changed = second
-      .expects(file)
-      .find(([macro, setters]) => withoutSource(first, first.setters(macro)).some((setter) => isNew(setter, setters)));
+    const itself = file.guarded ? [] : [file.path];
+    const changed = asks.find(([macro, time]) =>
+      adds(first, first.setters(macro), () => [...itself, ...second.setters(macro, time)]),
+    );
     if (changed) return changed[0];
   }
   return undefined;
 }
 
-function inCode(pair: Pair): string | undefined {
-  const { first, second, exposed } = pair;
-  const isLeft = (macro: string, file: OwnFile): boolean => {
-    const own = second.ownSetters(macro, second.visits.get(file)?.end);
-    return withoutSource(first, first.ownSetters(macro)).some((setter) => !own.includes(setter));
-  };
-  for (const file of exposed)
-    for (const word of file.words) if (first.macros.has(word) && isLeft(word, file)) return word;
+function inCode({ first, second, exposed }: Pair): string | undefined {
+  for (const visit of exposed)
+    for (const [name, usage, time] of second.openNames(visit, first))
+      if (adds(first, first.meanings(name, usage), () => second.meanings(name, usage, time))) return name;
   return undefined;
 }
 
 /** A setting such as `_GNU_SOURCE` or `NDEBUG`. */
-function inSystemHeader({ first, second }: Pair, system: SystemMacros): string | undefined {
-  const macros = unique(
-    [...first.macros.keys(), ...second.macros.keys()].filter(system.filter(second.system.keys(), 'tests')),
-  );
-  const stateAt = (print: Footprint, macro: string, time?: number): string[] =>
-    withoutSource(print, print.ownSetters(macro, time));
-  return macros.find((macro) =>
-    [...second.system].some(([header, time]) => {
-      if (!system.does(header, 'tests', macro)) return false;
+function inSystemHeader({ first, second }: Pair): string | undefined {
+  const { system } = first;
+  const [earlier, later] = [first.inclusions, second.inclusions];
+  const macros = [...first.macros.settings.keys(), ...second.macros.settings.keys()];
+  const stateAt = ({ macros, source }: Footprint, macro: string, time?: number): string[] =>
+    macros.setters(macro, time).filter((path) => path !== source.path);
+  const isSet = (macro: string): boolean => stateAt(first, macro).length + stateAt(second, macro).length > 0;
+  return unique(macros.filter((macro) => system.knows(macro) && isSet(macro))).find((macro) =>
+    later.some(({ header, time }, index) => {
+      // Unlike the others, the header that asks for this one is read anew each time.
+      const isOnce = macro !== 'NDEBUG';
+      if (!system.heeds(header, macro) || (isOnce && later.findIndex((one) => one.header === header) < index))
+        return false;
       const wanted = stateAt(second, macro, time);
-      // Unlike the others, this one is read anew each time.
-      const earlier = macro === 'NDEBUG' ? undefined : first.system.get(header);
-      if (earlier !== undefined) return !same(stateAt(first, macro, earlier), wanted);
-      const [, firstTest] = [...first.system].find(([other]) => system.does(other, 'tests', macro)) ?? [];
-      if (firstTest !== undefined && !same(stateAt(first, macro, firstTest), wanted)) return true;
+      const read = isOnce ? earlier.find((one) => one.header === header) : undefined;
+      if (read) return !same(stateAt(first, macro, read.time), wanted);
+      const firstTest = earlier.find((one) => system.heeds(one.header, macro));
+      if (firstTest && !same(stateAt(first, macro, firstTest.time), wanted)) return true;
       return stateAt(first, macro).some((setter) => !wanted.includes(setter));
     }),
   );
 }
 
-/** The name of such a macro. */
-export function macroConflict(pair: Pair, system: SystemMacros): string | undefined {
-  return inSharedHeader(pair) ?? inCondition(pair) ?? inCode(pair) ?? inSystemHeader(pair, system);
+/** The name of such a macro or function. */
+export function macroConflict(pair: Pair): string | undefined {
+  return inSharedHeader(pair) ?? inCondition(pair) ?? inCode(pair) ?? inSystemHeader(pair);
 }

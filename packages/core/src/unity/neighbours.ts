@@ -5,7 +5,7 @@ import { conflict } from './conflicts';
 import type { Declaration } from './declarations';
 import { Footprint } from './footprint';
 import { OwnFiles, ownMacros } from './own-files';
-import { SystemMacros } from './system-macros';
+import { SystemFiles } from './system-files';
 
 export interface Source {
   /** Absolute. */
@@ -14,13 +14,15 @@ export interface Source {
   scanner: Scanner;
   /** The compiler's `platformMacros`. */
   platform: string[];
+  /** Its `-D` and `-U` options, each as one word. */
+  defines: string[];
 }
 
 /** Says which sources can be compiled as one. */
 export class Neighbours {
-  private readonly files = new Map<string, OwnFiles>();
-  private readonly systemMacros = new SystemMacros();
+  private readonly files = new Map<string, [OwnFiles, SystemFiles]>();
   private readonly footprints = new Map<Scanner, Map<string, Footprint>>();
+  private readonly starting = new Map<Footprint, boolean>();
 
   constructor(private readonly disk: Disk) {}
 
@@ -31,7 +33,7 @@ export class Neighbours {
 
   /** Why `b` cannot follow `a` in a group, in words. */
   conflict(a: Source, b: Source): string | undefined {
-    return conflict(this.filesOf(a), this.systemMacros, this.footprint(a), this.footprint(b));
+    return conflict(this.footprint(a), this.footprint(b), a.isCxx);
   }
 
   /** The macros that must not outlast a source. */
@@ -41,37 +43,34 @@ export class Neighbours {
 
   /** Whether it may run code before `main`. */
   starts(source: Source): boolean {
-    return this.declares(source, ({ startup }) => startup !== undefined);
+    return remember(this.starting, this.footprint(source), () => this.declares(source, ({ startup }) => !!startup));
   }
 
   /** Whether a program behaves the same with the source's object linked in vain. */
   isQuiet(source: Source): boolean {
-    const { visits } = this.footprint(source);
     const isPlain = (name = ''): boolean =>
-      this.filesOf(source)
-        .declared.get(name)
-        ?.some(({ file, declaration }) => declaration.plain && visits.has(file)) === true;
+      this.footprint(source)
+        .declarationsOf(name)
+        .some(({ declaration }) => declaration.plain);
     return !this.declares(source, ({ startup, constructs }) => startup === 'effects' && !isPlain(constructs));
   }
 
   /** A file that Lana cannot follow may declare anything. */
   private declares(source: Source, wanted: (declaration: Declaration) => boolean): boolean {
-    return [...this.footprint(source).visits.keys()].some(
-      ({ opaque, declarations }) => opaque || declarations.some(wanted),
-    );
+    const { isUnderstood, visits } = this.footprint(source);
+    return !isUnderstood || [...visits.values()].some(({ reading }) => reading.declarations.some(wanted));
   }
 
-  private filesOf({ isCxx, platform }: Source): OwnFiles {
-    return remember(this.files, `${isCxx} ${platform.join()}`, () => new OwnFiles(this.disk, isCxx, platform));
-  }
-
-  private footprint(source: Source): Footprint {
-    const { path, scanner, platform } = source;
-    const files = this.filesOf(source);
+  private footprint({ path, isCxx, scanner, platform, defines }: Source): Footprint {
+    const macros = isCxx ? [...platform, '__cplusplus'] : platform;
+    const [own, system] = remember(this.files, macros.join(), (): [OwnFiles, SystemFiles] => [
+      new OwnFiles(this.disk, isCxx, macros),
+      new SystemFiles(isCxx, macros),
+    ]);
     return remember(
       remember(this.footprints, scanner, () => new Map()),
-      `${platform.join()} ${path}`,
-      () => new Footprint(files.read(path, false), scanner, files, this.systemMacros),
+      [...macros, ...defines, path].join('\0'),
+      () => new Footprint(own.outline(path, false), defines, scanner, own, system),
     );
   }
 }

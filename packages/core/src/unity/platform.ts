@@ -1,8 +1,8 @@
 // Settles the `#if`s that ask for another system or compiler. Portable code has most of its macros and pragmas there.
 
-/** Only a compiler defines these, and no flag but the target changes them. */
+/** Only a compiler defines these, and no flag but the target or the language changes them. */
 const PLATFORM_MACRO =
-  /^(?:_WIN(?:32|64)|_MSC_VER|_AIX|__sun|__hpux|__(?:APPLE|MACH|CYGWIN|MSYS|MINGW(?:32|64)|ANDROID|EMSCRIPTEN|(?:Free|Net|Open)BSD|DragonFly|HAIKU|MVS|PASE|QNX|linux|clang|GNUC|BORLANDC)__|__INTEL_COMPILER)$/;
+  /^(?:__cplusplus|_WIN(?:32|64)|_MSC_VER|_AIX|__sun|__hpux|__(?:APPLE|MACH|CYGWIN|MSYS|MINGW(?:32|64)|ANDROID|EMSCRIPTEN|(?:Free|Net|Open)BSD|DragonFly|HAIKU|MVS|PASE|QNX|linux|clang|GNUC|BORLANDC|WATCOMC|IBMC|IBMCPP)__|__INTEL_COMPILER|__SUNPRO_CC?)$/;
 
 /** Those of a compiler's macros that `holds` goes by. */
 export function platformMacros(defined: readonly string[]): string[] {
@@ -34,6 +34,9 @@ export function holds(condition: string, defined: readonly string[]): boolean | 
     const values = parts.map((part) => holds(part, defined));
     return values.includes(decisive) ? decisive : values.includes(undefined) ? undefined : !decisive;
   }
+  // A macro that is not defined counts as 0.
+  const [, compared = ''] = /^(\w+)\s*(?:>=?|==)\s*[1-9]\w*$/.exec(text) ?? [];
+  if (PLATFORM_MACRO.test(compared) && !defined.includes(compared)) return false;
   const [, not, name] =
     /^(!?)\s*(?:defined\b\s*)?(\w+|\(\s*\w+\s*\))$/.exec(text) ?? /^(!?)\s*(\(.*\))$/s.exec(text) ?? [];
   if (name === undefined) return undefined;

@@ -1,68 +1,78 @@
 // Cuts a file into the statements that stand outside every function and class.
-import { Expansion } from './expansion';
-import { isName, type Macro } from './outline';
+import { isDirective, type Directive } from './outline';
+import { pragmasLast } from './pragmas';
+import { BLOCK, closing, isName, outermost, remarkEnd, Unclear } from './tokens';
 
-/** Stands for all between a pair of braces. */
-export const BLOCK = '{}';
+/** Where a statement stands in its file. */
+export interface Place {
+  index: number;
+  /** The number of the last directive before it; 0 if there is none. */
+  directive: number;
+  /** Whether no `#if` could leave it out. */
+  certain: boolean;
+}
 
-export interface Statement {
+interface Surroundings {
   /** The namespaces around it, less the unnamed and inline ones. */
   scope: string[];
   unnamed: boolean;
+  /** Whether it stands in an `extern "C"` block. */
+  wrapped: boolean;
+}
+
+export interface Statement extends Surroundings {
+  place: Place;
   /** Without attributes and a template's parameters. */
   tokens: string[];
   /** What its blocks hold. */
   blocks: string[][];
+  /** Every token of it. */
+  all: string[];
   /** The names in its attributes. */
   attributes: string[];
-  /** The texts of the `_Pragma`s in and before it. */
-  pragmas: string[];
-  template?: 'primary' | 'specialization';
+  /** The parameters of a template; empty for a specialization. */
+  template?: string[];
 }
 
-/** These and what follows in parentheses say nothing of what is declared. */
-const REMARK = /^(?:__attribute(?:__)?|__declspec|alignas|_Alignas|noexcept|throw|__asm__|__asm|asm|requires)$/;
-
-/** The index of the bracket that closes the one at `start`. Between `<` and `>`, parentheses hide other angles. */
-export function closing(tokens: readonly string[], start: number): number {
-  const open = tokens[start];
-  const close = open === '(' ? ')' : open === '[' ? ']' : '>';
-  for (let i = start, depth = 0; i < tokens.length; i++) {
-    if (open === '<' && tokens[i] === '(') i = closing(tokens, i);
-    else depth += Number(tokens[i] === open) - Number(tokens[i] === close);
-    if (depth === 0) return i;
-  }
-  // A `<` that nothing closes is a comparison.
-  return open === '<' ? start : tokens.length;
+export interface Statements {
+  statements: Statement[];
+  /** The `#include`s that stand in an `extern "C"` block. */
+  wrapped: Set<Directive>;
 }
 
-/** The index of the first token that is `wanted` and lies in no brackets; -1 if there is none. */
-export function outermost(tokens: readonly string[], wanted: (token: string) => boolean): number {
-  for (let i = 0; i < tokens.length; i++) {
-    const token = tokens[i] ?? '';
-    if (wanted(token)) return i;
-    if (token === '(' || token === '[' || (token === '<' && isName(tokens[i - 1]))) i = closing(tokens, i);
-  }
-  return -1;
+const OUTSIDE: Surroundings = { scope: [], unnamed: false, wrapped: false };
+
+/** The names in the attributes among some tokens. */
+export function attributesIn(tokens: string[]): string[] {
+  const names: string[] = [];
+  tokens.forEach((token, i) => {
+    const end = token === 'noexcept' || token === 'throw' ? -1 : remarkEnd(tokens, i);
+    for (let at = i; at < end; at++) names.push(...(tokens[at]?.match(/[a-z]\w*?(?=_*\b)/gi) ?? []));
+  });
+  return names;
 }
 
-function stripped(head: string[]): Pick<Statement, 'tokens' | 'attributes' | 'pragmas' | 'template'> {
-  const result: ReturnType<typeof stripped> = { tokens: [], attributes: [], pragmas: [] };
+/** The index of the last token of the constraint that follows `requires` at `start`. */
+function constraintEnd(head: string[], start: number): number {
+  let i = head[start + 1] === '(' ? closing(head, start + 1) : start + 1;
+  while (head[i] === '::' || head[i + 1] === '::' || head[i + 1] === '<')
+    i = head[i + 1] === '<' ? Math.max(i + 1, closing(head, i + 1)) : i + 1;
+  return /^[&|]$/.test(head[i + 1] ?? '') && head[i + 2] === head[i + 1] ? constraintEnd(head, i + 2) : i;
+}
+
+function stripped(head: string[]): Pick<Statement, 'tokens' | 'template'> {
+  const result: ReturnType<typeof stripped> = { tokens: [] };
   for (let i = 0; i < head.length; i++) {
     const [token = '', next] = [head[i], head[i + 1]];
     const start = i;
     if (token === 'template' && next === '<') {
       i = closing(head, i + 1);
-      result.template = i === start + 2 ? 'specialization' : 'primary';
-    } else if (token === '_Pragma' && next === '(') {
+      result.template = head.slice(start + 2, i);
+    } else if (remarkEnd(head, i) >= 0) i = remarkEnd(head, i);
+    else if (token === 'requires' && !result.tokens.includes('=')) i = constraintEnd(head, i);
+    else if (/^(?:decltype|typeof\w*|__typeof(?:__)?|_Atomic|_BitInt)$/.test(token) && next === '(') {
       i = closing(head, i + 1);
-      result.pragmas.push(head[start + 2]?.slice(1, -1) ?? '');
-    } else if ((REMARK.test(token) && next === '(') || (token === '[' && next === '[')) {
-      i = closing(head, token === '[' ? i : i + 1);
-      result.attributes.push(...head.slice(start, i).flatMap(tokenWords));
-    } else if (/^(?:decltype|typeof\w*|__typeof(?:__)?|_Atomic|_BitInt)$/.test(token) && next === '(') {
-      i = closing(head, i + 1);
-      result.tokens.push(token);
+      result.tokens.push('decltype');
     } else if (token === 'operator') {
       // Its symbols become part of its name, so that no later step takes them for brackets.
       i = Math.max(i + 1, head.indexOf('(', i + 2) - 1);
@@ -72,62 +82,115 @@ function stripped(head: string[]): Pick<Statement, 'tokens' | 'attributes' | 'pr
   return result;
 }
 
-function tokenWords(token: string): string[] {
-  return token.match(/[a-z]\w*?(?=_*\b)/gi) ?? [];
-}
-
 /** Whether a block after these tokens is a function's body, and so ends the statement. */
 function startsBody(tokens: string[]): boolean {
   const first = outermost(tokens, (token) => token === '(' || token === '=');
-  if (tokens[first] !== '(') return false;
+  if (tokens[first] !== '(' || outermost(tokens, (token) => token === '=') >= 0) return false;
   const initialisers = tokens.indexOf(':', closing(tokens, first)) > 0;
   return !initialisers || tokens.at(-1) === ')' || tokens.at(-1) === BLOCK || tokens.at(-1) === '...';
 }
 
-/** A block's macros are not replaced, except that it starts with `static ;` if one may declare a static variable. */
-function withStatics(block: string[], macros: ReadonlyMap<string, Macro>): string[] {
-  const names = new Set(block.filter((token) => macros.has(token)));
-  for (const name of names) for (const token of macros.get(name)?.body ?? []) names.add(token);
-  return names.has('static') ? ['static', ';', ...block] : block;
-}
+class Cutter {
+  readonly found: Statements = { statements: [], wrapped: new Set() };
+  readonly pragmas: string[] = [];
+  private readonly scopes: Surroundings[] = [];
+  private head: string[] = [];
+  private blocks: string[][] = [];
+  private position = 0;
+  /** The number of the last directive, and of the last before the current statement. */
+  private directive = 0;
+  private start = 0;
 
-/** Nothing if the braces do not match, as when a macro from elsewhere opens a namespace. */
-export function statementsOf(tokens: readonly string[], macros: ReadonlyMap<string, Macro>): Statement[] | undefined {
-  const input = new Expansion(tokens, macros);
-  const statements: Statement[] = [];
-  const scopes: Pick<Statement, 'scope' | 'unnamed'>[] = [];
-  let [head, blocks, depth]: [string[], string[][], number] = [[], [], 0];
-  const here = (): Pick<Statement, 'scope' | 'unnamed'> => scopes.at(-1) ?? { scope: [], unnamed: false };
-  const finish = (length = head.length): void => {
-    if (length > 0) statements.push({ ...here(), ...stripped(head.slice(0, length)), blocks });
-    [head, blocks, depth] = [[], [], 0];
-  };
-  for (let token = input.next(); token !== undefined; token = input.next()) {
-    depth += Number(token === '(') - Number(token === ')');
-    if (token === ';' && depth <= 0) finish();
-    else if (token === '}') {
-      finish();
-      if (!scopes.pop()) return undefined;
-    } else if (token !== '{') head.push(token);
-    else if (head.includes('namespace')) {
-      const at = head.lastIndexOf('namespace');
-      const inline = head[at - 1] === 'inline';
-      const names = stripped(head.slice(at + 1)).tokens.filter((name) => isName(name) && name !== 'inline');
-      finish(at - Number(inline));
-      scopes.push({
-        scope: [...here().scope, ...(inline ? [] : names)],
-        unnamed: here().unnamed || names.length === 0,
-      });
-    } else if (head.at(-2) === 'extern' && head.at(-1)?.startsWith('"')) {
-      finish(head.length - 2);
-      scopes.push(here());
-    } else {
-      const ends = depth <= 0 && startsBody(stripped(head).tokens);
-      blocks.push(withStatics(input.rest('{', '}'), macros));
-      head.push(BLOCK);
-      if (ends) finish();
+  constructor(
+    private readonly tokens: readonly string[],
+    private readonly directives: readonly Directive[],
+  ) {
+    let depth = 0;
+    for (let token = this.next(); token !== undefined; token = this.next()) {
+      if (this.head.length === 0) this.start = this.directive;
+      depth += Number(token === '(') - Number(token === ')');
+      if (token === ';' && depth === 0) this.finish();
+      else if (token === '{') this.open(depth);
+      else if (token !== '}') this.head.push(token);
+      else if (this.head.length > 0 || !this.scopes.pop()) throw new Unclear('braces that Lana cannot match');
+    }
+    if (this.head.length + this.scopes.length > 0) throw new Unclear('braces that Lana cannot match');
+  }
+
+  private get here(): Surroundings {
+    return this.scopes.at(-1) ?? OUTSIDE;
+  }
+
+  /** The next token of code. Takes in the directives and pragmas on the way. */
+  private next(): string | undefined {
+    for (;;) {
+      const token = this.tokens[this.position++];
+      if (token === '_Pragma') {
+        this.pragmas.push(this.tokens[this.position + 1]?.slice(1, -1).trim() ?? '');
+        this.position += 3;
+      } else if (token !== undefined && isDirective(token)) this.pass(Number(token.slice(1)));
+      else return token;
     }
   }
-  finish();
-  return scopes.length > 0 || input.exhausted ? undefined : statements;
+
+  private pass(number: number): void {
+    const { here, head, pragmas } = this;
+    const directive = this.directives[number - 1];
+    this.directive = number;
+    if (directive && 'pragma' in directive) pragmas.push(directive.pragma);
+    if (!directive || !('afterCode' in directive)) return;
+    // A header is read by itself, as if it stood outside everything.
+    if (head.length > 0 || here.unnamed || here.scope.length > 0 || this.scopes.some(({ wrapped }) => !wrapped))
+      throw new Unclear('an #include inside braces or a declaration');
+    if (pragmasLast(pragmas, true)) throw new Unclear('an #include under a #pragma');
+    if (here.wrapped) this.found.wrapped.add(directive);
+  }
+
+  private open(depth: number): void {
+    const { head, here } = this;
+    const { tokens } = stripped(head);
+    if (tokens.includes('namespace')) {
+      const [, inline, path] = /^(inline )?namespace((?: (?:[\w$]+|::))*)$/.exec(tokens.join(' ')) ?? [];
+      if (path === undefined) throw new Unclear('a namespace that Lana cannot read');
+      const names = path.split(' ').filter((name) => isName(name) && name !== 'inline');
+      const scope = [...here.scope, ...(inline ? [] : names)];
+      // A later block can open an inline namespace without saying so, which makes its name an alias of the outer one.
+      this.head = path.includes('inline') || (inline && path) ? ['namespace', names.at(-1) ?? '', '=', 'inline'] : [];
+      this.finish();
+      this.scopes.push({ ...here, scope, unnamed: here.unnamed || names.length === 0 });
+    } else if (tokens.length === 2 && tokens[0] === 'extern' && tokens[1]?.startsWith('"')) {
+      this.scopes.push({ ...here, wrapped: tokens[1] === '"C"' });
+      this.head = [];
+    } else {
+      head.push(BLOCK);
+      this.blocks.push(this.block());
+      if (depth === 0 && startsBody(tokens)) this.finish();
+    }
+  }
+
+  private block(): string[] {
+    const block: string[] = [];
+    let depth = 1;
+    for (let token = this.next(); token !== undefined; token = this.next()) {
+      depth += Number(token === '{') - Number(token === '}');
+      if (depth === 0) return block;
+      block.push(token);
+    }
+    throw new Unclear('braces that Lana cannot match');
+  }
+
+  private finish(): void {
+    const { head, blocks, start, found } = this;
+    const place = { index: found.statements.length, directive: start, certain: !this.directives[start - 1]?.condition };
+    const rest = { place, blocks, all: head.concat(...blocks), attributes: attributesIn(head) };
+    if (head.length > 0) found.statements.push({ ...this.here, ...stripped(head), ...rest });
+    [this.head, this.blocks] = [[], []];
+  }
+}
+
+/** `tokens` are those of an outline, with the macros replaced. */
+export function statementsOf(tokens: readonly string[], directives: Directive[], isHeader: boolean): Statements {
+  const { found, pragmas } = new Cutter(tokens, directives);
+  if (pragmasLast(pragmas, isHeader)) throw new Unclear('a #pragma that may outlast it');
+  return found;
 }
