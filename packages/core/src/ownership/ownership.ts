@@ -9,7 +9,7 @@ import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
 import { look, lookAt, signatureOf } from '../disk/entry';
 import { moveFile, userCache } from '../disk/store';
-import { basename, dirname, isInside, join, relative } from '../paths';
+import { basename, dirname, isAbsolute, isInside, join, relative } from '../paths';
 import { STATE_FOLDER, TASK_FOLDER } from '../plan/layout';
 import { guarded, LanaError, type Problem } from '../problem';
 import { COMPILE_COMMANDS, filesAt, isBinary, looksBuilt, stateOf } from './file-state';
@@ -52,8 +52,8 @@ export class Ownership {
     return names.some((name) => name === STATE_FOLDER || TASK_FOLDER.test(name));
   }
 
-  standing(path: string): Standing {
-    const file = this.at(path);
+  standing(given: string): Standing {
+    const [path, file] = [this.keyOf(given), this.at(given)];
     const stats = lookAt(file);
     if (!stats) return 'absent';
     if (this.isInOwnFolder(path) || this.noteAt(path)?.signature === signatureOf(stats)) return 'own';
@@ -75,7 +75,9 @@ export class Ownership {
 
   /** Whether Lana has left a file at a path, whatever has become of it. */
   hasLeft(path: string): boolean {
-    return this.standing(path) !== 'foreign' || (this.noteAt(path) ?? this.spare.notes.get(path)) !== undefined;
+    return (
+      this.standing(path) !== 'foreign' || (this.noteAt(path) ?? this.spare.notes.get(this.keyOf(path))) !== undefined
+    );
   }
 
   /** The paths at which Lana has left a file. */
@@ -164,18 +166,18 @@ export class Ownership {
   }
 
   private noteAt(path: string): Note | undefined {
-    return this.inherit().get(path) ?? this.ledger.notes.get(path);
+    return this.inherit().get(this.keyOf(path)) ?? this.ledger.notes.get(this.keyOf(path));
   }
 
   private inherit(): Map<string, Note> {
     if (this.inherited) return this.inherited;
     const paths = earlierOutputs(this.places, this.ledger.exists || this.spare.exists);
-    const notes = paths.map((path) => [path, this.noteOn(path)] as const);
+    const notes = paths.map((path) => [this.keyOf(path), this.noteOn(path)] as const);
     return (this.inherited = new Map(notes.flatMap(([path, note]) => (note ? [[path, note]] : []))));
   }
 
   private write(notices: Notice[]): void {
-    const all = [...this.inherit(), ...notices];
+    const all = [...this.inherit(), ...notices.map(([path, note]): Notice => [this.keyOf(path), note])];
     const isTidied = !this.ledger.exists || this.ledger.isCrowded;
     this.ledger.append(all);
     this.writeSpare(() => this.spare.append(all));
@@ -191,7 +193,7 @@ export class Ownership {
   }
 
   private noteOn(path: string, disk?: Disk): Note | null {
-    const [file, { exported } = {}] = [this.at(path), this.ledger.notes.get(path)];
+    const [file, { exported } = {}] = [this.at(path), this.ledger.notes.get(this.keyOf(path))];
     const stats = lookAt(file);
     const state = stats?.isFile() && disk ? disk.versionOf(file) : stateOf(file);
     if (!stats || state === undefined) return exported ? { exported } : null;
@@ -214,6 +216,11 @@ export class Ownership {
     moveFile(this.at(path), this.at(kept(number)));
     const message = `This was changed after it was built, and is made again. What it held is kept as ${kept(number)}.`;
     return { at: { file: this.at(path) }, message, warning: true };
+  }
+
+  /** An absolute `bin_dir` gives absolute paths. */
+  private keyOf(path: string): string {
+    return isAbsolute(path) ? relative(this.places.root, path) : path;
   }
 
   private at(path: string): string {
