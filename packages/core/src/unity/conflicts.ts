@@ -4,26 +4,39 @@ import { basename } from '../paths';
 import type { Declaration } from './declarations';
 import { isWrapped, type Footprint, type Visit } from './footprint';
 import { macroConflict } from './macro-conflicts';
-import { displaced, impostor, intruder, lateIntruder } from './name-conflicts';
+import { displaced, hasWord, impostor, intruder, lateIntruder } from './name-conflicts';
 import { Pair } from './pair';
 
+/** Whether a constant of some types may differ between two copies: a constructor may run, or a member may change. */
+function hasOwnValue(print: Footprint, { classes, constexpr }: Declaration): boolean {
+  const names = new Set(classes);
+  for (const name of names)
+    for (const { declaration } of print.declarationsOf(name)) {
+      if (declaration.kind === 'alias') for (const word of declaration.signature) names.add(word);
+      if (declaration.kind !== 'type' || !declaration.defines || declaration.plain) continue;
+      if (!constexpr || hasWord(print, 'mutable')) return true;
+    }
+  return false;
+}
+
 /** Whether each source that includes a header must have its own copy of something in it. */
-function holdsState(print: Footprint, { reading: { declarations } }: Visit): boolean {
-  const varies = (name = ''): boolean =>
+function holdsState(print: Footprint, { reading: { declarations } }: Visit, isCxx: boolean): boolean {
+  const varies = (name: string): boolean =>
     print.declarationsOf(name).some(({ declaration }) => declaration.kind !== 'function' && declaration.mutable) ||
     /^(?:errno|environ|opt(?:ind|arg))$/.test(name);
   // What looks like a function with no body may be an object with arguments, or have a body in each source.
   const lacksBody = (name: string): boolean => !declarations.some((one) => one.name === name && one.defines);
-  return declarations.some(
-    ({ kind, name, local, defines, mutable, startup, reads, constructs }) =>
+  return declarations.some((declaration) => {
+    const { kind, name, local, defines, mutable, startup, reads } = declaration;
+    return (
       local &&
       (mutable ||
         kind === 'type' ||
         startup === 'effects' ||
-        varies(constructs) ||
-        (startup && reads?.some(varies)) ||
-        (kind === 'function' && !defines && lacksBody(name))),
-  );
+        (isCxx && (reads?.some(varies) || hasOwnValue(print, declaration))) ||
+        (kind === 'function' && !defines && lacksBody(name)))
+    );
+  });
 }
 
 /** A header that only one of the two has in an `extern "C"` block. */
@@ -47,7 +60,7 @@ function wrappedByOne(pair: Pair): string | undefined {
 export function conflict(a: Footprint, b: Footprint, isCxx: boolean): string | undefined {
   const pair = new Pair(a, b);
   const shared = pair.common().filter(([{ file }]) => pair.shared.has(file));
-  const [stateful] = shared.find(([visit]) => holdsState(a, visit)) ?? [];
+  const [stateful] = shared.find(([visit]) => holdsState(a, visit, isCxx)) ?? [];
   if (stateful) return `a static variable or an unnamed namespace in ${basename(stateful.file.path)}`;
   const declaration =
     intruder(pair) ?? (isCxx ? (lateIntruder(new Pair(b, a, pair.shared)) ?? displaced(pair)) : impostor(pair));

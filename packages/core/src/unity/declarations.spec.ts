@@ -42,7 +42,12 @@ test.each([
   ['TEST(Suite, Name) { int x; } static int y;', 'call TEST, local variable y'],
   ['#define LOCAL static\n#define MAKE(n) LOCAL int n##_count\nMAKE(a);', 'local variable a_count'],
   ['#ifdef _WIN32\nint a;\n#elif defined(__linux__)\nint b;\n#else\nint c;\n#endif', 'variable b'],
-  ['#if A\nvoid f(int) {\n#else\nvoid f() {\n#endif\n}\nint b;', 'function f, variable b'],
+  ['#if A\nvoid f(int) {\n#else\nvoid f() {\n#endif\n}\nint b;', undefined],
+  ['#if A\nextern "C" {\n#endif\nint b;\n#if A\n}\n#endif', 'variable b'],
+  [
+    'void f() {\n#if A\nstatic int a = 1;\n#endif\n}\nenum { b,\n#if A\nc\n#endif\n};',
+    'function f, variable b, variable c',
+  ],
   ['#define A B\n#define B A\nA x;', undefined],
   ['int a; }', undefined],
   ['#if A\n#define API extern [[cold]]\n#else\n#define API extern\n#endif\nAPI int f();', 'function f'],

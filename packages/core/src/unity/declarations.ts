@@ -21,7 +21,7 @@ export interface Declaration {
   defines: boolean;
   /** Whether it only defines what has been declared before, as `void Shape::draw() {}` does. */
   qualified?: boolean;
-  /** Whether it has or holds a variable that can change. */
+  /** Whether it is or holds a variable that can change. */
   mutable?: boolean;
   /** For a variable whose value is computed when the program starts. With `effects`, that may do anything. */
   startup?: 'value' | 'effects';
@@ -29,6 +29,9 @@ export interface Declaration {
   reads?: string[];
   /** For a variable whose value calls nothing but its class's constructor: that class. */
   constructs?: string;
+  /** The names in a variable's type that may be those of classes. */
+  classes?: string[];
+  constexpr?: boolean;
   perThread?: boolean;
   /** The names in the list of a class's bases. */
   bases?: string[];
@@ -124,8 +127,8 @@ function hasStaticVariable(body: string[]): boolean {
     const rest = body.slice(i, end < 0 ? undefined : end);
     const at = outermost(rest, (one) => /^[=({[]$/.test(one));
     const [type, value] = at < 0 ? [rest, []] : [rest.slice(0, at), rest.slice(at)];
-    const isFixed = isConstant(type) && needsNoCode(type.slice(0, -1)) && !value.some(isName);
-    return !type.includes('constexpr') && !isFixed;
+    const isFixed = type.includes('constexpr') || !value.some(isName);
+    return !(isFixed && isConstant(type) && needsNoCode(type.slice(0, -1)));
   });
 }
 
@@ -251,9 +254,8 @@ class Reader {
         defines,
         qualified: words[at - 1] === '::' && at === words.length - 1,
         specializes: at < words.length - 1,
-        mutable: body.includes('mutable'),
         bases: defines && bases > 0 ? plainWords(rest.slice(bases, end)).filter(namesClass) : undefined,
-        plain: defines && (rest[0] === 'enum' || (isPlain && !body.includes('('))),
+        plain: defines && (rest[0] === 'enum' || (isPlain && !body.some((token) => /^(?:[(=]|mutable)$/.test(token)))),
       });
     if (defines && rest[0] === 'enum' && !CLASS_KEY.test(rest[1] ?? ''))
       for (const [name] of splitAtCommas(body)) if (name) this.add('variable', name, { defines });
@@ -339,9 +341,14 @@ class Reader {
       equals >= 0 ? after.slice(equals + 1) : after.slice(after[0] === '[' ? after.lastIndexOf(']') + 1 : 0);
     const value = given.flatMap((token) => (token === BLOCK ? (this.statement.blocks.at(-1) ?? []) : token));
     const constant = isConstant(type);
-    // A constant can point to a compound literal, or be a lambda with a static variable.
+    // A constant can point to a compound literal, or be a lambda, whose type each translation unit has for itself.
+    const isLiteral = (tokens: string[]): boolean =>
+      tokens.some((token, i) => token[0] === '{' && tokens[i - 1] === ')');
     const holdsMore =
-      value.includes('static') || given.some((token, i) => token === BLOCK && given[i - 1] === ')' && !this.isCxx);
+      value.includes('static') ||
+      isLiteral(given) ||
+      isLiteral(value) ||
+      (this.isCxx && equals >= 0 && hasOwnType(['=', ...value]));
     const defines = !type.includes('extern') || equals >= 0;
     this.add('variable', name, {
       ...common,
@@ -353,6 +360,8 @@ class Reader {
       reads: value.filter(
         (token, i) => namesClass(token) && value[i + 1] !== '::' && !/^(?:\.|->)$/.test(value[i - 1] ?? ''),
       ),
+      classes: type.filter(namesClass),
+      constexpr: type.includes('constexpr'),
       perThread: type.includes('thread_local'),
       // `= {}` is how a header gives an empty constant its value.
       startup:

@@ -188,7 +188,8 @@ export class Footprint {
   private visit(file: OwnFile, way: Way, certain = true): void {
     if (this.visits.has(file)) {
       const { declarations } = this.visits.get(file)?.reading ?? UNREAD;
-      if (!file.guarded && declarations.some(({ defines }) => defines))
+      const mayDiffer = file.directives.some((one) => one.condition !== '' || ('sets' in one && !one.macro));
+      if (!file.guarded && (mayDiffer || declarations.some(({ defines }) => defines)))
         this.giveUp(file, 'no guard, and is read twice');
       return;
     }

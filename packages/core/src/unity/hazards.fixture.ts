@@ -293,7 +293,7 @@ const DECLARATIONS: Record<string, Files> = {
     '#ifdef NEVER\n#define TYPE short\n#else\n#define TYPE int\n#endif\nstatic TYPE n;',
   ),
   'one in the second branch of an #if that opens a brace': ownN(
-    '#ifdef NEVER\nvoid f(int x) {\n#else\n«static int n;¦»\nvoid f(void) {\n#endif\n}\n«¦static int n;»',
+    '«#ifdef NEVER\nvoid f(int x) {\n#else¦»\nstatic int n;\nvoid f(void) {\n«#endif¦»\n}',
   ),
   'one in a header that is read twice': ownN(H, {
     'h.h': '«#define NAME other\n#include "list.inc"\n#undef NAME¦»\n#define NAME n\n#include "list.inc"',
@@ -471,8 +471,117 @@ const MACROS: Record<string, Files> = {
   '__COUNTER__ in an #if': cxx('#if «__COUNTER__¦0»\n#endif\n1', `#if «__COUNTER__¦0»${IS_SET}`),
 };
 
+const either = (never: string, taken: string) => `#ifdef NEVER\n${never}\n#else\n${taken}\n#endif`;
+
+const BRANCHES: Record<string, Files> = {
+  'a name that an #if chooses': ownN(`static int\n«${either('other = 0', 'n')}¦n»\n;`),
+  'a type that an #if would make constant': counts(
+    `static\n«${either('const int', 'int')}¦const int»\nn = 0;\n#define add(k) (n «+=¦+» k)`,
+    c,
+  ),
+  'the same in a function': counts(
+    `static int add(int k) {\nstatic\n«${either('const int', 'int')}¦const int»\nn = 0;\nreturn n «+=¦+» k; }`,
+    c,
+  ),
+  'a namespace that an #if leaves out': cxx(
+    '«#ifdef NEVER¦»\nnamespace old {\n«#endif¦»\nstatic int f(int) { return 1; }\n«#ifdef NEVER¦»\n}\n«#endif¦»\n1',
+    'static int f(long) { return 2; }\nf(0)',
+  ),
+  'a constant in a branch that opens a brace': cxx(
+    `namespace n {\n«${either('void f(int) {', 'const int value = 1;\nvoid f() {')}¦void f() {»\n} }\n1`,
+    'const int value = 2;\nnamespace n { int get() { return value; } }\nn::get()',
+  ),
+  'a pragma in such a branch': packs(
+    `#define PACK _Pragma("pack(1)")\n«${either('void f(int) {', 'PACK void f() {')}¦void f() {»\n}`,
+  ),
+  'a pop under an #if': packs('#pragma pack(push, 1)\n«#ifdef NEVER¦»\n#pragma pack(pop)\n«#endif¦»'),
+  'a push under an #if': packs(
+    '«#ifdef NEVER¦»\n#pragma pack(push)\n«#endif¦»\n#pragma pack(1)\n«#ifdef NEVER¦»\n#pragma pack(pop)\n«#endif¦»',
+  ),
+  'a pop that sets a value': packs('#pragma pack(push, 1)\n#pragma pack(pop«, 1¦»)'),
+  'a header that defines more when it is read again': c(`${G}1`, `#ifdef LATE${IS_SET}`, {
+    'g.h': '#include "again.inc"\n#define USE_LATE\n«#include "again.inc"¦»',
+    'again.inc': '#ifdef USE_LATE\n#define LATE\n#endif',
+  }),
+};
+
+const MUTABLE = 'struct Cell { «mutable¦» int n; };\n';
+/** Alone, the first source's `mine` is 1 and the second's is 2. */
+const numbered = (text: string) =>
+  cxx(`${H}mine`, `${H}mine«¦ + 1»`, { 'h.h': `inline int made, MADE;\n${text}`, flags: '-std=c++17' });
+
+const CONSTANTS: Record<string, Files> = {
+  'a constant that a constructor makes of a number': numbered(
+    '«struct Id { int n; Id(int) : n(++made) {} operator int() const { return n; } };¦typedef int Id;»\nconst Id mine = 1;',
+  ),
+  'the same by way of an alias': numbered(
+    'struct Own { int n; Own(int) : n(++made) {} operator int() const { return n; } };\nusing Id = «Own¦int»;\nconst Id mine = 1;',
+  ),
+  'one that it makes of nothing': numbered(
+    'struct Id { int n« = ++made¦»; };\nconst Id id = {};\n#define mine (id.n«¦ + 1»)',
+  ),
+  'one that reads a variable in capitals': numbered('const int mine = «++MADE¦1»;'),
+  "one with a member's mutable member": counts(
+    `${MUTABLE}struct Box { Cell cell; };\nconstexpr Box box{{0}};\n#define add(k) (box.cell.n «+=¦+» k)`,
+  ),
+  'one in a function, with a mutable member': counts(
+    'struct Cell { mutable int n; };\nstatic int add(int k) { «static¦» constexpr Cell cell{0}; return cell.n += k; }',
+  ),
+  'one with a mutable pointer': counts(
+    'struct Cell { «mutable¦» const char* at; };\nconstexpr char text[] = "abcd";\nconstexpr Cell cell{text};\n#define add(k) ((cell.at «+=¦+» k) - text)',
+  ),
+  'one that holds a temporary': counts(
+    'struct Cell { int«&&¦» n; };\nconst Cell cell = {0};\n#define add(k) (cell.n «+=¦+» k)',
+  ),
+  'one with a compound literal inside': counts(
+    'struct Cell { int* n; };\nstatic const struct Cell cell = {«(int[]){0}¦0»};\n#define add(k) («*cell.n +=¦» k)',
+    c,
+  ),
+  "one whose lambda's type goes to a template": counts(
+    'constexpr auto tag = «[] {}¦0»;\ntemplate <class T> int sum(T, int k) { «static¦» int n = 0; return n += k; }\n#define add(k) sum(tag, k)',
+  ),
+};
+
+const RARE_FORMS: Record<string, Files> = {
+  digraphs: counts('static int* const n = «(int[])<%0%>¦0»;\n#define add(k) («*n +=¦» k)', c),
+  trigraphs: c('void f(void) {\n«??=¦#»define SET\n}\n1', `#ifdef SET${IS_SET}`, { flags: '-trigraphs' }),
+  'an assembler name in a function': c(
+    'int one(void) { return 1; }\nvoid f(void) { extern int «two(void) __asm__("one")¦one(void)»; }\n1',
+    'int two(void);\ntwo()',
+    { 'other.c': 'int two(void) { return 2; }' },
+  ),
+  'a directive for the assembler': c(
+    'void f(void) { __asm__ volatile("«.set two, one¦nop»"); }\nint one(void) { return 1; }\n1',
+    'int two(void);\ntwo()',
+    { 'other.c': 'int two(void) { return 2; }' },
+  ),
+  'a namespace that only the first makes inline': cxx(
+    'inline namespace «n¦m» {}\n1',
+    `${H}namespace n { int f(int) { return 1; } }\nf(0)`,
+    LONG_F,
+  ),
+  'extern template': cxx(`${H}«extern¦» template int two<int>();\n1`, `${H}two<int>()`, {
+    'h.h': 'template <class T> int two() { return 2; }',
+    'other.cpp': 'template <class T> int two();\n«template <> int two<int>() { return 0; }¦»',
+  }),
+  'a cast from a class that the second does not name': cxx(
+    `${H}struct Both «: Front, Back¦» {} both;\nBoth* shared = &both;\n1`,
+    `${H}2 + ((char*)(Back*)shared - (char*)shared)`,
+    { 'h.h': 'struct Front { int f; };\nstruct Back { int b; };\nstruct Both;\nextern Both* shared;' },
+  ),
+};
+
 /** These need no header of the system's. */
-export const HAZARDS: Record<string, Files> = { ...NAMES, ...USINGS, ...DECLARATIONS, ...STATE, ...MACROS };
+export const HAZARDS: Record<string, Files> = {
+  ...NAMES,
+  ...USINGS,
+  ...DECLARATIONS,
+  ...STATE,
+  ...MACROS,
+  ...BRANCHES,
+  ...CONSTANTS,
+  ...RARE_FORMS,
+};
 
 /** These are written for glibc and libstdc++. */
 export const SYSTEM_HAZARDS: Record<string, Files> = {
@@ -491,6 +600,18 @@ export const SYSTEM_HAZARDS: Record<string, Files> = {
   ),
   'the overloads of abs': cxx('#include <«stdlib¦errno».h>\n1', '#include <cstdlib>\nabs(-1.5) * 2'),
   'those of a rarer function': cxx('#include <«math¦errno».h>\n1', '#include <cmath>\nsizeof(nearbyint(1.f)) / 4'),
+  'those of a function in parentheses': cxx(
+    '#include <«math¦errno».h>\n1',
+    '#include <cmath>\nsizeof(((log1p))(1.f)) / 4',
+  ),
+  'a static function with a name that is kept for the system': c(
+    'int own = 1;\nstatic int* «__errno_location¦place»(void) { return &own; }\n*«__errno_location¦place»()',
+    '#include <errno.h>\nextern int own;\n2 + (&errno == &own)',
+  ),
+  'one that the compiler calls in the place of another': c(
+    'int calls;\nstatic int «puts¦say»(const char* text) { return ++calls; }\n«puts¦say»("")',
+    'extern int calls;\nint printf(const char*, ...);\n(printf("two\\n"), calls + 1)',
+  ),
   'a function that a header renames': c(
     '#include <«libgen¦errno».h>\n1',
     '#include <string.h>\nstatic char path[] = "x/";\n2 + *basename(path)',

@@ -10,6 +10,9 @@ import { isMath } from './system-files';
 /** Functions that code calls without naming them, or that the templates of common libraries call for it. */
 const UNSPOKEN =
   /^(?:operator(?:\W.*|new.*|delete.*|co_await)|swap|begin|end|hash_value|make_error_code|format_as|PrintTo|to_json|from_json)$/;
+/** The system's own names, and the functions whose calls a compiler makes up or puts in the place of others. */
+const IMPLIED =
+  /^(?:_[_A-Z].*|mem(?:p?cpy|move|set|cmp|chr)|b(?:cmp|zero)|st[rp]n?cpy|str(?:n?len|r?chr|n?cmp|cat)|f?put[sc]|putchar|fwrite|[cm]alloc|abort|(?:sincos|c?exp|exp2|exp10|ldexp|sqrt|cbrt)[fl]?)$/;
 
 const contestedOf = new WeakMap<Footprint, Declared[]>();
 
@@ -29,7 +32,7 @@ function isUnspoken({ kind, name }: Declaration): boolean {
   return kind === 'function' && UNSPOKEN.test(name);
 }
 
-function hasWord({ visits }: Footprint, word: string): boolean {
+export function hasWord({ visits }: Footprint, word: string): boolean {
   return [...visits.values()].some(({ reading }) => reading.words.has(word));
 }
 
@@ -126,10 +129,7 @@ function alters({ second }: Pair, { visit, declaration }: Declared, own: Declare
   const extrasOf = (one: Declared): string[] => [...one.declaration.extras, ...(isWrapped(one.visit) ? ['"C"'] : [])];
   if (extrasOf({ visit, declaration }).some((extra) => !own.some((one) => extrasOf(one).includes(extra)))) return true;
   // A pointer converts to its base only where the class is complete.
-  const isUsed = second.visits.get(second.source)?.reading.uses.has(declaration.name) === true;
-  const isTaken = (base: string): boolean =>
-    contested(second).some(({ declaration: { signature } }) => ` ${signature.join(' ')}`.includes(` ${base} *`));
-  return bases.some((base) => hasWord(second, base) && (isUsed || isTaken(base)));
+  return bases.some((base) => hasWord(second, base));
 }
 
 /** Whether it is in a namespace that none of the second source's files names. */
@@ -160,11 +160,12 @@ function reachesTemplates({ first, second }: Pair, declaration: Declaration): bo
 
 /** Whether the second source has code that names what only the first declares, and that would come after it. */
 function isNamed({ first, second, shared }: Pair, declared: Declared): boolean {
-  const { name, scope, kind } = declared.declaration;
+  const { name, scope, kind, signature } = declared.declaration;
   const isBeside = ({ declaration: other }: Declared): boolean =>
     same(other.scope, scope) && (other.kind !== 'function' || kind !== 'function' || !name.startsWith('operator'));
   if (second.declarationsOf(name).some(isBeside)) return true;
-  if (scope[0] === 'std' && hasWord(second, name)) return true;
+  // Opening a namespace is no use of its name.
+  if ((scope[0] === 'std' || signature[0] === 'namespace') && hasWord(second, name)) return true;
   return [...second.visits.values()].some(({ file, reading }) => {
     const user = shared.has(file) && first.visits.get(file);
     return reading.uses.has(name) && (!user || precedes(declared, user, endOf(user)));
@@ -196,8 +197,7 @@ export function intruder(pair: Pair): Declaration | undefined {
 /** In C a static function takes all later calls of its name, also those that a system macro or the compiler makes. */
 export function impostor(pair: Pair): Declaration | undefined {
   const { system, inclusions } = pair.second;
-  const isLibrarys = (name: string): boolean =>
-    /^mem(?:cpy|move|set|cmp)$/.test(name) || system.hasFunction(inclusions, name);
+  const isLibrarys = (name: string): boolean => IMPLIED.test(name) || system.hasFunction(inclusions, name);
   return findBrought(
     pair,
     ({ declaration: { kind, local, name } }) => kind === 'function' && local && isLibrarys(name),

@@ -23,10 +23,7 @@ export type Directive = Effect & { condition: string };
 
 export interface Outline {
   directives: Directive[];
-  /**
-   * The code, with `#` and its number for each directive. Where the branches of an `#if` leave braces open, only the
-   * first is in it.
-   */
+  /** The code, with `#` and its number for each directive. */
   tokens: string[];
   /** The names in all branches of the code. */
   names: Set<string>;
@@ -38,10 +35,10 @@ export interface Outline {
 
 const DIRECTIVE_LINE = /^[ \t\f\v]*(?:#|%:)[ \t]*(\w*)([^\n]*)/gm;
 const GUARD = /^\s*#\s*(?:ifndef\s+|if\s*!\s*defined[\s(]+)(\w+)[\s)]*#\s*define\s+\1\b/;
-/** With one of these a declaration seems to claim less, so an `#if` around the word would hide something. */
-const WEAKENING = /^(?:const|constexpr|extern|typedef|inline|"C")$/;
-/** In a branch that is left out of the tokens, these may declare something for the rest of the file. */
-const DECLARING = /^(?:static|namespace|extern|using|_Pragma)$/;
+/** The trigraphs that can make a directive or join lines, if the compiler heeds them. */
+const TRIGRAPH = /\?\?[=/]/;
+/** The start and the end of a block for C's linkage are all that a branch may leave unmatched. */
+const LINKAGE = /^(?:extern "C" \{|\})$/;
 
 export function isDirective(token: string): boolean {
   return token.length > 1 && token[0] === '#' && token !== '##';
@@ -54,10 +51,9 @@ export function definition(text: string): { sets: string; macro: Macro } {
   return { sets, macro: { parameters, body: tokensOf(body) } };
 }
 
-function balance(tokens: string[], from: number): number {
-  let depth = 0;
-  for (let i = from; i < tokens.length; i++) depth += Number(tokens[i] === '{') - Number(tokens[i] === '}');
-  return depth;
+function isBalanced(branch: string[]): boolean {
+  const depth = branch.reduce((sum, token) => sum + Number(token === '{') - Number(token === '}'), 0);
+  return depth === 0 || LINKAGE.test(branch.filter((token) => !isDirective(token)).join(' '));
 }
 
 interface Conditional {
@@ -66,9 +62,8 @@ interface Conditional {
   /** Whether this branch is left out, and whether all later ones are. */
   dead: boolean;
   done: boolean;
-  /** Where its tokens start, and where those that are kept end. */
+  /** Where the tokens of this branch start. */
   start: number;
-  end?: number;
 }
 
 function conditionOf(keyword: string, rest: string): string {
@@ -129,13 +124,11 @@ class Outliner {
     if (keyword.startsWith('if')) open.push({ text: '', dead: false, done: false, start: tokens.length });
     const inner = open.at(-1);
     if (!inner) return;
-    if (inner.text && tokens.length > inner.start && WEAKENING.test(tokens.at(-1) ?? ''))
-      outline.opaque ??= 'an #if inside a declaration';
-    if (inner.end === undefined && balance(tokens, inner.start) !== 0) inner.end = tokens.length;
+    if (inner.text && !isBalanced(tokens.slice(inner.start)))
+      outline.opaque ??= 'an #if whose branches leave braces open';
+    inner.start = tokens.length;
     if (keyword === 'endif') {
-      const dropped = tokens.splice(open.pop()?.end ?? tokens.length);
-      if (dropped.some((token) => DECLARING.test(token))) outline.opaque ??= 'an #if whose branches leave braces open';
-      for (const token of dropped.filter(isDirective)) tokens.push(token);
+      open.pop();
       return this.add({ tests: [] });
     }
     const value = inner.done ? false : keyword === 'else' || holds(condition, this.platform);
@@ -158,5 +151,7 @@ class Outliner {
 
 /** `platform` are the compiler's `platformMacros`. */
 export function outlineOf(text: string, platform: readonly string[], { withCode = true } = {}): Outline {
-  return new Outliner(stripComments(text).code, platform, withCode).outline;
+  const { outline } = new Outliner(stripComments(text).code, platform, withCode);
+  if (TRIGRAPH.test(text)) outline.opaque ??= 'a trigraph';
+  return outline;
 }

@@ -11,17 +11,27 @@ const STACKS = [
   /^GCC visibility\b/,
 ];
 
+/** A `pop` with anything after it may set a value, or take more than one `push` off. */
+const POP = /\bpop(?:_options| ?\))?$/;
+
+export interface Pragma {
+  text: string;
+  /** The `#if`s around it. */
+  condition: string;
+}
+
 /** Whether a file's pragmas may still hold after it. A header may turn warnings off for those that include it. */
-export function pragmasLast(pragmas: readonly string[], isHeader: boolean): boolean {
-  const depths = STACKS.map(() => 0);
-  const lasts = pragmas.some((pragma) => {
-    const stack = STACKS.findIndex((pattern) => pattern.test(pragma));
-    if (PASSING.test(pragma) || (isHeader && stack === 0)) return false;
-    const depth = depths[stack];
-    if (depth === undefined) return true;
-    const change = Number(/\bpush/.test(pragma)) - Number(/\bpop/.test(pragma));
-    depths[stack] = depth + change;
-    return depth === 0 && change <= 0;
+export function pragmasLast(pragmas: readonly Pragma[], isHeader: boolean): boolean {
+  /** For each stack, the conditions of its open pushes. */
+  const pushes = STACKS.map((): string[] => []);
+  const lasts = pragmas.some(({ text, condition }) => {
+    const stack = STACKS.findIndex((pattern) => pattern.test(text));
+    if (PASSING.test(text) || (isHeader && stack === 0)) return false;
+    const open = pushes[stack];
+    if (!open) return true;
+    if (/\bpop/.test(text)) return !POP.test(text) || open.pop() !== condition;
+    if (/\bpush/.test(text)) open.push(condition);
+    return !open.some((around) => condition.startsWith(around));
   });
-  return lasts || depths.some((depth) => depth !== 0);
+  return lasts || pushes.some((open) => open.length > 0);
 }

@@ -27,11 +27,22 @@ const BINDING = /^(?:weak|weakref|alias|ifunc|symver)$/;
 /** These put code or data at a place in the order of the objects. */
 const PLACING = /^(?:constructor|destructor|init_priority|section|pushsection)$/;
 
-/** A statement with no tokens is assembly. */
-function binds({ attributes, blocks, tokens }: Statement, isHeader: boolean): boolean {
+const ASSEMBLY = /^(?:asm|__asm|__asm__)$/;
+const ASSEMBLER_DIRECTIVE = /^"(?:.*(?:\\[nt]|[\s;:]))?\.[a-z]/i;
+
+function binds({ attributes, blocks }: Statement, isHeader: boolean): boolean {
   const defines = blocks.length > 0 || !isHeader;
   return [...attributes, ...blocks.flatMap(attributesIn)].some(
-    (name) => PLACING.test(name) || (defines && BINDING.test(name)) || (name === 'asm' && tokens.length === 0),
+    (name) => PLACING.test(name) || (defines && BINDING.test(name)),
+  );
+}
+
+/** Only plain instructions in a function end with it. An assembler's name or directive holds for the whole object. */
+function steersAssembler({ all }: Statement): boolean {
+  const before = all.flatMap((token, i) => (ASSEMBLY.test(token) ? (all[i - 1] ?? '') : []));
+  return (
+    before.length > 0 &&
+    (before.some((token) => !/^[;{}]+$/.test(token)) || all.some((token) => ASSEMBLER_DIRECTIVE.test(token)))
   );
 }
 
@@ -40,12 +51,14 @@ function addUses({ uses, calls }: Reading, { all, place }: Statement, declared: 
   const isUsing = all[0] === 'using' && !all.includes('=');
   const own = new Set(declared.flatMap(({ name, qualified }) => (qualified || isUsing ? [] : name)));
   all.forEach((token, i) => {
-    const [before, after] = [all[i - 1], all[i + 1]];
+    const before = all[i - 1];
     if (!isName(token) || own.delete(token)) return;
     // After `) ->` may stand a return type.
     if (before === '.' || (before === '::' && all[i - 2] === 'std') || (before === '->' && all[i - 2] !== ')')) return;
     if (!uses.has(token)) uses.set(token, place);
-    if (after === '(' || (after === ')' && all[i + 2] === '(')) calls.add(token);
+    let next = i + 1;
+    while (all[next] === ')') next++;
+    if (all[next] === '(') calls.add(token);
   });
 }
 
@@ -57,6 +70,10 @@ function addStatements(reading: Reading, statements: Statement[], isHeader: bool
   const locals = new Set<string>();
   for (const statement of statements) {
     if (binds(statement, isHeader)) throw new Unclear('an attribute such as weak or constructor');
+    if (steersAssembler(statement)) throw new Unclear('a name or a directive for the assembler');
+    // No later source would instantiate the template.
+    if (!isHeader && statement.tokens[0] === 'extern' && statement.tokens[1] === 'template')
+      throw new Unclear('an extern template');
     const declared = declarationsOf(statement, isCxx);
     for (const declaration of declared) {
       // All those of a translation unit are set up when a thread first uses one.
@@ -83,7 +100,7 @@ export function readingOf(outline: Outline, definitions: Definitions, isHeader: 
     const { statements, wrapped } = statementsOf(code, outline.directives, isHeader);
     reading.wrapped = wrapped;
     addStatements(reading, statements, isHeader, isCxx);
-    // These stand in a branch that was left out, or in or for a macro that an `#if` may have left undefined.
+    // These stand in or for a macro that an `#if` may have left undefined.
     const kept = new Set(tokens);
     for (const name of outline.names) {
       if (!words.has(name)) words.set(name, 0);

@@ -1,6 +1,6 @@
 // Cuts a file into the statements that stand outside every function and class.
 import { isDirective, type Directive } from './outline';
-import { pragmasLast } from './pragmas';
+import { pragmasLast, type Pragma } from './pragmas';
 import { BLOCK, closing, isName, outermost, remarkEnd, Unclear } from './tokens';
 
 /** Where a statement stands in its file. */
@@ -41,6 +41,8 @@ export interface Statements {
 }
 
 const OUTSIDE: Surroundings = { scope: [], unnamed: false, wrapped: false };
+/** The starts of digraphs and trigraphs, which stand for brackets. */
+const RESPELT = /^(?:<%|<:|%:|\?\?)$/;
 
 /** The names in the attributes among some tokens. */
 export function attributesIn(tokens: string[]): string[] {
@@ -92,7 +94,7 @@ function startsBody(tokens: string[]): boolean {
 
 class Cutter {
   readonly found: Statements = { statements: [], wrapped: new Set() };
-  readonly pragmas: string[] = [];
+  readonly pragmas: Pragma[] = [];
   private readonly scopes: Surroundings[] = [];
   private head: string[] = [];
   private blocks: string[][] = [];
@@ -100,6 +102,8 @@ class Cutter {
   /** The number of the last directive, and of the last before the current statement. */
   private directive = 0;
   private start = 0;
+  /** Inside a block: whether the type or the name of something static is being read. */
+  private inStatic?: boolean;
 
   constructor(
     private readonly tokens: readonly string[],
@@ -121,12 +125,21 @@ class Cutter {
     return this.scopes.at(-1) ?? OUTSIDE;
   }
 
+  private get condition(): string {
+    return this.directives[this.directive - 1]?.condition ?? '';
+  }
+
   /** The next token of code. Takes in the directives and pragmas on the way. */
   private next(): string | undefined {
     for (;;) {
       const token = this.tokens[this.position++];
+      if (token?.length === 1 && RESPELT.test(token + (this.tokens[this.position] ?? '')))
+        throw new Unclear('a digraph or a trigraph');
       if (token === '_Pragma') {
-        this.pragmas.push(this.tokens[this.position + 1]?.slice(1, -1).trim() ?? '');
+        this.pragmas.push({
+          text: this.tokens[this.position + 1]?.slice(1, -1).trim() ?? '',
+          condition: this.condition,
+        });
         this.position += 3;
       } else if (token !== undefined && isDirective(token)) this.pass(Number(token.slice(1)));
       else return token;
@@ -134,10 +147,13 @@ class Cutter {
   }
 
   private pass(number: number): void {
-    const { here, head, pragmas } = this;
+    const { here, head, pragmas, condition } = this;
     const directive = this.directives[number - 1];
     this.directive = number;
-    if (directive && 'pragma' in directive) pragmas.push(directive.pragma);
+    // The branches would be read as one declaration.
+    if (this.condition !== condition && (this.inStatic ?? head.length > 0))
+      throw new Unclear('an #if inside a declaration');
+    if (directive && 'pragma' in directive) pragmas.push({ text: directive.pragma, condition });
     if (!directive || !('afterCode' in directive)) return;
     // A header is read by itself, as if it stood outside everything.
     if (head.length > 0 || here.unnamed || here.scope.length > 0 || this.scopes.some(({ wrapped }) => !wrapped))
@@ -163,7 +179,9 @@ class Cutter {
       this.head = [];
     } else {
       head.push(BLOCK);
+      this.inStatic = false;
       this.blocks.push(this.block());
+      this.inStatic = undefined;
       if (depth === 0 && startsBody(tokens)) this.finish();
     }
   }
@@ -174,6 +192,7 @@ class Cutter {
     for (let token = this.next(); token !== undefined; token = this.next()) {
       depth += Number(token === '{') - Number(token === '}');
       if (depth === 0) return block;
+      if (/^(?:static|[;={(])$/.test(token)) this.inStatic = token === 'static';
       block.push(token);
     }
     throw new Unclear('braces that Lana cannot match');
