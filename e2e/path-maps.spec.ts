@@ -24,6 +24,7 @@ describe.each(['gcc', 'clang'])('with %s', (toolchain) => {
     expect(withFlag(`-ffile-prefix-map=${app.root}=/src`)).toEqual(['/src/inc/where.h', '/src']);
     expect(withFlag(`-fdebug-prefix-map=${app.top}=/top`)).toEqual(['./inc/where.h', '/top/app']);
     expect(withFlag(`-fmacro-prefix-map=${app.root}=/src`)).toEqual(['/src/inc/where.h', '.']);
+    expect(withFlag(`-fmacro-prefix-map=${app.root}/=own/`)).toEqual(['own/inc/where.h', '.']);
     expect(withFlag(`-ffile-prefix-map=${app.root}/inc=/inc`)).toEqual(['/inc/where.h', '.']);
   });
 });

@@ -64,9 +64,10 @@ build_cmds = echo '#define EXTRA 10' >> sdk.h; echo >> ../../../runs`,
   expect(app.sh('cd ../rewritten; find bin ! -type d')).toBe('bin/level');
 });
 
-test('uninstall keeps the headers that format 2 installed onto themselves', () => {
+test("a binary in the place of format 2's is kept, and so are the headers that it installed onto themselves", () => {
   const app = new Sandbox(THREE_UNITS);
   bundle(app, RELEASES[2])('install', '--prefix', '.');
+  app.sh('cp /bin/true bin/tools/main; lana build; cmp build/replaced/main.1 /bin/true');
   expect(app.lana('uninstall', '--prefix', '.')).toContain('include/answer.h: warning: This lies among');
   expect(app.read('include/answer.h')).toBe(THREE_UNITS['include/answer.h']);
 });

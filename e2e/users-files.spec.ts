@@ -20,8 +20,11 @@ test.each(ONE_OF_EACH)('through %s, a file that takes the place of an output sta
   expect(app.change({ bin: null }).values('app')).toEqual([1]);
   app.sh('truncate -s 100 app/bin/app');
   expect([app.values('app'), app.has('app/build/replaced')]).toEqual([[1], false]);
-  expect(app.change({ 'bin/app': SCRIPT }).build()).toContain('bin/app: warning: This was changed after it was built');
-  expect([app.run('app/bin/app'), app.read('app/build/replaced/app.1')]).toEqual(['1', SCRIPT]);
+  // The same edit twice: no cache may answer the second with what it did for the first.
+  for (const kept of ['app.1', 'app.2']) {
+    expect(app.change({ 'bin/app': SCRIPT }).build()).toContain('bin/app: warning: This is not as Lana left it');
+    expect([app.run('app/bin/app'), app.read(`app/build/replaced/${kept}`)]).toEqual(['1', SCRIPT]);
+  }
 });
 
 test("what Nx or an agent has restored is Lana's", () => {
@@ -56,6 +59,25 @@ test('a program, a library or a symlink that Lana never made stays too', () => {
   expect(listing()).toBe(before);
 });
 
+test('a binary that is copied over an output is kept, also when no note is left', () => {
+  const app = new Sandbox(PROGRAM);
+  app.sh('lana build; truncate -s 4000 bin/app; lana build; cp /bin/true bin/app; lana clean; cmp bin/app /bin/true');
+  app.sh('lana build; cmp build/replaced/app.1 /bin/true; lana pack');
+  const forget = 'rm -r build ../xdg/lana/ledgers';
+  expect(app.exec(['sh', '-ec', `${forget}; lana pack`]).output).not.toContain('warning');
+  app.sh(`cp /bin/false bin/app; ${forget}; lana build; cmp build/replaced/app.1 /bin/false`);
+});
+
+test.each(['make', 'ninja'])("what an exported build has written with %s is Lana's, and nothing else", (tool) => {
+  const source = (value: number) => prints(value, directives('unit-name(app)', 'ldflags(-Wl,-Map=app.map)'));
+  const app = new Sandbox({ 'src/main.cpp': source(1) });
+  app.sh(`lana export ${tool}; cp -a . ../clone; cd ../clone; ${tool}; lana clean; ${tool}`);
+  const output = app.write({ '../clone/src/main.cpp': source(2) }).exec(['lana', 'build'], { cwd: '../clone' }).output;
+  expect([app.run('../clone/bin/app'), output]).toEqual(['2', expect.not.stringContaining('warning')]);
+  app.sh(`${tool}; lana clean; test ! -e bin -a ! -e app.map -a ! -e build`);
+  app.sh('mkdir bin; cp /bin/true bin/app; echo mine > app.map; lana clean; cmp bin/app /bin/true; test -e app.map');
+});
+
 test("outputs are still Lana's when the build folder is deleted or moved", () => {
   const app = new Sandbox({ ...PROGRAM, 'src/other.cpp': prints(0, directives('unit-name(other)')) });
   const changes = [{}, { build: null }, { 'config.ini': `${CONFIG}build_dir = out` }, { 'config.ini': CONFIG }];
@@ -82,7 +104,7 @@ test('clean leaves what has taken the place of an output, what was edited, and t
   expect(app.write({ 'bin/rewritten': SCRIPT }).lana('build')).not.toContain('No unit builds this');
   app.append('notes.txt', 'mine');
   expect(app.fails(['lana', 'build', '--profile=release'])).toContain('build/release');
-  expect(app.lana('clean')).toContain('notes.txt: warning: This was changed after it was built, so it stays.');
+  expect(app.lana('clean')).toContain('notes.txt: warning: This is not as Lana left it, so it stays.');
   expect(app.sh('find bin build notes.txt -type f | sort').split('\n')).toEqual([
     'bin/rewritten',
     'bin/vendored',
@@ -102,15 +124,13 @@ test("another tool's compile_commands.json stays, and Lana's goes where clangd l
   expect([app.read('compile_commands.json'), app.has('build')]).toEqual([theirs, false]);
 });
 
-test("pack and export replace only their own files, and an exported build's programs are Lana's", () => {
+test('pack and export replace only their own files', () => {
   const app = new Sandbox({ ...PROGRAM, 'bin/app.tar.gz': 'mine' });
   expect([app.fails(['lana', 'pack']), app.read('bin/app.tar.gz')]).toEqual([
     expect.stringContaining('bin/app.tar.gz: The output'),
     'mine',
   ]);
   app.write({ 'bin/app.tar.gz': null }).sh('lana pack; lana pack; lana export make; lana export make');
-  app.write({ 'src/main.cpp': prints(2) }).sh('make');
-  expect(app.write({ 'src/main.cpp': prints(3) }).lana('build')).not.toContain('warning');
   expect(app.append('Makefile', 'mine:\n').fails(['lana', 'export', 'make'])).toContain('was edited after');
 });
 
@@ -120,6 +140,8 @@ test('install replaces only what it has installed, and uninstall removes no more
   expect(app.fails(['lana', 'install', '--prefix', 'src/..'])).toContain("The prefix is the project's own folder");
   expect(app.fails(install)).toContain('../tree/bin/main: Lana did not install this file');
   expect([app.sh('find ../tree -type f'), app.read('../tree/bin/main')]).toEqual(['../tree/bin/main', SCRIPT]);
+  app.sh('cp /bin/true ../tree/bin/main');
+  expect(app.fails(install)).toContain('../tree/bin/main: Lana did not install this file');
   // The header is then installed onto itself.
   app.sh('rm ../tree/bin/main; ln -s ../app/include ../tree/include');
   app.exec(install);

@@ -36,7 +36,7 @@ export { VERSION } from './version';
 
 // The disk.
 export { Disk, type Observation, type Summary } from './disk/disk';
-export { lookAt } from './disk/entry';
+export { look, lookAt } from './disk/entry';
 export { FileCache } from './disk/file-cache';
 export { isGlob, matcher, splitGlob } from './disk/globs';
 export { Stamp } from './disk/stamp';
@@ -103,7 +103,6 @@ export { changedDuringBuild, checkKeys } from './records/check-key';
 export { commandsDigest, keyName, keyOf, lintKeyOf, renewKey, toolsOf, type Key } from './records/key';
 export { pruneFolder } from './records/prune';
 export { Ownership } from './ownership/ownership';
-export { stateOf } from './ownership/file-state';
 export { ownershipOf } from './ownership/products';
 export { checkOptions, openProject, openSettings, type Opened, type Request } from './run/open';
 export { affectedUnits, editionOf } from './run/affected';

@@ -45,7 +45,7 @@ function checkFolders(disk: Disk, project: Project): void {
 function ownTaskFolders(buildDir: string, project: Project): string[] {
   const planned = new Set(taskFolderNames(project));
   const isTelling = (file: string): boolean =>
-    /\/\.groups$|\.d\.export$/.test(file) || (file.endsWith('.d') && /^# lana /m.test(readText(file) ?? ''));
+    /\/\.groups$|\.d\.(?:export|wrote)$/.test(file) || (file.endsWith('.d') && /^# lana /m.test(readText(file) ?? ''));
   return taskFolders(buildDir).filter((folder) => {
     const name = relative(buildDir, folder);
     if (planned.has(name) || planned.has(name.replace(/^[^/]*/, '*')) || /^[^/]*\.configured$/.test(name)) return true;
@@ -133,6 +133,6 @@ export function clean(
   }
   for (const { ownership } of dryRun ? [] : found) ownership.forgetRemoved();
   const kept = unique(found.flatMap(({ changed }) => changed)).filter((file) => !paths.includes(relative(root, file)));
-  const message = 'This was changed after it was built, so it stays.';
+  const message = 'This is not as Lana left it, so it stays.';
   return { paths, warnings: kept.map((file) => ({ at: { file }, message, warning: true })) };
 }

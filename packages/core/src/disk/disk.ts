@@ -187,11 +187,6 @@ export class Disk {
     }
   }
 
-  /** What this view has seen at a path, if it has looked. */
-  recall(path: string): Entry | undefined {
-    return this.entries.get(path);
-  }
-
   /** Whether something has changed since this view was opened, so that its answers about that may be of two ages. */
   isLate({ changedAt }: Entry): boolean {
     return isSince(changedAt, this.openedAt - lagOf(changedAt));

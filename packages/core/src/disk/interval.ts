@@ -3,7 +3,7 @@
 // folder is swapped for another, or a symlink on the way is pointed elsewhere, an old file comes to lie at the path.
 import { readlinkSync, type Stats } from 'node:fs';
 import { remember } from '../collections';
-import { dirname, fromNative } from '../paths';
+import { dirname, fromNative, isInside } from '../paths';
 import type { Disk } from './disk';
 import { isSince, lagOf, look, lookAt, type Entry } from './entry';
 
@@ -27,9 +27,11 @@ export class Interval {
   private readonly motions = new Map<string, Motion>();
   private readonly fillable = new Map<string, boolean>();
 
+  /** `settled` and the folders above it never count as busy: builds write there, and tools run in it. */
   constructor(
     private readonly disk: Disk,
     private readonly start: number,
+    private readonly settled = '/',
   ) {}
 
   /** Whether a path may have meant something else than the view says. A file that came and went does not show. */
@@ -38,11 +40,16 @@ export class Interval {
     const entry = disk.probe(path);
     if (!entry) return this.mayHaveFilled(dirname(path)) && look(path) !== undefined;
     if (disk.isOutdated(path)) return true;
-    const motion = this.motionAt(path, entry);
     // What was the same before and after may still have had a stand-in.
-    if (entry.seenAt < start) return motion === 'replaced';
+    if (this.motionAt(path, entry) === 'replaced') return true;
     const coarseness = entry.changedAt % 1000 === 0 ? lagOf(entry.changedAt) : 0;
-    return motion !== undefined || (!entry.folder && isSince(entry.changedAt, start - coarseness));
+    return entry.seenAt >= start && !entry.folder && isSince(entry.changedAt, start - coarseness);
+  }
+
+  /** Whether a folder on the way to a file may have been swapped, though nothing shows for sure that it was. */
+  isInDoubt(path: string): boolean {
+    const entry = this.disk.probe(path);
+    return entry !== undefined && this.motionAt(path, entry) === 'busy';
   }
 
   /** Whether a file was written or put at its path in this time. It serves for a start that is older than the view. */
@@ -80,7 +87,7 @@ export class Interval {
     this.motions.set(path, undefined);
     const folder = dirname(path);
     const all = folder === path || folder === '.' ? [] : [this.motionOf(folder), this.ownMotionOf(path, lookAt(path))];
-    const isBusy = all.includes('busy') && !this.isAsBefore(path);
+    const isBusy = all.includes('busy') && !isInside(path, this.settled);
     const motion = all.includes('replaced') ? 'replaced' : isBusy ? 'busy' : undefined;
     this.motions.set(path, motion);
     return motion;
@@ -95,12 +102,6 @@ export class Interval {
     if (!isRecent || !stats.isDirectory() || !this.isStirred(dirname(path))) return undefined;
     // A name that comes or goes in a folder sets both of its times. Renaming the folder sets one.
     return stats.ctimeMs === stats.mtimeMs ? 'busy' : 'replaced';
-  }
-
-  /** Whether the view saw this very folder here before the start. */
-  private isAsBefore(folder: string): boolean {
-    const before = this.disk.recall(folder);
-    return before !== undefined && before.seenAt < this.start && before.identity === this.folder(folder)?.identity;
   }
 
   private folder(path: string): Entry | undefined {

@@ -37,11 +37,12 @@ export function namesakesOf(disk: Disk, root: string): string[] {
 
 /**
  * Where two maps fit a path, GCC takes the last and Clang before 17 the longest, or the first of two alike. So a kind
- * that the user maps gets none of Lana's, and the maps that leave the `namesakes` as they are come last.
+ * that the user maps gets none of Lana's, and the maps that leave the `namesakes` as they are come last. GCC also puts
+ * any `-ffile-prefix-map` before a `-fmacro-prefix-map`, so beside a map of the user's each kind is given by itself.
  */
 export function pathMaps(root: string, flags: Flags, namesakes: readonly string[]): string[] {
   const theirs = mapsFolder(flags, root);
-  const kinds = theirs.length === 0 ? ['file'] : KINDS.filter((kind) => !theirs.includes(kind));
+  const kinds = !hasPathMaps(flags) ? ['file'] : KINDS.filter((kind) => !theirs.includes(kind));
   const maps = [`${root}=.`, ...namesakes.map((start) => `${start}=${start}`)];
   return kinds.flatMap((kind) => maps.map((map) => `-f${kind}-prefix-map=${map}`));
 }

@@ -16,6 +16,7 @@ test.each([
   ['blob.o', 'name it in link('],
   ['libz.so.1', 'name it in link('],
   ['board.ld', 'name it in ldflags('],
+  ['OLD.CPP', 'ends in .cpp'],
   ['blur.frag', 'set shaders_dir'],
 ])('a directive that names %s is warned of', (name, advice) => {
   const source = `// build-directive: unit-name(app)\n// build-directive: sources(${name})\nint main(void) {}`;

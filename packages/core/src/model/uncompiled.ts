@@ -6,11 +6,16 @@ import type { ProjectFiles } from './files';
 import { unquoted } from './quoted';
 
 function adviceOn(file: string): string {
+  const ending = extension(file)
+    .toLowerCase()
+    .replace(/^\.sx$/, '.S')
+    .replace(/^\.cp$/, '.cpp');
+  if (isSource(`a${ending}`)) return `Rename it, so that it ends in ${ending}.`;
   if (generatorOf(file)) return 'Lana generates code from it only for a [unit.name] or a sources(...) directive.';
   if (shaderStage(file)) return 'Put shaders in the folder shaders among the sources, and set shaders_dir.';
   if (/\.(?:o|obj|a|lib|so(?:\.[\d.]+)?|dylib|dll|res)$/.test(file)) return 'To link it, name it in link(...) instead.';
   if (/\.(?:ld|lds|def|map|ver|sym|exp)$/.test(file))
-    return 'To hand it to the linker, name it in ldflags(...) instead.';
+    return 'If it is for the linker, name it in ldflags(...) instead. If a source includes it, just take it out of the list.';
   const kind = extension(file) ? `${extension(file)} files` : 'such a file';
   return `Lana has no compiler for ${kind}. Make its object with build_cmds under [dependencies], and name that in link(...). If the build only reads it, name it in inputs(...).`;
 }

@@ -1,5 +1,6 @@
 // What can be told of a file from the file alone. Paths are absolute.
 import { closeSync, openSync, readdirSync, readFileSync, readlinkSync, readSync } from 'node:fs';
+import { digest } from '../digest';
 import { hashFile, lookAt } from '../disk/entry';
 import { basename } from '../paths';
 
@@ -29,6 +30,13 @@ function startOf(path: string): Buffer {
   } finally {
     closeSync(descriptor);
   }
+}
+
+/** Programs and libraries say early on where their parts lie, so this many bytes tell most apart. */
+export const HEAD = 256;
+
+export function headOf(path: string): string {
+  return digest(startOf(path).subarray(0, HEAD));
 }
 
 export function isScript(path: string): boolean {

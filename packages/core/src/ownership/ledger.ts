@@ -7,14 +7,15 @@ import { dirname } from '../paths';
 import { writing } from '../system-error';
 
 export interface Note {
-  /** By `stateOf`. There is none while the file is being written. */
+  /** By `stateOf`. There is none while the file is being written, and it is `?` if nothing shows what Lana wrote. */
   state?: string;
   /** While this is the same, the file need not be read. */
   signature?: string;
   /** Stays the same while the file is only written to. */
   identity?: string;
-  /** Set if an exported build file writes it too: as a `product` of a unit, or as a file that the user has `named`. */
-  exported?: 'product' | 'named';
+  /** These tell whether it was only cut short. */
+  size?: number;
+  head?: string;
 }
 
 /** `null` drops a note. */

@@ -1,8 +1,8 @@
 // The one rule for files that may be a user's: Lana deletes or replaces a file only if it can show that it made that
 // file and that nobody has changed it since, or if the user named it.
 //
-// An output that was damaged must still be built again, and nothing tells damage from an edit. So unless it is the
-// very file that Lana left, and still no text, a build moves it aside first.
+// An output that was damaged must still be built again, and nothing tells damage from an edit. So unless it was only
+// cut short, a build moves it aside first.
 import { rmSync, type Stats } from 'node:fs';
 import { unique } from '../collections';
 import { digest } from '../digest';
@@ -12,14 +12,14 @@ import { moveFile, userCache } from '../disk/store';
 import { basename, dirname, isAbsolute, isInside, join, relative } from '../paths';
 import { STATE_FOLDER, TASK_FOLDER } from '../plan/layout';
 import { guarded, LanaError, type Problem } from '../problem';
-import { COMPILE_COMMANDS, filesAt, isBinary, looksBuilt, stateOf } from './file-state';
+import { COMPILE_COMMANDS, filesAt, HEAD, headOf, isBinary, looksBuilt, stateOf } from './file-state';
 import { Ledger, type Note, type Notice } from './ledger';
-import { earlierList, earlierOutputs, statesInDepfiles, type OutputPlaces } from './traces';
+import { earlierList, earlierOutputs, tracesIn, type OutputPlaces, type Trace } from './traces';
 
 /**
  * - `own`: as Lana left it.
- * - `damaged`: the file that Lana left, written to since, and no text.
- * - `altered`: that file with text in it, or another build's work in its place.
+ * - `damaged`: what Lana left, cut short.
+ * - `altered`: the file that Lana left with other content, or another build's work in its place.
  * - `foreign`: anything else.
  */
 export type Standing = 'absent' | 'own' | 'damaged' | 'altered' | 'foreign';
@@ -35,7 +35,7 @@ export class Ownership {
   private readonly spare: Ledger;
   /** The notes on an earlier release's files, until they are in the ledger. */
   private inherited?: Map<string, Note>;
-  private restored?: Map<string, (string | undefined)[]>;
+  private found?: Map<string, Trace[]>;
 
   constructor(
     private readonly places: OutputPlaces,
@@ -61,16 +61,17 @@ export class Ownership {
     for (const ledger of [this.ledger, this.spare]) ledger.catchUp();
     const notes = [this.noteAt(path), this.spare.notes.get(path)].filter((one) => one !== undefined);
     const [[note], state] = [notes, stateOf(file)];
-    if (notes.some((one) => one.state === state) || note?.exported === 'named') return 'own';
-    const restored = (this.restored ??= statesInDepfiles(this.places)).get(path) ?? [];
-    if (restored.includes(state)) return 'own';
-    // Of these files Lana knows that a build of its own writes them, and not what that wrote.
-    const isExpected = note
-      ? note.state === undefined || note.exported !== undefined
-      : restored.includes(undefined) || basename(path) === COMPILE_COMMANDS;
+    if (notes.some((one) => one.state === state)) return 'own';
+    const traces = this.traces.get(path) ?? [];
+    if (traces.some((trace) => trace.state === state || stats.ctimeMs <= (trace.writtenBy ?? 0))) return 'own';
+    // Lana was killed while it wrote this, or it is a database from before there were notes.
+    const isExpected = note ? note.state === undefined : basename(path) === COMPILE_COMMANDS;
     if (isExpected && looksBuilt(file)) return 'own';
-    if (notes.some(({ identity }) => identity === identityOf(stats))) return isBinary(file) ? 'damaged' : 'altered';
-    return (note || restored.length > 0) && looksBuilt(file) ? 'altered' : 'foreign';
+    const isCut = ({ size = 0, head }: Note): boolean =>
+      stats.size < HEAD || (stats.size < size && head === headOf(file));
+    if (isBinary(file) && notes.some(isCut)) return 'damaged';
+    const isSameFile = notes.some(({ identity }) => identity === identityOf(stats));
+    return isSameFile || (notes.length + traces.length > 0 && looksBuilt(file)) ? 'altered' : 'foreign';
   }
 
   /** Whether Lana has left a file at a path, whatever has become of it. */
@@ -82,7 +83,9 @@ export class Ownership {
 
   /** The paths at which Lana has left a file. */
   noted(): string[] {
-    return unique([this.ledger.notes, this.spare.notes, this.inherit()].flatMap((notes) => [...notes.keys()]));
+    return unique(
+      [this.ledger.notes, this.spare.notes, this.inherit(), this.traces].flatMap((notes) => [...notes.keys()]),
+    );
   }
 
   /** The files that must go before one can lie at `path`: at it, below it, or where one of its folders must be. */
@@ -101,17 +104,30 @@ export class Ownership {
     throw new LanaError(message, { file: this.at(stranger) });
   }
 
-  /** Call this before Lana puts a file at a path of its own choice, and `note` after that. Returns warnings. */
-  claim(output: string): Problem[] {
-    const warnings = this.vacate(output, this.filesInTheWay(output));
+  /**
+   * Call this before Lana puts a file at a path of its own choice, and `note` after that. `written` is the new file, if
+   * it is ready. Returns warnings.
+   */
+  claim(output: string, written?: string): Problem[] {
+    const files = this.filesInTheWay(output);
+    this.check(output, files);
+    const isRemade = (path: string): boolean =>
+      written !== undefined &&
+      this.standing(path) === 'altered' &&
+      stateOf(this.at(path)) === stateOf(this.at(written));
+    const warnings = this.vacate(
+      output,
+      files.filter((path) => path !== output || !isRemade(path)),
+    );
     // If this process is killed, the file must not be taken for the user's.
-    if (!this.isInOwnFolder(output)) this.write([[output, { exported: this.noteAt(output)?.exported }]]);
+    if (!this.isInOwnFolder(output)) this.write([[output, {}]]);
     return warnings;
   }
 
   /** `claim`, for a path that the user has named as an output. A file at that very path is there to be replaced. */
   makeWay(output: string): Problem[] {
     const files = this.filesInTheWay(output).filter((path) => path !== output);
+    this.check(output, files);
     return this.vacate(output, files);
   }
 
@@ -137,16 +153,6 @@ export class Ownership {
     return standings.filter(([, standing]) => standing !== 'own');
   }
 
-  /** Notes that an exported build file will write these. Throws if one would replace a file of the user's. */
-  lend(products: readonly string[], named: readonly string[]): void {
-    for (const path of products) this.check(path);
-    const lent = (paths: readonly string[], exported: Note['exported']): [string, Note][] =>
-      paths.flatMap((path) => (this.isInOwnFolder(path) ? [] : [[path, { ...this.noteAt(path), exported }]]));
-    // A named file that is there already is noted, or is the user's until a build has replaced it.
-    const free = named.filter((path) => this.standing(path) !== 'foreign');
-    this.write([...lent(free, 'named'), ...lent(products, 'product')]);
-  }
-
   /** The state of each of a step's outputs, as it was noted. */
   statesOf(paths: readonly string[]): [path: string, state: string][] {
     return paths.flatMap((path) => {
@@ -169,11 +175,18 @@ export class Ownership {
     return this.inherit().get(this.keyOf(path)) ?? this.ledger.notes.get(this.keyOf(path));
   }
 
+  private get traces(): Map<string, Trace[]> {
+    return (this.found ??= tracesIn(this.places));
+  }
+
   private inherit(): Map<string, Note> {
     if (this.inherited) return this.inherited;
-    const paths = earlierOutputs(this.places, this.ledger.exists || this.spare.exists);
-    const notes = paths.map((path) => [this.keyOf(path), this.noteOn(path)] as const);
-    return (this.inherited = new Map(notes.flatMap(([path, note]) => (note ? [[path, note]] : []))));
+    const outputs = earlierOutputs(this.places, this.ledger.exists || this.spare.exists);
+    const notes = outputs.map(([path, isSure]): [string, Note] => [
+      this.keyOf(path),
+      (isSure && this.noteOn(path)) || { state: '?' },
+    ]);
+    return (this.inherited = new Map(notes));
   }
 
   private write(notices: Notice[]): void {
@@ -193,16 +206,16 @@ export class Ownership {
   }
 
   private noteOn(path: string, disk?: Disk): Note | null {
-    const [file, { exported } = {}] = [this.at(path), this.ledger.notes.get(this.keyOf(path))];
+    const file = this.at(path);
     const stats = lookAt(file);
     const state = stats?.isFile() && disk ? disk.versionOf(file) : stateOf(file);
-    if (!stats || state === undefined) return exported ? { exported } : null;
-    return { state, signature: signatureOf(stats), identity: identityOf(stats), exported };
+    if (!stats || state === undefined) return null;
+    const start = stats.isFile() && { size: stats.size, head: headOf(file) };
+    return { state, signature: signatureOf(stats), identity: identityOf(stats), ...start };
   }
 
   /** Leaves nothing in the way of an output, but a file at its very path that a renaming can replace. */
   private vacate(output: string, files: string[]): Problem[] {
-    this.check(output, files);
     const warnings = files.flatMap((path) => (this.standing(path) === 'altered' ? this.setAside(path) : []));
     for (const path of files) if (path !== output) rmSync(this.at(path), { force: true });
     if (lookAt(this.at(output))?.isDirectory()) rmSync(this.at(output), { recursive: true });
@@ -214,7 +227,7 @@ export class Ownership {
     let number = 1;
     while (lookAt(this.at(kept(number)))) number++;
     moveFile(this.at(path), this.at(kept(number)));
-    const message = `This was changed after it was built, and is made again. What it held is kept as ${kept(number)}.`;
+    const message = `This is not as Lana left it, and is made again. What it held is kept as ${kept(number)}.`;
     return { at: { file: this.at(path) }, message, warning: true };
   }
 

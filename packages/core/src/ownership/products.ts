@@ -1,10 +1,14 @@
 import { artifactOf, productsOf } from '../model/outputs';
 import { hasOutput, type Project } from '../model/project';
-import { withoutExtension } from '../paths';
+import { basename, join, withoutExtension } from '../paths';
 import { shaderSteps } from '../plan/shaders';
 import { Ownership } from './ownership';
 
-/** The files that a project's units and shaders are built to. No compiler is asked. */
+export function packedFile({ name, settings }: Project): string {
+  return join(settings.bin_dir, `${basename(name)}.tar.gz`);
+}
+
+/** The files that a project's units and shaders are built to, and its archive. No compiler is asked. */
 export function productFiles(project: Project): string[] {
   const artifacts = project.units.filter(hasOutput).map(artifactOf);
   const scripts = project.settings.platform === 'wasm' ? artifacts.filter(({ file }) => /js$/.test(file)) : [];
@@ -13,6 +17,7 @@ export function productFiles(project: Project): string[] {
     ...project.units.flatMap(productsOf),
     ...scripts.map(({ file }) => `${withoutExtension(file)}.wasm`),
     ...shaderSteps(project).map((step) => step.output),
+    packedFile(project),
   ];
 }
 

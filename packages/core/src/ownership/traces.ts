@@ -1,4 +1,5 @@
-// What shows that a file is Lana's, where the ledger does not: it came from Nx's cache, or from an earlier release.
+// What shows that a file is Lana's, where the ledger does not: it came from Nx's cache, an exported build file or an
+// earlier release.
 import { readdirSync } from 'node:fs';
 import { remember, unique } from '../collections';
 import { look, lookAt } from '../disk/entry';
@@ -23,12 +24,27 @@ export function wroteLine(states: [path: string, state: string][]): string {
   return states.length > 0 ? `${WROTE}${JSON.stringify(states)}\n` : '';
 }
 
-/** The states that a depfile gives. An earlier release named the files alone. */
-function statesIn(depfile: string): [path: string, state?: string][] {
-  const line = depfile.split('\n').find((one) => one.startsWith(WROTE));
-  if (!line) return /^# lana /m.test(depfile) ? parseDepfile(depfile).targets.map((path) => [path]) : [];
+/** What a build says of a file that it wrote: the `state` that it left, or by which time it was done. */
+export interface Trace {
+  state?: string;
+  writtenBy?: number;
+}
+
+/** An exported build file lists what a step wrote in a file with this ending, one path to a line. */
+export const EXPORTED_LIST = '.wrote';
+
+/** The depfiles of an earlier release name the files alone. */
+function tracesOf(file: string): [path: string, Trace][] {
+  const text = (/\.(?:d|wrote)$/.test(file) && readText(file)) || '';
+  if (file.endsWith(EXPORTED_LIST))
+    return text.split('\n').flatMap((path) => (path ? [[path, { writtenBy: lookAt(file)?.ctimeMs }]] : []));
+  const line = text.split('\n').find((one) => one.startsWith(WROTE));
+  if (!line) return /^# lana /m.test(text) ? parseDepfile(text).targets.map((path) => [path, {}]) : [];
   try {
-    return [...new Map(JSON.parse(line.slice(WROTE.length)) as [string, string][])];
+    return [...new Map(JSON.parse(line.slice(WROTE.length)) as [string, string][])].map(([path, state]) => [
+      path,
+      { state },
+    ]);
   } catch {
     return [];
   }
@@ -44,14 +60,16 @@ export function taskFolders(folder: string): string[] {
   });
 }
 
-/** By path, the states in which links and shaders have left their outputs, under any profile. */
-export function statesInDepfiles({ root, buildDir }: OutputPlaces): Map<string, (string | undefined)[]> {
-  const states = new Map<string, (string | undefined)[]>();
+/** The files in the folders of links and shaders, under any profile. */
+function linkFiles({ root, buildDir }: OutputPlaces): string[] {
   const folders = taskFolders(join(root, buildDir)).filter((folder) => /\.(?:link|receipts)$/.test(folder));
-  for (const file of folders.flatMap((folder) => filesAt((path) => path, folder)))
-    for (const [path, state] of file.endsWith('.d') ? statesIn(readText(file) ?? '') : [])
-      remember(states, path, () => []).push(state);
-  return states;
+  return folders.flatMap((folder) => filesAt((path) => path, folder));
+}
+
+export function tracesIn(places: OutputPlaces): Map<string, Trace[]> {
+  const traces = new Map<string, Trace[]>();
+  for (const [path, trace] of linkFiles(places).flatMap(tracesOf)) remember(traces, path, () => []).push(trace);
+  return traces;
 }
 
 /** Formats 1 and 2 list the paths of their outputs here, one to a line. */
@@ -79,25 +97,38 @@ function outputsInRecords(file: string): [path: string, state: string][] {
 }
 
 /**
- * The files that an earlier release has left as they are now. If `hasLedger` is false and its list is gone too, its
- * compilation database still shows that it has built here.
+ * The files that an earlier release has left, each with whether it is sure to be unchanged. If `hasLedger` is false and
+ * that release's list is gone too, its compilation database or its exported build file still shows that it has built here.
  */
-export function earlierOutputs(places: OutputPlaces, hasLedger: boolean): string[] {
+export function earlierOutputs(places: OutputPlaces, hasLedger: boolean): [path: string, isSure: boolean][] {
   const at = (path: string): string => join(places.root, path);
   const listed = readText(earlierList(places))?.split('\n').filter(Boolean);
-  if (!listed && (hasLedger || !looksBuilt(at(COMPILE_COMMANDS)))) return [];
+  if (!listed && hasLedger) return [];
+  const isExported = ['Makefile', 'build.ninja'].some((name) =>
+    readText(at(name))?.startsWith('# Written by lana export'),
+  );
+  if (!listed && !isExported && !looksBuilt(at(COMPILE_COMMANDS))) return [];
   const folder = at(`${places.buildDir}/${STATE_FOLDER}`);
+  const records = (look(folder)?.folder ? readdirSync(folder) : []).flatMap((name) =>
+    name.startsWith('records-') ? `${folder}/${name}` : [],
+  );
   const recorded = new Map<string, string[]>();
-  for (const name of look(folder)?.folder ? readdirSync(folder) : [])
-    for (const [path, state] of name.startsWith('records-') ? outputsInRecords(`${folder}/${name}`) : [])
-      remember(recorded, path, () => []).push(state);
+  for (const [path, state] of records.flatMap(outputsInRecords)) remember(recorded, path, () => []).push(state);
+  // The records know nothing of what Make has built since, or Nx has restored.
+  const newest = (files: string[]): number =>
+    files.reduce((time, file) => Math.max(time, lookAt(file)?.mtimeMs ?? 0), 0);
+  const isOvertaken = listed !== undefined && (isExported || newest(linkFiles(places)) > newest(records));
   const products = new Set(places.products());
-  const isUnchanged = (path: string): boolean =>
-    looksBuilt(at(path)) ||
-    (recorded.get(path)?.includes(stateOf(at(path)) ?? '') ?? (!products.has(path) && !isScript(at(path))));
+  const isUnchanged = (path: string): boolean => {
+    if (recorded.get(path)?.includes(stateOf(at(path)) ?? '')) return true;
+    if (!listed) return false;
+    if (looksBuilt(at(path))) return isOvertaken || !recorded.has(path) || !lookAt(at(path))?.isFile();
+    return !recorded.has(path) && !products.has(path) && !isScript(at(path));
+  };
   // The list leaves out what lies in the build folder.
   const unlisted = [...products].filter((path) => !listed || isInside(places.buildDir, path));
-  return unique([...(listed ?? []), ...unlisted]).filter(
-    (path) => lookAt(at(path))?.isDirectory() === false && isUnchanged(path),
-  );
+  return unique([...(listed ?? []), ...unlisted])
+    .filter((path) => lookAt(at(path))?.isDirectory() === false)
+    .map((path): [string, boolean] => [path, isUnchanged(path)])
+    .filter(([path, isSure]) => isSure || looksBuilt(at(path)));
 }

@@ -3,7 +3,7 @@ import { remember, unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { Interval } from '../disk/interval';
 import { walk } from '../disk/walk';
-import { generatedFolders } from '../model/files';
+import { generatedFolders, isBuilt } from '../model/files';
 import type { Project } from '../model/project';
 import { dirname } from '../paths';
 import type { Dependencies, Paths } from '../toolchain/search';
@@ -16,7 +16,7 @@ export interface Unrest {
   changed: string[];
   /**
    * The paths at which a file may have come and gone. Only their folders show that, and there it may as well have been
-   * another name. So a doubt counts once: if the next run raises it again, that folder is merely in use.
+   * other names. So a doubt counts once: if the next run raises it again, that folder is merely in use.
    */
   doubts: string[];
 }
@@ -30,7 +30,7 @@ export function unrestIn(
   { own, system }: Basis,
   { reads, started }: { reads: readonly string[]; started: number },
 ): Unrest {
-  const interval = new Interval(disk, started);
+  const interval = new Interval(disk, started, project.root);
   const foldersOf = ({ listed }: Paths): string[] => {
     const folders = unique(listed);
     const outputs = folders.length > 0 ? generatedFolders(project) : [];
@@ -40,9 +40,12 @@ export function unrestIn(
   const pathsOf = (paths: Paths): string[] =>
     remember(distinct, paths, () => unique([...paths.read, ...paths.probed, ...foldersOf(paths)]));
   const vanished = reads.filter((path) => !disk.stat(path));
+  const all = [...pathsOf(own), ...pathsOf(system)];
   return {
-    changed: [own, system].flatMap((paths) => pathsOf(paths).filter((path) => interval.hasChanged(path))),
+    changed: all.filter((path) => interval.hasChanged(path)),
     doubts: [
+      // The build's own folders are always in use.
+      ...all.filter((path) => interval.isInDoubt(path) && !isBuilt(project, path)),
       ...[...vanished, ...(own.unreported ?? [])].filter((path) => interval.hasTurnover(dirname(path))),
       ...foldersOf(own).filter((folder) => interval.hasTurnover(folder)),
     ],

@@ -16,7 +16,7 @@ export function catchSignals(): void {
   for (const signal of SIGNALS) process.on(signal, abort);
 }
 
-/** From now on a signal ends the process. Call it before long work, while nothing that was started still runs. */
+/** From now on a signal ends the process. Call it before long work, while no step runs. */
 export function releaseSignals(): void {
   isCaught = false;
   for (const signal of SIGNALS) process.off(signal, abort);

@@ -77,8 +77,8 @@ export class StepRunner {
       const unrest = unrestIn(disk, step.project, basis, { reads, started });
       changed = [...unrest.changed, ...unrest.doubts.filter((path) => !doubted.has(path))];
       for (const path of unrest.doubts) doubted.add(path);
-      // A step that always runs gets no second attempt to show that it writes a file.
-      if (step.alwaysRuns) changed = changed.filter((path) => !step.mayWrite().includes(path));
+      // A step that always runs gets no second attempt to dispel a doubt, or to show that it writes a file.
+      if (step.alwaysRuns) changed = unrest.changed.filter((path) => !step.mayWrite().includes(path));
       else if (program && !disk.hasWritten(program) && interval.hasChanged(program)) changed.push(program);
       if (changed.length > 0) {
         spoilCached(this.env, env);
@@ -131,7 +131,7 @@ export class StepRunner {
   /** What was looked at before a run needs no guess, afterwards, at whether it has changed. */
   private lookAhead(step: Step, { reports = false }: Invocation): void {
     const { disk, toolchain } = this.session;
-    const known = ['.', ...step.built, ...step.inputs].map((path) => step.at(path));
+    const known = [...step.built, ...step.inputs].map((path) => step.at(path));
     for (const path of [...known, ...step.optionalInputs(toolchain)]) disk.stat(path);
     step.search(toolchain)?.foresee?.(step.sources(), reports);
   }
@@ -229,14 +229,14 @@ export class StepRunner {
   }
 
   /** Clears the places of a step's outputs, or throws if a file of the user's lies there. Returns warnings. */
-  private claim(step: Step): string {
+  private claim(step: Step, written?: string): string {
     const ownership = this.session.ownership(step.project);
     const products = step.products();
     const named = step.flagOutputs.filter((path) => !products.includes(path));
     for (const path of products) ownership.check(path);
     const warnings = [
       ...named.flatMap((path) => ownership.makeWay(path)),
-      ...products.flatMap((path) => ownership.claim(path)),
+      ...products.flatMap((path) => ownership.claim(path, path === step.output ? written : undefined)),
     ];
     for (const path of [...products, ...named]) mkdirSync(step.at(dirname(path)), { recursive: true });
     return warnings.map((problem) => `${formatProblem(problem, step.project.root)}\n`).join('');
@@ -259,7 +259,7 @@ export class StepRunner {
     } catch (error) {
       asProblem(error);
     }
-    const warnings = this.claim(step);
+    const warnings = this.claim(step, written);
     move();
     return warnings;
   }

@@ -1,6 +1,6 @@
 // Nx restores a task's outputs over whatever lies there, and asks nobody. So while a file that is not Lana's to replace
 // lies in an output's place, the guard says so. No task is then in the cache, and the executors deal with that file.
-import { groupBy, join, keyName, outputsOf, Ownership, stateOf, unique, type Session, type Task } from '@lana/core';
+import { groupBy, join, keyName, look, outputsOf, Ownership, unique, type Session, type Task } from '@lana/core';
 
 /** The files of one project that Nx may restore, outside Lana's own folders. Paths are relative to the absolute `root`. */
 export interface Restorable {
@@ -38,7 +38,9 @@ export function obstaclesTo(workspaceRoot: string, all: readonly Restorable[], e
     ]);
     return ownership.confirm(files).flatMap(([path, standing]) => {
       const file = join(root, path);
-      return standing === 'damaged' ? [] : `${keyName(workspaceRoot, file)} ${standing} ${stateOf(file)}\n`;
+      if (standing === 'damaged') return [];
+      // A task that moves an altered file aside succeeds, and its entry in the cache must not stand for the next one.
+      return `${keyName(workspaceRoot, file)} ${standing === 'altered' ? look(file)?.signature : standing}\n`;
     });
   });
   return lines.sort().join('');

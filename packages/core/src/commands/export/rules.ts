@@ -4,9 +4,10 @@ import { formatResponseFile } from '../../flags/response-file';
 import { artifactOf } from '../../model/outputs';
 import { isBenchmark, rebase, type Project } from '../../model/project';
 import { outputsOfRule, type Rule as Generated } from '../../model/rules/rule';
+import { EXPORTED_LIST } from '../../ownership/traces';
 import { asArgument, basename, dirname, portable, relative } from '../../paths';
 import { stateFolder } from '../../plan/layout';
-import { outputsOf, type Task } from '../../plan/task';
+import type { Task } from '../../plan/task';
 import { modulesOf } from '../../plan/usage';
 import { throwFirstError } from '../../problem';
 import type { Session } from '../../run/session';
@@ -42,7 +43,7 @@ export interface BuildFile {
   used: [folder: string, files: string[]][];
 }
 
-/** The commands that write a stub again, after the build folder has been removed. */
+/** The commands that write a file of text, also after the build folder has been removed. */
 function writing({ path, text }: Stub): string[][] {
   const lines = text.trimEnd().split('\n');
   const write = ['sh', '-c', 'printf "%s\\n" "$@" > "$0"', asArgument(path), ...lines];
@@ -51,12 +52,13 @@ function writing({ path, text }: Stub): string[][] {
 
 /** These tools compare times, so a dependent waits for the library itself and not for its interface. */
 function ruleFor(
-  { disk, toolchain, planner }: Session,
+  session: Session,
   step: Step,
   libraries: Map<string, string>,
   after: string[],
   { dryRun }: ExportRequest,
 ): Rule {
+  const { disk, toolchain, planner } = session;
   const { project, output } = step;
   const depfile = exportedDepfile(step);
   const { program, args, reports } = step.invoke({ output, depfile, exported: true }, toolchain);
@@ -75,6 +77,12 @@ function ruleFor(
     .map((path) => step.at(path))
     .map((path) => relative(project.root, libraries.get(path) ?? path));
   const { symlinks, commands } = step.followUp();
+  // By this list Lana knows the files as its own, in any checkout.
+  const left = step.outputs().filter((path) => !session.ownership(project).isInOwnFolder(path));
+  const list = {
+    path: step.depfile + EXPORTED_LIST,
+    text: left.map((path) => relative(project.root, step.at(path))).join('\n'),
+  };
   const lines = [
     [
       'mkdir',
@@ -86,6 +94,7 @@ function ruleFor(
     [...program, ...(long ? [`@${responseFile}`] : args)],
     ...symlinks.map((link) => ['ln', '-sf', asArgument(basename(output)), asArgument(link)]),
     ...commands.map((line) => ['sh', '-c', line]),
+    ...(left.length > 0 ? writing(list) : []),
   ];
   return {
     target: output,
@@ -139,7 +148,7 @@ export function buildFileOf(session: Session, project: Project, all: Project[], 
   ).filter((task) => task.project.root === project.root);
   throwFirstError([...project.problems, ...tasks.flatMap((task) => task.problems)]);
   const products = tasks.flatMap(({ steps }) => steps.flatMap((step) => step.products()));
-  if (!request.dryRun) session.ownership(project).lend(products, tasks.flatMap(outputsOf));
+  for (const path of request.dryRun ? [] : products) session.ownership(project).check(path);
   const aliasOf = (rule: Generated): string => `${rebase(rule.project, rule.folder, project)}/.all`;
   const exported = new Set<Step>();
   const rules = tasks.flatMap(({ steps, rules: before = [] }) =>

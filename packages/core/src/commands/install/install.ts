@@ -4,6 +4,7 @@ import { lookAt } from '../../disk/entry';
 import { copyFile, moveFile, writeFile } from '../../disk/store';
 import type { Project } from '../../model/project';
 import { stateOf } from '../../ownership/file-state';
+import { packedFile } from '../../ownership/products';
 import { basename, dirname, isInside, join, relative, slashes } from '../../paths';
 import { stateFolder } from '../../plan/layout';
 import { LanaError, type Problem } from '../../problem';
@@ -36,7 +37,7 @@ function setAside(file: string): Problem {
   let number = 1;
   while (lookAt(`${file}.saved-${number}`)) number++;
   moveFile(file, `${file}.saved-${number}`);
-  const message = `Lana cannot show that it installed this as it was, so that is kept as ${basename(file)}.saved-${number}.`;
+  const message = `This is not as Lana installed it. What it held is kept as ${basename(file)}.saved-${number}.`;
   return { at: { file }, message, warning: true };
 }
 
@@ -76,7 +77,7 @@ export function install(session: Session, project: Project, prefix: string): { f
 export async function pack(session: Session, project: Project): Promise<{ file: string; warnings: Problem[] }> {
   const { create } = await import('tar');
   const name = basename(project.name);
-  const archive = join(project.settings.bin_dir, `${name}.tar.gz`);
+  const archive = packedFile(project);
   const stage = join(project.root, `${stateFolder(project)}/tmp/${process.pid}`);
   try {
     mkdirSync(`${stage}/${name}`, { recursive: true });
@@ -86,7 +87,7 @@ export async function pack(session: Session, project: Project): Promise<{ file: 
     if (files.length === 0) throw new LanaError('This project has nothing to pack: it has only tests and examples.');
     await create({ file: `${stage}/.archive`, cwd: stage, gzip: true, portable: true, mtime: new Date(0) }, files);
     const ownership = session.ownership(project);
-    const warnings = ownership.claim(archive);
+    const warnings = ownership.claim(archive, `${stage}/.archive`);
     moveFile(`${stage}/.archive`, join(project.root, archive));
     ownership.note([archive]);
     return { file: join(project.root, archive), warnings };

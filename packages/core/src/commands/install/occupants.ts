@@ -13,7 +13,7 @@ import type { Item } from './tree';
 export interface Occupants {
   /** Files that no install of Lana's has put there, and that are what it would write. They stay their owner's. */
   present: string[];
-  /** Files that may be what an earlier install left, as after `strip`. They are moved aside. */
+  /** Files of an earlier install that may have been changed, as by `strip`. They are moved aside. */
   doubtful: string[];
 }
 
@@ -40,9 +40,10 @@ export function survey(project: Project, prefix: string, items: Map<string, Item
     const file = join(prefix, path);
     const state = stateOf(file);
     if (!lookAt(file) || (state !== undefined && receipts.some(({ files }) => files[path] === state))) continue;
-    if (state !== stateOfItem(item))
-      (looksBuilt(file) || (state && hasNoList) ? occupants.doubtful : foreign).push(path);
-    else if (!(path in receipt.files)) occupants.present.push(path);
+    const wasInstalled = receipts.some(({ files }) => path in files);
+    if (state === stateOfItem(item)) occupants.present.push(...(path in receipt.files ? [] : [path]));
+    else if ((wasInstalled && looksBuilt(file)) || (state && hasNoList)) occupants.doubtful.push(path);
+    else foreign.push(path);
   }
   const [first, ...more] = foreign;
   if (first === undefined) return occupants;
