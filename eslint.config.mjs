@@ -4,15 +4,20 @@ import ts from 'typescript-eslint';
 
 /** The folders of `core`, in the order in which they may import each other: each only those before it. */
 const LAYERS =
-  'text disk flags config sources unity model toolchain steps plan checks ownership records run setup commands'.split(' ');
-
-/** Processes are started by `ask`, by the resident shells, or by execa. */
-const CHILD_PROCESS = { name: 'node:child_process', allowTypeImports: true };
+  'text host disk flags config sources unity model toolchain steps plan checks ownership records run setup commands'.split(
+    ' ',
+  );
 
 const TESTS = ['**/*.spec.ts', '**/*.fixture.ts'];
 
-const forbid = (...group) => ({
-  '@typescript-eslint/no-restricted-imports': ['error', { paths: [CHILD_PROCESS], patterns: [{ group }] }],
+const THROUGH_HOST = 'Ask the host, so that a test can fake it.';
+const MACHINE = ['fs', 'fs/promises', 'os', 'child_process'].map((name) => ({
+  name: `node:${name}`,
+  message: THROUGH_HOST,
+}));
+
+const forbid = (group, paths = MACHINE) => ({
+  '@typescript-eslint/no-restricted-imports': ['error', { paths, patterns: [{ group }] }],
 });
 
 export default defineConfig(
@@ -40,17 +45,34 @@ export default defineConfig(
     languageOptions: { sourceType: 'commonjs', globals: { __dirname: 'readonly', __filename: 'readonly' } },
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
+  {
+    files: ['packages/**/*.ts'],
+    ignores: ['packages/core/src/host/**', ...TESTS],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        ...['env', 'platform', 'arch', 'pid', 'kill', 'execPath'].map((property) => ({
+          object: 'process',
+          property,
+          message: THROUGH_HOST,
+        })),
+      ],
+    },
+  },
   // Imports run one way, and only Nx's public API is used.
-  { files: ['packages/cli/**'], rules: forbid('nx', '@nx/*') },
-  { files: ['packages/nx/**'], rules: forbid('nx', '@nx/devkit/*') },
+  { files: ['packages/cli/**'], ignores: TESTS, rules: forbid(['nx', '@nx/*']) },
+  { files: ['packages/nx/**'], ignores: TESTS, rules: forbid(['nx', '@nx/devkit/*']) },
   {
     files: ['packages/core/src/*.ts'],
     ignores: ['**/index.ts', ...TESTS],
-    rules: forbid('nx', '@nx/*', ...LAYERS.map((layer) => `./${layer}/*`)),
+    rules: forbid(['nx', '@nx/*', ...LAYERS.map((layer) => `./${layer}/*`)]),
   },
   LAYERS.map((layer, index) => ({
     files: [`packages/core/src/${layer}/**`],
     ignores: TESTS,
-    rules: forbid('nx', '@nx/*', ...LAYERS.slice(index + 1).map((later) => `../${later}/*`)),
+    rules: forbid(
+      ['nx', '@nx/*', ...LAYERS.slice(index + 1).map((later) => `../${later}/*`)],
+      layer === 'host' ? [] : MACHINE,
+    ),
   })),
 );

@@ -7,6 +7,7 @@ import {
   Disk,
   fileCacheOf,
   formatProblem,
+  host,
   isError,
   junitReport,
   leftovers,
@@ -50,7 +51,7 @@ export async function setUp({ args, terminal, request, signal }: Invocation, dis
   const write = (text: string): void => terminal.write(text);
   await setUpAll(settings, request(), {
     cache: view.cache,
-    env: process.env,
+    env: host.env,
     signal,
     write,
     dryRun: args.has('dry-run'),
@@ -78,7 +79,7 @@ export function readBuildable({ request }: Invocation, disk: Disk): Opened {
 /** Makes a view look at what setup reads, so that watching it covers that too. */
 export function observeSetup({ request }: Invocation, disk: Disk): void {
   const { project } = openProject(request(), disk);
-  for (const one of withUsed(project)) observeHooks(disk, one, process.env);
+  for (const one of withUsed(project)) observeHooks(disk, one, host.env);
 }
 
 /** Whether all went well. With `samePlan`, the units and commands are known to be those of the last build. With `again`, this run has shown the plan's warnings. */

@@ -1,6 +1,14 @@
 #!/usr/bin/env node
-import { constants } from 'node:os';
-import { absolute, asProblem, didYouMean, errorCode, interruption, VERSION, type Request } from '@lana/core';
+import {
+  absolute,
+  asProblem,
+  didYouMean,
+  errorCode,
+  exitCodeAfter,
+  interruption,
+  VERSION,
+  type Request,
+} from '@lana/core';
 import { Arguments, UsageError } from './arguments';
 import { COMMANDS, helpText } from './commands';
 import { requestOf } from './request';
@@ -43,8 +51,7 @@ async function main(): Promise<void> {
     code = error instanceof UsageError ? 2 : 1;
   }
   release();
-  const stoppedBy = signal.aborted && code === 1 ? constants.signals[signal.reason as NodeJS.Signals] : undefined;
-  process.exitCode = stoppedBy ? 128 + stoppedBy : code;
+  process.exitCode = code === 1 && typeof signal.reason === 'string' ? exitCodeAfter(signal.reason) : code;
   // Node would go on to tidy its heap.
   if (code === 0 && process.stdout.writableLength + process.stderr.writableLength === 0) process.exit();
 }

@@ -1,11 +1,10 @@
 import { createColors } from 'picocolors';
-import { formatProblem, type Problem } from '@lana/core';
+import { formatProblem, host, type Problem } from '@lana/core';
 
 /** Writes to a terminal with one progress line that it redraws, or to a pipe in plain lines. */
 export class Terminal {
-  readonly interactive: boolean = process.stdout.isTTY === true && process.env.TERM !== 'dumb';
-  readonly color: boolean =
-    !process.env.NO_COLOR && (this.interactive || /^[1-3]$/.test(process.env.FORCE_COLOR ?? ''));
+  readonly interactive: boolean = process.stdout.isTTY === true && host.env.TERM !== 'dumb';
+  readonly color: boolean = !host.env.NO_COLOR && (this.interactive || /^[1-3]$/.test(host.env.FORCE_COLOR ?? ''));
   readonly paint: ReturnType<typeof createColors> = createColors(this.color);
   /** Where Lana's own lines go. `run` leaves standard output to the program. */
   out: NodeJS.WriteStream = process.stdout;

@@ -1,6 +1,9 @@
 // The engine, as the Nx plugin and the lana command see it.
 
 // Paths, collections and errors.
+export { host } from './host';
+export { interruption, releaseSignals } from './host/interruption';
+export { exitCodeAfter } from './host/node-host';
 export { groupBy, postOrder, remember, unique } from './collections';
 export { digest } from './digest';
 export { lazy } from './lazy';
@@ -92,7 +95,6 @@ export { predict } from './steps/predict';
 export { Step } from './steps/step';
 export { libraryFiles } from './toolchain/library-search';
 export { IncludeSearch } from './toolchain/include-search';
-export { ask } from './toolchain/programs';
 export { startedBy } from './toolchain/started-programs';
 export { Toolchain } from './toolchain/toolchain';
 export { isBuildVariable } from './toolchain/variables';
@@ -108,7 +110,6 @@ export { checkOptions, openProject, openSettings, type Opened, type Request } fr
 export { affectedUnits, editionOf } from './run/affected';
 export { ensureConfigured } from './run/configured-files';
 export { Predictor } from './run/predictor';
-export { interruption, releaseSignals } from './run/interruption';
 export { runTasks, type StepResult, type TaskResult } from './run/runner';
 export { RUN_VARIABLE, Session } from './run/session';
 export { isCalledByHook, reportToHook } from './setup/built-units';

@@ -1,13 +1,16 @@
 // Every path inside Lana has forward slashes and no `.` segments, so equal paths are equal strings.
 // A path is absolute or relative to a project's folder; commands and records hold the relative form.
 import { posix, relative as nativeRelative, resolve as nativeResolve } from 'node:path';
+import { host } from './host';
 
 export function slashes(path: string): string {
   return path.replaceAll('\\', '/');
 }
 
 /** A path as the system or a tool gave it, in Lana's form. */
-export const fromNative: (path: string) => string = process.platform === 'win32' ? slashes : (path) => path;
+export function fromNative(path: string): string {
+  return host.fromNative(path);
+}
 
 export function isAbsolute(path: string): boolean {
   return path.startsWith('/') || (path[1] === ':' && path[2] === '/');

@@ -1,6 +1,6 @@
 // Failed system calls, in words: the path, the cause, and what to do.
-import { statSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
+import { host } from './host';
 import { dirname, fromNative } from './paths';
 
 export interface SystemError extends NodeJS.ErrnoException {
@@ -45,7 +45,7 @@ const REMEDIES: Record<string, string> = {
 function fileInTheWay(path: string): string | undefined {
   for (let folder = path; folder !== dirname(folder); folder = dirname(folder)) {
     try {
-      return statSync(folder).isDirectory() ? undefined : folder;
+      return host.fs.statSync(folder).isDirectory() ? undefined : folder;
     } catch {
       continue;
     }

@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { VERSION } from '@lana/core';
+import { host, VERSION } from '@lana/core';
 import { stackless } from './stackless';
 
 /** Before this, Nx cannot hash a file that git ignores. Keys are such files, so its cache would serve stale binaries. */
@@ -11,7 +10,7 @@ const NEWEST_MAJOR = 24;
 export function supportedNx(workspaceRoot: string): number {
   const paths = [workspaceRoot, `${workspaceRoot}/.nx/installation`, __dirname];
   const file = createRequire(__filename).resolve('nx/package.json', { paths });
-  const { version } = JSON.parse(readFileSync(file, 'utf8')) as { version: string };
+  const { version } = JSON.parse(host.fs.readFileSync(file, 'utf8')) as { version: string };
   const [major = 0, minor = 0] = version.split('.').map(Number);
   const isOld = major < OLDEST.major || (major === OLDEST.major && minor < OLDEST.minor);
   if (!isOld && major <= NEWEST_MAJOR) return major;

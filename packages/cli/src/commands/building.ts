@@ -5,6 +5,7 @@ import {
   Disk,
   editionOf,
   fileCacheOf,
+  host,
   install,
   isCalledByHook,
   isProduct,
@@ -59,8 +60,7 @@ export async function buildCommand(invocation: Invocation): Promise<number> {
   const { args, operands, request } = invocation;
   const disk = await setUp(invocation);
   const settings = openSettings(request());
-  const plain =
-    !settings.settings.verbose && !args.has('dry-run') && !args.has('trace') && !isCalledByHook(process.env);
+  const plain = !settings.settings.verbose && !args.has('dry-run') && !args.has('trace') && !isCalledByHook(host.env);
   const { env, ...asked } = request();
   const stamp = new Stamp<string>(join(settings.root, `${stateFolder(settings)}/stamp`), [asked, operands], env);
   const found = plain ? stamp.check(new Disk(disk.cache), SOURCE_SUMMARY) : undefined;
@@ -90,7 +90,7 @@ export async function runCommand(invocation: Invocation): Promise<number> {
   const program = programToRun(opened.project, operands[0]);
   if (!(await build(invocation, opened, runGoals(opened, program)))) return 1;
   terminal.write('');
-  return launch(program, { args: args.rest, with: args.last('with'), cwd: terminal.cwd, env: process.env });
+  return launch(program, { args: args.rest, with: args.last('with'), cwd: terminal.cwd, env: host.env });
 }
 
 /** The tests with these names, and by default all. */
@@ -167,7 +167,7 @@ export async function watchCommand(invocation: Invocation): Promise<number> {
   await watch({
     signal,
     cache: fileCacheOf(first),
-    launch: { args: args.rest, with: args.last('with'), cwd: terminal.cwd, env: process.env },
+    launch: { args: args.rest, with: args.last('with'), cwd: terminal.cwd, env: host.env },
     onProblem: (problem) => terminal.problem(problem),
     onIdle: () => terminal.line(terminal.paint.dim('Watching for changes. Ctrl-C stops.')),
     build: async (disk) => {

@@ -6,6 +6,7 @@ import {
   Disk,
   findRoot,
   format,
+  host,
   join,
   openProject,
   openSettings,
@@ -25,7 +26,7 @@ export function cleanCommand({ args, terminal, request }: Invocation): number {
     (profile) => openProject({ ...asked, variant: { ...asked.variant, profile } }, disk, true).project,
   );
   const dryRun = args.has('dry-run');
-  const { paths, warnings } = clean(disk, variants, { dryRun, env: process.env });
+  const { paths, warnings } = clean(disk, variants, { dryRun, env: host.env });
   for (const warning of warnings) terminal.problem(warning);
   if (dryRun || args.has('verbose')) {
     for (const path of paths)
@@ -38,8 +39,8 @@ export function cleanCommand({ args, terminal, request }: Invocation): number {
 
 export function cacheCommand({ args, terminal, request }: Invocation): number {
   const settings = findRoot(terminal.cwd) ? openSettings(request()).settings : undefined;
-  if (args.has('clear')) clearCache(process.env);
-  for (const line of describeCache(process.env, settings)) terminal.line(line);
+  if (args.has('clear')) clearCache(host.env);
+  for (const line of describeCache(host.env, settings)) terminal.line(line);
   return 0;
 }
 
@@ -47,8 +48,8 @@ export function cacheCommand({ args, terminal, request }: Invocation): number {
 export function prefixOf({ args, terminal }: Invocation, command: string): { prefix: string; shown: string } {
   const given = args.last('prefix');
   if (!given) throw new UsageError(`Say where: lana ${command} --prefix <dir>`);
-  const prefix = stagedPrefix(terminal.cwd, given, process.env);
-  return { prefix, shown: process.env.DESTDIR ? prefix : given };
+  const prefix = stagedPrefix(terminal.cwd, given, host.env);
+  return { prefix, shown: host.env.DESTDIR ? prefix : given };
 }
 
 export function uninstallCommand(invocation: Invocation): number {
@@ -71,7 +72,7 @@ export async function formatCommand(invocation: Invocation): Promise<number> {
     check,
     signal,
     viewer: terminal.cwd,
-    env: process.env,
+    env: host.env,
   });
   terminal.complain(output);
   if (ok) terminal.line(`${check ? 'Checked' : 'Formatted'} ${count} files.`);

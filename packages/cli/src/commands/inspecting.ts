@@ -5,6 +5,7 @@ import {
   describeUnits,
   devenvPaths,
   devenvScript,
+  host,
   isError,
   kindOf,
   oneOf,
@@ -96,9 +97,7 @@ export function graphCommand(invocation: Invocation): number {
 export function devenvCommand(invocation: Invocation): number {
   const { args, terminal } = invocation;
   const shell =
-    parsed(args, 'shell', oneOf(...SHELLS)) ??
-    SHELLS.find((name) => name === basename(process.env.SHELL ?? '')) ??
-    'sh';
+    parsed(args, 'shell', oneOf(...SHELLS)) ?? SHELLS.find((name) => name === basename(host.env.SHELL ?? '')) ?? 'sh';
   const { project } = read(invocation);
   if (!args.has('info')) {
     terminal.write(devenvScript(project, shell));

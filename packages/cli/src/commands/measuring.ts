@@ -1,5 +1,4 @@
 // The commands that build in a profile of their own, and then run what they have built: bench, pgo and coverage.
-import { existsSync, rmSync } from 'node:fs';
 import {
   artifactOf,
   asProblem,
@@ -7,6 +6,7 @@ import {
   countingInto,
   didYouMean,
   findUnit,
+  host,
   isBenchmark,
   isProduct,
   isProgram,
@@ -88,7 +88,7 @@ export async function benchCommand(given: Invocation): Promise<number> {
   for (const unit of units) {
     if (signal.aborted) return 1;
     terminal.line(terminal.paint.bold(`Running ${unit.name}`));
-    const code = await launch(unit, { args: args.rest, with: args.last('with'), cwd: project.root, env: process.env });
+    const code = await launch(unit, { args: args.rest, with: args.last('with'), cwd: project.root, env: host.env });
     if (code !== 0) failed.push(`${unit.name} exited with code ${code}.`);
   }
   terminal.complain(failed.map((line) => terminal.paint.red(line)).join('\n'));
@@ -115,7 +115,7 @@ async function train(
   folder: string,
 ): Promise<string[]> {
   terminal.line(terminal.paint.bold(`Training ${program.name}`));
-  const env = { ...process.env, ...countingInto(folder) };
+  const env = { ...host.env, ...countingInto(folder) };
   const code = await launch(program, { args: args.rest, with: args.last('with'), cwd: terminal.cwd, env });
   if (code !== 0) throw new LanaError(`${program.name} exited with code ${code}, so its counts were not kept.`);
   return keepCounts(session, program, folder);
@@ -134,7 +134,7 @@ export async function pgoCommand(given: Invocation): Promise<number> {
     const program = programToTrain(opened.project, operands[0]);
     checkTrainable(opened.session, program);
     if (!(await build(counting, opened, runGoals(opened, program)))) {
-      for (const file of loadedLibraries(program).filter((one) => existsSync(one)))
+      for (const file of loadedLibraries(program).filter((one) => host.fs.existsSync(one)))
         terminal.problem({
           warning: true,
           message: `${relative(terminal.cwd, file)} may now be the slow library that counts. Build it again before you use it.`,
@@ -146,7 +146,7 @@ export async function pgoCommand(given: Invocation): Promise<number> {
       return undefined;
     });
   } finally {
-    rmSync(scratch, { recursive: true, force: true });
+    host.fs.rmSync(scratch, { recursive: true, force: true });
   }
   // Also after a training that has failed, or the slow program that counts would stay.
   const opened = await prepare(invocation);

@@ -1,6 +1,15 @@
 // The commands that start a project.
-import { chmodSync } from 'node:fs';
-import { CONFIG_FILE, didYouMean, importCMake, join, LanaError, lookAt, projectFiles, writeFile } from '@lana/core';
+import {
+  CONFIG_FILE,
+  didYouMean,
+  host,
+  importCMake,
+  join,
+  LanaError,
+  lookAt,
+  projectFiles,
+  writeFile,
+} from '@lana/core';
 import { UsageError } from '../arguments';
 import type { Invocation } from '../build';
 
@@ -25,14 +34,14 @@ export async function importCommand({ args, operands: [from = ''], terminal, sig
   if (stray) throw new UsageError(`CMake takes -D${stray}=<value>.`);
   if (args.has('dry-run')) terminal.out = process.stderr;
   terminal.progress('Configuring a copy with CMake');
-  const { files, units, report } = await importCMake(terminal.cwd, { defines, env: process.env, signal });
+  const { files, units, report } = await importCMake(terminal.cwd, { defines, env: host.env, signal });
   if (args.has('dry-run')) {
     terminal.write(String(files.get(CONFIG_FILE)), process.stdout);
     return 0;
   }
   for (const [path, content] of files) {
     writeFile(join(terminal.cwd, path), content);
-    if (content.indexOf('#!') === 0) chmodSync(join(terminal.cwd, path), 0o755);
+    if (content.indexOf('#!') === 0) host.fs.chmodSync(join(terminal.cwd, path), 0o755);
   }
   terminal.line(
     [

@@ -1,6 +1,4 @@
 // Answers a project's checks. An answer is kept under a digest of all that it rests on, so it is never stale.
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { remember } from '../collections';
 import { COMPILERS, PROCESSORS } from '../config/conditions';
 import { nameKey, parseCheck, type Check } from '../config/declared';
@@ -8,6 +6,7 @@ import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
 import { Interval } from '../disk/interval';
 import { loadCache, saveCache, temporaryFolder, userCache } from '../disk/store';
+import { host } from '../host';
 import type { Answer, Examiner } from '../model/examine';
 import type { Project, Unit } from '../model/project';
 import { join } from '../paths';
@@ -15,7 +14,6 @@ import { newContext, type Context } from '../plan/context';
 import { compileFlags, driverFor, globalCflags } from '../plan/flags';
 import { guarded, LanaError, type Problem } from '../problem';
 import { readSource } from '../sources/read';
-import { askAll } from '../toolchain/programs';
 import { Toolchain } from '../toolchain/toolchain';
 import { probesOf, SIZE_NOTE, type Probe } from './probes';
 import { trialOf, type Trial } from './trial';
@@ -40,11 +38,11 @@ function runAll({ root, settings }: Project, env: NodeJS.ProcessEnv, questions: 
   const folder = temporaryFolder();
   try {
     const commands = questions.map(({ probe: { source }, trial }, index) => {
-      if ('text' in source) writeFileSync(`${folder}/${index}.c`, source.text);
+      if ('text' in source) host.fs.writeFileSync(`${folder}/${index}.c`, source.text);
       return trial.command('text' in source ? `${folder}/${index}.c` : source.file, `${folder}/${index}.o`);
     });
-    const jobs = settings.parallel_compilation ? (settings.jobs ?? availableParallelism()) : 1;
-    const replies = askAll(commands, { cwd: root, env: { ...env, LC_ALL: 'C' }, jobs, folder });
+    const jobs = settings.parallel_compilation ? (settings.jobs ?? host.cores()) : 1;
+    const replies = host.askAll(commands, { cwd: root, env: { ...env, LC_ALL: 'C' }, jobs, folder });
     return questions.map(({ check }, index) => {
       const { status, output = '' } = replies[index] ?? {};
       if (status === undefined || status > 125 || (status !== 0 && MISHAP.test(output)))
@@ -52,12 +50,12 @@ function runAll({ root, settings }: Project, env: NodeJS.ProcessEnv, questions: 
       if (status !== 0)
         return { value: false, output: output.replaceAll(`${folder}/${index}.c`, 'check').slice(0, LONGEST_OUTPUT) };
       if (check.kind !== 'sizeof') return { value: true, output: '' };
-      const size = SIZE_NOTE.exec(readFileSync(`${folder}/${index}.o`, 'latin1'))?.[1];
+      const size = SIZE_NOTE.exec(host.fs.readFileSync(`${folder}/${index}.o`, 'latin1'))?.[1];
       if (!size) throw new LanaError(`The compiler's object does not show the size for ${check.name}.`, check.at);
       return { value: String(Number(size)), output: '' };
     });
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    host.fs.rmSync(folder, { recursive: true, force: true });
   }
 }
 

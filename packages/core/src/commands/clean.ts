@@ -1,8 +1,8 @@
-import { existsSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { lookAt } from '../disk/entry';
 import { readText } from '../disk/store';
+import { host } from '../host';
 import { userFiles } from '../model/files';
 import { artifactOf, productsOf } from '../model/outputs';
 import type { Project } from '../model/project';
@@ -56,11 +56,11 @@ function ownTaskFolders(buildDir: string, project: Project): string[] {
 
 /** A folder, or the parts of it that hold no counts for optimisation. Coverage counts go with the notes beside them. */
 function withoutProfileData(folder: string): string[] {
-  const entries = readdirSync(folder, { withFileTypes: true });
+  const entries = host.fs.readdirSync(folder, { withFileTypes: true });
   const paths = entries.map(({ name }) => `${folder}/${name}`);
   const parts = paths.flatMap((path, index) => {
     if (entries[index]?.isDirectory()) return withoutProfileData(path);
-    return isProfileData(path) && !existsSync(`${withoutExtension(path)}.gcno`) ? [] : path;
+    return isProfileData(path) && !host.fs.existsSync(`${withoutExtension(path)}.gcno`) ? [] : path;
   });
   return parts.join('\0') === paths.join('\0') ? [folder] : parts;
 }
@@ -124,11 +124,11 @@ export function clean(
     .map((path) => relative(root, path))
     .sort();
   for (const path of dryRun ? [] : paths) {
-    rmSync(join(root, path), { recursive: true, force: true });
+    host.fs.rmSync(join(root, path), { recursive: true, force: true });
     for (let folder = dirname(path); folder !== '.' && !escapes(folder); folder = dirname(folder)) {
       const place = join(root, folder);
-      if (!lookAt(place)?.isDirectory() || readdirSync(place).length > 0) break;
-      rmdirSync(place);
+      if (!lookAt(place)?.isDirectory() || host.fs.readdirSync(place).length > 0) break;
+      host.fs.rmdirSync(place);
     }
   }
   for (const { ownership } of dryRun ? [] : found) ownership.forgetRemoved();

@@ -1,8 +1,10 @@
 // The report of `lana coverage`. gcovr reads the counts and writes the table and the pages.
-import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { unique } from '../collections';
 import { matcher } from '../disk/globs';
 import { readText, writeFile } from '../disk/store';
+import { host } from '../host';
+import type { Exit } from '../host/host';
+import { runProcess } from '../host/processes';
 import { generatedFolders } from '../model/files';
 import { isProduct, type Project, type Unit } from '../model/project';
 import { escapes, join } from '../paths';
@@ -10,10 +12,8 @@ import { reportFolder } from '../plan/layout';
 import type { Task } from '../plan/task';
 import { LanaError } from '../problem';
 import { removeBelow } from '../records/prune';
-import { runProcess } from '../run/processes';
 import type { Session } from '../run/session';
 import type { CompileStep } from '../steps/compile';
-import type { Exit } from '../steps/step';
 import { shellLine } from '../text/shell';
 import { gcovCommand } from '../toolchain/companions';
 import { lcovOf, type Measured } from './lcov';
@@ -46,7 +46,7 @@ export function resetCounts(compiles: Task[]): void {
   for (const { project, folder = '', steps } of compiles) {
     const notes = new Set(steps.flatMap((step) => step.besides().map((path) => step.at(path))));
     const place = join(project.root, folder);
-    if (existsSync(place)) removeBelow(place, (path) => notes.has(path) || !/\.gc(?:da|no)$/.test(path));
+    if (host.fs.existsSync(place)) removeBelow(place, (path) => notes.has(path) || !/\.gc(?:da|no)$/.test(path));
   }
 }
 
@@ -94,8 +94,8 @@ export async function reportCoverage(
   const [first] = measured.flatMap(({ steps }) => steps as CompileStep[]);
   if (!first) throw new LanaError('These tests run none of the C or C++ of this project.');
   const folder = join(root, reportFolder(project));
-  rmSync(folder, { recursive: true, force: true });
-  mkdirSync(folder, { recursive: true });
+  host.fs.rmSync(folder, { recursive: true, force: true });
+  host.fs.mkdirSync(folder, { recursive: true });
   const [json, table, html, lcov] = [
     `${folder}/gcovr.json`,
     `${folder}/table.txt`,

@@ -1,11 +1,11 @@
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
+import { runProcess } from '../host/processes';
 import { generatedFolders, ProjectFiles } from '../model/files';
 import type { Project } from '../model/project';
 import { asArgument, dirname, escapes, isInside, join } from '../paths';
 import { LanaError } from '../problem';
 import { relocate } from '../run/diagnostics';
-import { runProcess } from '../run/processes';
 import { isHeader, languageOf } from '../sources/languages';
 import { locate } from '../toolchain/programs';
 

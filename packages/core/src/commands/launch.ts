@@ -1,6 +1,5 @@
-import { constants } from 'node:os';
-import { HOST } from '../config/settings';
 import { Disk } from '../disk/disk';
+import { host } from '../host';
 import { artifactOf } from '../model/outputs';
 import { hasOutput, isProgram, mainProgram, type Project, type Unit } from '../model/project';
 import { requireUnit } from '../model/unit-index';
@@ -34,7 +33,7 @@ export async function launch(unit: Unit, options: Launch): Promise<number> {
   const { root, settings } = unit.project;
   const toolchain = new Toolchain(new Disk(), options.env);
   const { before, guard, env, hint } = startOf(newContext(toolchain), unit);
-  if (settings.platform !== HOST && !options.with && before.length === 0) {
+  if (settings.platform !== host.platform && !options.with && before.length === 0) {
     throw new LanaError(
       `${unit.name} is built for ${settings.platform}. Run it there, or through an emulator: --with wine, or emulator = wine in config.ini`,
     );
@@ -49,28 +48,10 @@ export async function launch(unit: Unit, options: Launch): Promise<number> {
 
 /** Gives a command this process's terminal, and returns its exit code as a shell would. */
 export async function runInTerminal(
-  [program = '', ...args]: string[],
+  command: string[],
   options: Omit<Launch, 'args'> & { shell?: boolean },
 ): Promise<number> {
-  const { execa } = await import('execa');
-  const child = execa(program, args, {
-    cwd: options.cwd,
-    env: options.env,
-    shell: options.shell,
-    stdio: 'inherit',
-    reject: false,
-    cancelSignal: options.signal,
-    forceKillAfterDelay: 2000,
-  });
-  // A terminal sends Ctrl-C to the program itself, and a debugger must not get it twice.
-  const pass = (signal: NodeJS.Signals): unknown =>
-    (signal === 'SIGINT' && process.stdin.isTTY) || (child.pid && process.kill(child.pid, signal));
-  const signals = options.signal ? [] : ['SIGINT', 'SIGTERM', 'SIGHUP'];
-  for (const signal of signals) process.on(signal, pass);
-  const { exitCode, signal, code } = await child;
-  for (const name of signals) process.off(name, pass);
-  if (code === 'ENOENT') throw new LanaError(`${program} not found.`);
-  if (signal) return 128 + (constants.signals[signal as NodeJS.Signals] ?? 0);
-  if (exitCode === undefined) throw new LanaError(`${program} could not start: ${code}`);
-  return exitCode;
+  const ending = await host.runInTerminal(command, options);
+  if (typeof ending === 'string') throw new LanaError(ending);
+  return ending;
 }

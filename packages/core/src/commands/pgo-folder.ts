@@ -1,8 +1,8 @@
 // A project's folder of counts. It is the user's, so Lana replaces and removes only the files that its list has.
 
-import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { digest } from '../digest';
 import { readText, writeFile } from '../disk/store';
+import { host } from '../host';
 import { TRAINING_FOLDER, TRAINING_LIST, type Project } from '../model/project';
 import { isInside, join, normalize } from '../paths';
 import { LanaError } from '../problem';
@@ -15,7 +15,7 @@ interface TrainingList {
 }
 
 export function bytesOf(path: string): Buffer | undefined {
-  return existsSync(path) ? readFileSync(path) : undefined;
+  return host.fs.existsSync(path) ? host.fs.readFileSync(path) : undefined;
 }
 
 function readList({ root }: Project): TrainingList['files'] {
@@ -52,7 +52,7 @@ export function replaceCounts(project: Project, counts: Map<string, Buffer>, out
   const isOutdated = (path: string): boolean =>
     normalize(path) === path && outdated.some((place) => isInside(place, path));
   for (const path of Object.keys(files).filter(isOutdated)) {
-    if (!isForeign(project, files, path)) rmSync(join(project.root, path), { force: true });
+    if (!isForeign(project, files, path)) host.fs.rmSync(join(project.root, path), { force: true });
     delete files[path];
   }
   for (const [path, bytes] of counts) files[path] = digest(bytes);

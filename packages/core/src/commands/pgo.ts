@@ -1,7 +1,7 @@
 // Turns what an instrumented program has counted into the files that later builds optimize with.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { groupBy, unique } from '../collections';
 import { COUNTING } from '../flags/options';
+import { host } from '../host';
 import { artifactOf } from '../model/outputs';
 import { TRAINING_FOLDER, type Project, type Unit } from '../model/project';
 import { join, normalize, withoutExtension } from '../paths';
@@ -14,7 +14,6 @@ import { LanaError } from '../problem';
 import type { Session } from '../run/session';
 import type { CompileStep } from '../steps/compile';
 import { llvmTool } from '../toolchain/companions';
-import { ask } from '../toolchain/programs';
 import { bytesOf, checkReplaceable, replaceCounts } from './pgo-folder';
 
 type Training = PlacedCounts & { step: CompileStep };
@@ -65,12 +64,12 @@ function trainingsOf({ planner, toolchain }: Session, program: Unit): Map<Projec
 
 /** Clang's programs write one raw file each, and its compiles read the sum of them. */
 function mergeRawProfiles({ toolchain, env }: Session, { driver }: CompileStep, folder: string): Buffer | undefined {
-  const raw = existsSync(folder) ? readdirSync(folder).filter((name) => name.endsWith('.profraw')) : [];
+  const raw = host.fs.existsSync(folder) ? host.fs.readdirSync(folder).filter((name) => name.endsWith('.profraw')) : [];
   if (raw.length === 0) return undefined;
   const command = [llvmTool(toolchain, driver, 'llvm-profdata'), 'merge', '-o', 'all.profdata', ...raw.sort()];
-  const { status, stderr } = ask(command, { cwd: folder, env, times: 10 });
+  const { status, stderr } = host.ask(command, { cwd: folder, env, times: 10 });
   if (status !== 0) throw new LanaError(`llvm-profdata failed: ${stderr.trim()}`);
-  return readFileSync(`${folder}/all.profdata`);
+  return host.fs.readFileSync(`${folder}/all.profdata`);
 }
 
 /** Keeps what a run of `program` has counted into the absolute `folder`. Returns the absolute folders that got it. */

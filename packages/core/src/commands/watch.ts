@@ -1,12 +1,12 @@
 import { Disk } from '../disk/disk';
 import type { FileCache } from '../disk/file-cache';
+import { catchSignals } from '../host/interruption';
 import { artifactOf } from '../model/outputs';
 import type { Unit } from '../model/project';
 import { join, withoutExtension } from '../paths';
 import { loadedLibraries } from '../plan/start';
 import { shaderSteps } from '../plan/shaders';
 import { asProblem, type Problem } from '../problem';
-import { catchSignals } from '../run/interruption';
 import { launch, type Launch } from './launch';
 import { Watcher } from './watcher';
 

@@ -1,5 +1,6 @@
-import { watch, type FSWatcher } from 'node:fs';
 import type { Disk } from '../disk/disk';
+import { host } from '../host';
+import type { FSWatcher } from '../host/host';
 import { dirname } from '../paths';
 import { errorCode, LanaError } from '../problem';
 
@@ -71,7 +72,7 @@ export class Watcher {
   private watchFolder(folder: string): void {
     try {
       const notify = (): void => this.onEvent?.();
-      this.watchers.set(folder, watch(folder, notify).on('error', notify));
+      this.watchers.set(folder, host.fs.watch(folder, notify).on('error', notify));
     } catch (error) {
       if (errorCode(error) !== 'ENOSPC' && errorCode(error) !== 'EMFILE') return;
       throw new LanaError('The system allows no more file watches. Raise fs.inotify.max_user_watches.');

@@ -1,5 +1,5 @@
 // `{name}` in a value. Only declared names are replaced, so braces in a glob, a flag or a shell command stay.
-import { substitute } from '../text/shell';
+import { substitute } from '../host/processes';
 
 export const PLACEHOLDER = /(?<!\$)\{([\w-]+)\}/g;
 

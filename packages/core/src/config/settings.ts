@@ -1,9 +1,10 @@
 import { parseFlags, parseProgram } from '../flags/text';
+import { host } from '../host';
 import { basename } from '../paths';
 import { asProblem, LanaError, type Location } from '../problem';
 import type { Config } from './config';
-import { forHost, hostVariables } from './host';
-import { overlay, type GlobalValues, type Platform, type Program } from './keys';
+import { forHost, hostVariables } from './for-host';
+import { overlay, type GlobalValues, type Program } from './keys';
 import { builtInValues, profileNames, splitProfiles, stackOf } from './profiles';
 
 /** What one run asks for on top of config.ini. */
@@ -21,9 +22,6 @@ export interface Variant {
   training?: true;
 }
 
-export const HOST: Platform =
-  process.platform === 'win32' ? 'windows' : process.platform === 'darwin' ? 'macos' : 'linux';
-
 const DEFAULTS = {
   src_dir: 'src',
   build_dir: 'build',
@@ -38,7 +36,6 @@ const DEFAULTS = {
   unity: false,
   link_common: 'all',
   cache: true,
-  platform: HOST,
   exclude: [],
   uses: [],
   include_dirs: [],
@@ -56,7 +53,7 @@ const DEFAULTS = {
   devenv_lib_paths: [],
 } satisfies GlobalValues;
 
-type Decided = keyof typeof DEFAULTS | 'debug' | 'optimize' | 'compiler' | 'c_compiler';
+type Decided = keyof typeof DEFAULTS | 'platform' | 'debug' | 'optimize' | 'compiler' | 'c_compiler';
 
 /** The global keys as they hold for one run. */
 export interface Settings extends Omit<GlobalValues, Decided>, Required<Pick<GlobalValues, Decided>> {
@@ -107,7 +104,7 @@ function defaultCCompiler(compiler: Program): Program {
 function defaultCompiler({ toolchain, platform }: GlobalValues): Program {
   if (platform === 'wasm') return { words: ['em++'] };
   if (toolchain === 'clang') return { words: ['clang++'] };
-  return { words: [platform === 'windows' && HOST !== 'windows' ? 'x86_64-w64-mingw32-g++' : 'g++'] };
+  return { words: [platform === 'windows' && host.platform !== 'windows' ? 'x86_64-w64-mingw32-g++' : 'g++'] };
 }
 
 /** The tools that were chosen for native builds cannot make WebAssembly. */
@@ -141,10 +138,10 @@ function folderOf(config: Config, profile: string | undefined, below: GlobalValu
  * Without `builtIn`, the built-in profiles add nothing of their own.
  */
 export function resolveSettings(config: Config, variant: Variant, given: NodeJS.ProcessEnv, builtIn = true): Settings {
-  const { profile, overrides = {}, host, training } = variant;
-  const env = host ? hostVariables(given) : given;
+  const { profile, overrides = {}, host: isForHost, training } = variant;
+  const env = isForHost ? hostVariables(given) : given;
   const top = config.layers.get('global');
-  const global = top && host ? { ...top, values: forHost(top.values) } : top;
+  const global = top && isForHost ? { ...top, values: forHost(top.values) } : top;
   const stack = stackOf(config, variant.stack ?? profile);
   const own = stack.map((name) => config.layers.get(`profile.${name}`));
   const stacked = stack.reduce<GlobalValues>(
@@ -153,7 +150,7 @@ export function resolveSettings(config: Config, variant: Variant, given: NodeJS.
     {},
   );
   const chosen = overlay(stacked, overrides);
-  const target = chosen.platform ?? global?.values.platform ?? HOST;
+  const target = chosen.platform ?? global?.values.platform ?? host.platform;
   const platform = config.layers.get(`platform.${target}`);
   const fromEnv = {
     compiler: programFrom(env.CXX),
@@ -180,7 +177,8 @@ export function resolveSettings(config: Config, variant: Variant, given: NodeJS.
   const home = `${all.build_dir}/.lana/host`;
   return {
     ...all,
-    ...(host && { build_dir: home, bin_dir: `${home}/bin`, outerFolders: [all.build_dir, all.bin_dir] }),
+    platform: values.platform ?? host.platform,
+    ...(isForHost && { build_dir: home, bin_dir: `${home}/bin`, outerFolders: [all.build_dir, all.bin_dir] }),
     ...(target === 'wasm' && { linker: undefined, static_link: false }),
     debug: values.debug ?? !optimize,
     optimize,

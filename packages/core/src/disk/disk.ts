@@ -1,6 +1,6 @@
-import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { remember } from '../collections';
 import { digest } from '../digest';
+import { host } from '../host';
 import { absolute, basename, dirname, isAbsolute, isInside, join } from '../paths';
 import { errorCode } from '../problem';
 import { hashFile, isSince, lagOf, look, type Entry } from './entry';
@@ -9,7 +9,7 @@ import { writeFile } from './store';
 
 function readFolder(path: string): string[] {
   try {
-    return readdirSync(path).sort();
+    return host.fs.readdirSync(path).sort();
   } catch {
     return [];
   }
@@ -104,7 +104,7 @@ export class Disk {
   realPath(path: string): string {
     return remember(this.realPaths, path, () => {
       try {
-        return absolute(realpathSync.native(path));
+        return absolute(host.realPath(path));
       } catch {
         return path;
       }
@@ -126,7 +126,7 @@ export class Disk {
   /** Reads a small file anew, and notes its content for `unchanged`. */
   read(path: string): Buffer {
     const entry = this.stat(path);
-    const bytes = readFileSync(path);
+    const bytes = host.fs.readFileSync(path);
     this.readWhole.add(path);
     this.contents.set(path, { signature: entry?.signature ?? '', hash: digest(bytes) });
     return bytes;
@@ -153,7 +153,7 @@ export class Disk {
   summarize<T>(path: string, fact: string, compute: (bytes: Buffer) => T): T | undefined {
     const known = this.known(path);
     if (!known || known.facts?.[fact] !== undefined) return known?.facts?.[fact] as T | undefined;
-    const bytes = unlessGone(() => readFileSync(path));
+    const bytes = unlessGone(() => host.fs.readFileSync(path));
     if (!bytes) return undefined;
     const value = compute(bytes);
     // The file can change between the hash and this read; the fact must not be filed under the old hash then.

@@ -1,7 +1,8 @@
 // One look at a path, past any view. Paths are absolute.
 import { createHash } from 'node:crypto';
-import { closeSync, lstatSync, openSync, readFileSync, readSync, statSync, type Stats } from 'node:fs';
 import { digest } from '../digest';
+import { host } from '../host';
+import type { Stats } from '../host/host';
 
 export interface Entry {
   folder: boolean;
@@ -39,9 +40,9 @@ export function signatureOf({ size, ino, ctimeMs, mtimeMs }: Stats): string {
 /** The file or folder that a path leads to. */
 export function look(path: string): Entry | undefined {
   try {
-    const own = lstatSync(path, { throwIfNoEntry: false });
+    const own = host.fs.lstatSync(path, { throwIfNoEntry: false });
     const isLink = own?.isSymbolicLink() === true;
-    const stats = isLink ? statSync(path, { throwIfNoEntry: false }) : own;
+    const stats = isLink ? host.fs.statSync(path, { throwIfNoEntry: false }) : own;
     if (!stats || !(stats.isFile() || stats.isDirectory())) return undefined;
     const [changedAt, seenAt] = [stats.ctimeMs, Date.now()];
     return {
@@ -63,21 +64,21 @@ export function look(path: string): Entry | undefined {
 /** What lies at a path itself, which may be a symlink. */
 export function lookAt(path: string): Stats | undefined {
   try {
-    return lstatSync(path, { throwIfNoEntry: false });
+    return host.fs.lstatSync(path, { throwIfNoEntry: false });
   } catch {
     return undefined;
   }
 }
 
 export function hashFile(path: string, size: number): string {
-  if (size <= CHUNK) return digest(readFileSync(path));
+  if (size <= CHUNK) return digest(host.fs.readFileSync(path));
   const hash = createHash('sha256');
   const buffer = Buffer.allocUnsafe(CHUNK);
-  const file = openSync(path, 'r');
+  const file = host.fs.openSync(path, 'r');
   try {
-    for (let count: number; (count = readSync(file, buffer)) > 0;) hash.update(buffer.subarray(0, count));
+    for (let count: number; (count = host.fs.readSync(file, buffer)) > 0;) hash.update(buffer.subarray(0, count));
   } finally {
-    closeSync(file);
+    host.fs.closeSync(file);
   }
   return digest(hash.digest());
 }

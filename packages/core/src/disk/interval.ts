@@ -1,8 +1,9 @@
 // A tool reads files at some moment of its run, and Lana looks at them before or after that. What Lana saw stands for
 // what the tool read only if each path meant the same all the while. A file's own times do not show that: when its
 // folder is swapped for another, or a symlink on the way is pointed elsewhere, an old file comes to lie at the path.
-import { readlinkSync, type Stats } from 'node:fs';
 import { remember } from '../collections';
+import { host } from '../host';
+import type { Stats } from '../host/host';
 import { dirname, fromNative, isInside } from '../paths';
 import type { Disk } from './disk';
 import { isSince, lagOf, look, lookAt, type Entry } from './entry';
@@ -15,7 +16,7 @@ type Motion = 'replaced' | 'busy' | undefined;
 
 function targetOf(link: string): string {
   try {
-    return fromNative(readlinkSync(link));
+    return fromNative(host.fs.readlinkSync(link));
   } catch {
     return '.';
   }

@@ -1,17 +1,7 @@
 // A folder of files by key, which many processes share. It keeps to a size by dropping what was used longest ago.
 // Losing a file costs time only, so a disk that refuses something is no error here.
-import {
-  appendFileSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  utimesSync,
-  writeFileSync,
-} from 'node:fs';
 import { digest } from '../digest';
+import { host } from '../host';
 import { dirname } from '../paths';
 import { errorCode } from '../problem';
 import { readText, writeFile } from './store';
@@ -52,24 +42,24 @@ export class Shelf {
   read(key: string): Buffer | undefined {
     const path = this.pathOf(key);
     // Most keys are missing, and an exception takes far longer than a look.
-    const bytes = quietly(() => statSync(path, { throwIfNoEntry: false }) && readFileSync(path));
+    const bytes = quietly(() => host.fs.statSync(path, { throwIfNoEntry: false }) && host.fs.readFileSync(path));
     const body = bytes?.subarray(DIGEST_LENGTH);
     if (!body || bytes?.toString('latin1', 0, DIGEST_LENGTH) !== digest(body)) return undefined;
-    quietly(() => utimesSync(path, new Date(), new Date()));
+    quietly(() => host.fs.utimesSync(path, new Date(), new Date()));
     return body;
   }
 
   write(key: string, body: Buffer): void {
     const path = this.pathOf(key);
-    const temporary = `${path}.${process.pid}`;
+    const temporary = `${path}.${host.pid}`;
     const isPlaced = quietly(() => {
-      if (!this.made.has(dirname(path))) mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+      if (!this.made.has(dirname(path))) host.fs.mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
       this.made.add(dirname(path));
-      writeFileSync(temporary, Buffer.concat([Buffer.from(digest(body)), body]));
-      renameSync(temporary, path);
+      host.fs.writeFileSync(temporary, Buffer.concat([Buffer.from(digest(body)), body]));
+      host.fs.renameSync(temporary, path);
       return true;
     });
-    if (!isPlaced) quietly(() => rmSync(temporary, { force: true }));
+    if (!isPlaced) quietly(() => host.fs.rmSync(temporary, { force: true }));
     this.added += onDisk(DIGEST_LENGTH + body.length);
   }
 
@@ -79,7 +69,7 @@ export class Shelf {
     const tally = `${this.folder}/tally`;
     quietly(() => {
       // Lines are appended, so that builds which end together all count.
-      appendFileSync(tally, `${this.added}\n`);
+      host.fs.appendFileSync(tally, `${this.added}\n`);
       this.added = 0;
       const [counted = '', ...lines] = readText(tally)?.split('\n') ?? [];
       const sum = lines.reduce((total, line) => total + Number(line), 0);
@@ -88,7 +78,7 @@ export class Shelf {
       let total = files.reduce((all, { bytes }) => all + bytes, 0);
       for (const { path, bytes } of total > limit ? files : []) {
         if (total <= limit * FULL_AFTER_TRIM) break;
-        rmSync(path, { force: true });
+        host.fs.rmSync(path, { force: true });
         total -= bytes;
       }
       writeFile(tally, `counted\n${total}\n`);
@@ -97,19 +87,19 @@ export class Shelf {
 
   files(): Shelved[] {
     const below = (folder: string): string[] =>
-      quietly(() => readdirSync(folder))?.map((name) => `${folder}/${name}`) ?? [];
+      quietly(() => host.fs.readdirSync(folder))?.map((name) => `${folder}/${name}`) ?? [];
     return below(this.folder)
       .flatMap(below)
       .flatMap((path) => {
-        const stats = statSync(path, { throwIfNoEntry: false });
+        const stats = host.fs.statSync(path, { throwIfNoEntry: false });
         return stats?.isFile() ? { path, bytes: onDisk(stats.size), used: stats.mtimeMs } : [];
       });
   }
 
   /** The folder itself stays, since it may be a symlink or a mount. */
   clear(): void {
-    for (const name of quietly(() => readdirSync(this.folder)) ?? [])
-      rmSync(`${this.folder}/${name}`, { recursive: true, force: true, maxRetries: 3 });
+    for (const name of quietly(() => host.fs.readdirSync(this.folder)) ?? [])
+      host.fs.rmSync(`${this.folder}/${name}`, { recursive: true, force: true, maxRetries: 3 });
   }
 
   /** A key starts with a digest. Its first letter names the subfolder, by its code, since some disks ignore case. */

@@ -1,6 +1,7 @@
 // A stamp makes a no-op quick. It stores an answer together with every path that was looked at to reach it. While
 // those paths are unchanged, the same question gets the stored answer, and nothing is read or planned.
 import { digest } from '../digest';
+import { host } from '../host';
 import { Disk, type Observation, type Summary } from './disk';
 import { loadCache, saveCache } from './store';
 
@@ -32,7 +33,7 @@ export class Stamp<T> {
     this.question = digest(
       JSON.stringify([
         question,
-        process.execPath,
+        host.node,
         Object.entries(env)
           .filter(([name]) => !FLEETING.test(name))
           .sort(),

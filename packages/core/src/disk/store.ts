@@ -1,44 +1,43 @@
 // Writing files so that a reader sees the old content or the new, never a part.
-import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { homedir, tmpdir } from 'node:os';
 import { digest } from '../digest';
+import { host } from '../host';
 import { absolute, dirname, fromNative, isAbsolute } from '../paths';
 import { asProblem, errorCode } from '../problem';
 import { writing } from '../system-error';
 import { CACHE_VERSION } from '../version';
 
 function replaceFile(path: string, write: (temporary: string) => void): void {
-  const temporary = `${path}.${process.pid}.tmp`;
-  mkdirSync(dirname(path), { recursive: true });
+  const temporary = `${path}.${host.pid}.tmp`;
+  host.fs.mkdirSync(dirname(path), { recursive: true });
   try {
     writing(path, () => {
       write(temporary);
-      renameSync(temporary, path);
+      host.fs.renameSync(temporary, path);
     });
   } catch (error) {
-    rmSync(temporary, { force: true });
+    host.fs.rmSync(temporary, { force: true });
     throw error;
   }
 }
 
 export function writeFile(path: string, text: string | Buffer): void {
-  replaceFile(path, (temporary) => writeFileSync(temporary, text));
+  replaceFile(path, (temporary) => host.fs.writeFileSync(temporary, text));
 }
 
 /** For a path that the user names, which may be a device, a pipe or a symlink, and must stay one. */
 export function writeThrough(path: string, text: string): void {
-  mkdirSync(dirname(path), { recursive: true });
-  writing(path, () => writeFileSync(path, text));
+  host.fs.mkdirSync(dirname(path), { recursive: true });
+  writing(path, () => host.fs.writeFileSync(path, text));
 }
 
 export function copyFile(from: string, to: string): void {
-  replaceFile(to, (temporary) => copyFileSync(from, temporary));
+  replaceFile(to, (temporary) => host.fs.copyFileSync(from, temporary));
 }
 
 export function moveFile(from: string, to: string): void {
-  mkdirSync(dirname(to), { recursive: true });
+  host.fs.mkdirSync(dirname(to), { recursive: true });
   try {
-    renameSync(from, to);
+    host.fs.renameSync(from, to);
   } catch (error) {
     if (errorCode(error) !== 'EXDEV') throw error;
     copyFile(from, to);
@@ -47,7 +46,7 @@ export function moveFile(from: string, to: string): void {
 
 export function readText(path: string): string | undefined {
   try {
-    return readFileSync(path, 'utf8');
+    return host.fs.readFileSync(path, 'utf8');
   } catch {
     return undefined;
   }
@@ -55,13 +54,13 @@ export function readText(path: string): string | undefined {
 
 /** A new, empty folder among the system's temporary files. The caller removes it. */
 export function temporaryFolder(): string {
-  return absolute(mkdtempSync(`${tmpdir()}/lana-`));
+  return absolute(host.fs.mkdtempSync(`${host.temporaryFiles()}/lana-`));
 }
 
 /** Lana's folder among the user's caches. */
 export function userCache(env: NodeJS.ProcessEnv): string {
   const given = fromNative(env.XDG_CACHE_HOME ?? '');
-  return `${absolute(isAbsolute(given) ? given : `${homedir()}/.cache`)}/lana`;
+  return `${absolute(isAbsolute(given) ? given : `${host.home()}/.cache`)}/lana`;
 }
 
 /** What `saveCache` wrote. A damaged file, or one from another version, reads as nothing. */

@@ -1,10 +1,11 @@
 // The commands under [scripts]. Each is read when it is asked for, so a mistake in one stops nothing else.
 import { unique } from '../collections';
 import type { Line } from '../config/sections';
+import { substitute } from '../host/processes';
 import { asProgram } from '../paths';
 import { asProblem, LanaError, type Location, type Problem } from '../problem';
 import { didYouMean } from '../text/nearest';
-import { inTurn, NAMING_PLACEHOLDER, shellLine, substitute } from '../text/shell';
+import { inTurn, NAMING_PLACEHOLDER, shellLine } from '../text/shell';
 import { parseText } from '../text/values';
 import { foundInBraces, slipIn } from './braces';
 import { qualify } from './links';

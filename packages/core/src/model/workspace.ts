@@ -1,6 +1,6 @@
 import { CONFIG_FILE, readConfig, type Config } from '../config/config';
 import { nameKey, parseSetting, unknownOption } from '../config/declared';
-import { HOST_PROFILE } from '../config/host';
+import { HOST_PROFILE } from '../config/for-host';
 import { splitProfiles } from '../config/profiles';
 import type { Variant } from '../config/settings';
 import type { Disk } from '../disk/disk';

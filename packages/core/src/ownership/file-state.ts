@@ -1,7 +1,7 @@
 // What can be told of a file from the file alone. Paths are absolute.
-import { closeSync, openSync, readdirSync, readFileSync, readlinkSync, readSync } from 'node:fs';
 import { digest } from '../digest';
 import { hashFile, lookAt } from '../disk/entry';
+import { host } from '../host';
 import { basename } from '../paths';
 
 export const COMPILE_COMMANDS = 'compile_commands.json';
@@ -12,7 +12,7 @@ const OWN_DATABASE = /^\[\n(?:\n\]\n$|\{"directory":.*,"arguments":\[.*,"output"
 /** A file's hash, or `-> target` for a symlink. Nothing if there is neither. */
 export function stateOf(path: string): string | undefined {
   const stats = lookAt(path);
-  if (stats?.isSymbolicLink()) return `-> ${readlinkSync(path)}`;
+  if (stats?.isSymbolicLink()) return `-> ${host.fs.readlinkSync(path)}`;
   return stats?.isFile() ? hashFile(path, stats.size) : undefined;
 }
 
@@ -20,15 +20,15 @@ export function stateOf(path: string): string | undefined {
 export function filesAt(at: (path: string) => string, path: string): string[] {
   const stats = lookAt(at(path));
   if (!stats?.isDirectory()) return stats ? [path] : [];
-  return readdirSync(at(path)).flatMap((name) => filesAt(at, `${path}/${name}`));
+  return host.fs.readdirSync(at(path)).flatMap((name) => filesAt(at, `${path}/${name}`));
 }
 
 function startOf(path: string): Buffer {
-  const [start, descriptor] = [Buffer.alloc(8192), openSync(path, 'r')];
+  const [start, descriptor] = [Buffer.alloc(8192), host.fs.openSync(path, 'r')];
   try {
-    return start.subarray(0, readSync(descriptor, start));
+    return start.subarray(0, host.fs.readSync(descriptor, start));
   } finally {
-    closeSync(descriptor);
+    host.fs.closeSync(descriptor);
   }
 }
 
@@ -54,11 +54,11 @@ export function isBinary(path: string): boolean {
 /** Whether a file is of a kind that builds write. That alone never shows that Lana did. */
 export function looksBuilt(path: string): boolean {
   const stats = lookAt(path);
-  if (stats?.isSymbolicLink()) return /^[^/]+\.(?:so|dylib)(?:\.[^/]+)?$/.test(readlinkSync(path));
+  if (stats?.isSymbolicLink()) return /^[^/]+\.(?:so|dylib)(?:\.[^/]+)?$/.test(host.fs.readlinkSync(path));
   if (!stats?.isFile()) return false;
-  if (basename(path) === COMPILE_COMMANDS) return OWN_DATABASE.test(readFileSync(path, 'utf8'));
+  if (basename(path) === COMPILE_COMMANDS) return OWN_DATABASE.test(host.fs.readFileSync(path, 'utf8'));
   // Every script of Emscripten's loads its code in one of these ways.
   if (/\.[cm]?js$/.test(path))
-    return /wasmBinaryFile|application\/octet-stream;base64/.test(readFileSync(path, 'latin1'));
+    return /wasmBinaryFile|application\/octet-stream;base64/.test(host.fs.readFileSync(path, 'latin1'));
   return isBinary(path);
 }

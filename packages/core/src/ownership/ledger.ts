@@ -1,8 +1,8 @@
 // The notes on the files that Lana has left outside its own folders. They guard users' files, so they are no cache:
 // every later Lana must read them. Each line is a JSON array of a path and its note, and the last one for a path holds.
-import { appendFileSync, mkdirSync } from 'node:fs';
 import { lookAt } from '../disk/entry';
 import { readText, writeFile } from '../disk/store';
+import { host } from '../host';
 import { dirname } from '../paths';
 import { writing } from '../system-error';
 
@@ -71,8 +71,8 @@ export class Ledger {
   /** Lines are appended, so that the processes of one Nx run all count. A torn line spoils no later one. */
   append(notices: readonly Notice[]): void {
     const text = `\n${linesOf(notices)}`;
-    mkdirSync(dirname(this.file), { recursive: true });
-    writing(this.file, () => appendFileSync(this.file, text));
+    host.fs.mkdirSync(dirname(this.file), { recursive: true });
+    writing(this.file, () => host.fs.appendFileSync(this.file, text));
     this.size = (this.size ?? 0) + Buffer.byteLength(text);
     this.take(notices);
   }

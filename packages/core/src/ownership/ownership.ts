@@ -3,12 +3,13 @@
 //
 // An output that was damaged must still be built again, and nothing tells damage from an edit. So unless it was only
 // cut short, a build moves it aside first.
-import { rmSync, type Stats } from 'node:fs';
 import { unique } from '../collections';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
 import { look, lookAt, signatureOf } from '../disk/entry';
 import { moveFile, userCache } from '../disk/store';
+import { host } from '../host';
+import type { Stats } from '../host/host';
 import { basename, dirname, isAbsolute, isInside, join, relative } from '../paths';
 import { STATE_FOLDER, TASK_FOLDER } from '../plan/layout';
 import { guarded, LanaError, type Problem } from '../problem';
@@ -195,7 +196,7 @@ export class Ownership {
     this.ledger.append(all);
     this.writeSpare(() => this.spare.append(all));
     this.inherited?.clear();
-    rmSync(earlierList(this.places), { force: true });
+    host.fs.rmSync(earlierList(this.places), { force: true });
     if (isTidied && this.ledger.isCrowded) this.ledger.compact();
     if (isTidied && this.spare.isCrowded) this.writeSpare(() => this.spare.compact());
   }
@@ -217,8 +218,8 @@ export class Ownership {
   /** Leaves nothing in the way of an output, but a file at its very path that a renaming can replace. */
   private vacate(output: string, files: string[]): Problem[] {
     const warnings = files.flatMap((path) => (this.standing(path) === 'altered' ? this.setAside(path) : []));
-    for (const path of files) if (path !== output) rmSync(this.at(path), { force: true });
-    if (lookAt(this.at(output))?.isDirectory()) rmSync(this.at(output), { recursive: true });
+    for (const path of files) if (path !== output) host.fs.rmSync(this.at(path), { force: true });
+    if (lookAt(this.at(output))?.isDirectory()) host.fs.rmSync(this.at(output), { recursive: true });
     return warnings;
   }
 

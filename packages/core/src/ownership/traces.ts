@@ -1,9 +1,9 @@
 // What shows that a file is Lana's, where the ledger does not: it came from Nx's cache, an exported build file or an
 // earlier release.
-import { readdirSync } from 'node:fs';
 import { remember, unique } from '../collections';
 import { look, lookAt } from '../disk/entry';
 import { readText } from '../disk/store';
+import { host } from '../host';
 import { isInside, join } from '../paths';
 import { STATE_FOLDER, TASK_FOLDER } from '../plan/layout';
 import { parseDepfile } from '../toolchain/depfile';
@@ -53,7 +53,7 @@ function tracesOf(file: string): [path: string, Trace][] {
 /** The tasks' folders below an absolute one, by their names. */
 export function taskFolders(folder: string): string[] {
   if (!look(folder)?.folder) return [];
-  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+  return host.fs.readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
     const path = `${folder}/${entry.name}`;
     if (!entry.isDirectory() || entry.name === STATE_FOLDER) return [];
     return TASK_FOLDER.test(entry.name) ? path : taskFolders(path);
@@ -109,7 +109,7 @@ export function earlierOutputs(places: OutputPlaces, hasLedger: boolean): [path:
   );
   if (!listed && !isExported && !looksBuilt(at(COMPILE_COMMANDS))) return [];
   const folder = at(`${places.buildDir}/${STATE_FOLDER}`);
-  const records = (look(folder)?.folder ? readdirSync(folder) : []).flatMap((name) =>
+  const records = (look(folder)?.folder ? host.fs.readdirSync(folder) : []).flatMap((name) =>
     name.startsWith('records-') ? `${folder}/${name}` : [],
   );
   const recorded = new Map<string, string[]>();

@@ -2,8 +2,10 @@
 import { delimiter } from 'node:path';
 import { Disk } from '../disk/disk';
 import { at, root, write } from '../folder.fixture';
+import { useHost } from '../host';
+import { substitute } from '../host/processes';
+import { WindowsHost } from '../host/windows';
 import { Workspace } from '../model/workspace';
-import { substitute } from '../text/shell';
 import { pkgConfigVariables, targetOf } from '../toolchain/target';
 import { Toolchain } from '../toolchain/toolchain';
 import { Planner } from './planner';
@@ -74,12 +76,11 @@ describe('Windows', () => {
     [`echo it's "{out}.pdb"`, 'bin/a b.exe', `echo it's "bin\\a b.exe.pdb"`],
     ['strip {out}', 'bin/%OS%.exe', 'strip "bin\\"^%"OS"^%".exe"'],
   ])('%s gets %s as cmd.exe reads it', (command, output, expected) => {
-    const platform = Object.getOwnPropertyDescriptor(process, 'platform')!;
-    Object.defineProperty(process, 'platform', { value: 'win32' });
+    const real = useHost(new WindowsHost());
     try {
       expect(substitute(command, /\{out\}/g, () => output)).toBe(expected);
     } finally {
-      Object.defineProperty(process, 'platform', platform);
+      useHost(real);
     }
   });
 });

@@ -1,5 +1,6 @@
 // What it takes to start a program that Lana has built.
 import { postOrder, unique } from '../collections';
+import { host } from '../host';
 import { artifactOf } from '../model/outputs';
 import { isProgram, type Unit } from '../model/project';
 import { basename, dirname, join } from '../paths';
@@ -73,6 +74,5 @@ export function startOf(context: Context, program: Unit): Start {
   const hint = `It is built for ${triple}, which this machine may not be able to run. To have it emulated, set emulator = ${emulator} in config.ini`;
   if (settings.platform === 'wasm') return { before: settings.emulator?.words ?? ['node'], guard: [], env };
   if (settings.emulator || !foreign) return { before: settings.emulator?.words ?? [], guard: [], env };
-  // Node hands a file that the kernel refuses to a shell, as a script. A shell by itself sees that it is none.
-  return { before: [], guard: process.platform === 'win32' ? [] : ['sh', '-c', 'exec "$0" "$@"'], env, hint };
+  return { before: [], guard: [...host.startGuard], env, hint };
 }

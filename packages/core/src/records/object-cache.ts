@@ -3,12 +3,12 @@
 //
 // Which files those facts are about is known only after a run. So a *note*, under a digest of the command and the
 // source, lists the sets of files that such runs have read, and a look-up tries each.
-import { readFileSync } from 'node:fs';
 import { remember } from '../collections';
 import type { Settings } from '../config/settings';
 import { digest } from '../digest';
 import { Shelf } from '../disk/shelf';
 import { userCache } from '../disk/store';
+import { host } from '../host';
 import { asArgument, dirname, isInside, relative } from '../paths';
 import { asProblem, LanaError } from '../problem';
 import type { Step } from '../steps/step';
@@ -105,7 +105,7 @@ export class ObjectCache {
     const besides = writes.filter((path) => !planned.includes(path));
     if (!besides.every((path) => step.writesInPlace() && dirname(path) === dirname(step.at(step.output)))) return;
     const paths = [step.at(step.output), ...besides];
-    const contents = paths.map((path) => readFileSync(path));
+    const contents = paths.map((path) => host.fs.readFileSync(path));
     if (paths.some((path) => disk.isOutdated(path))) return;
     const header: Header = {
       output,

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { host } from '../host';
 import { join } from '../paths';
 import { groupsFile, isProfileData } from '../plan/layout';
 import type { Task } from '../plan/task';
@@ -6,10 +6,10 @@ import type { Records } from './records';
 
 /** Removes the files below a folder that are not to be kept, and the folders that this empties. */
 export function removeBelow(folder: string, keep: (path: string) => boolean): boolean {
-  const kept = readdirSync(folder, { withFileTypes: true }).filter((entry) => {
+  const kept = host.fs.readdirSync(folder, { withFileTypes: true }).filter((entry) => {
     const path = `${folder}/${entry.name}`;
     if (entry.isDirectory() ? removeBelow(path, keep) : keep(path)) return true;
-    rmSync(path, { recursive: true, force: true });
+    host.fs.rmSync(path, { recursive: true, force: true });
     return false;
   });
   return kept.length > 0;
@@ -20,7 +20,7 @@ export function removeBelow(folder: string, keep: (path: string) => boolean): bo
  * whole folder, and two checkouts must cache the same. Returns the absolute files.
  */
 export function pruneFolder(records: Records, { project, folder, steps, gainsFromGroups }: Task): string[] {
-  if (!folder || !existsSync(join(project.root, folder))) return [];
+  if (!folder || !host.fs.existsSync(join(project.root, folder))) return [];
   const made = new Set(
     steps.flatMap((step) =>
       [step.outputs(), records.sideFilesOf(step), step.depfile, step.stubFile() ?? []]

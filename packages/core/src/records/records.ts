@@ -1,7 +1,7 @@
-import { existsSync } from 'node:fs';
 import { remember, unique } from '../collections';
 import { digest } from '../digest';
 import { readText, writeFile } from '../disk/store';
+import { host } from '../host';
 import type { Project } from '../model/project';
 import { join } from '../paths';
 import { stateFolder } from '../plan/layout';
@@ -187,7 +187,7 @@ export class Records {
   private adopt(step: Step): boolean {
     // Not through the disk's view: no depfile makes a step run, so no stamp need look at them.
     const path = step.at(step.depfile);
-    const depfile = existsSync(path) ? readText(path) : undefined;
+    const depfile = host.fs.existsSync(path) ? readText(path) : undefined;
     const known = this.store.get(step.output);
     // The record of the same run knows more than a seal can hold, such as the order of the search.
     if (!depfile || (known && depfile.endsWith(sealOf(known)))) return false;

@@ -1,8 +1,8 @@
 // Keeps the folder of a project's configured files as its model says.
-import { rmSync } from 'node:fs';
 import { digest } from '../digest';
 import { Disk } from '../disk/disk';
 import { writeFile } from '../disk/store';
+import { host } from '../host';
 import type { Project } from '../model/project';
 import { join } from '../paths';
 import { locksOf } from '../plan/layout';
@@ -32,7 +32,7 @@ export function writeConfigured({ disk, toolchain }: Session, project: Project):
   const texts = new Map(project.configured.map(({ path, text }) => [join(project.root, path), text]));
   for (const path of outdated) {
     const text = texts.get(path);
-    if (text === undefined) rmSync(path, { force: true });
+    if (text === undefined) host.fs.rmSync(path, { force: true });
     else writeFile(path, text);
   }
   for (const path of [...outdated, ...texts.keys()]) disk.wrote(path);

@@ -1,17 +1,18 @@
 import { setMaxListeners } from 'node:events';
-import { availableParallelism } from 'node:os';
 import { postOrder, remember, unique } from '../collections';
+import { host } from '../host';
+import type { Exit } from '../host/host';
+import { catchSignals } from '../host/interruption';
 import { withUsed } from '../model/project';
 import { locksOf } from '../plan/layout';
 import type { Task } from '../plan/task';
 import { asProblem, guarded, isError, type Problem } from '../problem';
 import type { Cached } from '../records/object-cache';
 import { pruneFolder } from '../records/prune';
-import type { Exit, Prerequisite, Step } from '../steps/step';
+import type { Prerequisite, Step } from '../steps/step';
 import { outdatedFiles, writeConfigured } from './configured-files';
 import { relocate } from './diagnostics';
 import { groupTasks, type Grouping } from './grouping';
-import { catchSignals } from './interruption';
 import { JobPool } from './job-pool';
 import { lock } from './lock';
 import { RUN_VARIABLE, type Session } from './session';
@@ -82,7 +83,7 @@ class Runner {
     private readonly options: RunOptions,
   ) {
     this.order = postOrder(goals, (task) => remember(this.needs, task, () => options.needs?.(task) ?? task.needs()));
-    this.jobs = options.jobs ?? goals[0]?.project.settings.jobs ?? availableParallelism();
+    this.jobs = options.jobs ?? goals[0]?.project.settings.jobs ?? host.cores();
     this.pool = new JobPool(this.jobs);
     this.steps = new StepRunner(session, options);
     setMaxListeners(0, options.signal);
@@ -287,7 +288,7 @@ class Runner {
     const lacking = await this.prepareImports(step, into);
     if (lacking || this.halted || !this.whyRun(step)) return lacking;
     const { env, disk } = this.session;
-    const claim = { run: `p${process.pid}`, signal: this.options.signal };
+    const claim = { run: `p${host.pid}`, signal: this.options.signal };
     const release = env[RUN_VARIABLE] ? await lock(step.at(`${step.output}.lock`), claim) : undefined;
     try {
       for (const path of release ? step.outputs() : []) disk.wrote(step.at(path));

@@ -1,9 +1,8 @@
-import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { remember } from '../collections';
+import { host } from '../host';
 import type { Project } from '../model/project';
 import { join } from '../paths';
 import { stateFolder } from '../plan/layout';
-import { isAlive } from './processes';
 
 /** This process's folders for temporary files: one in each project for each step that runs at the same time. */
 export class Scratch {
@@ -14,13 +13,13 @@ export class Scratch {
   folder(project: Project, slot: number): string {
     const folder = `${this.top(project)}/${slot}`;
     const path = join(project.root, folder);
-    if (!this.made.has(path)) mkdirSync(path, { recursive: true });
+    if (!this.made.has(path)) host.fs.mkdirSync(path, { recursive: true });
     this.made.add(path);
     return folder;
   }
 
   close(): void {
-    for (const [{ root }, folder] of this.tops) rmSync(join(root, folder), { recursive: true, force: true });
+    for (const [{ root }, folder] of this.tops) host.fs.rmSync(join(root, folder), { recursive: true, force: true });
   }
 
   /** The folders of processes that were killed go now. */
@@ -28,12 +27,13 @@ export class Scratch {
     return remember(this.tops, project, () => {
       const parent = `${stateFolder(project)}/tmp`;
       const all = join(project.root, parent);
-      mkdirSync(all, { recursive: true });
-      for (const name of readdirSync(all)) {
-        const ours = Number(name) === process.pid && ![...this.made].some((path) => path.startsWith(`${all}/`));
-        if (ours || !isAlive(Number(name))) rmSync(`${all}/${name}`, { recursive: true, force: true, maxRetries: 3 });
+      host.fs.mkdirSync(all, { recursive: true });
+      for (const name of host.fs.readdirSync(all)) {
+        const ours = Number(name) === host.pid && ![...this.made].some((path) => path.startsWith(`${all}/`));
+        if (ours || host.startOf(Number(name)) === undefined)
+          host.fs.rmSync(`${all}/${name}`, { recursive: true, force: true, maxRetries: 3 });
       }
-      return `${parent}/${process.pid}`;
+      return `${parent}/${host.pid}`;
     });
   }
 }

@@ -1,5 +1,6 @@
 import { remember } from '../collections';
 import type { Disk, Observation, Summary } from '../disk/disk';
+import { host } from '../host';
 import { withUsed, type Project } from '../model/project';
 import { RULE_FOLDER } from '../model/rules/rule';
 import type { Ownership } from '../ownership/ownership';
@@ -18,7 +19,7 @@ import { Toolchain } from '../toolchain/toolchain';
 export const RUN_VARIABLE = 'BUILD_LANA_RUN';
 
 export function currentRun(env: NodeJS.ProcessEnv): string {
-  return env[RUN_VARIABLE] ?? String(process.pid);
+  return env[RUN_VARIABLE] ?? String(host.pid);
 }
 
 /** Projects that have been read, with all that planning and running them takes. It holds for one view of the disk. */

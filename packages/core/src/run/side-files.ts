@@ -1,13 +1,13 @@
 // Finds out what a tool wrote besides the output that it was asked for. Paths are relative to the project.
-import { lstatSync, readdirSync, rmSync } from 'node:fs';
+import { host } from '../host';
 import { filesAt } from '../ownership/file-state';
 import { basename, dirname, withoutExtension } from '../paths';
 import type { Step } from '../steps/step';
 
 /** Removes what a tool has left in its temporary folder, and returns the names. */
 export function clearStage(step: Step, stage: string): string[] {
-  const names = readdirSync(step.at(stage));
-  for (const name of names) rmSync(step.at(`${stage}/${name}`), { recursive: true, force: true });
+  const names = host.fs.readdirSync(step.at(stage));
+  for (const name of names) host.fs.rmSync(step.at(`${stage}/${name}`), { recursive: true, force: true });
   return names;
 }
 
@@ -19,10 +19,11 @@ export function watchSideFiles(step: Step, endings: readonly string[]): () => st
   const seen = endings.map((ending) => withoutExtension(basename(step.output)) + ending);
   const folder = dirname(step.output);
   const look = (): [string, number][] =>
-    readdirSync(step.at(folder))
+    host.fs
+      .readdirSync(step.at(folder))
       .filter((name) => seen.includes(name) || step.isNamedAfterOutput(name))
       .flatMap((name) => filesAt((path) => step.at(path), `${folder}/${name}`))
-      .map((path) => [path, lstatSync(step.at(path), { throwIfNoEntry: false })?.ctimeMs ?? 0]);
+      .map((path) => [path, host.fs.lstatSync(step.at(path), { throwIfNoEntry: false })?.ctimeMs ?? 0]);
   const before = new Map(look());
   return () => look().flatMap(([path, changed]) => (before.get(path) === changed ? [] : path));
 }

@@ -1,9 +1,11 @@
-import { copyFileSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
 import { unique } from '../collections';
 import { Interval } from '../disk/interval';
 import { moveFile, readText, writeFile } from '../disk/store';
 import { formatResponseFile } from '../flags/response-file';
+import { host } from '../host';
+import type { Exit, ProcessOptions, ToolRunner } from '../host/host';
+import { runProcess } from '../host/processes';
 import { wroteLine } from '../ownership/traces';
 import { basename, dirname, relative, withoutExtension } from '../paths';
 import { asProblem, formatProblem, LanaError } from '../problem';
@@ -12,17 +14,13 @@ import type { Cached } from '../records/object-cache';
 import type { Observed } from '../records/records';
 import type { StepRecord } from '../records/store';
 import { spoilCached } from '../steps/launcher';
-import type { Exit, Invocation, Step } from '../steps/step';
+import type { Invocation, Step } from '../steps/step';
 import { followUp } from './follow-up';
-import { runProcess, type ProcessOptions } from './processes';
 import { Scratch } from './scratch';
 import type { Session } from './session';
-import { ShellPool } from './shell-pool';
 import { clearStage, watchSideFiles } from './side-files';
 
 const MOST_ATTEMPTS = 3;
-/** Below every system's limit for a command line. */
-const LONGEST_COMMAND = process.platform === 'win32' ? 30_000 : 100_000;
 
 export interface StepOptions {
   signal: AbortSignal;
@@ -46,7 +44,7 @@ const NOTHING: Observed = { reads: [], writes: [] };
 export class StepRunner {
   private readonly scratch = new Scratch();
   private readonly env: NodeJS.ProcessEnv;
-  private readonly shells: ShellPool;
+  private readonly tools: ToolRunner;
   /** The tools that have turned out to write files beside their output, though no flag says so, with their endings. */
   private readonly writeMore = new Map<string, string[]>();
 
@@ -56,7 +54,7 @@ export class StepRunner {
   ) {
     // Apple's ar has no flag for leaving out time stamps.
     this.env = { ...session.childEnv(), ZERO_AR_DATE: '1' };
-    this.shells = new ShellPool(this.env, options.signal);
+    this.tools = host.toolRunner(this.env, options.signal);
   }
 
   async run(step: Step, slot: number, help: Help): Promise<Exit> {
@@ -121,10 +119,10 @@ export class StepRunner {
     return { ok: true, output: this.options.color ? output : stripVTControlCharacters(output) };
   }
 
-  /** Ends the shells, removes the temporary files, and trims the user's cache. */
+  /** Ends what starts the tools, removes the temporary files, and trims the user's cache. */
   close(): void {
     this.session.objects.trim();
-    this.shells.close();
+    this.tools.close();
     this.scratch.close();
   }
 
@@ -150,7 +148,7 @@ export class StepRunner {
     const depfile = `${stage}.d`;
     let warnings = inPlace ? this.claim(step) : '';
     this.removeOutdated(step);
-    for (const old of [depfile, ...(inPlace ? [output] : [])]) rmSync(step.at(old), { force: true });
+    for (const old of [depfile, ...(inPlace ? [output] : [])]) host.fs.rmSync(step.at(old), { force: true });
 
     const sideFiles = inPlace ? watchSideFiles(step, this.writeMore.get(tool) ?? []) : () => [];
     const setting = {
@@ -170,7 +168,8 @@ export class StepRunner {
       return { ...exit, ...NOTHING };
     }
     try {
-      for (const path of exit.ok ? [] : step.outdates()) rmSync(step.at(path), { force: true, recursive: true });
+      for (const path of exit.ok ? [] : step.outdates())
+        host.fs.rmSync(step.at(path), { force: true, recursive: true });
       // A link that fails may leave its map.
       if (!exit.ok && inPlace) this.noteWritten(step, [...step.products(), ...step.flagOutputs]);
       if (!exit.ok) return { ...exit, output: warnings + exit.output, ...NOTHING };
@@ -225,7 +224,7 @@ export class StepRunner {
     const ownership = this.session.ownership(step.project);
     const beside = this.session.records(step.project).sideFilesOf(step);
     for (const old of [...step.outdates(), ...beside.filter((path) => ownership.standing(path) === 'own')])
-      rmSync(step.at(old), { force: true });
+      host.fs.rmSync(step.at(old), { force: true });
   }
 
   /** Clears the places of a step's outputs, or throws if a file of the user's lies there. Returns warnings. */
@@ -238,14 +237,14 @@ export class StepRunner {
       ...named.flatMap((path) => ownership.makeWay(path)),
       ...products.flatMap((path) => ownership.claim(path, path === step.output ? written : undefined)),
     ];
-    for (const path of [...products, ...named]) mkdirSync(step.at(dirname(path)), { recursive: true });
+    for (const path of [...products, ...named]) host.fs.mkdirSync(step.at(dirname(path)), { recursive: true });
     return warnings.map((problem) => `${formatProblem(problem, step.project.root)}\n`).join('');
   }
 
   private checkWritten(step: Step, written: string): void {
-    if (step.judges) writeFileSync(step.at(written), '');
-    if (!existsSync(step.at(written))) {
-      const mingw = existsSync(step.at(`${written}.exe`));
+    if (step.judges) host.fs.writeFileSync(step.at(written), '');
+    if (!host.fs.existsSync(step.at(written))) {
+      const mingw = host.fs.existsSync(step.at(`${written}.exe`));
       const hint = mingw ? ' For a MinGW compiler, set platform = windows in config.ini.' : '';
       throw new LanaError(`${step.command[0]} succeeded but did not write ${step.output}.${hint}`);
     }
@@ -285,14 +284,14 @@ export class StepRunner {
     const command = [...program, ...args];
     this.options.onCommand?.(step, command);
     if (copies) {
-      copyFileSync(step.at(args[0] ?? ''), step.at(args[1] ?? ''));
+      host.fs.copyFileSync(step.at(args[0] ?? ''), step.at(args[1] ?? ''));
       return Promise.resolve({ ok: true, output: '' });
     }
     if (foreign) return runProcess(command, { ...this.processOptions(step, env, cwd), stopsChildren: true, timeout });
-    if (command.reduce((length, word) => length + word.length + 1, 0) < LONGEST_COMMAND)
-      return this.shells.run(command, step.project.root, env);
+    if (command.reduce((length, word) => length + word.length + 1, 0) < host.longestCommand)
+      return this.tools.run(command, step.project.root, env);
     writeFile(step.at(responseFile), formatResponseFile(args));
-    return this.shells.run([...program, `@${responseFile}`], step.project.root, env);
+    return this.tools.run([...program, `@${responseFile}`], step.project.root, env);
   }
 
   private processOptions(step: Step, env?: NodeJS.ProcessEnv, folder = '.'): ProcessOptions {

@@ -1,7 +1,7 @@
 // Reads each kind of archive as one stream of entries.
-import { closeSync, createReadStream, openSync, readSync } from 'node:fs';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { host } from '../host';
 import { asProblem, errorCode, LanaError } from '../problem';
 import type { ArchiveEntry } from './archive-entry';
 import { start, type SetupIo } from './commands';
@@ -26,9 +26,9 @@ export type Format = keyof typeof MAGIC | 'tar';
 /** Goes by the first bytes, since a URL need not end in the file's name. */
 export function formatOf(file: string): Format {
   const bytes = Buffer.alloc(64);
-  const descriptor = openSync(file, 'r');
-  readSync(descriptor, bytes);
-  closeSync(descriptor);
+  const descriptor = host.fs.openSync(file, 'r');
+  host.fs.readSync(descriptor, bytes);
+  host.fs.closeSync(descriptor);
   const head = bytes.toString('latin1');
   if (/^\s*<(?:!doctype|html)/i.test(head))
     throw new LanaError('the URL gives a web page, and no archive. It may need a login');
@@ -53,7 +53,7 @@ async function* decompressed(io: SetupIo, program: string, input: Readable): Asy
 
 export async function* readArchive(io: SetupIo, file: string, format: Format): AsyncGenerator<ArchiveEntry> {
   if (format === 'zip') return yield* readZip(file, (input) => decompressed(io, 'bzip2', input));
-  const input = createReadStream(file);
+  const input = host.fs.createReadStream(file);
   const unzipped = (): Readable => pipeline(input, createGunzip(), () => undefined);
   const source = format === 'tar' ? input : format === 'gzip' ? unzipped() : decompressed(io, format, input);
   const chunks = source[Symbol.asyncIterator]() as AsyncIterator<Buffer>;

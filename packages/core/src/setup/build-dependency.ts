@@ -1,18 +1,16 @@
 // The `build` of a `[dependencies]` entry, and when it must run.
-import { existsSync, mkdirSync, rmSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { digest } from '../digest';
 import { Disk } from '../disk/disk';
 import { readText, writeFile } from '../disk/store';
 import { pathMaps } from '../flags/path-maps';
 import { withPathsMoved } from '../flags/rebase';
+import { host } from '../host';
 import { builtPrefix } from '../model/built-dependencies';
 import { commonUnit, type Project } from '../model/project';
 import { dirname, isInside, join, relative } from '../paths';
 import { newContext } from '../plan/context';
 import { driverFor, globalCflags, modeFlags } from '../plan/flags';
 import { LanaError } from '../problem';
-import { streamProcess } from '../run/processes';
 import { shellLine } from '../text/shell';
 import { prefixesOf } from '../toolchain/cmake';
 import { pkgConfigPath, toolsOf } from '../toolchain/packages';
@@ -75,7 +73,7 @@ function orderFor(toolchain: Toolchain, { project, entry, folder }: Site): Order
     work: `${dirname(prefix)}/work`,
     prefix,
     args: (entry.values.build_args ?? []).map((word) => withAbsolutePath(toolchain.disk, root, word)),
-    jobs: settings.parallel_compilation ? (settings.jobs ?? availableParallelism()) : 1,
+    jobs: settings.parallel_compilation ? (settings.jobs ?? host.cores()) : 1,
   };
 }
 
@@ -101,7 +99,7 @@ function stateOf(toolchain: Toolchain, site: Site, order: Order, sources: string
     toolchain.compilerIdentity(driverFor(context, project, language, [])),
   );
   const built = tools.prefixes
-    .filter((one) => one.includes('/.lana/built/') && existsSync(one))
+    .filter((one) => one.includes('/.lana/built/') && host.fs.existsSync(one))
     .map((one) => snapshot(one));
   const { platform, static_link } = project.settings;
   return digest(
@@ -137,7 +135,7 @@ async function runAll(
   };
   for (const command of commands) {
     note(Buffer.from(`${shellLine(command)}\n`));
-    const { failure, missing } = await streamProcess(command, { cwd: order.work, env, signal: options.signal }, note);
+    const { failure, missing } = await host.stream(command, { cwd: order.work, env, signal: options.signal }, note);
     writeFile(log, Buffer.concat(chunks));
     if (options.signal.aborted) throw new LanaError('interrupted');
     if (missing) throw new LanaError(`${command[0]} not found. Install it.`);
@@ -153,7 +151,7 @@ export async function buildDependency(site: Site, options: SetupOptions): Promis
   const { project, entry, folder } = site;
   const { build } = entry.values;
   if (!build) return;
-  if (!existsSync(folder) && !options.dryRun)
+  if (!host.fs.existsSync(folder) && !options.dryRun)
     throw new LanaError(
       `there is no ${relative(project.root, folder)} to build. Give the entry a url, or put the sources there.`,
     );
@@ -162,12 +160,12 @@ export async function buildDependency(site: Site, options: SetupOptions): Promis
   const { prefix, work, tools } = order;
   const file = `${dirname(prefix)}/state`;
   const sources = sourcesIn(toolchain.disk, folder);
-  const state = existsSync(folder) ? stateOf(toolchain, site, order, sources) : '';
-  if (existsSync(prefix) && readText(file) === `${state} ${snapshot(prefix)}`) return;
+  const state = host.fs.existsSync(folder) ? stateOf(toolchain, site, order, sources) : '';
+  if (host.fs.existsSync(prefix) && readText(file) === `${state} ${snapshot(prefix)}`) return;
   options.write(`${options.dryRun ? 'Would build' : 'Building'} ${entry.name} with ${build}\n`);
   if (options.dryRun) return;
-  for (const path of [file, prefix, work]) rmSync(path, { recursive: true, force: true });
-  mkdirSync(work, { recursive: true });
+  for (const path of [file, prefix, work]) host.fs.rmSync(path, { recursive: true, force: true });
+  host.fs.mkdirSync(work, { recursive: true });
   const env = {
     ...options.env,
     ...OUTER_REPOSITORY,
@@ -179,11 +177,11 @@ export async function buildDependency(site: Site, options: SetupOptions): Promis
   try {
     await runAll(BUILD_SYSTEMS[build](order), order, env, options);
   } catch (error) {
-    rmSync(prefix, { recursive: true, force: true });
+    host.fs.rmSync(prefix, { recursive: true, force: true });
     throw error;
   }
-  if (!existsSync(prefix)) throw new LanaError(`its build installed nothing. Turn that on with build_args.`);
-  rmSync(work, { recursive: true, force: true });
+  if (!host.fs.existsSync(prefix)) throw new LanaError(`its build installed nothing. Turn that on with build_args.`);
+  host.fs.rmSync(work, { recursive: true, force: true });
   // What it has added to its own sources is no reason to build again.
   const after = new Toolchain(new Disk(options.cache), options.env);
   const isSame = stateOf(after, site, order, sources) === state;

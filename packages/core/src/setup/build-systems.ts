@@ -1,8 +1,7 @@
 // The commands that build and install a dependency with its own build system. Paths are absolute.
-import { cpSync, existsSync, realpathSync } from 'node:fs';
 import type { BuildSystem } from '../config/keys';
-import { HOST } from '../config/settings';
 import { writeFile } from '../disk/store';
+import { host } from '../host';
 import type { Project } from '../model/project';
 import { LanaError } from '../problem';
 import { shellLine, shellQuote } from '../text/shell';
@@ -23,7 +22,7 @@ export interface Order {
 }
 
 function isCross({ project, tools }: Order): boolean {
-  return tools.target.foreign || project.settings.platform !== HOST;
+  return tools.target.foreign || project.settings.platform !== host.platform;
 }
 
 /** A configure script takes quotes as they stand, and make does not. The library can do without such a macro or map. */
@@ -100,12 +99,12 @@ function meson(order: Order): string[][] {
 /** It works in a copy, since many such packages write among their sources. */
 function autotools(order: Order): string[][] {
   const { tools, source, work, prefix, args, jobs } = order;
-  const filter = (path: string): boolean => existsSync(path);
-  cpSync(realpathSync(source), work, { recursive: true, preserveTimestamps: true, dereference: true, filter });
-  const host = isCross(order) ? [`--host=${tools.target.triple}`] : [];
+  const filter = (path: string): boolean => host.fs.existsSync(path);
+  host.fs.cpSync(host.realPath(source), work, { recursive: true, preserveTimestamps: true, dereference: true, filter });
+  const target = isCross(order) ? [`--host=${tools.target.triple}`] : [];
   return [
-    ...(existsSync(`${work}/configure`) ? [] : [['autoreconf', '--force', '--install']]),
-    ['./configure', `--prefix=${prefix}`, `--libdir=${prefix}/lib`, ...host, ...args],
+    ...(host.fs.existsSync(`${work}/configure`) ? [] : [['autoreconf', '--force', '--install']]),
+    ['./configure', `--prefix=${prefix}`, `--libdir=${prefix}/lib`, ...target, ...args],
     ['make', `-j${jobs}`],
     ['make', 'install'],
   ];

@@ -1,10 +1,10 @@
 // A hook may call `lana build` for a generator of the project's own. That build reports what it was asked for, however
 // deep in a script the call stood, and the hook then depends on all that those units are made from.
-import { appendFileSync } from 'node:fs';
 import { postOrder } from '../collections';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
 import { readText } from '../disk/store';
+import { host } from '../host';
 import type { Task } from '../plan/task';
 import { guarded } from '../problem';
 import { commandOf } from '../records/records';
@@ -26,7 +26,7 @@ export function isCalledByHook(env: NodeJS.ProcessEnv): boolean {
 export function reportToHook({ env, ...request }: Request, goals: readonly Task[]): void {
   const file = env[REPORT_VARIABLE];
   const build: Build = { request, units: goals.flatMap(({ unit }) => unit?.name ?? []) };
-  if (file) appendFileSync(file, `${JSON.stringify(build)}\n`);
+  if (file) host.fs.appendFileSync(file, `${JSON.stringify(build)}\n`);
 }
 
 export function reportedBuilds(file: string): Build[] {

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { host } from '../host';
 import { asProblem, LanaError } from '../problem';
 import { run, withRetries, type SetupIo } from './commands';
 
@@ -58,7 +58,7 @@ async function checkOut(io: SetupIo, git: Git, url: string, ref: string | undefi
   } catch (error) {
     if (ref === undefined || !/Remote branch .* not found/.test(asProblem(error).message)) throw error;
   }
-  for (const name of readdirSync(folder)) rmSync(`${folder}/${name}`, { recursive: true });
+  for (const name of host.fs.readdirSync(folder)) host.fs.rmSync(`${folder}/${name}`, { recursive: true });
   await git('init', '--quiet');
   await git('remote', 'add', '--', 'origin', url);
   let revision = 'FETCH_HEAD';
@@ -77,17 +77,17 @@ async function addSubmodules(io: SetupIo, git: Git, folder: string): Promise<voi
     // A submodule may be pinned to a commit that its server sends only as part of the history.
     if (io.signal.aborted) throw error;
     await git('submodule', '--quiet', 'deinit', '--force', '--all');
-    rmSync(`${folder}/.git/modules`, { recursive: true, force: true });
+    host.fs.rmSync(`${folder}/.git/modules`, { recursive: true, force: true });
     await git(...update, '--no-recommend-shallow');
   });
 }
 
 /** Clones into the empty `folder`, with no more history than is needed. */
 export async function clone(io: SetupIo, { url, ref, forScripts }: CloneRequest, folder: string): Promise<void> {
-  const [secret, scheme, host] = /^(https?:\/\/)[^/]*@([^/]*\/)/.exec(url) ?? [];
-  const open = secret ? `${scheme}${host}${url.slice(secret.length)}` : url;
+  const [secret, scheme, server] = /^(https?:\/\/)[^/]*@([^/]*\/)/.exec(url) ?? [];
+  const open = secret ? `${scheme}${server}${url.slice(secret.length)}` : url;
   const settings: [string, string][] = [];
-  if (secret) settings.push([`url.${secret}.insteadOf`, `${scheme}${host}`]);
+  if (secret) settings.push([`url.${secret}.insteadOf`, `${scheme}${server}`]);
   // Git refuses local submodules, lest a remote repository name one. A local repository may.
   if (/^(?:file:|\/|\w:\/)/.test(url)) settings.push(['protocol.file.allow', 'always']);
   try {
@@ -96,9 +96,9 @@ export async function clone(io: SetupIo, { url, ref, forScripts }: CloneRequest,
     const git: Git = (...args) => withRetries(io, () => run(io, ['git', ...args], { cwd: folder, env }));
     await checkOut(io, git, open, ref, folder);
     const isDescribed = (): Promise<unknown> => git('describe', '--exact-match').catch(() => false);
-    if (forScripts && existsSync(`${folder}/.git/shallow`) && !(await isDescribed()))
+    if (forScripts && host.fs.existsSync(`${folder}/.git/shallow`) && !(await isDescribed()))
       await git('fetch', '--quiet', '--unshallow', '--tags', 'origin');
-    if (existsSync(`${folder}/.gitmodules`)) await addSubmodules(io, git, folder);
+    if (host.fs.existsSync(`${folder}/.gitmodules`)) await addSubmodules(io, git, folder);
   } catch (error) {
     throw new LanaError(`could not clone ${url}${ref ? ` at ${ref}` : ''}: ${asProblem(error).message}`);
   }

@@ -2,9 +2,10 @@
 import { Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
 import { setTimeout } from 'node:timers/promises';
+import { host } from '../host';
+import type { Ending, ProcessOptions } from '../host/host';
+import { drain } from '../host/output';
 import { LanaError } from '../problem';
-import { drain } from '../run/output-pipe';
-import { startFilter, streamProcess, type Ending, type ProcessOptions } from '../run/processes';
 
 export interface SetupIo {
   env: NodeJS.ProcessEnv;
@@ -34,7 +35,7 @@ export async function start(
   options: Options & { input?: Readable | string } = {},
 ): Promise<{ stdout: Readable; done: Promise<void> }> {
   const input = typeof options.input === 'string' ? Readable.from([options.input]) : options.input;
-  const { stdout, ended } = await startFilter(command, processOptions(io, options), input);
+  const { stdout, ended } = await host.filter(command, processOptions(io, options), input);
   return { stdout, done: ended.then((ending) => check(io, command[0] ?? '', ending, ending.stderr)) };
 }
 
@@ -51,7 +52,7 @@ export async function run(io: SetupIo, command: string[], options: Options & { i
 export async function runShell(io: SetupIo, command: string, options: Options): Promise<void> {
   const decoder = new StringDecoder();
   const show = (chunk: Buffer): void => io.write(decoder.write(chunk));
-  check(io, 'The shell', await streamProcess([command], { ...processOptions(io, options), shell: true }, show));
+  check(io, 'The shell', await host.stream([command], { ...processOptions(io, options), shell: true }, show));
 }
 
 /** What curl, wget and git say of a server that is busy, or of a connection that broke. */

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
-import { createReadStream, existsSync, renameSync, rmSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
+import { host } from '../host';
 import { asProblem, LanaError } from '../problem';
 import { MissingTool, run, withRetries, type SetupIo } from './commands';
 
 async function sha256(file: string): Promise<string> {
   const hash = createHash('sha256');
-  await pipeline(createReadStream(file), hash);
+  await pipeline(host.fs.createReadStream(file), hash);
   return hash.digest('hex');
 }
 
@@ -27,7 +27,7 @@ async function transfer(io: SetupIo, url: string, file: string): Promise<void> {
 
 /** Leaves the whole, verified download at `file`, or fails and leaves what was there. */
 export async function download(io: SetupIo, url: string, file: string, checksum: string | undefined): Promise<void> {
-  if (checksum && existsSync(file) && (await sha256(file)) === checksum) return;
+  if (checksum && host.fs.existsSync(file) && (await sha256(file)) === checksum) return;
   const partial = `${file}.part`;
   try {
     await withRetries(io, () => transfer(io, url, partial)).catch((error: unknown) => {
@@ -36,8 +36,8 @@ export async function download(io: SetupIo, url: string, file: string, checksum:
     const actual = checksum && (await sha256(partial));
     if (actual !== checksum)
       throw new LanaError(`wrong checksum for ${url}: expected ${checksum}, but the file has ${actual}`);
-    renameSync(partial, file);
+    host.fs.renameSync(partial, file);
   } finally {
-    rmSync(partial, { force: true });
+    host.fs.rmSync(partial, { force: true });
   }
 }

@@ -1,7 +1,7 @@
 // Brings a dependency's files into its folder. All work happens beside that folder, which changes by renames alone.
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import type { DependencyEntry } from '../config/config';
 import { digest } from '../digest';
+import { host } from '../host';
 import { basename, dirname, join, relative } from '../paths';
 import { LanaError } from '../problem';
 import { clone, isGitUrl } from './clone';
@@ -24,7 +24,7 @@ async function obtain(io: SetupIo, site: Site, url: string, stage: string): Prom
     return stage;
   }
   const archive = join(site.downloads, archiveName(site.entry, url));
-  mkdirSync(dirname(archive), { recursive: true });
+  host.fs.mkdirSync(dirname(archive), { recursive: true });
   await download(io, url, archive, checksum);
   return unpack(io, archive, stage, strip);
 }
@@ -32,15 +32,15 @@ async function obtain(io: SetupIo, site: Site, url: string, stage: string): Prom
 /** Moves the present copy out of the way: for good if it may hold the user's work, else until the new one is built. */
 function setAside(io: SetupIo, site: Site): void {
   const { folder, state, project } = site;
-  if (!existsSync(folder)) return;
+  if (!host.fs.existsSync(folder)) return;
   if (!state.edited && state.tree === snapshot(folder)) {
-    if (existsSync(site.previous)) rmSync(folder, { recursive: true });
-    else renameSync(folder, site.previous);
+    if (host.fs.existsSync(site.previous)) host.fs.rmSync(folder, { recursive: true });
+    else host.fs.renameSync(folder, site.previous);
     return;
   }
   let number = 1;
-  while (existsSync(`${folder}.saved-${number}`)) number++;
-  renameSync(folder, `${folder}.saved-${number}`);
+  while (host.fs.existsSync(`${folder}.saved-${number}`)) number++;
+  host.fs.renameSync(folder, `${folder}.saved-${number}`);
   io.write(
     `${site.entry.name} had local changes. They are kept in ${relative(project.root, folder)}.saved-${number}\n`,
   );
@@ -49,22 +49,22 @@ function setAside(io: SetupIo, site: Site): void {
 export async function fetchDependency(io: SetupIo, site: Site, url: string): Promise<void> {
   const { folder, entry } = site;
   const stage = `${site.downloads}/${digest(entry.name)}.unpacking`;
-  if (site.state.source === undefined && existsSync(folder) && readdirSync(folder).length > 0) {
+  if (site.state.source === undefined && host.fs.existsSync(folder) && host.fs.readdirSync(folder).length > 0) {
     io.write(`Using ${relative(site.project.root, folder)} as it is. Delete it to fetch ${entry.name} again.\n`);
     site.save({ source: site.source, edited: true });
     return;
   }
   io.write(`Fetching ${entry.name} from ${url}\n`);
-  rmSync(stage, { recursive: true, force: true });
-  mkdirSync(stage, { recursive: true });
+  host.fs.rmSync(stage, { recursive: true, force: true });
+  host.fs.mkdirSync(stage, { recursive: true });
   try {
     const content = await obtain(io, site, url, stage);
     site.save({ ...site.state, source: 'incomplete', built: undefined });
     setAside(io, site);
-    mkdirSync(dirname(folder), { recursive: true });
-    renameSync(content, folder);
+    host.fs.mkdirSync(dirname(folder), { recursive: true });
+    host.fs.renameSync(content, folder);
     site.save({ source: site.source, tree: snapshot(folder) });
   } finally {
-    rmSync(stage, { recursive: true, force: true });
+    host.fs.rmSync(stage, { recursive: true, force: true });
   }
 }

@@ -1,11 +1,11 @@
 // The `build_cmds` of a `[dependencies]` entry, and when they must run.
-import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import type { DependencyEntry } from '../config/config';
 import { digest } from '../digest';
 import { Disk } from '../disk/disk';
 import type { FileCache } from '../disk/file-cache';
 import { Interval } from '../disk/interval';
 import { walk } from '../disk/walk';
+import { host } from '../host';
 import { generatedFolders, ProjectFiles } from '../model/files';
 import type { Project } from '../model/project';
 import { dirname, isInside, join, relative } from '../paths';
@@ -91,8 +91,8 @@ function toolsAreCurrent(disk: Disk, site: Site, options: SetupOptions): boolean
 async function runAll(site: Site, options: SetupOptions): Promise<Build[]> {
   const { project, entry, folder } = site;
   const { url, build_cmds = [], extract_to } = entry.values;
-  const report = join(project.root, `${stateFolder(project)}/hooks/${process.pid}.report`);
-  for (const path of [dirname(report), ...(extract_to ? [folder] : [])]) mkdirSync(path, { recursive: true });
+  const report = join(project.root, `${stateFolder(project)}/hooks/${host.pid}.report`);
+  for (const path of [dirname(report), ...(extract_to ? [folder] : [])]) host.fs.mkdirSync(path, { recursive: true });
   try {
     for (const command of build_cmds) {
       if (project.settings.verbose) options.write(`${command}\n`);
@@ -101,8 +101,8 @@ async function runAll(site: Site, options: SetupOptions): Promise<Build[]> {
     }
     return reportedBuilds(report);
   } finally {
-    rmSync(report, { force: true });
-    if (url && existsSync(folder)) site.save({ ...site.state, tree: snapshot(folder) });
+    host.fs.rmSync(report, { force: true });
+    if (url && host.fs.existsSync(folder)) site.save({ ...site.state, tree: snapshot(folder) });
   }
 }
 

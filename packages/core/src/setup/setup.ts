@@ -1,10 +1,10 @@
-import { existsSync, rmSync } from 'node:fs';
 import { digest } from '../digest';
+import { host } from '../host';
+import { catchSignals } from '../host/interruption';
 import type { Project } from '../model/project';
 import { escapes, isInside, normalize, slashes } from '../paths';
 import { locksOf } from '../plan/layout';
 import { asProblem, LanaError, throwFirstError } from '../problem';
-import { catchSignals } from '../run/interruption';
 import { lock } from '../run/lock';
 import { currentRun, RUN_VARIABLE } from '../run/session';
 import { withoutSecrets } from '../text/secrets';
@@ -37,14 +37,14 @@ function checkSites(sites: Site[]): void {
 
 async function setUpEntry(site: Site, options: SetupOptions): Promise<void> {
   const { url } = site.entry.values;
-  if (url && (site.state.source !== site.source || !existsSync(site.folder))) {
+  if (url && (site.state.source !== site.source || !host.fs.existsSync(site.folder))) {
     if (options.dryRun) return options.write(`Would fetch ${site.entry.name}\n`);
     const { fetchDependency } = await import('./fetch');
     await fetchDependency(options, site, url);
   }
   await runHook(site, options);
   if (site.entry.values.build) await (await import('./build-dependency')).buildDependency(site, options);
-  if (url && !options.dryRun) rmSync(site.previous, { recursive: true, force: true });
+  if (url && !options.dryRun) host.fs.rmSync(site.previous, { recursive: true, force: true });
 }
 
 /** Brings a project's `[dependencies]` up to date, in the order written. It needs the settings alone. */

@@ -1,7 +1,7 @@
-import { lstatSync, readdirSync } from 'node:fs';
 import type { DependencyEntry } from '../config/config';
 import { digest } from '../digest';
 import { readText, writeFile } from '../disk/store';
+import { host } from '../host';
 import type { Project } from '../model/project';
 import { join } from '../paths';
 import { stateFolder } from '../plan/layout';
@@ -26,9 +26,9 @@ export function snapshot(top: string, time: 'mtimeMs' | 'ctimeMs' = 'mtimeMs'): 
   const lines: string[] = [];
   const folders = [''];
   for (const folder of folders) {
-    const names = folder === '/.git' ? ['refs'] : readdirSync(top + folder).sort();
+    const names = folder === '/.git' ? ['refs'] : host.fs.readdirSync(top + folder).sort();
     for (const name of names) {
-      const stats = lstatSync(`${top}${folder}/${name}`, { throwIfNoEntry: false });
+      const stats = host.fs.lstatSync(`${top}${folder}/${name}`, { throwIfNoEntry: false });
       if (stats?.isDirectory()) folders.push(`${folder}/${name}`);
       else lines.push(`${folder}/${name} ${stats?.size} ${stats?.[time]}`);
     }

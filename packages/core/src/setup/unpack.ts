@@ -1,14 +1,5 @@
-import {
-  createWriteStream,
-  linkSync,
-  lstatSync,
-  mkdirSync,
-  readdirSync,
-  rmSync,
-  symlinkSync,
-  utimesSync,
-} from 'node:fs';
 import { pipeline } from 'node:stream/promises';
+import { host } from '../host';
 import { dirname, escapes, fromNative, isAbsolute, normalize, slashes } from '../paths';
 import { LanaError } from '../problem';
 import type { ArchiveEntry } from './archive-entry';
@@ -49,20 +40,20 @@ function leaves(link: string, links: Map<string, string>, depth: number): boolea
 
 async function write(entry: ArchiveEntry, folder: string, path: string, signal: AbortSignal): Promise<void> {
   const file = `${folder}/${path}`;
-  mkdirSync(entry.type === 'folder' ? file : dirname(file), { recursive: true });
+  host.fs.mkdirSync(entry.type === 'folder' ? file : dirname(file), { recursive: true });
   if (entry.type !== 'file' && entry.type !== 'hardlink') return;
   // tar writes a file that it is given twice as a link to itself.
   if (entry.type === 'hardlink' && checked(entry.target) === path) return;
-  rmSync(file, { force: true });
-  if (entry.type === 'hardlink') return linkSync(`${folder}/${checked(entry.target)}`, file);
-  const sink = createWriteStream(file, { mode: (entry.mode & 0o777) | 0o600 });
+  host.fs.rmSync(file, { force: true });
+  if (entry.type === 'hardlink') return host.fs.linkSync(`${folder}/${checked(entry.target)}`, file);
+  const sink = host.fs.createWriteStream(file, { mode: (entry.mode & 0o777) | 0o600 });
   await pipeline(
     entry.content,
     sink.on('error', (error) => Object.assign(error, { path: file })),
     { signal },
   );
   // Make and autotools compare these.
-  if (entry.modified) utimesSync(file, entry.modified, entry.modified);
+  if (entry.modified) host.fs.utimesSync(file, entry.modified, entry.modified);
 }
 
 /**
@@ -99,19 +90,19 @@ export async function unpack(
   } catch (error) {
     throw io.signal.aborted ? new LanaError('interrupted') : unreadable(error);
   }
-  const [top, ...others] = readdirSync(folder);
+  const [top, ...others] = host.fs.readdirSync(folder);
   const sole =
     top !== undefined &&
     others.length === 0 &&
-    lstatSync(`${folder}/${top}`).isDirectory() &&
+    host.fs.lstatSync(`${folder}/${top}`).isDirectory() &&
     [...links.keys()].every((link) => link.startsWith(`${top}/`));
   const dropsTop = sole && (strip ?? format !== 'zip');
   for (const [link, target] of links) {
     if (leaves(link, links, dropsTop ? 1 : 0)) throw outside(`${link} -> ${target}`);
     // Its place is taken only if another entry lies below it, and would go wherever it points.
-    if (lstatSync(`${folder}/${link}`, { throwIfNoEntry: false }))
+    if (host.fs.lstatSync(`${folder}/${link}`, { throwIfNoEntry: false }))
       throw new LanaError(`the archive has entries behind its symlink ${link}`);
   }
-  for (const [link, target] of links) symlinkSync(target, `${folder}/${link}`);
+  for (const [link, target] of links) host.fs.symlinkSync(target, `${folder}/${link}`);
   return dropsTop ? `${folder}/${top}` : folder;
 }

@@ -1,8 +1,8 @@
-import { delimiter } from 'node:path';
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import type { Flags } from '../flags/flags';
 import { IN_SYSROOT, type OptionRole } from '../flags/options';
+import { host } from '../host';
 import { slashes } from '../paths';
 import type { Language } from './languages';
 import { fileLiteral, type Include } from './lexer';
@@ -33,7 +33,7 @@ export interface SearchPath {
 
 /** The folders of a variable such as `CPATH`, where an empty item is the current folder. */
 export function pathList(value: string | undefined): string[] {
-  return value ? value.split(delimiter).map((folder) => slashes(folder) || '.') : [];
+  return value ? value.split(host.listSeparator).map((folder) => slashes(folder) || '.') : [];
 }
 
 export interface Surroundings {

@@ -1,7 +1,7 @@
-import { existsSync } from 'node:fs';
 import { digest } from '../digest';
 import { COUNTING } from '../flags/options';
 import { mapsFolder } from '../flags/path-maps';
+import { host } from '../host';
 import { asArgument, basename, dirname, extension, isAbsolute, withoutExtension } from '../paths';
 import { isSource } from '../sources/languages';
 import { COMPILE_TIME } from '../sources/lexer';
@@ -176,7 +176,7 @@ export class CompileStep extends SourceStep {
     if (!name.startsWith(stem)) return false;
     const rest = name.slice(stem.length);
     const next = `${this.at(this.subject)}.${rest.split('.')[0]}`;
-    return !/^(?:gcda$|d$|d\.|utf8\.)/.test(rest) && !(isSource(next) && existsSync(next));
+    return !/^(?:gcda$|d$|d\.|utf8\.)/.test(rest) && !(isSource(next) && host.fs.existsSync(next));
   }
 
   /** Coverage counts mean nothing without the notes that they were counted against. Other counts are the user's data. */

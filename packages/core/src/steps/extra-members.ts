@@ -1,7 +1,7 @@
 // A linker takes from an archive only the members that it needs. A group brings along sources that it would have left
 // out, and with them all that those refer to. This tells whether a program could notice that.
-import { readFileSync } from 'node:fs';
 import type { Disk } from '../disk/disk';
+import { host } from '../host';
 import { linkagesIn } from '../toolchain/symbols';
 
 /** Paths are absolute. */
@@ -17,7 +17,7 @@ export interface LinkInputs {
 export function extraMembersMayShow(disk: Disk, { picked, others, prebuilt }: LinkInputs): boolean {
   const defined = new Set<string>();
   for (const { file, isQuiet } of picked) {
-    const members = linkagesIn(readFileSync(file));
+    const members = linkagesIn(host.fs.readFileSync(file));
     // Including <iostream> makes an initialiser too, so only the sources tell. The archive's bytes then stand for them.
     if (!members || (members.some(({ starts }) => starts) && !disk.summarize(file, 'quiet', isQuiet))) return true;
     for (const name of members.flatMap(({ strong }) => strong)) {
@@ -28,7 +28,7 @@ export function extraMembersMayShow(disk: Disk, { picked, others, prebuilt }: Li
   }
   // A definition that comes along would take the place of another, or answer a weak reference.
   return others.some((file) => {
-    const linkages = linkagesIn(readFileSync(file));
+    const linkages = linkagesIn(host.fs.readFileSync(file));
     return (
       linkages?.some(
         ({ strong, weak, starts }) =>

@@ -1,9 +1,10 @@
-import { existsSync } from 'node:fs';
 import { unique } from '../collections';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
 import { readText } from '../disk/store';
 import { walk } from '../disk/walk';
+import { host } from '../host';
+import type { Exit } from '../host/host';
 import { generatedFolders, isBuilt } from '../model/files';
 import { titleOf, type Job, type Rule } from '../model/rules/rule';
 import { asArgument, dirname, extension } from '../paths';
@@ -14,7 +15,7 @@ import type { Driver } from '../toolchain/driver';
 import { NO_PATHS, type Search } from '../toolchain/search';
 import { startedBy, type Started } from '../toolchain/started-programs';
 import type { Toolchain } from '../toolchain/toolchain';
-import { Step, type Exit, type Invocation, type Setting } from './step';
+import { Step, type Invocation, type Setting } from './step';
 
 export interface GeneratePlan {
   rule: Rule;
@@ -120,7 +121,7 @@ export class GenerateStep extends Step {
           this.plan.job.generator?.value ?? `the command of ${title}`,
         ),
       };
-    const lacking = this.outputs().find((path) => !existsSync(this.at(path)));
+    const lacking = this.outputs().find((path) => !host.fs.existsSync(this.at(path)));
     return lacking ? { ...exit, ok: false, failure: `the command of ${title} did not write ${lacking}` } : exit;
   }
 

@@ -1,9 +1,10 @@
+import type { Exit } from '../host/host';
 import { asArgument, dirname, extension, isAbsolute, relative, withoutExtension } from '../paths';
 import { literally } from '../text/patterns';
 import type { Toolchain } from '../toolchain/toolchain';
 import type { Neighbours } from '../unity/neighbours';
 import { CompileStep } from './compile';
-import { exportedDepfile, type Exit, type FollowUp, type Invocation, type Setting, type Stub } from './step';
+import { exportedDepfile, type FollowUp, type Invocation, type Setting, type Stub } from './step';
 
 /** GCC gives this for a class that is in no main file, and has a member from an unnamed namespace. */
 const PROLOGUE = `#if defined __cplusplus && !defined __clang__ && __GNUC__ >= 6

@@ -2,13 +2,14 @@ import { unique } from '../collections';
 import { digest } from '../digest';
 import { matcher } from '../disk/globs';
 import { readText } from '../disk/store';
+import type { Exit } from '../host/host';
 import { generatedFolders } from '../model/files';
 import { asArgument, basename, dirname, isInside, join, relative } from '../paths';
 import { flagsForLinter, LINTER } from '../toolchain/linter';
 import type { Toolchain } from '../toolchain/toolchain';
 import type { CompileStep } from './compile';
 import { SourceStep } from './source-step';
-import type { Exit, Invocation, Setting } from './step';
+import type { Invocation, Setting } from './step';
 
 /** The `.clang-tidy` files that apply to a source, found or not. */
 export function lintSettings(source: string): string[] {

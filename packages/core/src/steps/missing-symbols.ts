@@ -1,10 +1,9 @@
 // Finds the library of the project's that defines a symbol which a link has missed.
-import { rmSync } from 'node:fs';
 import { groupBy, unique } from '../collections';
 import { temporaryFolder } from '../disk/store';
+import { host } from '../host';
 import { isLibrary, nameIn, reachedFrom, type Unit } from '../model/project';
 import type { Problem } from '../problem';
-import { ask } from '../toolchain/programs';
 import type { Toolchain } from '../toolchain/toolchain';
 import type { CompileStep } from './compile';
 
@@ -54,7 +53,7 @@ function likelyParts({ disk }: Toolchain, parts: Part[], symbols: string[]): Par
 
 function compileInto(toolchain: Toolchain, { step }: Part, output: string): string {
   const { program, args } = step.invoke({ output, depfile: `${output}.d` }, toolchain);
-  ask([...program, ...args], { cwd: step.project.root, env: toolchain.env });
+  host.ask([...program, ...args], { cwd: step.project.root, env: toolchain.env });
   return output;
 }
 
@@ -63,7 +62,7 @@ function symbolsIn({ env }: Toolchain, objects: Map<string, Unit>): Map<string, 
   const files = [...objects.keys()];
   const entries: (Entry & { key: string })[] = [];
   for (let start = 0; start < files.length; start += OBJECTS_PER_COMMAND) {
-    const { stdout } = ask(['nm', '-gAC', ...files.slice(start, start + OBJECTS_PER_COMMAND)], { cwd: '/', env });
+    const { stdout } = host.ask(['nm', '-gAC', ...files.slice(start, start + OBJECTS_PER_COMMAND)], { cwd: '/', env });
     for (const [, file = '', type, symbol = ''] of stdout.toString().matchAll(/^(.+?\.o): ?[\da-f -]+ (\w) (.+)$/gm)) {
       const unit = objects.get(file);
       if (unit) entries.push({ unit, key: keyOf(symbol), defines: !/[Uwv]/.test(type ?? '') });
@@ -105,7 +104,7 @@ export function adviceOnSymbols(
       objects.set(compileInto(toolchain, part, `${scratch}/${index}.o`), part.unit);
     symbols = symbolsIn(toolchain, objects);
   } finally {
-    rmSync(scratch, { recursive: true, force: true });
+    host.fs.rmSync(scratch, { recursive: true, force: true });
   }
 
   const advice = new Map<string, Problem>();

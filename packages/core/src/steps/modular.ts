@@ -3,6 +3,7 @@
 import { groupBy, postOrder, remember, unique } from '../collections';
 import { digest } from '../digest';
 import { formatResponseFile } from '../flags/response-file';
+import type { Exit } from '../host/host';
 import { asArgument, withoutExtension } from '../paths';
 import { LanaError, type Problem } from '../problem';
 import type { Driver } from '../toolchain/driver';
@@ -11,7 +12,7 @@ import { ModularSearch } from '../toolchain/modular-search';
 import type { Release } from '../toolchain/modules';
 import type { Toolchain } from '../toolchain/toolchain';
 import { CompileStep, type CompilePlan } from './compile';
-import type { Exit, Invocation, Setting, Stub } from './step';
+import type { Invocation, Setting, Stub } from './step';
 
 /** What a source's `module` and `import` lines come to. */
 export interface Resolved {

@@ -1,8 +1,8 @@
+import { substitute } from '../host/processes';
 import { isBuilt } from '../model/files';
 import { postLinkOutputs } from '../model/outputs';
 import type { Unit } from '../model/project';
 import { asArgument } from '../paths';
-import { substitute } from '../text/shell';
 import { startedBy, type Started } from '../toolchain/started-programs';
 import type { Toolchain } from '../toolchain/toolchain';
 import type { FollowUp } from './step';

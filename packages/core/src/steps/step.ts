@@ -1,5 +1,6 @@
 // A step is one command. Each kind of step is a subclass, in a file of its own, and nothing else tells kinds apart.
 // Paths are relative to the project's folder, where every command runs, unless they are said to be absolute.
+import type { Exit } from '../host/host';
 import type { Project } from '../model/project';
 import { asArgument, join } from '../paths';
 import type { Located, Problem } from '../problem';
@@ -55,15 +56,6 @@ export interface Invocation {
   /** For such a program: where it runs if not in the project's folder, and for how many seconds at most. */
   cwd?: string;
   timeout?: number;
-}
-
-/** How a command ended. */
-export interface Exit {
-  ok: boolean;
-  /** Standard output and error, as they came. */
-  output: string;
-  /** How it failed, in words. */
-  failure?: string;
 }
 
 /** A file that Lana writes for the command to read. It is derived from the inputs, so it is no input itself. */

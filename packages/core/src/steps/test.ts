@@ -1,9 +1,10 @@
 import { digest } from '../digest';
+import type { Exit } from '../host/host';
 import { SCRATCH, type TestSettings } from '../model/project';
 import { isBuilt } from '../model/files';
 import { isInside, join } from '../paths';
 import type { Toolchain } from '../toolchain/toolchain';
-import { Step, type Exit, type Invocation, type Setting, type StepPlan } from './step';
+import { Step, type Invocation, type Setting, type StepPlan } from './step';
 
 export interface TestPlan extends Omit<StepPlan, 'command'> {
   /** A file if it has a `start` or is among the inputs. Otherwise it is looked for on `PATH`. */

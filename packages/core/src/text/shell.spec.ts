@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { NAMING_PLACEHOLDER, substitute } from './shell';
+import { substitute } from '../host/processes';
+import { NAMING_PLACEHOLDER } from './shell';
 
 const VALUE = `a  'b' "c" $HOME \`d\` \\e) *`;
 

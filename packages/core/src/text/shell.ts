@@ -10,13 +10,6 @@ export function shellLine(command: readonly string[]): string {
   return command.map(shellQuote).join(' ');
 }
 
-/** cmd.exe has double quotes alone, expands `%` even inside them, and reads a forward slash as an option. */
-function quoteForCmd(before: string, path: string): string {
-  const text = path.replaceAll('/', '\\').replaceAll('%', '"^%"');
-  const inQuotes = before.split('"').length % 2 === 0;
-  return inQuotes || /^[\w\\.:+-]+$/.test(text) ? text : `"${text}"`;
-}
-
 /** The quotes, backquotes and parentheses that are open at a position in a command, the innermost last. */
 function openAt(command: string, index: number): string[] {
   const open: string[] = [];
@@ -44,31 +37,13 @@ export function quoteAt(command: string, index: number): string {
   return quoteOf(openAt(command, index));
 }
 
-/**
- * Puts a value for each `placeholder` in a command for this system's shell, as text, whichever quotes surround it.
- * A list gives a word for each item. A placeholder for which `valueOf` gives nothing stays. That also gets the quote
- * that surrounds it, if any.
- */
-export function substitute(
-  command: string,
-  placeholder: RegExp,
-  valueOf: (written: string, quote: string) => string | string[] | undefined,
-): string {
-  return command.replace(placeholder, (written, ...rest: unknown[]) => {
-    const index = rest.at(-2) as number;
-    const open = openAt(command, index);
-    const quote = quoteOf(open);
-    const value = valueOf(written, quote);
-    if (value === undefined) return written;
-    if (process.platform === 'win32')
-      return [value]
-        .flat()
-        .map((one) => quoteForCmd(command.slice(0, index), one))
-        .join(' ');
-    const text = shellLine(quote ? [[value].flat().join(' ')] : [value].flat());
-    // The shell reads what stands in backquotes twice.
-    return quote + (open.includes('`') ? text.replace(/[\\`]/g, '\\$&') : text) + quote;
-  });
+/** The text that stands for `values` at `index` in a command, whichever quotes surround that. */
+export function quoteForSh(command: string, index: number, values: readonly string[]): string {
+  const open = openAt(command, index);
+  const quote = quoteOf(open);
+  const text = shellLine(quote ? [values.join(' ')] : values);
+  // The shell reads what stands in backquotes twice.
+  return quote + (open.includes('`') ? text.replace(/[\\`]/g, '\\$&') : text) + quote;
 }
 
 /** One line that runs commands in turn, each in its own shell, until one fails. A command may end in a comment. */

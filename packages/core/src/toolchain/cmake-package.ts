@@ -1,9 +1,9 @@
 // Takes a package's flags from CMake: it configures a program that links the package's targets, and one that does not.
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { unique } from '../collections';
 import type { CMakeRequest } from '../config/cmake-request';
 import { readText, temporaryFolder } from '../disk/store';
 import { parseResponseFile } from '../flags/response-file';
+import { host } from '../host';
 import { dirname, isAbsolute, isInside } from '../paths';
 import type { Inquiry } from './inquiry';
 import type { PackageFlags } from './pkg-config';
@@ -130,10 +130,10 @@ export function findCMakePackage(
   const api = `${folder}/build/.cmake/api/v1`;
   const failed = (failure: string): CMakeAnswer => ({ cflags: [], libs: [], programs: [], failure });
   try {
-    mkdirSync(`${api}/query`, { recursive: true });
-    for (const name of ['codemodel-v2', 'cmakeFiles-v1']) writeFileSync(`${api}/query/${name}`, '');
-    for (const name of ['main.cpp', 'other.c']) writeFileSync(`${folder}/${name}`, '');
-    writeFileSync(`${folder}/CMakeLists.txt`, listsFor(request, isStatic));
+    host.fs.mkdirSync(`${api}/query`, { recursive: true });
+    for (const name of ['codemodel-v2', 'cmakeFiles-v1']) host.fs.writeFileSync(`${api}/query/${name}`, '');
+    for (const name of ['main.cpp', 'other.c']) host.fs.writeFileSync(`${folder}/${name}`, '');
+    host.fs.writeFileSync(`${folder}/CMakeLists.txt`, listsFor(request, isStatic));
     // The project's flags are in the command.
     Object.assign(inquiry.env, { CFLAGS: '', CXXFLAGS: '', LDFLAGS: '' });
     const said = inquiry.compiler('-S', folder, '-B', `${folder}/build`);
@@ -143,9 +143,10 @@ export function findCMakePackage(
     if (error || !said.includes('Generating done'))
       return failed(`CMake failed: ${(error ?? said.slice(-500)).replace(/\s+/g, ' ').trim()}`);
     const replies = <T>(start: string): T[] =>
-      readdirSync(`${api}/reply`)
+      host.fs
+        .readdirSync(`${api}/reply`)
         .filter((name) => name.startsWith(start))
-        .map((name) => JSON.parse(readFileSync(`${api}/reply/${name}`, 'utf8')) as T);
+        .map((name) => JSON.parse(host.fs.readFileSync(`${api}/reply/${name}`, 'utf8')) as T);
     for (const { path } of replies<{ inputs: { path: string }[] }>('cmakeFiles-').flatMap(({ inputs }) => inputs)) {
       if (!isAbsolute(path) || isInside(folder, path)) continue;
       inquiry.addPart(path);
@@ -164,6 +165,6 @@ export function findCMakePackage(
     const sources = compiled.map(({ path }) => path).filter(isAbsolute);
     return { cflags: added('cflags'), forC: added('cflags', 'C'), libs, sources, programs: programs ? [programs] : [] };
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    host.fs.rmSync(folder, { recursive: true, force: true });
   }
 }

@@ -1,5 +1,5 @@
 // How CMake is told of a project's compiler, target and prefixes.
-import { HOST } from '../config/settings';
+import { host } from '../host';
 import type { Project } from '../model/project';
 import { join } from '../paths';
 import { shellLine } from '../text/shell';
@@ -24,7 +24,7 @@ export function cmakeCommand({ settings }: Project, { target, c, cxx, prefixes }
   const { platform, debug, optimize } = settings;
   const { foreign, triple = '', sysroot } = target;
   const roots = [...prefixes, ...(sysroot ? [] : [`/usr/${triple}`])];
-  const isApart = platform !== HOST || (foreign && sysroot !== undefined);
+  const isApart = platform !== host.platform || (foreign && sysroot !== undefined);
   const values = {
     BUILD_TYPE: optimize ? 'Release' : debug ? 'Debug' : 'RelWithDebInfo',
     C_FLAGS: shellLine(c.flags),

@@ -1,12 +1,11 @@
 // Emscripten is a tree of scripts around Clang and wasm-ld. Its driver answers few of the usual questions.
-import { rmSync, writeFileSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { temporaryFolder } from '../disk/store';
 import { walk } from '../disk/walk';
 import { Flags, isSetting, type Option } from '../flags/flags';
 import { parseResponseFile } from '../flags/response-file';
+import { host } from '../host';
 import { basename, dirname, fromNative, join } from '../paths';
 import type { Inquiry } from './inquiry';
 import { NO_LINKER, type Linker } from './linker';
@@ -44,7 +43,7 @@ export function addEmscripten(inquiry: Inquiry, folders: string[] = ['tools']): 
   for (const file of files.filter((path) => /\.(?:py|m?js|json)$|\/emscripten-\w+\.txt$/.test(path)))
     inquiry.addPart(file);
   // These only say where its programs are, and those count by their content.
-  for (const folder of [home, join(home, '../..'), fromNative(homedir())]) inquiry.restsOn(`${folder}/.emscripten`);
+  for (const folder of [home, join(home, '../..'), fromNative(host.home())]) inquiry.restsOn(`${folder}/.emscripten`);
   if (inquiry.env.EM_CONFIG) inquiry.restsOn(inquiry.resolve(inquiry.env.EM_CONFIG));
 }
 
@@ -64,10 +63,10 @@ export function describeEmscriptenLinker(inquiry: Inquiry): Linker {
   inquiry.env.NODE_PATH = nodePathFor(inquiry.disk) ?? inquiry.env.NODE_PATH;
   let shown: string;
   try {
-    writeFileSync(`${folder}/main.c`, 'int main(void) { return 0; }\n');
+    host.fs.writeFileSync(`${folder}/main.c`, 'int main(void) { return 0; }\n');
     shown = inquiry.compiler('-v', '-w', `${folder}/main.c`, '-o', `${folder}/main.js`);
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    host.fs.rmSync(folder, { recursive: true, force: true });
   }
   const commands = (shown.match(/^ ["/\w].*/gm) ?? []).map(parseResponseFile);
   const [, ...words] = commands.find(([program = '']) => basename(program).startsWith('wasm-ld')) ?? [];

@@ -1,13 +1,13 @@
 // Puts questions to a compiler about itself. The answers are kept per user, so a fresh checkout starts no compiler.
-import { cpus } from 'node:os';
 import { unique } from '../collections';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
 import { loadCache, saveCache, userCache } from '../disk/store';
 import { Flags } from '../flags/flags';
+import { host } from '../host';
 import { basename, dirname, isAbsolute, join, slashes } from '../paths';
 import { pathList } from '../sources/search-path';
-import { ask, locate, pathName } from './programs';
+import { locate, pathName } from './programs';
 import { DRIVER_VARIABLES, INCLUDE_VARIABLES } from './variables';
 
 export interface Question {
@@ -62,7 +62,7 @@ export class Inquiry {
   }
 
   run(command: string[]): string {
-    const { status, stdout, stderr } = ask(command, { cwd: this.question.cwd, env: this.env });
+    const { status, stdout, stderr } = host.ask(command, { cwd: this.question.cwd, env: this.env });
     this.reliable &&= status !== undefined;
     return `${stdout.toString()}${stderr}`.replaceAll('\r', '');
   }
@@ -144,7 +144,7 @@ function fileFor(disk: Disk, { topic, command, cwd, variables }: Question, env: 
     values,
     stablePath(env),
     paths.some(isLocal) && cwd,
-    paths.includes('native') && cpus()[0]?.model,
+    paths.includes('native') && host.processor(),
   ];
   return `${userCache(env)}/compilers/${digest(JSON.stringify(key))}`;
 }

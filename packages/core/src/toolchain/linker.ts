@@ -1,12 +1,11 @@
 // Which linker a compiler runs, what it adds to every link, and where the two look for libraries.
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
-import { devNull } from 'node:os';
 import { unique } from '../collections';
 import { expand } from '../disk/globs';
 import { temporaryFolder } from '../disk/store';
 import { Flags } from '../flags/flags';
 import { IN_SYSROOT } from '../flags/options';
 import { parseResponseFile } from '../flags/response-file';
+import { host } from '../host';
 import { basename, dirname, join } from '../paths';
 import type { Inquiry } from './inquiry';
 
@@ -55,7 +54,7 @@ export function inSysroot(sysroot: string, folder: string): string {
 
 /** GNU ld prints its folders in its script, and gold shows them when it looks for a library in vain. */
 function ownFolders(inquiry: Inquiry, command: string[]): string[] {
-  const said = inquiry.run([...command, '--verbose', '-l:.absent', '-o', devNull]);
+  const said = inquiry.run([...command, '--verbose', '-l:.absent', '-o', host.nullDevice]);
   const folders =
     said.match(/(?<=SEARCH_DIR\(").*?(?="\))/g) ?? said.match(/(?<=ttempt to open ).*(?=\/\.absent failed)/g);
   return folders ?? USUAL_FOLDERS;
@@ -90,18 +89,18 @@ function loaderFolders(inquiry: Inquiry, sysroot: string): string[] {
 export function linksProgram(inquiry: Inquiry, linker: string): boolean {
   const folder = temporaryFolder();
   try {
-    writeFileSync(`${folder}/main.c`, 'int main(void) { return 0; }\n');
+    host.fs.writeFileSync(`${folder}/main.c`, 'int main(void) { return 0; }\n');
     inquiry.addInstallation(inquiry.compiler('-v', '-w', `${folder}/main.c`, '-o', `${folder}/main`));
     inquiry.addHelper(`ld.${linker}`);
-    return existsSync(`${folder}/main`);
+    return host.fs.existsSync(`${folder}/main`);
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    host.fs.rmSync(folder, { recursive: true, force: true });
   }
 }
 
 /** Has the compiler show the command for a link, without running it. */
 export function describeLinker(inquiry: Inquiry, libraryPath: string[]): Linker {
-  const shown = inquiry.compiler('-v', '-###', devNull);
+  const shown = inquiry.compiler('-v', '-###', host.nullDevice);
   const [program, ...words] = parseResponseFile(shown.match(/^ ["/\w].*/gm)?.at(-1) ?? '');
   const line = new Flags(words, undefined, 'linker');
   inquiry.addInstallation(shown);
@@ -131,7 +130,8 @@ export function describeLinker(inquiry: Inquiry, libraryPath: string[]): Linker 
   const resolve = (folders: string[]): string[] =>
     unique(folders.map((one) => inquiry.resolve(inSysroot(sysroot, one))));
   const implicit = line.select(
-    ({ role, value }) => ['library', 'operand', 'input', 'script', 'static'].includes(role) && value !== devNull,
+    ({ role, value }) =>
+      ['library', 'operand', 'input', 'script', 'static'].includes(role) && value !== host.nullDevice,
   );
   return {
     identity: inquiry.identity(shown.match(/^(?:Target: .*|.*\bversion \d.*)/gm)),

@@ -1,9 +1,8 @@
 // clang-tidy gets the flags of a compile, which may be GCC's.
-import { devNull } from 'node:os';
 import { remember } from '../collections';
 import { isSetting, type Flags, type Option } from '../flags/flags';
+import { host } from '../host';
 import type { Driver } from './driver';
-import { ask } from './programs';
 import type { Toolchain } from './toolchain';
 
 export const LINTER = 'clang-tidy';
@@ -37,8 +36,17 @@ export function flagsForLinter(toolchain: Toolchain, driver: Driver, flags: Flag
       const found: string[] = [];
       // It stops at the first stage that has something to refuse.
       for (let left = doubtful, more = true; more;) {
-        const command = [LINTER, '--quiet', '--checks=-*,misc-static-assert', devNull, '--', '-x', language, ...left];
-        const { stdout, stderr } = ask(command, { cwd: project.root, env: toolchain.env });
+        const command = [
+          LINTER,
+          '--quiet',
+          '--checks=-*,misc-static-assert',
+          host.nullDevice,
+          '--',
+          '-x',
+          language,
+          ...left,
+        ];
+        const { stdout, stderr } = host.ask(command, { cwd: project.root, env: toolchain.env });
         const quoted =
           `${stdout.toString()}${stderr}`
             .match(REFUSAL)

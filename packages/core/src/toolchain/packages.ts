@@ -1,7 +1,7 @@
 // The flags of outside packages, from pkg-config or from CMake.
-import { delimiter } from 'node:path';
 import { remember } from '../collections';
 import { cmakeRequestOf, type CMakeRequest } from '../config/cmake-request';
+import { host } from '../host';
 import { builtPrefixes } from '../model/built-dependencies';
 import type { Project } from '../model/project';
 import { join } from '../paths';
@@ -26,7 +26,9 @@ export function pkgConfigPath({ disk, env }: Toolchain, prefixes: string[]): Nod
       .flatMap((name) => (name.includes('-linux-') ? `lib/${name}/pkgconfig` : []));
     return [...multiarch, ...PC_FOLDERS].map((folder) => join(prefix, folder));
   });
-  return folders.length > 0 ? { PKG_CONFIG_PATH: [...folders, ...pathList(env.PKG_CONFIG_PATH)].join(delimiter) } : {};
+  return folders.length > 0
+    ? { PKG_CONFIG_PATH: [...folders, ...pathList(env.PKG_CONFIG_PATH)].join(host.listSeparator) }
+    : {};
 }
 
 /** A project's compilers for another build tool. `flagsOf` gives their flags. */

@@ -2,9 +2,9 @@ import { remember } from '../collections';
 import type { Disk } from '../disk/disk';
 import { Flags } from '../flags/flags';
 import { parseResponseFile } from '../flags/response-file';
+import { host } from '../host';
 import { join } from '../paths';
 import { LanaError } from '../problem';
-import { ask } from './programs';
 
 export interface PackageFlags {
   cflags: string[];
@@ -102,7 +102,7 @@ export class PkgConfig {
 
   private run(name: string, query: string[], { program, cwd, env }: PkgConfigCall): Buffer | LanaError {
     const command = [program, '--print-errors', ...query, '--', requirementOf(name)];
-    const { status, stdout, stderr, missing } = ask(command, { cwd, env: { ...this.env, ...env } });
+    const { status, stdout, stderr, missing } = host.ask(command, { cwd, env: { ...this.env, ...env } });
     if (missing) return new LanaError(`${program} not found. Install it to use the package ${name}.`);
     return status === 0 ? stdout : failure(program, name, stderr);
   }

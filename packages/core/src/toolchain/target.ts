@@ -1,12 +1,11 @@
 // The machine that a project is built for, and the tools that go with its compiler.
 import type { Disk } from '../disk/disk';
 import { Flags } from '../flags/flags';
+import { host } from '../host';
 import type { Project } from '../model/project';
 import { basename, join } from '../paths';
 
 const PREFIXED = /^((?:\w[\w.]*-)+?)(?:clang\+\+|clang|g\+\+|gcc|c\+\+|cc)(?:-[\w.-]+)?(?:\.exe)?$/;
-const HOST_ARCHITECTURES: Record<string, RegExp> = { x64: /^(?:x86_64|amd64)-/, arm64: /^(?:aarch64|arm64)-/ };
-const HOST_SYSTEMS: Record<string, RegExp> = { linux: /-linux(?!-android)/, darwin: /-apple-/, win32: /mingw|windows/ };
 
 export interface Target {
   /** Such as `aarch64-linux-gnu`, from the compiler's name or from its flags. None for the compiler's default. */
@@ -32,8 +31,6 @@ export function targetOf(disk: Disk, { root, settings }: Project): Target {
   const named = PREFIXED.exec(basename(compiler))?.[1]?.slice(0, -1);
   const triple = flags.values('target').at(-1) ?? named;
   const sysroot = flags.values('sysroot').at(-1);
-  const isHost = (name: string): boolean =>
-    [HOST_ARCHITECTURES[process.arch], HOST_SYSTEMS[process.platform]].every((pattern) => pattern?.test(name));
   // Clang spells out a vendor that the GNU tools leave out.
   const short = flags.has('target') ? triple?.replace(/-(?:unknown|pc|none)(?=-.*-)/, '') : undefined;
   const spellings = [triple, short].filter((name) => name !== undefined);
@@ -41,7 +38,7 @@ export function targetOf(disk: Disk, { root, settings }: Project): Target {
   return {
     triple,
     // A single word, as in musl-gcc, names a wrapper.
-    foreign: triple !== undefined && (triple.includes('-') || triple === 'avr') && !isHost(triple),
+    foreign: triple !== undefined && (triple.includes('-') || triple === 'avr') && !host.runs(triple),
     sysroot: sysroot && disk.resolve(root, sysroot),
     prefixes: spellings.flatMap((name) => [`${beside}${name}-`, `${name}-`]),
   };

@@ -5,6 +5,7 @@ import { Flags, type Option } from '../flags/flags';
 import { HEADER_FOLDERS, IN_SYSROOT } from '../flags/options';
 import { namesakesOf } from '../flags/path-maps';
 import { responseFilesIn } from '../flags/response-file';
+import { host } from '../host';
 import { generatedFolders } from '../model/files';
 import type { Project } from '../model/project';
 import { basename, fromNative, isInside, join, relative } from '../paths';
@@ -134,7 +135,7 @@ export class Toolchain {
   /** The same for Node's headers. Nx's daemon may run on another Node than its caller, so the one on `PATH` comes first. */
   nodeHeaders({ root }: Project): string[] | undefined {
     if (this.offline) return [];
-    const programs = [this.locate('node', root) ?? [], fromNative(process.execPath)].flat();
+    const programs = [this.locate('node', root) ?? [], fromNative(host.node)].flat();
     const folder = programs.map((program) => headersOfNode(this.disk, program)).find(Boolean);
     return folder ? [folder] : undefined;
   }

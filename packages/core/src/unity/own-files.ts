@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { remember, unique } from '../collections';
 import type { Disk } from '../disk/disk';
+import { host } from '../host';
 import { decodeText } from '../text/decode';
 import type { Declaration } from './declarations';
 import type { Definitions } from './expansion';
@@ -42,7 +42,7 @@ export class OwnFiles {
     // One file can have several names.
     return remember(this.files, `${isHeader} ${this.disk.realPath(path)}`, () => {
       const fits = (this.disk.stat(path)?.size ?? Infinity) < LARGEST_FILE;
-      const outline = outlineOf(fits ? decodeText(readFileSync(path)) : '', this.platform);
+      const outline = outlineOf(fits ? decodeText(host.fs.readFileSync(path)) : '', this.platform);
       return {
         ...outline,
         opaque: fits ? outline.opaque : 'a size of over 2 MiB',

@@ -1,7 +1,7 @@
 // Nx passes on what a batch prints. It also prints each task's header and output, if the batch reports its tasks one by
 // one. Only one of the two may reach the same screen.
-import { closeSync, openSync } from 'node:fs';
 import { isatty } from 'node:tty';
+import { host } from '@lana/core';
 import type { Printing } from './task-output';
 
 export interface Display {
@@ -12,7 +12,7 @@ export interface Display {
 
 function hasTerminal(): boolean {
   try {
-    closeSync(openSync('/dev/tty', 'r'));
+    host.fs.closeSync(host.fs.openSync('/dev/tty', 'r'));
     return true;
   } catch {
     return isatty(0);

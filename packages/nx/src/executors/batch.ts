@@ -3,6 +3,7 @@ import { PassThrough } from 'node:stream';
 import type { ExecutorContext, PromiseExecutor, TaskGraph } from '@nx/devkit';
 import {
   asProblem,
+  host,
   interruption,
   isError,
   pruneFolder,
@@ -57,7 +58,7 @@ class Batch {
     for (const warning of work === 'compile' ? (this.run?.warnings ?? []) : []) console.warn(warning);
     const settings = runSettingsOf(this.run, context);
     // A test is the user's program, and gets the environment that Nx gives it.
-    const { env, problems } = work === 'test' ? { env: { ...settings.env, ...process.env }, problems: [] } : settings;
+    const { env, problems } = work === 'test' ? { env: { ...settings.env, ...host.env }, problems: [] } : settings;
     const problem = problems.find(isError);
     this.warnings = problem ? [] : problems;
     this.planner = new JobPlanner(work, orders, new Reader(this.workspaceRoot, env), settings.flags, context);
@@ -153,7 +154,7 @@ export function batchExecutor(work: Work): BatchExecutor {
     }));
     const { printing, oneByOne } = displayFor(
       orders.length,
-      process.env,
+      host.env,
       () => readRunFile(realRoot(context.root))?.style,
     );
     if (!oneByOne) {

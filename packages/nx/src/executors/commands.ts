@@ -1,6 +1,6 @@
 // The executors that hand their target to the lana command, which has the same words for it.
 import type { ExecutorContext, PromiseExecutor } from '@nx/devkit';
-import { absolute, formatProblem, join, LanaError, runInTerminal, slashes } from '@lana/core';
+import { absolute, formatProblem, host, join, LanaError, runInTerminal, slashes } from '@lana/core';
 import { readRunFile } from '../keys/run-file';
 import { flagsOf, variantOptionsOf } from '../options';
 import { executor, ownWords, type Options } from './executor';
@@ -18,7 +18,7 @@ function command(
     const words = [name, profile && `--profile=${profile}`, ...argumentsOf({ ...options, ...flags }, context)];
     // Like --prefix, it is relative to where nx was started.
     const DESTDIR = env.DESTDIR && join(absolute(context.cwd), slashes(env.DESTDIR));
-    const command = [process.execPath, `${__dirname}/cli.js`, ...words.filter((word) => typeof word === 'string')];
+    const command = [host.node, `${__dirname}/cli.js`, ...words.filter((word) => typeof word === 'string')];
     return runInTerminal(command, { cwd: root, env: { ...env, DESTDIR } });
   });
 }

@@ -4,6 +4,7 @@ import {
   asProblem,
   checkProfile,
   commonRoles,
+  host,
   isBuiltInProfile,
   LanaError,
   outputsOf,
@@ -139,7 +140,7 @@ export class JobPlanner {
     );
     const unit = units.get(options.unit ?? '');
     if (unit && work === 'test')
-      return planner.test(unit, JSON.parse(process.env[ARGUMENTS_VARIABLE] || '[]') as string[]);
+      return planner.test(unit, JSON.parse(host.env[ARGUMENTS_VARIABLE] || '[]') as string[]);
     return unit && planner[work === 'compile' || work === 'lint' ? work : 'link'](unit);
   }
 

@@ -1,7 +1,8 @@
 // A target that is written by hand, as a project of one unit whose folder is the workspace's root.
 import {
-  guarded,
   emptyProject,
+  guarded,
+  host,
   isSource,
   join,
   LanaError,
@@ -48,7 +49,7 @@ export function manualTasks(
     workspaceRoot,
     parseConfig(Buffer.alloc(0), at.file),
     { profile, overrides: { ...overrides, ...own } },
-    process.env,
+    host.env,
   );
   const unit: Unit = newUnit(project, {
     name,

@@ -1,5 +1,5 @@
 // The executors that set up a project, stand for all of it, or start one of its programs.
-import { interruption, launch, programToRun, setUp } from '@lana/core';
+import { host, interruption, launch, programToRun, setUp } from '@lana/core';
 import { scopeOf } from '../keys/inputs';
 import { digestsOf, makeKeys } from '../keys/make-keys';
 import { readRunFile, writeKeys, writeRunFile } from '../keys/run-file';
@@ -23,7 +23,7 @@ export const setup = executor(async (options, { workspaceRoot, projectDir, root 
   const { flags, env } = runSettingsOf(run, context);
   await setUp(new Reader(workspaceRoot, env).settings(projectDir, { ...options, ...flags }), {
     cache,
-    env: process.env,
+    env: host.env,
     signal,
     write,
   }).finally(release);
@@ -47,13 +47,13 @@ export const setup = executor(async (options, { workspaceRoot, projectDir, root 
 export const run = executor(async (merged, { workspaceRoot, projectDir, root }, context) => {
   const { options: own, words } = ownWords(merged, context, ['with']);
   const stack = readRunFile(workspaceRoot)?.request.flags[0]?.stack;
-  const project = new Reader(workspaceRoot, process.env).project(projectDir, { ...own, stack });
+  const project = new Reader(workspaceRoot, host.env).project(projectDir, { ...own, stack });
   const program = programToRun(project, own.unit);
   const code = await launch(program, {
     args: words,
     with: own.with as string | undefined,
     cwd: root,
-    env: process.env,
+    env: host.env,
   });
   if (code !== 0) console.error(`${program.name} exited with code ${code}`);
   return code;

@@ -1,6 +1,6 @@
 // What an executor takes from the run that it is part of: the flags and the environment that the keys were made with.
 import type { ExecutorContext } from '@nx/devkit';
-import { isBuildVariable, RUN_VARIABLE, unique, type Problem } from '@lana/core';
+import { host, isBuildVariable, RUN_VARIABLE, unique, type Problem } from '@lana/core';
 import { buildVariables, type RunFile } from '../keys/run-file';
 import { takesFlags } from '../names';
 import { hasFlags, type VariantOptions } from '../options';
@@ -25,10 +25,10 @@ function flagsWereGiven({ taskGraph, projectsConfigurations: { projects } }: Exe
  * must not depend on which it is, so it keeps to the variables that its key was made with.
  */
 function environmentOf({ env, hooked }: RunFile): Pick<RunSettings, 'env' | 'problems'> {
-  const own = buildVariables(process.env);
+  const own = buildVariables(host.env);
   const differing = unique([...Object.keys(own), ...Object.keys(env)]).filter((name) => own[name] !== env[name]);
   const message = `A .env file that Nx loads for some tasks only sets ${differing.join(', ')}. Native builds do not use such files. Move it to the .env in the workspace's root, or to config.ini.`;
-  const others = Object.entries(process.env).filter(([name]) => !isBuildVariable(name));
+  const others = Object.entries(host.env).filter(([name]) => !isBuildVariable(name));
   // On an agent the guard has seen the file too, so the key is no guide to the right value.
   return {
     env: { ...Object.fromEntries(others), ...env },
@@ -37,7 +37,7 @@ function environmentOf({ env, hooked }: RunFile): Pick<RunSettings, 'env' | 'pro
 }
 
 export function runSettingsOf(run: RunFile | undefined, context: ExecutorContext): RunSettings {
-  if (!run) return { flags: {}, env: process.env, problems: [] };
+  if (!run) return { flags: {}, env: host.env, problems: [] };
   const { env, problems } = environmentOf(run);
   const [first = {}, second] = run.request.flags;
   if (run.hooked) return { env, problems, flags: second && flagsWereGiven(context) ? second : first };
@@ -45,6 +45,6 @@ export function runSettingsOf(run: RunFile | undefined, context: ExecutorContext
     'Flags such as --optimize do not reach the tasks on an agent. Put the settings in a profile, and choose it with -c.';
   if (flagsWereGiven(context)) problems.push({ message });
   // An agent's tasks share the project's lock, as those of one `nx` command do.
-  const agent = process.env.NX_INVOCATION_ANCESTOR_PIDS?.split(',').at(-1);
+  const agent = host.env.NX_INVOCATION_ANCESTOR_PIDS?.split(',').at(-1);
   return { env: { ...env, [RUN_VARIABLE]: agent }, problems, flags: {} };
 }

@@ -4,6 +4,7 @@ import {
   CONFIG_FILE,
   escapes,
   formatProblem,
+  host,
   importCMake,
   interruption,
   join,
@@ -33,7 +34,7 @@ export async function importProject(tree: Tree, { directory, define = [], D = []
   const { signal, release } = interruption();
   const { files, name, units, report } = await importCMake(join(workspaceRoot, folder), {
     defines: [define, D].flat(),
-    env: process.env,
+    env: host.env,
     signal,
   })
     .catch((error: unknown) => Promise.reject(new LanaError(formatProblem(asProblem(error), workspaceRoot))))

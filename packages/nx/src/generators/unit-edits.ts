@@ -8,6 +8,7 @@ import {
   escapes,
   formatProblem,
   hasOutput,
+  host,
   isError,
   join,
   LanaError,
@@ -45,7 +46,7 @@ async function retireOutput(tree: Tree, unit: Unit): Promise<void> {
   if (!hasOutput(unit) || unit.problems.some(isError)) return;
   const { path, file, links } = artifactOf(unit);
   const folder = relative(realRoot(tree.root), unit.project.root);
-  const ownership = ownershipOf(unit.project, process.env);
+  const ownership = ownershipOf(unit.project, host.env);
   for (const old of [file, ...links].filter((one) => ownership.standing(one) === 'own'))
     if (!escapes(join(folder, old))) tree.delete(join(folder, old));
   for (const place of await placesNaming(tree, path)) logger.warn(`${place}: warning: This still names ${path}.`);

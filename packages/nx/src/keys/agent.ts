@@ -1,6 +1,6 @@
 // Nx's agents, and any other program that runs tasks by itself, call no hook. They do compute the graph first.
 import type { NxJsonConfiguration, ProjectGraph } from '@nx/devkit';
-import { asProblem } from '@lana/core';
+import { asProblem, host } from '@lana/core';
 import { projectDirsIn } from '../project-list';
 import { Reader } from '../workspace';
 import { digestsOf, makeKeys } from './make-keys';
@@ -8,7 +8,7 @@ import { buildVariables, removeRunFiles, writeKeys, writeRunFile } from './run-f
 
 /** Whether this process serves `nx` itself or its daemon. For those, computing the graph runs no program. */
 export function servesNx(): boolean {
-  return process.env.NX_CLI_SET !== undefined || process.env.NX_DAEMON_PROCESS !== undefined;
+  return host.env.NX_CLI_SET !== undefined || host.env.NX_DAEMON_PROCESS !== undefined;
 }
 
 /** Makes the keys as `nx` would with no flags, so that an agent's tasks get the same hashes as anywhere else. */
@@ -20,7 +20,7 @@ export async function makeKeysForAgent(
   const started = Date.now();
   const request = { projectDirs: projectDirsIn(graph), flags: [{}], asked: [] };
   try {
-    const reader = new Reader(workspaceRoot, process.env);
+    const reader = new Reader(workspaceRoot, host.env);
     const keys = await makeKeys(reader, { ...request, nxJson });
     writeKeys(reader.disk, workspaceRoot, keys, true);
     removeRunFiles(workspaceRoot);

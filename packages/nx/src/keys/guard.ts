@@ -3,7 +3,7 @@
 // It checks the key files against this checkout. If they are true, it prints what `nx` would have, and tasks keep
 // their usual hashes. If not, it prints a digest of the true keys. It must not mend the files: Nx reads them at the
 // same time, and a second guard would vouch for the new ones after Nx had read the old.
-import { asProblem, digest, postOrder, setUp, Stamp, type Project } from '@lana/core';
+import { asProblem, digest, host, postOrder, setUp, Stamp, type Project } from '@lana/core';
 import { projectDirsOf, rememberedProjects } from '../project-list';
 import { DATA_FOLDER } from '../data-folder';
 import { openDisk, Reader, realRoot } from '../workspace';
@@ -17,9 +17,9 @@ type Checked = Pick<RunFile, 'keys' | 'late'> & Pick<Keys, 'restorable'>;
 
 /** Nx runs a `setup` task on one agent, and every agent needs its files. */
 async function setUpScope(workspaceRoot: string, { projectDirs }: KeyRequest, scope: string): Promise<void> {
-  const reader = new Reader(workspaceRoot, process.env);
+  const reader = new Reader(workspaceRoot, host.env);
   const own = projectDirs.map((dir) => reader.project(dir, {})).filter((one) => scopeOf(workspaceRoot, one) === scope);
-  const options = { cache: openDisk(workspaceRoot).cache, env: process.env, signal: new AbortController().signal };
+  const options = { cache: openDisk(workspaceRoot).cache, env: host.env, signal: new AbortController().signal };
   for (const project of postOrder(own, (one) => one.uses)) await setUp(project, { ...options, write: () => undefined });
 }
 
@@ -34,10 +34,10 @@ async function check(workspaceRoot: string, scope: string): Promise<string> {
     await setUpScope(workspaceRoot, { ...request, nxJson }, scope);
   const started = Date.now();
   const file = `${workspaceRoot}/${DATA_FOLDER}/checked-${scope}`;
-  const stamp = new Stamp<Checked>(file, [workspaceRoot, request, nxJson], process.env);
+  const stamp = new Stamp<Checked>(file, [workspaceRoot, request, nxJson], host.env);
   let answer = stamp.read();
   if (!answer) {
-    const reader = new Reader(workspaceRoot, process.env);
+    const reader = new Reader(workspaceRoot, host.env);
     const inScope = (project: Project): boolean => scopeOf(workspaceRoot, project) === scope;
     const keys = await makeKeys(reader, { ...request, nxJson }, inScope);
     const late = [...keys.texts].filter(
@@ -51,10 +51,10 @@ async function check(workspaceRoot: string, scope: string): Promise<string> {
     stamp.write(keys.observations(), answer);
   }
   const { restorable, ...found } = answer;
-  const run = { ...found, started, hooked: false, request, env: buildVariables(process.env), setUp: true };
+  const run = { ...found, started, hooked: false, request, env: buildVariables(host.env), setUp: true };
   writeRunFile(workspaceRoot, run, scope);
   if (Object.keys(answer.keys).length === 0) return uniqueText();
-  const obstacles = obstaclesTo(workspaceRoot, restorable, process.env);
+  const obstacles = obstaclesTo(workspaceRoot, restorable, host.env);
   return answer.late ? digest(JSON.stringify(answer.keys) + obstacles) : guardText(request.flags, obstacles);
 }
 

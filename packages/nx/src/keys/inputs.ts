@@ -5,7 +5,7 @@
 // flags they were made. `nx` has the keys made just before it hashes, so there the guard only prints a file. Under any
 // other runner it starts `guard.ts`.
 import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
-import { basename, digest, relative, RUN_VARIABLE, type Project, type Task } from '@lana/core';
+import { basename, digest, host, relative, RUN_VARIABLE, type Project, type Task } from '@lana/core';
 import { DATA_FOLDER } from '../data-folder';
 import { needsSetup } from '../workspace';
 
@@ -53,12 +53,7 @@ export function scopeOf(workspaceRoot: string, project: Project): string {
 /** Prints the run's file that ends in `ending`, or else has the guard's `call` print. */
 function runtimeInput(ending: string, call: string): Input {
   const guard = `node -e "require(require.resolve('lana/dist/guard.js',{paths:['.','.nx/installation']})).${call}"`;
-  // If even that fails, the output is one that no cache entry has.
-  return process.platform === 'win32'
-    ? {
-        runtime: `type ${RUNS_FOLDER.replaceAll('/', '\\')}\\%${RUN_VARIABLE}%.${ending} 2>nul || ${guard} || echo %TIME%`,
-      }
-    : { runtime: `cat "${RUNS_FOLDER}/$${RUN_VARIABLE}.${ending}" 2>/dev/null || ${guard} || echo $$ "$(date)"` };
+  return { runtime: host.printOrElse({ folder: RUNS_FOLDER, variable: RUN_VARIABLE, ending }, guard) };
 }
 
 export function guardInput(scope: string): Input {

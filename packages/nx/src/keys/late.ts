@@ -1,7 +1,16 @@
 // What generated code includes is known only once its rules have run, or were restored. So a task that reads such code
 // has a second key, made just before Nx hashes it: by the guard, as a `runtime` input. Its usual key leaves that code out.
-import { existsSync } from 'node:fs';
-import { basename, digest, isBuildVariable, loadCache, RUN_VARIABLE, saveCache, snapshot, Stamp } from '@lana/core';
+import {
+  basename,
+  digest,
+  host,
+  isBuildVariable,
+  loadCache,
+  RUN_VARIABLE,
+  saveCache,
+  snapshot,
+  Stamp,
+} from '@lana/core';
 import { DATA_FOLDER } from '../data-folder';
 import { Reader } from '../workspace';
 import { makeKeys, type KeyRequest } from './make-keys';
@@ -15,7 +24,7 @@ interface LateKeys {
 }
 
 function stateOf(folder: string): string {
-  return existsSync(folder) ? snapshot(folder, 'ctimeMs') : '';
+  return host.fs.existsSync(folder) ? snapshot(folder, 'ctimeMs') : '';
 }
 
 /** One process makes the keys of all such tasks. Others take theirs from it, if their rules have written nothing since. */
@@ -32,7 +41,7 @@ async function lateKeys(
   const stamped = stamp.read();
   if (stamped) return stamped;
   const file = lateKeyFile(workspaceRoot, 'all');
-  const earlier = process.env[RUN_VARIABLE] ? loadCache<LateKeys>(file) : undefined;
+  const earlier = host.env[RUN_VARIABLE] ? loadCache<LateKeys>(file) : undefined;
   if (earlier?.keys[name]?.folders.every((folder) => earlier.states[folder] === stateOf(folder))) return earlier;
   const answer: LateKeys = { keys: {}, states: {} };
   const { texts, rules, observations } = await makeKeys(
@@ -51,8 +60,8 @@ async function lateKeys(
 /** The text of a task's second key. It is also left for the task's executor, and so are those of the tasks that wait for no more. */
 export async function lateKey(workspaceRoot: string, name: string, usual: KeyRequest): Promise<string> {
   const run = readRunFile(workspaceRoot);
-  const others = Object.entries(process.env).filter(([variable]) => !isBuildVariable(variable));
-  const env = run?.hooked ? { ...Object.fromEntries(others), ...run.env } : process.env;
+  const others = Object.entries(host.env).filter(([variable]) => !isBuildVariable(variable));
+  const env = run?.hooked ? { ...Object.fromEntries(others), ...run.env } : host.env;
   const { keys } = await lateKeys(workspaceRoot, name, run?.hooked ? { ...usual, ...run.request } : usual, env);
   // This build may leave the task's unit, or its rules, out.
   const own = keys[name] ?? { text: digest(name), folders: [] };

@@ -3,6 +3,7 @@ import {
   digest,
   ensureConfigured,
   groupBy,
+  host,
   isBuiltInProfile,
   join,
   keyOf,
@@ -157,7 +158,7 @@ export async function makeKeys(
     const key = keyOf(session.toolchain, workspaceRoot, predicted);
     // Nothing can tell what a helper's own generated code will include, so that key matches no other run's.
     if (group.some(({ owner, task }) => task !== owner && task.rules)) {
-      key.problems.push(`${process.pid} ${Date.now()}`);
+      key.problems.push(`${host.pid} ${Date.now()}`);
       complete = false;
     }
     texts.set(path, JSON.stringify(key));

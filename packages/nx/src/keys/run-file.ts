@@ -1,9 +1,9 @@
 // What those who make the keys hand to the guard and to the executors.
-import { existsSync, linkSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import {
   basename,
   digest,
   errorCode,
+  host,
   isBuildVariable,
   loadCache,
   readText,
@@ -57,7 +57,7 @@ export function guardText(flags: VariantOptions[], obstacles: string): string {
 
 /** An output of the guard under which no task is in any cache. */
 export function uniqueText(): string {
-  return digest(`${process.pid} ${Date.now()} ${Math.random()}`);
+  return digest(`${host.pid} ${Date.now()} ${Math.random()}`);
 }
 
 function pathOf(workspaceRoot: string, run: string | undefined, part: string): string {
@@ -66,46 +66,42 @@ function pathOf(workspaceRoot: string, run: string | undefined, part: string): s
 
 /** Without a scope it holds for all. Setup and the guard make one scope's keys anew, and file them under it. */
 export function writeRunFile(workspaceRoot: string, run: RunFile, scope = 'all'): void {
-  saveCache(pathOf(workspaceRoot, run.hooked ? process.env[RUN_VARIABLE] : AGENT, scope), run);
+  saveCache(pathOf(workspaceRoot, run.hooked ? host.env[RUN_VARIABLE] : AGENT, scope), run);
 }
 
-export function readRunFile(
-  workspaceRoot: string,
-  scope = 'all',
-  name = process.env[RUN_VARIABLE],
-): RunFile | undefined {
-  const run = existsSync(pathOf(workspaceRoot, name, 'guard')) ? name : AGENT;
+export function readRunFile(workspaceRoot: string, scope = 'all', name = host.env[RUN_VARIABLE]): RunFile | undefined {
+  const run = host.fs.existsSync(pathOf(workspaceRoot, name, 'guard')) ? name : AGENT;
   return loadCache(pathOf(workspaceRoot, run, scope)) ?? loadCache(pathOf(workspaceRoot, run, 'all'));
 }
 
 export function lateKeyFile(workspaceRoot: string, name: string): string {
-  const run = process.env[RUN_VARIABLE];
-  return pathOf(workspaceRoot, existsSync(pathOf(workspaceRoot, run, 'guard')) ? run : AGENT, LATE + name);
+  const run = host.env[RUN_VARIABLE];
+  return pathOf(workspaceRoot, host.fs.existsSync(pathOf(workspaceRoot, run, 'guard')) ? run : AGENT, LATE + name);
 }
 
 /** Within one run of `nx` the first text stays, since Nx may have hashed it. Returns the one that is there. */
 export function publishLateKey(workspaceRoot: string, name: string, text: string): string {
   const file = lateKeyFile(workspaceRoot, name);
-  const draft = `${file}.${process.pid}.tmp`;
+  const draft = `${file}.${host.pid}.tmp`;
   writeFile(draft, text);
   try {
-    if (basename(file).startsWith(AGENT)) renameSync(draft, file);
-    else linkSync(draft, file);
+    if (basename(file).startsWith(AGENT)) host.fs.renameSync(draft, file);
+    else host.fs.linkSync(draft, file);
   } catch (error) {
     if (errorCode(error) !== 'EEXIST') throw error;
   } finally {
-    rmSync(draft, { force: true });
+    host.fs.rmSync(draft, { force: true });
   }
   return readText(file) ?? uniqueText();
 }
 
 /** Says that this run's keys are made, so that the guard need not look. */
 export function writeGuardFile(workspaceRoot: string, text: string): void {
-  writeFile(pathOf(workspaceRoot, process.env[RUN_VARIABLE], 'guard'), text);
+  writeFile(pathOf(workspaceRoot, host.env[RUN_VARIABLE], 'guard'), text);
 }
 
 function namesIn(folder: string): string[] {
-  return existsSync(folder) ? readdirSync(folder) : [];
+  return host.fs.existsSync(folder) ? host.fs.readdirSync(folder) : [];
 }
 
 /** With `exclusive`, these are all the keys that there are, and other key files go. */
@@ -113,14 +109,14 @@ export function writeKeys(disk: Disk, workspaceRoot: string, { texts }: Pick<Key
   const changed = [...texts].filter(([path, text]) => disk.hash(`${workspaceRoot}/${path}`) !== digest(text));
   // Another run that is under way would take these keys for its own. From here on its tasks match no cache entry.
   const others = namesIn(`${workspaceRoot}/${RUNS_FOLDER}`).filter(
-    (name) => name.endsWith('.guard') && name !== `${process.env[RUN_VARIABLE]}.guard`,
+    (name) => name.endsWith('.guard') && name !== `${host.env[RUN_VARIABLE]}.guard`,
   );
   for (const name of changed.length > 0 ? others : [])
     writeFile(`${workspaceRoot}/${RUNS_FOLDER}/${name}`, uniqueText());
   for (const [path, text] of changed) disk.write(`${workspaceRoot}/${path}`, text);
   for (const name of exclusive ? namesIn(`${workspaceRoot}/${KEYS_FOLDER}`) : []) {
     const stale = !texts.has(`${KEYS_FOLDER}/${name}`) && !name.endsWith('.tmp');
-    if (stale) rmSync(`${workspaceRoot}/${KEYS_FOLDER}/${name}`, { force: true });
+    if (stale) host.fs.rmSync(`${workspaceRoot}/${KEYS_FOLDER}/${name}`, { force: true });
   }
 }
 
@@ -146,7 +142,8 @@ export function renewKeys(
 export function removeRunFiles(workspaceRoot: string, run = AGENT): void {
   const folder = `${workspaceRoot}/${RUNS_FOLDER}`;
   for (const name of namesIn(folder)) {
-    const age = Date.now() - (statSync(`${folder}/${name}`, { throwIfNoEntry: false })?.mtimeMs ?? 0);
-    if (name.split('.')[0] === run || age > ABANDONED_MILLISECONDS) rmSync(`${folder}/${name}`, { force: true });
+    const age = Date.now() - (host.fs.statSync(`${folder}/${name}`, { throwIfNoEntry: false })?.mtimeMs ?? 0);
+    if (name.split('.')[0] === run || age > ABANDONED_MILLISECONDS)
+      host.fs.rmSync(`${folder}/${name}`, { force: true });
   }
 }

@@ -1,6 +1,6 @@
 // Nx tells a hook nothing of the tasks to come, and forwards a flag to no task that another depends on. So the flags
 // are read from its command line, together with the targets that they are meant for.
-import { availableParallelism } from 'node:os';
+import { host } from '@lana/core';
 import type { NxJsonConfiguration } from '@nx/devkit';
 import { flagsOf, type VariantOptions } from '../options';
 
@@ -51,7 +51,7 @@ function split(words: readonly string[]): { options: Map<string, string[]>; oper
 function jobsOf(parallel: string | number | undefined): number | undefined {
   const [, count, percent] = /^(\d+)(%?)$/.exec(String(parallel)) ?? [];
   if (parallel === 'false') return 1;
-  return count ? Math.floor(Number(count) * (percent ? availableParallelism() / 100 : 1)) || 1 : undefined;
+  return count ? Math.floor(Number(count) * (percent ? host.cores() / 100 : 1)) || 1 : undefined;
 }
 
 export function readCommandLine(argv: string[], nxJson: NxJsonConfiguration, env: NodeJS.ProcessEnv): CommandLine {

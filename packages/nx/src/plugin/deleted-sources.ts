@@ -1,8 +1,8 @@
 // `nx affected` matches changed paths against inputs, and a file that is gone is in no list. A glob for the common
 // sources would also catch every deleted unit. So git says which sources were deleted lately, and what they held.
 import {
-  ask,
   digest,
+  host,
   isHeader,
   isSource,
   join,
@@ -25,7 +25,7 @@ export interface DeletedSource {
 }
 
 function git(cwd: string, args: string[], input?: string | Buffer): Buffer {
-  const { status, stdout } = ask(['git', '--literal-pathspecs', ...args], { cwd, input });
+  const { status, stdout } = host.ask(['git', '--literal-pathspecs', ...args], { cwd, input });
   return status === 0 ? stdout : Buffer.alloc(0);
 }
 

@@ -8,6 +8,7 @@ import {
   dirname,
   finishRestored,
   formatProblem,
+  host,
   isError,
   LanaError,
   RUN_VARIABLE,
@@ -66,7 +67,7 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
   const list = rememberedProjects(workspaceRoot);
   const projectDirs = projectDirsOf(list);
   if (projectDirs.length === 0) return undefined;
-  const line = readCommandLine(argv, nxJson, process.env);
+  const line = readCommandLine(argv, nxJson, host.env);
   const { configuration, projects: named = [], jobs } = line;
   refuseCutOff(line, nxJson);
   const stack = configuration?.includes(',') ? configuration.toLowerCase() : undefined;
@@ -81,12 +82,12 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
   const stamp = new Stamp<MadeKeys>(
     `${workspaceRoot}/${DATA_FOLDER}/keys-made`,
     [workspaceRoot, request, nxJson.targetDefaults, configuration && named],
-    process.env,
+    host.env,
   );
   let reader: Reader | undefined;
   let answer = storedKeys(stamp, workspaceRoot);
   if (!answer) {
-    reader = new Reader(workspaceRoot, process.env);
+    reader = new Reader(workspaceRoot, host.env);
     const open = reader.project.bind(reader);
     if (configuration)
       refuseTypo(
@@ -114,24 +115,24 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
     jobs,
     style: line.style,
     dropped: line.beforeRest && { targets: line.targets, options: line.beforeRest },
-    warnings: process.env.NX_DAEMON_PROCESS ? unique(optionsIn(nxJson).flatMap(({ warnings }) => warnings)) : undefined,
-    env: buildVariables(process.env),
+    warnings: host.env.NX_DAEMON_PROCESS ? unique(optionsIn(nxJson).flatMap(({ warnings }) => warnings)) : undefined,
+    env: buildVariables(host.env),
     keys: answer.keys,
   });
-  writeGuardFile(workspaceRoot, guardText(flags, obstaclesTo(workspaceRoot, answer.restorable, process.env)));
-  process.env[ARGUMENTS_VARIABLE] =
+  writeGuardFile(workspaceRoot, guardText(flags, obstaclesTo(workspaceRoot, answer.restorable, host.env)));
+  host.env[ARGUMENTS_VARIABLE] =
     namesFor(nxJson, 'test').some((name) => line.targets.includes(name)) && line.rest.length > 0
       ? JSON.stringify(line.rest)
       : '';
-  process.env[CONFIGURATION_VARIABLE] = configuration ?? '';
-  process.env[COVERAGE_VARIABLE] = answer.counting ? run : '';
+  host.env[CONFIGURATION_VARIABLE] = configuration ?? '';
+  host.env[COVERAGE_VARIABLE] = answer.counting ? run : '';
   return reader;
 }
 
 /** Writes every task's key, before Nx hashes any. It runs for each command, with the caller's environment. */
 export async function preTasksExecution(_options: unknown, context: PreTasksExecutionContext): Promise<void> {
   const run = digest(context.id);
-  process.env[RUN_VARIABLE] = run;
+  host.env[RUN_VARIABLE] = run;
   if (latest?.run !== run) latest = { run, started: start(run, context) };
   await latest.started.catch((error: unknown) => {
     throw stackless(formatProblem(asProblem(error), context.workspaceRoot));
@@ -157,7 +158,7 @@ export async function postTasksExecution(_options: unknown, context: PostTasksEx
       for (const name of [project, basename(root) === CONFIG_FILE ? dirname(root) : root])
         configurations.set(name, configurations.get(name) ?? configuration);
     const question = [workspaceRoot, projectDirs, flags, [...configurations].sort()];
-    const stamp = new Stamp<true>(`${workspaceRoot}/${DATA_FOLDER}/finished`, question, process.env);
+    const stamp = new Stamp<true>(`${workspaceRoot}/${DATA_FOLDER}/finished`, question, host.env);
     const own = latest?.run === run ? await latest.started : undefined;
     // A restored link may bring files that no list of outputs has yet.
     const restored = Object.values(context.taskResults).some(({ status }) => /^(?:local|remote)-cache$/.test(status));
@@ -167,7 +168,7 @@ export async function postTasksExecution(_options: unknown, context: PostTasksEx
     const reader =
       own && !projectDirs.some((dir) => needsSetup(own.project(dir, given)))
         ? own
-        : new Reader(workspaceRoot, process.env);
+        : new Reader(workspaceRoot, host.env);
     const projects = projectDirs.flatMap((dir) => {
       const plain = reader.project(dir, given);
       const node = [dir, ...nodeNames(plain)].find((name) => configurations.has(name));

@@ -1,5 +1,5 @@
 // What an exported CMakeLists.txt starts with.
-import { HOST } from '../../config/settings';
+import { host } from '../../host';
 import type { Project } from '../../model/project';
 import { join } from '../../paths';
 import type { Task } from '../../plan/task';
@@ -55,7 +55,7 @@ export function cmakeHead({ toolchain }: Session, project: Project, tasks: Task[
   const type = optimize === debug ? 'RelWithDebInfo' : optimize ? 'Release' : 'Debug';
   return [
     'cmake_minimum_required(VERSION 3.21)',
-    ...(foreign || platform !== HOST ? [unlessSet('CMAKE_SYSTEM_NAME', [system])] : []),
+    ...(foreign || platform !== host.platform ? [unlessSet('CMAKE_SYSTEM_NAME', [system])] : []),
     ...(isChosen
       ? [
           unlessSet('CMAKE_C_COMPILER', programOf(c_compiler.words)),

@@ -1,12 +1,13 @@
 // Where a project's files lie in a CMake build.
 
+import { substitute } from '../../host/processes';
 import { artifactOf, productsOf } from '../../model/outputs';
 import { hasOutput, type Project, type Unit } from '../../model/project';
 import { dirname, isAbsolute, isInside, join, portable, relative } from '../../paths';
 import { mirrored } from '../../plan/layout';
 import type { Problem } from '../../problem';
 import { literally } from '../../text/patterns';
-import { shellQuote, substitute } from '../../text/shell';
+import { shellQuote } from '../../text/shell';
 import { BUILD_FOLDER, OUTPUT_FOLDER, SOURCE_FOLDER } from './cmake-text';
 
 /** The ways to say that a path starts in the command's own folder. */

@@ -1,11 +1,11 @@
 // Has CMake configure a project in a temporary folder, and gathers all that it says.
-import { chmodSync, existsSync, readdirSync } from 'node:fs';
 import { Disk } from '../../disk/disk';
 import { readText, writeFile } from '../../disk/store';
+import { host } from '../../host';
+import { runProcess } from '../../host/processes';
 import { dirname, isInside, join } from '../../paths';
 import { LanaError } from '../../problem';
-import { runProcess } from '../../run/processes';
-import { ask, locate } from '../../toolchain/programs';
+import { locate } from '../../toolchain/programs';
 import { askForReply, readReply, type Reply } from './file-api';
 import { mirror } from './mirror';
 import { readTrace, type Call } from './trace';
@@ -42,7 +42,7 @@ export interface ConfigureOptions {
 const OLDEST_CMAKE = [3, 21];
 
 function checkCMake(root: string, env: NodeJS.ProcessEnv): void {
-  const { missing, stdout } = ask(['cmake', '--version'], { cwd: root, env });
+  const { missing, stdout } = host.ask(['cmake', '--version'], { cwd: root, env });
   const [, major = 0, minor = 0] = /(\d+)\.(\d+)/.exec(stdout.toString())?.map(Number) ?? [];
   const [oldMajor = 0, oldMinor = 0] = OLDEST_CMAKE;
   if (missing || major * 1000 + minor < oldMajor * 1000 + oldMinor)
@@ -53,11 +53,11 @@ function checkCMake(root: string, env: NodeJS.ProcessEnv): void {
 function testsOf({ targets, cache }: Reply, build: string, env: NodeJS.ProcessEnv): CTest[] {
   for (const { path } of targets.flatMap(({ type, artifacts = [] }) => (type === 'EXECUTABLE' ? artifacts : []))) {
     const file = join(build, path);
-    if (!isInside(dirname(build), file) || existsSync(file)) continue;
+    if (!isInside(dirname(build), file) || host.fs.existsSync(file)) continue;
     writeFile(file, '#!/bin/sh\n');
-    chmodSync(file, 0o755);
+    host.fs.chmodSync(file, 0o755);
   }
-  const { status, stdout, stderr } = ask([cache.get('CMAKE_CTEST_COMMAND') ?? 'ctest', '--show-only=json-v1'], {
+  const { status, stdout, stderr } = host.ask([cache.get('CMAKE_CTEST_COMMAND') ?? 'ctest', '--show-only=json-v1'], {
     cwd: build,
     env,
   });
@@ -66,9 +66,9 @@ function testsOf({ targets, cache }: Reply, build: string, env: NodeJS.ProcessEn
 }
 
 function usualStandardIn(build: string): string | undefined {
-  const texts = readdirSync(`${build}/CMakeFiles`).map((name) =>
-    readText(`${build}/CMakeFiles/${name}/CMakeCXXCompiler.cmake`),
-  );
+  const texts = host.fs
+    .readdirSync(`${build}/CMakeFiles`)
+    .map((name) => readText(`${build}/CMakeFiles/${name}/CMakeCXXCompiler.cmake`));
   const year = /CMAKE_CXX_STANDARD_COMPUTED_DEFAULT "(\d+)"/.exec(texts.join(''))?.[1];
   return year && `-std=gnu++${year}`;
 }

@@ -1,5 +1,5 @@
 // CMake's File API, as far as an import reads it. See cmake-file-api(7).
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { host } from '../../host';
 
 export interface CompileGroup {
   language: string;
@@ -55,15 +55,16 @@ const OBJECTS = ['codemodel-v2', 'cache-v2', 'toolchains-v1'];
 
 /** Call this before CMake configures `build`. */
 export function askForReply(build: string): void {
-  mkdirSync(`${build}/.cmake/api/v1/query`, { recursive: true });
-  for (const name of OBJECTS) writeFileSync(`${build}/.cmake/api/v1/query/${name}`, '');
+  host.fs.mkdirSync(`${build}/.cmake/api/v1/query`, { recursive: true });
+  for (const name of OBJECTS) host.fs.writeFileSync(`${build}/.cmake/api/v1/query/${name}`, '');
 }
 
 export function readReply(build: string): Reply {
   const folder = `${build}/.cmake/api/v1/reply`;
-  const read = <T>(name: string): T => JSON.parse(readFileSync(`${folder}/${name}`, 'utf8')) as T;
+  const read = <T>(name: string): T => JSON.parse(host.fs.readFileSync(`${folder}/${name}`, 'utf8')) as T;
   const index =
-    readdirSync(folder)
+    host.fs
+      .readdirSync(folder)
       .filter((name) => name.startsWith('index-'))
       .sort()
       .at(-1) ?? '';

@@ -1,6 +1,4 @@
 // `lana import cmake`: from a CMake project to a config.ini that builds the same.
-import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { CompilerExaminer } from '../../checks/examiner';
 import { unique } from '../../collections';
 import { CONFIG_FILE, parseConfig } from '../../config/config';
@@ -8,12 +6,13 @@ import { isTrue, nameKey, spelling } from '../../config/declared';
 import { Disk } from '../../disk/disk';
 import { lookAt } from '../../disk/entry';
 import { walk } from '../../disk/walk';
+import { host } from '../../host';
+import { catchSignals } from '../../host/interruption';
 import { examinedProject } from '../../model/examine';
 import { Workspace } from '../../model/workspace';
 import { Ownership } from '../../ownership/ownership';
 import { absolute, basename, isInside, join } from '../../paths';
 import { formatProblem, isError, LanaError } from '../../problem';
-import { catchSignals } from '../../run/interruption';
 import { isHeader, isSource } from '../../sources/languages';
 import { locate } from '../../toolchain/programs';
 import type { Reading } from './compiles';
@@ -211,10 +210,10 @@ export async function importCMake(root: string, options: ConfigureOptions): Prom
       file: `${root}/${CONFIG_FILE}`,
     });
   catchSignals();
-  const folder = absolute(realpathSync(mkdtempSync(join(absolute(tmpdir()), 'lana-import-'))));
+  const folder = absolute(host.realPath(host.fs.mkdtempSync(join(absolute(host.temporaryFiles()), 'lana-import-'))));
   try {
     return translate(await configure(root, folder, options));
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    host.fs.rmSync(folder, { recursive: true, force: true });
   }
 }

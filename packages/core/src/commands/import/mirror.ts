@@ -1,10 +1,10 @@
 // Configuring may write to the sources: some projects rename or generate files there. So CMake gets a copy.
-import { constants, cpSync, existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { host } from '../../host';
 import { basename, dirname, fromNative } from '../../paths';
 
 function namesIn(folder: string): string[] {
   try {
-    return readdirSync(folder);
+    return host.fs.readdirSync(folder);
   } catch {
     return [];
   }
@@ -17,28 +17,28 @@ function namesIn(folder: string): string[] {
 export function mirror(root: string, top: string): string {
   const place = (path: string): string => `${top}/${path.replace(/^\w:|/, '').replace(/^\//, '')}`.replace(/\/$/, '');
   const isLinked = (path: string): boolean => ['.git', 'node_modules'].includes(basename(path));
-  cpSync(root, place(root), {
+  host.fs.cpSync(root, place(root), {
     recursive: true,
     verbatimSymlinks: true,
     preserveTimestamps: true,
-    mode: constants.COPYFILE_FICLONE,
+    mode: host.fs.constants.COPYFILE_FICLONE,
     filter: (native, copy) => {
       const path = fromNative(native);
       if (path === root) return true;
-      if (isLinked(path)) symlinkSync(native, copy, 'junction');
+      if (isLinked(path)) host.fs.symlinkSync(native, copy, 'junction');
       return (
         !isLinked(path) &&
         basename(path) !== '.nx' &&
         !top.startsWith(`${path}/`) &&
-        !existsSync(`${path}/CMakeCache.txt`)
+        !host.fs.existsSync(`${path}/CMakeCache.txt`)
       );
     },
   });
   for (let inner = root; inner !== dirname(inner) && inner.includes('/'); inner = dirname(inner)) {
     const folder = dirname(inner);
-    mkdirSync(place(folder), { recursive: true });
+    host.fs.mkdirSync(place(folder), { recursive: true });
     for (const name of namesIn(folder).filter((one) => one !== basename(inner)))
-      symlinkSync(`${folder.replace(/\/$/, '')}/${name}`, `${place(folder)}/${name}`, 'junction');
+      host.fs.symlinkSync(`${folder.replace(/\/$/, '')}/${name}`, `${place(folder)}/${name}`, 'junction');
   }
   return place(root);
 }

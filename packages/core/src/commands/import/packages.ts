@@ -2,8 +2,8 @@
 import { remember, unique } from '../../collections';
 import { Flags } from '../../flags/flags';
 import { parseResponseFile } from '../../flags/response-file';
+import { host } from '../../host';
 import { isInside, join } from '../../paths';
-import { ask } from '../../toolchain/programs';
 import type { Configured } from './configure';
 import type { Target } from './file-api';
 import type { Places } from './places';
@@ -68,6 +68,6 @@ export class Packages {
   }
 
   private answer(...args: string[]): string {
-    return ask(['pkg-config', ...args], { cwd: this.cmake.root, env: this.cmake.env }).stdout.toString();
+    return host.ask(['pkg-config', ...args], { cwd: this.cmake.root, env: this.cmake.env }).stdout.toString();
   }
 }

@@ -1,7 +1,7 @@
 // The File API gives each target's final flags, and nothing of where they came from. It has no templates, checks or
 // custom commands either. CMake's trace has all that, as calls with their arguments expanded.
-import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline';
+import { host } from '../../host';
 import { dirname, join } from '../../paths';
 import type { Directory } from './file-api';
 
@@ -30,7 +30,7 @@ export async function readTrace(
   const builds = new Map(directories.map((one) => [join(source, one.source), join(build, one.build)]));
   const calls: Call[] = [];
   let folder = source;
-  for await (const text of createInterface({ input: createReadStream(file) })) {
+  for await (const text of createInterface({ input: host.fs.createReadStream(file) })) {
     const name = /"cmd":"(\w+)"/.exec(text)?.[1]?.toLowerCase() ?? '';
     const isWanted = WANTED.test(name) || /"CMAKE_(?:C|CXX)_FLAGS_[A-Z]+"/.test(text);
     if (!isWanted && !text.includes('/CMakeLists.txt"')) continue;

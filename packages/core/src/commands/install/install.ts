@@ -1,7 +1,7 @@
-import { chmodSync, existsSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { unique } from '../../collections';
 import { lookAt } from '../../disk/entry';
 import { copyFile, moveFile, writeFile } from '../../disk/store';
+import { host } from '../../host';
 import type { Project } from '../../model/project';
 import { stateOf } from '../../ownership/file-state';
 import { packedFile } from '../../ownership/products';
@@ -15,22 +15,22 @@ import { installedTree, type Item } from './tree';
 
 /** An installed tree is for every user, whatever the umask. A folder that was there keeps its mode. Returns the new ones. */
 function makeFolder(folder: string): string[] {
-  if (existsSync(folder)) return [];
+  if (host.fs.existsSync(folder)) return [];
   const made = makeFolder(dirname(folder));
-  mkdirSync(folder);
-  chmodSync(folder, 0o755);
+  host.fs.mkdirSync(folder);
+  host.fs.chmodSync(folder, 0o755);
   return [...made, folder];
 }
 
 function place(target: string, item: Item): void {
   if ('link' in item) {
-    rmSync(target, { force: true });
-    symlinkSync(item.link, target);
+    host.fs.rmSync(target, { force: true });
+    host.fs.symlinkSync(item.link, target);
     return;
   }
   if ('copy' in item) copyFile(item.copy, target);
   else writeFile(target, item.text);
-  chmodSync(target, 'copy' in item && item.runs ? 0o755 : 0o644);
+  host.fs.chmodSync(target, 'copy' in item && item.runs ? 0o755 : 0o644);
 }
 
 function setAside(file: string): Problem {
@@ -78,9 +78,9 @@ export async function pack(session: Session, project: Project): Promise<{ file: 
   const { create } = await import('tar');
   const name = basename(project.name);
   const archive = packedFile(project);
-  const stage = join(project.root, `${stateFolder(project)}/tmp/${process.pid}`);
+  const stage = join(project.root, `${stateFolder(project)}/tmp/${host.pid}`);
   try {
-    mkdirSync(`${stage}/${name}`, { recursive: true });
+    host.fs.mkdirSync(`${stage}/${name}`, { recursive: true });
     const files = install(session, project, `${stage}/${name}`).files.map(
       (path) => `${name.replace(/^@/, './@')}/${path}`,
     );
@@ -92,6 +92,6 @@ export async function pack(session: Session, project: Project): Promise<{ file: 
     ownership.note([archive]);
     return { file: join(project.root, archive), warnings };
   } finally {
-    rmSync(stage, { recursive: true, force: true });
+    host.fs.rmSync(stage, { recursive: true, force: true });
   }
 }

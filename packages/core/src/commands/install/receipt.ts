@@ -1,7 +1,7 @@
 // What an install has put below a prefix. It lies there too, so that `uninstall` works after `clean` or in a new checkout.
-import { lstatSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { Disk } from '../../disk/disk';
 import { readText } from '../../disk/store';
+import { host } from '../../host';
 import type { Project } from '../../model/project';
 import { stateOf } from '../../ownership/file-state';
 import { basename, dirname, escapes, isInside, join, normalize } from '../../paths';
@@ -72,13 +72,13 @@ export function uninstall(project: Project, prefix: string, dryRun: boolean): Re
     else removed.push(path);
   }
   if (dryRun) return { removed, warnings };
-  for (const path of removed) rmSync(join(prefix, path));
-  rmSync(own);
+  for (const path of removed) host.fs.rmSync(join(prefix, path));
+  host.fs.rmSync(own);
   for (const folder of receipt.folders
     .map((path) => join(prefix, path))
     .sort()
     .reverse())
-    if (lstatSync(folder, { throwIfNoEntry: false })?.isDirectory() && readdirSync(folder).length === 0)
-      rmdirSync(folder);
+    if (host.fs.lstatSync(folder, { throwIfNoEntry: false })?.isDirectory() && host.fs.readdirSync(folder).length === 0)
+      host.fs.rmdirSync(folder);
   return { removed, warnings };
 }

@@ -1,42 +1,9 @@
-// Collects what a program of the user's prints.
-//
-// Node gives a child sockets, and `/dev/stdout` cannot be opened on those. A file would be cut short by opening it
-// again. So the child gets a real pipe, as it does in a shell.
-import { closeSync, constants, openSync, rmSync } from 'node:fs';
+// Collects what a program prints.
 import type { Readable } from 'node:stream';
-import { temporaryFolder } from '../disk/store';
-import { lazy } from '../lazy';
-import { ask } from '../toolchain/programs';
-
-const net = lazy<typeof import('node:net')>('node:net');
+import type { Exit, Host, ProcessOptions } from './host';
 
 /** How long a child's own children may keep its output open after it has exited. */
 const LINGER_MILLISECONDS = 500;
-
-export interface OutputPipe {
-  /** For the child. Close it once the child has started. */
-  descriptor: number;
-  stream: Readable;
-}
-
-/** Nothing where the system has no named pipes, or no room for one. */
-export function openPipe(env: NodeJS.ProcessEnv): OutputPipe | undefined {
-  if (process.platform === 'win32') return undefined;
-  let folder: string | undefined;
-  let reader: number | undefined;
-  try {
-    folder = temporaryFolder();
-    ask(['mkfifo', 'pipe'], { cwd: folder, env: { ...env, PATH: `/usr/bin:/bin:${env.PATH}` } });
-    reader = openSync(`${folder}/pipe`, constants.O_RDONLY | constants.O_NONBLOCK);
-    const descriptor = openSync(`${folder}/pipe`, constants.O_WRONLY);
-    return { descriptor, stream: new (net().Socket)({ fd: reader, readable: true, writable: false }) };
-  } catch {
-    if (reader !== undefined) closeSync(reader);
-    return undefined;
-  } finally {
-    if (folder) rmSync(folder, { recursive: true, force: true });
-  }
-}
 
 /** Waits for the rest of what a process wrote before it exited, and not for whoever still holds the stream. */
 export async function drain(stream: Readable): Promise<void> {
@@ -83,4 +50,17 @@ export class OutputBuffer {
     const gap = Buffer.from(dropped > 0 ? `\n[${dropped} bytes left out]\n` : '');
     return Buffer.concat([...this.start, gap, end]).toString();
   }
+}
+
+export async function collect(
+  host: Pick<Host, 'stream'>,
+  command: readonly string[],
+  { timeout, ...options }: ProcessOptions & { timeout?: number },
+): Promise<Exit> {
+  const output = new OutputBuffer();
+  const limit = timeout ? AbortSignal.timeout(Math.ceil(timeout * 1000)) : undefined;
+  const signal = limit ? AbortSignal.any([options.signal, limit]) : options.signal;
+  const ending = await host.stream(command, { ...options, signal }, (chunk) => output.add(chunk));
+  const failure = ending.stopped && limit?.aborted ? `${command[0]} timed out after ${timeout} s` : ending.failure;
+  return { ok: !failure, output: output.text(), failure };
 }

@@ -1,14 +1,15 @@
 // Node starts a process by forking itself, which takes several milliseconds and grows with its heap. A build starts
 // thousands, so it hands them to a few small shells that stay up. Every word is quoted; nothing is expanded.
 import type { ChildProcessWithoutNullStreams } from 'node:child_process';
-import { constants } from 'node:os';
 import { digest } from '../digest';
-import type { Exit } from '../steps/step';
 import { shellLine, shellQuote } from '../text/shell';
-import { childProcess } from '../toolchain/programs';
+import type { Exit, ToolRunner } from './host';
 import { catchSignals } from './interruption';
-import { OutputBuffer } from './output-pipe';
-import { failureOf, HAS_PROCESS_GROUPS, runProcess, stopOnAbort } from './processes';
+import { childProcess, failureOf, signalNumbers } from './node-host';
+import { OutputBuffer } from './output';
+
+/** Has a shell stopped when the build is. The result ends that. */
+type Stopper = (pid: number | undefined) => () => void;
 
 const NOT_FOUND = 127;
 const SIGNALLED = 128;
@@ -34,10 +35,10 @@ class Shell {
     this.child.stderr.resume();
   }
 
-  run(command: readonly string[], cwd: string, env: NodeJS.ProcessEnv, signal: AbortSignal): Promise<Exit> {
+  run(command: readonly string[], cwd: string, env: NodeJS.ProcessEnv, stopper: Stopper): Promise<Exit> {
     const [program = ''] = command;
     return new Promise((resolve) => {
-      const closed = stopOnAbort(this.child.pid, signal);
+      const closed = stopper(this.child.pid);
       const output = new OutputBuffer();
       let tail = '';
       const finish = (failure: string | undefined): void => {
@@ -53,7 +54,7 @@ class Shell {
         const status = tail.includes(this.mark) ? Number(/ (\d+)\n$/.exec(tail)?.[1] ?? NaN) : NaN;
         if (Number.isNaN(status)) return;
         const [killer = null] =
-          Object.entries(constants.signals).find(([, number]) => number === status - SIGNALLED) ?? [];
+          Object.entries(signalNumbers()).find(([, number]) => number === status - SIGNALLED) ?? [];
         finish(status === NOT_FOUND ? `${program} not found` : failureOf(program, status, killer));
       };
       const exports = Object.entries(env).map(([name, value = '']) => `export ${name}=${shellQuote(value)} && `);
@@ -68,22 +69,19 @@ class Shell {
   }
 }
 
-export class ShellPool {
+export class ShellPool implements ToolRunner {
   private readonly idle: Shell[] = [];
 
   constructor(
     private readonly env: NodeJS.ProcessEnv,
-    private readonly signal: AbortSignal,
+    private readonly stopper: Stopper,
   ) {}
 
-  /** `more` is added to the environment. */
   async run(command: readonly string[], cwd: string, more: NodeJS.ProcessEnv = {}): Promise<Exit> {
-    const { env, signal } = this;
-    if (!HAS_PROCESS_GROUPS) return runProcess(command, { cwd, env: { ...env, ...more }, signal });
     catchSignals();
     const rested = this.idle.pop();
-    const shell = rested && !rested.ended ? rested : new Shell(env);
-    const exit = await shell.run(command, cwd, more, signal);
+    const shell = rested && !rested.ended ? rested : new Shell(this.env);
+    const exit = await shell.run(command, cwd, more, this.stopper);
     if (shell.ended) shell.close();
     else this.idle.push(shell);
     return exit;
