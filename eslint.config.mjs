@@ -4,7 +4,7 @@ import ts from 'typescript-eslint';
 
 /** The folders of `core`, in the order in which they may import each other: each only those before it. */
 const LAYERS =
-  'text host disk flags config sources unity model toolchain steps plan checks ownership records run setup commands'.split(
+  'text host disk flags platforms config sources unity model toolchain steps plan checks ownership records run setup commands'.split(
     ' ',
   );
 
@@ -56,6 +56,21 @@ export default defineConfig(
           property,
           message: THROUGH_HOST,
         })),
+      ],
+    },
+  },
+  // Code asks what a platform can do, and never which one it is.
+  {
+    files: ['packages/**/*.ts'],
+    ignores: ['packages/core/src/{host,platforms}/**', ...TESTS],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'Literal[value=/^(linux|macos|windows|wasm|win32|darwin)$/]',
+          message: 'Give Platform or Host a member for what differs.',
+        },
+        { selector: "MemberExpression[object.name='host'][property.name='platform']", message: 'Use isNative.' },
       ],
     },
   },

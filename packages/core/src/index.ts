@@ -72,7 +72,6 @@ export {
   type Project,
   type Role,
   type Unit,
-  type UnitKind,
 } from './model/project';
 export { artifactOf } from './model/outputs';
 export { RULE_FOLDER, type Rule } from './model/rules/rule';
@@ -93,7 +92,8 @@ export { outputsOf, type Task } from './plan/task';
 export { librariesOf, linksStatically } from './plan/usage';
 export { predict } from './steps/predict';
 export { Step } from './steps/step';
-export { libraryFiles } from './toolchain/library-search';
+export { libraryFiles } from './platforms';
+export type { UnitKind } from './platforms/platform';
 export { IncludeSearch } from './toolchain/include-search';
 export { startedBy } from './toolchain/started-programs';
 export { Toolchain } from './toolchain/toolchain';

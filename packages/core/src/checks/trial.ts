@@ -60,7 +60,7 @@ export function trialOf(
       ...toolchain.flags(root, settings.ldflags).select(findsLibraries),
       ...(settings.linker && settings.linker !== 'auto' ? [`-fuse-ld=${settings.linker}`] : []),
       ...[toolchain.hiddenLinker(project) ?? []].flat().map((path) => `--ld-path=${path}`),
-      ...(settings.static_link && settings.platform !== 'macos' ? ['-static'] : []),
+      ...(settings.static_link && settings.platform.linking.canBeStatic ? ['-static'] : []),
       ...settings.lib_search_paths.map((folder) => `-L${asArgument(folder)}`),
     ];
     const linker = driverFor(context, project, language, [...driver.flags, ...own]);
@@ -77,8 +77,7 @@ export function trialOf(
     ...['-x', language, asArgument(file), '-x', 'none'],
     ...probe.flags,
     ...(links ? linkFlags : ['-c']),
-    // Emscripten's optimizer may refuse a function that is declared in any old way, and it warns of the output's name.
-    ...(links && settings.platform === 'wasm' ? ['-O0', '-Wno-emcc'] : []),
+    ...((links && settings.platform.tools.kit?.checkFlags) || []),
     ...['-o', output],
   ];
   const named = filesReadBy(driver.parsed).map((path) => toolchain.disk.resolve(root, path));

@@ -1,5 +1,6 @@
 import { artifactOf } from '../model/outputs';
-import { hasOutput, nameIn, type Project, type Unit, type UnitKind } from '../model/project';
+import { hasOutput, nameIn, type Project, type Unit } from '../model/project';
+import type { UnitKind } from '../platforms/platform';
 import { formatProblem, isError } from '../problem';
 import type { Session } from '../run/session';
 

@@ -1,7 +1,9 @@
 import { unique } from '../collections';
 import { artifactOf } from '../model/outputs';
-import type { Project, UnitKind } from '../model/project';
+import type { Project } from '../model/project';
 import { dirname, join } from '../paths';
+import { hasDlls } from '../platforms';
+import type { UnitKind } from '../platforms/platform';
 import { shellQuote } from '../text/shell';
 
 export const SHELLS = ['bash', 'zsh', 'fish', 'sh'] as const;
@@ -19,8 +21,8 @@ export function devenvPaths({ root, settings, units }: Project): Map<string, str
     ...settings.lib_search_paths,
     ...settings.devenv_lib_paths,
   ];
-  if (settings.platform === 'windows') return new Map([['PATH', absolute([...programs, ...libraries])]]);
-  const loader = settings.platform === 'macos' ? 'DYLD_LIBRARY_PATH' : 'LD_LIBRARY_PATH';
+  if (hasDlls(settings.platform)) return new Map([['PATH', absolute([...programs, ...libraries])]]);
+  const loader = settings.platform.loading.variable;
   return new Map([
     ['PATH', absolute(programs)],
     ...(libraries.length > 0 ? [[loader, absolute(libraries)] as const] : []),

@@ -6,6 +6,7 @@ import { requireUnit } from '../model/unit-index';
 import { join } from '../paths';
 import { newContext } from '../plan/context';
 import { startOf } from '../plan/start';
+import { isNative } from '../platforms';
 import { LanaError } from '../problem';
 import { parseWords } from '../text/values';
 import { Toolchain } from '../toolchain/toolchain';
@@ -33,9 +34,9 @@ export async function launch(unit: Unit, options: Launch): Promise<number> {
   const { root, settings } = unit.project;
   const toolchain = new Toolchain(new Disk(), options.env);
   const { before, guard, env, hint } = startOf(newContext(toolchain), unit);
-  if (settings.platform !== host.platform && !options.with && before.length === 0) {
+  if (!isNative(settings.platform) && !options.with && before.length === 0) {
     throw new LanaError(
-      `${unit.name} is built for ${settings.platform}. Run it there, or through an emulator: --with wine, or emulator = wine in config.ini`,
+      `${unit.name} is built for ${settings.platform.name}. Run it there, or through an emulator: --with wine, or emulator = wine in config.ini`,
     );
   }
   const emulator = before.map((word, index) => (index === 0 && toolchain.locate(word, root)) || word);

@@ -26,7 +26,8 @@ export function countingInto(folder: string): NodeJS.ProcessEnv {
 /** Throws unless a program's builds leave the counting to Lana. */
 export function checkTrainable(session: Session, program: Unit): void {
   const { toolchain } = session;
-  if (program.project.settings.platform === 'wasm') throw new LanaError('lana pgo does not work for WebAssembly.');
+  const { scripted, title } = program.project.settings.platform;
+  if (scripted) throw new LanaError(`lana pgo does not work for ${title}.`);
   for (const unit of withLibraries(program)) {
     const { project } = unit;
     const words = [

@@ -3,7 +3,7 @@ import type { FileCache } from '../disk/file-cache';
 import { catchSignals } from '../host/interruption';
 import { artifactOf } from '../model/outputs';
 import type { Unit } from '../model/project';
-import { join, withoutExtension } from '../paths';
+import { join } from '../paths';
 import { loadedLibraries } from '../plan/start';
 import { shaderSteps } from '../plan/shaders';
 import { asProblem, type Problem } from '../problem';
@@ -24,7 +24,7 @@ export interface WatchOptions {
 function versionOf(disk: Disk, program: Unit): string {
   const { project } = program;
   const { file } = artifactOf(program);
-  const code = project.settings.platform === 'wasm' ? [`${withoutExtension(file)}.wasm`] : [];
+  const code = [project.settings.platform.scripted?.code(file) ?? []].flat();
   const own = [file, ...code, ...shaderSteps(project).map((step) => step.output)].map((path) =>
     join(project.root, path),
   );

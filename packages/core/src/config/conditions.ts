@@ -1,8 +1,8 @@
 // What stands in brackets after a directive or a list key: `[linux]`, `[!gzip]`, `[backend=epoll, HAVE_AVX2]`.
+import { PLATFORM_NAMES, type Platform } from '../platforms/platform';
 import { LanaError } from '../problem';
 import { didYouMean } from '../text/nearest';
 import { isTrue, nameKey, spelling, type Declared, type Value } from './declared';
-import { PLATFORMS, type Platform } from './keys';
 
 /** Each with the macro by which a compiler shows it. The first that is defined counts. */
 export const COMPILERS = { clang: '__clang__', gcc: '__GNUC__' };
@@ -21,7 +21,7 @@ const ALIASES = new Map([
   ['amd64', 'x86_64'],
 ]);
 
-const SYSTEMS: readonly string[] = [...PLATFORMS, 'unix'];
+const SYSTEMS: readonly string[] = [...PLATFORM_NAMES, 'unix'];
 const MACHINES = Object.keys({ ...COMPILERS, ...PROCESSORS });
 export const BUILT_IN_CONDITIONS: readonly string[] = [...SYSTEMS, ...MACHINES];
 
@@ -129,7 +129,7 @@ export class Conditions {
 
   private truthOf({ kind, name, value }: Term): boolean | undefined {
     const { platform, machine, profiles, checks } = this.known;
-    if (kind === 'platform') return name === 'unix' ? platform !== 'windows' : name === platform;
+    if (kind === 'platform') return name === 'unix' ? platform.isUnix : name === platform.name;
     if (kind === 'machine') return machine?.().includes(name);
     if (kind === 'profile') return profiles?.includes(name);
     return kind === 'check' && !checks ? undefined : matches(this.valueOf(name) ?? false, value);

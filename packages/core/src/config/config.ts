@@ -1,5 +1,6 @@
 import { remember } from '../collections';
 import type { Disk } from '../disk/disk';
+import { PLATFORM_NAMES } from '../platforms/platform';
 import { asProblem, guarded, LanaError, type Located, type Location, type Problem } from '../problem';
 import { decodeText, legacyLines } from '../text/decode';
 import { doubtAbout } from '../text/doubts';
@@ -10,7 +11,7 @@ import { emptyBlock, readLines, unknownKey, type Block } from './blocks';
 import { BUILT_IN_CONDITIONS, type Vocabulary } from './conditions';
 import { nameKey, parseCheck, parseDefault } from './declared';
 import { DIRECTIVE_NAMES, directiveName, type DirectiveLine } from './directives';
-import { DEPENDENCY_KEYS, GLOBAL_KEYS, PLATFORMS, RULE_KEYS, UNIT_KEYS } from './keys';
+import { DEPENDENCY_KEYS, GLOBAL_KEYS, RULE_KEYS, UNIT_KEYS } from './keys';
 import { BUILT_IN_PROFILES, inheritanceProblems } from './profiles';
 import { parseSections, type Line, type Section } from './sections';
 
@@ -60,7 +61,7 @@ const SECTIONS = [
   'options',
   'checks',
   'scripts',
-  ...PLATFORMS.map((name) => `platform.${name}`),
+  ...PLATFORM_NAMES.map((name) => `platform.${name}`),
 ];
 
 const PROFILE_SECTION = /^profile\.([\w+-]+)$/;

@@ -1,6 +1,7 @@
 // Every key of config.ini, with the parser for its value. A new key is one new entry here.
 import { parseFlags, parseProgram } from '../flags/text';
 import { escapes, normalize } from '../paths';
+import { PLATFORM_NAMES } from '../platforms/platform';
 import { LanaError } from '../problem';
 import {
   oneOf,
@@ -17,9 +18,6 @@ import {
   withoutOuterQuotes,
 } from '../text/values';
 import { parseSetting } from './declared';
-
-export const PLATFORMS = ['linux', 'macos', 'windows', 'wasm'] as const;
-export type Platform = (typeof PLATFORMS)[number];
 
 /** A program with its leading arguments. Unlike a list, it is replaced and never appended to. */
 export interface Program {
@@ -105,7 +103,7 @@ export const GLOBAL_KEYS = {
   verbose: parseBoolean,
   parallel_compilation: parseBoolean,
   jobs: parseCount,
-  platform: oneOf(...PLATFORMS),
+  platform: oneOf(...PLATFORM_NAMES),
   toolchain: oneOf('gcc', 'clang'),
   compiler: program,
   c_compiler: program,

@@ -68,7 +68,10 @@ export function stackOf(config: Config, text: string | undefined): string[] {
 }
 
 /** The names that hold as conditions. A build that names no mode has the one whose flags it has. */
-export function activeProfiles(stack: string[], { debug, optimize }: GlobalValues): string[] {
+export function activeProfiles(
+  stack: string[],
+  { debug, optimize }: Pick<GlobalValues, 'debug' | 'optimize'>,
+): string[] {
   if (stack.some((name) => MODES.has(name)) || debug === optimize) return stack;
   return [...stack, debug ? 'debug' : 'release'];
 }

@@ -1,6 +1,7 @@
 import { parseFlags, parseProgram } from '../flags/text';
-import { host } from '../host';
 import { basename } from '../paths';
+import { isNative, platformNamed } from '../platforms';
+import type { Platform } from '../platforms/platform';
 import { asProblem, LanaError, type Location } from '../problem';
 import type { Config } from './config';
 import { forHost, hostVariables } from './for-host';
@@ -53,10 +54,11 @@ const DEFAULTS = {
   devenv_lib_paths: [],
 } satisfies GlobalValues;
 
-type Decided = keyof typeof DEFAULTS | 'platform' | 'debug' | 'optimize' | 'compiler' | 'c_compiler';
+type Decided = keyof typeof DEFAULTS | 'debug' | 'optimize' | 'compiler' | 'c_compiler';
 
 /** The global keys as they hold for one run. */
-export interface Settings extends Omit<GlobalValues, Decided>, Required<Pick<GlobalValues, Decided>> {
+export interface Settings extends Omit<GlobalValues, Decided | 'platform'>, Required<Pick<GlobalValues, Decided>> {
+  platform: Platform;
   /** The profile's name, which is also the folder of its objects. */
   profile: string;
   /** The profiles that apply, in rising order. */
@@ -101,16 +103,15 @@ function defaultCCompiler(compiler: Program): Program {
   );
 }
 
-function defaultCompiler({ toolchain, platform }: GlobalValues): Program {
-  if (platform === 'wasm') return { words: ['em++'] };
-  if (toolchain === 'clang') return { words: ['clang++'] };
-  return { words: [platform === 'windows' && host.platform !== 'windows' ? 'x86_64-w64-mingw32-g++' : 'g++'] };
+function defaultCompiler(platform: Platform, { toolchain }: GlobalValues): Program {
+  return { words: [platform.tools.compiler({ clang: toolchain === 'clang', isCross: !isNative(platform) })] };
 }
 
-/** The tools that were chosen for native builds cannot make WebAssembly. */
-function forWasm(values: GlobalValues): GlobalValues {
+/** The tools that were chosen for native builds are of no use to a platform that has a kit of its own. */
+function forPlatform({ name, tools: { kit } }: Platform, values: GlobalValues): GlobalValues {
+  if (!kit || values.platform === name) return values;
   const suited = (program?: Program): Program | undefined =>
-    program?.words.some((word) => /^em(?:\+\+|cc|ar)/.test(basename(word))) ? program : undefined;
+    program?.words.some((word) => kit.has(basename(word))) ? program : undefined;
   const { compiler, c_compiler, ar } = values;
   return { ...values, compiler: suited(compiler), c_compiler: suited(c_compiler), ar: suited(ar) };
 }
@@ -150,24 +151,22 @@ export function resolveSettings(config: Config, variant: Variant, given: NodeJS.
     {},
   );
   const chosen = overlay(stacked, overrides);
-  const target = chosen.platform ?? global?.values.platform ?? host.platform;
-  const platform = config.layers.get(`platform.${target}`);
+  const target = platformNamed(chosen.platform ?? global?.values.platform);
+  const platform = config.layers.get(`platform.${target.name}`);
   const fromEnv = {
     compiler: programFrom(env.CXX),
     c_compiler: programFrom(env.CC),
     ar: programFrom(env.AR),
     ldflags: flagsIn(env, 'LDFLAGS'),
   };
-  const general = [fromEnv, global?.values ?? {}].map((layer: GlobalValues) =>
-    target === 'wasm' && layer.platform !== 'wasm' ? forWasm(layer) : layer,
-  );
+  const general = [fromEnv, global?.values ?? {}].map((layer) => forPlatform(target, layer));
   const below = [...general, platform?.values ?? {}].reduce<GlobalValues>(overlay, {});
   // Asking for a toolchain means its compilers, whichever were named further down.
   if (chosen.toolchain) below.compiler = below.c_compiler = undefined;
   const values = overlay(below, chosen);
 
   const optimize = values.optimize ?? false;
-  const compiler = values.compiler ?? defaultCompiler(values);
+  const compiler = values.compiler ?? defaultCompiler(platformNamed(values.platform), values);
   const places = Object.assign({}, ...[global, platform, ...own].map((layer) => layer?.places)) as Settings['places'];
   for (const key of Object.keys(overrides) as (keyof GlobalValues)[])
     // An override replaces a value, and only adds to a list.
@@ -177,9 +176,9 @@ export function resolveSettings(config: Config, variant: Variant, given: NodeJS.
   const home = `${all.build_dir}/.lana/host`;
   return {
     ...all,
-    platform: values.platform ?? host.platform,
+    platform: platformNamed(values.platform),
     ...(isForHost && { build_dir: home, bin_dir: `${home}/bin`, outerFolders: [all.build_dir, all.bin_dir] }),
-    ...(target === 'wasm' && { linker: undefined, static_link: false }),
+    ...(target.tools.kit && { linker: undefined, static_link: false }),
     debug: values.debug ?? !optimize,
     optimize,
     compiler,

@@ -1,6 +1,5 @@
 // `auto_link = true`: what a unit includes decides what it links.
 import { groupBy, postOrder } from '../collections';
-import type { Platform } from '../config/keys';
 import type { Disk } from '../disk/disk';
 import { Flags } from '../flags/flags';
 import { responseFilesIn } from '../flags/response-file';
@@ -12,36 +11,6 @@ import { Scanner } from '../sources/scanner';
 import { searchPath } from '../sources/search-path';
 import { dependOn, link } from './links';
 import { isLibrary, isProgram, type Project, type Unit } from './project';
-
-const PORTABLE = {
-  'zlib.h': 'z',
-  'bzlib.h': 'bz2',
-  'lzma.h': 'lzma',
-  'zstd.h': 'zstd',
-  'png.h': 'png',
-  'sqlite3.h': 'sqlite3',
-  'curl/curl.h': 'curl',
-  'openssl/ssl.h': 'ssl crypto',
-  'openssl/evp.h': 'crypto',
-  'SDL2/SDL.h': 'SDL2',
-  'GLFW/glfw3.h': 'glfw',
-  'pthread.h': 'pthread',
-};
-const POSIX = {
-  ...PORTABLE,
-  'math.h': 'm',
-  thread: 'pthread',
-  future: 'pthread',
-  'ncurses.h': 'ncurses',
-  'readline/readline.h': 'readline',
-};
-
-const WELL_KNOWN: Record<Platform, Record<string, string>> = {
-  linux: { ...POSIX, 'dlfcn.h': 'dl', 'GL/gl.h': 'GL', 'X11/Xlib.h': 'X11', 'vulkan/vulkan.h': 'vulkan' },
-  macos: POSIX,
-  windows: { ...PORTABLE, 'winsock2.h': 'ws2_32', 'GL/gl.h': 'opengl32' },
-  wasm: { 'emscripten/bind.h': 'embind' },
-};
 
 function stem(path: string): string {
   return withoutExtension(basename(path));
@@ -94,7 +63,7 @@ function linkHolder(unit: Unit, name: string, header: string, holders: Holder[])
 }
 
 export function autoLink(disk: Disk, { root, settings, config, units }: Project): void {
-  const wellKnown = new Map(Object.entries(WELL_KNOWN[settings.platform]));
+  const wellKnown = new Map(Object.entries(settings.platform.linking.wellKnown));
   const libraries = units.filter(isLibrary);
   const held = libraries.flatMap((unit) =>
     (unit.kind === 'headers' ? [unit.file] : unit.sources).map((file) => ({ unit, file: join(root, file) })),

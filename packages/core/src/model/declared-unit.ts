@@ -3,11 +3,12 @@ import { unique } from '../collections';
 import type { Directives } from '../config/directives';
 import { expand, matcher } from '../disk/globs';
 import { escapes, isAbsolute, join, relative } from '../paths';
+import type { UnitKind } from '../platforms/platform';
 import { guarded, type Located, type Location, type Problem } from '../problem';
 import { generatorOf, isHeader, isSource } from '../sources/languages';
 import { readSource } from '../sources/read';
 import type { ProjectFiles } from './files';
-import { newUnit, SCRATCH, type Role, type TestSettings, type Unit, type UnitKind } from './project';
+import { newUnit, SCRATCH, type Role, type TestSettings, type Unit } from './project';
 import { unquoted } from './quoted';
 import { uncompiled } from './uncompiled';
 
@@ -192,6 +193,7 @@ export function declaredUnit(files: ProjectFiles, declaration: Declaration): Dec
     installFiles: (directives['install-files'] ?? []).map(({ value, at }) => ({ ...value, base, at })),
     wanted: { depends: directives['depends-units'] ?? [], link: directives.link ?? [] },
   });
-  if (addon && settings.platform === 'wasm') return Object.assign(unit, { absent: { value: '!wasm', at: unit.at } });
+  if (addon && settings.platform.scripted)
+    return Object.assign(unit, { absent: { value: `!${settings.platform.name}`, at: unit.at } });
   return verdict && !verdict.holds && !verdict.open ? Object.assign(unit, { absent: when }) : unit;
 }

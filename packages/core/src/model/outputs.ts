@@ -1,15 +1,7 @@
 import { groupBy, remember } from '../collections';
-import type { Platform } from '../config/keys';
 import { basename, dirname, extension, join, normalize, relative, withoutExtension } from '../paths';
 import type { Located } from '../problem';
-import { hasOutput, type Project, type Unit, type UnitKind } from './project';
-
-const SUFFIXES: Record<Platform, Record<UnitKind, string>> = {
-  linux: { executable: '', test: '', shared: '.so', module: '.so', static: '.a', headers: '' },
-  macos: { executable: '', test: '', shared: '.dylib', module: '.so', static: '.a', headers: '' },
-  windows: { executable: '.exe', test: '.exe', shared: '.dll', module: '.dll', static: '.a', headers: '' },
-  wasm: { executable: '.js', test: '.js', shared: '.a', module: '.js', static: '.a', headers: '' },
-};
+import { hasOutput, type Project, type Unit } from './project';
 
 /** What a unit leaves in `bin_dir`. */
 export interface Artifact {
@@ -25,7 +17,7 @@ export interface Artifact {
 
 function pathOf({ out, kind, project, keepsExtension, addon }: Unit): string {
   const { platform, lib_prefix } = project.settings;
-  const suffix = addon ? '.node' : SUFFIXES[platform][kind];
+  const suffix = addon ? '.node' : platform.suffixes[kind];
   // Emscripten chooses by the extension what it writes, and its usual script is CommonJS.
   if (suffix === '.js') return /\.[cm]?js$/.test(out) ? out : out + (project.amongModules ? '.cjs' : suffix);
   if (keepsExtension && extension(out)) return out;
@@ -56,13 +48,10 @@ function loadName(unit: Unit, path: string): string {
 }
 
 export function artifactOf(unit: Unit): Artifact {
-  const { platform } = unit.project.settings;
+  const { loading } = unit.project.settings.platform;
   const path = pathOf(unit);
-  if (unit.kind !== 'shared' || platform === 'windows') return { path, file: path, soname: basename(path), links: [] };
-  const versioned = (name: string, version?: string): string => {
-    if (!version) return name;
-    return platform === 'macos' ? name.replace(/\.dylib$/, `.${version}.dylib`) : `${name}.${version}`;
-  };
+  if (unit.kind !== 'shared' || !loading.versioned) return { path, file: path, soname: basename(path), links: [] };
+  const versioned = (name: string, version?: string): string => (version && loading.versioned?.(name, version)) || name;
   const file = versioned(path, unit.version);
   const loaded = versioned(loadName(unit, path), unit.version?.split('.')[0]);
   return { path, file, soname: basename(loaded), links: [...new Set([loaded, path])].filter((link) => link !== file) };

@@ -6,12 +6,12 @@ import type { InstallFiles } from '../config/keys';
 import { BUILT_IN_PROFILES, ownProfiles, profileNames } from '../config/profiles';
 import type { Settings } from '../config/settings';
 import { isAbsolute, join, relative } from '../paths';
+import type { UnitKind } from '../platforms/platform';
 import type { Located, Location, Problem } from '../problem';
 import type { Answer } from './examine';
 import type { Rule } from './rules/rule';
 
 /** `kind(library)`, `kind(addon)` and `kind(benchmark)` are `shared`, `module` and `executable` here, with a flag on the unit. */
-export type UnitKind = 'executable' | 'test' | 'shared' | 'static' | 'module' | 'headers';
 
 /** The folder that a unit comes from. A whole-project build takes `src` alone. */
 export type Role = 'src' | 'tests' | 'examples';

@@ -17,7 +17,7 @@ function holdsModules(disk: Disk, folder: string): boolean {
 
 /** A program there is one file of code, so every library is an archive. */
 export function adaptToWasm(disk: Disk, project: Project): void {
-  if (project.settings.platform !== 'wasm') return;
+  if (!project.settings.platform.scripted) return;
   project.amongModules = holdsModules(disk, join(project.root, project.settings.bin_dir));
   for (const unit of project.units.filter(({ kind }) => kind === 'shared'))
     Object.assign(unit, { kind: 'static', archived: false, out: unit.out.replace(/\.(?:so|dylib|dll)$/, '') });

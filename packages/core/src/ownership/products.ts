@@ -1,6 +1,6 @@
 import { artifactOf, productsOf } from '../model/outputs';
 import { hasOutput, type Project } from '../model/project';
-import { basename, join, withoutExtension } from '../paths';
+import { basename, join } from '../paths';
 import { shaderSteps } from '../plan/shaders';
 import { Ownership } from './ownership';
 
@@ -11,11 +11,11 @@ export function packedFile({ name, settings }: Project): string {
 /** The files that a project's units and shaders are built to, and its archive. No compiler is asked. */
 export function productFiles(project: Project): string[] {
   const artifacts = project.units.filter(hasOutput).map(artifactOf);
-  const scripts = project.settings.platform === 'wasm' ? artifacts.filter(({ file }) => /js$/.test(file)) : [];
+  const { scripted } = project.settings.platform;
   return [
     ...artifacts.flatMap(({ file, links }) => [file, ...links]),
     ...project.units.flatMap(productsOf),
-    ...scripts.map(({ file }) => `${withoutExtension(file)}.wasm`),
+    ...artifacts.flatMap(({ file }) => (scripted && file.endsWith('js') ? scripted.code(file) : [])),
     ...shaderSteps(project).map((step) => step.output),
     packedFile(project),
   ];

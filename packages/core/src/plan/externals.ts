@@ -1,10 +1,10 @@
 // The libraries on a link line that no unit builds.
 import { unique } from '../collections';
-import { toLinker, type Flags } from '../flags/flags';
+import type { Flags } from '../flags/flags';
 import { isBuilt } from '../model/files';
 import { rebase, type ExternalLibrary, type Project, type Unit } from '../model/project';
 import { asArgument, basename, dirname, join } from '../paths';
-import { libraryFiles } from '../toolchain/library-search';
+import { libraryFiles } from '../platforms';
 import type { Context } from './context';
 
 export function isSharedLibrary(path: string): boolean {
@@ -52,16 +52,13 @@ export function findLibrary(
     .find((path) => !isBuilt(project, path) && toolchain.hasPrebuilt(join(project.root, path)));
 }
 
-export function keepWhole(project: Project, argument: string): string[] {
-  if (project.settings.platform === 'macos') return toLinker('-force_load', argument);
-  return ['-Wl,--whole-archive', argument, '-Wl,--no-whole-archive'];
+export function keepWhole({ settings }: Project, argument: string): string[] {
+  return settings.platform.linking.keepWhole(argument);
 }
 
-/** Has the linker search some archives again and again. Apple's and WebAssembly's do so by themselves. */
-export function asGroup(project: Project, words: string[]): string[] {
-  return ['macos', 'wasm'].includes(project.settings.platform)
-    ? words
-    : ['-Wl,--start-group', ...words, '-Wl,--end-group'];
+/** Has the linker search some archives again and again. */
+export function asGroup({ settings }: Project, words: string[]): string[] {
+  return settings.platform.linking.needsGroups ? ['-Wl,--start-group', ...words, '-Wl,--end-group'] : words;
 }
 
 function wordsOf(context: Context, project: Project, folders: string[], library: ExternalLibrary): string[] {
@@ -69,8 +66,8 @@ function wordsOf(context: Context, project: Project, folders: string[], library:
   const framework = /^-\w*framework (.*)/.exec(argument);
   if (framework) return [argument.slice(0, argument.indexOf(' ')), framework[1] ?? ''];
   let word = isFile ? asArgument(argument) : argument;
-  if (project.settings.platform === 'macos' && !isFile && (whole || word.startsWith('-l:'))) {
-    // Apple's linker has no -l:, and -force_load takes a path.
+  if (!project.settings.platform.linking.takesGnuOptions && !isFile && (whole || word.startsWith('-l:'))) {
+    // With no -l:, and no option that keeps a -l whole, only a path will do.
     const file = findLibrary(context, project, folders, word.slice('-l'.length), whole);
     word = file ? asArgument(file) : word.replace(/^-l:(?:lib)?(.*?)\.(?:a|dylib|tbd|so)$/, '-l$1');
   } else if (isFile && context.toolchain.readPrebuilt(join(project.root, argument))?.soname?.length === 0) {

@@ -13,7 +13,6 @@ import { nodeFlags } from './node';
 import { fromProviders, offeredCflags } from './passed-flags';
 import { TRAINING_FLAGS } from './training-data';
 import { linksStatically, rulesOf } from './usage';
-import { exceptionFlags } from './wasm';
 
 export function modeFlags(unit: Unit): string[] {
   const { settings } = unit.project;
@@ -180,15 +179,13 @@ export function compileFlags(
     folders.map((folder) => `-I${asArgument(folder)}`),
   );
   // A static library may end up inside a shared one.
-  const pic = ['shared', 'static', 'module'].includes(kind) && platform !== 'windows' && platform !== 'wasm';
+  const isForLibrary = ['shared', 'static', 'module'].includes(kind);
   return [
     ...modeFlags(unit),
     '-Wall',
     '-Wextra',
     ...(language === 'c++' && !hasStandard ? [project.modules?.sure ? '-std=c++20' : '-std=c++17'] : []),
-    // Qt's headers insist on it.
-    ...(pic || (unit.qt && platform === 'linux') ? ['-fPIC'] : []),
-    ...(platform === 'wasm' ? exceptionFlags(language, given, false) : []),
+    ...platform.compileFlags({ isForLibrary, usesQt: Boolean(unit.qt), isCxx: language === 'c++', given }),
     ...(first ?? []),
     ...generatedIncludes(context, unit),
     ...nodeFlags(context, unit, problems),

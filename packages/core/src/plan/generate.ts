@@ -1,13 +1,13 @@
 // From a rule to its steps, and what a unit's compiles get from rules.
 import { remember, unique } from '../collections';
 import { HEADER_FOLDERS } from '../flags/options';
-import { host } from '../host';
 import { substitute } from '../host/processes';
 import { artifactOf } from '../model/outputs';
 import { commonUnit, rebase, type Unit } from '../model/project';
 import { titleOf, type Job, type Rule, type Tool } from '../model/rules/rule';
 import { requireUnit } from '../model/unit-index';
 import { asProgram, isAbsolute, isInside, join, relative } from '../paths';
+import { isNative } from '../platforms';
 import { guarded, LanaError, type Located, type Problem } from '../problem';
 import { GenerateStep, type GeneratePlan } from '../steps/generate';
 import { NAMING_PLACEHOLDER } from '../text/shell';
@@ -21,7 +21,7 @@ import { rulesOf } from './usage';
 export function toolUnit({ toolchain }: Context, { of, unit }: Tool): Unit | undefined {
   if (!of) return undefined;
   const { project, name } = of;
-  const isCross = project.settings.platform !== host.platform || toolchain.target(project).foreign;
+  const isCross = !isNative(project.settings.platform) || toolchain.target(project).foreign;
   if (!isCross) return unit ?? requireUnit(project, name);
   if (!project.forHost)
     throw new LanaError(`${name} must be built for this machine. Choose a compiler for that under [profile.host].`);

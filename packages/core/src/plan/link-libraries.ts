@@ -49,10 +49,9 @@ function absorbedBy(unit: Unit): Set<Unit> {
 export function linkLibraries(unit: Unit, ldflags: Flags, problems: Problem[]): LinkLibraries {
   const { project } = unit;
   const absorbed = absorbedBy(unit);
-  // An ELF library may leave symbols to be found at load time. Stopping at its direct dependencies keeps the
-  // commands of a long chain short.
+  // Where a library may leave symbols open, stopping at its direct dependencies keeps the commands of a long chain short.
   const isLoadable = unit.kind === 'shared' || unit.kind === 'module';
-  const shallow = isLoadable && project.settings.platform === 'linux' && !ldflags.has('no-undefined');
+  const shallow = isLoadable && project.settings.platform.linking.allowsOpenSymbols && !ldflags.has('no-undefined');
   const all = linkOrder(unit, (library) => !shallow || library.kind !== 'shared' || absorbed.has(library));
   const asShared = new Set(
     [unit, ...all].flatMap(({ dependencies }) => dependencies.flatMap((edge) => (edge.archive ? [] : edge.unit))),

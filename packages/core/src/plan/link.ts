@@ -1,5 +1,5 @@
 import { unique } from '../collections';
-import { toLinker, type Flags } from '../flags/flags';
+import type { Flags } from '../flags/flags';
 import { artifactOf } from '../model/outputs';
 import { hasOutput, isProgram, rebase, type Unit } from '../model/project';
 import { outputsOfRule } from '../model/rules/rule';
@@ -23,19 +23,6 @@ import { fromProviders, neededByArchives, rebaseFlags } from './passed-flags';
 import { runPathFlags } from './run-paths';
 import { loadedUnits } from './start';
 import { asksForStatic, linksStatically, modulesOf } from './usage';
-import { exceptionFlags, wasmKindFlags } from './wasm';
-
-function kindFlags(unit: Unit, soname: string, given: Flags): string[] {
-  const { platform } = unit.project.settings;
-  const reproducible = platform === 'windows' ? ['-Wl,--no-insert-timestamp'] : [];
-  const staticFlag = given.all('static').some(({ name }) => name === '-static-pie') ? '-static-pie' : '-static';
-  if (unit.kind === 'module')
-    return platform === 'macos' ? ['-bundle', '-Wl,-undefined,dynamic_lookup'] : ['-shared', ...reproducible];
-  if (unit.kind !== 'shared')
-    return [...(linksStatically(unit) && platform !== 'macos' ? [staticFlag] : []), ...reproducible];
-  if (platform === 'macos') return ['-dynamiclib', ...toLinker('-install_name', `@rpath/${soname}`)];
-  return ['-shared', ...(platform === 'linux' ? toLinker(`-soname=${soname}`) : reproducible)];
-}
 
 /**
  * `--as-needed` and its kin act on the libraries that follow them. `ldflags` follow the project's own, so the state
@@ -200,13 +187,18 @@ export function linkStep(
       ...ldflags,
     ]);
   };
-  const isWasm = project.settings.platform === 'wasm';
-  const everyFlag = (): Flags =>
-    context.toolchain.flags(project.root, [...userCflags(context, unit, language), ...ldflags]);
+  const { platform } = project.settings;
+  const isPie = given.all('static').some(({ name }) => name === '-static-pie');
   const leading = [
-    ...(isWasm ? [...modeFlags(unit), ...wasmKindFlags(unit, everyFlag())] : kindFlags(unit, artifact.soname, given)),
+    ...platform.linkFlags({
+      kind: unit.kind,
+      soname: artifact.soname,
+      staticFlag: isStatic ? (isPie ? '-static-pie' : '-static') : undefined,
+      isCxx: language === 'c++',
+      mode: modeFlags(unit),
+      given: () => context.toolchain.flags(project.root, [...userCflags(context, unit, language), ...ldflags]),
+    }),
     ...linkerFlags(context.toolchain, project, others, trial),
-    ...(isWasm ? exceptionFlags(language, everyFlag(), true) : []),
     ...compiled,
   ];
   const driver = driverFor(context, project, language, [...leading, ...ldflags]);
@@ -252,5 +244,5 @@ export function linkStep(
     interface: unit.kind === 'shared' ? interfaceOf(unit) : undefined,
     depfile: `${unitFolder(unit, 'link')}/link.d`,
   };
-  return isWasm ? new WasmLinkStep(plan, artifact.file) : new LinkStep(plan);
+  return platform.scripted ? new WasmLinkStep(plan, artifact.file) : new LinkStep(plan);
 }

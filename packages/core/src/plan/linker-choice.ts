@@ -2,12 +2,9 @@
 import type { Flags, Option } from '../flags/flags';
 import type { Project } from '../model/project';
 import { join } from '../paths';
+import { libraryFiles } from '../platforms';
 import type { Driver } from '../toolchain/driver';
-import { libraryFiles } from '../toolchain/library-search';
 import type { Toolchain } from '../toolchain/toolchain';
-
-/** The fastest first. By itself lld drops a section that only `__start_` and `__stop_` symbols refer to. */
-const FAST_LINKERS: Record<string, string[]> = { mold: [], lld: ['-Wl,-z,nostart-stop-gc'] };
 
 /** Scripts, maps and a few options mean something else to each linker, though all accept them. */
 function isTiedToLinker({ role, name, value }: Option): boolean {
@@ -31,12 +28,13 @@ function needsOwnFolders(toolchain: Toolchain, driver: Driver, line: Flags): boo
 /** `driver` has the link's flags and no linker. `line` is all that the user adds to it. */
 function fastLinker(toolchain: Toolchain, driver: Driver, line: Flags): string[] | undefined {
   const { root, settings } = driver.project;
-  if (settings.platform !== 'linux' || line.has('linker') || line.options.some(isTiedToLinker)) return undefined;
-  const installed = Object.keys(FAST_LINKERS).filter((name) => toolchain.locate(`ld.${name}`, root));
-  if (!toolchain.locate(driver.program[0] ?? '', root) || installed.length === 0) return undefined;
+  const { fastLinkers } = settings.platform.linking;
+  if (line.has('linker') || line.options.some(isTiedToLinker)) return undefined;
+  const installed = Object.keys(fastLinkers).filter((name) => toolchain.locate(`ld.${name}`, root));
+  if (installed.length === 0 || !toolchain.locate(driver.program[0] ?? '', root)) return undefined;
   if (needsOwnFolders(toolchain, driver, line)) return undefined;
   const lto = toolchain.librarySearch(driver, line.words).findsLto ? ['-flto'] : [];
-  const flagsOf = (name: string): string[] => [`-fuse-ld=${name}`, ...(FAST_LINKERS[name] ?? [])];
+  const flagsOf = (name: string): string[] => [`-fuse-ld=${name}`, ...(fastLinkers[name] ?? [])];
   const chosen = installed.find((name) => toolchain.linksWith(driver, name, [...flagsOf(name), ...lto]));
   return chosen === undefined ? undefined : flagsOf(chosen);
 }

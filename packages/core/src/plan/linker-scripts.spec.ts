@@ -1,12 +1,13 @@
 import { Disk } from '../disk/disk';
 import { root, write } from '../folder.fixture';
 import type { Project } from '../model/project';
+import { PLATFORMS } from '../platforms';
 import { Toolchain } from '../toolchain/toolchain';
 import { mayNameObjects } from './linker-scripts';
 
 function names(flags: string, files: Record<string, string>) {
   write(files);
-  const project = { root, uses: [], settings: { platform: 'linux', build_dir: 'build', bin_dir: 'bin' } };
+  const project = { root, uses: [], settings: { platform: PLATFORMS.linux, build_dir: 'build', bin_dir: 'bin' } };
   return mayNameObjects(new Toolchain(new Disk(), {}, {}), project as unknown as Project, flags.split(' '));
 }
 

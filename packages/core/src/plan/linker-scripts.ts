@@ -3,7 +3,7 @@ import { remember } from '../collections';
 import { isBuilt } from '../model/files';
 import type { Project } from '../model/project';
 import { dirname, join } from '../paths';
-import { libraryFiles } from '../toolchain/library-search';
+import { libraryFiles } from '../platforms';
 import type { Toolchain } from '../toolchain/toolchain';
 import { readReferences } from '../toolchain/library-file';
 

@@ -83,11 +83,11 @@ export function runPathFlags(
   problems: Problem[],
 ): string[] {
   const { root, settings } = unit.project;
-  if (settings.platform === 'windows' || settings.platform === 'wasm') return [];
+  const { origin, hasInheritedPaths } = settings.platform.loading;
+  if (!origin) return [];
   const prebuilt = prebuiltFolders(context, unit.project, flags);
   const folders = [...built, ...prebuilt];
   if (folders.length === 0) return [];
-  const origin = settings.platform === 'macos' ? '@loader_path' : '$ORIGIN';
   const from = dirname(join(root, output));
   // The origin is the output's real folder. If a symlink leads there, the way back is another.
   const ways = [
@@ -100,8 +100,6 @@ export function runPathFlags(
   return [
     // The last is for an installed tree.
     ...unique([...paths, `${origin}/../lib`]).flatMap((path) => toLinker('-rpath', path.replace(/\/\.$/, ''))),
-    ...(prebuilt.length > 0 && settings.platform === 'linux'
-      ? forPrebuilt(context, unit, flags, prebuilt, problems)
-      : []),
+    ...(prebuilt.length > 0 && hasInheritedPaths ? forPrebuilt(context, unit, flags, prebuilt, problems) : []),
   ];
 }

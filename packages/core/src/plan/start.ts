@@ -4,6 +4,7 @@ import { host } from '../host';
 import { artifactOf } from '../model/outputs';
 import { isProgram, type Unit } from '../model/project';
 import { basename, dirname, join } from '../paths';
+import { hasDlls } from '../platforms';
 import { pathWith } from '../toolchain/programs';
 import type { Context } from './context';
 import { driverFor } from './flags';
@@ -62,17 +63,16 @@ export function startOf(context: Context, program: Unit): Start {
   const { toolchain } = context;
   const { foreign, triple } = toolchain.target(program.project);
   const env = (): NodeJS.ProcessEnv => {
-    // Windows has no run path, so a program finds its DLLs through `PATH`.
     const folders = [
       ...loadedLibraries(program).map(dirname),
       ...settings.lib_search_paths.map((one) => join(root, one)),
     ];
-    const dlls = settings.platform === 'windows' ? unique(folders) : [];
+    const dlls = hasDlls(settings.platform) ? unique(folders) : [];
     return { ...pathWith(dlls, toolchain.env), ...(settings.emulator && emulatorVariables(context, program, dlls)) };
   };
-  const emulator = settings.platform === 'windows' ? 'wine' : `qemu-${triple?.split('-')[0]}`;
+  const emulator = settings.platform.tools.emulator(triple);
   const hint = `It is built for ${triple}, which this machine may not be able to run. To have it emulated, set emulator = ${emulator} in config.ini`;
-  if (settings.platform === 'wasm') return { before: settings.emulator?.words ?? ['node'], guard: [], env };
-  if (settings.emulator || !foreign) return { before: settings.emulator?.words ?? [], guard: [], env };
+  const before = settings.emulator?.words ?? settings.platform.scripted?.runner;
+  if (before || !foreign) return { before: before ?? [], guard: [], env };
   return { before: [], guard: [...host.startGuard], env, hint };
 }

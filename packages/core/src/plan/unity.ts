@@ -94,6 +94,7 @@ export function groupsPay(
   ]).flatMap(compilesOf);
   // A link must be able to read the symbols.
   const isReadable =
-    library.project.settings.platform === 'linux' && !compiles.some(({ driver }) => driver.parsed.has('lto'));
+    library.project.settings.platform.linking.hasReadableSymbols &&
+    !compiles.some(({ driver }) => driver.parsed.has('lto'));
   return isReadable && areQuiet(toolchain, compiles);
 }

@@ -12,7 +12,7 @@ export function linksStatically(unit: Unit): boolean {
   const { static_link, ldflags, platform } = unit.project.settings;
   const asks = (): boolean =>
     new Flags([...ldflags, ...unit.publicLdflags, ...unit.ldflags]).options.some(asksForStatic);
-  return isProgram(unit) && platform !== 'wasm' && (unit.static ?? (static_link || asks()));
+  return isProgram(unit) && !platform.scripted && (unit.static ?? (static_link || asks()));
 }
 
 export function librariesOf(unit: Unit): Unit[] {

@@ -53,7 +53,7 @@ function orderFor(toolchain: Toolchain, { project, entry, folder }: Site): Order
   const { root, settings, config } = project;
   const prefix = join(root, builtPrefix(project, entry));
   const earlier = config.dependencies.slice(0, config.dependencies.indexOf(entry)).filter(({ values }) => values.build);
-  const own = [...modeFlags(commonUnit(project, 'src')), ...(settings.platform === 'windows' ? [] : ['-fPIC'])];
+  const own = [...modeFlags(commonUnit(project, 'src')), ...settings.platform.dependencyFlags];
   const tools = toolsOf(toolchain, project, (language) => {
     const given = sharedFlags(toolchain, project, globalCflags(project, language), language);
     // These flags decide whether it is built again, so a folder that merely lies beside the project must not count.
@@ -105,7 +105,7 @@ function stateOf(toolchain: Toolchain, site: Site, order: Order, sources: string
   return digest(
     JSON.stringify([
       site.entry.values.build,
-      platform,
+      platform.name,
       static_link,
       tools,
       archiver,

@@ -3,6 +3,7 @@ import type { BuildSystem } from '../config/keys';
 import { writeFile } from '../disk/store';
 import { host } from '../host';
 import type { Project } from '../model/project';
+import { isNative } from '../platforms';
 import { LanaError } from '../problem';
 import { shellLine, shellQuote } from '../text/shell';
 import { cmakeCommand, type Tools } from '../toolchain/cmake';
@@ -22,7 +23,7 @@ export interface Order {
 }
 
 function isCross({ project, tools }: Order): boolean {
-  return tools.target.foreign || project.settings.platform !== host.platform;
+  return tools.target.foreign || !isNative(project.settings.platform);
 }
 
 /** A configure script takes quotes as they stand, and make does not. The library can do without such a macro or map. */
@@ -71,7 +72,7 @@ function crossFile({ project, tools: { c, cxx, target }, archiver, ldflags, work
   const list = (words: string[]): string =>
     `[${words.map((word) => `'${word.replace(/['\\]/g, '\\$&')}'`).join(', ')}]`;
   const cpu = (target.triple ?? '').replace(/-.*/, '');
-  const system = { linux: 'linux', macos: 'darwin', windows: 'windows', wasm: 'emscripten' }[project.settings.platform];
+  const system = project.settings.platform.tools.system.meson;
   writeFile(
     `${work}/cross.ini`,
     `[binaries]\nc = ${list(c.program)}\ncpp = ${list(cxx.program)}\nar = ${list(archiver)}\npkgconfig = 'pkg-config'
@@ -86,7 +87,7 @@ function meson(order: Order): string[][] {
   const { platform, static_link } = project.settings;
   const own = [
     ...[`--prefix=${prefix}`, '--libdir=lib', '--buildtype=plain'],
-    ...(static_link || platform === 'wasm' ? ['--default-library=static'] : []),
+    ...(static_link || platform.scripted ? ['--default-library=static'] : []),
     ...(isCross(order) ? [`--cross-file=${crossFile(order)}`] : []),
   ];
   return [

@@ -25,7 +25,7 @@ export class ArchiveStep extends Step {
     const { project, verbose } = unit;
     const { platform } = project.settings;
     const own = unit.kind === 'static';
-    const command = [...archiver, platform === 'macos' ? 'rcs' : 'rcsD', ...[output, ...objects].map(asArgument)];
+    const command = [...archiver, platform.tools.archiving, ...[output, ...objects].map(asArgument)];
     const reads = own ? { built: [...objects, ...tools], inputs: unit.inputs } : { built: objects };
     super({ project, subject: output, command, output, depfile, verbose, ...reads });
     if (own) this.postLink = new PostLink(unit, output);

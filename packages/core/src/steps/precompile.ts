@@ -8,7 +8,7 @@ function isClang({ program, project }: Driver): boolean {
   const { toolchain, platform } = project.settings;
   return (
     program.some((word) => word.includes('clang')) ||
-    ['macos', 'wasm'].includes(platform) ||
+    platform.tools.isClang ||
     (toolchain === 'clang' && !program.some((word) => word.includes('g++')))
   );
 }

@@ -1,11 +1,9 @@
 // How CMake is told of a project's compiler, target and prefixes.
-import { host } from '../host';
 import type { Project } from '../model/project';
 import { join } from '../paths';
+import { isNative } from '../platforms';
 import { shellLine } from '../text/shell';
 import type { Target } from './target';
-
-const SYSTEMS = { linux: 'Linux', macos: 'Darwin', windows: 'Windows', wasm: 'Emscripten' };
 
 export interface Tools {
   target: Target;
@@ -24,7 +22,8 @@ export function cmakeCommand({ settings }: Project, { target, c, cxx, prefixes }
   const { platform, debug, optimize } = settings;
   const { foreign, triple = '', sysroot } = target;
   const roots = [...prefixes, ...(sysroot ? [] : [`/usr/${triple}`])];
-  const isApart = platform !== host.platform || (foreign && sysroot !== undefined);
+  const { kit, system } = platform.tools;
+  const isApart = !isNative(platform) || (foreign && sysroot !== undefined);
   const values = {
     BUILD_TYPE: optimize ? 'Release' : debug ? 'Debug' : 'RelWithDebInfo',
     C_FLAGS: shellLine(c.flags),
@@ -32,9 +31,8 @@ export function cmakeCommand({ settings }: Project, { target, c, cxx, prefixes }
     PREFIX_PATH: prefixes.join(';'),
     // CMake's own modules would pass over what Conan writes, and take the system's library.
     ...(prefixes.length > 0 && { FIND_PACKAGE_PREFER_CONFIG: 'ON' }),
-    ...(platform !== 'wasm' && { C_COMPILER: c.program.join(';'), CXX_COMPILER: cxx.program.join(';') }),
-    ...((foreign || isApart) &&
-      platform !== 'wasm' && { SYSTEM_NAME: SYSTEMS[platform], SYSTEM_PROCESSOR: triple.split('-')[0] }),
+    ...(!kit && { C_COMPILER: c.program.join(';'), CXX_COMPILER: cxx.program.join(';') }),
+    ...((foreign || isApart) && !kit && { SYSTEM_NAME: system.cmake, SYSTEM_PROCESSOR: triple.split('-')[0] }),
     ...(sysroot && { SYSROOT: sysroot }),
     // This machine's own packages are of no use there.
     ...(isApart && {
@@ -43,5 +41,5 @@ export function cmakeCommand({ settings }: Project, { target, c, cxx, prefixes }
     }),
   };
   const defines = Object.entries(values).map(([name, value]) => `-DCMAKE_${name}=${value}`);
-  return [...(platform === 'wasm' ? ['emcmake'] : []), 'cmake', '-Wno-dev', '--no-warn-unused-cli', ...defines];
+  return [...(kit ? [kit.cmakeWrapper] : []), 'cmake', '-Wno-dev', '--no-warn-unused-cli', ...defines];
 }

@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { Disk } from '../disk/disk';
 import { Flags } from '../flags/flags';
 import { at, names, root, sh, write } from '../folder.fixture';
+import { PLATFORMS } from '../platforms';
 import { parseLinkerDepfile } from './depfile';
 import { LibrarySearch } from './library-search';
 import { NO_LINKER, type Linker } from './linker';
@@ -12,7 +13,7 @@ function search(line: string, linker: Partial<Linker> = {}, platform: 'linux' | 
   const flags = [new Flags(line.split(' ')), new Flags([])];
   return new LibrarySearch(new Disk(), {
     cwd: root,
-    platform,
+    platform: PLATFORMS[platform],
     linker: { ...NO_LINKER, ...linker },
     flags,
     runPath: [],

@@ -1,27 +1,15 @@
 // A linker says which files it read, but not where it looked in vain, and a key is needed before it runs. So Lana
 // makes the same search itself.
 import { remember, unique } from '../collections';
-import type { Platform } from '../config/keys';
 import type { Disk } from '../disk/disk';
 import type { Flags } from '../flags/flags';
 import { basename, dirname, isAbsolute, isInside, slashes } from '../paths';
 import { IN_SYSROOT } from '../flags/options';
+import { libraryFiles } from '../platforms';
+import type { Platform } from '../platforms/platform';
 import { readReferences } from './library-file';
 import { inSysroot, type Linker } from './linker';
 import { digestOfFiles, type Dependencies, type Paths, type Prediction, type Search } from './search';
-
-/** The files that `-lx` can mean. A link that is not static takes the first kind before any other. */
-const NAMES: Record<Platform, string[]> = {
-  linux: ['lib*.so', 'lib*.a'],
-  macos: ['lib*.tbd', 'lib*.dylib', 'lib*.so', 'lib*.a'],
-  windows: ['lib*.dll.a', '*.dll.a', 'lib*.a', '*.lib', 'lib*.lib', 'lib*.dll', '*.dll'],
-  wasm: ['lib*.a', 'lib*.so', 'lib*'],
-};
-
-/** The names of the files that the value of a `-l` option can mean, the best first. */
-export function libraryFiles(platform: Platform, name: string): string[] {
-  return name.startsWith(':') ? [name.slice(1)] : NAMES[platform].map((pattern) => pattern.replace('*', () => name));
-}
 
 /** For a shared library's line, as a program's link sees it. */
 export interface Loaded {

@@ -66,8 +66,8 @@ export function flagsForLinter(toolchain: Toolchain, driver: Driver, flags: Flag
   // GCC has headers that Clang may lack, such as omp.h.
   const { system } = toolchain.includeSearch(driver).scanner.search;
   const own = system.filter((folder) => folder.includes('/gcc'));
-  // Only Emscripten's driver knows where its headers are.
-  const sysroot = project.settings.platform === 'wasm' ? system.filter((folder) => !folder.includes('/clang/')) : [];
+  // Only a kit's own driver knows where its headers are.
+  const sysroot = project.settings.platform.tools.kit ? system.filter((folder) => !folder.includes('/clang/')) : [];
   const isDropped = (option: Option): boolean =>
     option.role === 'depfile' || isSetting(option) || option.words.some((word) => refused.includes(word));
   return [

@@ -19,7 +19,8 @@ export interface Target {
 }
 
 export function targetOf(disk: Disk, { root, settings }: Project): Target {
-  if (settings.platform === 'wasm') return { triple: 'wasm32-unknown-emscripten', foreign: true, prefixes: [] };
+  const { kit } = settings.platform.tools;
+  if (kit) return { triple: kit.triple, foreign: true, prefixes: [] };
   const { words } = settings.compiler;
   const flags = new Flags([
     ...words.slice(1),

@@ -99,8 +99,7 @@ export class Toolchain {
   archiver(project: Project): string[] {
     const { ar, platform, compiler } = project.settings;
     if (ar) return ar.words;
-    if (platform === 'wasm')
-      return [compiler.words.find((word) => /\/em\+\+$/.test(word))?.replace(/\+\+$/, 'ar') ?? 'emar'];
+    if (platform.tools.kit) return [platform.tools.kit.archiver(compiler.words)];
     // LLVM's archiver reads the objects of every target.
     const fallback = this.target(project).foreign && this.locate('llvm-ar', project.root) ? 'llvm-ar' : 'ar';
     return [this.targetsTool(project, 'ar') ?? fallback];
@@ -224,7 +223,7 @@ export class Toolchain {
   linker(driver: Driver, more: readonly string[] = []): Linker {
     if (this.offline) return NO_LINKER;
     const ask = (): Linker =>
-      driver.project.settings.platform === 'wasm'
+      driver.project.settings.platform.tools.kit
         ? this.ask(driver, 'wasm linker', driver.parsed.select(choosesRuntime), [], describeEmscriptenLinker)
         : this.ask(driver, 'linker', [...driver.parsed.select(shapesLink), ...more], ['LIBRARY_PATH'], (inquiry) =>
             describeLinker(inquiry, pathList(this.env.LIBRARY_PATH)),
@@ -288,7 +287,7 @@ export class Toolchain {
     const { root: cwd, settings } = driver.project;
     const linker = this.linker(driver, more);
     const searches = remember(this.librarySearches, linker, () => new Map());
-    return remember(searches, [cwd, settings.platform, JSON.stringify(loaded), ...words].join('\0'), () => {
+    return remember(searches, [cwd, settings.platform.name, JSON.stringify(loaded), ...words].join('\0'), () => {
       const flags = [this.flags(cwd, words), new Flags(linker.implicit, undefined, 'linker')];
       const runPath = [this.env.LD_RUN_PATH, this.env.LD_LIBRARY_PATH].flatMap(pathList);
       return new LibrarySearch(this.disk, { cwd, platform: settings.platform, linker, flags, runPath, loaded });

@@ -1,5 +1,6 @@
 // The environment variables that a build depends on.
 import type { Project } from '../model/project';
+import { PLATFORMS } from '../platforms';
 import type { Language } from '../sources/languages';
 
 /** These change which programs a compiler runs. */
@@ -12,12 +13,7 @@ export const DRIVER_VARIABLES = [
 ];
 export const INCLUDE_VARIABLES = ['CPATH', 'C_INCLUDE_PATH', 'CPLUS_INCLUDE_PATH'];
 
-const EMSCRIPTEN_VARIABLES = [
-  ...['CFLAGS', 'STRICT', 'FORCE_STDLIBS', 'ONLY_FORCED_STDLIBS', 'AUTODEBUG', 'CLOSURE_ARGS'].map(
-    (name) => `EMCC_${name}`,
-  ),
-  ...['CONFIG', 'CACHE', 'LLVM_ROOT', 'BINARYEN_ROOT', 'COMPILER_WRAPPER'].map((name) => `EM_${name}`),
-];
+const KIT_VARIABLES = Object.values(PLATFORMS).flatMap(({ tools }) => tools.kit?.variables ?? []);
 
 export const CMAKE_VARIABLES = ['PREFIX_PATH', 'INCLUDE_PATH', 'LIBRARY_PATH', 'TOOLCHAIN_FILE'].map(
   (name) => `CMAKE_${name}`,
@@ -27,7 +23,7 @@ const COMMON = [...DRIVER_VARIABLES, 'SOURCE_DATE_EPOCH', 'MACOSX_DEPLOYMENT_TAR
 export const LINK_VARIABLES = [...COMMON, 'LIBRARY_PATH', 'LD_RUN_PATH', 'LDEMULATION', 'GNUTARGET'];
 
 export function platformVariables({ settings }: Project): string[] {
-  return settings.platform === 'wasm' ? EMSCRIPTEN_VARIABLES : [];
+  return settings.platform.tools.kit?.variables ?? [];
 }
 
 export function compileVariables(language: Language): string[] {
@@ -40,7 +36,7 @@ export function isBuildVariable(name: string): boolean {
     /^(?:(?:CXX|CC|AR|(?:CPP|C|CXX|LD)FLAGS)(?:_FOR_BUILD)?|LD_LIBRARY_PATH|PKG_CONFIG\w*)$/.test(name) ||
     INCLUDE_VARIABLES.includes(name) ||
     CMAKE_VARIABLES.includes(name) ||
-    EMSCRIPTEN_VARIABLES.includes(name) ||
+    KIT_VARIABLES.includes(name) ||
     LINK_VARIABLES.includes(name)
   );
 }

@@ -1,8 +1,8 @@
 // What an exported CMakeLists.txt starts with.
-import { host } from '../../host';
 import type { Project } from '../../model/project';
 import { join } from '../../paths';
 import type { Task } from '../../plan/task';
+import { isNative } from '../../platforms';
 import type { Session } from '../../run/session';
 import type { CompileStep } from '../../steps/compile';
 import { quoted } from './cmake-text';
@@ -51,11 +51,10 @@ export function cmakeHead({ toolchain }: Session, project: Project, tasks: Task[
     [name.includes('/') ? join(project.root, name) : name, ...args].map(quoted);
   const unlessSet = (name: string, value: string[]): string =>
     `if(NOT ${name})\n  set(${name} ${value.join(' ')})\nendif()`;
-  const system = { linux: 'Linux', macos: 'Darwin', windows: 'Windows', wasm: '' }[platform];
   const type = optimize === debug ? 'RelWithDebInfo' : optimize ? 'Release' : 'Debug';
   return [
     'cmake_minimum_required(VERSION 3.21)',
-    ...(foreign || platform !== host.platform ? [unlessSet('CMAKE_SYSTEM_NAME', [system])] : []),
+    ...(foreign || !isNative(platform) ? [unlessSet('CMAKE_SYSTEM_NAME', [platform.tools.system.cmake])] : []),
     ...(isChosen
       ? [
           unlessSet('CMAKE_C_COMPILER', programOf(c_compiler.words)),

@@ -176,7 +176,7 @@ function checkExportable(project: Project, tasks: Task[]): void {
       `lana export cmake cannot describe ${what}. lana export ninja can, and editors read compile_commands.json.`,
     );
   };
-  if (project.settings.platform === 'wasm') refuse('a build for WebAssembly');
+  if (project.settings.platform.tools.kit) refuse(`a build for ${project.settings.platform.title}`);
   if (tasks.some(({ helpers = [] }) => helpers.length > 0)) refuse("a cross build that runs the project's own tools");
   const steps = tasks.flatMap((task) => task.steps);
   if (steps.some((step) => step instanceof ModularStep)) refuse('C++20 modules');

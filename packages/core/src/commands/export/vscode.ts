@@ -46,7 +46,7 @@ function debugConfiguration(unit: Unit): object {
       name: setting.slice(0, setting.indexOf('=')),
       value: setting.slice(setting.indexOf('=') + 1),
     })),
-    MIMode: unit.project.settings.platform === 'macos' ? 'lldb' : 'gdb',
+    MIMode: unit.project.settings.platform.tools.debugger,
     // Debug information names its sources from the project's folder.
     setupCommands: [
       { text: '-environment-directory "${workspaceFolder}"', ignoreFailures: true },

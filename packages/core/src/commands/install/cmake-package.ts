@@ -3,6 +3,7 @@ import { groupBy } from '../../collections';
 import { Flags, type Option } from '../../flags/flags';
 import type { Project, Unit } from '../../model/project';
 import { basename } from '../../paths';
+import { hasDlls } from '../../platforms';
 import { shellLine } from '../../text/shell';
 import type { InstalledUsage } from './usage';
 
@@ -40,8 +41,7 @@ function usageProperties(
   project: Project,
 ): [string, string][] {
   const { options } = new Flags([...cflags, ...ofPackages.cflags]);
-  const windows = project.settings.platform === 'windows';
-  const places = windows ? ['-L${libdir}/../bin'] : loads ? ['-Wl,-rpath,${libdir}'] : [];
+  const places = hasDlls(project.settings.platform) ? ['-L${libdir}/../bin'] : loads ? ['-Wl,-rpath,${libdir}'] : [];
   return [
     [
       'INTERFACE_COMPILE_FEATURES',
@@ -69,7 +69,7 @@ function target(name: string, { unit, type, file, soname, usage }: Exported, has
   const location = file ? `\${_lana_prefix}/${text(file)}` : '';
   const properties: [string, string][] = [
     ['IMPORTED_LOCATION', location],
-    ['IMPORTED_IMPLIB', type === 'SHARED' && unit.project.settings.platform === 'windows' ? location : ''],
+    ['IMPORTED_IMPLIB', type === 'SHARED' && hasDlls(unit.project.settings.platform) ? location : ''],
     ['IMPORTED_SONAME', text(soname ?? '')],
     // CMake refuses an include folder that is not there.
     ['INTERFACE_INCLUDE_DIRECTORIES', usage && hasHeaders ? '${_lana_prefix}/include' : ''],

@@ -1,10 +1,10 @@
 // The names under which an installed tree's libraries are linked.
 import { groupBy } from '../../collections';
-import type { Platform } from '../../config/keys';
 import { archivePathOf, artifactOf } from '../../model/outputs';
 import type { Unit } from '../../model/project';
 import { basename } from '../../paths';
 import { packagesOf, type Context } from '../../plan/context';
+import type { Platform } from '../../platforms/platform';
 
 /** The `x` of `libx.a` and of `x.so`. */
 function stemOf(file: string): string | undefined {
@@ -26,7 +26,7 @@ function stemsUsedBy(context: Context, unit: Unit): (string | undefined)[] {
 }
 
 export function exactOption(file: string, platform: Platform): string {
-  return platform === 'macos' ? `\${libdir}/${basename(file)}` : `-l:${basename(file)}`;
+  return platform.linking.takesGnuOptions ? `-l:${basename(file)}` : `\${libdir}/${basename(file)}`;
 }
 
 export function optionForPrebuilt(file: string, platform: Platform): string {

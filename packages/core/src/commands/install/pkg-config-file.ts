@@ -1,4 +1,5 @@
 import { basename } from '../../paths';
+import { hasDlls } from '../../platforms';
 import { requirementOf } from '../../toolchain/pkg-config';
 import type { Unit } from '../../model/project';
 import type { InstalledUsage } from './usage';
@@ -22,10 +23,9 @@ export function pkgConfigFile(unit: Unit, usage: InstalledUsage, ofArchive?: Ins
     [...of.libs, ...(hides ? of.ofPackages.libs : []), ...of.runtime].map(escape);
   const requires = (packages: string[]): string => (hides ? '' : packages.map(requirementOf).join(', '));
   // pkgconf joins neighbouring -Wl words, and then no longer escapes a space in the prefix.
-  const places =
-    project.settings.platform === 'windows'
-      ? '-L${libdir} -L${prefix}/bin'
-      : `${usage.loads ? '-Wl,-rpath,${libdir} ' : ''}-L\${libdir}`;
+  const places = hasDlls(project.settings.platform)
+    ? '-L${libdir} -L${prefix}/bin'
+    : `${usage.loads ? '-Wl,-rpath,${libdir} ' : ''}-L\${libdir}`;
   const cflags = [...usage.cflags, ...(hides ? usage.ofPackages.cflags : [])];
   const more = ofArchive?.packages.filter((one) => !usage.packages.includes(one)) ?? [];
   return [

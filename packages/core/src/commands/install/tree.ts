@@ -12,6 +12,7 @@ import { mirrored } from '../../plan/layout';
 import { neededByArchive, offeredCflags } from '../../plan/passed-flags';
 import { shaderSteps } from '../../plan/shaders';
 import { librariesOf } from '../../plan/usage';
+import { hasDlls } from '../../platforms';
 import { LanaError } from '../../problem';
 import type { Session } from '../../run/session';
 import { isHeader } from '../../sources/languages';
@@ -69,12 +70,12 @@ class Tree {
     const { project, kind } = unit;
     const { root, settings } = project;
     const { file, links } = artifactOf(unit);
-    const folder = isProgram(unit) || (kind !== 'static' && settings.platform === 'windows') ? 'bin' : 'lib';
+    const folder = isProgram(unit) || (kind !== 'static' && hasDlls(settings.platform)) ? 'bin' : 'lib';
     const path = kind === 'headers' ? undefined : `${folder}/${basename(file)}`;
     if (path)
       this.add(path, { copy: kind === 'static' ? this.archiveOf(unit) : join(root, file), runs: kind !== 'static' });
     // A script finds its WebAssembly code beside it.
-    const [step] = settings.platform === 'wasm' && !isLibrary(unit) ? this.session.planner.link(unit).steps : [];
+    const [step] = settings.platform.scripted && !isLibrary(unit) ? this.session.planner.link(unit).steps : [];
     for (const other of step?.flagOutputs.filter((one) => withoutExtension(one).startsWith(withoutExtension(file))) ??
       [])
       if (this.session.disk.isFile(join(root, other)))

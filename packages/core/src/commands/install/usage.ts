@@ -12,6 +12,7 @@ import { userCflags } from '../../plan/flags';
 import { neededByArchive, offeredCflags, rebaseFlags } from '../../plan/passed-flags';
 import { prebuiltFolders } from '../../plan/run-paths';
 import { linkOrder } from '../../plan/usage';
+import { hasDlls } from '../../platforms';
 import { languageOf } from '../../sources/languages';
 import type { PackageFlags } from '../../toolchain/pkg-config';
 import { exactOption, optionForPrebuilt, type LinkNames } from './names';
@@ -44,12 +45,13 @@ function unitLibraries(all: Unit[], names: LinkNames, archive?: Unit): string[] 
   const whole = all.flatMap(({ dependencies }) => dependencies.flatMap((edge) => (edge.whole ? edge.unit : [])));
   return all
     .filter((library) => library.kind !== 'headers' && library !== archive)
-    .map((library) => {
+    .flatMap((library) => {
+      const { linking } = library.project.settings.platform;
       if (archive && library.archived) return exactOption(archivePathOf(library), library.project.settings.platform);
       if (library.kind !== 'static' || !whole.includes(library)) return names.optionFor(library);
-      return library.project.settings.platform === 'macos'
-        ? `-Wl,-force_load,\${libdir}/${basename(artifactOf(library).path)}`
-        : asOneWord('--whole-archive', [names.optionFor(library)], '--no-whole-archive');
+      return linking.takesGnuOptions
+        ? asOneWord('--whole-archive', [names.optionFor(library)], '--no-whole-archive')
+        : linking.keepWhole(`\${libdir}/${basename(artifactOf(library).path)}`);
     });
 }
 
@@ -57,9 +59,8 @@ function unitLibraries(all: Unit[], names: LinkNames, archive?: Unit): string[] 
 function cxxRuntime(context: Context, archives: Unit[]): string[] {
   const library = archives.find(({ sources }) => sources.some((source) => languageOf(source) === 'c++'));
   if (!library) return [];
-  const llvm =
-    library.project.settings.platform === 'macos' || userCflags(context, library, 'c++').includes('-stdlib=libc++');
-  return [llvm ? '-lc++' : '-lstdc++', '-lm'];
+  const isLlvms = userCflags(context, library, 'c++').includes('-stdlib=libc++');
+  return [isLlvms ? '-lc++' : library.project.settings.platform.linking.cxxLibrary, '-lm'];
 }
 
 /** What was installed along with a library. */
@@ -98,7 +99,9 @@ export function installedUsage(context: Context, unit: Unit, company: Company, a
   const externals = externalLibraries(open, project).flatMap(({ argument, isFile, whole }) => {
     const word = isFile && isShipped(unit, argument) ? optionForPrebuilt(argument, platform) : argument;
     if (word.startsWith('-') && word.includes('framework ')) return word.split(' ');
-    return whole && platform !== 'macos' ? asOneWord('--whole-archive', [word], '--no-whole-archive') : word;
+    return whole && platform.linking.takesGnuOptions
+      ? asOneWord('--whole-archive', [word], '--no-whole-archive')
+      : word;
   });
   const flagsOf = (libraries: Unit[], own: (library: Unit) => string[]): string[] =>
     installedFlags(
@@ -135,12 +138,12 @@ export function installedUsage(context: Context, unit: Unit, company: Company, a
     ...answers.flatMap(({ libs }) => libs),
   ]);
   const runPaths = prebuiltFolders(context, project, outside).filter(isAbsolute);
-  const cyclic = platform !== 'macos' && (company.archives || all.some(({ peers }) => peers.length > 0));
+  const cyclic = platform.linking.takesGnuOptions && (company.archives || all.some(({ peers }) => peers.length > 0));
   return {
     cflags: flagsOf(all, offeredCflags),
     libs: [
       ...folders,
-      ...(platform === 'windows' ? [] : runPaths.map((folder) => `-Wl,-rpath,${folder}`)),
+      ...(hasDlls(platform) ? [] : runPaths.map((folder) => `-Wl,-rpath,${folder}`)),
       ...(cyclic && libraries.length > 0 ? [asOneWord('--start-group', libraries, '--end-group')] : libraries),
       ...flags,
     ],

@@ -1,0 +1,117 @@
+// What differs between the machines that Lana builds for. Each platform is one file in this folder, and other code asks
+// what a platform can do, never which one it is.
+import type { Flags } from '../flags/flags';
+
+export const PLATFORM_NAMES = ['linux', 'macos', 'windows', 'wasm'] as const;
+export type PlatformName = (typeof PLATFORM_NAMES)[number];
+
+export type UnitKind = 'executable' | 'test' | 'shared' | 'static' | 'module' | 'headers';
+
+export interface CompileSpec {
+  /** Whether the object may end up in a shared library or a module. */
+  isForLibrary: boolean;
+  usesQt: boolean;
+  isCxx: boolean;
+  /** The user's flags. */
+  given: Flags;
+}
+
+export interface LinkSpec {
+  kind: UnitKind;
+  /** The name that a loader looks for. */
+  soname: string;
+  /** The flag that makes a program static, if it is to be. */
+  staticFlag?: string;
+  isCxx: boolean;
+  /** The flags for debugging and optimizing. */
+  mode: string[];
+  /** The user's flags for the unit's compiles and for its link. */
+  given: () => Flags;
+}
+
+/** The programs that build for a platform. */
+export interface PlatformTools {
+  /** The C++ compiler that is taken if nobody names one. `isCross` is set if the host is another platform. */
+  compiler(choice: { clang: boolean; isCross: boolean }): string;
+  /** Whether every compiler for it is Clang, whatever its name. */
+  isClang: boolean;
+  /** Set if the compilers are scripts of a kit that brings its own target, linker, archiver and headers. */
+  kit?: {
+    name: 'emscripten';
+    triple: string;
+    /** Whether the name of a program is one of the kit's. Those that were chosen for native builds are passed over. */
+    has(program: string): boolean;
+    archiver(compiler: readonly string[]): string;
+    /** The environment variables that it reads. */
+    variables: string[];
+    /** What stands before `cmake`, and chooses the compilers. */
+    cmakeWrapper: string;
+    /** For a check that links. */
+    checkFlags: string[];
+  };
+  /** What the archiver is told to do. */
+  archiving: string;
+  debugger: 'gdb' | 'lldb';
+  /** The program that runs what was built for a `triple` on another machine. */
+  emulator(triple?: string): string;
+  /** The platform's name for CMake and for Meson. */
+  system: { cmake: string; meson: string };
+}
+
+/** How a platform's linker takes libraries. */
+export interface PlatformLinking {
+  /** The files that `-lx` can mean, with `*` for the `x`. A link that is not static takes the first before any other. */
+  libraryFiles: string[];
+  /** Whether it takes `-l:file`, `--whole-archive` and `--start-group`. */
+  takesGnuOptions: boolean;
+  /** The words that link all of an archive. */
+  keepWhole(archive: string): string[];
+  /** Whether archives that need each other must be given as a group. Other linkers search them again by themselves. */
+  needsGroups: boolean;
+  /** Whether a shared library may leave symbols to be found when it is loaded. */
+  allowsOpenSymbols: boolean;
+  /** Whether a program can do without the system's shared libraries. */
+  canBeStatic: boolean;
+  /** Whether Lana can read the symbols of objects and archives. */
+  hasReadableSymbols: boolean;
+  /** For `linker = auto`: the linkers by name, the fastest first, with the flags that each needs. */
+  fastLinkers: Record<string, string[]>;
+  /** The option for the C++ library. */
+  cxxLibrary: string;
+  /** For `auto_link`: by header, the names of the libraries that it needs. */
+  wellKnown: Record<string, string>;
+}
+
+/** How a program finds its shared libraries. */
+export interface PlatformLoading {
+  /** The variable with more folders for them. Where that is `PATH`, they lie beside the programs. */
+  variable: string;
+  /** In a run path: the folder of the file that has it. None if there are no run paths. */
+  origin?: string;
+  /** Whether a run path can also serve the libraries that a program's libraries need. */
+  hasInheritedPaths: boolean;
+  /** The name of a library's file for a version. None if libraries have no versions and no names to be loaded under. */
+  versioned?(name: string, version: string): string;
+}
+
+export interface Platform {
+  name: PlatformName;
+  /** As messages call it. */
+  title: string;
+  /** Whether the condition `[unix]` holds. */
+  isUnix: boolean;
+  suffixes: Record<UnitKind, string>;
+  /**
+   * Set if a program is a script, which a `runner` starts and which loads its `code` from a file beside it. There is then
+   * no shared library, no addon and no training for PGO.
+   */
+  scripted?: { runner: string[]; code(script: string): string };
+  /** The flags that follow Lana's usual ones in a compile, and that lead a link. */
+  compileFlags(spec: CompileSpec): string[];
+  linkFlags(spec: LinkSpec): string[];
+  /** For a dependency that its own build system builds. A shared library may take its archives in. */
+  dependencyFlags: string[];
+  tools: PlatformTools;
+  linking: PlatformLinking;
+  loading: PlatformLoading;
+}
