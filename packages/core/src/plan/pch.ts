@@ -5,7 +5,7 @@ import { join, relative } from '../paths';
 import { leadingHeaders } from '../sources/leading-headers';
 import type { CompileStep } from '../steps/compile';
 import { PrecompileStep } from '../steps/precompile';
-import type { Prerequisite } from '../steps/step';
+import type { Need } from '../steps/step';
 import type { Driver } from '../toolchain/driver';
 import type { Context } from './context';
 import { stateFolder } from './layout';
@@ -22,7 +22,7 @@ function folderFor({ project, program, flags }: Driver, subject: string): string
 }
 
 /** For `pch = <header>`. */
-export function namedHeader(driver: Driver, header: string): Prerequisite {
+export function namedHeader(driver: Driver, header: string): Need {
   const { root } = driver.project;
   const folder = folderFor(driver, header);
   const include = `"${relative(join(root, folder), join(root, header))}"`;
@@ -56,13 +56,13 @@ function choose(
   driver: Driver,
   steps: CompileStep[],
   voters: Set<CompileStep>,
-): [CompileStep, Prerequisite][] {
+): [CompileStep, Need][] {
   if (driver.parsed.has('forced-include', 'hidden-include', 'special-dir')) return [];
   const { scanner } = toolchain.plainIncludeSearch(driver.project, driver.flags);
   const wants = new Map(
     steps.map((step) => [step, new Set(leadingHeaders(toolchain.disk, scanner, step.at(step.subject)))]),
   );
-  const chosen: [CompileStep, Prerequisite][] = [];
+  const chosen: [CompileStep, Need][] = [];
   for (let round = 0; round < MOST_PER_FLAG_SET; round++) {
     const headers = bestHeaderSet([...wants].flatMap(([step, wanted]) => (voters.has(step) ? [wanted] : [])));
     if (headers.length === 0) break;
@@ -79,7 +79,7 @@ function choose(
 }
 
 /** For `pch = auto`: the precompiled header of each of a project's compile steps that gets one. */
-export function automaticHeaders(context: Context, tasks: Task<CompileStep>[]): Map<CompileStep, Prerequisite> {
+export function automaticHeaders(context: Context, tasks: Task<CompileStep>[]): Map<CompileStep, Need> {
   const voters = new Set(
     tasks.flatMap(({ steps, gainsFromGroups }) => steps.filter((_, i) => !gainsFromGroups || i % GROUP_SIZE === 0)),
   );

@@ -14,7 +14,7 @@ import { basename, dirname, join } from '../paths';
 import { guarded, isError, type Problem } from '../problem';
 import type { CompileStep } from '../steps/compile';
 import type { GroupedArchives, LinkStep } from '../steps/link';
-import type { Prerequisite, Step } from '../steps/step';
+import type { Need, Step } from '../steps/step';
 import type { Toolchain } from '../toolchain/toolchain';
 import { compileSteps, objectOf } from './compile';
 import { newContext, type Context } from './context';
@@ -61,7 +61,7 @@ export class Planner {
   readonly context: Context;
   private readonly modules: Modules;
   private readonly tasks = new Map<Unit | Project, Map<string, Task>>();
-  private readonly headers = new Map<Project, Map<string, Map<CompileStep, Prerequisite>>>();
+  private readonly headers = new Map<Project, Map<string, Map<CompileStep, Need>>>();
   private readonly generating = new Map<Rule, Task>();
   private readonly writers = new Map<Project, Map<string, string[]>>();
   private readonly archived = new Map<Project, Set<Unit>>();
@@ -281,7 +281,7 @@ export class Planner {
   }
 
   /** The choice changes no command and no record, so it is made only when a step is about to run. */
-  private automaticHeader(step: CompileStep, rules: Rule[]): Prerequisite | undefined {
+  private automaticHeader(step: CompileStep, rules: Rule[]): Need | undefined {
     const { project } = step;
     // A launcher would send or hash the large file, or give up on caching.
     if (project.settings.launcher) return undefined;

@@ -41,7 +41,7 @@ test.each([
 });
 
 test('the largest source starts first', async () => {
-  write({ ...MAIN, ...sources(4, (n) => ' '.repeat(n === 2 ? 100_000 : 10)) });
+  write({ ...MAIN, ...sources(4, (n) => 'int a;\n'.repeat(n === 2 ? 10_000 : 1)) });
   expect((await build({ jobs: 1 })).ran[0]).toBe('src/part2.c');
 });
 
@@ -66,7 +66,7 @@ test("a mistake in one unit's directives fails that unit alone", async () => {
 });
 
 test('an interrupted build keeps what it has finished, and nothing of the rest', async () => {
-  write({ 'config.ini': 'cache = false', ...MAIN, 'src/large.c': ' '.repeat(10_000) });
+  write({ 'config.ini': 'cache = false', ...MAIN, 'src/large.c': 'int a;\n'.repeat(2000) });
   const stop = new AbortController();
   during('src/main.c', () => stop.abort());
   expect((await build({ jobs: 1, signal: stop.signal })).failed).toEqual([]);

@@ -9,7 +9,7 @@ import type { Task } from '../plan/task';
 import { asProblem, guarded, isError, type Problem } from '../problem';
 import type { Cached } from '../records/object-cache';
 import { pruneFolder } from '../records/prune';
-import type { Prerequisite, Step } from '../steps/step';
+import type { Need, Step } from '../steps/step';
 import { outdatedFiles, writeConfigured } from './configured-files';
 import { relocate } from './diagnostics';
 import { groupTasks, type Grouping } from './grouping';
@@ -62,6 +62,16 @@ export interface RunOptions extends StepOptions {
   onTask?: (result: TaskResult) => void;
 }
 
+/** A step is current, or a dry run has said that it would run. */
+const DONE = 'done';
+
+/** What came of a step. There is none if the build stopped first. */
+type Outcome = StepResult | typeof DONE | undefined;
+
+function failureIn(outcomes: Outcome[]): StepResult | undefined {
+  return outcomes.filter((outcome) => outcome !== DONE).find((result) => result?.ok === false);
+}
+
 /** Runs tasks of every kind in the order of their needs, each step only if it is not current. */
 class Runner {
   private readonly jobs: number;
@@ -71,7 +81,7 @@ class Runner {
   private readonly needs = new Map<Task, Task[]>();
   /** The time that the longest chain of tasks behind each task is expected to take. */
   private behind?: Map<Task, number>;
-  private readonly prerequisites = new Map<string, Promise<StepResult | undefined>>();
+  private readonly provided = new Map<string, Promise<Outcome>>();
   /** In a dry run: the absolute files that would have been written. */
   private readonly pending = new Set<string>();
   private readonly groupings = new Map<Task, Grouping>();
@@ -173,24 +183,10 @@ class Runner {
   /** Whether the step's output is now current. `isPart` is set for what is left of a group that has failed. */
   private async runStep(step: Step, into: TaskResult, isPart = false): Promise<boolean> {
     try {
-      const why = this.whyRun(step);
-      if (!why) {
-        this.options.onRecount?.(-1);
-        return true;
-      }
-      // Before the step has taken its time, and in a dry run too.
-      const ownership = this.session.ownership(step.project);
-      for (const path of step.products()) if (!ownership.isInOwnFolder(path)) ownership.check(path);
       const grouping = this.groupings.get(into.task);
-      const reason = grouping?.explain(step, why) ?? why;
-      const cached = this.pending.size > 0 && this.readsPending(step) ? undefined : this.session.objects.find(step);
-      if (this.options.dryRun) {
-        for (const output of step.outputs()) this.pending.add(step.at(output));
-        this.options.onStart?.(step, reason, cached !== undefined);
-        return true;
-      }
-      const result = cached ? await this.restore(step, reason, cached) : await this.build(step, reason, into);
-      if (result?.ok === false && result.step.members.length > 0 && grouping) {
+      const result = await this.update(step, into);
+      if (result === DONE || !result) return result === DONE;
+      if (!result.ok && result.step.members.length > 0 && grouping) {
         const parts = grouping.split(step, result.output, isPart);
         this.options.onRecount?.(parts.length);
         const done = await Promise.all(parts.map((part) => this.runStep(part, into, true)));
@@ -198,14 +194,86 @@ class Runner {
         if (done.every(Boolean) && result.output) grouping.keepApart(parts);
         return done.every(Boolean);
       }
-      if (result) into.steps.push(result);
-      if (result?.ok === false) into.problems.push(...step.advise(result.output, this.session.toolchain));
-      return result?.ok === true;
+      into.steps.push(result);
+      if (!result.ok) into.problems.push(...step.advise(result.output, this.session.toolchain));
+      return result.ok;
     } catch (error) {
       into.problems.push(asProblem(error));
       this.stopped ||= !this.options.keepGoing;
       return false;
     }
+  }
+
+  /**
+   * The one way by which any step is brought up to date. `need` is set for a step that belongs to no task. If such a
+   * step fails, its failure is the result of all that need it, and has been shown once.
+   */
+  private async update(step: Step, into: TaskResult, need?: Need): Promise<Outcome> {
+    const { session, options } = this;
+    const why = this.whyRun(step);
+    // The count starts with the tasks' steps.
+    if (Boolean(why) === Boolean(need)) options.onRecount?.(need ? 1 : -1);
+    if (!why) return DONE;
+    // Before the step has taken its time, and in a dry run too.
+    const ownership = session.ownership(step.project);
+    for (const path of step.products()) if (!ownership.isInOwnFolder(path)) ownership.check(path);
+    const reason = (!need && this.groupings.get(into.task)?.explain(step, why)) || why;
+    const cached = this.pending.size > 0 && this.readsPending(step) ? undefined : session.objects.find(step);
+    if (options.dryRun) {
+      for (const output of step.outputs()) this.pending.add(step.at(output));
+      options.onStart?.(step, reason, cached !== undefined);
+      return DONE;
+    }
+    if (cached) return this.restore(step, reason, cached);
+
+    const lacking = await this.provideAll(step.imports(), into);
+    if (lacking) return lacking;
+    const prerequisite = step.prerequisite();
+    const unprepared = prerequisite && failureIn([await this.provide(prerequisite, into)]);
+    if (unprepared && !prerequisite.optional) return unprepared;
+    const priority = need ? Number.MAX_SAFE_INTEGER : this.expectedTime(step) + this.timeBehind(into.task);
+    const help: Help = { prerequisite: unprepared ? undefined : prerequisite?.step };
+    let stages = step.detour(session.toolchain, false);
+    if (stages.length === 0) {
+      const isMended = (): boolean =>
+        need?.optional || step.members.length > 0 || (stages = step.detour(session.toolchain, true)).length > 0;
+      const result = await this.execute(step, reason, priority, help, isMended);
+      if (stages.length === 0) return result;
+      options.onRecount?.(1);
+    }
+    for (const stage of stages) {
+      const failure = await this.provideAll(stage, into);
+      if (failure) return failure;
+    }
+    return this.execute(step, reason, priority, { ...help, detoured: true });
+  }
+
+  /** Returns the failure, if one of the steps has failed. */
+  private async provideAll(steps: readonly Step[], into: TaskResult): Promise<StepResult | undefined> {
+    return failureIn(await Promise.all(steps.map((step) => this.provide({ step, optional: false }, into))));
+  }
+
+  /** Updates a step that belongs to no task, once for all that need it. */
+  private provide(need: Need, into: TaskResult): Promise<Outcome> {
+    const { step } = need;
+    const { env, disk } = this.session;
+    return remember(this.provided, step.at(step.output), async () => {
+      // Whether it is current rests on the outputs of its imports.
+      const lacking = await this.provideAll(step.imports(), into);
+      if (lacking || this.halted || !this.whyRun(step)) return lacking;
+      // Nx's tasks share the project's lock, and several may need this step at once.
+      const claim = { run: `p${host.pid}`, signal: this.options.signal };
+      const release = env[RUN_VARIABLE] ? await lock(step.at(`${step.output}.lock`), claim) : undefined;
+      try {
+        for (const path of release ? step.outputs() : []) disk.wrote(step.at(path));
+        const result = await this.update(step, into, need);
+        // The first task to need it shows its warnings.
+        if (result !== DONE && result?.ok) into.steps.push(result);
+        return result;
+      } finally {
+        release?.();
+      }
+    });
   }
 
   private async restore(step: Step, reason: string, cached: Cached): Promise<StepResult | undefined> {
@@ -215,31 +283,6 @@ class Runner {
     const result = { ...this.resultOf(step, await this.steps.restore(step, cached), started, 0), restored: true };
     this.options.onStep?.(result);
     return result;
-  }
-
-  /** Runs a step after what it needs besides. If that fails, the result is its failure, which has been shown once. */
-  private async build(step: Step, reason: string, into: TaskResult): Promise<StepResult | undefined> {
-    const lacking = step.imports().length > 0 && (await this.prepareImports(step, into));
-    if (lacking) return lacking;
-    const prerequisite = step.prerequisite();
-    const prepared = prerequisite && (await this.prepare(prerequisite));
-    if (prepared?.ok === false && !prerequisite?.optional) return prepared;
-    const priority = this.expectedTime(step) + this.timeBehind(into.task);
-    const help: Help = { prerequisite: prepared?.ok === false ? undefined : prerequisite?.step };
-    const { toolchain } = this.session;
-    let stages = step.detour(toolchain, false);
-    if (stages.length === 0) {
-      const isMended = (): boolean => step.members.length > 0 || (stages = step.detour(toolchain, true)).length > 0;
-      const result = await this.execute(step, reason, priority, help, isMended);
-      if (stages.length === 0) return result;
-      this.options.onRecount?.(1);
-    }
-    for (const stage of stages) {
-      const results = await Promise.all(stage.map((other) => this.prepare({ step: other, optional: false })));
-      const failure = results.find((result) => result?.ok === false);
-      if (failure) return failure;
-    }
-    return this.execute(step, reason, priority, { ...help, detoured: true });
   }
 
   private whyRun(step: Step): string | undefined {
@@ -256,52 +299,6 @@ class Runner {
         .store.get(step.output)
         ?.inputs.facts.map(([path]) => path) ?? [];
     return [...step.built, ...recorded].find((input) => this.pending.has(step.at(input)));
-  }
-
-  /** Builds a step that belongs to no task if it is not current, once for all the steps that need it. */
-  private prepare({ step, optional }: Prerequisite): Promise<StepResult | undefined> {
-    return remember(this.prerequisites, step.at(step.output), async () => {
-      const reason = this.whyRun(step);
-      if (!reason) return undefined;
-      this.options.onRecount?.(1);
-      const cached = this.session.objects.find(step);
-      if (cached) return this.restore(step, reason, cached);
-      const own = step.prerequisite();
-      const prepared = own && (await this.prepare(own));
-      if (prepared?.ok === false) return prepared;
-      return this.execute(step, reason, Number.MAX_SAFE_INTEGER, { prerequisite: own?.step }, () => optional);
-    });
-  }
-
-  /** Makes a step's imports current. Returns the failure, if one has failed. */
-  private async prepareImports(step: Step, into: TaskResult): Promise<StepResult | undefined> {
-    const results = await Promise.all(
-      step
-        .imports()
-        .map((one) => remember(this.prerequisites, one.at(one.output), () => this.prepareImport(one, into))),
-    );
-    return results.find((result) => result?.ok === false);
-  }
-
-  /** Nx's tasks share the project's lock, and several may need one import at once. */
-  private async prepareImport(step: Step, into: TaskResult): Promise<StepResult | undefined> {
-    const lacking = await this.prepareImports(step, into);
-    if (lacking || this.halted || !this.whyRun(step)) return lacking;
-    const { env, disk } = this.session;
-    const claim = { run: `p${host.pid}`, signal: this.options.signal };
-    const release = env[RUN_VARIABLE] ? await lock(step.at(`${step.output}.lock`), claim) : undefined;
-    try {
-      for (const path of release ? step.outputs() : []) disk.wrote(step.at(path));
-      const reason = this.whyRun(step);
-      if (!reason) return undefined;
-      this.options.onRecount?.(1);
-      const result = await this.execute(step, reason, Number.MAX_SAFE_INTEGER, {});
-      // The first task to need it shows its warnings.
-      if (result?.ok) into.steps.push(result);
-      return result;
-    } finally {
-      release?.();
-    }
   }
 
   /** A failure that `isMended` is not shown, and stops nothing. */

@@ -13,7 +13,7 @@ import { filesWrittenBy, profileData } from './flag-files';
 import { cacheVariables } from './launcher';
 import { PreprocessStep } from './preprocess';
 import { SourceStep } from './source-step';
-import type { Invocation, Prerequisite, Setting, Step, Stub } from './step';
+import type { Invocation, Need, Setting, Step, Stub } from './step';
 
 /** What an earlier run of the program has counted, for the compiler to optimize with. */
 export interface Counts {
@@ -34,7 +34,7 @@ export interface CompilePlan {
   /** The text of a UTF-16 source. */
   transcoded?: string;
   /** Its precompiled header. If that is not optional, the flags start with `-include` and the header. */
-  pch?: (step: CompileStep) => Prerequisite | undefined;
+  pch?: (step: CompileStep) => Need | undefined;
 }
 
 /** Compilers cannot read UTF-16, so they get a copy that claims to be the original. */
@@ -99,7 +99,7 @@ export class CompileStep extends SourceStep {
     return copyOf(this.plan);
   }
 
-  override prerequisite(): Prerequisite | undefined {
+  override prerequisite(): Need | undefined {
     return this.plan.pch?.(this);
   }
 

@@ -65,7 +65,7 @@ export interface Stub {
 }
 
 /** A step that belongs to no task, and is built when another is about to run. An optional one only saves time. */
-export interface Prerequisite {
+export interface Need {
   step: Step;
   optional: boolean;
 }
@@ -171,7 +171,7 @@ export abstract class Step {
     return this.stub()?.path;
   }
 
-  prerequisite(): Prerequisite | undefined {
+  prerequisite(): Need | undefined {
     return undefined;
   }
 
