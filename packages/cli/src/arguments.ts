@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
 import { didYouMean, isBuiltInProfile, LanaError } from '@lana/core';
 
-interface Option {
+interface CommandOption {
   short?: string;
   /** The names of the words that it takes. */
   takes?: string[];
@@ -62,10 +62,10 @@ export const OPTIONS = {
   shaders: { only: ['init'], help: 'turn on shaders' },
   help: { short: 'h', help: 'this text' },
   version: { help: "Lana's version" },
-} satisfies Record<string, Option>;
+} satisfies Record<string, CommandOption>;
 
 export type OptionName = keyof typeof OPTIONS;
-export const OPTION_LIST = Object.entries(OPTIONS) as [OptionName, Option][];
+export const OPTION_LIST = Object.entries(OPTIONS) as [OptionName, CommandOption][];
 
 export class UsageError extends LanaError {}
 

@@ -36,7 +36,7 @@ import type { Arguments } from './arguments';
 import type { Terminal } from './terminal';
 import { writeTrace } from './trace';
 
-export interface Invocation {
+export interface CommandCall {
   args: Arguments;
   /** The words after the command. */
   operands: string[];
@@ -45,7 +45,7 @@ export interface Invocation {
   signal: AbortSignal;
 }
 
-export async function setUp({ args, terminal, request, signal }: Invocation, disk?: Disk): Promise<Disk> {
+export async function setUp({ args, terminal, request, signal }: CommandCall, disk?: Disk): Promise<Disk> {
   const settings = openSettings(request());
   const view = disk ?? new Disk(fileCacheOf(settings));
   const write = (text: string): void => terminal.write(text);
@@ -60,16 +60,16 @@ export async function setUp({ args, terminal, request, signal }: Invocation, dis
 }
 
 /** Reads the project without changing anything. */
-export function read({ request }: Invocation, everyBranch?: boolean): Opened {
+export function read({ request }: CommandCall, everyBranch?: boolean): Opened {
   return openProject(request(), new Disk(fileCacheOf(openSettings(request()))), everyBranch);
 }
 
 /** Runs setup, then reads the project, since setup can write sources. */
-export async function prepare(invocation: Invocation, disk?: Disk): Promise<Opened> {
+export async function prepare(invocation: CommandCall, disk?: Disk): Promise<Opened> {
   return readBuildable(invocation, await setUp(invocation, disk));
 }
 
-export function readBuildable({ request }: Invocation, disk: Disk): Opened {
+export function readBuildable({ request }: CommandCall, disk: Disk): Opened {
   releaseSignals();
   const opened = openProject(request(), disk);
   requireBuildable(opened);
@@ -77,14 +77,14 @@ export function readBuildable({ request }: Invocation, disk: Disk): Opened {
 }
 
 /** Makes a view look at what setup reads, so that watching it covers that too. */
-export function observeSetup({ request }: Invocation, disk: Disk): void {
+export function observeSetup({ request }: CommandCall, disk: Disk): void {
   const { project } = openProject(request(), disk);
   for (const one of withUsed(project)) observeHooks(disk, one, host.env);
 }
 
 /** Whether all went well. With `samePlan`, the units and commands are known to be those of the last build. With `again`, this run has shown the plan's warnings. */
 export async function build(
-  { args, terminal, request, signal }: Invocation,
+  { args, terminal, request, signal }: CommandCall,
   { session, project }: Opened,
   goals: Task[],
   { again = false, samePlan = again }: { again?: boolean; samePlan?: boolean } = {},
@@ -156,7 +156,7 @@ export async function build(
   return ok;
 }
 
-export function succeed({ terminal }: Invocation, message = 'Build completed successfully!'): number {
+export function succeed({ terminal }: CommandCall, message = 'Build completed successfully!'): number {
   terminal.line(terminal.paint.green(message));
   return 0;
 }

@@ -4,14 +4,14 @@ import { lazy, type Disk, type Project } from '@lana/core';
 
 const jsonc = lazy<typeof import('jsonc-parser')>('jsonc-parser');
 
-interface Manifest {
+interface BesideManifest {
   targets?: Record<string, TargetConfiguration>;
   scripts?: object;
-  nx?: Pick<Manifest, 'targets'> & { includedScripts?: string[] };
+  nx?: Pick<BesideManifest, 'targets'> & { includedScripts?: string[] };
 }
 
 /** Nx also takes comments and trailing commas. What is beyond that, it reports itself. */
-function read(disk: Disk, file: string): Manifest | undefined {
+function read(disk: Disk, file: string): BesideManifest | undefined {
   if (!disk.holds(file)) return undefined;
   return (
     (jsonc().parse(
@@ -21,7 +21,7 @@ function read(disk: Disk, file: string): Manifest | undefined {
         .replace(/^\ufeff/, ''),
       [],
       { allowTrailingComma: true },
-    ) as Manifest | null) ?? {}
+    ) as BesideManifest | null) ?? {}
   );
 }
 

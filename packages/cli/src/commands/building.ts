@@ -29,7 +29,7 @@ import {
   type Task,
   type Unit,
 } from '@lana/core';
-import { build, observeSetup, prepare, readBuildable, setUp, succeed, type Invocation } from '../build';
+import { build, observeSetup, prepare, readBuildable, setUp, succeed, type CommandCall } from '../build';
 import { prefixOf } from './files';
 
 /** With `edited`, the same build has succeeded before, and only the text of those files has changed since. */
@@ -48,7 +48,7 @@ export function runGoals({ session: { planner }, project }: Opened, program: Uni
   return [planner.link(program), ...(project.settings.shaders_dir ? [planner.shaders(project)] : [])];
 }
 
-async function buildForInstall(invocation: Invocation, opened: Opened): Promise<boolean> {
+async function buildForInstall(invocation: CommandCall, opened: Opened): Promise<boolean> {
   const { planner } = opened.session;
   const links = unitsToInstall(opened.project).map((unit) => planner.link(unit));
   if (!(await build(invocation, opened, [...buildGoals(opened, []), ...links]))) return false;
@@ -56,7 +56,7 @@ async function buildForInstall(invocation: Invocation, opened: Opened): Promise<
   return twins.length === 0 || build(invocation, opened, twins);
 }
 
-export async function buildCommand(invocation: Invocation): Promise<number> {
+export async function buildCommand(invocation: CommandCall): Promise<number> {
   const { args, operands, request } = invocation;
   const disk = await setUp(invocation);
   const settings = openSettings(request());
@@ -83,7 +83,7 @@ export async function buildCommand(invocation: Invocation): Promise<number> {
   return args.has('dry-run') ? 0 : succeed(invocation);
 }
 
-export async function runCommand(invocation: Invocation): Promise<number> {
+export async function runCommand(invocation: CommandCall): Promise<number> {
   const { args, operands, terminal } = invocation;
   terminal.out = process.stderr;
   const opened = await prepare(invocation);
@@ -105,7 +105,7 @@ export function testsToRun(project: Project, names: string[]): Unit[] {
   return tests;
 }
 
-export async function testCommand(invocation: Invocation): Promise<number> {
+export async function testCommand(invocation: CommandCall): Promise<number> {
   const opened = await prepare(invocation);
   const { project, session } = opened;
   const tests = testsToRun(project, invocation.operands);
@@ -117,7 +117,7 @@ export async function testCommand(invocation: Invocation): Promise<number> {
   return ok ? succeed(invocation, `${tests.length} ${tests.length === 1 ? 'test' : 'tests'} passed.`) : 1;
 }
 
-export async function lintCommand(invocation: Invocation): Promise<number> {
+export async function lintCommand(invocation: CommandCall): Promise<number> {
   const opened = await prepare(invocation);
   const { project, session } = opened;
   const owners =
@@ -132,7 +132,7 @@ export async function lintCommand(invocation: Invocation): Promise<number> {
   return ok ? succeed(invocation, 'Lint passed.') : 1;
 }
 
-export async function setupCommand(invocation: Invocation): Promise<number> {
+export async function setupCommand(invocation: CommandCall): Promise<number> {
   const { problems, config } = openSettings(invocation.request());
   problems.forEach((problem) => invocation.terminal.problem(problem));
   if (problems.some((problem) => !problem.warning)) return 1;
@@ -144,7 +144,7 @@ export async function setupCommand(invocation: Invocation): Promise<number> {
   );
 }
 
-export async function installCommand(invocation: Invocation): Promise<number> {
+export async function installCommand(invocation: CommandCall): Promise<number> {
   const { prefix, shown } = prefixOf(invocation, 'install');
   const opened = await prepare(invocation);
   if (!(await buildForInstall(invocation, opened))) return 1;
@@ -153,7 +153,7 @@ export async function installCommand(invocation: Invocation): Promise<number> {
   return succeed(invocation, `Installed ${files.length} files in ${shown}`);
 }
 
-export async function packCommand(invocation: Invocation): Promise<number> {
+export async function packCommand(invocation: CommandCall): Promise<number> {
   const opened = await prepare(invocation);
   if (!(await buildForInstall(invocation, opened))) return 1;
   const { file, warnings } = await pack(opened.session, opened.project);
@@ -161,7 +161,7 @@ export async function packCommand(invocation: Invocation): Promise<number> {
   return succeed(invocation, `Wrote ${relative(invocation.terminal.cwd, file)}`);
 }
 
-export async function watchCommand(invocation: Invocation): Promise<number> {
+export async function watchCommand(invocation: CommandCall): Promise<number> {
   const { args, operands, terminal, signal, request } = invocation;
   const first = openSettings(request());
   await watch({

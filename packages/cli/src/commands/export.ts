@@ -1,6 +1,6 @@
 import { didYouMean, EXPORT_FORMATS, exportFiles, relative, type Problem } from '@lana/core';
 import { OPTION_LIST, UsageError, type Arguments, type OptionName } from '../arguments';
-import { prepare, type Invocation } from '../build';
+import { prepare, type CommandCall } from '../build';
 
 const WITH_PATHS: OptionName[] = ['I', 'L', 'config', 'shared-lib', 'tool'];
 
@@ -11,7 +11,7 @@ function buildFlags(args: Arguments): string[] {
   );
 }
 
-export async function exportCommand(invocation: Invocation): Promise<number> {
+export async function exportCommand(invocation: CommandCall): Promise<number> {
   const {
     args,
     operands: [name = ''],

@@ -16,9 +16,9 @@ import {
   uninstall,
 } from '@lana/core';
 import { UsageError } from '../arguments';
-import { read, type Invocation } from '../build';
+import { read, type CommandCall } from '../build';
 
-export function cleanCommand({ args, terminal, request }: Invocation): number {
+export function cleanCommand({ args, terminal, request }: CommandCall): number {
   const asked = request();
   const disk = new Disk();
   const profiles = [asked.variant.profile, ...ownProfiles(openSettings(asked).config)];
@@ -37,7 +37,7 @@ export function cleanCommand({ args, terminal, request }: Invocation): number {
   return 0;
 }
 
-export function cacheCommand({ args, terminal, request }: Invocation): number {
+export function cacheCommand({ args, terminal, request }: CommandCall): number {
   const settings = findRoot(terminal.cwd) ? openSettings(request()).settings : undefined;
   if (args.has('clear')) clearCache(host.env);
   for (const line of describeCache(host.env, settings)) terminal.line(line);
@@ -45,14 +45,14 @@ export function cacheCommand({ args, terminal, request }: Invocation): number {
 }
 
 /** The absolute folder that `--prefix` and `DESTDIR` lead to. */
-export function prefixOf({ args, terminal }: Invocation, command: string): { prefix: string; shown: string } {
+export function prefixOf({ args, terminal }: CommandCall, command: string): { prefix: string; shown: string } {
   const given = args.last('prefix');
   if (!given) throw new UsageError(`Say where: lana ${command} --prefix <dir>`);
   const prefix = stagedPrefix(terminal.cwd, given, host.env);
   return { prefix, shown: host.env.DESTDIR ? prefix : given };
 }
 
-export function uninstallCommand(invocation: Invocation): number {
+export function uninstallCommand(invocation: CommandCall): number {
   const { args, terminal, request } = invocation;
   const { prefix, shown } = prefixOf(invocation, 'uninstall');
   const dryRun = args.has('dry-run');
@@ -64,7 +64,7 @@ export function uninstallCommand(invocation: Invocation): number {
   return 0;
 }
 
-export async function formatCommand(invocation: Invocation): Promise<number> {
+export async function formatCommand(invocation: CommandCall): Promise<number> {
   const { args, terminal, signal } = invocation;
   const { project, session } = read(invocation, true);
   const check = args.has('check');

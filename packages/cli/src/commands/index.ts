@@ -1,6 +1,6 @@
 import { EXPORT_FORMATS, hasOutput, isBenchmark, isProgram, type Unit } from '@lana/core';
 import { OPTION_LIST, UsageError } from '../arguments';
-import type { Invocation } from '../build';
+import type { CommandCall } from '../build';
 import { complete, COMPLETING_SHELLS, completionScript, type Completable } from '../completion';
 import {
   buildCommand,
@@ -25,7 +25,7 @@ export interface Command extends Completable {
   help: string;
   /** Set if words may follow `--`, though the usage does not say so. */
   takesRest?: true;
-  run: (invocation: Invocation) => number | Promise<number>;
+  run: (invocation: CommandCall) => number | Promise<number>;
 }
 
 function units(fits: (unit: Unit) => boolean = () => true): Completable['operands'] {
@@ -35,7 +35,7 @@ function units(fits: (unit: Unit) => boolean = () => true): Completable['operand
 const programs = units((unit) => isProgram(unit) && hasOutput(unit));
 const tests = units(({ kind }) => kind === 'test');
 
-function completionCommand({ args, operands: [name = ''], terminal }: Invocation): number {
+function completionCommand({ args, operands: [name = ''], terminal }: CommandCall): number {
   const shell = COMPLETING_SHELLS.find((known) => known === name);
   if (!shell) throw new UsageError(`For which shell? Choose from ${COMPLETING_SHELLS.join(', ')}.`);
   const lines = args.rest.length > 0 ? complete(COMMANDS, shell, args.rest, terminal.cwd) : [completionScript(shell)];

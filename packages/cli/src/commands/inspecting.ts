@@ -14,12 +14,12 @@ import {
   SHELLS,
   type Opened,
 } from '@lana/core';
-import { read, type Invocation } from '../build';
+import { read, type CommandCall } from '../build';
 import { parsed } from '../request';
 import { table } from '../table';
 
 /** Shows what is wrong, and still lets the command print the rest. */
-function inspect(invocation: Invocation, print: (opened: Opened) => string[]): number {
+function inspect(invocation: CommandCall, print: (opened: Opened) => string[]): number {
   const opened = read(invocation);
   requireBuildable(opened);
   const problems = [opened.project, ...opened.project.units].flatMap((owner) => owner.problems);
@@ -28,7 +28,7 @@ function inspect(invocation: Invocation, print: (opened: Opened) => string[]): n
   return problems.some(isError) ? 1 : 0;
 }
 
-export function listCommand(invocation: Invocation): number {
+export function listCommand(invocation: CommandCall): number {
   return inspect(invocation, ({ session, project }) => {
     if (invocation.args.has('json')) {
       const { name, settings, common, shaders } = project;
@@ -50,7 +50,7 @@ export function listCommand(invocation: Invocation): number {
   });
 }
 
-export function optionsCommand(invocation: Invocation): number {
+export function optionsCommand(invocation: CommandCall): number {
   const { args, terminal } = invocation;
   const { project } = read(invocation);
   const { conditions, problems } = project;
@@ -80,7 +80,7 @@ export function optionsCommand(invocation: Invocation): number {
   return problems.some(isError) ? 1 : 0;
 }
 
-export function graphCommand(invocation: Invocation): number {
+export function graphCommand(invocation: CommandCall): number {
   return inspect(invocation, ({ project }) => {
     const nodes = project.units.map((unit) => ({ unit, needs: dependencyNames(unit) }));
     if (!invocation.args.has('dot'))
@@ -94,7 +94,7 @@ export function graphCommand(invocation: Invocation): number {
   });
 }
 
-export function devenvCommand(invocation: Invocation): number {
+export function devenvCommand(invocation: CommandCall): number {
   const { args, terminal } = invocation;
   const shell =
     parsed(args, 'shell', oneOf(...SHELLS)) ?? SHELLS.find((name) => name === basename(host.env.SHELL ?? '')) ?? 'sh';

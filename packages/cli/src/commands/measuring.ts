@@ -31,17 +31,17 @@ import {
   type Unit,
   type Variant,
 } from '@lana/core';
-import { build, prepare, succeed, type Invocation } from '../build';
+import { build, prepare, succeed, type CommandCall } from '../build';
 import { runGoals, testsToRun } from './building';
 
-function changed(invocation: Invocation, variant: Variant, env?: NodeJS.ProcessEnv): Invocation {
+function changed(invocation: CommandCall, variant: Variant, env?: NodeJS.ProcessEnv): CommandCall {
   const request = invocation.request();
   const other = { ...request, variant: { ...request.variant, ...variant }, env: { ...request.env, ...env } };
   return { ...invocation, request: () => other };
 }
 
 /** Puts `release` before the profiles on the command line, unless one of those optimizes already or is `debug`. */
-function optimized(invocation: Invocation): Invocation {
+function optimized(invocation: CommandCall): CommandCall {
   const asked = splitProfiles(invocation.request().variant.profile);
   const { debug, optimize, stack } = openSettings(invocation.request()).settings;
   const isSettled = asked.length > 0 && (optimize || !debug || stack.includes('debug'));
@@ -60,7 +60,7 @@ function benchmarkNamed(project: Project, name: string): Unit {
   );
 }
 
-export async function benchCommand(given: Invocation): Promise<number> {
+export async function benchCommand(given: CommandCall): Promise<number> {
   const invocation = optimized(given);
   const { args, operands, terminal, signal } = invocation;
   terminal.out = process.stderr;
@@ -109,7 +109,7 @@ function programToTrain(project: Project, name: string | undefined): Unit {
 
 /** Runs a program that counts, and returns the folders that got the counts. */
 async function train(
-  { args, terminal }: Invocation,
+  { args, terminal }: CommandCall,
   { session }: Opened,
   program: Unit,
   folder: string,
@@ -121,7 +121,7 @@ async function train(
   return keepCounts(session, program, folder);
 }
 
-export async function pgoCommand(given: Invocation): Promise<number> {
+export async function pgoCommand(given: CommandCall): Promise<number> {
   const invocation = optimized(given);
   const { operands, terminal } = invocation;
   terminal.out = process.stderr;
@@ -164,7 +164,7 @@ export async function pgoCommand(given: Invocation): Promise<number> {
   );
 }
 
-export async function coverageCommand(given: Invocation): Promise<number> {
+export async function coverageCommand(given: CommandCall): Promise<number> {
   const asked = splitProfiles(given.request().variant.profile);
   const counts = openSettings(given.request()).settings.stack.includes('coverage');
   const invocation = counts ? given : changed(given, { profile: [...asked, 'coverage'].join() });

@@ -1,8 +1,8 @@
 import { openSettings, runInTerminal, scriptOf, withoutSecrets } from '@lana/core';
-import { build, prepare, type Invocation } from '../build';
+import { build, prepare, type CommandCall } from '../build';
 import { table } from '../table';
 
-function list({ request, terminal }: Invocation): number {
+function list({ request, terminal }: CommandCall): number {
   const { scripts } = openSettings(request()).config;
   const rows = [...scripts].flatMap(([name, lines]) =>
     lines.map(({ condition, value }) => [
@@ -14,7 +14,7 @@ function list({ request, terminal }: Invocation): number {
   return 0;
 }
 
-export async function scriptCommand(invocation: Invocation): Promise<number> {
+export async function scriptCommand(invocation: CommandCall): Promise<number> {
   const {
     args,
     operands: [name],

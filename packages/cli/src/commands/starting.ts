@@ -11,9 +11,9 @@ import {
   writeFile,
 } from '@lana/core';
 import { UsageError } from '../arguments';
-import type { Invocation } from '../build';
+import type { CommandCall } from '../build';
 
-export function initCommand({ args, operands: [name], terminal }: Invocation): number {
+export function initCommand({ args, operands: [name], terminal }: CommandCall): number {
   if (!name) throw new UsageError('Give the project a name: lana init <name>');
   const files = Object.entries(projectFiles(name, { shaders: args.has('shaders') }));
   const folder = join(terminal.cwd, name);
@@ -26,7 +26,7 @@ export function initCommand({ args, operands: [name], terminal }: Invocation): n
   return 0;
 }
 
-export async function importCommand({ args, operands: [from = ''], terminal, signal }: Invocation): Promise<number> {
+export async function importCommand({ args, operands: [from = ''], terminal, signal }: CommandCall): Promise<number> {
   if (from !== 'cmake')
     throw new UsageError(`Import from what? Write lana import cmake${from && didYouMean(from, ['cmake'])}`);
   const defines = args.all('define').flat();

@@ -26,14 +26,14 @@ const LONGEST_OUTPUT = 2000;
 const MISHAP =
   /No space left on device|Cannot allocate memory|out of memory|Killed signal|Disk quota|cannot execute|vfork/;
 
-interface Question {
+interface CheckQuestion {
   check: Check;
   probe: Probe;
   trial: Trial;
 }
 
 /** Runs the compiler once for each question, side by side. */
-function runAll({ root, settings }: Project, env: NodeJS.ProcessEnv, questions: Question[]): Answer[] {
+function runAll({ root, settings }: Project, env: NodeJS.ProcessEnv, questions: CheckQuestion[]): Answer[] {
   if (questions.length === 0) return [];
   const folder = temporaryFolder();
   try {
@@ -128,7 +128,7 @@ export class CompilerExaminer implements Examiner {
     return answers;
   }
 
-  private recallOrRun(project: Project, questions: Question[]): [Question, Answer][] {
+  private recallOrRun(project: Project, questions: CheckQuestion[]): [CheckQuestion, Answer][] {
     const file = `${userCache(this.env)}/checks/${digest(project.root)}`;
     const kept = remember(this.kept, file, () => new Map(loadCache<[string, Answer][]>(file)));
     const asked = questions.filter(({ trial }) => !kept.has(trial.state ?? ''));

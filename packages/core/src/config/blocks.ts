@@ -73,7 +73,7 @@ function isDeferred({ key: written, condition, value }: Line, vocabulary: Vocabu
   return terms.length > 0 || asksCompiler || names.some((name) => options.has(name));
 }
 
-export interface Reading {
+export interface BlockReading {
   vocabulary: Vocabulary;
   problems: Problem[];
   /** Set for what setup reads. */
@@ -85,7 +85,7 @@ export function readLines<T extends KeyTable>(
   table: T,
   block: Block<T>,
   lines: readonly Line[],
-  { vocabulary, problems, early = false }: Reading,
+  { vocabulary, problems, early = false }: BlockReading,
 ): boolean {
   const known = lines.filter((line) => {
     if (Object.hasOwn(table, nameKey(line.key))) return true;

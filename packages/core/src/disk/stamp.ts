@@ -5,13 +5,13 @@ import { host } from '../host';
 import { Disk, type Observation, type Summary } from './disk';
 import { loadCache, saveCache } from './store';
 
-interface Stored<T> {
+interface StoredStamp<T> {
   question: string;
   observations: Observation[];
   answer: T;
 }
 
-export interface Found<T> extends Stored<T> {
+export interface Found<T> extends StoredStamp<T> {
   /** The files whose content may be another now. */
   edited: string[];
   /** The view that found this. */
@@ -47,7 +47,7 @@ export class Stamp<T> {
 
   /** The stored answer, unless more has changed than the summary lets pass, or than the files that are `excused`. */
   check(disk: Disk, summary?: Summary, excused?: (observation: Observation) => boolean): Found<T> | undefined {
-    const stored = loadCache<Stored<T>>(this.file);
+    const stored = loadCache<StoredStamp<T>>(this.file);
     if (stored?.question !== this.question) return undefined;
     const edited: string[] = [];
     for (const observation of stored.observations) {
@@ -79,7 +79,7 @@ export class Stamp<T> {
   }
 
   write(observations: Observation[] | undefined, answer: T): T {
-    if (observations) saveCache(this.file, { question: this.question, observations, answer } satisfies Stored<T>);
+    if (observations) saveCache(this.file, { question: this.question, observations, answer } satisfies StoredStamp<T>);
     return answer;
   }
 }

@@ -11,10 +11,10 @@ import {
 } from './options';
 
 /** The program that reads an option: the compiler itself, or one that it hands the option on to. */
-export type Reader = 'compiler' | 'preprocessor' | 'assembler' | 'linker';
+export type OptionReader = 'compiler' | 'preprocessor' | 'assembler' | 'linker';
 
 export interface Option extends Meaning {
-  reader: Reader;
+  reader: OptionReader;
   /** As the tables spell it, without the value. */
   name: string;
   /** Empty if it has none. An operand is its own value. */
@@ -80,7 +80,7 @@ class Spellings {
   }
 }
 
-const SPELLINGS: Record<Reader, Spellings> = {
+const SPELLINGS: Record<OptionReader, Spellings> = {
   compiler: new Spellings(COMPILER_OPTIONS),
   preprocessor: new Spellings(PREPROCESSOR_OPTIONS),
   assembler: new Spellings(ASSEMBLER_OPTIONS),
@@ -88,14 +88,14 @@ const SPELLINGS: Record<Reader, Spellings> = {
 };
 
 /** These hand on a list of words with commas between them. */
-const LISTS = new Map<string, Reader>([
+const LISTS = new Map<string, OptionReader>([
   ['-Wp,', 'preprocessor'],
   ['-Wa,', 'assembler'],
   ['-Wl,', 'linker'],
 ]);
 
 /** These hand on the next word. */
-const FORWARDERS = new Map<string, Reader>([
+const FORWARDERS = new Map<string, OptionReader>([
   ['-Xpreprocessor', 'preprocessor'],
   ['-Xclang', 'preprocessor'],
   ['-Xassembler', 'assembler'],
@@ -105,7 +105,7 @@ const FORWARDERS = new Map<string, Reader>([
 
 /** One word as its reader gets it. */
 interface Token {
-  reader: Reader;
+  reader: OptionReader;
   text: string;
   words: string[];
 }
@@ -143,7 +143,7 @@ export class Flags {
   constructor(
     readonly words: readonly string[],
     private readonly read: ResponseFiles = () => undefined,
-    reader: Reader = 'compiler',
+    reader: OptionReader = 'compiler',
   ) {
     const tokens = this.tokensOf(words, reader, []).reverse();
     for (let token = tokens.pop(); token; token = tokens.pop()) {
@@ -179,9 +179,9 @@ export class Flags {
     return this.options.some(unwanted) ? this.select((option) => !unwanted(option)) : [...this.words];
   }
 
-  private tokensOf(words: readonly string[], reader: Reader, open: string[]): Token[] {
+  private tokensOf(words: readonly string[], reader: OptionReader, open: string[]): Token[] {
     const tokens: Token[] = [];
-    const add = (text: string, to: Reader, wrap: (word: string) => string[]): void => {
+    const add = (text: string, to: OptionReader, wrap: (word: string) => string[]): void => {
       const name = text.slice(1);
       if (text.startsWith('@') && !open.includes(name)) {
         this.responseFiles.push(name);

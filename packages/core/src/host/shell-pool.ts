@@ -14,7 +14,7 @@ type Stopper = (pid: number | undefined) => () => void;
 const NOT_FOUND = 127;
 const SIGNALLED = 128;
 
-class Shell {
+class ResidentShell {
   ended = false;
   private readonly child: ChildProcessWithoutNullStreams;
   /** Follows each command's output, before its status. */
@@ -70,7 +70,7 @@ class Shell {
 }
 
 export class ShellPool implements ToolRunner {
-  private readonly idle: Shell[] = [];
+  private readonly idle: ResidentShell[] = [];
 
   constructor(
     private readonly env: NodeJS.ProcessEnv,
@@ -80,7 +80,7 @@ export class ShellPool implements ToolRunner {
   async run(command: readonly string[], cwd: string, more: NodeJS.ProcessEnv = {}): Promise<Exit> {
     catchSignals();
     const rested = this.idle.pop();
-    const shell = rested && !rested.ended ? rested : new Shell(this.env);
+    const shell = rested && !rested.ended ? rested : new ResidentShell(this.env);
     const exit = await shell.run(command, cwd, more, this.stopper);
     if (shell.ended) shell.close();
     else this.idle.push(shell);

@@ -15,7 +15,7 @@ export interface Exporter {
   source: string;
 }
 
-interface Exported extends Exporter {
+interface ExportedModule extends Exporter {
   name: string;
   /** Whether the line stands under an `#if`. */
   doubtful?: boolean;
@@ -32,14 +32,14 @@ export function placeOfModule(disk: Disk, file: string, name: string): Location 
 }
 
 export class ModuleScope {
-  private readonly exported = new Map<Unit, Map<string, Exported[]>>();
+  private readonly exported = new Map<Unit, Map<string, ExportedModule[]>>();
   private readonly standIns = new Map<Project, Map<Role, Unit>>();
   private readonly reached = new Map<Unit, Unit[]>();
 
   /** `exportsOf` gives the modules that a unit's sources export. */
   constructor(
     private readonly disk: Disk,
-    private readonly exportsOf: (unit: Unit) => Exported[],
+    private readonly exportsOf: (unit: Unit) => ExportedModule[],
   ) {}
 
   common(project: Project, role: Role): Unit {
@@ -70,7 +70,7 @@ export class ModuleScope {
    * A name that two files export, among all that is linked with a unit. A linker would take either's code for both.
    * Only the lines for which `holds` is true count.
    */
-  clashIn(unit: Unit, holds: (one: Exported) => boolean): Problem | undefined {
+  clashIn(unit: Unit, holds: (one: ExportedModule) => boolean): Problem | undefined {
     const common = isProgram(unit) ? this.commonOf(unit) : [];
     const linked = [unit, ...common, ...this.librariesOf(unit).filter(({ kind }) => kind !== 'module')];
     const all = linked.flatMap((one) => [...this.exportedBy(one).values()].flat());
@@ -115,7 +115,7 @@ export class ModuleScope {
     return remember(this.reached, unit, reached);
   }
 
-  private exportedBy(unit: Unit): Map<string, Exported[]> {
+  private exportedBy(unit: Unit): Map<string, ExportedModule[]> {
     return remember(this.exported, unit, () => groupBy(this.exportsOf(unit), ({ name }) => name));
   }
 }

@@ -19,7 +19,7 @@ export function objectOf(folder: string, source: string): string {
   return `${mirrored(folder, source)}.o`;
 }
 
-interface Compiler {
+interface SourceCompiler {
   driver: Driver;
   pch?: CompilePlan['pch'];
   /** The driver without a named header, if it has one. */
@@ -43,8 +43,8 @@ export function compileSteps(
 ): CompileStep[] {
   const { project, inputs, verbose } = unit;
   const header = project.settings.pch;
-  const byLanguage = new Map<Language, Compiler>();
-  const compilerOf = (language: Language, own?: string[]): Compiler => {
+  const byLanguage = new Map<Language, SourceCompiler>();
+  const compilerOf = (language: Language, own?: string[]): SourceCompiler => {
     const driver = driverFor(context, project, language, compileFlags(context, unit, language, problems, own));
     if (!header || language !== 'c++') return { driver };
     if (header === 'auto') return { driver, pch: automatic };

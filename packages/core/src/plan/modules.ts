@@ -10,7 +10,7 @@ import { languageOf } from '../sources/languages';
 import { isHeaderUnit, isStandardModule, type ModuleFacts } from '../sources/modules';
 import { readSource } from '../sources/read';
 import type { CompilePlan } from '../steps/compile';
-import { ModularStep, ModuleStep, type Resolved } from '../steps/modular';
+import { ModularStep, ModuleStep, type ResolvedImports } from '../steps/modular';
 import type { Driver } from '../toolchain/driver';
 import { OLDEST_FOR_MODULES } from '../toolchain/modules';
 import type { Context } from './context';
@@ -21,7 +21,7 @@ import { rebaseFlags } from './passed-flags';
 import { rulesOf } from './usage';
 
 /** A source's lines as its compile will see them. If that is not `certain`, they are those of every branch. */
-interface Lines extends ModuleFacts {
+interface ModuleLines extends ModuleFacts {
   certain: boolean;
 }
 
@@ -33,7 +33,7 @@ function isWrittenByRule({ project, rules }: Unit, source: string): boolean {
 export class Modules {
   private readonly scope: ModuleScope;
   private readonly drivers = new Map<Unit, Map<string[] | undefined, Driver>>();
-  private readonly lines = new Map<Driver, Map<string, Lines>>();
+  private readonly lines = new Map<Driver, Map<string, ModuleLines>>();
   private readonly steps = new Map<string, ModuleStep>();
   private readonly forImporters = new Map<Driver, Map<Exporter, ModuleStep | undefined>>();
   /** The modules that are being resolved, outermost first. */
@@ -106,7 +106,7 @@ export class Modules {
   }
 
   /** The compiler is asked only where the lexer cannot be sure. */
-  private readLines(from: Exporter, driver: Driver): Lines {
+  private readLines(from: Exporter, driver: Driver): ModuleLines {
     const { toolchain } = this.context;
     const { unit, source } = from;
     const own = this.factsOf(unit, source) ?? { imports: [] };
@@ -125,13 +125,13 @@ export class Modules {
       : { ...own, imports: unique([...own.imports, ...included]), certain: false };
   }
 
-  private linesOf(from: Exporter, driver = this.driverOf(from)): Lines {
+  private linesOf(from: Exporter, driver = this.driverOf(from)): ModuleLines {
     const known = remember(this.lines, driver, () => new Map());
     return remember(known, fileOf(from), () => this.readLines(from, driver));
   }
 
   /** An interface is compiled once, for its importers and for its unit, unless counts or a flag tie the object to its place. */
-  private resolvePlanned(from: Exporter, driver: Driver, isTrained: boolean): Resolved {
+  private resolvePlanned(from: Exporter, driver: Driver, isTrained: boolean): ResolvedImports {
     const { name, provides } = this.linesOf(from);
     const own = name && provides ? this.moduleStep(name, from, driver) : undefined;
     if (!name || !own) return this.resolve(from, driver);
@@ -165,14 +165,14 @@ export class Modules {
   }
 
   /** `importer` is that of the source which the modules are for in the end, and `driver` the one that compiles `from`. */
-  private resolve(from: Exporter, importer: Driver, driver = this.driverOf(from)): Resolved {
+  private resolve(from: Exporter, importer: Driver, driver = this.driverOf(from)): ResolvedImports {
     const lines = this.linesOf(from, driver);
     const { name: own, provides, imports: names, certain, doubtful = [] } = lines;
     const { toolchain } = this.context;
     const rescans = toolchain.rescans;
     const holds = (): boolean =>
       toolchain.rescans === rescans || JSON.stringify(this.readLines(from, driver)) === JSON.stringify(lines);
-    const resolved: Resolved = { provides: provides && own, imports: [], holds };
+    const resolved: ResolvedImports = { provides: provides && own, imports: [], holds };
     const first = own ?? names[0];
     const unsupported = first !== undefined && this.whyUnsupported(from, importer);
     if (unsupported) return { ...resolved, problem: this.problem(from, first, unsupported) };

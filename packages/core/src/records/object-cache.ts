@@ -24,7 +24,7 @@ const DEFAULT_LIMIT = 5e9;
 /** How many sets of files, and how many groups, a note keeps. */
 const MOST_IN_NOTE = 32;
 
-interface Note {
+interface CacheNote {
   reads: string[][];
   /** The sources of the groups that this one has been compiled in. */
   groups: string[][];
@@ -132,12 +132,12 @@ export class ObjectCache {
     return step.project.settings.cache && step.cacheable && step.flagOutputs.length === 0;
   }
 
-  private noteAt(key: string): Note {
-    return JSON.parse(this.shelf.read(key)?.toString() ?? '{"reads":[],"groups":[]}') as Note;
+  private noteAt(key: string): CacheNote {
+    return JSON.parse(this.shelf.read(key)?.toString() ?? '{"reads":[],"groups":[]}') as CacheNote;
   }
 
   /** If two builds do this at once, one list is lost, which costs one compile. */
-  private note(key: string, topic: keyof Note, list: string[]): void {
+  private note(key: string, topic: keyof CacheNote, list: string[]): void {
     const note = this.noteAt(key);
     if (note[topic].some((known) => known.join('\0') === list.join('\0'))) return;
     note[topic] = [list, ...note[topic]].slice(0, MOST_IN_NOTE);

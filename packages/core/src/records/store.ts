@@ -20,7 +20,7 @@ export interface StepRecord {
 export type ReadFacts = Pick<StepRecord, 'inputs' | 'system'>;
 
 /** Facts and groups are written once and referred to by number: most are shared by many steps. */
-interface Stored {
+interface StoredRecords {
   /** In another folder the same relative paths may be other files than the compiler would read. */
   root: string;
   edition: number;
@@ -50,7 +50,7 @@ export class RecordStore {
     private readonly root: string,
     private readonly file: string,
   ) {
-    const stored = loadCache<Stored>(file);
+    const stored = loadCache<StoredRecords>(file);
     if (stored?.root !== root) return;
     this.edition = stored.edition;
     const groups = stored.groups.map(([digest, facts]) => ({
@@ -89,7 +89,7 @@ export class RecordStore {
     if (!this.dirty) return;
     this.dirty = false;
     this.edition = Math.random();
-    const stored: Stored = { root: this.root, edition: this.edition, facts: [], groups: [], steps: [] };
+    const stored: StoredRecords = { root: this.root, edition: this.edition, facts: [], groups: [], steps: [] };
     const byText = new Map<string, number>();
     const byObject = new Map<Fact | FactGroup, number>();
     const factIndex = (fact: Fact): number =>

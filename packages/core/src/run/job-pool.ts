@@ -1,4 +1,4 @@
-interface Job {
+interface Waiting {
   priority: number;
   /** Jobs with the same lane run one at a time. */
   lane?: object;
@@ -7,7 +7,7 @@ interface Job {
 
 /** Limits how much runs at once, and starts the most urgent job first. */
 export class JobPool {
-  private waiting: Job[] = [];
+  private waiting: Waiting[] = [];
   private sorted = true;
   private scheduled = false;
   private readonly free: number[];

@@ -21,10 +21,10 @@ const MAGIC = {
   zcat: ['\x1f\x9d'],
 };
 
-export type Format = keyof typeof MAGIC | 'tar';
+export type ArchiveFormat = keyof typeof MAGIC | 'tar';
 
 /** Goes by the first bytes, since a URL need not end in the file's name. */
-export function formatOf(file: string): Format {
+export function formatOf(file: string): ArchiveFormat {
   const bytes = Buffer.alloc(64);
   const descriptor = host.fs.openSync(file, 'r');
   host.fs.readSync(descriptor, bytes);
@@ -33,7 +33,7 @@ export function formatOf(file: string): Format {
   if (/^\s*<(?:!doctype|html)/i.test(head))
     throw new LanaError('the URL gives a web page, and no archive. It may need a login');
   const [format] = Object.entries(MAGIC).find(([, starts]) => starts.some((one) => head.startsWith(one))) ?? ['tar'];
-  return format as Format;
+  return format as ArchiveFormat;
 }
 
 async function* decompressed(io: SetupIo, program: string, input: Readable): AsyncGenerator<Buffer> {
@@ -51,7 +51,7 @@ async function* decompressed(io: SetupIo, program: string, input: Readable): Asy
   }
 }
 
-export async function* readArchive(io: SetupIo, file: string, format: Format): AsyncGenerator<ArchiveEntry> {
+export async function* readArchive(io: SetupIo, file: string, format: ArchiveFormat): AsyncGenerator<ArchiveEntry> {
   if (format === 'zip') return yield* readZip(file, (input) => decompressed(io, 'bzip2', input));
   const input = host.fs.createReadStream(file);
   const unzipped = (): Readable => pipeline(input, createGunzip(), () => undefined);

@@ -16,7 +16,7 @@ import { prefixesOf } from '../toolchain/cmake';
 import { pkgConfigPath, toolsOf } from '../toolchain/packages';
 import { pkgConfigVariables } from '../toolchain/target';
 import { Toolchain } from '../toolchain/toolchain';
-import { BUILD_SYSTEMS, variablesFor, type Order } from './build-systems';
+import { BUILD_SYSTEMS, variablesFor, type BuildOrder } from './build-systems';
 import { OUTER_REPOSITORY } from './clone';
 import { inputsOf, type SetupOptions } from './hook';
 import { snapshot, type Site } from './site';
@@ -49,7 +49,7 @@ function withAbsolutePath(disk: Disk, root: string, word: string): string {
   );
 }
 
-function orderFor(toolchain: Toolchain, { project, entry, folder }: Site): Order {
+function orderFor(toolchain: Toolchain, { project, entry, folder }: Site): BuildOrder {
   const { root, settings, config } = project;
   const prefix = join(root, builtPrefix(project, entry));
   const earlier = config.dependencies.slice(0, config.dependencies.indexOf(entry)).filter(({ values }) => values.build);
@@ -91,7 +91,7 @@ function sourcesIn(disk: Disk, top: string): string[] {
 }
 
 /** All that the result rests on. Another build's prefix counts by its files; the user's own prefixes do not. */
-function stateOf(toolchain: Toolchain, site: Site, order: Order, sources: string[]): string {
+function stateOf(toolchain: Toolchain, site: Site, order: BuildOrder, sources: string[]): string {
   const { disk } = toolchain;
   const { project, tools, archiver, ldflags, args, prefix } = order;
   const context = newContext(toolchain);
@@ -122,7 +122,7 @@ function stateOf(toolchain: Toolchain, site: Site, order: Order, sources: string
 /** What they print goes to a log, whose end is shown if one fails. */
 async function runAll(
   commands: string[][],
-  order: Order,
+  order: BuildOrder,
   env: NodeJS.ProcessEnv,
   options: SetupOptions,
 ): Promise<void> {

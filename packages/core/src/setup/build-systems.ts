@@ -8,7 +8,7 @@ import { LanaError } from '../problem';
 import { shellLine, shellQuote } from '../text/shell';
 import { cmakeCommand, type Tools } from '../toolchain/cmake';
 
-export interface Order {
+export interface BuildOrder {
   project: Project;
   tools: Tools;
   archiver: string[];
@@ -22,7 +22,7 @@ export interface Order {
   jobs: number;
 }
 
-function isCross({ project, tools }: Order): boolean {
+function isCross({ project, tools }: BuildOrder): boolean {
   return tools.target.foreign || !isNative(project.settings.platform);
 }
 
@@ -37,7 +37,7 @@ function unquotable(words: string[]): string {
 /** Meson and configure scripts take the tools from these. */
 export function variablesFor(
   system: BuildSystem,
-  { tools: { c, cxx, prefixes }, archiver, ldflags }: Order,
+  { tools: { c, cxx, prefixes }, archiver, ldflags }: BuildOrder,
 ): NodeJS.ProcessEnv {
   const lists = {
     CC: c.program,
@@ -53,7 +53,7 @@ export function variablesFor(
   );
 }
 
-function cmake({ project, tools, source, prefix, args, jobs }: Order): string[][] {
+function cmake({ project, tools, source, prefix, args, jobs }: BuildOrder): string[][] {
   const own = [
     `-DCMAKE_INSTALL_PREFIX=${prefix}`,
     '-DCMAKE_INSTALL_LIBDIR=lib',
@@ -68,7 +68,7 @@ function cmake({ project, tools, source, prefix, args, jobs }: Order): string[][
 }
 
 /** For another machine, Meson takes the tools from a file alone. */
-function crossFile({ project, tools: { c, cxx, target }, archiver, ldflags, work }: Order): string {
+function crossFile({ project, tools: { c, cxx, target }, archiver, ldflags, work }: BuildOrder): string {
   const list = (words: string[]): string =>
     `[${words.map((word) => `'${word.replace(/['\\]/g, '\\$&')}'`).join(', ')}]`;
   const cpu = (target.triple ?? '').replace(/-.*/, '');
@@ -82,7 +82,7 @@ function crossFile({ project, tools: { c, cxx, target }, archiver, ldflags, work
   return `${work}/cross.ini`;
 }
 
-function meson(order: Order): string[][] {
+function meson(order: BuildOrder): string[][] {
   const { project, source, prefix, args, jobs } = order;
   const { platform, static_link } = project.settings;
   const own = [
@@ -98,7 +98,7 @@ function meson(order: Order): string[][] {
 }
 
 /** It works in a copy, since many such packages write among their sources. */
-function autotools(order: Order): string[][] {
+function autotools(order: BuildOrder): string[][] {
   const { tools, source, work, prefix, args, jobs } = order;
   const filter = (path: string): boolean => host.fs.existsSync(path);
   host.fs.cpSync(host.realPath(source), work, { recursive: true, preserveTimestamps: true, dereference: true, filter });
@@ -112,4 +112,4 @@ function autotools(order: Order): string[][] {
 }
 
 /** Each prepares the folder `work`, and returns the commands. */
-export const BUILD_SYSTEMS: Record<BuildSystem, (order: Order) => string[][]> = { cmake, meson, autotools };
+export const BUILD_SYSTEMS: Record<BuildSystem, (order: BuildOrder) => string[][]> = { cmake, meson, autotools };

@@ -16,9 +16,9 @@ export interface SetupIo {
 
 export class MissingTool extends LanaError {}
 
-type Options = Partial<Pick<ProcessOptions, 'cwd' | 'env'>>;
+type ProgramOptions = Partial<Pick<ProcessOptions, 'cwd' | 'env'>>;
 
-function processOptions({ env, signal }: SetupIo, options: Options): ProcessOptions {
+function processOptions({ env, signal }: SetupIo, options: ProgramOptions): ProcessOptions {
   return { ...options, env: { ...env, ...options.env }, signal };
 }
 
@@ -32,7 +32,7 @@ function check(io: SetupIo, program: string, { failure, missing }: Ending, compl
 export async function start(
   io: SetupIo,
   command: string[],
-  options: Options & { input?: Readable | string } = {},
+  options: ProgramOptions & { input?: Readable | string } = {},
 ): Promise<{ stdout: Readable; done: Promise<void> }> {
   const input = typeof options.input === 'string' ? Readable.from([options.input]) : options.input;
   const { stdout, ended } = await host.filter(command, processOptions(io, options), input);
@@ -40,7 +40,11 @@ export async function start(
 }
 
 /** Returns what the program printed. */
-export async function run(io: SetupIo, command: string[], options: Options & { input?: string } = {}): Promise<string> {
+export async function run(
+  io: SetupIo,
+  command: string[],
+  options: ProgramOptions & { input?: string } = {},
+): Promise<string> {
   const { stdout, done } = await start(io, command, options);
   let text = '';
   stdout.setEncoding('utf8').on('data', (chunk: string) => (text += chunk));
@@ -49,7 +53,7 @@ export async function run(io: SetupIo, command: string[], options: Options & { i
 }
 
 /** Runs a shell command of the user's, and shows its output as it comes. */
-export async function runShell(io: SetupIo, command: string, options: Options): Promise<void> {
+export async function runShell(io: SetupIo, command: string, options: ProgramOptions): Promise<void> {
   const decoder = new StringDecoder();
   const show = (chunk: Buffer): void => io.write(decoder.write(chunk));
   check(io, 'The shell', await host.stream([command], { ...processOptions(io, options), shell: true }, show));

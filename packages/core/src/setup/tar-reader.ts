@@ -77,11 +77,11 @@ function nameIn(block: Buffer): string {
   return (start && `${start}/`) + textOf(block.subarray(0, 100));
 }
 
-type Records = [key: string, value: string][];
+type PaxRecords = [key: string, value: string][];
 
 /** Each is `<length> <key>=<value>` and a line end. A key may be repeated. */
-function paxRecords(bytes: Buffer): Records {
-  const records: Records = [];
+function paxRecords(bytes: Buffer): PaxRecords {
+  const records: PaxRecords = [];
   for (let at = 0, length: number; (length = parseInt(bytes.toString('latin1', at, at + 20))) > 0; at += length) {
     const [, key = '', value = ''] = /^\d+ ([^=]*)=(.*)\n$/s.exec(decode(bytes.subarray(at, at + length))) ?? [];
     records.push([key, value]);
@@ -96,7 +96,7 @@ function numberAt(block: Buffer, at: number): number {
 }
 
 /** The parts of a sparse file that hold data, as offset and length in turn. Nothing for any other file. */
-async function sparseMap(bytes: Bytes, block: Buffer, records: Records): Promise<number[] | undefined> {
+async function sparseMap(bytes: Bytes, block: Buffer, records: PaxRecords): Promise<number[] | undefined> {
   const values = (...keys: string[]): string[] =>
     records.flatMap(([key, value]) => (keys.includes(key.replace('GNU.sparse.', '.')) ? value : []));
   const map: number[] = [];
@@ -133,7 +133,7 @@ async function* withHoles(bytes: Bytes, map: number[], size: number): AsyncGener
 
 export async function* readTar(source: AsyncIterator<Buffer>): AsyncGenerator<ArchiveEntry> {
   const bytes = new Bytes(source);
-  let records: Records = [];
+  let records: PaxRecords = [];
   if (await bytes.atEnd()) throw new Error('it is empty');
   while (!(await bytes.atEnd())) {
     const block = await bytes.read(BLOCK);

@@ -5,7 +5,7 @@ const TOKEN =
 /** The rest of a parameter list, then a body: at once, after a trailing return type, or after K&R declarations. */
 const BODY = /^(?:[^(){};]|\([^()]*\))*\)(?:[^;{}=]*|\s*(?:int|char)\b[^{}()=]*)\{/;
 
-interface Conditional {
+interface OpenBranch {
   depth: number;
   dead: boolean;
 }
@@ -13,7 +13,7 @@ interface Conditional {
 /** Whether comment-free code defines `main` at file scope, anywhere but under `#if 0`. */
 export function definesMain(code: string): boolean {
   if (!/[mM]ain\s*\(/.test(code)) return false;
-  const conditionals: Conditional[] = [];
+  const conditionals: OpenBranch[] = [];
   let depth = 0;
   let dead = 0;
   TOKEN.lastIndex = 0;

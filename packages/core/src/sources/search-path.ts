@@ -36,13 +36,13 @@ export function pathList(value: string | undefined): string[] {
   return value ? value.split(host.listSeparator).map((folder) => slashes(folder) || '.') : [];
 }
 
-export interface Surroundings {
+export interface SearchSurroundings {
   language: Language;
   env: NodeJS.ProcessEnv;
   system: string[];
 }
 
-export function searchPath(disk: Disk, cwd: string, flags: Flags, around?: Surroundings): SearchPath {
+export function searchPath(disk: Disk, cwd: string, flags: Flags, around?: SearchSurroundings): SearchPath {
   const inSysroot = (path: string): string => path.replace(IN_SYSROOT, () => flags.values('sysroot').at(-1) ?? '');
   const given = (role: OptionRole): string[] =>
     flags.all(role).flatMap(({ reader, value }) => (reader === 'assembler' ? [] : value));

@@ -18,7 +18,7 @@ interface Part {
   step: CompileStep;
 }
 
-interface Entry {
+interface SymbolEntry {
   unit: Unit;
   defines: boolean;
 }
@@ -58,9 +58,9 @@ function compileInto(toolchain: Toolchain, { step }: Part, output: string): stri
 }
 
 /** The symbols of absolute `objects`, by `keyOf`. It takes nm, which reads LTO's objects too, and spells as linkers do. */
-function symbolsIn({ env }: Toolchain, objects: Map<string, Unit>): Map<string, Entry[]> {
+function symbolsIn({ env }: Toolchain, objects: Map<string, Unit>): Map<string, SymbolEntry[]> {
   const files = [...objects.keys()];
-  const entries: (Entry & { key: string })[] = [];
+  const entries: (SymbolEntry & { key: string })[] = [];
   for (let start = 0; start < files.length; start += OBJECTS_PER_COMMAND) {
     const { stdout } = host.ask(['nm', '-gAC', ...files.slice(start, start + OBJECTS_PER_COMMAND)], { cwd: '/', env });
     for (const [, file = '', type, symbol = ''] of stdout.toString().matchAll(/^(.+?\.o): ?[\da-f -]+ (\w) (.+)$/gm)) {
@@ -98,7 +98,7 @@ export function adviceOnSymbols(
   const objects = new Map([...built].map(({ unit: one, step }) => [step.at(step.output), one]));
   const unbuilt = parts.filter((part) => !built.has(part) && others.includes(part.unit));
   const scratch = temporaryFolder();
-  let symbols: Map<string, Entry[]>;
+  let symbols: Map<string, SymbolEntry[]>;
   try {
     for (const [index, part] of likelyParts(toolchain, unbuilt, missing).slice(0, MOST_COMPILED).entries())
       objects.set(compileInto(toolchain, part, `${scratch}/${index}.o`), part.unit);

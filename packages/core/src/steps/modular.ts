@@ -15,7 +15,7 @@ import { CompileStep, type CompilePlan } from './compile';
 import type { Invocation, Setting, Stub } from './step';
 
 /** What a source's `module` and `import` lines come to. */
-export interface Resolved {
+export interface ResolvedImports {
   /** The name under which others import it. */
   provides?: string;
   imports: ModuleStep[];
@@ -31,12 +31,12 @@ export interface ModularPlan extends Omit<CompilePlan, 'pch' | 'transcoded'> {
   /** Where the compiler is told of the modules. So the command need not know them. */
   mapFile: string;
   /** It is called no sooner than needed: the source, or what it imports, may be generated. */
-  resolve: () => Resolved;
+  resolve: () => ResolvedImports;
 }
 
 /** Compiles a source that imports modules, or is part of one. */
 export class ModularStep extends CompileStep {
-  private known?: Resolved;
+  private known?: ResolvedImports;
   private closure?: ModuleStep[];
   private readonly searches = new WeakMap<IncludeSearch, IncludeSearch>();
   private optional?: string[];
@@ -52,7 +52,7 @@ export class ModularStep extends CompileStep {
     super(driver, { ...modular, extra });
   }
 
-  get resolved(): Resolved {
+  get resolved(): ResolvedImports {
     return (this.known ??= this.modular.resolve());
   }
 
@@ -167,7 +167,7 @@ export class ModuleStep extends ModularStep {
     driver: Driver,
     readonly name: string,
     plan: Pick<ModularPlan, 'source' | 'inputs' | 'family' | 'verbose'> & { folder: string; swap?: Swap },
-    resolved: Resolved,
+    resolved: ResolvedImports,
   ) {
     const stem = `${plan.folder}/${name.replace(':', '-')}`;
     const built = resolved.imports.map(({ binary }) => binary);

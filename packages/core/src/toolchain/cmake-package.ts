@@ -15,7 +15,7 @@ export interface CMakeAnswer extends PackageFlags {
   failure?: string;
 }
 
-interface Probe {
+interface ProbedTarget {
   name: string;
   sources?: { path: string; compileGroupIndex?: number }[];
   compileGroups?: {
@@ -71,7 +71,7 @@ endforeach()
 `;
 }
 
-function flagsOf({ compileGroups = [], link }: Partial<Probe> = {}, language = 'CXX'): PackageFlags {
+function flagsOf({ compileGroups = [], link }: Partial<ProbedTarget> = {}, language = 'CXX'): PackageFlags {
   const group = compileGroups.find((one) => one.language === language);
   const words = (list: { fragment: string }[] = []): string[] =>
     list.flatMap(({ fragment }) => parseResponseFile(fragment));
@@ -155,7 +155,9 @@ export function findCMakePackage(
     }
     const lacking = readText(`${folder}/lacking`);
     if (lacking !== undefined) return failed(failureOf(request, lacking));
-    const [plain, probe] = ['plain', 'probe'].map((name) => replies<Probe>('target-').find((one) => one.name === name));
+    const [plain, probe] = ['plain', 'probe'].map((name) =>
+      replies<ProbedTarget>('target-').find((one) => one.name === name),
+    );
     const added = (part: 'cflags' | 'libs', language?: string): string[] =>
       less(flagsOf(probe, language)[part], flagsOf(plain, language)[part]);
     const libs = added('libs');

@@ -10,12 +10,12 @@ export function escapeForMake(path: string): string {
     : path;
 }
 
-export interface Rule {
+export interface DepfileRule {
   targets: string[];
   prerequisites: string[];
 }
 
-export function formatDepfile({ targets, prerequisites }: Rule): string {
+export function formatDepfile({ targets, prerequisites }: DepfileRule): string {
   return `${targets.map(escapeForMake).join(' ')}:${prerequisites.map((path) => ` \\\n ${escapeForMake(path)}`).join('')}\n`;
 }
 
@@ -29,8 +29,8 @@ export function parseLinkerDepfile(text: string): string[][] {
 }
 
 /** The first rule. */
-export function parseDepfile(text: string): Rule {
-  const rule: Rule = { targets: [], prerequisites: [] };
+export function parseDepfile(text: string): DepfileRule {
+  const rule: DepfileRule = { targets: [], prerequisites: [] };
   let word = '';
   let inTargets = true;
   const tokens = /[^\\\s$]+|(\\+)(\r?\n|[ \t#])?|\$\$?|\r?\n|[^]/g;

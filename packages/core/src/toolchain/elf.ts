@@ -24,7 +24,7 @@ const CODE_TYPES = [2, 10];
 /** The versions of the C and C++ runtimes, which every link has at hand. */
 const RUNTIME_VERSION = /^(?:GLIBC|GLIBCXX|CXXABI|GCC)_/;
 
-interface Section {
+interface ElfSection {
   type: number;
   offset: number;
   size: number;
@@ -35,7 +35,7 @@ interface Section {
 
 class ElfFile {
   readonly wide: boolean;
-  readonly sections: Section[] = [];
+  readonly sections: ElfSection[] = [];
   private readonly view: DataView;
   private readonly little: boolean;
 
@@ -71,7 +71,7 @@ class ElfFile {
     return this.wide ? Number(this.view.getBigUint64(at, this.little)) : this.word(at);
   }
 
-  section(type: number): Section | undefined {
+  section(type: number): ElfSection | undefined {
     return this.sections.find((section) => section.type === type);
   }
 
@@ -86,7 +86,7 @@ class ElfFile {
     return [0, 0];
   }
 
-  text(user: Section, index: number): string {
+  text(user: ElfSection, index: number): string {
     const start = (this.sections[user.link]?.offset ?? 0) + index;
     return this.bytes.toString('utf8', start, this.bytes.indexOf(0, start));
   }
@@ -117,7 +117,7 @@ interface ElfSymbol {
   version: number;
 }
 
-function symbolsOf(elf: ElfFile, table: Section): ElfSymbol[] {
+function symbolsOf(elf: ElfFile, table: ElfSection): ElfSymbol[] {
   const versions = elf.section(SHT_GNU_VERSYM);
   const [entry, infoAt, indexAt, valueAt, sizeAt] = elf.wide
     ? ([24, 4, 6, 8, 16] as const)
@@ -153,7 +153,7 @@ function neededVersions(elf: ElfFile): Map<number, string> {
 }
 
 /** One line for each symbol, with what a dependent's link takes from it. */
-function describeSymbols(elf: ElfFile, table: Section): string[] {
+function describeSymbols(elf: ElfFile, table: ElfSection): string[] {
   const symbols = symbolsOf(elf, table);
   const needed = neededVersions(elf);
   const [protectedStart, protectedEnd] = elf.protectedRange();

@@ -21,7 +21,7 @@ export interface Question {
 }
 
 /** A path that an answer rests on, and its state. A folder that is `listed` also counts by the names in it. */
-type Basis = [path: string, state: string, listed?: boolean];
+type Footing = [path: string, state: string, listed?: boolean];
 
 function stateOf(disk: Disk, path: string, listed?: boolean): string {
   const entry = disk.stat(path);
@@ -38,7 +38,7 @@ function stablePath(env: NodeJS.ProcessEnv): string[] {
 
 /** Runs a compiler for one question, and notes the files that the answer rests on. */
 export class Inquiry {
-  readonly basis = new Map<string, Basis>();
+  readonly basis = new Map<string, Footing>();
   /** False once a program has not ended by itself, or a file was too new to be trusted. */
   reliable = true;
   private readonly parts = new Set<string>();
@@ -157,7 +157,7 @@ export function inquire<T>(
   findOut: (inquiry: Inquiry) => T,
 ): T {
   const file = fileFor(disk, question, env);
-  const stored = loadCache<{ answer: T; basis: Basis[] }>(file);
+  const stored = loadCache<{ answer: T; basis: Footing[] }>(file);
   if (stored?.basis.every(([path, state, listed]) => stateOf(disk, path, listed) === state)) return stored.answer;
   const inquiry = new Inquiry(disk, question, env);
   const answer = findOut(inquiry);

@@ -18,7 +18,7 @@ export const OLDEST_FOR_MODULES = { GCC: 12, Clang: 16 };
 /** For when no compiler may be asked. */
 export const ASSUMED_RELEASE: Release = { family: 'GCC', version: Infinity, standard: {} };
 
-interface Manifest {
+interface ModuleManifest {
   modules?: { 'logical-name'?: string; 'source-path'?: string }[];
 }
 
@@ -31,7 +31,7 @@ function standardModules(inquiry: Inquiry, library: string, isClang: boolean): R
   for (const file of places.map((place) => inquiry.resolve(place))) {
     inquiry.restsOn(file);
     try {
-      const { modules = [] } = JSON.parse(readText(file) ?? '') as Manifest;
+      const { modules = [] } = JSON.parse(readText(file) ?? '') as ModuleManifest;
       return Object.fromEntries(
         modules.map((one) => [
           one['logical-name'] ?? '',

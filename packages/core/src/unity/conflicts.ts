@@ -1,14 +1,14 @@
 // Whether one source could change the meaning of another that is compiled with it. A clash that the compiler reports
 // only costs time. These rules are for those that it would accept.
 import { basename } from '../paths';
-import type { Declaration } from './declarations';
+import type { CodeDeclaration } from './declarations';
 import { isWrapped, type Footprint, type Visit } from './footprint';
 import { macroConflict } from './macro-conflicts';
 import { displaced, hasWord, impostor, intruder, lateIntruder } from './name-conflicts';
 import { Pair } from './pair';
 
 /** Whether a constant of some types may differ between two copies: a constructor may run, or a member may change. */
-function hasOwnValue(print: Footprint, { classes, constexpr }: Declaration): boolean {
+function hasOwnValue(print: Footprint, { classes, constexpr }: CodeDeclaration): boolean {
   const names = new Set(classes);
   for (const name of names)
     for (const { declaration } of print.declarationsOf(name)) {
@@ -42,7 +42,7 @@ function holdsState(print: Footprint, { reading: { declarations } }: Visit, isCx
 /** A header that only one of the two has in an `extern "C"` block. */
 function wrappedByOne(pair: Pair): string | undefined {
   const { first, second } = pair;
-  const isPlain = ({ kind, local, extras }: Declaration): boolean =>
+  const isPlain = ({ kind, local, extras }: CodeDeclaration): boolean =>
     (kind === 'function' || kind === 'variable') && !local && !extras.includes('"C"');
   const [own] =
     pair.common().find(([a, b]) => isWrapped(a) !== isWrapped(b) && a.reading.declarations.some(isPlain)) ?? [];

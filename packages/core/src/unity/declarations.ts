@@ -3,7 +3,7 @@ import { UNSURE } from './expansion';
 import type { Place, Statement } from './statements';
 import { BLOCK, closing, isName, KEYWORD_TYPE, outermost, splitAtCommas, Unclear } from './tokens';
 
-export interface Declaration {
+export interface CodeDeclaration {
   /** A `directive` is `using namespace`. A `call` is that of a test framework's macro. */
   kind: 'function' | 'variable' | 'type' | 'alias' | 'directive' | 'call';
   name: string;
@@ -142,7 +142,7 @@ function hasOwnType(body: string[]): boolean {
 }
 
 /** Only what is known to be harmless is no effect: no call at all, and no class but the standard library's. */
-function startupOf(type: string[], value: string[]): Declaration['startup'] {
+function startupOf(type: string[], value: string[]): CodeDeclaration['startup'] {
   if (type.includes('constexpr') || type.includes('constinit')) return undefined;
   const calls = value.some((token, i) => {
     const before = value[i - 1] ?? '';
@@ -185,8 +185,8 @@ function nameBefore(tokens: string[], end: number): number {
   return tokens.findIndex((token, i) => token === '<' && closing(tokens, i) === end - 1) - 1;
 }
 
-class Reader {
-  readonly found: Declaration[] = [];
+class DeclarationReader {
+  readonly found: CodeDeclaration[] = [];
 
   constructor(
     private readonly statement: Statement,
@@ -205,7 +205,7 @@ class Reader {
     else this.readDeclarators(this.withoutClass(tokens));
   }
 
-  private add(kind: Declaration['kind'], name: string | undefined, rest: Partial<Declaration> = {}): void {
+  private add(kind: CodeDeclaration['kind'], name: string | undefined, rest: Partial<CodeDeclaration> = {}): void {
     const { scope, unnamed, wrapped, place, tokens, attributes, template = [] } = this.statement;
     if (!isName(name) || KEYWORD_TYPE.test(name) || SPECIFIER.test(name)) throw unclear(tokens);
     const extras = [...(kind === 'type' && rest.defines ? [] : attributes), ...(rest.extras ?? [])];
@@ -335,7 +335,12 @@ class Reader {
   }
 
   /** `after` is all that follows the name. */
-  private addVariable(name: string | undefined, type: string[], after: string[], common: Partial<Declaration>): void {
+  private addVariable(
+    name: string | undefined,
+    type: string[],
+    after: string[],
+    common: Partial<CodeDeclaration>,
+  ): void {
     const equals = outermost(after, (token) => token === '=');
     const given =
       equals >= 0 ? after.slice(equals + 1) : after.slice(after[0] === '[' ? after.lastIndexOf(']') + 1 : 0);
@@ -372,8 +377,8 @@ class Reader {
 }
 
 /** Throws `Unclear` at a statement of no form that it knows. */
-export function declarationsOf(statement: Statement, isCxx: boolean): Declaration[] {
-  const reader = new Reader(statement, isCxx);
+export function declarationsOf(statement: Statement, isCxx: boolean): CodeDeclaration[] {
+  const reader = new DeclarationReader(statement, isCxx);
   reader.read();
   return reader.found;
 }

@@ -2,13 +2,13 @@
 import { remember } from '../collections';
 import { basename, dirname } from '../paths';
 import type { Scanner } from '../sources/scanner';
-import type { Declaration } from './declarations';
+import type { CodeDeclaration } from './declarations';
 import { MacroHistory } from './macro-history';
 import type { Directive } from './outline';
 import { ownMacros, type OwnFile, type OwnFiles } from './own-files';
 import { emptyReading, type Reading } from './reading';
 import type { Place } from './statements';
-import { isMath, type Inclusion, type SystemFiles, type Usage } from './system-files';
+import { isMath, type Inclusion, type NameUsage, type SystemFiles } from './system-files';
 
 /** The `#include` that leads to a file. The source and the forced includes have none. */
 export interface Way {
@@ -30,9 +30,9 @@ export interface Visit extends Way {
   trail: string;
 }
 
-export interface Declared {
+export interface DeclaredName {
   visit: Visit;
-  declaration: Declaration;
+  declaration: CodeDeclaration;
 }
 
 /** Their values depend on what was compiled before. */
@@ -50,7 +50,7 @@ export function timeOf({ times }: Visit, directive: number): number {
 }
 
 /** Whether a declaration has been read by the time of a place. Both visits are of one source. */
-export function precedes({ visit, declaration }: Declared, user: Visit, place: Place): boolean {
+export function precedes({ visit, declaration }: DeclaredName, user: Visit, place: Place): boolean {
   return visit === user
     ? declaration.place.index <= place.index
     : timeOf(visit, declaration.place.directive) < timeOf(user, place.directive);
@@ -95,13 +95,13 @@ export class Footprint {
     // A group puts the source's macros back as they were before it, which would undo its headers' too.
     const contested = ownMacros(this.source).find((macro) => this.setters(macro).length > 1);
     if (contested) return `both it and a header define ${contested}`;
-    const isMacro = ({ kind, name }: Declaration): boolean =>
+    const isMacro = ({ kind, name }: CodeDeclaration): boolean =>
       kind !== 'call' && /^[A-Z_]/.test(name) && this.system.settersOf(this.inclusions, name).length > 0;
     const named = this.visits.get(this.source)?.reading.declarations.find(isMacro);
     return named && `it declares something through the system's macro ${named.name}`;
   }
 
-  declarationsOf(name: string): Declared[] {
+  declarationsOf(name: string): DeclaredName[] {
     const declared = this.files.declared.get(name);
     if (!declared) return [];
     // Thousands of other sources may declare the name too.
@@ -120,7 +120,7 @@ export class Footprint {
   }
 
   /** The same for what gives a name in code its meaning. */
-  meanings(name: string, usage: Usage, time = Infinity): string[] {
+  meanings(name: string, usage: NameUsage, time = Infinity): string[] {
     const find = (): string[] => [
       ...this.system.meaningsOf(this.inclusionsBy(time), name, usage),
       ...this.macros.setters(name, time),
@@ -129,7 +129,7 @@ export class Footprint {
   }
 
   /** The names in a file to which the macros or the system's headers of `other` could matter. */
-  *openNames(visit: Visit, other: Footprint): Generator<[name: string, usage: Usage, time: number]> {
+  *openNames(visit: Visit, other: Footprint): Generator<[name: string, usage: NameUsage, time: number]> {
     const { words, uses, calls } = visit.reading;
     const hasSystem = other.inclusions.length > 0;
     for (const [name, directive] of words) {

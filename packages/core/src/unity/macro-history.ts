@@ -4,7 +4,7 @@ import { DECORATION } from './expansion';
 import { definition, type Macro } from './outline';
 import { isName, KEYWORD_TYPE, tokensOf } from './tokens';
 
-export interface Setting {
+export interface MacroSetting {
   /** That of the file; none for a flag. */
   path?: string;
   /** That of the directive in its file, or the text of the flag. */
@@ -20,7 +20,7 @@ export interface Setting {
 const NONE: readonly Macro[] = [];
 
 export class MacroHistory {
-  readonly settings = new Map<string, Setting[]>();
+  readonly settings = new Map<string, MacroSetting[]>();
 
   /** `flags` are the `-D` and `-U` options, each as one word. */
   constructor(flags: readonly string[]) {
@@ -36,7 +36,7 @@ export class MacroHistory {
     }
   }
 
-  add(name: string, setting: Setting): void {
+  add(name: string, setting: MacroSetting): void {
     remember(this.settings, name, () => []).push(setting);
   }
 
@@ -50,7 +50,7 @@ export class MacroHistory {
   definitions(name: string, time: number): readonly Macro[] {
     const settings = this.settings.get(name);
     if (!settings) return NONE;
-    let live: Setting[] = [];
+    let live: MacroSetting[] = [];
     let mayLack = false;
     for (const one of settings.filter((setting) => setting.time < time)) {
       if (one.macro) live.push(one);

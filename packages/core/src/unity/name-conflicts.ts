@@ -1,8 +1,8 @@
 // The ways in which the second source of a pair would come to mean another declaration than it does alone. Lana does
 // not follow the lookup of names: a use may find a declaration in any namespace that the source knows of.
 import { remember } from '../collections';
-import { namesClass, type Declaration } from './declarations';
-import { isWrapped, precedes, type Declared, type Footprint, type Visit } from './footprint';
+import { namesClass, type CodeDeclaration } from './declarations';
+import { isWrapped, precedes, type DeclaredName, type Footprint, type Visit } from './footprint';
 import { same, type Pair } from './pair';
 import type { Place } from './statements';
 import { isMath } from './system-files';
@@ -14,13 +14,13 @@ const UNSPOKEN =
 const IMPLIED =
   /^(?:_[_A-Z].*|mem(?:p?cpy|move|set|cmp|chr)|b(?:cmp|zero)|st[rp]n?cpy|str(?:n?len|r?chr|n?cmp|cat)|f?put[sc]|putchar|fwrite|[cm]alloc|abort|(?:sincos|c?exp|exp2|exp10|ldexp|sqrt|cbrt)[fl]?)$/;
 
-const contestedOf = new WeakMap<Footprint, Declared[]>();
+const contestedOf = new WeakMap<Footprint, DeclaredName[]>();
 
-function isSameThing(a: Declaration, b: Declaration): boolean {
+function isSameThing(a: CodeDeclaration, b: CodeDeclaration): boolean {
   return a.kind === b.kind && same(a.scope, b.scope) && same(a.signature, b.signature);
 }
 
-function ownLike(print: Footprint, declaration: Declaration): Declared[] {
+function ownLike(print: Footprint, declaration: CodeDeclaration): DeclaredName[] {
   return print.declarationsOf(declaration.name).filter((own) => isSameThing(own.declaration, declaration));
 }
 
@@ -28,7 +28,7 @@ function endOf({ times }: Visit): Place {
   return { index: Infinity, directive: times.length - 1, certain: true };
 }
 
-function isUnspoken({ kind, name }: Declaration): boolean {
+function isUnspoken({ kind, name }: CodeDeclaration): boolean {
   return kind === 'function' && UNSPOKEN.test(name);
 }
 
@@ -37,8 +37,8 @@ export function hasWord({ visits }: Footprint, word: string): boolean {
 }
 
 /** What else a source could mean by a name, where it does not see this declaration of it. */
-function rivalsOf(print: Footprint, declaration: Declaration): Declared[] {
-  const isBeside = (other: Declaration): boolean =>
+function rivalsOf(print: Footprint, declaration: CodeDeclaration): DeclaredName[] {
+  const isBeside = (other: CodeDeclaration): boolean =>
     same(other.scope, declaration.scope) && (other.kind === 'type' || declaration.kind === 'type');
   return print
     .declarationsOf(declaration.name)
@@ -46,7 +46,7 @@ function rivalsOf(print: Footprint, declaration: Declaration): Declared[] {
 }
 
 /** Whether its rivals may be namespaces, be built into the language, or be the system's. */
-function hasUnseenRivals({ system, inclusions }: Footprint, declaration: Declaration): boolean {
+function hasUnseenRivals({ system, inclusions }: Footprint, declaration: CodeDeclaration): boolean {
   const { kind, name, scope, signature } = declaration;
   const mayStandBeside = kind === 'function' || kind === 'alias' || scope.length > 0;
   return (
@@ -57,7 +57,7 @@ function hasUnseenRivals({ system, inclusions }: Footprint, declaration: Declara
 }
 
 /** The declarations of a source for which it matters from where on they are seen. */
-function contested(print: Footprint): Declared[] {
+function contested(print: Footprint): DeclaredName[] {
   return remember(contestedOf, print, () =>
     [...print.visits.values()].flatMap((visit) =>
       visit.reading.declarations
@@ -71,7 +71,7 @@ function contested(print: Footprint): Declared[] {
 }
 
 /** The names whose uses in a file a declaration could change. An operator goes by the classes that it takes. */
-function namesReached({ first, second }: Pair, declaration: Declaration): (user: Visit) => string[] {
+function namesReached({ first, second }: Pair, declaration: CodeDeclaration): (user: Visit) => string[] {
   const { kind, name, signature } = declaration;
   const isOwnClass = (word: string): boolean => namesClass(word) && second.declarationsOf(word).length > 0;
   const names = [name, ...(isUnspoken(declaration) ? signature.filter(isOwnClass) : [])];
@@ -89,10 +89,10 @@ function namesReached({ first, second }: Pair, declaration: Declaration): (user:
 }
 
 /** Whether one of the second source's files would see a declaration in the group and not alone, or the other way. */
-function isSeenOtherwise(pair: Pair, declaration: Declaration): boolean {
+function isSeenOtherwise(pair: Pair, declaration: CodeDeclaration): boolean {
   const { first, second, shared } = pair;
   const [before, own] = [ownLike(first, declaration), ownLike(second, declaration)];
-  const isSure = (one: Declared): boolean =>
+  const isSure = (one: DeclaredName): boolean =>
     shared.has(one.visit.file) || (one.visit.certain && one.declaration.place.certain);
   const rivals = hasUnseenRivals(second, declaration) ? undefined : rivalsOf(second, declaration);
   const differs = (user: Visit, place: Place): boolean => {
@@ -117,7 +117,7 @@ function isSeenOtherwise(pair: Pair, declaration: Declaration): boolean {
 }
 
 /** Whether a declaration of the first source changes those that the second has of the same thing. */
-function alters({ second }: Pair, { visit, declaration }: Declared, own: Declared[]): boolean {
+function alters({ second }: Pair, { visit, declaration }: DeclaredName, own: DeclaredName[]): boolean {
   const { kind, local, defines, bases = [] } = declaration;
   const others = own.map((one) => one.declaration);
   if (kind === 'directive' || kind === 'alias') return false;
@@ -126,20 +126,23 @@ function alters({ second }: Pair, { visit, declaration }: Declared, own: Declare
     others.some((one) => local || one.local || (defines && one.defines))
   )
     return true;
-  const extrasOf = (one: Declared): string[] => [...one.declaration.extras, ...(isWrapped(one.visit) ? ['"C"'] : [])];
+  const extrasOf = (one: DeclaredName): string[] => [
+    ...one.declaration.extras,
+    ...(isWrapped(one.visit) ? ['"C"'] : []),
+  ];
   if (extrasOf({ visit, declaration }).some((extra) => !own.some((one) => extrasOf(one).includes(extra)))) return true;
   // A pointer converts to its base only where the class is complete.
   return bases.some((base) => hasWord(second, base));
 }
 
 /** Whether it is in a namespace that none of the second source's files names. */
-function isOutOfReach({ first, second }: Pair, { scope, extras }: Declaration): boolean {
+function isOutOfReach({ first, second }: Pair, { scope, extras }: CodeDeclaration): boolean {
   const isUnknown = (space: string): boolean => !hasWord(second, space) && first.declarationsOf(space).length === 0;
   return scope[0] !== 'std' && !extras.includes('"C"') && scope.some(isUnknown);
 }
 
 /** Templates are instantiated at the end, where they find the overloads and specializations of every source. */
-function reachesTemplates({ first, second }: Pair, declaration: Declaration): boolean {
+function reachesTemplates({ first, second }: Pair, declaration: CodeDeclaration): boolean {
   const { kind, name, signature, required = signature, specializes } = declaration;
   if (kind !== 'function' && !specializes) return false;
   // Such a declaration is no match for code that does not know one of its types.
@@ -159,9 +162,9 @@ function reachesTemplates({ first, second }: Pair, declaration: Declaration): bo
 }
 
 /** Whether the second source has code that names what only the first declares, and that would come after it. */
-function isNamed({ first, second, shared }: Pair, declared: Declared): boolean {
+function isNamed({ first, second, shared }: Pair, declared: DeclaredName): boolean {
   const { name, scope, kind, signature } = declared.declaration;
-  const isBeside = ({ declaration: other }: Declared): boolean =>
+  const isBeside = ({ declaration: other }: DeclaredName): boolean =>
     same(other.scope, scope) && (other.kind !== 'function' || kind !== 'function' || !name.startsWith('operator'));
   if (second.declarationsOf(name).some(isBeside)) return true;
   // Opening a namespace is no use of its name.
@@ -173,7 +176,10 @@ function isNamed({ first, second, shared }: Pair, declared: Declared): boolean {
 }
 
 /** The first declaration of the files that only the first source reads for which `intrudes` holds. */
-function findBrought(pair: Pair, intrudes: (declared: Declared, own: Declared[]) => boolean): Declaration | undefined {
+function findBrought(
+  pair: Pair,
+  intrudes: (declared: DeclaredName, own: DeclaredName[]) => boolean,
+): CodeDeclaration | undefined {
   for (const visit of pair.brought) {
     const found = visit.reading.declarations.find(
       (declaration) => !declaration.qualified && intrudes({ visit, declaration }, ownLike(pair.second, declaration)),
@@ -184,7 +190,7 @@ function findBrought(pair: Pair, intrudes: (declared: Declared, own: Declared[])
 }
 
 /** A declaration of the first source that would change the second. */
-export function intruder(pair: Pair): Declaration | undefined {
+export function intruder(pair: Pair): CodeDeclaration | undefined {
   return findBrought(pair, (declared, own) => {
     const { declaration } = declared;
     if (own.length > 0) return alters(pair, declared, own);
@@ -195,7 +201,7 @@ export function intruder(pair: Pair): Declaration | undefined {
 }
 
 /** In C a static function takes all later calls of its name, also those that a system macro or the compiler makes. */
-export function impostor(pair: Pair): Declaration | undefined {
+export function impostor(pair: Pair): CodeDeclaration | undefined {
   const { system, inclusions } = pair.second;
   const isLibrarys = (name: string): boolean => IMPLIED.test(name) || system.hasFunction(inclusions, name);
   return findBrought(
@@ -205,7 +211,7 @@ export function impostor(pair: Pair): Declaration | undefined {
 }
 
 /** For a pair in reverse: a declaration of the later source that would change the earlier one's templates. */
-export function lateIntruder(pair: Pair): Declaration | undefined {
+export function lateIntruder(pair: Pair): CodeDeclaration | undefined {
   return findBrought(pair, (declared, own) =>
     own.length > 0
       ? declared.declaration.bases !== undefined && alters(pair, declared, own)
@@ -214,6 +220,6 @@ export function lateIntruder(pair: Pair): Declaration | undefined {
 }
 
 /** A declaration that the second source has too, and whose reach in the group would differ. */
-export function displaced(pair: Pair): Declaration | undefined {
+export function displaced(pair: Pair): CodeDeclaration | undefined {
   return contested(pair.second).find(({ declaration }) => isSeenOtherwise(pair, declaration))?.declaration;
 }

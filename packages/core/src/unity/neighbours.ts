@@ -2,7 +2,7 @@ import { remember } from '../collections';
 import type { Disk } from '../disk/disk';
 import type { Scanner } from '../sources/scanner';
 import { conflict } from './conflicts';
-import type { Declaration } from './declarations';
+import type { CodeDeclaration } from './declarations';
 import { Footprint } from './footprint';
 import { OwnFiles, ownMacros } from './own-files';
 import { SystemFiles } from './system-files';
@@ -56,7 +56,7 @@ export class Neighbours {
   }
 
   /** A file that Lana cannot follow may declare anything. */
-  private declares(source: Source, wanted: (declaration: Declaration) => boolean): boolean {
+  private declares(source: Source, wanted: (declaration: CodeDeclaration) => boolean): boolean {
     const { isUnderstood, visits } = this.footprint(source);
     return !isUnderstood || [...visits.values()].some(({ reading }) => reading.declarations.some(wanted));
   }

@@ -2,7 +2,7 @@ import { remember, unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { host } from '../host';
 import { decodeText } from '../text/decode';
-import type { Declaration } from './declarations';
+import type { CodeDeclaration } from './declarations';
 import type { Definitions } from './expansion';
 import { outlineOf, type Outline } from './outline';
 import { readingOf, type Reading } from './reading';
@@ -29,7 +29,7 @@ export function ownMacros({ directives }: Outline): string[] {
 /** Reads each file once, for all the sources of one language and platform. */
 export class OwnFiles {
   /** The declarations of each name. */
-  readonly declared = new Map<string, Map<Reading, Declaration[]>>();
+  readonly declared = new Map<string, Map<Reading, CodeDeclaration[]>>();
   private readonly files = new Map<string, OwnFile>();
 
   constructor(

@@ -1,12 +1,12 @@
 // What a file's code declares and uses, once its macros have been replaced.
-import { declarationsOf, type Declaration } from './declarations';
+import { declarationsOf, type CodeDeclaration } from './declarations';
 import { expand, type Definitions } from './expansion';
 import type { Directive, Outline } from './outline';
 import { attributesIn, statementsOf, type Place, type Statement } from './statements';
 import { isName, Unclear } from './tokens';
 
 export interface Reading {
-  declarations: Declaration[];
+  declarations: CodeDeclaration[];
   /** Where it first uses each name. Members and the names after `std::` do not count. */
   uses: Map<string, Place>;
   /** Those of them that it may call. */
@@ -46,7 +46,7 @@ function steersAssembler({ all }: Statement): boolean {
   );
 }
 
-function addUses({ uses, calls }: Reading, { all, place }: Statement, declared: Declaration[]): void {
+function addUses({ uses, calls }: Reading, { all, place }: Statement, declared: CodeDeclaration[]): void {
   // A using-declaration takes the overloads that there are by then, so it is a use too.
   const isUsing = all[0] === 'using' && !all.includes('=');
   const own = new Set(declared.flatMap(({ name, qualified }) => (qualified || isUsing ? [] : name)));

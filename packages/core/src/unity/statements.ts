@@ -12,7 +12,7 @@ export interface Place {
   certain: boolean;
 }
 
-interface Surroundings {
+interface EnclosingScope {
   /** The namespaces around it, less the unnamed and inline ones. */
   scope: string[];
   unnamed: boolean;
@@ -20,7 +20,7 @@ interface Surroundings {
   wrapped: boolean;
 }
 
-export interface Statement extends Surroundings {
+export interface Statement extends EnclosingScope {
   place: Place;
   /** Without attributes and a template's parameters. */
   tokens: string[];
@@ -40,7 +40,7 @@ export interface Statements {
   wrapped: Set<Directive>;
 }
 
-const OUTSIDE: Surroundings = { scope: [], unnamed: false, wrapped: false };
+const OUTSIDE: EnclosingScope = { scope: [], unnamed: false, wrapped: false };
 /** The starts of digraphs and trigraphs, which stand for brackets. */
 const RESPELT = /^(?:<%|<:|%:|\?\?)$/;
 
@@ -95,7 +95,7 @@ function startsBody(tokens: string[]): boolean {
 class Cutter {
   readonly found: Statements = { statements: [], wrapped: new Set() };
   readonly pragmas: Pragma[] = [];
-  private readonly scopes: Surroundings[] = [];
+  private readonly scopes: EnclosingScope[] = [];
   private head: string[] = [];
   private blocks: string[][] = [];
   private position = 0;
@@ -121,7 +121,7 @@ class Cutter {
     if (this.head.length + this.scopes.length > 0) throw new Unclear('braces that Lana cannot match');
   }
 
-  private get here(): Surroundings {
+  private get here(): EnclosingScope {
     return this.scopes.at(-1) ?? OUTSIDE;
   }
 

@@ -16,9 +16,9 @@ export interface Inclusion {
 }
 
 /** How a file has a name. It may be one that the own files declare, or one that is called and can have overloads. */
-export type Usage = 'word' | 'own' | 'own function' | 'math';
+export type NameUsage = 'word' | 'own' | 'own function' | 'math';
 
-interface Reach {
+interface SystemReach {
   /** The files that a header may lead to, and those that no `#if` keeps it from. */
   may: Set<string>;
   must: Set<string>;
@@ -47,7 +47,7 @@ export class SystemFiles {
   private readonly functions = new Map<string, Set<string>>();
   private readonly named = new Map<string, string[]>();
   private readonly includes = new Map<string, { path: string; certain: boolean }[]>();
-  private readonly reaches = new Map<string, Reach>();
+  private readonly reaches = new Map<string, SystemReach>();
   /** The files that do not see to their own `extern "C"`. */
   private readonly unwrapped = new Set<string>();
 
@@ -102,7 +102,7 @@ export class SystemFiles {
   }
 
   /** What some headers do to a name in code. */
-  meaningsOf(inclusions: Inclusion[], name: string, usage: Usage): string[] {
+  meaningsOf(inclusions: Inclusion[], name: string, usage: NameUsage): string[] {
     const isOwn = usage === 'own' || usage === 'own function';
     const meanings = isOwn ? this.settersOf(inclusions, name) : this.definitionsOf(inclusions, name);
     if (!this.isCxx || usage === 'word' || usage === 'own') return meanings;
@@ -131,7 +131,8 @@ export class SystemFiles {
    * itself only perhaps included. Each of these texts starts with the one before.
    */
   private ways(inclusions: Inclusion[], topic: string, files: string[]): string[] {
-    const by = (header: string, how: keyof Reach): boolean => files.some((file) => this.reach(header)[how].has(file));
+    const by = (header: string, how: keyof SystemReach): boolean =>
+      files.some((file) => this.reach(header)[how].has(file));
     if (inclusions.some(({ header, doubt }) => !doubt && by(header, 'must'))) return [`<${topic}>`];
     const ways = inclusions.flatMap(({ header, doubt = '' }) =>
       by(header, 'may') ? `<${topic}><${header}>${doubt}` : [],
@@ -143,7 +144,7 @@ export class SystemFiles {
     return [...files].filter((file) => inclusions.some(({ header }) => this.leadsTo(header, file)));
   }
 
-  private reach(header: string): Reach {
+  private reach(header: string): SystemReach {
     return this.reaches.get(header) ?? { may: new Set(), must: new Set() };
   }
 

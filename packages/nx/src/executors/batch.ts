@@ -21,7 +21,7 @@ import { variantOptionsOf, type BuildOptions } from '../options';
 import { tasksBefore } from '../task-graph';
 import { Reader, realRoot } from '../workspace';
 import { displayFor } from './batch-display';
-import { JobPlanner, type Job, type Order, type Work } from './jobs';
+import { JobPlanner, type NxJob, type Order, type Work } from './jobs';
 import { runSettingsOf } from './run-settings';
 import { TaskOutput, type Printing, type Result } from './task-output';
 
@@ -32,8 +32,8 @@ class Batch {
   /** Warnings about the whole run. */
   private readonly warnings: Problem[];
   private readonly planner: JobPlanner;
-  private readonly jobs: Map<string, Job>;
-  private readonly owners = new Map<Task, Job>();
+  private readonly jobs: Map<string, NxJob>;
+  private readonly owners = new Map<Task, NxJob>();
   private readonly results = new Map<Task, TaskResult>();
   private readonly output: TaskOutput;
 
@@ -62,7 +62,7 @@ class Batch {
     const problem = problems.find(isError);
     this.warnings = problem ? [] : problems;
     this.planner = new JobPlanner(work, orders, new Reader(this.workspaceRoot, env), settings.flags, context);
-    const jobs = orders.map((order): Job => (problem ? { ...order, tasks: [], problem } : this.planner.plan(order)));
+    const jobs = orders.map((order): NxJob => (problem ? { ...order, tasks: [], problem } : this.planner.plan(order)));
     this.jobs = new Map(jobs.map((job) => [job.id, job]));
     for (const job of jobs) for (const task of job.tasks) this.owners.set(task, job);
   }
@@ -71,7 +71,7 @@ class Batch {
     const { session } = this.planner;
     const { signal, release } = interruption();
     const goals = [...this.owners.keys()];
-    const needsOf = (job: Job): Job[] => tasksBefore(dependencies, job.id).flatMap((id) => this.jobs.get(id) ?? []);
+    const needsOf = (job: NxJob): NxJob[] => tasksBefore(dependencies, job.id).flatMap((id) => this.jobs.get(id) ?? []);
     this.output.total = goals.reduce((sum, { steps }) => sum + steps.length, 0);
     for (const job of this.jobs.values()) if (job.tasks.length === 0) this.finish(job);
     try {
@@ -81,7 +81,7 @@ class Batch {
         jobs: this.run?.jobs,
         keepGoing: true,
         needs: (task) => {
-          const job = this.owners.get(task) as Job;
+          const job = this.owners.get(task) as NxJob;
           return [...job.tasks.slice(0, job.tasks.indexOf(task)), ...needsOf(job).flatMap((need) => need.tasks)];
         },
         approve: (task, steps) => this.approve(task, steps),
@@ -91,7 +91,7 @@ class Batch {
         onStep: (result) => this.output.noteEnd(result),
         onCommand: (step, command) => this.output.noteCommand(step, command),
         onTask: (result) => {
-          const job = this.owners.get(result.task) as Job;
+          const job = this.owners.get(result.task) as NxJob;
           this.results.set(result.task, result);
           if (result.task === job.tasks.at(-1)) this.finish(job, signal.aborted);
         },
@@ -109,7 +109,7 @@ class Batch {
   private approve(task: Task, steps: Step[]): Problem[] {
     const { workspaceRoot, planner } = this;
     const { session } = planner;
-    const job = this.owners.get(task) as Job;
+    const job = this.owners.get(task) as NxJob;
     if (job.options.projectDir === undefined || task !== job.tasks.at(-1)) return [];
     const builds = task.kind !== 'test' && task.kind !== 'lint';
     if (builds) pruneFolder(session.records(task.project), { ...task, steps });
@@ -131,7 +131,7 @@ class Batch {
     return warnings;
   }
 
-  private finish(job: Job, interrupted = false): void {
+  private finish(job: NxJob, interrupted = false): void {
     const results = job.tasks.flatMap((task) => this.results.get(task) ?? []);
     this.report(job.id, this.output.resultOf(job, results, this.warnings, interrupted));
   }

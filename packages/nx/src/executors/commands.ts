@@ -3,13 +3,13 @@ import type { ExecutorContext, PromiseExecutor } from '@nx/devkit';
 import { absolute, formatProblem, host, join, LanaError, runInTerminal, slashes } from '@lana/core';
 import { readRunFile } from '../keys/run-file';
 import { flagsOf, variantOptionsOf } from '../options';
-import { executor, ownWords, type Options } from './executor';
+import { executor, ownWords, type ExecutorOptions } from './executor';
 import { runSettingsOf } from './run-settings';
 
 function command(
   name: string,
-  argumentsOf: (options: Options, context: ExecutorContext) => unknown[] = () => [],
-): PromiseExecutor<Options> {
+  argumentsOf: (options: ExecutorOptions, context: ExecutorContext) => unknown[] = () => [],
+): PromiseExecutor<ExecutorOptions> {
   return executor((options, { workspaceRoot, root }, context) => {
     const run = readRunFile(workspaceRoot);
     const { env, problems, flags } = runSettingsOf(run?.hooked ? run : undefined, context);
@@ -24,7 +24,7 @@ function command(
 }
 
 /** `--optimize` and its kin, for a command that builds. */
-function flagWords(options: Options): unknown[] {
+function flagWords(options: ExecutorOptions): unknown[] {
   const { debug, optimize, compiler, static: isStatic, define = [] } = flagsOf(options);
   return [
     debug && '--debug',
@@ -35,12 +35,12 @@ function flagWords(options: Options): unknown[] {
   ];
 }
 
-function prefixWord({ prefix }: Options, { cwd }: ExecutorContext): unknown {
+function prefixWord({ prefix }: ExecutorOptions, { cwd }: ExecutorContext): unknown {
   return typeof prefix === 'string' && `--prefix=${join(absolute(cwd), slashes(prefix))}`;
 }
 
 /** Gives a target the variant that its project was linked for in this run, which a `defaultConfiguration` may choose. */
-function asBuilt(inner: PromiseExecutor<Options>): PromiseExecutor<Options> {
+function asBuilt(inner: PromiseExecutor<ExecutorOptions>): PromiseExecutor<ExecutorOptions> {
   return (options, context) => {
     const [linked] = Object.values(context.taskGraph?.tasks ?? {}).flatMap(
       ({ target: { project, target, configuration = '' } }) => {
@@ -49,7 +49,7 @@ function asBuilt(inner: PromiseExecutor<Options>): PromiseExecutor<Options> {
           options: plain,
           configurations,
         } = context.projectsConfigurations.projects[project]?.targets?.[target] ?? {};
-        const theirs = { ...plain, ...configurations?.[configuration] } as Options;
+        const theirs = { ...plain, ...configurations?.[configuration] } as ExecutorOptions;
         return /^lana:(?:link|archive)/.test(executor) && theirs.projectDir === options.projectDir ? [theirs] : [];
       },
     );
@@ -73,11 +73,11 @@ export const uninstall = command('uninstall', (options, context) => [
 function running(
   name: string,
   leading: string[],
-  wrap = (inner: PromiseExecutor<Options>): PromiseExecutor<Options> => inner,
-): PromiseExecutor<Options> {
+  wrap = (inner: PromiseExecutor<ExecutorOptions>): PromiseExecutor<ExecutorOptions> => inner,
+): PromiseExecutor<ExecutorOptions> {
   return (merged, context) => {
     const { options, words } = ownWords(merged, context, leading);
-    const argumentsOf = (all: Options): unknown[] => {
+    const argumentsOf = (all: ExecutorOptions): unknown[] => {
       if (context.target?.cache)
         throw new LanaError(
           `This target runs a program, so it cannot be cached. Add "lana:${name}": {} to targetDefaults in nx.json.`,

@@ -5,20 +5,20 @@ import { readRunFile } from '../keys/run-file';
 import type { InferredOptions } from '../options';
 import { realRoot } from '../workspace';
 
-export type Options = Partial<InferredOptions> & Record<string, unknown>;
+export type ExecutorOptions = Partial<InferredOptions> & Record<string, unknown>;
 
-interface Place {
+interface ProjectPlace {
   workspaceRoot: string;
   projectDir: string;
   root: string;
 }
 
 export function executor(
-  work: (options: Options, place: Place, context: ExecutorContext) => Promise<number>,
-): PromiseExecutor<Options> {
+  work: (options: ExecutorOptions, place: ProjectPlace, context: ExecutorContext) => Promise<number>,
+): PromiseExecutor<ExecutorOptions> {
   return async (options, context) => {
     const workspaceRoot = realRoot(context.root);
-    const own = (context.target?.options ?? {}) as Options;
+    const own = (context.target?.options ?? {}) as ExecutorOptions;
     const projectDir =
       own.projectDir ?? context.projectsConfigurations.projects[context.projectName ?? '']?.root ?? '.';
     try {
@@ -36,7 +36,7 @@ export function executor(
 
 /** The options that nx.json and the target give, and the command line apart from them. */
 export interface OwnWords {
-  options: Options;
+  options: ExecutorOptions;
   words: string[];
 }
 
@@ -45,11 +45,11 @@ export interface OwnWords {
  * would let the program's own --profile or --unit pass for Lana's.
  */
 export function ownWords(
-  merged: Options,
+  merged: ExecutorOptions,
   { root, target, targetName = '', configurationName = '' }: ExecutorContext,
   leading: string[],
 ): OwnWords {
-  const options = { ...target?.options, ...target?.configurations?.[configurationName] } as Options;
+  const options = { ...target?.options, ...target?.configurations?.[configurationName] } as ExecutorOptions;
   const dropped = readRunFile(realRoot(root))?.dropped;
   for (const name of dropped?.targets.includes(targetName) ? leading : [])
     options[name] = dropped?.options[name] ?? options[name];

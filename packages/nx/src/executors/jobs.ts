@@ -35,7 +35,7 @@ export interface Order {
   options: BuildOptions;
 }
 
-export interface Job extends Order {
+export interface NxJob extends Order {
   /** The last is the goal. None if there is nothing to do, or a problem. */
   tasks: Task[];
   problem?: Problem;
@@ -102,7 +102,7 @@ export class JobPlanner {
     this.session = reader.session(projects);
   }
 
-  plan(order: Order): Job {
+  plan(order: Order): NxJob {
     try {
       return { ...order, tasks: this.tasksFor(order) };
     } catch (error) {

@@ -11,7 +11,7 @@ import {
   type StepResult,
   type TaskResult,
 } from '@lana/core';
-import type { Job } from './jobs';
+import type { NxJob } from './jobs';
 
 /** What a task says whose unit the graph has, and this build does not. */
 export const LEFT_OUT = 'This unit is left out, by a condition or a profile.';
@@ -63,7 +63,7 @@ export class TaskOutput {
   }
 
   /** `general` are the problems of the whole run. */
-  resultOf(job: Job, results: TaskResult[], general: Problem[], interrupted: boolean): Result {
+  resultOf(job: NxJob, results: TaskResult[], general: Problem[], interrupted: boolean): Result {
     const steps = results.flatMap((result) => result.steps);
     const remarks = [
       ...this.problemsOf(job, results, general),
@@ -102,7 +102,7 @@ export class TaskOutput {
     return [result.output.trimEnd(), result.ok ? '' : describeFailure(result, this.workspaceRoot)];
   }
 
-  private problemsOf(job: Job, results: TaskResult[], general: Problem[]): string[] {
+  private problemsOf(job: NxJob, results: TaskResult[], general: Problem[]): string[] {
     // A link's task has the warnings of its unit and of config.ini again, which its compile has shown.
     const planned = new Set(
       job.tasks.flatMap((task) => (task.kind === 'link' ? [...task.project.problems, ...task.problems] : [])),

@@ -6,14 +6,18 @@ import { targetsBeside } from '../beside';
 import { variantOptionsOf, type VariantOptions } from '../options';
 
 /** What Nx's own files say of the variants of a project's targets. */
-export interface Configured {
+export interface ConfiguredVariants {
   options: VariantOptions[];
   configurations: Map<string, VariantOptions>;
   defaults: string[];
 }
 
 /** Settings for other plugins' targets may be among them. A variant too many only makes the key cover more. */
-export function configuredFor(disk: Disk, project: Project, { targetDefaults = {} }: NxJsonConfiguration): Configured {
+export function configuredFor(
+  disk: Disk,
+  project: Project,
+  { targetDefaults = {} }: NxJsonConfiguration,
+): ConfiguredVariants {
   const ours = Object.entries(targetDefaults).filter(([name]) => name.startsWith('lana:') || !name.includes(':'));
   const targets = [
     ...(ours.flatMap(([, target]) => target) as TargetConfiguration[]),
@@ -32,7 +36,7 @@ export function distinct(variants: VariantOptions[]): VariantOptions[] {
 }
 
 /** The plain settings come first. The built-in profiles are left out: the plain commands decide theirs. */
-export function variantsOf(project: Project, { options, configurations }: Configured): VariantOptions[] {
+export function variantsOf(project: Project, { options, configurations }: ConfiguredVariants): VariantOptions[] {
   const profiles = ownProfilesOf(project).map((profile) => ({ profile }));
   return distinct(
     [{}, ...options].flatMap((base) =>

@@ -4,10 +4,10 @@ import { BUILD_NATIVE } from '../native-link';
 import { variantOptionsOf } from '../options';
 import type { GraphNode } from './nodes';
 
-type Edge = string | TargetDependencyConfig;
+type TargetEdge = string | TargetDependencyConfig;
 
 /** An edge as the native half must write it. None if that has the edge already. */
-function fromNative(edge: Edge, owner: string, own: string[]): Edge[] {
+function fromNative(edge: TargetEdge, owner: string, own: string[]): TargetEdge[] {
   if (typeof edge === 'string' && (edge.startsWith('^') || edge.includes(':'))) return [edge];
   const written = typeof edge === 'string' ? { target: edge } : edge;
   if (written.projects || written.dependencies) return [written];

@@ -47,7 +47,7 @@ function readDeleted(cwd: string, diff: Buffer): DeletedSource[] {
   });
 }
 
-interface Stored {
+interface StoredDeletions {
   gitFolder: string;
   /** What `committed` and `uncommitted` were found for. */
   history: string;
@@ -70,7 +70,7 @@ export function deletedSources(
 ): DeletedSource[] {
   if (folders.length === 0) return [];
   const file = `${workspaceRoot}/${DATA_FOLDER}/deleted`;
-  const stored = loadCache<Stored>(file);
+  const stored = loadCache<StoredDeletions>(file);
   const known = stored && disk.isFolder(join(workspaceRoot, stored.gitFolder)) ? stored.gitFolder : undefined;
   const gitFolder = known ?? git(workspaceRoot, ['rev-parse', '--git-dir']).toString().trim();
   // Looking is what makes a later `git init` count as a change.
@@ -85,7 +85,7 @@ export function deletedSources(
   if (stored?.history === history && stored.tree === tree) return [...stored.uncommitted, ...stored.committed];
 
   const deletions = ['-r', '-z', '--relative', '--no-renames', '--diff-filter=D'];
-  const inHistory = (): Pick<Stored, 'head' | 'committed'> => {
+  const inHistory = (): Pick<StoredDeletions, 'head' | 'committed'> => {
     const commits = git(workspaceRoot, ['rev-list', `--max-count=${COMMITS}`, 'HEAD']);
     const diff = git(workspaceRoot, ['diff-tree', '--stdin', '-m', ...deletions, '--', ...folders], commits);
     return { head: commits.toString().split('\n')[0] || 'HEAD', committed: readDeleted(workspaceRoot, diff) };
@@ -96,6 +96,6 @@ export function deletedSources(
     workspaceRoot,
     git(workspaceRoot, ['diff-index', ...deletions, head, '--', ...folders]),
   );
-  saveCache(file, { gitFolder, history, tree, head, committed, uncommitted } satisfies Stored);
+  saveCache(file, { gitFolder, history, tree, head, committed, uncommitted } satisfies StoredDeletions);
   return [...uncommitted, ...committed];
 }

@@ -11,8 +11,8 @@ import { carrySettings } from './carried-settings';
 import { settleClashes } from './clashes';
 import { uncacheAfterOthers } from './foreign-needs';
 import { describeTargets } from './metadata';
-import { lostLinks, splitMixedPackages, type Surroundings } from './mixed-packages';
-import { inferNodes, type Circumstances } from './nodes';
+import { lostLinks, splitMixedPackages, type PackageSurroundings } from './mixed-packages';
+import { inferNodes, type GraphCircumstances } from './nodes';
 import { renameTargets } from './renaming';
 import { currentGraph, nodesIn, type Graph, type Packed } from './stored-graph';
 
@@ -20,7 +20,11 @@ export { postTasksExecution, preTasksExecution } from './hooks';
 
 export const name = 'lana';
 
-function infer(surroundings: Surroundings, configFiles: readonly string[], circumstances: Circumstances): Graph {
+function infer(
+  surroundings: PackageSurroundings,
+  configFiles: readonly string[],
+  circumstances: GraphCircumstances,
+): Graph {
   const { disk, workspaceRoot, nxJson, names } = surroundings;
   const inferred = inferNodes(disk, workspaceRoot, configFiles, circumstances);
   const { nodes: own, errors } = settleClashes(workspaceRoot, inferred);

@@ -26,14 +26,14 @@ const TEST_CONFIG = /^(?:jest|vitest|vite)\.config\./;
 /** These take the rest of the command line. */
 const COMMANDS = ['run', 'watch', 'clean', 'format', 'install', 'uninstall', 'pack', ...YIELDING_NAMES];
 
-export interface Surroundings {
+export interface PackageSurroundings {
   disk: Disk;
   workspaceRoot: string;
   nxJson: NxJsonConfiguration;
   names: TargetNames;
 }
 
-function othersMayInfer({ disk, nxJson }: Surroundings, { root }: Project): boolean {
+function othersMayInfer({ disk, nxJson }: PackageSurroundings, { root }: Project): boolean {
   const others = (nxJson.plugins ?? []).flatMap((entry) => (isLana(entry) ? [] : pluginName(entry)));
   const anyFile = others.some((name) => !/^@?nx\//.test(name));
   const counts = (name: string): boolean =>
@@ -43,7 +43,7 @@ function othersMayInfer({ disk, nxJson }: Surroundings, { root }: Project): bool
 }
 
 /** The names of the targets that the folder's own files give it; nothing if the folder is Lana's alone. */
-function claimsOn(surroundings: Surroundings, { project, config }: GraphNode): string[] | undefined {
+function claimsOn(surroundings: PackageSurroundings, { project, config }: GraphNode): string[] | undefined {
   const { disk, workspaceRoot, names } = surroundings;
   const ours = Object.keys(config.targets ?? {})
     .filter((name) => !YIELDING_NAMES.includes(name))
@@ -77,7 +77,7 @@ function leadsTo(native: string, usual: Targets, claimed: string[], names: Targe
 }
 
 /** Warns of the settings under which a package's targets would not wait for its native half. */
-export function lostLinks({ disk, nxJson }: Surroundings, packages: GraphNode[]): string[] {
+export function lostLinks({ disk, nxJson }: PackageSurroundings, packages: GraphNode[]): string[] {
   if (packages.length === 0 || !forbidsEdges(nxJson)) return [];
   const isMended = JSON.stringify(withLink(nxJson)) === JSON.stringify(nxJson);
   return [
@@ -96,7 +96,7 @@ export function lostLinks({ disk, nxJson }: Surroundings, packages: GraphNode[])
 }
 
 /** Returns the nodes for the mixed packages' folders. Their targets have their final names. */
-export function splitMixedPackages(surroundings: Surroundings, nodes: GraphNode[]): GraphNode[] {
+export function splitMixedPackages(surroundings: PackageSurroundings, nodes: GraphNode[]): GraphNode[] {
   const { disk, nxJson, names } = surroundings;
   const renamed = new Map<string, string>();
   const byName = new Map(nodes.map((node) => [node.config.name, node]));

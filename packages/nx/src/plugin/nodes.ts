@@ -56,7 +56,7 @@ export interface GraphNode {
   kept?: true;
 }
 
-export interface Circumstances {
+export interface GraphCircumstances {
   kept: KeptNodes;
   nx: NxTraits;
   names: TargetNames;
@@ -75,7 +75,7 @@ function nodesOf(
   workspaceRoot: string,
   views: [View, ...View[]],
   archiveFor: Map<string, string[]>,
-  { kept, nx, names }: Circumstances,
+  { kept, nx, names }: GraphCircumstances,
 ): GraphNode[] {
   const { project } = views[0];
   const projectDir = relative(workspaceRoot, project.root);
@@ -206,7 +206,7 @@ export function inferNodes(
   disk: Disk,
   workspaceRoot: string,
   configFiles: readonly string[],
-  circumstances: Circumstances,
+  circumstances: GraphCircumstances,
 ): GraphNode[] {
   // No environment: the graph is the same for every caller, and the keys cover CXX and its kin.
   const lent = new LentProfiles(

@@ -9,7 +9,7 @@ import { guarded } from '../../problem';
 import { NAMING_PLACEHOLDER, quoteAt } from '../../text/shell';
 import { parseList, parsePath, parseText } from '../../text/values';
 import type { Changes } from './lines';
-import { sectionsOf, sitesOf, type Site } from './sites';
+import { sectionsOf, sitesOf, type NamingSite } from './sites';
 
 const FITS: Record<string, (unit: Unit) => boolean> = {
   link: (unit) => !isProgram(unit),
@@ -37,7 +37,7 @@ const FREE_TEXT = [
 const ITEM = /"[^"]*"|'[^']*'|[^\s,"'\\]+/g;
 
 export interface Mention {
-  site: Site;
+  site: NamingSite;
   /** As written, without `whole:`, a project's name and a library's suffix. */
   name: string;
   /** What it means now, if that is a unit. */
@@ -79,7 +79,7 @@ function mendScript(user: Project, script: string, mendItem: MendItem): string {
   });
 }
 
-function mendCommand(user: Project, site: Site, sites: Site[], mendItem: MendItem): string {
+function mendCommand(user: Project, site: NamingSite, sites: NamingSite[], mendItem: MendItem): string {
   const listed = sites
     .filter(({ name, section }) => name === 'tools' && section === site.section)
     .flatMap(({ value }) => guarded([], () => parseList(value)) ?? []);
@@ -104,16 +104,16 @@ function mendList(list: string, mendItem: MendItem): string {
 }
 
 /** Mends what a project says of the units of `unit`'s project, and returns the sites that change, with their values. */
-export function mendMentions(changes: Changes, user: Project, unit: Unit, mend: Mend): [Site, string][] {
+export function mendMentions(changes: Changes, user: Project, unit: Unit, mend: Mend): [NamingSite, string][] {
   const { project } = unit;
   const own = user === project ? declaringLines(changes, unit) : [];
-  const isOwn = ({ file, line }: Site): boolean =>
+  const isOwn = ({ file, line }: NamingSite): boolean =>
     file === project.config.file
       ? own.some(([first, last]) => line >= first && line <= last)
       : file === join(project.root, unit.file);
   const words = [unit.name, ...(hasOutput(unit) ? [artifactOf(unit).path] : [])];
   const sites = sitesOf(changes, user);
-  return sites.flatMap((site): [Site, string][] => {
+  return sites.flatMap((site): [NamingSite, string][] => {
     const { file, line, value } = site;
     const text = FREE_TEXT.includes(site.name) && !isOwn(site) ? value.split(/[\s,;="']+/) : [];
     const word = words.find((one) =>

@@ -9,7 +9,7 @@ import { readSource } from '../../sources/read';
 import { UNIT_TEMPLATES } from '../templates';
 import { Changes } from './lines';
 import { declaringLines, mendMentions, usersOf, type Mention } from './mentions';
-import { codeOf, filesOf, setValue, sitesOf, type Site } from './sites';
+import { codeOf, filesOf, setValue, sitesOf, type NamingSite } from './sites';
 
 /** The absolute files that the project's authors wrote for this unit and no other. */
 function ownFiles(disk: Disk, unit: Unit, all: readonly Project[]): string[] {
@@ -53,7 +53,7 @@ function isFromTemplate(disk: Disk, { root, settings }: Project, header: string)
  * A header that shares a source's name may be anybody's: that of a library which the unit only tests, say. So it goes
  * only if Lana wrote it, and no file that stays includes or names one of that name.
  */
-function removeHeaders(changes: Changes, project: Project, staying: string[], sites: Site[]): void {
+function removeHeaders(changes: Changes, project: Project, staying: string[], sites: NamingSite[]): void {
   const { disk, removed } = changes;
   const stemOf = (file: string): string => withoutExtension(basename(file));
   const headers = codeOf(disk, project).filter(
@@ -63,7 +63,8 @@ function removeHeaders(changes: Changes, project: Project, staying: string[], si
     [...removed].some((file) => stemOf(file) === stemOf(header) && includes(disk, file, header)),
   );
   for (const header of [...namesakes, ...[...removed].filter(isHeader)]) {
-    const names = ({ value }: Site): boolean => value.split(/[\s,="'/]+|-include|-imacros/).includes(basename(header));
+    const names = ({ value }: NamingSite): boolean =>
+      value.split(/[\s,="'/]+|-include|-imacros/).includes(basename(header));
     const forcing = sites.filter((site) => site.name !== 'sources' && names(site)).map(({ file }) => file);
     const users = unique([...staying.filter((file) => includes(disk, file, header)), ...forcing]);
     if (users.length === 0 && isFromTemplate(disk, project, header)) removed.add(header);
@@ -74,7 +75,7 @@ function removeHeaders(changes: Changes, project: Project, staying: string[], si
 }
 
 /** A source with no directive left would be read in another way, so it gets one that says what it was. */
-function dropSites(changes: Changes, user: Project, dropped: Site[]): void {
+function dropSites(changes: Changes, user: Project, dropped: NamingSite[]): void {
   for (const { file, line, before } of dropped) {
     const directives = file === user.config.file ? [] : (readSource(changes.disk, file).directives ?? []);
     const isLast = directives.every(([at]) => dropped.some((site) => site.file === file && site.line === at));

@@ -5,9 +5,9 @@ import { LanaError } from '../../problem';
 import { checkName } from '../templates';
 import { Changes } from './lines';
 import { declaringLines, mendMentions, usersOf, type Mention } from './mentions';
-import { setValue, sitesOf, type Site } from './sites';
+import { setValue, sitesOf, type NamingSite } from './sites';
 
-function renameInSource(changes: Changes, { project, file }: Unit, sites: Site[], name: string): void {
+function renameInSource(changes: Changes, { project, file }: Unit, sites: NamingSite[], name: string): void {
   const path = join(project.root, file);
   const own = sites.filter((site) => site.file === path);
   const naming = own.filter((site) => site.name === 'unit-name');
@@ -17,13 +17,13 @@ function renameInSource(changes: Changes, { project, file }: Unit, sites: Site[]
 }
 
 /** A name in config.ini also decides where the sources are, and whether it is a test. Those stay as they were. */
-function renameInConfig(changes: Changes, unit: Unit, sites: Site[], name: string): void {
+function renameInConfig(changes: Changes, unit: Unit, sites: NamingSite[], name: string): void {
   const { config, settings } = unit.project;
   const parts = declaringLines(changes, unit);
   const own = sites.filter(
     ({ file, line }) => file === config.file && parts.some(([from, to]) => line >= from && line <= to),
   );
-  const all = (key: string): Site[] => own.filter((site) => site.name === key);
+  const all = (key: string): NamingSite[] => own.filter((site) => site.name === key);
   if (all('each').length > 0)
     throw new LanaError(`${unit.name} is named after its file, by each. Rename ${unit.file}.`, unit.at);
   if (!unit.inConfig && !isInside(unit.name.split('/')[0] ?? '', name))

@@ -12,7 +12,7 @@ import { decodeText } from '../../text/decode';
 import { unquotedPositions } from '../../text/values';
 import type { Changes } from './lines';
 
-export interface Site {
+export interface NamingSite {
   /** Absolute. */
   file: string;
   line: number;
@@ -45,7 +45,7 @@ export function codeOf(disk: Disk, project: Project): string[] {
   return filesOf(disk, project).filter((file) => isSource(file) || isHeader(file));
 }
 
-function directivesIn(changes: Changes, file: string): Site[] {
+function directivesIn(changes: Changes, file: string): NamingSite[] {
   return (readSource(changes.disk, file).directives ?? []).flatMap(([line]) => {
     changes.open(file).join(line);
     const [, before = '', name = '', rest = ''] = DIRECTIVE.exec(changes.open(file).get(line)) ?? [];
@@ -59,14 +59,14 @@ function directivesIn(changes: Changes, file: string): Site[] {
   });
 }
 
-export function sitesOf(changes: Changes, project: Project): Site[] {
+export function sitesOf(changes: Changes, project: Project): NamingSite[] {
   const { file } = project.config;
   const settings = sectionsOf(changes.disk, project)
     .filter(({ name }) => !['options', 'checks', 'headers'].includes(name))
     .flatMap(({ name, lines }) =>
       lines.map((line) => ({ ...line, section: name, key: name === 'scripts' ? 'script' : line.key })),
     )
-    .map(({ section, key, value, at: { line = 1 } }): Site => {
+    .map(({ section, key, value, at: { line = 1 } }): NamingSite => {
       const text = changes.open(file).get(line);
       const [before = ''] = /^[^=[]*(?:\[[^\]]*\]\s*)?=\s*/.exec(text) ?? [];
       const end = before.length + value.length;
@@ -83,6 +83,6 @@ export function sitesOf(changes: Changes, project: Project): Site[] {
   return [...settings, ...codeOf(changes.disk, project).flatMap((source) => directivesIn(changes, source))];
 }
 
-export function setValue(changes: Changes, { file, line, before, after }: Site, value: string): void {
+export function setValue(changes: Changes, { file, line, before, after }: NamingSite, value: string): void {
   changes.open(file).set(line, before + value + after);
 }

@@ -8,8 +8,8 @@ import type { Session } from '../../run/session';
 import { predict } from '../../steps/predict';
 import type { Step } from '../../steps/step';
 import { inTurn, shellLine } from '../../text/shell';
-import type { TargetNames } from './cmake-names';
-import type { Places } from './cmake-places';
+import type { CMakeNames } from './cmake-names';
+import type { ExportPlaces } from './cmake-places';
 import { BUILD_FOLDER, call, OUTPUT_FOLDER, quoted, verbatim } from './cmake-text';
 
 export class CustomCommands {
@@ -18,8 +18,8 @@ export class CustomCommands {
   constructor(
     private readonly session: Session,
     private readonly project: Project,
-    private readonly places: Places,
-    private readonly names: TargetNames,
+    private readonly places: ExportPlaces,
+    private readonly names: CMakeNames,
   ) {}
 
   /**

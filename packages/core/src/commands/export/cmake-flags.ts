@@ -11,7 +11,7 @@ import type { LinkStep } from '../../steps/link';
 import { shellQuote } from '../../text/shell';
 import type { Driver } from '../../toolchain/driver';
 import type { Toolchain } from '../../toolchain/toolchain';
-import type { Places } from './cmake-places';
+import type { ExportPlaces } from './cmake-places';
 import { asOneOption, call, quoted } from './cmake-text';
 
 /** CMake adds these by itself, for the kind of the target. */
@@ -20,7 +20,7 @@ const KIND_FLAGS = /^-(?:shared|dynamiclib|bundle|soname|install_name)$/;
 export class TargetFlags {
   constructor(
     private readonly toolchain: Toolchain,
-    private readonly places: Places,
+    private readonly places: ExportPlaces,
   ) {}
 
   /** `-g` and `-O` are left to the build type, unless the `unit` has chosen its own. */

@@ -10,7 +10,7 @@ import { call } from './cmake-text';
 export const RESERVED =
   /^(?:all|clean|depend|help|install|preinstall|package\w*|test|\w+_cache|ALL_BUILD|ZERO_CHECK|RUN_TESTS|debug|optimized|general)$/i;
 
-export class TargetNames {
+export class CMakeNames {
   /** The targets by the absolute files that Lana would write for them. */
   readonly byFile = new Map<string, string>();
   private readonly names = new Map<object, string>();

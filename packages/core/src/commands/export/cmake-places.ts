@@ -29,7 +29,7 @@ export function strayOutputs({ postLink, at }: Unit): Problem[] {
  * What is linked goes into CMake's build folder. CMake goes by time stamps, so in Lana's `bin_dir` it would
  * take a program from Lana, or from another build type, to be up to date.
  */
-export class Places {
+export class ExportPlaces {
   /** Absolute. */
   private readonly products: string[];
   /** Absolute, the longest first. `hasKin` is set where a command may write files that are named after it. */

@@ -4,8 +4,8 @@ import { join } from '../../paths';
 import type { Problem } from '../../problem';
 import { shellLine } from '../../text/shell';
 import type { CustomCommands } from './cmake-commands';
-import type { TargetNames } from './cmake-names';
-import type { Places } from './cmake-places';
+import type { CMakeNames } from './cmake-names';
+import type { ExportPlaces } from './cmake-places';
 import { BUILD_FOLDER, call, OUTPUT_FOLDER, quoted } from './cmake-text';
 
 const CLASSES: Record<string, string> = { d: '0-9', s: ' \t\r\n\f\v', w: 'A-Za-z0-9_', n: '\n', r: '\r', t: '\t' };
@@ -37,8 +37,8 @@ function cmakePattern(source: string): string | undefined {
 
 export class CTests {
   constructor(
-    private readonly places: Places,
-    private readonly names: TargetNames,
+    private readonly places: ExportPlaces,
+    private readonly names: CMakeNames,
     private readonly commands: CustomCommands,
     private readonly warnings: Problem[],
   ) {}

@@ -14,16 +14,16 @@ import type { Step } from '../../steps/step';
 import { CustomCommands } from './cmake-commands';
 import { TargetFlags } from './cmake-flags';
 import { cmakeHead, PRELUDE } from './cmake-head';
-import { RESERVED, TargetNames } from './cmake-names';
-import { Places, strayOutputs } from './cmake-places';
+import { CMakeNames, RESERVED } from './cmake-names';
+import { ExportPlaces, strayOutputs } from './cmake-places';
 import { CTests } from './cmake-tests';
 import { call, quoted, verbatim } from './cmake-text';
 import type { ExportRequest } from './request';
 
 class CMakeWriter {
-  private readonly places: Places;
+  private readonly places: ExportPlaces;
   private readonly flags: TargetFlags;
-  private readonly names: TargetNames;
+  private readonly names: CMakeNames;
   private readonly commands: CustomCommands;
   private readonly tests: CTests;
   /** The object libraries of the common sources. */
@@ -36,9 +36,9 @@ class CMakeWriter {
     private readonly tasks: Task[],
     warnings: Problem[],
   ) {
-    this.places = new Places(project.root, withUsed(project));
+    this.places = new ExportPlaces(project.root, withUsed(project));
     this.flags = new TargetFlags(session.toolchain, this.places);
-    this.names = new TargetNames(project, tasks);
+    this.names = new CMakeNames(project, tasks);
     this.commands = new CustomCommands(session, project, this.places, this.names);
     this.tests = new CTests(this.places, this.names, this.commands, warnings);
   }

@@ -17,7 +17,7 @@ import type { ExportRequest } from './request';
 
 const LONGEST_RECIPE = 60_000;
 
-interface Rule {
+interface Recipe {
   target: string;
   subject: string;
   /** What else it writes. */
@@ -34,7 +34,7 @@ interface Rule {
 }
 
 export interface BuildFile {
-  rules: Rule[];
+  rules: Recipe[];
   /** By name: `all`, and `all-tests`, `all-examples` and `all-benchmarks` if there are any. */
   goals: [name: string, targets: string[]][];
   /** For each rule of generated code: a name for all its files. */
@@ -57,7 +57,7 @@ function ruleFor(
   libraries: Map<string, string>,
   after: string[],
   { dryRun }: ExportRequest,
-): Rule {
+): Recipe {
   const { disk, toolchain, planner } = session;
   const { project, output } = step;
   const depfile = exportedDepfile(step);

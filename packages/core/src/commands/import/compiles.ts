@@ -7,16 +7,16 @@ import { basename, dirname, isAbsolute, join } from '../../paths';
 import { languageOf } from '../../sources/languages';
 import { readSource } from '../../sources/read';
 import type { Configured } from './configure';
-import type { CompileGroup, Target } from './file-api';
+import type { CMakeTarget, CompileGroup } from './file-api';
 import type { Generated } from './generated';
-import type { Packages } from './packages';
+import type { ImportedPackages } from './packages';
 import type { Places } from './places';
 import { flagOf, type Draft, type Flag, type Plan, type Tongue } from './plan';
 
-export interface Reading {
+export interface ImportReading {
   cmake: Configured;
   places: Places;
-  packages: Packages;
+  packages: ImportedPackages;
   generated: Generated;
   plan: Plan;
 }
@@ -33,7 +33,11 @@ export function optionsIn({ cache }: Configured, fragments: string[], language: 
 }
 
 /** `isStrict`: a warning in a header would fail the build, so a system folder must stay one. */
-export function folderFlags({ cmake, places, packages, generated }: Reading, path: string, isStrict = false): Flag[] {
+export function folderFlags(
+  { cmake, places, packages, generated }: ImportReading,
+  path: string,
+  isStrict = false,
+): Flag[] {
   const folder = join(cmake.source, path);
   if (packages.covers(folder)) return [];
   const name = places.isForeign(folder) ? packages.giving(folder) : undefined;
@@ -42,19 +46,19 @@ export function folderFlags({ cmake, places, packages, generated }: Reading, pat
 }
 
 /** An option with its paths as config.ini has them. */
-export function carried({ places, generated }: Reading, { words, value }: Option): string[] {
+export function carried({ places, generated }: ImportReading, { words, value }: Option): string[] {
   const isOutside = isAbsolute(value) && places.isForeign(value);
   return words.map((word) =>
     isOutside ? word.replace(value, () => places.of(value)) : places.inText(word, '.', (path) => generated.file(path)),
   );
 }
 
-export function defineFlag({ places }: Reading, define: string): Flag {
+export function defineFlag({ places }: ImportReading, define: string): Flag {
   return `-D${places.inText(define)}`;
 }
 
 function flagsOf(
-  reading: Reading,
+  reading: ImportReading,
   { language, compileCommandFragments = [], includes = [], defines = [] }: CompileGroup,
 ): Flag[] {
   const options = optionsIn(
@@ -88,13 +92,13 @@ function flagsOf(
 }
 
 /** The sources of a unity build's group. Any other absolute source stands for itself. */
-function membersOf({ plan: { disk } }: Reading, file: string): string[] {
+function membersOf({ plan: { disk } }: ImportReading, file: string): string[] {
   if (!/\/CMakeFiles\/.*\/Unity\//.test(file) || !disk.isFile(file)) return [file];
   return readSource(disk, file).includes.map((name) => join(dirname(file), name.slice(1)));
 }
 
 /** Fills in a draft's sources and compile flags. What all its sources of one language have is the unit's. */
-export function readCompiles(reading: Reading, draft: Draft, targets: Target[]): void {
+export function readCompiles(reading: ImportReading, draft: Draft, targets: CMakeTarget[]): void {
   const { cmake, generated, plan } = reading;
   const compileGroups = targets.flatMap(({ sources, compileGroups: own = [] }) =>
     own.map((group) => ({ ...group, sources })),

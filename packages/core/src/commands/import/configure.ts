@@ -6,7 +6,7 @@ import { runProcess } from '../../host/processes';
 import { dirname, isInside, join } from '../../paths';
 import { LanaError } from '../../problem';
 import { locate } from '../../toolchain/programs';
-import { askForReply, readReply, type Reply } from './file-api';
+import { askForReply, readReply, type FileApiReply } from './file-api';
 import { mirror } from './mirror';
 import { readTrace, type Call } from './trace';
 
@@ -16,7 +16,7 @@ export interface CTest {
   properties?: { name: string; value: unknown }[];
 }
 
-export interface Configured extends Reply {
+export interface Configured extends FileApiReply {
   /** Absolute: the user's folder, its copy, the folder that stands for `/` around that, and the build's. */
   root: string;
   source: string;
@@ -50,7 +50,7 @@ function checkCMake(root: string, env: NodeJS.ProcessEnv): void {
 }
 
 /** CTest leaves out the command of a test whose program is not there, so each program gets a stand-in. */
-function testsOf({ targets, cache }: Reply, build: string, env: NodeJS.ProcessEnv): CTest[] {
+function testsOf({ targets, cache }: FileApiReply, build: string, env: NodeJS.ProcessEnv): CTest[] {
   for (const { path } of targets.flatMap(({ type, artifacts = [] }) => (type === 'EXECUTABLE' ? artifacts : []))) {
     const file = join(build, path);
     if (!isInside(dirname(build), file) || host.fs.existsSync(file)) continue;

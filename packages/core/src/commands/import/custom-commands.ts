@@ -27,14 +27,14 @@ const PORTABLE: Record<string, string> = {
   true: 'true',
 };
 
-export interface Rule {
+export interface CustomCommand {
   call: Call;
   /** Absolute. */
   outputs: string[];
   inputs: string[];
 }
 
-export function rulesIn({ calls }: Configured, { disk }: Plan): Rule[] {
+export function rulesIn({ calls }: Configured, { disk }: Plan): CustomCommand[] {
   const own = calls.filter(({ command, items }) => command === 'add_custom_command' && items.includes('OUTPUT'));
   // A call with APPEND adds to the one before it with that output.
   const groups = groupBy(own, (call) => join(call.build, byKeyword(call, KEYWORDS)('OUTPUT').flat()[0] ?? ''));
@@ -60,7 +60,7 @@ function entryOf(
   cmake: Configured,
   places: Places,
   plan: Plan,
-  { call, outputs, inputs }: Rule,
+  { call, outputs, inputs }: CustomCommand,
   made: Set<string>,
 ): Plan['entries'][number] | undefined {
   const { root, cache, env } = cmake;
@@ -122,8 +122,14 @@ function entryOf(
 }
 
 /** Adds the entries for the `wanted` rules, after those whose outputs they read. */
-export function addEntries(cmake: Configured, places: Places, plan: Plan, rules: Rule[], wanted: Rule[]): void {
-  const before = ({ inputs }: Rule): Rule[] =>
+export function addEntries(
+  cmake: Configured,
+  places: Places,
+  plan: Plan,
+  rules: CustomCommand[],
+  wanted: CustomCommand[],
+): void {
+  const before = ({ inputs }: CustomCommand): CustomCommand[] =>
     rules.filter(({ outputs }) => outputs.some((path) => inputs.includes(path)));
   const made = new Set(rules.flatMap(({ outputs }) => outputs));
   const needed = postOrder(wanted, before);

@@ -9,7 +9,7 @@ export interface CompileGroup {
   defines?: { define: string }[];
 }
 
-export interface Target {
+export interface CMakeTarget {
   name: string;
   id: string;
   type: 'EXECUTABLE' | `${'STATIC' | 'SHARED' | 'MODULE' | 'OBJECT' | 'INTERFACE'}_LIBRARY` | 'UTILITY';
@@ -37,18 +37,18 @@ export interface Directory {
   jsonFile?: string;
 }
 
-interface Toolchain {
+interface CMakeToolchain {
   language: string;
   compiler: { path?: string; implicit?: { linkDirectories?: string[] } };
 }
 
-export interface Reply {
+export interface FileApiReply {
   name: string;
-  targets: Target[];
+  targets: CMakeTarget[];
   directories: Directory[];
   installers: Installer[];
   cache: Map<string, string>;
-  toolchains: Toolchain[];
+  toolchains: CMakeToolchain[];
 }
 
 const OBJECTS = ['codemodel-v2', 'cache-v2', 'toolchains-v1'];
@@ -59,7 +59,7 @@ export function askForReply(build: string): void {
   for (const name of OBJECTS) host.fs.writeFileSync(`${build}/.cmake/api/v1/query/${name}`, '');
 }
 
-export function readReply(build: string): Reply {
+export function readReply(build: string): FileApiReply {
   const folder = `${build}/.cmake/api/v1/reply`;
   const read = <T>(name: string): T => JSON.parse(host.fs.readFileSync(`${folder}/${name}`, 'utf8')) as T;
   const index =
@@ -77,11 +77,11 @@ export function readReply(build: string): Reply {
   return {
     name: projects[0]?.name ?? 'project',
     directories,
-    targets: targets.map(({ jsonFile }) => read<Target>(jsonFile)),
+    targets: targets.map(({ jsonFile }) => read<CMakeTarget>(jsonFile)),
     installers: directories.flatMap(({ jsonFile }) =>
       jsonFile ? read<{ installers: Installer[] }>(jsonFile).installers : [],
     ),
     cache: new Map(entries.map(({ name, value }) => [name, value])),
-    toolchains: object<{ toolchains: Toolchain[] }>('toolchains-v1').toolchains ?? [],
+    toolchains: object<{ toolchains: CMakeToolchain[] }>('toolchains-v1').toolchains ?? [],
   };
 }

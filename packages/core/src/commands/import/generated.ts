@@ -7,15 +7,15 @@ import { isHeader, isSource } from '../../sources/languages';
 import { readSource } from '../../sources/read';
 import { decodeText } from '../../text/decode';
 import type { Configured } from './configure';
-import { rulesIn, type Rule } from './custom-commands';
+import { rulesIn, type CustomCommand } from './custom-commands';
 import { KEPT, type Places } from './places';
 import type { Plan } from './plan';
 import { agrees, checksIn, valuesBehind } from './templates';
 
 export class Generated {
-  readonly rules: Rule[];
+  readonly rules: CustomCommand[];
   /** Those that write what a compile reads. */
-  readonly wanted: Rule[];
+  readonly wanted: CustomCommand[];
   /** What config.ini names in place of each configured file, by its absolute path: its template, or a copy. */
   private readonly standIns = new Map<string, string>();
   readonly kept: string[] = [];

@@ -15,13 +15,13 @@ import { absolute, basename, isInside, join } from '../../paths';
 import { formatProblem, isError, LanaError } from '../../problem';
 import { isHeader, isSource } from '../../sources/languages';
 import { locate } from '../../toolchain/programs';
-import type { Reading } from './compiles';
+import type { ImportReading } from './compiles';
 import { configure, type Configured, type ConfigureOptions } from './configure';
 import { addEntries } from './custom-commands';
 import { Generated } from './generated';
 import { asGlobs } from './globs';
 import { readInstalls } from './installs';
-import { Packages } from './packages';
+import { ImportedPackages } from './packages';
 import { KEPT, Places } from './places';
 import { listed, type Plan } from './plan';
 import { findPublic, hoist, mergeTwins, reduceLinks } from './simplify';
@@ -99,7 +99,7 @@ function newPlan({ root, name: own, given, toolchains, env, calls }: Configured)
   };
 }
 
-function noteTheRest({ cmake, places, plan, generated }: Reading): void {
+function noteTheRest({ cmake, places, plan, generated }: ImportReading): void {
   const own = cmake.calls.filter(({ file }) => isInside(cmake.source, file));
   const note = (what: string, names: string[], advice = ''): unknown =>
     names.length > 0 && plan.lost.push(`${what} ${listed(unique(names))}. ${advice}`.trim());
@@ -155,7 +155,7 @@ function translate(cmake: Configured): Imported {
   const plan = newPlan(cmake);
   const places = new Places(cmake, plan);
   const generated = new Generated(cmake, places, plan);
-  const reading = { cmake, plan, places, generated, packages: new Packages(cmake, places) };
+  const reading = { cmake, plan, places, generated, packages: new ImportedPackages(cmake, places) };
   readTargets(reading);
   if (plan.drafts.length === 0)
     throw new LanaError('CMake has no program and no library here, so nothing was written.');

@@ -3,7 +3,7 @@ import { groupBy, unique } from '../../collections';
 import { walk } from '../../disk/walk';
 import { basename, dirname, escapes, isInside, join, relative } from '../../paths';
 import { isHeader } from '../../sources/languages';
-import type { Reading } from './compiles';
+import type { ImportReading } from './compiles';
 import type { Installer } from './file-api';
 import { listed, valuesOf } from './plan';
 
@@ -30,7 +30,7 @@ function filterOf(items: string[]): (file: string) => boolean {
 
 /** The absolute files of a rule, each with its place below the prefix. */
 function filesOf(
-  { cmake, plan }: Reading,
+  { cmake, plan }: ImportReading,
   { type, destination = '', paths = [] }: Installer,
 ): [from: string, to: string][] {
   const prefix = cmake.cache.get('CMAKE_INSTALL_PREFIX') ?? '/usr/local';
@@ -48,7 +48,7 @@ function filesOf(
   });
 }
 
-function installedFiles(reading: Reading): [from: string, to: string][] {
+function installedFiles(reading: ImportReading): [from: string, to: string][] {
   return reading.cmake.installers
     .flatMap((installer) =>
       ['file', 'directory', 'fileSet'].includes(installer.type) ? filesOf(reading, installer) : [],
@@ -57,7 +57,7 @@ function installedFiles(reading: Reading): [from: string, to: string][] {
 }
 
 /** Whether a file is installed where Lana puts it by itself, if `folder` is a public include folder. */
-function comesFrom({ cmake, places }: Reading, folder: string, [from, to]: [string, string]): boolean {
+function comesFrom({ cmake, places }: ImportReading, folder: string, [from, to]: [string, string]): boolean {
   return (
     !places.isForeign(from) &&
     join('include', relative(join(cmake.root, folder), join(cmake.root, places.of(from)))) === to
@@ -65,7 +65,7 @@ function comesFrom({ cmake, places }: Reading, folder: string, [from, to]: [stri
 }
 
 /** The headers below a folder that CMake does not install where Lana would. */
-function privateHeaders(reading: Reading, folder: string): string[] {
+function privateHeaders(reading: ImportReading, folder: string): string[] {
   const { cmake, plan, places } = reading;
   const named = new Set(
     installedFiles(reading).flatMap((file) => (comesFrom(reading, folder, file) ? places.of(file[0]) : [])),
@@ -76,12 +76,12 @@ function privateHeaders(reading: Reading, folder: string): string[] {
 }
 
 /** Lana installs `include/` in any case. */
-export function keepsHeadersBack(reading: Reading, folder: string): boolean {
+export function keepsHeadersBack(reading: ImportReading, folder: string): boolean {
   return folder !== 'include' && privateHeaders(reading, folder).length > 0;
 }
 
 /** `folders` are those whose headers Lana installs. */
-function noteDifferences(reading: Reading, folders: string[]): void {
+function noteDifferences(reading: ImportReading, folders: string[]): void {
   const { cmake, plan, places } = reading;
   const extra = cmake.installers.length > 0 ? unique(folders).flatMap((folder) => privateHeaders(reading, folder)) : [];
   if (extra.length > 0) plan.lost.push(`Which headers are private. Lana installs ${listed(extra)} too.`);
@@ -97,7 +97,7 @@ function noteDifferences(reading: Reading, folders: string[]): void {
     plan.lost.push(`${places.at(call)}: the permissions of installed files. One is executable if its source is.`);
 }
 
-export function readInstalls(reading: Reading): void {
+export function readInstalls(reading: ImportReading): void {
   const { cmake, plan, places, generated, packages } = reading;
   const hasRules = cmake.installers.length > 0;
   const isInstalled = ({ target, kind }: (typeof plan.drafts)[number]): boolean =>

@@ -5,19 +5,19 @@ import { parseResponseFile } from '../../flags/response-file';
 import { host } from '../../host';
 import { isInside, join } from '../../paths';
 import type { Configured } from './configure';
-import type { Target } from './file-api';
+import type { CMakeTarget } from './file-api';
 import type { Places } from './places';
 
 function bare(name: string): string {
   return name.toLowerCase().replace(/^lib|[^a-z]/g, '');
 }
 
-export class Packages {
+export class ImportedPackages {
   private known?: string[];
   private readonly flags = new Map<string, Flags>();
   /** The absolute source folders whose targets packages stand for. */
   private readonly trees: string[] = [];
-  readonly replaced = new Set<Target>();
+  readonly replaced = new Set<CMakeTarget>();
 
   /** A tree that `add_subdirectory` takes from the system gives way to packages, if all that is used of it has one. */
   constructor(

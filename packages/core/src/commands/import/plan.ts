@@ -1,6 +1,6 @@
 // The config.ini that an import is working towards. Paths are as it will have them.
 import type { Disk } from '../../disk/disk';
-import type { Target } from './file-api';
+import type { CMakeTarget } from './file-api';
 
 export type Tongue = 'c' | 'c++';
 
@@ -29,7 +29,7 @@ export interface Link {
 /** A unit. */
 export interface Draft {
   /** None for a test that runs another program, and for a library of headers. */
-  target?: Target;
+  target?: CMakeTarget;
   /** CMake's name. */
   label: string;
   name: string;

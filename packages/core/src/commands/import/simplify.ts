@@ -2,7 +2,7 @@
 import { groupBy, postOrder, unique } from '../../collections';
 import { join } from '../../paths';
 import { isHeader } from '../../sources/languages';
-import { defineFlag, folderFlags, type Reading } from './compiles';
+import { defineFlag, folderFlags, type ImportReading } from './compiles';
 import { keepsHeadersBack } from './installs';
 import { flagOf, valuesOf, type Draft, type Flag, type Link, type Plan } from './plan';
 import { byKeyword } from './trace';
@@ -31,7 +31,7 @@ function canLead(flag: Flag, flags: Flag[]): boolean {
 }
 
 /** The include folders whose order matters to some unit, since another holds a header of the same name. */
-function contestedFolders({ plan, places }: Reading): Set<Flag> {
+function contestedFolders({ plan, places }: ImportReading): Set<Flag> {
   const lists = plan.drafts.flatMap(({ flags }) => [...flags.values()].map((own) => unique(valuesOf(own, '-I'))));
   const clashing = unique(lists.map((folders) => JSON.stringify(folders))).flatMap((text) => {
     const folders = JSON.parse(text) as string[];
@@ -72,7 +72,7 @@ export function mergeTwins(plan: Plan): void {
 }
 
 /** What a library's calls give its users. One with a generator expression is left where it has arrived. */
-function declaredPublic(reading: Reading, { label, flags }: Draft): Flag[] {
+function declaredPublic(reading: ImportReading, { label, flags }: Draft): Flag[] {
   const declared = reading.cmake.calls.flatMap((call) => {
     if (
       call.items[0] !== label ||
@@ -96,7 +96,7 @@ function declaredPublic(reading: Reading, { label, flags }: Draft): Flag[] {
 }
 
 /** In Lana a public flag reaches all who depend on a library, however indirectly. So it must have reached them in CMake. */
-export function findPublic(reading: Reading): void {
+export function findPublic(reading: ImportReading): void {
   const { drafts } = reading.plan;
   const providers = new Map(drafts.map((draft) => [draft, providersOf(draft)]));
 
@@ -158,7 +158,7 @@ export function reduceLinks({ drafts }: Plan): void {
 }
 
 /** What every unit has becomes global. So does the commonest `-std=`, since a unit's own follows it. */
-export function hoist(reading: Reading): void {
+export function hoist(reading: ImportReading): void {
   const { plan } = reading;
   const contested = contestedFolders(reading);
   const compiled = plan.drafts.filter(({ flags }) => flags.size > 0);

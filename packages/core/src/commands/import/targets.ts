@@ -2,12 +2,12 @@
 import { unique } from '../../collections';
 import type { Option } from '../../flags/flags';
 import { basename, dirname, isAbsolute, isInside, join } from '../../paths';
-import { carried, optionsIn, readCompiles, type Reading } from './compiles';
-import type { Target } from './file-api';
+import { carried, optionsIn, readCompiles, type ImportReading } from './compiles';
+import type { CMakeTarget } from './file-api';
 import { flagOf, newDraft, valuesOf, type Draft } from './plan';
 import type { Call } from './trace';
 
-const KINDS: Partial<Record<Target['type'], Draft['kind']>> = {
+const KINDS: Partial<Record<CMakeTarget['type'], Draft['kind']>> = {
   EXECUTABLE: 'executable',
   STATIC_LIBRARY: 'static',
   OBJECT_LIBRARY: 'static',
@@ -29,7 +29,7 @@ function propertyOf(calls: readonly Call[], label: string, property: string): st
 }
 
 /** The object libraries whose objects a target takes. */
-function objectsIn({ cmake }: Reading, { sources }: Target): Target[] {
+function objectsIn({ cmake }: ImportReading, { sources }: CMakeTarget): CMakeTarget[] {
   const files = sources.map(({ path }) => join(cmake.source, path));
   return cmake.targets.filter(
     ({ type, artifacts = [] }) =>
@@ -38,11 +38,11 @@ function objectsIn({ cmake }: Reading, { sources }: Target): Target[] {
 }
 
 /** An archive must hold such objects itself, and a unit must have sources. Any other target links them whole. */
-function inlined(reading: Reading, target: Target): Target[] {
+function inlined(reading: ImportReading, target: CMakeTarget): CMakeTarget[] {
   return target.link && target.compileGroups?.length ? [] : objectsIn(reading, target);
 }
 
-function draftOf(reading: Reading, target: Target, kind: Draft['kind']): Draft {
+function draftOf(reading: ImportReading, target: CMakeTarget, kind: Draft['kind']): Draft {
   const { cmake, plan } = reading;
   const { name: label, nameOnDisk = label } = target;
   // bin/lib and bin/tests are folders.
@@ -69,7 +69,7 @@ function draftOf(reading: Reading, target: Target, kind: Draft['kind']): Draft {
 }
 
 /** An item for `link`, from a library's name or its absolute file. */
-function externalOf(reading: Reading, option: Option): string {
+function externalOf(reading: ImportReading, option: Option): string {
   const { cmake, generated } = reading;
   if (option.role === 'library') return `-l${option.value}`;
   const usual = cmake.toolchains.flatMap(({ compiler }) => compiler.implicit?.linkDirectories ?? []);
@@ -84,15 +84,15 @@ function addPackage(draft: Draft, name: string): void {
 }
 
 function readLinkLine(
-  reading: Reading,
+  reading: ImportReading,
   draft: Draft,
-  { link, paths }: Target,
-  byFile: Map<string, Target>,
-): Set<Target> {
+  { link, paths }: CMakeTarget,
+  byFile: Map<string, CMakeTarget>,
+): Set<CMakeTarget> {
   const { cmake } = reading;
   const fragments = link?.commandFragments ?? [];
   const compiled = new Set([...draft.flags.values()].flat());
-  const linked = new Set<Target>();
+  const linked = new Set<CMakeTarget>();
   let whole = false;
   for (const { fragment, role: part } of fragments) {
     for (const option of optionsIn(cmake, [fragment], draft.flags.has('c++') ? 'CXX' : 'C')) {
@@ -119,7 +119,7 @@ function readLinkLine(
 }
 
 /** An archive has no link line, so what it needs from outside is in the calls alone. */
-function neededByArchive(reading: Reading, { label }: Draft): string[] {
+function neededByArchive(reading: ImportReading, { label }: Draft): string[] {
   const { calls, targets } = reading.cmake;
   const isTarget = (name: string): boolean =>
     targets.some((one) => one.name === name) ||
@@ -146,7 +146,7 @@ function neededByArchive(reading: Reading, { label }: Draft): string[] {
     });
 }
 
-function readLinks(reading: Reading, draft: Draft, target: Target, byFile: Map<string, Target>): void {
+function readLinks(reading: ImportReading, draft: Draft, target: CMakeTarget, byFile: Map<string, CMakeTarget>): void {
   const { cmake, packages, plan } = reading;
   const linked = readLinkLine(reading, draft, target, byFile);
   if (!target.link) draft.externals = neededByArchive(reading, draft);
@@ -171,7 +171,7 @@ function readLinks(reading: Reading, draft: Draft, target: Target, byFile: Map<s
 }
 
 /** The File API leaves out a library that has no sources, so that and its users come from the calls. */
-function addHeaderLibraries({ cmake: { calls, source }, plan }: Reading): void {
+function addHeaderLibraries({ cmake: { calls, source }, plan }: ImportReading): void {
   const declared = calls.filter(({ command }) => command === 'add_library');
   const meant = (name: string): string =>
     declared.find(({ items }) => items[0] === name && items[1] === 'ALIAS')?.items[2] ?? name;
@@ -190,7 +190,7 @@ function addHeaderLibraries({ cmake: { calls, source }, plan }: Reading): void {
   }
 }
 
-export function readTargets(reading: Reading): void {
+export function readTargets(reading: ImportReading): void {
   const { cmake, packages, plan } = reading;
   for (const target of cmake.targets.filter((one) => !packages.replaced.has(one))) {
     const kind = KINDS[target.type];

@@ -8,9 +8,9 @@ import { guarded, isError } from '../../problem';
 import type { Call } from './trace';
 import { optionLines } from './write';
 
-type Values = Map<string, Value>;
+type TemplateValues = Map<string, Value>;
 
-function capture(template: string, filled: string, values: Values): void {
+function capture(template: string, filled: string, values: TemplateValues): void {
   const variables = [...template.matchAll(VARIABLE)];
   if (variables.length === 0) return;
   const parts = template.split(/@\w+@|\$\{\w+\}/).map((part) => part.replace(/\W/g, '\\$&'));
@@ -22,8 +22,8 @@ function capture(template: string, filled: string, values: Values): void {
 }
 
 /** The values under which `template` gives `filled`, if Lana fills it alike with them. */
-export function valuesBehind(template: string, filled: string): Values | undefined {
-  const [values, switches]: [Values, Values] = [new Map(), new Map()];
+export function valuesBehind(template: string, filled: string): TemplateValues | undefined {
+  const [values, switches]: [TemplateValues, TemplateValues] = [new Map(), new Map()];
   const lines = filled.split(/\r?\n/);
   template.split(/\r?\n/).forEach((line, index) => {
     const [, start = '', digit, name, rest = ''] = CMAKEDEFINE.exec(line) ?? [];
@@ -41,7 +41,7 @@ export function valuesBehind(template: string, filled: string): Values | undefin
 }
 
 /** Whether the values can be declared beside those that are there already. */
-export function agrees(values: Values, declared: Values): boolean {
+export function agrees(values: TemplateValues, declared: TemplateValues): boolean {
   return [...values].every(([name, value]) =>
     [...declared].every(
       ([other, its]) => nameKey(other) !== nameKey(name) || (other === name && spelling(its) === spelling(value)),

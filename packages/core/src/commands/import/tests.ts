@@ -3,7 +3,7 @@ import { groupBy, unique } from '../../collections';
 import { SCRATCH } from '../../model/project';
 import { basename, dirname, isAbsolute, isInside, join, normalize, relative, withoutExtension } from '../../paths';
 import { locate } from '../../toolchain/programs';
-import type { Reading } from './compiles';
+import type { ImportReading } from './compiles';
 import type { CTest } from './configure';
 import { listed, newDraft, programPath, type Draft } from './plan';
 import { byKeyword, type Call } from './trace';
@@ -44,7 +44,7 @@ class Tests {
   private readonly programs: Map<string, Draft>;
   private readonly lost: { name: string; why: string }[] = [];
 
-  constructor(private readonly reading: Reading) {
+  constructor(private readonly reading: ImportReading) {
     const { cmake, plan } = reading;
     const loadable = plan.drafts.filter(({ kind }) => kind !== 'static');
     this.built = new Map(
@@ -252,6 +252,6 @@ class Tests {
   }
 }
 
-export function readTests(reading: Reading): void {
+export function readTests(reading: ImportReading): void {
   new Tests(reading).add();
 }
