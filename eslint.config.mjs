@@ -4,7 +4,7 @@ import ts from 'typescript-eslint';
 
 /** The folders of `core`, in the order in which they may import each other: each only those before it. */
 const LAYERS =
-  'text host disk flags platforms config sources unity model toolchain steps plan checks ownership records run setup commands'.split(
+  'text host disk flags platforms config sources unity model toolchain steps plan checks ownership records run setup interop commands'.split(
     ' ',
   );
 
@@ -86,7 +86,7 @@ export default defineConfig(
     files: [`packages/core/src/${layer}/**`],
     ignores: TESTS,
     rules: forbid(
-      ['nx', '@nx/*', ...LAYERS.slice(index + 1).map((later) => `../${later}/*`)],
+      ['nx', '@nx/*', ...LAYERS.slice(index + 1).flatMap((later) => [`../${later}/*`, `../../${later}/*`])],
       layer === 'host' ? [] : MACHINE,
     ),
   })),

@@ -2,8 +2,8 @@
 // to what users' builds run, so read it. LANA_UPDATE=1 writes them anew.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { devenvPaths } from '../commands/devenv';
-import { installedTree } from '../commands/install/tree';
 import { fake } from '../host/fake.fixture';
+import { installedTree } from '../interop/install/tree';
 import { formatProblem } from '../problem';
 import { open, ROOT, unit, write } from '../run/project.fixture';
 import { shellLine } from '../text/shell';

@@ -1,5 +1,5 @@
-import type { CreateMetadata, CreateNodes, CreateNodesResultArray } from '@nx/devkit';
 import { CONFIG_FILE, digest, groupBy, relative, Stamp, unique } from '@lana/core';
+import type { CreateMetadata, CreateNodes, CreateNodesResultArray } from '@nx/devkit';
 import { DATA_FOLDER } from '../data-folder';
 import { makeKeysForAgent, servesNx } from '../keys/agent';
 import { supportedNx } from '../nx-version';
@@ -7,16 +7,16 @@ import { isListedOnce, rememberProjects } from '../project-list';
 import { adaptToWorkspace } from '../target-defaults';
 import { nameOf, readOptions } from '../target-names';
 import { openDisk, realRoot } from '../workspace';
-import { carrySettings } from './carried-settings';
-import { settleClashes } from './clashes';
-import { uncacheAfterOthers } from './foreign-needs';
-import { describeTargets } from './metadata';
-import { lostLinks, splitMixedPackages, type PackageSurroundings } from './mixed-packages';
-import { inferNodes, type GraphCircumstances } from './nodes';
-import { renameTargets } from './renaming';
-import { currentGraph, nodesIn, type Graph, type Packed } from './stored-graph';
+import { carrySettings } from './graph/carried-settings';
+import { settleClashes } from './graph/clashes';
+import { uncacheAfterOthers } from './graph/foreign-needs';
+import { describeTargets } from './graph/metadata';
+import { lostLinks, splitMixedPackages, type PackageSurroundings } from './graph/mixed-packages';
+import { inferNodes, type GraphCircumstances } from './graph/nodes';
+import { renameTargets } from './graph/renaming';
+import { currentGraph, nodesIn, type Graph, type Packed } from './graph/stored-graph';
 
-export { postTasksExecution, preTasksExecution } from './hooks';
+export { postTasksExecution, preTasksExecution } from './hooks/hooks';
 
 export const name = 'lana';
 

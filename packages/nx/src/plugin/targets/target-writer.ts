@@ -1,4 +1,3 @@
-import type { TargetConfiguration, TargetDependencyConfig } from '@nx/devkit';
 import {
   commonRoles,
   COUNTS_EXTENSION,
@@ -15,12 +14,13 @@ import {
   type Task,
   type Unit,
 } from '@lana/core';
-import { CONFIGURATION_VARIABLE, GUARD, keyInput, keyPath, keyPathOf, SOURCES, type Input } from '../keys/inputs';
-import { linkTarget, projectName, shadersName } from '../names';
-import { NO_PROFILE, type InferredOptions } from '../options';
-import { needsSetup } from '../workspace';
-import { escapeGlob, type Filesets } from './filesets';
-import type { Inputs } from './inputs';
+import type { TargetConfiguration, TargetDependencyConfig } from '@nx/devkit';
+import { CONFIGURATION_VARIABLE, GUARD, keyInput, keyPath, keyPathOf, SOURCES, type Input } from '../../keys/inputs';
+import { linkTarget, projectName, shadersName } from '../../names';
+import { NO_PROFILE, type InferredOptions } from '../../options';
+import { needsSetup } from '../../workspace';
+import { escapeGlob, type Filesets } from '../affected/filesets';
+import type { Inputs } from '../affected/inputs';
 
 /** A project under one of its profiles. */
 export interface View {

@@ -1,9 +1,9 @@
 // Installed packages are in no commit, so `nx affected` must go by the files that choose them. Those are the inputs of a
 // no-op before the compile. The compile is then selected with it, and is still hashed by the headers alone.
-import type { TargetConfiguration } from '@nx/devkit';
 import { dirname, escapes, join, relative, unique, type Unit } from '@lana/core';
-import { DATA_FOLDER } from '../data-folder';
-import { escapeGlob } from './filesets';
+import type { TargetConfiguration } from '@nx/devkit';
+import { DATA_FOLDER } from '../../data-folder';
+import { escapeGlob } from '../affected/filesets';
 
 export const PACKAGES = 'npm-packages';
 

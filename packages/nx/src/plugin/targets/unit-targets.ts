@@ -9,8 +9,16 @@ import {
   type Unit,
   type UnitKind,
 } from '@lana/core';
-import { ARGUMENTS_VARIABLE, COVERAGE_VARIABLE, keyInput, keyPath, LINKED, SOURCES, type Input } from '../keys/inputs';
-import { commonTarget, linkTarget, projectName, unitName } from '../names';
+import {
+  ARGUMENTS_VARIABLE,
+  COVERAGE_VARIABLE,
+  keyInput,
+  keyPath,
+  LINKED,
+  SOURCES,
+  type Input,
+} from '../../keys/inputs';
+import { commonTarget, linkTarget, projectName, unitName } from '../../names';
 import { PACKAGES, packagesTarget } from './npm-packages';
 import { afterRules, GENERATED, ruleTarget } from './rule-targets';
 import { on, type Targets, type TargetWriter, type View } from './target-writer';

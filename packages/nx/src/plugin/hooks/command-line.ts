@@ -2,7 +2,7 @@
 // are read from its command line, together with the targets that they are meant for.
 import { host } from '@lana/core';
 import type { NxJsonConfiguration } from '@nx/devkit';
-import { flagsOf, type VariantOptions } from '../options';
+import { flagsOf, type VariantOptions } from '../../options';
 
 export interface CommandLine {
   targets: string[];

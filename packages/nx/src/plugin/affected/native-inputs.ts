@@ -1,8 +1,8 @@
 // What a mixed package's own targets hash of its native half.
-import type { NxJsonConfiguration } from '@nx/devkit';
 import { postOrder } from '@lana/core';
-import type { Input } from '../keys/inputs';
-import type { GraphNode } from './nodes';
+import type { NxJsonConfiguration } from '@nx/devkit';
+import type { Input } from '../../keys/inputs';
+import type { GraphNode } from '../graph/nodes';
 
 const NATIVE = 'lanaNative';
 

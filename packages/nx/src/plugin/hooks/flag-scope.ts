@@ -1,8 +1,8 @@
 // Whether `--optimize` and its kin are meant for a native build, or for another project's target.
 import type { NxJsonConfiguration, ProjectConfiguration, ProjectGraph } from '@nx/devkit';
-import { takesFlags } from '../names';
-import { hasFlags, type VariantOptions } from '../options';
-import { namesFor } from '../target-names';
+import { takesFlags } from '../../names';
+import { hasFlags, type VariantOptions } from '../../options';
+import { namesFor } from '../../target-names';
 import type { CommandLine } from './command-line';
 
 type Node = ProjectConfiguration & { name: string };

@@ -1,7 +1,7 @@
 // Nx merges a project.json over a mixed package's node. What it says of Lana's targets is meant for the native half.
 import type { TargetConfiguration, TargetDependencyConfig } from '@nx/devkit';
-import { BUILD_NATIVE } from '../native-link';
-import { variantOptionsOf } from '../options';
+import { BUILD_NATIVE } from '../../native-link';
+import { variantOptionsOf } from '../../options';
 import type { GraphNode } from './nodes';
 
 type TargetEdge = string | TargetDependencyConfig;

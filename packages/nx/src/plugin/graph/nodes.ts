@@ -1,4 +1,3 @@
-import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
 import {
   dirname,
   escapes,
@@ -26,18 +25,19 @@ import {
   type Unit,
   type UnitKind,
 } from '@lana/core';
-import { GUARD, guardInput, scopeOf, SOURCES, type Input } from '../keys/inputs';
-import { projectName, ruleName, shadersName, sharesProjectNode, unitName } from '../names';
-import type { TargetNames } from '../target-names';
-import { findProjects } from '../workspace';
-import { deletedSources } from './deleted-sources';
-import { Inputs } from './inputs';
-import { projectTargets } from './project-targets';
-import { ruleTarget } from './rule-targets';
-import { scriptTargets } from './script-targets';
+import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
+import { GUARD, guardInput, scopeOf, SOURCES, type Input } from '../../keys/inputs';
+import { projectName, ruleName, shadersName, sharesProjectNode, unitName } from '../../names';
+import type { TargetNames } from '../../target-names';
+import { findProjects } from '../../workspace';
+import { deletedSources } from '../affected/deleted-sources';
+import { Inputs } from '../affected/inputs';
+import { projectTargets } from '../targets/project-targets';
+import { ruleTarget } from '../targets/rule-targets';
+import { scriptTargets } from '../targets/script-targets';
+import { SETTINGS, TargetWriter, type NxTraits, type View } from '../targets/target-writer';
+import { shaderTargets, unitTargets } from '../targets/unit-targets';
 import type { KeptNodes } from './stored-graph';
-import { SETTINGS, TargetWriter, type NxTraits, type View } from './target-writer';
-import { shaderTargets, unitTargets } from './unit-targets';
 
 export interface GraphNode {
   project: Project;

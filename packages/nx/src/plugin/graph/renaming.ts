@@ -1,6 +1,6 @@
 // Nodes are written with the usual names, and get any others afterwards.
 import type { ProjectConfiguration, TargetDependencyConfig } from '@nx/devkit';
-import { nameOf, type TargetNames } from '../target-names';
+import { nameOf, type TargetNames } from '../../target-names';
 
 /** Targets may share these lists, so each gets a new one. */
 function mapEdges(

@@ -1,9 +1,9 @@
 // `--junit`. Only the end of a run knows all its tests, and those that came from the cache too.
-import type { PostTasksExecutionContext } from '@nx/devkit';
 import { absolute, join, junitReport, slashes, writeThrough, type TestOutcome } from '@lana/core';
-import { LEFT_OUT } from '../executors/task-output';
-import type { InferredOptions } from '../options';
-import { cachedGraph } from '../project-list';
+import type { PostTasksExecutionContext } from '@nx/devkit';
+import { LEFT_OUT } from '../../executors/task-output';
+import type { InferredOptions } from '../../options';
+import { cachedGraph } from '../../project-list';
 import { readCommandLine } from './command-line';
 
 /** The file is relative to the workspace's root, as paths in Nx's options are. */

@@ -1,9 +1,9 @@
 // Keys are made before any task runs. So a key cannot cover what another plugin's task writes, and a target of Lana's
 // that waits for such a task must not be cached. Its records still keep it from doing anything twice.
-import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
 import type { Disk, Project } from '@lana/core';
-import { targetsBeside } from '../beside';
-import { BUILD_NATIVE } from '../native-link';
+import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
+import { targetsBeside } from '../../beside';
+import { BUILD_NATIVE } from '../../native-link';
 import type { GraphNode } from './nodes';
 
 /** Each of these runs after those before it. */

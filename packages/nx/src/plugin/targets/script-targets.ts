@@ -1,8 +1,8 @@
 // A target of the whole project for each entry under [scripts].
 import { guarded, scriptOf } from '@lana/core';
-import { linkTarget, projectName, unitName } from '../names';
-import { BUILD_NATIVE } from '../native-link';
-import { isOwnName, type TargetNames } from '../target-names';
+import { linkTarget, projectName, unitName } from '../../names';
+import { BUILD_NATIVE } from '../../native-link';
+import { isOwnName, type TargetNames } from '../../target-names';
 import { on, SETTINGS, type Targets, type TargetWriter } from './target-writer';
 
 /** A script that has the name of one of Lana's own targets gets `script-` before it. */

@@ -3,7 +3,7 @@ import { postOrder, unique } from '../../collections';
 import { formatResponseFile } from '../../flags/response-file';
 import { artifactOf } from '../../model/outputs';
 import { isBenchmark, rebase, type Project } from '../../model/project';
-import { outputsOfRule, type Rule as Generated } from '../../model/rules/rule';
+import { outputsOfRule, type Rule } from '../../model/rules/rule';
 import { EXPORTED_LIST } from '../../ownership/traces';
 import { asArgument, basename, dirname, portable, relative } from '../../paths';
 import { stateFolder } from '../../plan/layout';
@@ -149,7 +149,7 @@ export function buildFileOf(session: Session, project: Project, all: Project[], 
   throwFirstError([...project.problems, ...tasks.flatMap((task) => task.problems)]);
   const products = tasks.flatMap(({ steps }) => steps.flatMap((step) => step.products()));
   for (const path of request.dryRun ? [] : products) session.ownership(project).check(path);
-  const aliasOf = (rule: Generated): string => `${rebase(rule.project, rule.folder, project)}/.all`;
+  const aliasOf = (rule: Rule): string => `${rebase(rule.project, rule.folder, project)}/.all`;
   const exported = new Set<Step>();
   const rules = tasks.flatMap(({ steps, rules: before = [] }) =>
     postOrder(steps, (step) => step.imports())

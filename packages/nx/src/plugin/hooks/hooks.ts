@@ -1,4 +1,3 @@
-import type { PostTasksExecutionContext, PreTasksExecutionContext } from '@nx/devkit';
 import {
   asProblem,
   basename,
@@ -16,10 +15,11 @@ import {
   Stamp,
   unique,
 } from '@lana/core';
-import { DATA_FOLDER } from '../data-folder';
-import { ARGUMENTS_VARIABLE, CONFIGURATION_VARIABLE, COVERAGE_VARIABLE } from '../keys/inputs';
-import { digestsOf, makeKeys, type KeyDigests } from '../keys/make-keys';
-import { obstaclesTo, type Restorable } from '../keys/obstacles';
+import type { PostTasksExecutionContext, PreTasksExecutionContext } from '@nx/devkit';
+import { DATA_FOLDER } from '../../data-folder';
+import { ARGUMENTS_VARIABLE, CONFIGURATION_VARIABLE, COVERAGE_VARIABLE } from '../../keys/inputs';
+import { digestsOf, makeKeys, type KeyDigests } from '../../keys/make-keys';
+import { obstaclesTo, type Restorable } from '../../keys/obstacles';
 import {
   buildVariables,
   guardText,
@@ -29,14 +29,14 @@ import {
   writeGuardFile,
   writeKeys,
   writeRunFile,
-} from '../keys/run-file';
-import { configuredFor } from '../keys/variants';
-import { sharesProjectNode, unitName } from '../names';
-import { variantOf } from '../options';
-import { cachedGraph, projectDirsOf, rememberedProjects } from '../project-list';
-import { stackless } from '../stackless';
-import { namesFor, optionsIn } from '../target-names';
-import { needsSetup, openDisk, Reader, realRoot } from '../workspace';
+} from '../../keys/run-file';
+import { configuredFor } from '../../keys/variants';
+import { sharesProjectNode, unitName } from '../../names';
+import { variantOf } from '../../options';
+import { cachedGraph, projectDirsOf, rememberedProjects } from '../../project-list';
+import { stackless } from '../../stackless';
+import { namesFor, optionsIn } from '../../target-names';
+import { needsSetup, openDisk, Reader, realRoot } from '../../workspace';
 import { readCommandLine } from './command-line';
 import { flagsFor } from './flag-scope';
 import { nodeNames, refuseCutOff, refuseTypo } from './request-checks';

@@ -1,8 +1,8 @@
 // The targets that generate code.
-import type { TargetConfiguration, TargetDependencyConfig } from '@nx/devkit';
 import { RULE_FOLDER, unique, type Rule, type Task } from '@lana/core';
-import { keyInput, keyPathOf, lateInput, LINKED, type Input } from '../keys/inputs';
-import { linkTarget, projectName, ruleName, unitName } from '../names';
+import type { TargetConfiguration, TargetDependencyConfig } from '@nx/devkit';
+import { keyInput, keyPathOf, lateInput, LINKED, type Input } from '../../keys/inputs';
+import { linkTarget, projectName, ruleName, unitName } from '../../names';
 import { on, type TargetWriter, type View } from './target-writer';
 
 /** All that the rules before a task have written. */

@@ -1,17 +1,17 @@
 // Nx has one project for a folder, and of two targets with one name it keeps the later. So where a package or another
 // plugin has a say in a project's folder, Lana's targets move to a node of their own. The folder's node gets targets
 // that only lead there. Those have no executor, so Nx merges them into whatever else goes by their names.
-import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
 import { CONFIG_FILE, isHeader, isSource, join, unique, type Disk, type Project } from '@lana/core';
-import { scriptsBeside, targetsBeside } from '../beside';
-import { nativeName } from '../names';
-import { BUILD_NATIVE, dropsLink, forbidsEdges, withLink } from '../native-link';
-import { isLana, nameOf, pluginName, YIELDING_NAMES, type TargetNames } from '../target-names';
-import { escapeGlob } from './filesets';
-import { packageInputs } from './native-inputs';
+import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
+import { scriptsBeside, targetsBeside } from '../../beside';
+import { nativeName } from '../../names';
+import { BUILD_NATIVE, dropsLink, forbidsEdges, withLink } from '../../native-link';
+import { isLana, nameOf, pluginName, YIELDING_NAMES, type TargetNames } from '../../target-names';
+import { escapeGlob } from '../affected/filesets';
+import { packageInputs } from '../affected/native-inputs';
+import { on, type Targets } from '../targets/target-writer';
 import type { GraphNode } from './nodes';
 import { redirect } from './renaming';
-import { on, type Targets } from './target-writer';
 
 /** No plugin is told what the others infer. Nx's own go by these files. */
 const MANIFEST =

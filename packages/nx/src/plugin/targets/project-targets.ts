@@ -1,8 +1,8 @@
 // The targets of the node that stands for a whole project.
 import { isBenchmark, isInside, isProduct, isProgram, ROLES, unusedRules, type Task, type Unit } from '@lana/core';
-import { SOURCES } from '../keys/inputs';
-import { commonTarget, linkTarget, projectName, sharesProjectNode, unitName } from '../names';
-import { needsSetup } from '../workspace';
+import { SOURCES } from '../../keys/inputs';
+import { commonTarget, linkTarget, projectName, sharesProjectNode, unitName } from '../../names';
+import { needsSetup } from '../../workspace';
 import { afterRules, edgesTo, ruleTarget } from './rule-targets';
 import { on, type Targets, type TargetWriter, type View } from './target-writer';
 

@@ -1,5 +1,5 @@
 import { formatProblem, groupBy, relative } from '@lana/core';
-import { projectName } from '../names';
+import { projectName } from '../../names';
 import type { GraphNode } from './nodes';
 
 function fail({ config }: GraphNode, error: string): void {

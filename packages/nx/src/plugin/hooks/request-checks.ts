@@ -1,5 +1,4 @@
 // Refuses the command lines on which Nx would succeed without doing what was meant.
-import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
 import {
   checkProfile,
   CONFIG_FILE,
@@ -10,8 +9,9 @@ import {
   splitProfiles,
   type Project,
 } from '@lana/core';
-import { nativeName, projectName, ruleName, shadersName, unitName } from '../names';
-import { cachedGraph } from '../project-list';
+import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
+import { nativeName, projectName, ruleName, shadersName, unitName } from '../../names';
+import { cachedGraph } from '../../project-list';
 import type { CommandLine } from './command-line';
 
 export function nodeNames(project: Project): string[] {

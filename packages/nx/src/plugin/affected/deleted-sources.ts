@@ -12,7 +12,7 @@ import {
   type Disk,
   type SourceFacts,
 } from '@lana/core';
-import { DATA_FOLDER } from '../data-folder';
+import { DATA_FOLDER } from '../../data-folder';
 
 /** How far back a deletion can lie and still be found. */
 const COMMITS = 1000;
