@@ -1,21 +1,27 @@
 const shared = {
-  testMatch: ['**/*.spec.ts'],
   transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/tsconfig.spec.json' }] },
   moduleNameMapper: { '^@lana/core$': '<rootDir>/packages/core/src/index.ts' },
+};
+
+/** For tests that run the packed package. */
+export const packed = {
+  ...shared,
+  roots: ['<rootDir>/e2e', '<rootDir>/packages'],
+  globalSetup: '<rootDir>/e2e/support/install.mjs',
+  globalTeardown: '<rootDir>/e2e/support/uninstall.mjs',
 };
 
 export default {
   testTimeout: 300_000,
   maxWorkers: '100%',
   projects: [
-    { ...shared, displayName: 'unit', roots: ['<rootDir>/packages'] },
     {
       ...shared,
-      displayName: 'e2e',
-      roots: ['<rootDir>/e2e'],
-      testPathIgnorePatterns: ['<rootDir>/e2e/long/'],
-      globalSetup: '<rootDir>/e2e/support/install.mjs',
-      globalTeardown: '<rootDir>/e2e/support/uninstall.mjs',
+      displayName: 'unit',
+      roots: ['<rootDir>/packages'],
+      testMatch: ['**/*.spec.ts', '!**/*.tools.spec.ts'],
     },
+    { ...packed, displayName: 'scenarios', testMatch: ['**/e2e/*.spec.ts'], globals: { LANA_PLAIN: true } },
+    { ...packed, displayName: 'tools', testMatch: ['**/e2e/tools/*.spec.ts', '**/*.tools.spec.ts'] },
   ],
 };

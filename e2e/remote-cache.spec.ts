@@ -1,3 +1,4 @@
+import { COMPILER } from './support/sandbox';
 import { directives, THREE_UNITS, under } from './support/sources';
 import { allCached, IS_NX_23, shareCache, Workspace } from './support/workspace';
 
@@ -5,7 +6,7 @@ function checkout(name: string, files = THREE_UNITS) {
   const ws = new Workspace(under('app', files), { name });
   // The same bytes in every checkout, so that it is the same compiler.
   ws.write({
-    '../tools/g++': '#!/bin/sh\nprintf "%s\\n" "$*" >> "$(dirname "$0")/../calls"\nexec /usr/bin/g++ "$@"\n',
+    '../tools/g++': `#!/bin/sh\nprintf "%s\\n" "$*" >> "$(dirname "$0")/../calls"\nexec ${COMPILER} "$@"\n`,
     '../calls': '',
   });
   return ws;

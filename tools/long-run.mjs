@@ -3,16 +3,18 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { run } from 'jest';
-import config from '../jest.config.mjs';
+import config, { packed } from '../jest.config.mjs';
 
 process.env.LANA_LONG = 'true';
 
 const folder = mkdtempSync(join(tmpdir(), 'lana-long-'));
 process.on('exit', () => rmSync(folder, { recursive: true }));
 
+const everyScenario = { ...packed, rootDir: resolve('.'), testMatch: ['**/e2e/**/*.spec.ts'] };
+
 /** Emscripten and the package managers are scripts, whose every read strace would show. */
 const WEB = ['e2e/long/wasm', 'e2e/long/package-managers'];
-const GENERATORS = ['e2e/long/generators', 'e2e/manual'];
+const GENERATORS = ['e2e/long/generators', 'e2e/tools/manual'];
 
 /** LANA_SEED, LANA_PROJECTS and LANA_STEPS override what it runs. */
 async function random() {
@@ -22,12 +24,11 @@ async function random() {
   // Jest gives a file one core, so each core gets the file as a project of its own.
   const count = availableParallelism();
   const projects = Array.from({ length: count }, (_, index) => ({
-    ...config.projects[1],
-    rootDir: resolve('.'),
+    ...everyScenario,
     displayName: `shard ${index}`,
     globals: { LANA_SHARD: [index, count] },
   }));
-  await run(['--config', JSON.stringify({ ...config, projects }), 'e2e/random-']);
+  await run(['--config', JSON.stringify({ ...config, projects }), 'e2e/tools/random-']);
 }
 
 /** The e2e tests again, with those in e2e/long. After each, its projects are built under strace. */
@@ -36,8 +37,7 @@ async function audit() {
   writeFileSync(counts, '');
   const projects = [
     {
-      ...config.projects[1],
-      rootDir: resolve('.'),
+      ...everyScenario,
       testPathIgnorePatterns: ['e2e/long/projects', ...WEB, ...GENERATORS],
     },
   ];
@@ -49,11 +49,10 @@ async function audit() {
 
 /** Other people's projects, ported and imported. They are too large to be built under strace too. */
 async function projects() {
-  const own = [{ ...config.projects[1], rootDir: resolve('.'), testPathIgnorePatterns: [] }];
   const only = process.env.LANA_ONLY ? ['-t', process.env.LANA_ONLY] : [];
   await run([
     '--config',
-    JSON.stringify({ ...config, testTimeout: 3_600_000, projects: own }),
+    JSON.stringify({ ...config, testTimeout: 3_600_000, projects: [everyScenario] }),
     'e2e/long/projects',
     ...only,
   ]);
@@ -61,8 +60,7 @@ async function projects() {
 
 /** @param {string[]} files */
 async function runLong(files) {
-  const own = [{ ...config.projects[1], rootDir: resolve('.'), testPathIgnorePatterns: [] }];
-  await run(['--config', JSON.stringify({ ...config, projects: own }), ...files]);
+  await run(['--config', JSON.stringify({ ...config, projects: [everyScenario] }), ...files]);
 }
 
 const web = () => runLong(WEB);
@@ -71,17 +69,17 @@ const generators = () => runLong(GENERATORS);
 /** The tests of Nx's cache and of the plugin's manners again, on the oldest Nx. */
 async function older() {
   process.env.LANA_NX = '23.3.0';
-  await run([
+  await runLong([
     'stale-inputs',
     'hidden-reads',
     'nx-settings',
     'remote-cache',
     'side-outputs',
     'streaming',
-    'names',
+    'tools/names',
     'agents',
-    'e2e/rules',
-    'e2e/modules',
+    'tools/rules',
+    'tools/modules',
   ]);
   delete process.env.LANA_NX;
 }

@@ -1,8 +1,32 @@
 // Packs Lana and installs the tarball beside Nx, once. Each test's workspace links to that node_modules.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
+import { PACKAGES } from '../../tools/packages.mjs';
+
+/** Links to all the programs on PATH, but for those that only the tests of tools may need. Clang may stand in for GCC. */
+function linkPlainPrograms(folder) {
+  const folders = process.env.PATH.split(delimiter).filter((one) => existsSync(one) && !one.includes('node_modules'));
+  const all = new Map(folders.reverse().flatMap((one) => readdirSync(one).map((name) => [name, join(one, name)])));
+  for (const [name, other] of Object.entries({ 'g++': 'clang++', gcc: 'clang' }))
+    all.set(name, all.get(name) ?? all.get(other));
+  const installed = Object.values({ ...PACKAGES.tools, ...PACKAGES.long });
+  const plain = [...Object.values(PACKAGES.test), 'ps'];
+  mkdirSync(folder);
+  for (const [name, path] of all)
+    if (path && (plain.includes(name) || !(installed.includes(name) || /^(?:clang|llvm|ld\.(?:lld|mold))/.test(name))))
+      symlinkSync(path, join(folder, name));
+}
 
 export default function install() {
   const home = realpathSync(mkdtempSync(join(tmpdir(), 'lana-e2e-')));
@@ -14,6 +38,7 @@ export default function install() {
   const nx = process.env.LANA_NX ? `nx@${process.env.LANA_NX}` : own('nx');
   writeFileSync(join(home, 'package.json'), '{ "private": true }');
   npm(home, 'install', '--prefer-offline', '--no-audit', tarball, nx, own('typescript'), own('@types/node'));
+  linkPlainPrograms(join(home, 'plain'));
   process.env.LANA_E2E_TARBALL = tarball;
   process.env.LANA_E2E_HOME = home;
 }

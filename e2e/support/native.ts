@@ -1,6 +1,6 @@
 // Things that tests make without Lana, in folders of their own.
 import { connect, createServer, type AddressInfo } from 'node:net';
-import { until, type Sandbox } from './sandbox';
+import { COMPILER, until, type Sandbox } from './sandbox';
 import { defines } from './sources';
 
 export const define = (name: string, value: number | string) => `#define ${name} ${value}\n`;
@@ -10,7 +10,7 @@ export function installArchive(sandbox: Sandbox, folder: string, name: string, v
   sandbox
     .write({ '../archive.cpp': defines(name, value) })
     .sh(
-      `cd ..; mkdir -p ${folder}; /usr/bin/g++ -c archive.cpp; rm -f ${folder}/lib${name}.a; ar rcs ${folder}/lib${name}.a archive.o`,
+      `cd ..; mkdir -p ${folder}; ${COMPILER} -c archive.cpp; rm -f ${folder}/lib${name}.a; ar rcs ${folder}/lib${name}.a archive.o`,
     );
 }
 
@@ -49,5 +49,5 @@ export async function startSccache(sandbox: Sandbox) {
 export function installShared(sandbox: Sandbox, file: string, source: string, flags = '') {
   sandbox
     .write({ '../shared.cpp': source, [file]: '' })
-    .sh(`/usr/bin/g++ -shared -fPIC ../shared.cpp -o '${file}' ${flags}`);
+    .sh(`${COMPILER} -shared -fPIC ../shared.cpp -o '${file}' ${flags}`);
 }

@@ -28,10 +28,18 @@ afterEach(async () => {
 
 const INHERITED = Object.entries(process.env).filter(([name]) => ['HOME', 'LANG', 'TMPDIR'].includes(name));
 
+/** Set for the scenarios of `npm test`, which must do without the programs that `npm run test:tools` installs. */
+declare const LANA_PLAIN: true | undefined;
+
 const PATH = [
   `${HOME}/node_modules/.bin`,
-  ...process.env.PATH!.split(':').filter((one) => !one.includes('node_modules')),
+  ...(typeof LANA_PLAIN === 'undefined' ? process.env.PATH!.split(':') : [`${HOME}/plain`]).filter(
+    (one) => !one.includes('node_modules'),
+  ),
 ].join(':');
+
+/** The real compiler, behind any that a test puts in front of it. */
+export const COMPILER = fs.readlinkSync(`${HOME}/plain/g++`);
 
 /** A folder to build in, removed after the test. */
 export class Sandbox {
@@ -196,7 +204,7 @@ export class Sandbox {
 
   /** Puts a logging script in front of g++. `before` and `after` are shell lines that see its arguments. */
   spy({ before = '', after = '' } = {}) {
-    const script = `#!/bin/sh\nprintf '%s\\n' "$*" >> '${this.top}/calls'\n${before}\n/usr/bin/g++ "$@" || exit\n${after}\nexit 0\n`;
+    const script = `#!/bin/sh\nprintf '%s\\n' "$*" >> '${this.top}/calls'\n${before}\n${COMPILER} "$@" || exit\n${after}\nexit 0\n`;
     return this.write({ '../tools/g++': script, '../calls': '' });
   }
 
