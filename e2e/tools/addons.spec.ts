@@ -91,7 +91,7 @@ test('lana:addon writes a package whose test passes, is cached, and follows the 
   const ws = new Workspace({
     'nx.json': JSON.stringify({ ...NX_JSON, plugins: undefined }),
     'use/package.json': '{ "type": "module" }',
-    'use/main.ts': "import { add } from '../../packages/calc/index.js';\nconsole.log(add(1, 2).toFixed(1));\n",
+    'use/main.ts': "import { add } from '../packages/calc/index.js';\nconsole.log(add(1, 2).toFixed(1));\n",
   });
   ws.nx('g', 'lana:addon', '@org/calc');
   expect(ws.nx('test', '@org/calc')).toMatch(/pass 2/);

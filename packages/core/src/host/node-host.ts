@@ -39,7 +39,6 @@ export function exitCodeAfter(signal: string): number {
 export abstract class NodeHost {
   readonly fs: FileSystem = fs;
   readonly nullDevice: string = os.devNull;
-  readonly env: NodeJS.ProcessEnv = process.env;
   readonly listSeparator: string = delimiter;
   readonly node: string = process.execPath;
   readonly pid: number = process.pid;
@@ -55,6 +54,11 @@ export abstract class NodeHost {
 
   /** Signals a child, and all that it has started. */
   protected abstract signalTree(pid: number, signal: NodeJS.Signals): void;
+
+  /** Nx puts another object there. */
+  get env(): NodeJS.ProcessEnv {
+    return process.env;
+  }
 
   runs(triple: string): boolean {
     return ARCHITECTURES[process.arch]?.test(triple) === true && this.inTriples.test(triple);
