@@ -1,7 +1,7 @@
 // After an edit, Lana works out anew only what that can reach. The result must be the one that it gives from scratch.
 import { App } from './support/doors';
 import { define } from './support/native';
-import { Sandbox } from './support/sandbox';
+import { Sandbox, until } from './support/sandbox';
 import { CONFIG, defines, directives, prints, THREE_UNITS, under } from './support/sources';
 
 const CHAIN = {
@@ -70,4 +70,20 @@ test("Nx's graph and keys are those of a fresh start", () => {
     expect(renewed).not.toEqual(before);
     expect(renewed).toEqual((before = state()));
   }
+});
+
+test('a build that has waited for one of another profile leaves all programs its own', async () => {
+  const app = new Sandbox({
+    'config.ini': `${CONFIG}[profile.a]\ncflags = -DN=1\n[profile.b]\ncflags = -DN=2`,
+    'src/saved.cpp': prints('N', directives('unit-name(saved)')),
+    'src/still.cpp': prints('N', directives('unit-name(still)')),
+  }).spy({ before: 'case "$*" in *-DN=2*" -c "*) touch ../held; until [ -e ../free ]; do sleep 0.05; done;; esac' });
+  app.sh('lana build --profile=a; sleep 0.1; lana build --profile=a');
+  const other = app.start(['lana', 'build', '--profile=b']);
+  await until(() => app.has('../held'), other.output);
+  const own = app.append('src/saved.cpp', '// saved\n').start(['lana', 'build', '--profile=a']);
+  await until(() => own.output().includes('Waiting'), own.output);
+  app.write({ '../free': '' });
+  expect(await Promise.all([other.ended, own.ended])).toMatchObject([{ code: 0 }, { code: 0 }]);
+  expect([app.run('bin/saved'), app.run('bin/still')]).toEqual(['1', '1']);
 });

@@ -87,7 +87,7 @@ export async function build(
   { args, terminal, request, signal }: CommandCall,
   { session, project }: Opened,
   goals: Task[],
-  { again = false, samePlan = again }: { again?: boolean; samePlan?: boolean } = {},
+  { again = false, samePlan = again, onWait }: { again?: boolean; samePlan?: boolean; onWait?: () => void } = {},
 ): Promise<boolean> {
   reportToHook(request(), goals);
   const { paint } = terminal;
@@ -115,7 +115,10 @@ export async function build(
     color: terminal.color,
     jobs: project.settings.jobs,
     keepGoing: args.has('keep-going'),
-    onWait: (pid) => terminal.line(`Waiting for another build of this project (process ${pid})`),
+    onWait: (pid) => {
+      terminal.line(`Waiting for another build of this project (process ${pid})`);
+      onWait?.();
+    },
     onRecount: (change) => (total += change),
     onStart: (step, reason, restored) => {
       const text = `[${++started}/${total}] ${describeStep(step, restored)}`;

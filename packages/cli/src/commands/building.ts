@@ -71,7 +71,11 @@ export async function buildCommand(invocation: CommandCall): Promise<number> {
   const edition = (): string => editionOf(opened.session, opened.project);
   const base = found && found.answer === edition() ? found : undefined;
   const goals = buildGoals(opened, operands, base?.edited);
-  if (!(await build(invocation, opened, goals, { samePlan: base !== undefined }))) return 1;
+  let hasWaited = false;
+  const onWait = (): unknown => (hasWaited = true);
+  if (!(await build(invocation, opened, goals, { samePlan: base !== undefined, onWait }))) return 1;
+  // The stamp spoke of the units that no edit has reached before the other build wrote them.
+  if (base && hasWaited) return buildCommand(invocation);
   // A stamped build would not repeat the warnings.
   const warned = postOrder(goals, (task) => task.needs()).some(
     (task) => task.problems.length + task.project.problems.length > 0,

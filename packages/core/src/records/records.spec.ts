@@ -77,6 +77,17 @@ test('a failed compile is not taken for done', async () => {
   expect([(await build()).ran, has(OBJECT)]).toEqual([['src/main.c'], false]);
 });
 
+test.each([
+  ['a header that it read', { 'second/deep.h': '#error no' }],
+  ['a header that it missed', {}],
+])('after a failed compile the view notices %s', async (_, files) => {
+  write({ 'second/own.h': '#include <deep.h>', ...files });
+  const { failed, disk } = await build();
+  expect([failed, disk.unchanged()]).toEqual([['compile main'], true]);
+  write({ 'second/deep.h': 'mended' });
+  expect(disk.unchanged()).toBe(false);
+});
+
 test('each profile keeps its objects, and they share the program', async () => {
   await build();
   await build({ variant: { profile: 'release' } });

@@ -58,7 +58,17 @@ export async function build({
   const named = (status: string) =>
     results.flatMap(({ task, ...result }) => (result.status === status ? `${task.kind} ${task.name}` : []));
   const problems = results.flatMap((result) => result.problems.map((one) => formatProblem(one, project.root)));
-  return { ran, restored, reasons, outputs, problems, total, failed: named('failure'), skipped: named('skipped') };
+  return {
+    disk: session.disk,
+    ran,
+    restored,
+    reasons,
+    outputs,
+    problems,
+    total,
+    failed: named('failure'),
+    skipped: named('skipped'),
+  };
 }
 
 /** Runs `work` once, while the first step whose command has `word` runs. */

@@ -8,7 +8,7 @@ import type { Exit, ProcessOptions, ToolRunner } from '../host/host';
 import { runProcess } from '../host/processes';
 import { wroteLine } from '../ownership/traces';
 import { basename, dirname, relative, withoutExtension } from '../paths';
-import { asProblem, formatProblem, LanaError } from '../problem';
+import { asProblem, formatProblem, guarded, LanaError } from '../problem';
 import { unrestIn } from '../records/basis';
 import type { Cached } from '../records/object-cache';
 import type { Observed } from '../records/records';
@@ -64,7 +64,11 @@ export class StepRunner {
     const doubted = new Set<string>();
     for (let attempt = 1, changed: string[] = []; ; attempt++) {
       const { reads, writes, started, env, ...exit } = await this.attempt(step, slot, help);
-      if (!exit.ok) return exit;
+      if (!exit.ok) {
+        // A tool that fails reports no reads, and a watcher must still see what could mend it.
+        guarded([], () => step.search(toolchain)?.predict(step.sources()));
+        return exit;
+      }
       const interval = new Interval(disk, started);
       // A file that an unknown flag names, and that changes each time the step runs, is one that the step writes.
       const written = changed.filter((path) => step.mayWrite().includes(path) && interval.hasChanged(path));
