@@ -3,7 +3,6 @@
 // folder is swapped for another, or a symlink on the way is pointed elsewhere, an old file comes to lie at the path.
 import { remember } from '../collections';
 import { host } from '../host';
-import type { Stats } from '../host/host';
 import { dirname, fromNative, isInside } from '../paths';
 import type { Disk } from './disk';
 import { isSince, lagOf, look, lookAt, type Entry } from './entry';
@@ -87,14 +86,16 @@ export class Interval {
     // Symlinks can form a loop.
     this.motions.set(path, undefined);
     const folder = dirname(path);
-    const all = folder === path || folder === '.' ? [] : [this.motionOf(folder), this.ownMotionOf(path, lookAt(path))];
+    const all = folder === path || folder === '.' ? [] : [this.motionOf(folder), this.ownMotionOf(path)];
     const isBusy = all.includes('busy') && !isInside(path, this.settled);
     const motion = all.includes('replaced') ? 'replaced' : isBusy ? 'busy' : undefined;
     this.motions.set(path, motion);
     return motion;
   }
 
-  private ownMotionOf(path: string, stats: Stats | undefined): Motion {
+  private ownMotionOf(path: string): Motion {
+    if (this.folder(path)?.isLink === false && !this.isStirred(path)) return undefined;
+    const stats = lookAt(path);
     const isRecent = stats !== undefined && isSince(stats.ctimeMs, this.start);
     if (stats?.isSymbolicLink())
       return isRecent

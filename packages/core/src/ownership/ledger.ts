@@ -71,7 +71,7 @@ export class Ledger {
   /** Lines are appended, so that the processes of one Nx run all count. A torn line spoils no later one. */
   append(notices: readonly Notice[]): void {
     const text = `\n${linesOf(notices)}`;
-    host.fs.mkdirSync(dirname(this.file), { recursive: true });
+    if (!this.exists) host.fs.mkdirSync(dirname(this.file), { recursive: true });
     writing(this.file, () => host.fs.appendFileSync(this.file, text));
     this.size = (this.size ?? 0) + Buffer.byteLength(text);
     this.take(notices);

@@ -196,7 +196,7 @@ export class Ownership {
     this.ledger.append(all);
     this.writeSpare(() => this.spare.append(all));
     this.inherited?.clear();
-    host.fs.rmSync(earlierList(this.places), { force: true });
+    if (lookAt(earlierList(this.places))) host.fs.rmSync(earlierList(this.places), { force: true });
     if (isTidied && this.ledger.isCrowded) this.ledger.compact();
     if (isTidied && this.spare.isCrowded) this.writeSpare(() => this.spare.compact());
   }
