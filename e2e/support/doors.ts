@@ -16,6 +16,12 @@ export const MOST_DOORS = process.env.LANA_LONG ? ALL_DOORS : ONE_OF_EACH;
 /** For suites in which Nx adds little. CI must stay short, so only the long tests take that door. */
 export const NX_IF_LONG: Door[] = process.env.LANA_LONG ? ONE_OF_EACH : ['lana'];
 
+/** The same, with every door in the long tests. */
+export const ALL_IF_LONG: Door[] = process.env.LANA_LONG ? ALL_DOORS : ['lana'];
+
+/** For a test that takes too long for CI. */
+export const longTest = process.env.LANA_LONG ? test : test.skip;
+
 /** A workspace with one project in `app/`, built through one door. */
 export class App extends Workspace {
   constructor(

@@ -1,3 +1,4 @@
+import { longTest } from '../support/doors';
 import { Sandbox } from '../support/sandbox';
 import { CONFIG, defines, directives, OPTIMIZED, prints, THREE_UNITS, under } from '../support/sources';
 import { Workspace } from '../support/workspace';
@@ -78,7 +79,7 @@ BENCHMARK_MAIN();`,
   expect(benchmarks).toMatchObject([{ name: 'Sum/iterations:10', iterations: 10 }]);
 });
 
-test('under Nx they run alone, optimized, never from the cache, and only if a change reaches them', () => {
+longTest('under Nx they run alone, optimized, never from the cache, and only if a change reaches them', () => {
   const workspace = new Workspace(under('app', TWO)).commit();
 
   workspace.nx('run-many', '-t', 'bench', '--parallel=3');

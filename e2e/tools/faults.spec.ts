@@ -1,4 +1,4 @@
-import { App, MOST_DOORS } from '../support/doors';
+import { App, ALL_IF_LONG } from '../support/doors';
 import { makeSysroot } from '../support/native';
 import { COMPILER, isRunning, Sandbox, until } from '../support/sandbox';
 import { CONFIG, defines, prints } from '../support/sources';
@@ -14,7 +14,7 @@ const FILES = {
 const onSlow = (lines: string) =>
   `case "$*" in *"-c src/slow.cpp"*) if [ -e ../armed ]; then out=$(echo "$*" | sed 's/.* -o \\([^ ]*\\).*/\\1/'); ${lines}; fi;; esac`;
 
-describe.each(MOST_DOORS)('through %s', (door) => {
+describe.each(ALL_IF_LONG)('through %s', (door) => {
   test.each(['SIGINT', 'SIGKILL'])('%s in mid-compile keeps finished work and no half of any', async (signal) => {
     const app = new App(door, FILES)
       .spy({ before: onSlow('echo half > $out; sleep 100 & echo $! > ../pid; wait') })

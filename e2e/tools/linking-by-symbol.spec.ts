@@ -1,4 +1,4 @@
-import { App, ONE_OF_EACH } from '../support/doors';
+import { App, NX_IF_LONG } from '../support/doors';
 import { Sandbox } from '../support/sandbox';
 import { CONFIG, defines, directives, prints } from '../support/sources';
 
@@ -13,7 +13,7 @@ const NEEDED = {
   'src/second.cpp': prints('caller()', `${directives('link(caller)')}int caller();`),
 };
 
-test.each(ONE_OF_EACH)('through %s, a program gets only the common sources that it needs, as they are now', (door) => {
+test.each(NX_IF_LONG)('through %s, a program gets only the common sources that it needs, as they are now', (door) => {
   const app = new App(door, NEEDED);
 
   expect(app.values('first', 'second')).toEqual([21, 300]);

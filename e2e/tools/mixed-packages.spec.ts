@@ -1,4 +1,5 @@
 // Lana beside package.json scripts and other plugins, and its own options.
+import { longTest } from '../support/doors';
 import { until } from '../support/sandbox';
 import { CONFIG, directives, OPTIMIZED, prints, THREE_UNITS, under } from '../support/sources';
 import { NX_JSON, Workspace } from '../support/workspace';
@@ -95,7 +96,7 @@ test("with the workspace's defaults, a mixed package is built, selected and give
   expect(units({ 'packages/app/index.ts': '' })).toEqual([]);
 });
 
-test("beside Nx's TypeScript plugin, a package is built after its native half, and follows it", () => {
+longTest("beside Nx's TypeScript plugin, a package is built after its native half, and follows it", () => {
   const tsconfig = JSON.stringify({
     compilerOptions: { composite: true, outDir: 'dist', rootDir: 'ts', types: [] },
     include: ['ts'],

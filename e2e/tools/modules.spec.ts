@@ -32,7 +32,7 @@ test.each([
   ['lana', GCC],
   ['lana', CLANG],
   ['nx with the daemon', CLANG],
-  ['nx unbatched, with no daemon', GCC],
+  ...(process.env.LANA_LONG ? [['nx unbatched, with no daemon', GCC]] : []),
 ] as [Door, string][])('through %s with %s, a program follows all that its modules are made from', (door, compiler) => {
   const app = new App(door, { 'config.ini': config(compiler), ...SHAPES, 'src/again.cpp': SHAPES['src/show.cpp'] });
   expect([app.values('show', 'again'), app.build()]).toEqual([[1111, 1111], expect.not.stringContaining('warning')]);
@@ -180,7 +180,7 @@ test.each([
   expect(app.has('bin/show')).toBe(false);
 });
 
-test.each(['lana', 'nx with the daemon'] as Door[])('through %s, generated sources export and import', (door) => {
+test.each(NX_IF_LONG)('through %s, generated sources export and import', (door) => {
   const app = new App(door, {
     'config.ini': `${CONFIG}[generate.made]\neach = data/*.txt\ncommand = cp {in} {out}\noutputs = {stem}.cppm`,
     'data/table.txt': exporting('table', 'base + 1', 'import base;'),
@@ -192,23 +192,20 @@ test.each(['lana', 'nx with the daemon'] as Door[])('through %s, generated sourc
   expect(app.edit('app/src/lib/base.cppm', '10', '20').values('show')).toEqual([22]);
 });
 
-test.each(['lana', 'nx with the daemon'] as Door[])(
-  'through %s, import std is built once for a set of flags',
-  (door) => {
-    const app = new App(door, {
-      'config.ini': config(CLANG, 'cflags = -stdlib=libc++ -std=c++23'),
-      'src/lib/words.cppm': `${directives('kind(shared)')}export module words;\nimport std;\nexport std::string word() { return "42"; }`,
-      'src/one.cpp': 'import std;\nimport words;\nint main() { std::println("{}", word()); }',
-      'src/two.cpp': 'import std.compat;\nint main() { printf("7"); }',
-    });
-    app.build();
-    expect([
-      app.run('app/bin/one'),
-      app.run('app/bin/two'),
-      app.sh('ls app/build/.lana/modules/*/std.pcm | wc -l'),
-    ]).toEqual(['42', '7', '1']);
-  },
-);
+test.each(NX_IF_LONG)('through %s, import std is built once for a set of flags', (door) => {
+  const app = new App(door, {
+    'config.ini': config(CLANG, 'cflags = -stdlib=libc++ -std=c++23'),
+    'src/lib/words.cppm': `${directives('kind(shared)')}export module words;\nimport std;\nexport std::string word() { return "42"; }`,
+    'src/one.cpp': 'import std;\nimport words;\nint main() { std::println("{}", word()); }',
+    'src/two.cpp': 'import std.compat;\nint main() { printf("7"); }',
+  });
+  app.build();
+  expect([
+    app.run('app/bin/one'),
+    app.run('app/bin/two'),
+    app.sh('ls app/build/.lana/modules/*/std.pcm | wc -l'),
+  ]).toEqual(['42', '7', '1']);
+});
 
 test("Nx's cache serves an importer in another folder, and affected follows imports", async () => {
   const rest = { ...SHAPES, 'src/all.mpp': null };

@@ -1,11 +1,11 @@
-import { App, MOST_DOORS } from '../support/doors';
+import { App, ALL_IF_LONG } from '../support/doors';
 import { Sandbox } from '../support/sandbox';
 import { CONFIG, defines, directives, prints, THREE_UNITS, under } from '../support/sources';
 import { allCached, IS_NX_23, Workspace } from '../support/workspace';
 
 const ODD = 'é $x #%(a)[b]{c,d}@';
 
-describe.each(MOST_DOORS)('through %s', (door) => {
+describe.each(ALL_IF_LONG)('through %s', (door) => {
   test('odd characters in files, folders and the workspace stay text', () => {
     const app = new App(
       door,

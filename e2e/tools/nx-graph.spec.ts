@@ -1,3 +1,4 @@
+import { longTest } from '../support/doors';
 import { CONFIG, defines, directives, prints, THREE_UNITS, under } from '../support/sources';
 import { NX_JSON, Workspace } from '../support/workspace';
 
@@ -99,7 +100,7 @@ test('projects with no directives are one node each, also at the root', () => {
   expect(ws.commit().affectedBy({ 'solo/src/main.cpp': prints(5) })).toEqual(['solo']);
 });
 
-test('-c and the overrides reach all that a unit depends on', () => {
+longTest('-c and the overrides reach all that a unit depends on', () => {
   const answer =
     '#if defined __clang__\n#define ANSWER 4\n#elif defined OWN\n#define ANSWER 3\n#elif defined __OPTIMIZE__\n#define ANSWER 2\n#else\n#define ANSWER 1\n#endif\nint answer();\n';
   const ws = new Workspace(

@@ -1,9 +1,10 @@
 // Other versions of Nx, from npm. The long tests run more on the oldest.
+import { longTest } from '../support/doors';
 import { define } from '../support/native';
 import { CONFIG, OPTIMIZED, prints, THREE_UNITS, under } from '../support/sources';
 import { allCached, NX_JSON, Workspace } from '../support/workspace';
 
-test('on Nx 23 builds are cached, selected and never stale', () => {
+longTest('on Nx 23 builds are cached, selected and never stale', () => {
   const ws = new Workspace({
     ...under('app', {
       ...THREE_UNITS,

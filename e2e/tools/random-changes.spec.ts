@@ -8,7 +8,7 @@ import { DOORS, Trial } from '../random/trial';
 declare const LANA_SHARD: [index: number, count: number] | undefined;
 
 const SEED = Number(process.env.LANA_SEED ?? 1);
-const PROJECTS = Number(process.env.LANA_PROJECTS ?? 2);
+const PROJECTS = Number(process.env.LANA_PROJECTS ?? 1);
 const STEPS = Number(process.env.LANA_STEPS ?? 30);
 /** One build in this many goes through each of Nx's doors. Those take most of the time. */
 const RARITY = Number(process.env.LANA_RARITY ?? 20);

@@ -1,5 +1,5 @@
 // [generate.name], and flex and bison. e2e/long/generators.spec.ts has Protobuf and Qt.
-import { App, ONE_OF_EACH, NX_IF_LONG } from '../support/doors';
+import { App, NX_IF_LONG } from '../support/doors';
 import { MKTABLE, RULE, stepsIn, TABLES } from '../support/rules';
 import { Sandbox, until } from '../support/sandbox';
 import { CONFIG, directives, prints, under } from '../support/sources';
@@ -16,7 +16,7 @@ function ruled(lines: string, more = {}) {
   };
 }
 
-describe.each(ONE_OF_EACH)('through %s', (door) => {
+describe.each(NX_IF_LONG)('through %s', (door) => {
   test('a program follows the inputs, the tool, and what the generated code includes', () => {
     const app = new App(door, TABLES);
     expect(app.values('tools/user')).toEqual([12]);

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { Header } from 'tar';
-import { App, MOST_DOORS } from '../support/doors';
+import { App, ALL_IF_LONG } from '../support/doors';
 import { isRunning, Sandbox, until } from '../support/sandbox';
 import { CONFIG, defines, directives, prints } from '../support/sources';
 
@@ -216,7 +216,7 @@ test('a folder that is there already is used as it is', async () => {
   expect(await printed(app)).toBe('5');
 });
 
-test.each(MOST_DOORS)(
+test.each(ALL_IF_LONG)(
   'through %s, one command fetches, generates and compiles, and follows each change',
   async (door) => {
     const app = new App(door, {

@@ -1,3 +1,4 @@
+import { longTest } from '../support/doors';
 import { Sandbox } from '../support/sandbox';
 import { CONFIG, defines, directives, prints, THREE_UNITS, under } from '../support/sources';
 import { allCached, Workspace } from '../support/workspace';
@@ -12,7 +13,7 @@ const TESTED = {
   'examples/demo.cpp': prints(5),
 };
 
-test("a test's cached pass goes when a library that it loads or an input changes", () => {
+longTest("a test's cached pass goes when a library that it loads or an input changes", () => {
   const ws = new Workspace(under('app', TESTED), { daemon: true });
   ws.nx('build', 'app');
   expect(ws.sh('ls app/bin')).toBe('deep.so\nnear.so');
