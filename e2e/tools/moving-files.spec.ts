@@ -75,6 +75,14 @@ const MOVES: Record<string, Move> = {
     forth: 'mv away first/extra/flag.h',
     back: 'mv first/extra/flag.h away',
   },
+  // Lana takes -MMD out of the command, and for that puts the file's words in its place.
+  'a response file changes': {
+    config: 'cflags = @flags -MMD',
+    above: '',
+    files: { flags: '-DN=1' },
+    forth: 'echo -DN=2 > flags',
+    back: 'echo -DN=1 > flags',
+  },
   "a folder among the system's is swapped": {
     config: 'cflags = --sysroot=../../sysroot',
     above: '#include <sdk/inc/n.h>',

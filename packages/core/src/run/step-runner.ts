@@ -88,8 +88,9 @@ export class StepRunner {
       }
       // After a rescan, the record would stand for other files than those that these steps were made from.
       const isBehind = (other: Step): boolean => toolchain.rescans > 0 && records.whyRun(other) !== undefined;
-      // What the plan knows of a program is never found out again.
-      if (step.imports().some(isBehind) || !step.outlastsRescan(toolchain) || (program && disk.hasRevised(program)))
+      // What the plan knows of a program or a response file is never found out again.
+      const isPlanOld = toolchain.hasOutdatedFlags || (program !== undefined && disk.hasRevised(program));
+      if (isPlanOld || step.imports().some(isBehind) || !step.outlastsRescan(toolchain))
         return { ok: false, output: '', failure: 'a file changed during the build' };
       if (help.prerequisite && isBehind(help.prerequisite)) changed.push(step.at(help.prerequisite.output));
       if (changed[0] === undefined) {

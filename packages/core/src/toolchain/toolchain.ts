@@ -54,6 +54,7 @@ export class Toolchain {
   /** How often a file has turned out to have changed. */
   rescans = 0;
   private readonly parsed = new Map<string, Flags>();
+  private readonly responseFiles = new Set<string>();
   private readonly programs = new Map<string, string | undefined>();
   private readonly namesakes = new Map<string, string[]>();
   private readonly npmPackages = new Map<string, string[] | undefined>();
@@ -89,7 +90,16 @@ export class Toolchain {
 
   /** Arguments for a compiler that runs in `cwd`, parsed. */
   flags(cwd: string, words: readonly string[]): Flags {
-    return remember(this.parsed, [cwd, ...words].join('\0'), () => new Flags(words, responseFilesIn(this.disk, cwd)));
+    return remember(this.parsed, [cwd, ...words].join('\0'), () => {
+      const flags = new Flags(words, responseFilesIn(this.disk, cwd));
+      for (const name of flags.responseFiles) this.responseFiles.add(this.disk.resolve(cwd, name));
+      return flags;
+    });
+  }
+
+  /** Whether a response file has turned out to have changed. Commands and searches still hold its old words. */
+  get hasOutdatedFlags(): boolean {
+    return [...this.responseFiles].some((path) => this.disk.hasRevised(path));
   }
 
   target(project: Project): Target {
