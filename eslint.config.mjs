@@ -4,7 +4,7 @@ import ts from 'typescript-eslint';
 
 /** The folders of `core`, in the order in which they may import each other: each only those before it. */
 const LAYERS =
-  'text host disk flags platforms config sources unity model toolchain steps plan checks ownership records run setup interop commands'.split(
+  'text host disk memo flags platforms config sources model toolchain steps plan ownership records run setup build interop commands'.split(
     ' ',
   );
 
@@ -90,4 +90,10 @@ export default defineConfig(
       layer === 'host' ? [] : MACHINE,
     ),
   })),
+  // A feature has a part in several layers, and each of those calls its own.
+  {
+    files: ['packages/core/src/features/**'],
+    ignores: TESTS,
+    rules: forbid(['nx', '@nx/*', ...['build', 'interop', 'commands'].map((later) => `../../${later}/*`)]),
+  },
 );

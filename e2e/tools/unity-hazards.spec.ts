@@ -1,11 +1,11 @@
-// The sources that unity = auto must keep apart. packages/core/src/unity/neighbours.spec.ts puts most of them to Lana.
+// The sources that unity = auto must keep apart. Their unit test, neighbours.spec.ts, puts most of them to Lana.
 import {
   controlOf,
   hazardOf,
   HAZARDS,
   SYSTEM_HAZARDS,
   type Files,
-} from '../../packages/core/src/unity/hazards.fixture';
+} from '../../packages/core/src/features/unity/fit/hazards.fixture';
 import { Sandbox } from '../support/sandbox';
 import { under } from '../support/sources';
 import { compiles, UNITY } from '../support/unity';

@@ -74,7 +74,7 @@ export {
   type Unit,
 } from './model/project';
 export { artifactOf } from './model/outputs';
-export { RULE_FOLDER, type Rule } from './model/rules/rule';
+export { RULE_FOLDER, type Rule } from './features/rules/rule';
 export { scriptOf } from './model/scripts';
 export { findUnit, requireUnit } from './model/unit-index';
 export { Workspace } from './model/workspace';
@@ -100,7 +100,7 @@ export { Toolchain } from './toolchain/toolchain';
 export { isBuildVariable } from './toolchain/variables';
 
 // Deciding and running.
-export { CompilerExaminer } from './checks/examiner';
+export { CompilerExaminer } from './features/checks/examiner';
 export { changedDuringBuild, checkKeys } from './records/check-key';
 export { commandsDigest, keyName, keyOf, lintKeyOf, renewKey, toolsOf, type Key } from './records/key';
 export { pruneFolder } from './records/prune';
@@ -118,13 +118,13 @@ export { snapshot } from './setup/site';
 export { setUp } from './setup/setup';
 
 // The commands.
-export { addonFiles } from './commands/addon-template';
+export { addonFiles } from './features/addons/template';
 export { clearCache, describeCache } from './commands/cache';
 export { clean, leftovers } from './commands/clean';
 export { writeCompileCommands } from './commands/compile-commands';
 export { dependencyNames, describeUnits, kindOf, outputOf } from './commands/describe';
-export { productCompiles, reportCoverage, requireGcovr, resetCounts } from './commands/coverage';
-export { checkTrainable, countingInto, keepCounts } from './commands/pgo';
+export { productCompiles, reportCoverage, requireGcovr, resetCounts } from './features/coverage/coverage';
+export { checkTrainable, countingInto, keepCounts } from './features/pgo/training';
 export { devenvPaths, devenvScript, SHELLS } from './commands/devenv';
 export type { Changes } from './commands/edit/lines';
 export { removeUnit } from './commands/edit/remove';
@@ -135,7 +135,7 @@ export { importCMake } from './interop/import/import';
 export { install, pack, stagedPrefix } from './interop/install/install';
 export { uninstall } from './interop/install/receipt';
 export { archivesToInstall, unitsToInstall } from './interop/install/selection';
-export { junitReport, testOutcomes, type TestOutcome } from './commands/junit';
+export { junitReport, testOutcomes, type TestOutcome } from './features/testing/junit';
 export { launch, programToRun, runInTerminal } from './commands/launch';
 export { fileCacheOf, findRoot, requireBuildable, setUpAll } from './commands/open';
 export { describeFailure, describeOrder, describeStep } from './commands/report';

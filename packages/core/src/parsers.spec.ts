@@ -17,7 +17,7 @@ import { simpleCommands } from './text/shell-commands';
 import { parseFlags } from './flags/text';
 import { parseDepfile, parseLinkerDepfile } from './toolchain/depfile';
 import { readDynamic, readInterface } from './toolchain/elf';
-import { linkagesIn } from './toolchain/symbols';
+import { linkagesIn } from './features/unity/symbols';
 
 const CONFIG = `project_name = "a b" # comment
 cflags[gzip, !windows] = -DA='"x"' -I{backend} @more

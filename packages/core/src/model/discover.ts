@@ -8,7 +8,7 @@ import type { DeclaredUnit } from './declared-unit';
 import { unitFromFile, type Candidate } from './directive-units';
 import { unitsFromEntries } from './entry-units';
 import { holdsProject, type ProjectFiles } from './files';
-import { modulesIn, noteModules } from './modules';
+import { modulesIn, noteModules } from '../features/modules/links';
 import { hasOutput, newUnit, ROLES, type Project, type Role, type Unit } from './project';
 import { unitsFromSections } from './section-units';
 

@@ -6,7 +6,7 @@ import { dirname, isInside, join, relative } from '../paths';
 import type { Located, Problem } from '../problem';
 import type { Project } from './project';
 import { unquoted } from './quoted';
-import { RULE_FOLDER } from './rules/rule';
+import { RULE_FOLDER } from '../features/rules/rule';
 
 /** The absolute folders that builds and setup fill. Nothing in them is a source unless it is named. */
 export function generatedFolders({ root, settings }: Pick<Project, 'root' | 'settings'>): string[] {

@@ -9,7 +9,7 @@ import { isAbsolute, join, relative } from '../paths';
 import type { UnitKind } from '../platforms/platform';
 import type { Located, Location, Problem } from '../problem';
 import type { Answer } from './examine';
-import type { Rule } from './rules/rule';
+import type { Rule } from '../features/rules/rule';
 
 /** `kind(library)`, `kind(addon)` and `kind(benchmark)` are `shared`, `module` and `executable` here, with a flag on the unit. */
 

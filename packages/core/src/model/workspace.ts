@@ -16,12 +16,12 @@ import { checkUnits } from './faults';
 import { ProjectFiles } from './files';
 import { LentProfiles } from './lent-profiles';
 import { resolveLinks } from './links';
-import { linkModules } from './modules';
+import { linkModules } from '../features/modules/links';
 import { TRAINING_LIST, withUsed, type Project } from './project';
 import { unquoteSettings } from './quoted';
-import { Generators } from './rules/attach';
-import { rulesFromSections } from './rules/section-rules';
-import { adaptToWasm } from './wasm';
+import { Generators } from '../features/rules/attach';
+import { rulesFromSections } from '../features/rules/section-rules';
+import { adaptToWasm } from '../features/wasm/units';
 
 export interface Surroundings {
   /** Without one, no program is run, and every branch is taken of a condition that could go either way. */

@@ -11,9 +11,9 @@ import type { Driver } from '../toolchain/driver';
 import type { Context } from './context';
 import { compileFlags, driverFor } from './flags';
 import { mirrored } from './layout';
-import type { Modules } from './modules';
-import { namedHeader } from './pch';
-import { countsFor, handlesCounts } from './training-data';
+import type { Modules } from '../features/modules/imports';
+import { namedHeader } from '../features/pch/choice';
+import { countsFor, handlesCounts } from '../features/pgo/training-data';
 
 export function objectOf(folder: string, source: string): string {
   return `${mirrored(folder, source)}.o`;

@@ -2,7 +2,7 @@ import type { Project, Unit } from '../model/project';
 import { join } from '../paths';
 import { guarded, type Located, type Problem } from '../problem';
 import type { Driver } from '../toolchain/driver';
-import type { PackageFlags } from '../toolchain/pkg-config';
+import type { PackageFlags } from '../features/packages/pkg-config';
 import type { Toolchain } from '../toolchain/toolchain';
 import { Usage } from './usage';
 

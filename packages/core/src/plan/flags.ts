@@ -7,11 +7,11 @@ import { asArgument } from '../paths';
 import type { Problem } from '../problem';
 import type { Language } from '../sources/languages';
 import type { Driver } from '../toolchain/driver';
-import type { PackageFlags } from '../toolchain/pkg-config';
+import type { PackageFlags } from '../features/packages/pkg-config';
 import { packagesOf, publicPackagesOf, type Context } from './context';
-import { nodeFlags } from './node';
+import { nodeFlags } from '../features/addons/flags';
 import { fromProviders, offeredCflags } from './passed-flags';
-import { TRAINING_FLAGS } from './training-data';
+import { TRAINING_FLAGS } from '../features/pgo/training-data';
 import { linksStatically, rulesOf } from './usage';
 
 export function modeFlags(unit: Unit): string[] {

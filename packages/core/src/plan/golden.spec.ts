@@ -7,7 +7,7 @@ import { installedTree } from '../interop/install/tree';
 import { formatProblem } from '../problem';
 import { open, ROOT, unit, write } from '../run/project.fixture';
 import { shellLine } from '../text/shell';
-import { cmakeCommand } from '../toolchain/cmake';
+import { cmakeCommand } from '../features/packages/cmake';
 import { startOf } from './start';
 
 const FILES = {

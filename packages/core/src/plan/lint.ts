@@ -1,8 +1,8 @@
 import { isGenerated } from '../model/files';
 import type { Problem } from '../problem';
 import type { CompileStep } from '../steps/compile';
-import { LintStep } from '../steps/lint';
-import { ModularStep } from '../steps/modular';
+import { LintStep } from '../features/lint/step';
+import { ModularStep } from '../features/modules/step';
 import { mirrored } from './layout';
 
 /** Assembly and UTF-16 sources are left out: clang-tidy reads neither. So are generated ones. */

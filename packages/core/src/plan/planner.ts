@@ -9,7 +9,7 @@ import {
   type Role,
   type Unit,
 } from '../model/project';
-import type { Rule } from '../model/rules/rule';
+import type { Rule } from '../features/rules/rule';
 import { basename, dirname, join } from '../paths';
 import { guarded, isError, type Problem } from '../problem';
 import type { CompileStep } from '../steps/compile';
@@ -19,7 +19,7 @@ import type { Toolchain } from '../toolchain/toolchain';
 import { compileSteps, objectOf } from './compile';
 import { newContext, type Context } from './context';
 import { globalCflags } from './flags';
-import { generateSteps, strayWarnings, toolUnit } from './generate';
+import { generateSteps, strayWarnings, toolUnit } from '../features/rules/plan';
 import {
   archiveOf,
   commonArchive,
@@ -32,13 +32,13 @@ import {
 import { archiveStep, linkStep, type OtherSteps } from './link';
 import type { LinkLibraries } from './link-libraries';
 import { lintSteps, unlinted } from './lint';
-import { Modules } from './modules';
+import { Modules } from '../features/modules/imports';
 import { everyCflag, offeredCflags } from './passed-flags';
-import { automaticHeaders } from './pch';
+import { automaticHeaders } from '../features/pch/choice';
 import { shaderSteps } from './shaders';
 import type { Task } from './task';
 import { testStep } from './test';
-import { allowsGroups, areQuiet, groupsPay, holdsGroups } from './unity';
+import { allowsGroups, areQuiet, groupsPay, holdsGroups } from '../features/unity/archives';
 import { librariesOf, linksStatically, rulesOf } from './usage';
 
 /** The roles whose common sources are linked into a unit. */

@@ -1,6 +1,6 @@
 import type { Project } from '../model/project';
 import { join, relative } from '../paths';
-import { ShaderStep } from '../steps/shader';
+import { ShaderStep } from '../features/shaders/step';
 import { shadersFolder } from './layout';
 
 export function shaderSteps(project: Project): ShaderStep[] {

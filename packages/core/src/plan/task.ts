@@ -1,5 +1,5 @@
 import type { Project, Unit } from '../model/project';
-import type { Rule } from '../model/rules/rule';
+import type { Rule } from '../features/rules/rule';
 import type { Problem } from '../problem';
 import type { Step } from '../steps/step';
 

@@ -3,7 +3,7 @@ import { artifactOf } from '../model/outputs';
 import { SCRATCH, rebase, type Unit } from '../model/project';
 import { join, relative } from '../paths';
 import type { Problem } from '../problem';
-import { TestStep } from '../steps/test';
+import { TestStep } from '../features/testing/step';
 import type { Context } from './context';
 import { unitFolder } from './layout';
 import { loadedLibraries, startOf } from './start';

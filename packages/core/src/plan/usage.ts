@@ -2,7 +2,7 @@
 import { postOrder, unique } from '../collections';
 import { Flags, type Option } from '../flags/flags';
 import { isLibrary, isProgram, type Unit } from '../model/project';
-import type { Rule } from '../model/rules/rule';
+import type { Rule } from '../features/rules/rule';
 
 export function asksForStatic({ role, reader }: Option): boolean {
   return role === 'static' && reader === 'compiler';

@@ -1,5 +1,5 @@
 // From a request to a project that is ready to plan.
-import { CompilerExaminer } from '../checks/examiner';
+import { CompilerExaminer } from '../features/checks/examiner';
 import { CONFIG_FILE, readConfig, type Config, type UnitEntry } from '../config/config';
 import { nameKey, parseSetting, unknownOption } from '../config/declared';
 import { checkProfile } from '../config/profiles';

@@ -12,7 +12,7 @@ import { pruneFolder } from '../records/prune';
 import type { Need, Step } from '../steps/step';
 import { outdatedFiles, writeConfigured } from './configured-files';
 import { relocate } from './diagnostics';
-import { groupTasks, type Grouping } from './grouping';
+import { groupTasks, type Grouping } from '../features/unity/grouping';
 import { JobPool } from './job-pool';
 import { lock } from './lock';
 import { RUN_VARIABLE, type Session } from './session';

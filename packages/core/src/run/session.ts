@@ -2,7 +2,7 @@ import { remember } from '../collections';
 import type { Disk, Observation, Summary } from '../disk/disk';
 import { host } from '../host';
 import { withUsed, type Project } from '../model/project';
-import { RULE_FOLDER } from '../model/rules/rule';
+import { RULE_FOLDER } from '../features/rules/rule';
 import type { Ownership } from '../ownership/ownership';
 import { ownershipOf } from '../ownership/products';
 import { isInside, join } from '../paths';

@@ -6,7 +6,7 @@ import type { Project } from '../model/project';
 import { isNative } from '../platforms';
 import { LanaError } from '../problem';
 import { shellLine, shellQuote } from '../text/shell';
-import { cmakeCommand, type Tools } from '../toolchain/cmake';
+import { cmakeCommand, type Tools } from '../features/packages/cmake';
 
 export interface BuildOrder {
   project: Project;

@@ -2,7 +2,7 @@ import { unique } from '../collections';
 import { decodeText, legacyLines, utf16Encoding } from '../text/decode';
 import { stripComments, type Stripped } from './comments';
 import { definesMain } from './main-function';
-import { readModules, type ModuleFacts } from './modules';
+import { readModules, type ModuleFacts } from '../features/modules/lines';
 
 /** A name to look up, after its form: `"name`, `<name`, or `+name` for `#include_next`. */
 export type Include = string;

@@ -8,7 +8,7 @@ import { COMPILE_TIME } from '../sources/lexer';
 import { readSource } from '../sources/read';
 import type { Driver } from '../toolchain/driver';
 import type { Toolchain } from '../toolchain/toolchain';
-import type { Source } from '../unity/neighbours';
+import type { Source } from '../features/unity/fit/neighbours';
 import { filesWrittenBy, profileData } from './flag-files';
 import { cacheVariables } from './launcher';
 import { PreprocessStep } from './preprocess';

@@ -16,7 +16,7 @@ import type { LibrarySearch } from '../toolchain/library-search';
 import type { Toolchain } from '../toolchain/toolchain';
 import { withoutBlanks } from './blanks';
 import type { CompileStep } from './compile';
-import { extraMembersMayShow, type LinkInputs } from './extra-members';
+import { extraMembersMayShow, type LinkInputs } from '../features/unity/extra-members';
 import { filesGuessedFrom, filesReadBy } from './flag-files';
 import { adviceOnLink } from './link-advice';
 import { adviceOnSymbols } from './missing-symbols';

@@ -3,7 +3,7 @@ import { unique } from '../collections';
 import { Flags } from '../flags/flags';
 import { HEADER_FOLDERS } from '../flags/options';
 import { parseResponseFile } from '../flags/response-file';
-import { addEmscripten, isEmscripten } from './emscripten';
+import { addEmscripten, isEmscripten } from '../features/wasm/emscripten';
 import type { Inquiry } from './inquiry';
 
 export interface Compiler {

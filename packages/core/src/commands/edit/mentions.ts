@@ -1,7 +1,7 @@
 // The places that name a unit: `link`, `depends-units`, `test-program`, `libraries`, scripts, and a rule's `tools` and `command`.
 import { artifactOf } from '../../model/outputs';
 import { hasOutput, isProgram, type Project, type Unit } from '../../model/project';
-import { namesTool } from '../../model/rules/section-rules';
+import { namesTool } from '../../features/rules/section-rules';
 import { mayNameUnit } from '../../model/scripts';
 import { findUnit } from '../../model/unit-index';
 import { join } from '../../paths';

@@ -9,7 +9,7 @@ import { LanaError, throwFirstError, type Problem } from '../../problem';
 import type { Session } from '../../run/session';
 import type { CompileStep } from '../../steps/compile';
 import { LinkStep } from '../../steps/link';
-import { ModularStep } from '../../steps/modular';
+import { ModularStep } from '../../features/modules/step';
 import type { Step } from '../../steps/step';
 import { CustomCommands } from './cmake-commands';
 import { TargetFlags } from './cmake-flags';

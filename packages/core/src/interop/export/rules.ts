@@ -3,7 +3,7 @@ import { postOrder, unique } from '../../collections';
 import { formatResponseFile } from '../../flags/response-file';
 import { artifactOf } from '../../model/outputs';
 import { isBenchmark, rebase, type Project } from '../../model/project';
-import { outputsOfRule, type Rule } from '../../model/rules/rule';
+import { outputsOfRule, type Rule } from '../../features/rules/rule';
 import { EXPORTED_LIST } from '../../ownership/traces';
 import { asArgument, basename, dirname, portable, relative } from '../../paths';
 import { stateFolder } from '../../plan/layout';

@@ -1,5 +1,5 @@
 // `lana import cmake`: from a CMake project to a config.ini that builds the same.
-import { CompilerExaminer } from '../../checks/examiner';
+import { CompilerExaminer } from '../../features/checks/examiner';
 import { unique } from '../../collections';
 import { CONFIG_FILE, parseConfig } from '../../config/config';
 import { isTrue, nameKey, spelling } from '../../config/declared';

@@ -1,6 +1,6 @@
 import { basename } from '../../paths';
 import { hasDlls } from '../../platforms';
-import { requirementOf } from '../../toolchain/pkg-config';
+import { requirementOf } from '../../features/packages/pkg-config';
 import type { Unit } from '../../model/project';
 import type { InstalledUsage } from './usage';
 

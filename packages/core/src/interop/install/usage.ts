@@ -14,7 +14,7 @@ import { prebuiltFolders } from '../../plan/run-paths';
 import { linkOrder } from '../../plan/usage';
 import { hasDlls } from '../../platforms';
 import { languageOf } from '../../sources/languages';
-import type { PackageFlags } from '../../toolchain/pkg-config';
+import type { PackageFlags } from '../../features/packages/pkg-config';
 import { exactOption, optionForPrebuilt, type LinkNames } from './names';
 
 /** Whether a path leads into the project, which whoever uses the installed tree does not have. */

@@ -1,0 +1,76 @@
+// What a compiler can do with C++20 modules, and which of a source's `import` lines it sees.
+import { unique } from '../../collections';
+import { readText } from '../../disk/store';
+import { asArgument, dirname, isAbsolute } from '../../paths';
+import { readModules, type ModuleFacts } from './lines';
+import type { IncludeSearch } from '../../toolchain/include-search';
+import type { Inquiry } from '../../toolchain/inquiry';
+
+export interface Release {
+  family: 'GCC' | 'Clang';
+  version: number;
+  /** The absolute sources of `std` and `std.compat`, if its library ships them. */
+  standard: Record<string, string>;
+}
+
+export const OLDEST_FOR_MODULES = { GCC: 12, Clang: 16 };
+
+/** For when no compiler may be asked. */
+export const ASSUMED_RELEASE: Release = { family: 'GCC', version: Infinity, standard: {} };
+
+interface ModuleManifest {
+  modules?: { 'logical-name'?: string; 'source-path'?: string }[];
+}
+
+function standardModules(inquiry: Inquiry, library: string, isClang: boolean): Release['standard'] {
+  const name = `${library}.modules.json`;
+  // Debian keeps it in LLVM's own folder, where some versions of Clang do not look.
+  const beside = isClang ? [`${inquiry.compiler('-print-resource-dir').trim()}/../../${name}`] : [];
+  const places = [inquiry.compiler(`-print-file-name=${name}`).trim(), ...beside].filter(isAbsolute);
+  for (const folder of inquiry.folders('libraries')) inquiry.restsOn(inquiry.resolve(`${folder}/${name}`));
+  for (const file of places.map((place) => inquiry.resolve(place))) {
+    inquiry.restsOn(file);
+    try {
+      const { modules = [] } = JSON.parse(readText(file) ?? '') as ModuleManifest;
+      return Object.fromEntries(
+        modules.map((one) => [
+          one['logical-name'] ?? '',
+          inquiry.disk.resolve(dirname(file), one['source-path'] ?? ''),
+        ]),
+      );
+    } catch {
+      continue;
+    }
+  }
+  return {};
+}
+
+export function describeRelease(inquiry: Inquiry): Release {
+  const said = inquiry.compiler('-x', 'c++', '-std=c++2a', '-E', '-dM', '-v', '-include', 'version', '-');
+  inquiry.addInstallation(said);
+  const isClang = /\bclang version\b|^#define __clang__ /m.test(said);
+  const version = Number((isClang ? /\bclang version (\d+)/ : /\bgcc version (\d+)/).exec(said)?.[1] ?? 0);
+  const library = said.includes('#define _LIBCPP_VERSION') ? 'libc++' : 'libstdc++';
+  return { family: isClang ? 'Clang' : 'GCC', version, standard: standardModules(inquiry, library, isClang) };
+}
+
+export interface Preprocessed {
+  /** None if the source could not be preprocessed. */
+  facts?: ModuleFacts;
+  /** The absolute files that it read, outside the compiler's own folders. */
+  files: readonly string[];
+}
+
+/** The question's command has the source's flags. */
+export function preprocessForModules(inquiry: Inquiry, search: IncludeSearch, source: string): Preprocessed {
+  const said = inquiry.compiler('-w', '-x', 'c++', '-E', asArgument(source));
+  const names = unique(said.match(/(?<=^# \d+ ")[^<].*[^/](?="(?: \d)*$)/gm) ?? []);
+  const reads = names.map((name) => inquiry.resolve(name.replace(/\\(.)/g, '$1')));
+  const { own, system } = search.explain([inquiry.resolve(source)], reads);
+  for (const path of [...own.probed, ...system.probed, ...system.read]) inquiry.restsOn(path);
+  for (const folder of own.listed) inquiry.restsOn(folder, true);
+  for (const file of own.read) inquiry.addPart(file);
+  const failed = names.length === 0 || /^\S.*?: (?:fatal )?error: /m.test(said);
+  inquiry.reliable &&= !failed;
+  return { facts: failed ? undefined : (readModules(said) ?? { imports: [] }), files: own.read };
+}

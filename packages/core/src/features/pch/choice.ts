@@ -1,0 +1,91 @@
+// Precompiled headers. They are large and tied to their folder, so they stay out of every cache and are built on demand.
+import { groupBy } from '../../collections';
+import { digest } from '../../digest';
+import { join, relative } from '../../paths';
+import { leadingHeaders } from './leading-headers';
+import type { CompileStep } from '../../steps/compile';
+import { PrecompileStep } from './step';
+import type { Need } from '../../steps/step';
+import type { Driver } from '../../toolchain/driver';
+import type { Context } from '../../plan/context';
+import { stateFolder } from '../../plan/layout';
+import type { Task } from '../../plan/task';
+
+/** Precompiling costs about as much as three plain compiles of the same headers. */
+const FEWEST_USERS = 4;
+const MOST_PER_FLAG_SET = 8;
+/** Under `unity = auto`, about this many sources make one compile, and so one user. */
+const GROUP_SIZE = 12;
+
+function folderFor({ project, program, flags }: Driver, subject: string): string {
+  return `${stateFolder(project)}/pch/${digest(JSON.stringify([program, flags, subject]))}`;
+}
+
+/** For `pch = <header>`. */
+export function namedHeader(driver: Driver, header: string): Need {
+  const { root } = driver.project;
+  const folder = folderFor(driver, header);
+  const include = `"${relative(join(root, folder), join(root, header))}"`;
+  return { step: new PrecompileStep(driver, header, folder, [include]), optional: false };
+}
+
+/** The set of headers that saves the most: grown one header at a time, by the one that keeps the most users. */
+function bestHeaderSet(wants: ReadonlySet<string>[]): string[] {
+  let users = wants;
+  let best = { headers: [] as string[], saving: 0 };
+  for (const chosen: string[] = []; ;) {
+    const counts = groupBy(
+      users.flatMap((headers) => [...headers].filter((header) => !chosen.includes(header))),
+      (header) => header,
+    );
+    const [next] = [...counts].sort(([a, x], [b, y]) => y.length - x.length || (a < b ? -1 : 1))[0] ?? [];
+    if (next === undefined) return best.headers;
+    chosen.push(next);
+    users = users.filter((headers) => headers.has(next));
+    const saving = (users.length - FEWEST_USERS + 1) * chosen.length;
+    if (saving > best.saving) best = { headers: chosen.toSorted(), saving };
+  }
+}
+
+/**
+ * A source gets a precompiled header only if it starts by including every header in it. So it sees no declaration
+ * that it would not have seen, and its object does not depend on the choice.
+ */
+function choose(
+  { toolchain }: Context,
+  driver: Driver,
+  steps: CompileStep[],
+  voters: Set<CompileStep>,
+): [CompileStep, Need][] {
+  if (driver.parsed.has('forced-include', 'hidden-include', 'special-dir')) return [];
+  const { scanner } = toolchain.plainIncludeSearch(driver.project, driver.flags);
+  const wants = new Map(
+    steps.map((step) => [step, new Set(leadingHeaders(toolchain.disk, scanner, step.at(step.subject)))]),
+  );
+  const chosen: [CompileStep, Need][] = [];
+  for (let round = 0; round < MOST_PER_FLAG_SET; round++) {
+    const headers = bestHeaderSet([...wants].flatMap(([step, wanted]) => (voters.has(step) ? [wanted] : [])));
+    if (headers.length === 0) break;
+    const includes = headers.map((header) => `<${header}>`);
+    const subject = includes.join(' ');
+    const step = new PrecompileStep(driver, subject, folderFor(driver, subject), includes);
+    for (const [user, wanted] of wants) {
+      if (!headers.every((header) => wanted.has(header))) continue;
+      chosen.push([user, { step, optional: true }]);
+      wants.delete(user);
+    }
+  }
+  return chosen;
+}
+
+/** For `pch = auto`: the precompiled header of each of a project's compile steps that gets one. */
+export function automaticHeaders(context: Context, tasks: Task<CompileStep>[]): Map<CompileStep, Need> {
+  const voters = new Set(
+    tasks.flatMap(({ steps, gainsFromGroups }) => steps.filter((_, i) => !gainsFromGroups || i % GROUP_SIZE === 0)),
+  );
+  const eligible = tasks
+    .flatMap(({ steps }) => steps)
+    .filter((step) => step.driver.language === 'c++' && !step.stubFile());
+  const groups = [...groupBy(eligible, (step) => step.driver.parsed).values()];
+  return new Map(groups.flatMap((group) => (group[0] ? choose(context, group[0].driver, group, voters) : [])));
+}
