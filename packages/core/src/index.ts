@@ -118,7 +118,7 @@ export { snapshot } from './setup/site';
 export { setUp } from './setup/setup';
 
 // The commands.
-export { addonFiles } from './features/addons/template';
+export { addonFiles } from './commands/addon-template';
 export { clearCache, describeCache } from './commands/cache';
 export { clean, leftovers } from './commands/clean';
 export { writeCompileCommands } from './commands/compile-commands';

@@ -1,6 +1,6 @@
 // The files of a workspace package with a Node addon, by path from its folder.
-import { lazy } from '../../lazy';
-import { checkName, GITIGNORE, type Files } from '../../commands/templates';
+import { lazy } from '../lazy';
+import { checkName, GITIGNORE, type Files } from './templates';
 
 const ini = lazy<typeof import('ini')>('ini');
 
