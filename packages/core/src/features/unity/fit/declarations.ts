@@ -9,25 +9,25 @@ export interface CodeDeclaration {
   name: string;
   scope: string[];
   place: Place;
-  /** Tells it from others of its name and scope, such as overloads. */
+  /** The words that tell the declaration from others of its name and scope, such as overloads. */
   signature: string[];
-  /** Of a function's signature, the part that every call gives. */
+  /** The part of a function's signature that every call gives. */
   required?: string[];
-  /** What it adds to any other declaration of the same thing: attributes, default arguments and `"C"`. */
+  /** What this declaration adds to any other of the same thing: attributes, default arguments and `"C"`. */
   extras: string[];
   specializes?: boolean;
-  /** Whether each translation unit has its own. */
+  /** Whether each translation unit has its own copy of what is declared. */
   local: boolean;
   defines: boolean;
-  /** Whether it only defines what has been declared before, as `void Shape::draw() {}` does. */
+  /** Whether the statement only defines what has been declared before, as `void Shape::draw() {}` does. */
   qualified?: boolean;
-  /** Whether it is or holds a variable that can change. */
+  /** Whether what is declared is or holds a variable that can change. */
   mutable?: boolean;
-  /** For a variable whose value is computed when the program starts. With `effects`, that may do anything. */
+  /** Set for a variable whose value is computed when the program starts. With `effects`, that may do anything. */
   startup?: 'value' | 'effects';
   /** The names in a variable's value. */
   reads?: string[];
-  /** For a variable whose value calls nothing but its class's constructor: that class. */
+  /** The class of a variable whose value calls nothing but that class's constructor. */
   constructs?: string;
   /** The names in a variable's type that may be those of classes. */
   classes?: string[];
@@ -35,7 +35,7 @@ export interface CodeDeclaration {
   perThread?: boolean;
   /** The names in the list of a class's bases. */
   bases?: string[];
-  /** For a type whose objects need no constructor. */
+  /** Set for a type whose objects need no constructor. */
   plain?: boolean;
 }
 
@@ -43,7 +43,7 @@ const STANDARD_TYPE = /^(?:bool|(?:u?int\w*|s?size|ptrdiff|off|time|wchar|char\d
 const BUILT_IN = new RegExp(`${KEYWORD_TYPE.source}|${STANDARD_TYPE.source}`);
 const SPECIFIER =
   /^(?:static|extern|inline|const|volatile|constexpr|constinit|consteval|thread_local|_Thread_local|__thread|typedef|typename|template|struct|class|union|enum|register|restrict|__restrict\w*|__inline\w*|__extension__|_Atomic|_Noreturn)$/;
-/** These come from the system's headers, and are known to declare only names that no other source has. */
+/** Test frameworks' macros come from the system's headers, and declare only names that no other source has. */
 const TEST_MACRO =
   /^(?:TEST(?:_[FP]|_CASE(?:_METHOD|_FIXTURE)?)?|TYPED_TEST(?:_SUITE)?|INSTANTIATE_TEST_(?:SUITE|CASE)_P|SCENARIO|BOOST_(?:AUTO|FIXTURE)_TEST_CASE|BENCHMARK)$/;
 const CLASS_KEY = /^(?:class|struct|union|enum)$/;
@@ -101,11 +101,7 @@ function parameterTypes(list: string[]): string[] {
 /** Whether an object of a type is made without running any code. */
 function needsNoCode(type: string[]): boolean {
   const words = unqualified(type).filter((word) => !SPECIFIER.test(word) && !word.startsWith('"'));
-  return (
-    words.includes('enum') ||
-    outermost(words, (word) => word === '*') >= 0 ||
-    words.every((word) => BUILT_IN.test(word))
-  );
+  return words.includes('enum') || outermost(words, '*') >= 0 || words.every((word) => BUILT_IN.test(word));
 }
 
 /** Whether what is declared cannot change: a `const` counts if it is outside all brackets, and after any `*`. */
@@ -201,7 +197,7 @@ class DeclarationReader {
     if (TEST_MACRO.test(first) && second === '(')
       this.add('call', first, { signature: tokens.slice(1), defines: true, startup: 'effects' });
     else if (/^(?:using|namespace|concept)$/.test(first)) this.readUsing(tokens);
-    else if (outermost(tokens, (token) => token === 'register') >= 0) throw unclear(tokens);
+    else if (outermost(tokens, 'register') >= 0) throw unclear(tokens);
     else this.readDeclarators(this.withoutClass(tokens));
   }
 
@@ -231,7 +227,7 @@ class DeclarationReader {
     const rest = tokens.slice(key);
     const end = outermost(rest, (token) => token === BLOCK || token === '(' || token === '=');
     const defines = rest[end] === BLOCK;
-    const bases = outermost(rest, (token) => token === ':');
+    const bases = outermost(rest, ':');
     const title = rest.slice(0, bases > 0 ? bases : defines ? end : undefined).filter((token) => token !== 'final');
     const words = title.filter((token) => !CLASS_KEY.test(token));
     if (!defines && (end >= 0 || key > 0 || (bases < 0 && unqualified(words).length > 1 && !this.statement.template)))
@@ -266,13 +262,11 @@ class DeclarationReader {
   }
 
   private readDeclarators(tokens: string[]): void {
-    const parameters = outermost(tokens, (token) => token === '(' || token === '=');
     // The commas after a function's parameters belong to its initialisers or its return type.
-    const isBody =
-      tokens[parameters] === '(' && tokens.at(-1) === BLOCK && outermost(tokens, (token) => token === '=') < 0;
+    const isBody = tokens.at(-1) === BLOCK && outermost(tokens, '(') >= 0 && outermost(tokens, '=') < 0;
     let shared: string[] = [];
     for (const part of isBody ? [tokens] : tokens.length > 0 ? splitAtCommas(tokens, true) : []) {
-      const equals = outermost(part, (token) => token === '=');
+      const equals = outermost(part, '=');
       // In `a = b < c, d = e > f`, only the types tell whether the comma parts two declarators.
       const [, ...others] = equals < 0 ? [] : splitAtCommas(part.slice(equals));
       if (others.some((other) => other[1] === '=' && other[2] !== '=')) throw unclear(tokens);
@@ -341,7 +335,7 @@ class DeclarationReader {
     after: string[],
     common: Partial<CodeDeclaration>,
   ): void {
-    const equals = outermost(after, (token) => token === '=');
+    const equals = outermost(after, '=');
     const given =
       equals >= 0 ? after.slice(equals + 1) : after.slice(after[0] === '[' ? after.lastIndexOf(']') + 1 : 0);
     const value = given.flatMap((token) => (token === BLOCK ? (this.statement.blocks.at(-1) ?? []) : token));

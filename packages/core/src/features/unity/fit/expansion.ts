@@ -2,7 +2,7 @@
 import { isDirective, type Macro } from './outline';
 import { isName, KEYWORD_TYPE, remarkEnd, splitAtCommas, Unclear } from './tokens';
 
-/** Stands before the replacements of a macro whose definitions disagree. No declaration can be read across it. */
+/** This token precedes the replacements of a macro whose definitions disagree. No declaration is read across it. */
 export const UNSURE = '@?';
 
 /** The definitions that a name may have after the directive of that number. */
@@ -11,7 +11,7 @@ export type Definitions = (name: string, directive: number) => readonly Macro[];
 /** Macros that name each other would never end. */
 const MOST_TOKENS = 2_000_000;
 const DEEPEST = 100;
-/** Marks a macro's own name in its body, which is not replaced again. No token ends in a blank. */
+/** This suffix marks a macro's own name in its body, which is not replaced again. No token ends in a blank. */
 const DONE = ' ';
 /** The words that portable code has for one compiler and not for another. */
 export const DECORATION =
@@ -33,7 +33,7 @@ function parted(tokens: string[]): Record<'words' | 'remarks' | 'core', string[]
 function merged(variants: string[][]): string[] {
   const [first = []] = variants;
   if (variants.every((variant) => variant.join(' ') === first.join(' '))) return first;
-  // Whichever of several built-in types it is, the same names are declared.
+  // Whichever of several built-in types the macro stands for, the same names are declared.
   if (variants.every((one) => one.length > 0 && one.every((word) => KEYWORD_TYPE.test(word)))) return variants.flat();
   const parts = variants.map(parted);
   const core = parts[0]?.core ?? [];

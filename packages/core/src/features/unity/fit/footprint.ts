@@ -11,7 +11,7 @@ import type { Place } from './statements';
 import { isMath, type Inclusion, type NameUsage, type SystemFiles } from './system-files';
 
 /** The `#include` that leads to a file. The source and the forced includes have none. */
-export interface Way {
+interface Way {
   from?: Visit;
   directive?: Directive;
 }
@@ -20,13 +20,13 @@ export interface Way {
 export interface Visit extends Way {
   file: OwnFile;
   reading: Reading;
-  /** Whether no `#if` could leave it out. */
+  /** Whether no `#if` could leave the file out. */
   certain: boolean;
-  /** The time of its start, and that after each of its directives. */
+  /** The time of the file's start, and the time after each of its directives. */
   times: number[];
-  /** The macros that it tests or sets, and when. */
+  /** The macros that the file tests or sets, and when. */
   asks: [macro: string, time: number][];
-  /** All the headers that have been included by its end. Two sources with the same trail read it alike. */
+  /** All the headers that have been included by the file's end. Two sources with the same trail read the file alike. */
   trail: string;
 }
 
@@ -35,7 +35,7 @@ export interface DeclaredName {
   declaration: CodeDeclaration;
 }
 
-/** Their values depend on what was compiled before. */
+/** The macros whose values depend on what was compiled before. */
 const POSITIONAL = ['__COUNTER__', '__BASE_FILE__', '__INCLUDE_LEVEL__', '__TIMESTAMP__'];
 /** A branch that asks for one macro alone, whose name no compiler defines, and that is no earlier branch of its `#if`. */
 const OPTION = /^(?:el)?if(?:def)? (?:defined[ (]*)?([A-Z][A-Z\d]*_\w+)\)?\n(?!el)/gm;
@@ -45,7 +45,7 @@ export function isWrapped({ from, directive }: Way): boolean {
   return from !== undefined && directive !== undefined && (from.reading.wrapped.has(directive) || isWrapped(from));
 }
 
-export function timeOf({ times }: Visit, directive: number): number {
+function timeOf({ times }: Visit, directive: number): number {
   return times[directive] ?? Infinity;
 }
 
@@ -59,7 +59,7 @@ export function precedes({ visit, declaration }: DeclaredName, user: Visit, plac
 export class Footprint {
   readonly visits = new Map<OwnFile, Visit>();
   readonly macros: MacroHistory;
-  /** Whether Lana understands all its files. */
+  /** Whether Lana understands all the source's files. */
   isUnderstood = true;
   private readonly included: (Inclusion & Way)[] = [];
   private readonly byReading = new Map<Reading, Visit>();
@@ -82,14 +82,14 @@ export class Footprint {
     this.visit(source, {});
   }
 
-  /** The system's headers that its files include. They are read only once something asks for them. */
+  /** The system's headers that the source's files include. They are read only once something asks for them. */
   get inclusions(): (Inclusion & Way)[] {
     for (const { header } of this.included.slice(this.headersRead)) this.system.add(header, this.scanner);
     this.headersRead = this.included.length;
     return this.included;
   }
 
-  /** Why it cannot share a compile with any other source, in words. */
+  /** Why the source cannot share a compile with any other, in words. */
   whyAlone(): string | undefined {
     if (this.obstacle) return this.obstacle;
     // A group puts the source's macros back as they were before it, which would undo its headers' too.
@@ -119,7 +119,7 @@ export class Footprint {
     return isKnown ? [...this.system.settersOf(this.inclusionsBy(time), macro), ...own] : own;
   }
 
-  /** The same for what gives a name in code its meaning. */
+  /** What has given a name in code its meaning by some time, in the form that `setters` has. */
   meanings(name: string, usage: NameUsage, time = Infinity): string[] {
     const find = (): string[] => [
       ...this.system.meaningsOf(this.inclusionsBy(time), name, usage),
@@ -145,7 +145,7 @@ export class Footprint {
     }
   }
 
-  /** All that a file takes from macros and the system's headers: a line for each name, which starts with that. */
+  /** All that a file takes from macros and the system's headers: a line for each name, starting with the name. */
   setting(visit: Visit): string[] {
     return remember(this.settings, visit, () => {
       const line = (name: string, causes: string[]): string[] =>
@@ -186,10 +186,10 @@ export class Footprint {
   }
 
   private visit(file: OwnFile, way: Way, certain = true): void {
-    if (this.visits.has(file)) {
-      const { declarations } = this.visits.get(file)?.reading ?? UNREAD;
+    const earlier = this.visits.get(file);
+    if (earlier) {
       const mayDiffer = file.directives.some((one) => one.condition !== '' || ('sets' in one && !one.macro));
-      if (!file.guarded && (mayDiffer || declarations.some(({ defines }) => defines)))
+      if (!file.guarded && (mayDiffer || earlier.reading.declarations.some(({ defines }) => defines)))
         this.giveUp(file, 'no guard, and is read twice');
       return;
     }
@@ -235,7 +235,7 @@ export class Footprint {
       if (!directive.include) return this.giveUp(file, 'an #include by a macro');
       const { found } = this.scanner.lookUp(directive.include, dirname(file.path));
       if (file === this.source) {
-        // The header would depend on these, and a neighbour's include of it would come too early or too late.
+        // The header would depend on these macros, and a neighbour's include of it would come too early or too late.
         const set = file.directives.slice(0, visit.times.length).find((one) => 'sets' in one);
         if (set) this.obstacle ??= `it defines ${set.sets} before an #include`;
         if (directive.afterCode && found.some((path) => !this.scanner.isSystem(path)))

@@ -4,7 +4,7 @@ import type { Footprint } from './footprint';
 import { same, type Pair } from './pair';
 import { covers } from './system-files';
 
-/** Whether one of those that the first source leaves is not among the second's `own`. A source's macros end with it. */
+/** Whether a cause that the first source leaves is not among the second's `own`. A source's macros end with it. */
 function adds({ source }: Footprint, left: string[], own: () => string[]): boolean {
   const others = left.filter((cause) => cause !== source.path);
   const known = others.length > 0 ? own() : [];
@@ -41,7 +41,7 @@ function inCode({ first, second, exposed }: Pair): string | undefined {
   return undefined;
 }
 
-/** A setting such as `_GNU_SOURCE` or `NDEBUG`. */
+/** A macro such as `_GNU_SOURCE` or `NDEBUG` with which a system header would be read otherwise than alone. */
 function inSystemHeader({ first, second }: Pair): string | undefined {
   const { system } = first;
   const [earlier, later] = [first.inclusions, second.inclusions];
@@ -51,7 +51,7 @@ function inSystemHeader({ first, second }: Pair): string | undefined {
   const isSet = (macro: string): boolean => stateAt(first, macro).length + stateAt(second, macro).length > 0;
   return unique(macros.filter((macro) => system.knows(macro) && isSet(macro))).find((macro) =>
     later.some(({ header, time }, index) => {
-      // Unlike the others, the header that asks for this one is read anew each time.
+      // Unlike other headers, the one that asks for `NDEBUG` is read anew each time.
       const isOnce = macro !== 'NDEBUG';
       if (!system.heeds(header, macro) || (isOnce && later.findIndex((one) => one.header === header) < index))
         return false;
@@ -65,7 +65,7 @@ function inSystemHeader({ first, second }: Pair): string | undefined {
   );
 }
 
-/** The name of such a macro or function. */
+/** The name of a macro or function that the second source would find otherwise than alone. */
 export function macroConflict(pair: Pair): string | undefined {
   return inSharedHeader(pair) ?? inCondition(pair) ?? inCode(pair) ?? inSystemHeader(pair);
 }

@@ -4,15 +4,15 @@ import { DECORATION } from './expansion';
 import { definition, type Macro } from './outline';
 import { isName, KEYWORD_TYPE, tokensOf } from './tokens';
 
-export interface MacroSetting {
-  /** That of the file; none for a flag. */
+interface MacroSetting {
+  /** The path of the file that sets the macro; none for a flag. */
   path?: string;
-  /** That of the directive in its file, or the text of the flag. */
+  /** The number of the directive in its file, or the text of the flag. */
   number: number | string;
   time: number;
-  /** None for an `#undef`. */
+  /** The definition; none for an `#undef`. */
   macro?: Macro;
-  /** The `#if`s around it, and whether there is none, in its file or around the includes that lead there. */
+  /** The `#if`s around the directive, and whether there is none, in its file or around the includes that lead there. */
   condition: string;
   certain: boolean;
 }
@@ -26,13 +26,8 @@ export class MacroHistory {
   constructor(flags: readonly string[]) {
     for (const flag of flags) {
       const { sets, macro } = definition(flag.includes('=') ? flag.slice(2).replace('=', ' ') : `${flag.slice(2)} 1`);
-      this.add(sets, {
-        number: flag,
-        time: -1,
-        macro: flag.startsWith('-D') ? macro : undefined,
-        condition: '',
-        certain: true,
-      });
+      const defined = flag.startsWith('-D') ? macro : undefined;
+      this.add(sets, { number: flag, time: -1, macro: defined, condition: '', certain: true });
     }
   }
 
@@ -71,10 +66,9 @@ export class MacroHistory {
 
   /** Some names, and all that their definitions lead to by some time. */
   reach(names: Iterable<string>, time: number): Set<string> {
-    const { settings } = this;
     const reached = new Set(names);
     for (const name of reached)
-      for (const one of settings.get(name) ?? [])
+      for (const one of this.settings.get(name) ?? [])
         for (const token of one.time < time ? (one.macro?.body ?? []) : [])
           if (token === '##' || (isName(token) && !one.macro?.parameters?.includes(token))) reached.add(token);
     return reached;

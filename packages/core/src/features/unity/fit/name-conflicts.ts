@@ -45,7 +45,7 @@ function rivalsOf(print: Footprint, declaration: CodeDeclaration): DeclaredName[
     .filter(({ declaration: other }) => !isSameThing(other, declaration) && !isBeside(other));
 }
 
-/** Whether its rivals may be namespaces, be built into the language, or be the system's. */
+/** Whether a declaration's rivals may be namespaces, be built into the language, or be the system's. */
 function hasUnseenRivals({ system, inclusions }: Footprint, declaration: CodeDeclaration): boolean {
   const { kind, name, scope, signature } = declaration;
   const mayStandBeside = kind === 'function' || kind === 'alias' || scope.length > 0;
@@ -58,14 +58,11 @@ function hasUnseenRivals({ system, inclusions }: Footprint, declaration: CodeDec
 
 /** The declarations of a source for which it matters from where on they are seen. */
 function contested(print: Footprint): DeclaredName[] {
+  const isContested = (one: CodeDeclaration): boolean =>
+    one.kind !== 'call' && !one.qualified && (hasUnseenRivals(print, one) || rivalsOf(print, one).length > 0);
   return remember(contestedOf, print, () =>
     [...print.visits.values()].flatMap((visit) =>
-      visit.reading.declarations
-        .filter(
-          (one) =>
-            one.kind !== 'call' && !one.qualified && (hasUnseenRivals(print, one) || rivalsOf(print, one).length > 0),
-        )
-        .map((declaration) => ({ visit, declaration })),
+      visit.reading.declarations.filter(isContested).map((declaration) => ({ visit, declaration })),
     ),
   );
 }
@@ -121,21 +118,15 @@ function alters({ second }: Pair, { visit, declaration }: DeclaredName, own: Dec
   const { kind, local, defines, bases = [] } = declaration;
   const others = own.map((one) => one.declaration);
   if (kind === 'directive' || kind === 'alias') return false;
-  if (
-    !(others.includes(declaration) && !defines) &&
-    others.some((one) => local || one.local || (defines && one.defines))
-  )
-    return true;
-  const extrasOf = (one: DeclaredName): string[] => [
-    ...one.declaration.extras,
-    ...(isWrapped(one.visit) ? ['"C"'] : []),
-  ];
+  const onlyRepeats = others.includes(declaration) && !defines;
+  if (!onlyRepeats && others.some((one) => local || one.local || (defines && one.defines))) return true;
+  const extrasOf = (one: DeclaredName): string[] => one.declaration.extras.concat(isWrapped(one.visit) ? '"C"' : []);
   if (extrasOf({ visit, declaration }).some((extra) => !own.some((one) => extrasOf(one).includes(extra)))) return true;
   // A pointer converts to its base only where the class is complete.
   return bases.some((base) => hasWord(second, base));
 }
 
-/** Whether it is in a namespace that none of the second source's files names. */
+/** Whether a declaration is in a namespace that none of the second source's files names. */
 function isOutOfReach({ first, second }: Pair, { scope, extras }: CodeDeclaration): boolean {
   const isUnknown = (space: string): boolean => !hasWord(second, space) && first.declarationsOf(space).length === 0;
   return scope[0] !== 'std' && !extras.includes('"C"') && scope.some(isUnknown);
@@ -180,12 +171,10 @@ function findBrought(
   pair: Pair,
   intrudes: (declared: DeclaredName, own: DeclaredName[]) => boolean,
 ): CodeDeclaration | undefined {
-  for (const visit of pair.brought) {
-    const found = visit.reading.declarations.find(
-      (declaration) => !declaration.qualified && intrudes({ visit, declaration }, ownLike(pair.second, declaration)),
-    );
-    if (found) return found;
-  }
+  for (const visit of pair.brought)
+    for (const declaration of visit.reading.declarations)
+      if (!declaration.qualified && intrudes({ visit, declaration }, ownLike(pair.second, declaration)))
+        return declaration;
   return undefined;
 }
 
@@ -203,10 +192,10 @@ export function intruder(pair: Pair): CodeDeclaration | undefined {
 /** In C a static function takes all later calls of its name, also those that a system macro or the compiler makes. */
 export function impostor(pair: Pair): CodeDeclaration | undefined {
   const { system, inclusions } = pair.second;
-  const isLibrarys = (name: string): boolean => IMPLIED.test(name) || system.hasFunction(inclusions, name);
   return findBrought(
     pair,
-    ({ declaration: { kind, local, name } }) => kind === 'function' && local && isLibrarys(name),
+    ({ declaration: { kind, local, name } }) =>
+      kind === 'function' && local && (IMPLIED.test(name) || system.hasFunction(inclusions, name)),
   );
 }
 

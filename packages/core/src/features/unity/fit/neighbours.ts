@@ -8,13 +8,13 @@ import { OwnFiles, ownMacros } from './own-files';
 import { SystemFiles } from './system-files';
 
 export interface Source {
-  /** Absolute. */
+  /** The absolute path. */
   path: string;
   isCxx: boolean;
   scanner: Scanner;
   /** The compiler's `platformMacros`. */
   platform: string[];
-  /** Its `-D` and `-U` options, each as one word. */
+  /** The source's `-D` and `-U` options, each as one word. */
   defines: string[];
 }
 
@@ -41,17 +41,15 @@ export class Neighbours {
     return ownMacros(this.footprint(source).source);
   }
 
-  /** Whether it may run code before `main`. */
+  /** Whether a source may run code before `main`. */
   starts(source: Source): boolean {
     return remember(this.starting, this.footprint(source), () => this.declares(source, ({ startup }) => !!startup));
   }
 
   /** Whether a program behaves the same with the source's object linked in vain. */
   isQuiet(source: Source): boolean {
-    const isPlain = (name = ''): boolean =>
-      this.footprint(source)
-        .declarationsOf(name)
-        .some(({ declaration }) => declaration.plain);
+    const print = this.footprint(source);
+    const isPlain = (name = ''): boolean => print.declarationsOf(name).some(({ declaration }) => declaration.plain);
     return !this.declares(source, ({ startup, constructs }) => startup === 'effects' && !isPlain(constructs));
   }
 
@@ -67,10 +65,8 @@ export class Neighbours {
       new OwnFiles(this.disk, isCxx, macros),
       new SystemFiles(isCxx, macros),
     ]);
-    return remember(
-      remember(this.footprints, scanner, () => new Map()),
-      [...macros, ...defines, path].join('\0'),
-      () => new Footprint(own.outline(path, false), defines, scanner, own, system),
-    );
+    const known = remember(this.footprints, scanner, () => new Map());
+    const key = [...macros, ...defines, path].join('\0');
+    return remember(known, key, () => new Footprint(own.outline(path, false), defines, scanner, own, system));
   }
 }

@@ -5,7 +5,7 @@ import { holds } from './platform';
 import { isName, tokensOf } from './tokens';
 
 export interface Macro {
-  /** None for a macro that takes no arguments. */
+  /** A macro that takes no arguments has no parameters. */
   parameters?: string[];
   body: string[];
 }
@@ -27,9 +27,9 @@ export interface Outline {
   tokens: string[];
   /** The names in all branches of the code. */
   names: Set<string>;
-  /** Whether a second `#include` of it does nothing. */
+  /** Whether a second `#include` of the file does nothing. */
   guarded: boolean;
-  /** Something in it whose effect Lana does not follow, in words. */
+  /** Something in the file whose effect Lana does not follow, in words. */
   opaque?: string;
 }
 
@@ -57,7 +57,7 @@ function isBalanced(branch: string[]): boolean {
 }
 
 interface Conditional {
-  /** What is not settled of its conditions so far. */
+  /** What is not settled of the `#if`'s conditions so far. */
   text: string;
   /** Whether this branch is left out, and whether all later ones are. */
   dead: boolean;

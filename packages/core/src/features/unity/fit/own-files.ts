@@ -9,12 +9,12 @@ import { readingOf, type Reading } from './reading';
 
 /** A source, or a header outside the system's folders. */
 export interface OwnFile extends Outline {
-  /** Absolute. */
+  /** The absolute path. */
   path: string;
   isHeader: boolean;
-  /** By the definitions of the macros that it uses. */
+  /** The file's readings, by the definitions of the macros that it uses. */
   readings: Map<string, Reading>;
-  /** Its names, and those that its macros have made. */
+  /** The file's names, and those that its macros have made. */
   lookedUp: Set<string>;
 }
 
@@ -34,7 +34,7 @@ export class OwnFiles {
 
   constructor(
     private readonly disk: Disk,
-    readonly isCxx: boolean,
+    private readonly isCxx: boolean,
     private readonly platform: readonly string[],
   ) {}
 
@@ -59,12 +59,10 @@ export class OwnFiles {
     const known = file.isHeader ? file.readings.get(describe(file.lookedUp)) : undefined;
     if (known) return known;
     const reading = readingOf(file, definitions, file.isHeader, this.isCxx);
-    for (const declaration of reading.declarations.filter(({ qualified }) => !qualified))
-      remember(
-        remember(this.declared, declaration.name, () => new Map()),
-        reading,
-        () => [],
-      ).push(declaration);
+    for (const declaration of reading.declarations.filter(({ qualified }) => !qualified)) {
+      const byReading = remember(this.declared, declaration.name, () => new Map());
+      remember(byReading, reading, () => []).push(declaration);
+    }
     for (const word of reading.words.keys()) file.lookedUp.add(word);
     if (file.isHeader) file.readings.set(describe(file.lookedUp), reading);
     return reading;

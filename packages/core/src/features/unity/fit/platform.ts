@@ -1,10 +1,10 @@
 // Settles the `#if`s that ask for another system or compiler. Portable code has most of its macros and pragmas there.
 
-/** Only a compiler defines these, and no flag but the target or the language changes them. */
+/** Only a compiler defines these macros, and no flag but the target or the language changes them. */
 const PLATFORM_MACRO =
   /^(?:__cplusplus|_WIN(?:32|64)|_MSC_VER|_AIX|__sun|__hpux|__(?:APPLE|MACH|CYGWIN|MSYS|MINGW(?:32|64)|ANDROID|EMSCRIPTEN|(?:Free|Net|Open)BSD|DragonFly|HAIKU|MVS|PASE|QNX|linux|clang|GNUC|BORLANDC|WATCOMC|IBMC|IBMCPP)__|__INTEL_COMPILER|__SUNPRO_CC?)$/;
 
-/** Those of a compiler's macros that `holds` goes by. */
+/** The macros of a compiler that `holds` goes by. */
 export function platformMacros(defined: readonly string[]): string[] {
   return defined.filter((name) => PLATFORM_MACRO.test(name)).sort();
 }

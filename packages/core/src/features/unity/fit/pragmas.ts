@@ -1,9 +1,9 @@
 // Which pragmas end with their file. One that is not listed here may do anything.
 
-/** These act on the next statement at most. */
+/** The pragmas that act on the next statement at most. */
 const PASSING =
   /^(?:once|message|warning|(?:end)?region|mark|comment|(?:no)?unroll|ivdep|omp (?!declare|threadprivate|requires|begin|assumes)|GCC (?:unroll|ivdep|warning|error|system_header)|clang (?:loop|system_header))\b/;
-/** Each of these has a stack of its own, on which `push` saves what it changes. */
+/** Each of these pragmas has a stack of its own, on which `push` saves what it changes. */
 const STACKS = [
   /^(?:GCC|clang) diagnostic\b/,
   /^pack\b/,
@@ -16,7 +16,7 @@ const POP = /\bpop(?:_options| ?\))?$/;
 
 export interface Pragma {
   text: string;
-  /** The `#if`s around it. */
+  /** The `#if`s around the pragma. */
   condition: string;
 }
 

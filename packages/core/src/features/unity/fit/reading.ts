@@ -7,24 +7,24 @@ import { isName, Unclear } from './tokens';
 
 export interface Reading {
   declarations: CodeDeclaration[];
-  /** Where it first uses each name. Members and the names after `std::` do not count. */
+  /** Where the file first uses each name. Members and the names after `std::` do not count. */
   uses: Map<string, Place>;
-  /** Those of them that it may call. */
+  /** The used names that the file may call. */
   calls: Set<string>;
-  /** Every name in its code and in the macros that it uses, with the number of the directive before the first. */
+  /** Every name in the file's code and in the macros it uses, with the number of the directive before the first. */
   words: Map<string, number>;
   /** The `#include`s that stand in an `extern "C"` block. */
   wrapped: Set<Directive>;
-  /** Something in it whose effect Lana does not follow, in words. */
+  /** Something in the file whose effect Lana does not follow, in words. */
   opaque?: string;
 }
 
-/** In C these are plain names. There they get a blank at their end, so that no later step takes them for keywords. */
+/** In C these keywords are plain names. There they end in a blank, so that no later step takes them for keywords. */
 const CXX_KEYWORD =
   /^(?:operator|template|typename|namespace|using|class|concept|requires|try|catch|throw|noexcept|new|final|decltype|consteval|constinit)$/;
-/** With these, it matters which object a symbol is in. A header may declare what is weak elsewhere. */
+/** With these attributes, it matters which object a symbol is in. A header may declare what is weak elsewhere. */
 const BINDING = /^(?:weak|weakref|alias|ifunc|symver)$/;
-/** These put code or data at a place in the order of the objects. */
+/** These attributes put code or data at a place in the order of the objects. */
 const PLACING = /^(?:constructor|destructor|init_priority|section|pushsection)$/;
 
 const ASSEMBLY = /^(?:asm|__asm|__asm__)$/;
@@ -76,7 +76,7 @@ function addStatements(reading: Reading, statements: Statement[], isHeader: bool
       throw new Unclear('an extern template');
     const declared = declarationsOf(statement, isCxx);
     for (const declaration of declared) {
-      // All those of a translation unit are set up when a thread first uses one.
+      // All the `thread_local` objects of a translation unit are set up when a thread first uses one.
       if (declaration.perThread && declaration.startup) throw new Unclear('a thread_local object');
       // A function stays static, though its definition does not say so again.
       if (declaration.kind === 'function' && declaration.local) locals.add(declaration.name);
@@ -100,7 +100,7 @@ export function readingOf(outline: Outline, definitions: Definitions, isHeader: 
     const { statements, wrapped } = statementsOf(code, outline.directives, isHeader);
     reading.wrapped = wrapped;
     addStatements(reading, statements, isHeader, isCxx);
-    // These stand in or for a macro that an `#if` may have left undefined.
+    // A name that was replaced stands in or for a macro that an `#if` may have left undefined.
     const kept = new Set(tokens);
     for (const name of outline.names) {
       if (!words.has(name)) words.set(name, 0);

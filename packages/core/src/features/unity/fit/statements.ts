@@ -6,27 +6,27 @@ import { BLOCK, closing, isName, outermost, remarkEnd, Unclear } from './tokens'
 /** Where a statement stands in its file. */
 export interface Place {
   index: number;
-  /** The number of the last directive before it; 0 if there is none. */
+  /** The number of the last directive before the statement; 0 if there is none. */
   directive: number;
-  /** Whether no `#if` could leave it out. */
+  /** Whether no `#if` could leave the statement out. */
   certain: boolean;
 }
 
 interface EnclosingScope {
-  /** The namespaces around it, less the unnamed and inline ones. */
+  /** The namespaces around a statement, less the unnamed and inline ones. */
   scope: string[];
   unnamed: boolean;
-  /** Whether it stands in an `extern "C"` block. */
+  /** Whether the statement stands in an `extern "C"` block. */
   wrapped: boolean;
 }
 
 export interface Statement extends EnclosingScope {
   place: Place;
-  /** Without attributes and a template's parameters. */
+  /** The statement's tokens, without attributes and a template's parameters. */
   tokens: string[];
-  /** What its blocks hold. */
+  /** The tokens of each of the statement's blocks. */
   blocks: string[][];
-  /** Every token of it. */
+  /** Every token of the statement. */
   all: string[];
   /** The names in its attributes. */
   attributes: string[];
@@ -34,7 +34,7 @@ export interface Statement extends EnclosingScope {
   template?: string[];
 }
 
-export interface Statements {
+interface Statements {
   statements: Statement[];
   /** The `#include`s that stand in an `extern "C"` block. */
   wrapped: Set<Directive>;
@@ -76,7 +76,7 @@ function stripped(head: string[]): Pick<Statement, 'tokens' | 'template'> {
       i = closing(head, i + 1);
       result.tokens.push('decltype');
     } else if (token === 'operator') {
-      // Its symbols become part of its name, so that no later step takes them for brackets.
+      // An operator's symbols become part of its name, so that no later step takes them for brackets.
       i = Math.max(i + 1, head.indexOf('(', i + 2) - 1);
       result.tokens.push(head.slice(start, i + 1).join(''));
     } else result.tokens.push(token);
@@ -86,8 +86,8 @@ function stripped(head: string[]): Pick<Statement, 'tokens' | 'template'> {
 
 /** Whether a block after these tokens is a function's body, and so ends the statement. */
 function startsBody(tokens: string[]): boolean {
-  const first = outermost(tokens, (token) => token === '(' || token === '=');
-  if (tokens[first] !== '(' || outermost(tokens, (token) => token === '=') >= 0) return false;
+  const first = outermost(tokens, '(');
+  if (first < 0 || outermost(tokens, '=') >= 0) return false;
   const initialisers = tokens.indexOf(':', closing(tokens, first)) > 0;
   return !initialisers || tokens.at(-1) === ')' || tokens.at(-1) === BLOCK || tokens.at(-1) === '...';
 }
@@ -136,10 +136,8 @@ class Cutter {
       if (token?.length === 1 && RESPELT.test(token + (this.tokens[this.position] ?? '')))
         throw new Unclear('a digraph or a trigraph');
       if (token === '_Pragma') {
-        this.pragmas.push({
-          text: this.tokens[this.position + 1]?.slice(1, -1).trim() ?? '',
-          condition: this.condition,
-        });
+        const text = this.tokens[this.position + 1]?.slice(1, -1).trim() ?? '';
+        this.pragmas.push({ text, condition: this.condition });
         this.position += 3;
       } else if (token !== undefined && isDirective(token)) this.pass(Number(token.slice(1)));
       else return token;

@@ -15,7 +15,7 @@ export interface Inclusion {
   doubt?: string;
 }
 
-/** How a file has a name. It may be one that the own files declare, or one that is called and can have overloads. */
+/** How a file uses a name, which the own files may declare, or which may be called and have overloads. */
 export type NameUsage = 'word' | 'own' | 'own function' | 'math';
 
 interface SystemReach {

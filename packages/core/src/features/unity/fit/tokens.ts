@@ -1,13 +1,13 @@
 // Tokens, and the brackets between them.
 
-/** Stands for all between a pair of braces. */
+/** The token that stands for all between a pair of braces. */
 export const BLOCK = '{}';
 
 export const KEYWORD_TYPE = /^(?:void|char|short|int|long|float|double|signed|unsigned|auto|__int\d+|_Complex|_Bool)$/;
 
 const TOKEN =
   /[A-Za-z_$\x80-\uffff][\w$\x80-\uffff]*|\.?\d(?:[eEpP][+-]|['\w.])*|"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|'[^'\\\n]*(?:\\.[^'\\\n]*)*'?|::|->|##|<<|<=|\.\.\.|\S/g;
-/** These and what follows in parentheses say nothing of what is declared. */
+/** The keywords that, with what follows in parentheses, say nothing of what is declared. */
 const REMARK = /^(?:__attribute(?:__)?|__declspec|alignas|_Alignas|noexcept|throw|__asm__|__asm|asm|_Pragma)$/;
 
 /** Thrown at what Lana does not understand. Its message names that, and the sources that hold it join no group. */
@@ -34,12 +34,17 @@ export function closing(tokens: readonly string[], start: number): number {
   return open === '<' ? start : tokens.length;
 }
 
+/** Whether a token opens a bracket. A `<` may do so only after a name. */
+function opens(tokens: readonly string[], i: number): boolean {
+  return tokens[i] === '(' || tokens[i] === '[' || (tokens[i] === '<' && isName(tokens[i - 1]));
+}
+
 /** The index of the first token that is `wanted` and lies in no brackets; -1 if there is none. */
-export function outermost(tokens: readonly string[], wanted: (token: string) => boolean, from = 0): number {
-  for (let i = from; i < tokens.length; i++) {
+export function outermost(tokens: readonly string[], wanted: string | ((token: string) => boolean)): number {
+  for (let i = 0; i < tokens.length; i++) {
     const token = tokens[i] ?? '';
-    if (wanted(token)) return i;
-    if (token === '(' || token === '[' || (token === '<' && isName(tokens[i - 1]))) i = closing(tokens, i);
+    if (typeof wanted === 'string' ? token === wanted : wanted(token)) return i;
+    if (opens(tokens, i)) i = closing(tokens, i);
   }
   return -1;
 }
@@ -55,10 +60,8 @@ export function splitAtCommas(tokens: readonly string[], angles = false): string
   const parts: string[][] = [];
   let start = 0;
   for (let i = 0; i < tokens.length; i++) {
-    const token = tokens[i];
-    if (token === '(' || (angles && (token === '[' || (token === '<' && isName(tokens[i - 1])))))
-      i = closing(tokens, i);
-    else if (token === ',') {
+    if (angles ? opens(tokens, i) : tokens[i] === '(') i = closing(tokens, i);
+    else if (tokens[i] === ',') {
       parts.push(tokens.slice(start, i));
       start = i + 1;
     }
