@@ -18,7 +18,7 @@ export interface Block<T extends KeyTable> {
   varies?: true;
 }
 
-/** Conditions and placeholders rest on these, so they can have none. */
+/** Conditions and placeholders rest on these keys, so they can have none. */
 const SETTLED_FIRST = ['name', 'platform', 'options', 'inherits'];
 
 export function emptyBlock<T extends KeyTable>(at: Location): Block<T> {
@@ -73,7 +73,7 @@ function isDeferred({ key: written, condition, value }: Line, vocabulary: Vocabu
   return terms.length > 0 || asksCompiler || names.some((name) => options.has(name));
 }
 
-export interface BlockReading {
+interface BlockReading {
   vocabulary: Vocabulary;
   problems: Problem[];
   /** Set for what setup reads. */
@@ -87,20 +87,17 @@ export function readLines<T extends KeyTable>(
   lines: readonly Line[],
   { vocabulary, problems, early = false }: BlockReading,
 ): boolean {
-  const known = lines.filter((line) => {
-    if (Object.hasOwn(table, nameKey(line.key))) return true;
-    problems.push(unknownKey(line, Object.keys(table)));
-    return false;
-  });
-  for (const line of known) {
+  const isKnown = ({ key }: Line): boolean => Object.hasOwn(table, nameKey(key));
+  for (const line of lines) {
     const read = (): void => {
       if (isDeferred(line, vocabulary, early)) block.varies = true;
       else assign(table, block, line);
       block.lines.push(line);
     };
-    guarded(problems, read, line.at);
+    if (isKnown(line)) guarded(problems, read, line.at);
+    else problems.push(unknownKey(line, Object.keys(table)));
   }
-  return known.length > 0;
+  return lines.some(isKnown);
 }
 
 /** A block as it holds for one build. */

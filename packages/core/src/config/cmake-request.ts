@@ -2,7 +2,7 @@
 import { LanaError } from '../problem';
 import { withoutOuterQuotes } from '../text/values';
 
-/** Among a unit's packages, it marks those that are CMake's. No name of pkg-config's has a colon. */
+/** This prefix marks CMake's packages among those of a unit. No name of pkg-config's has a colon. */
 const MARK = 'cmake:';
 
 export interface CMakeRequest {
@@ -31,7 +31,7 @@ export function parseCMakePackage(text: string): string[] {
   return [`${MARK}${find ? `${find.join(' ')}: ` : ''}${targets.join(' ')}`];
 }
 
-/** Nothing for a package of pkg-config's. */
+/** What a package's name asks of CMake; nothing for a package of pkg-config's. */
 export function cmakeRequestOf(name: string): CMakeRequest | undefined {
   return name.startsWith(MARK) ? parse(name.slice(MARK.length)) : undefined;
 }

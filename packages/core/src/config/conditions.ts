@@ -2,9 +2,9 @@
 import { PLATFORM_NAMES, type Platform } from '../platforms/platform';
 import { LanaError } from '../problem';
 import { didYouMean } from '../text/nearest';
-import { isTrue, nameKey, spelling, type Declared, type Value } from './declared';
+import { declaredNames, isTrue, nameKey, spelling, type Declared, type Value } from './declared';
 
-/** Each with the macro by which a compiler shows it. The first that is defined counts. */
+/** Compilers and processors, each with the macro by which a compiler shows it. The first that is defined counts. */
 export const COMPILERS = { clang: '__clang__', gcc: '__GNUC__' };
 export const PROCESSORS = {
   x86_64: '__x86_64__',
@@ -30,9 +30,9 @@ export interface Vocabulary extends Declared {
   profiles: string[];
 }
 
-export interface Term {
+interface Term {
   kind: 'platform' | 'machine' | 'profile' | 'option' | 'check';
-  /** As `nameKey` gives it, for an option or a check. */
+  /** The name of an option or a check is as `nameKey` gives it. */
   name: string;
   value?: string;
   negated: boolean;
@@ -50,7 +50,7 @@ function parseTerm(text: string, { profiles, options, checks }: Vocabulary): Ter
   }
   const kind = SYSTEMS.includes(name) ? 'platform' : MACHINES.includes(name) ? 'machine' : 'profile';
   if (kind === 'profile' && !profiles.includes(name)) {
-    const declared = [...options.values(), ...checks.values()].map((one) => one.name);
+    const declared = declaredNames({ options, checks });
     const advice = '. Name a platform, compiler, processor, profile, option or check.';
     const known = value === undefined ? [...BUILT_IN_CONDITIONS, ...profiles, ...declared] : declared;
     throw new LanaError(`Unknown condition: ${written.slice(0, 80)}${didYouMean(written, known, advice)}`);
@@ -69,14 +69,14 @@ export interface Knowledge {
   platform: Platform;
   profiles?: string[];
   options: ReadonlyMap<string, Value>;
-  /** The compiler's and the processor's name. Like the next, it runs programs, and so is called only if needed. */
+  /** The compiler's and the processor's name. Like `checks`, it runs programs, and so is called only if needed. */
   machine?: () => string[];
   checks?: () => ReadonlyMap<string, Value>;
   /** Set for a reading that must serve for any compiler, profile, option and answer, as that of Nx's graph must. */
   everyBranch?: boolean;
 }
 
-export interface Verdict {
+interface Verdict {
   holds: boolean;
   /** Whether every branch is wanted, and this one may go either way. */
   open: boolean;

@@ -36,9 +36,9 @@ export type RuleSection = UnitSection;
 /** What one config.ini says, before any profile, platform or command line is applied. */
 export interface Config {
   file: string;
-  /** Whether it holds any of Lana's keys. One that does not belongs to another program. */
+  /** Whether the file holds any of Lana's keys. A file that does not belongs to another program. */
   recognized: boolean;
-  /** By section name: `global`, `profile.x` and `platform.x`. */
+  /** The layers by their section's name: `global`, `profile.x` and `platform.x`. */
   layers: Map<string, Layer>;
   vocabulary: Vocabulary;
   units: Map<string, UnitSection>;
@@ -66,7 +66,7 @@ const SECTIONS = [
 
 const PROFILE_SECTION = /^profile\.([\w+-]+)$/;
 
-/** Lana replaces these itself. */
+/** The placeholders that Lana replaces itself. */
 const RESERVED = ['out', 'stem', 'scratch'];
 
 /** What people write under `[unit.name]` who know the global keys. */
@@ -106,10 +106,8 @@ function readUnit(config: Config, { written, at, lines }: Section): void {
 function readRule(config: Config, { name: header, at, lines }: Section): void {
   const name = header.slice('generate.'.length).trim();
   if (!/^\w[\w.+-]*$/.test(name)) {
-    config.problems.push({
-      at,
-      message: `"${name.slice(0, 80)}" cannot be a rule's name. Use letters, digits and _ . + -`,
-    });
+    const message = `"${name.slice(0, 80)}" cannot be a rule's name. Use letters, digits and _ . + -`;
+    config.problems.push({ at, message });
     return;
   }
   const section = remember(config.rules, name, () => ({ name, at, lines: [] }));
@@ -145,13 +143,22 @@ function readEntries<T extends typeof UNIT_KEYS | typeof DEPENDENCY_KEYS>(
   });
 }
 
-/** Other programs' files have such a section too, so it does not make one Lana's. */
+/** Other programs' files have a [scripts] too, so that section does not make one Lana's. */
 function readScripts({ scripts, problems }: Config, { lines }: Section): void {
   for (const line of lines) {
     const { key, at } = line;
     const message = `"${withoutSecrets(key).slice(0, 80)}" cannot be a script's name. Use letters, digits and _ . : + -`;
     if (/^\w[\w.:+-]*$/.test(key)) remember(scripts, key.toLowerCase(), () => []).push(line);
     else problems.push({ at, warning: true, message });
+  }
+}
+
+function readHeaders({ headers, problems }: Config, { lines }: Section): void {
+  for (const { key, condition, value: text, at } of lines) {
+    const value = guarded(problems, () => parseList(text), at);
+    if (condition !== undefined)
+      problems.push({ at, warning: true, message: 'A header takes no condition, so this line is not used.' });
+    else if (value) headers.set(key, { value, at });
   }
 }
 
@@ -179,16 +186,7 @@ function readSection(config: Config, whole: Section): void {
   } else if (name === 'scripts') {
     readScripts(config, section);
   } else if (name === 'headers') {
-    for (const line of section.lines) {
-      const value = guarded(config.problems, () => parseList(line.value), line.at);
-      if (line.condition !== undefined)
-        config.problems.push({
-          at: line.at,
-          warning: true,
-          message: 'A header takes no condition, so this line is not used.',
-        });
-      else if (value) config.headers.set(line.key, { value, at: line.at });
-    }
+    readHeaders(config, section);
   } else if (!SECTIONS.includes(name)) {
     const rest = /^units?\W+(.+)/i.exec(whole.written)?.[1] ?? 'name';
     const hint = didYouMean(name, [...SECTIONS, 'profile.name', 'generate.name', `unit.${rest}`]);
@@ -250,12 +248,9 @@ function parseOnce(bytes: Buffer, file: string): Config {
 /** Reads a config.ini. A missing one says nothing, and one that cannot be read has that as its problem. */
 export function readConfig(disk: Disk, file: string): Config {
   try {
-    if ((disk.stat(file)?.size ?? 0) > LARGEST_CONFIG) {
-      throw new LanaError('This file is over 1 MiB, the limit. Use globs, or directives in the sources.', {
-        file,
-        line: 1,
-      });
-    }
+    const at = { file, line: 1 };
+    if ((disk.stat(file)?.size ?? 0) > LARGEST_CONFIG)
+      throw new LanaError('This file is over 1 MiB, the limit. Use globs, or directives in the sources.', at);
     return parseOnce(disk.isFile(file) ? disk.read(file) : Buffer.alloc(0), file);
   } catch (error) {
     return { ...parseConfig(Buffer.alloc(0), file), recognized: true, problems: [asProblem(error, { file })] };

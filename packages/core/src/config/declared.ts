@@ -6,8 +6,8 @@ import { parseBoolean, parseText, splitOutsideBrackets } from '../text/values';
 
 export type Value = boolean | string;
 
-export interface DeclaredOption {
-  /** As written. */
+interface DeclaredOption {
+  /** The name as it is written. */
   name: string;
   value: Value;
   at: Location;
@@ -22,16 +22,20 @@ export interface Check {
   subject: string;
   headers: string[];
   flags: string[];
-  /** Whether `c++` stands among its arguments. */
+  /** Whether `c++` stands among the check's arguments. */
   cxx: boolean;
   text: string;
   at: Location;
 }
 
-/** Both by `nameKey`. */
+/** A project's options and checks, both by `nameKey`. */
 export interface Declared {
   options: Map<string, DeclaredOption>;
   checks: Map<string, Check>;
+}
+
+export function declaredNames({ options, checks }: Declared): string[] {
+  return [...options.values(), ...checks.values()].map(({ name }) => name);
 }
 
 /** Names ignore case, and `-` is `_`. */
@@ -78,10 +82,10 @@ export function parseCheck(name: string, written: string, at: Location): Check {
   const [, word = '', inner = ''] = /^(\w+)\s*\((.*)\)$/s.exec(text) ?? [];
   if (!word) throw new LanaError(`expected a check such as header(unistd.h), but found "${text.slice(0, 80)}"`);
   const kind = CHECK_KINDS.find((known) => known === word.toLowerCase());
-  if (!kind)
-    throw new LanaError(
-      `Unknown check: ${word.slice(0, 80)}${didYouMean(word, CHECK_KINDS, `. Choose from ${CHECK_KINDS.join(', ')}.`)}`,
-    );
+  if (!kind) {
+    const hint = didYouMean(word, CHECK_KINDS, `. Choose from ${CHECK_KINDS.join(', ')}.`);
+    throw new LanaError(`Unknown check: ${word.slice(0, 80)}${hint}`);
+  }
   // A comma inside a flag, as in -Wl,-z,defs and -fsanitize=address,undefined, has no space after it.
   const parts: string[] = [];
   let continuation: RegExp | undefined;

@@ -53,7 +53,7 @@ function outputs(text: string): string[] {
 
 export interface InstallFiles {
   globs: string[];
-  /** Below the prefix. */
+  /** The folder below the prefix. */
   folder: string;
 }
 

@@ -3,8 +3,6 @@ import { substitute } from '../host/processes';
 
 export const PLACEHOLDER = /(?<!\$)\{([\w-]+)\}/g;
 
-export type Lookup = (name: string) => string | undefined;
-
 /** A value's own separators and quotes pass through a parser as characters of Unicode's private area. */
 const PRIVATE_AREA = 0xf700;
 
@@ -19,8 +17,8 @@ function mapStrings<T>(value: T, change: (text: string) => string): T {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapStrings(item, change)])) as T;
 }
 
-export interface Replacing {
-  lookup: Lookup;
+interface Replacing {
+  lookup: (name: string) => string | undefined;
   /** Set if the result is shell commands. */
   shell?: boolean;
   /** Names whose value is one word, wherever they stand. */

@@ -13,7 +13,7 @@ const MODES = new Map<string, GlobalValues>([
   ['relwithdebinfo', { debug: false, optimize: false, cflags: ['-g'] }],
 ]);
 
-/** Each is a debug build, unless a profile before it has chosen otherwise. Its reports need `-g` either way. */
+/** An instrumenting profile is a debug build, unless an earlier one chose otherwise. Its reports always need `-g`. */
 const INSTRUMENTS = new Map<string, string[]>([
   ['asan', ['-fsanitize=address', '-fno-omit-frame-pointer']],
   ['ubsan', ['-fsanitize=undefined', '-fno-sanitize-recover=undefined']],

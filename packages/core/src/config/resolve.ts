@@ -9,14 +9,14 @@ import { PLACEHOLDER } from './placeholders';
 import { activeProfiles } from './profiles';
 import { resolveSettings, type Settings, type Variant } from './settings';
 
-export interface Resolved {
+interface Resolved {
   config: Config;
   settings: Settings;
   conditions: Conditions;
 }
 
 export interface Stage extends Pick<Knowledge, 'machine' | 'checks' | 'everyBranch'> {
-  /** Set for the settings that the compiler is asked with. Its answers must not depend on a built-in profile. */
+  /** Set for the settings that the compiler is asked with, since its answers must not depend on a built-in profile. */
   forQuestions?: boolean;
 }
 

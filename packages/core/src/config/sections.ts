@@ -13,7 +13,7 @@ export interface Line {
 }
 
 export interface Section {
-  /** In lower case; `global` for the lines before the first header. */
+  /** The name in lower case; `global` for the lines before the first header. */
   name: string;
   written: string;
   at: Location;
@@ -48,10 +48,8 @@ export function parseSections(text: string, file: string, problems: Problem[]): 
     } else if (equals > 0 && !/^(?:[\w-]+\s*)?\[/.test(line)) {
       section.lines.push({ key: line.slice(0, equals).trim(), value: line.slice(equals + 1).trim(), at });
     } else if (line) {
-      problems.push({
-        at,
-        message: `Expected key = value or [section], but found "${withoutSecrets(line).slice(0, 80)}"`,
-      });
+      const shown = withoutSecrets(line).slice(0, 80);
+      problems.push({ at, message: `Expected key = value or [section], but found "${shown}"` });
     }
   });
   return sections;

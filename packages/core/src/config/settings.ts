@@ -15,7 +15,7 @@ export interface Variant {
   /** Profiles that apply in place of `profile`, which then only names the folder. Nx has fixed that beforehand. */
   stack?: string;
   overrides?: GlobalValues;
-  /** Tells its configured files from those of other variants that must be on disk at the same time. */
+  /** The label tells this variant's configured files from those of others that must be on disk at the same time. */
   label?: string;
   /** Set for the tools that a cross build runs on this machine. */
   host?: true;
@@ -63,14 +63,14 @@ export interface Settings extends Omit<GlobalValues, Decided | 'platform'>, Requ
   profile: string;
   /** The profiles that apply, in rising order. */
   stack: string[];
-  /** The flags of `CPPFLAGS` with `CFLAGS`, and with `CXXFLAGS`. Those of `LDFLAGS` start `ldflags`. */
+  /** The flags of `CPPFLAGS` with `CFLAGS`, and with `CXXFLAGS`. The flags of `LDFLAGS` start `ldflags`. */
   fromEnvironment: Record<'c' | 'c++', string[]>;
   /** Whether anything chose between debug and optimize, which then beats an `-O` from the environment. */
   modeChosen: boolean;
   /** Whether the run chose between debug and optimize, which then beats an entry's own choice. */
   modeForced: boolean;
   places: { [K in keyof GlobalValues]?: Location };
-  /** For such tools: the folders of the cross build, inside which they have their own. */
+  /** The folders of a cross build, inside which its tools for this machine have their own. */
   outerFolders?: string[];
   training?: true;
 }
@@ -84,23 +84,18 @@ export function programFrom(text: string | undefined): Program | undefined {
   return text ? { words: parseProgram(text) } : undefined;
 }
 
-/** The same program under another name: `gcc-12` beside `g++-12`, `/opt/bin/clang` beside `/opt/bin/clang++`. */
-function sibling({ words }: Program, rename: (name: string) => string): Program {
+/** The C compiler beside a C++ compiler: `gcc-12` beside `g++-12`, `/opt/bin/clang` beside `/opt/bin/clang++`. */
+function defaultCCompiler({ words }: Program): Program {
   const renamed = words.map((word) => {
     const name = basename(word);
-    return word.startsWith('-') ? word : word.slice(0, -name.length) + rename(name);
+    const forC = name
+      .replace('clang++', 'clang')
+      .replace('g++', 'gcc')
+      .replace('c++', 'cc')
+      .replace(/^em\+\+/, 'emcc');
+    return word.startsWith('-') ? word : word.slice(0, -name.length) + forC;
   });
   return { words: renamed };
-}
-
-function defaultCCompiler(compiler: Program): Program {
-  return sibling(compiler, (name) =>
-    name
-      .replace(/clang\+\+/, 'clang')
-      .replace(/g\+\+/, 'gcc')
-      .replace(/c\+\+/, 'cc')
-      .replace(/^em\+\+/, 'emcc'),
-  );
 }
 
 function defaultCompiler(platform: Platform, { toolchain }: GlobalValues): Program {

@@ -2,11 +2,7 @@
 import { LanaError, type Problem } from '../problem';
 import { nearest, didYouMean } from '../text/nearest';
 import type { Conditions } from './conditions';
-import { isTrue, nameKey, spelling, type Value } from './declared';
-
-function declaredNames({ vocabulary: { options, checks } }: Conditions): string[] {
-  return [...options.values(), ...checks.values()].map(({ name }) => name);
-}
+import { declaredNames, isTrue, nameKey, spelling, type Value } from './declared';
 
 /** A macro in lower case would clash with the program's own names. */
 function macroOf(name: string): string {
@@ -22,9 +18,9 @@ function definitionOf(macro: string, value: Value): string[] {
   return [`#define ${macro} "${text.replace(/["\\]|(?<=\?)\?/g, '\\$&').replaceAll('\n', '\\n')}"`, ...flag];
 }
 
-/** It needs no guard, since a macro may be defined twice alike. */
+/** The header needs no guard, since a macro may be defined twice alike. */
 export function configHeader(conditions: Conditions): string {
-  const lines = declaredNames(conditions).flatMap((name) =>
+  const lines = declaredNames(conditions.vocabulary).flatMap((name) =>
     definitionOf(macroOf(name), conditions.valueOf(name) ?? false),
   );
   return ['/* Written by Lana, from the options and checks in config.ini. */', ...lines, ''].join('\n');
@@ -41,8 +37,9 @@ export function fillTemplate(
   builtIn: Record<string, string>,
   warnings: Problem[] = [],
 ): string {
-  const names = declaredNames(conditions);
+  const names = declaredNames(conditions.vocabulary);
   const used = new Set(text.match(/\w+/g)?.map(nameKey));
+  const unused = names.filter((one) => !used.has(nameKey(one)));
   const valueOf = (name: string): Value | undefined =>
     conditions.valueOf(name) ?? (Object.hasOwn(builtIn, name) ? builtIn[name] : undefined);
   const fillLine = (line: string, index: number): string => {
@@ -58,13 +55,7 @@ export function fillTemplate(
     if (!name) return fill(line);
     const value = valueOf(name);
     // Templates list far more than one build declares, and that is false. But a near miss may be a slip.
-    const meant =
-      value === undefined &&
-      nearest(
-        name,
-        names.filter((one) => !used.has(nameKey(one))),
-        2,
-      );
+    const meant = value === undefined && nearest(name, unused, 2);
     const message = `${name} is not declared, so it is false (did you mean ${meant}?). If that is right, add ${name} = false under [options].`;
     if (meant) warnings.push({ at, warning: true, message });
     const holds = isTrue(value ?? false) && !/^(?:n|ignore|(?:.*-)?notfound)$/i.test(String(value));
