@@ -9,7 +9,7 @@ import { isHeader } from '../sources/languages';
 import { readSource } from '../sources/read';
 import { Scanner } from '../sources/scanner';
 import { searchPath } from '../sources/search-path';
-import { dependOn, link } from './links';
+import { dependenciesOf, dependOn, link } from './links';
 import { isLibrary, isProgram, type Project, type Unit } from './project';
 
 function stem(path: string): string {
@@ -57,8 +57,7 @@ function linkHolder(unit: Unit, name: string, header: string, holders: Holder[])
   if (holders.some((holder) => holder.unit === unit)) return;
   const library = holderOf(header, name, holders);
   // Libraries may include each other's headers, but cannot link each other.
-  const leadsBack = (other: Unit): boolean =>
-    !isProgram(unit) && postOrder([other], (one) => one.dependencies.map((edge) => edge.unit)).includes(unit);
+  const leadsBack = (other: Unit): boolean => !isProgram(unit) && postOrder([other], dependenciesOf).includes(unit);
   if (library && !leadsBack(library)) dependOn(unit, library, unit.at);
 }
 
@@ -77,11 +76,8 @@ export function autoLink(disk: Disk, { root, settings, config, units }: Project)
   };
   const plain = scannerWith([]);
   for (const unit of units) {
-    for (const { name, header } of includedBy(
-      disk,
-      unit.includeDirs.length > 0 ? scannerWith(unit.includeDirs) : plain,
-      unit,
-    )) {
+    const scanner = unit.includeDirs.length > 0 ? scannerWith(unit.includeDirs) : plain;
+    for (const { name, header } of includedBy(disk, scanner, unit)) {
       const listed = config.headers.get(name);
       if (listed) linkListed(disk, unit, listed.value, listed.at);
       else if (!header) linkListed(disk, unit, wellKnown.get(name)?.split(' ') ?? [], unit.at);

@@ -4,7 +4,7 @@ import { digest } from '../digest';
 import { join } from '../paths';
 import type { Project } from './project';
 
-/** Each profile has its own, so going back to one builds nothing. */
+/** Each profile has its own prefix, so going back to one builds nothing. */
 export function builtPrefix({ settings }: Project, { name }: DependencyEntry): string {
   const folder = /^\w[\w.+-]*$/.test(name) ? name : digest(name);
   return join(settings.dependencies_dir, `.lana/built/${settings.profile}/${folder}/prefix`);
@@ -14,7 +14,7 @@ export function builtPrefixes(project: Project): string[] {
   return project.config.dependencies.filter(({ values }) => values.build).map((entry) => builtPrefix(project, entry));
 }
 
-/** Makes a project look there, however it names a library. */
+/** Makes a project look in the built prefixes, however it names a library. */
 export function searchBuiltPrefixes(project: Project): void {
   const { settings, conditions } = project;
   const prefixes = builtPrefixes(project);

@@ -42,13 +42,8 @@ function templatesOf(files: ProjectFiles, item: string, folder: string): Configu
     // A string in another code page must keep its bytes.
     const encoding = isUtf8(bytes) || utf16Encoding(bytes) ? 'utf8' : 'latin1';
     const builtIn = { PROJECT_NAME: settings.project_name ?? 'project' };
-    const filled = fillTemplate(
-      file,
-      encoding === 'utf8' ? decodeText(bytes) : bytes.toString(encoding),
-      conditions,
-      builtIn,
-      project.problems,
-    );
+    const text = encoding === 'utf8' ? decodeText(bytes) : bytes.toString(encoding);
+    const filled = fillTemplate(file, text, conditions, builtIn, project.problems);
     return { path: `${folder}/${name ?? nameFor(project, template)}`, template, text: Buffer.from(filled, encoding) };
   });
 }

@@ -1,5 +1,5 @@
 import { groupBy, postOrder } from '../collections';
-import { dependOn } from './links';
+import { dependenciesOf, dependOn } from './links';
 import type { Unit } from './project';
 
 const LONGEST_SPELLED = 40;
@@ -9,9 +9,9 @@ function mayCycle({ kind }: Unit): boolean {
   return kind === 'static' || kind === 'headers';
 }
 
-/** The sets of such libraries that all reach each other, by Kosaraju's algorithm. */
+/** The sets of static and header libraries that all reach each other, by Kosaraju's algorithm. */
 function findGroups(units: Unit[]): Unit[][] {
-  const next = (unit: Unit): Unit[] => unit.dependencies.map((edge) => edge.unit).filter(mayCycle);
+  const next = (unit: Unit): Unit[] => dependenciesOf(unit).filter(mayCycle);
   let cyclic = false;
   const order = postOrder(units.filter(mayCycle), next, () => (cyclic = true));
   if (!cyclic) return [];
@@ -53,21 +53,17 @@ export function groupArchives(units: Unit[]): void {
  * other members depend on that unit, and so fail with it.
  */
 export function breakCycles(units: Unit[]): void {
-  postOrder(
-    units,
-    (unit) => unit.dependencies.map((dependency) => dependency.unit),
-    (path, target) => {
-      const unit = path.at(-1) ?? target;
-      const tail = path.slice(-LONGEST_SPELLED);
-      const start = tail.indexOf(target);
-      const members =
-        start >= 0 ? tail.slice(start).map((one) => one.name) : [target.name, '...', ...tail.map((one) => one.name)];
-      const at = unit.dependencies.find((dependency) => dependency.unit === target)?.at;
-      unit.dependencies = unit.dependencies.filter((dependency) => dependency.unit !== target);
-      unit.problems.push({
-        at,
-        message: `Dependency cycle: ${[...members, target.name].join(' -> ')}. Remove one of these dependencies: only static libraries may depend on each other.`,
-      });
-    },
-  );
+  postOrder(units, dependenciesOf, (path, target) => {
+    const unit = path.at(-1) ?? target;
+    const tail = path.slice(-LONGEST_SPELLED);
+    const start = tail.indexOf(target);
+    const members =
+      start >= 0 ? tail.slice(start).map((one) => one.name) : [target.name, '...', ...tail.map((one) => one.name)];
+    const at = unit.dependencies.find((dependency) => dependency.unit === target)?.at;
+    unit.dependencies = unit.dependencies.filter((dependency) => dependency.unit !== target);
+    unit.problems.push({
+      at,
+      message: `Dependency cycle: ${[...members, target.name].join(' -> ')}. Remove one of these dependencies: only static libraries may depend on each other.`,
+    });
+  });
 }

@@ -12,13 +12,13 @@ import { newUnit, SCRATCH, type Role, type TestSettings, type Unit } from './pro
 import { unquoted } from './quoted';
 import { uncompiled } from './uncompiled';
 
-export interface Declaration {
+interface Declaration {
   directives: Directives;
-  /** The absolute folder that their paths start in. */
+  /** The absolute folder that the directives' paths start in. */
   base: string;
-  /** The file that it is declared in, or for. */
+  /** The file that the unit is declared in, or for. */
   file?: string;
-  /** What holds unless a directive says otherwise. */
+  /** The name and the kind that hold unless a directive says otherwise. */
   name: string;
   kind: UnitKind;
   role: Role;
@@ -62,20 +62,15 @@ function fileFlagsOf(
   return bySource;
 }
 
-/** A folder or a `*` takes none of them: it may hold the sources that were generated from them long ago. */
+/** A folder or a `*` takes no generator's input: it may hold the sources that were generated from them long ago. */
 function generatorInputsOf(
   files: ProjectFiles,
   { directives: { sources = [] }, base }: Declaration,
 ): Located<string>[] {
   const endings = (glob: string): string[] => (/\.\{?([\w,+]+)\}?$/.exec(glob)?.[1] ?? '').split(',');
-  const items = sources.filter(
-    ({ value }) =>
-      !value.startsWith('!') &&
-      value
-        .split(/,\s+/)
-        .flatMap(endings)
-        .some((one) => generatorOf(`a.${one}`)),
-  );
+  const namesInput = (item: string): boolean =>
+    item.split(/,\s+/).some((glob) => endings(glob).some((ending) => generatorOf(`a.${ending}`)));
+  const items = sources.filter(({ value }) => !value.startsWith('!') && namesInput(value));
   const exclusions = sources.filter(({ value }) => value.startsWith('!'));
   const found = items.flatMap((item) =>
     files
@@ -124,10 +119,8 @@ export function declaredUnit(files: ProjectFiles, declaration: Declaration): Dec
   const { directives, base, file, role, problems } = declaration;
   const inside = (given: Located<string> | undefined, what: string): string | undefined => {
     if (!given || !(escapes(given.value) || given.value === '.')) return given?.value;
-    problems.push({
-      at: given.at,
-      message: `${what}(${given.value}) leaves ${settings.bin_dir}/. Give a path below it.`,
-    });
+    const { value, at } = given;
+    problems.push({ at, message: `${what}(${value}) leaves ${settings.bin_dir}/. Give a path below it.` });
     return undefined;
   };
   const name = inside(directives['unit-name'], 'unit-name') ?? declaration.name;

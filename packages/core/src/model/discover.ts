@@ -14,11 +14,12 @@ import { unitsFromSections } from './section-units';
 
 function findCandidates(files: ProjectFiles): Candidate[] {
   const { src_dir } = files.project.settings;
+  const isCode = (file: string): boolean => isSource(file) || isHeader(file);
   const places: [folder: string, role: Role, top: string, wanted: (file: string) => boolean][] = [
-    [src_dir, 'src', src_dir, (file) => isSource(file) || isHeader(file)],
+    [src_dir, 'src', src_dir, isCode],
     ['include', 'src', 'include', isHeader],
-    ['tests', 'tests', '.', (file) => isSource(file) || isHeader(file)],
-    ['examples', 'examples', '.', (file) => isSource(file) || isHeader(file)],
+    ['tests', 'tests', '.', isCode],
+    ['examples', 'examples', '.', isCode],
   ];
   const folders = places.map(([folder]) => folder);
   return places
@@ -31,7 +32,7 @@ function findCandidates(files: ProjectFiles): Candidate[] {
     );
 }
 
-/** These folders may hold anything, such as other people's benchmarks. So only a file that says it is one counts. */
+/** A folder of benchmarks may hold anything, such as other people's. So only a file that says it is one counts. */
 function findBenchmarks(files: ProjectFiles, factsOf: (file: string) => SourceFacts): Candidate[] {
   const says = (file: string): boolean =>
     factsOf(file).directives?.some(([, text]) => /^kind\b.*\bbenchmark\b/i.test(text)) === true;
@@ -74,14 +75,10 @@ export function discover(files: ProjectFiles): void {
   const { root, settings } = project;
   const read = new Map<string, SourceFacts>();
   const facts = (file: string): SourceFacts =>
-    remember(
-      read,
-      file,
-      () =>
-        guarded(project.problems, () => readSource(disk, join(root, file)), { file: join(root, file) }) ?? {
-          includes: [],
-        },
-    );
+    remember(read, file, () => {
+      const path = join(root, file);
+      return guarded(project.problems, () => readSource(disk, path), { file: path }) ?? { includes: [] };
+    });
   const sections = unitsFromSections(files);
   const entries: DeclaredUnit[] = [...unitsFromEntries(files), ...sections.units];
   const entrySources = new Set(entries.flatMap((unit) => unit.sources));
@@ -98,14 +95,10 @@ export function discover(files: ProjectFiles): void {
   }
   const marked = new Set(candidates.filter(({ file }) => facts(file).directives));
   const declared = [...marked].map((candidate) => unitFromFile(files, candidate));
-  const claimed = new Set([
-    ...[...entries, ...declared].flatMap((unit) => [...unit.sources, ...unit.elsewhere]),
-    ...sections.passed,
-  ]);
+  const explicit = [...entries, ...declared];
+  const claimed = new Set([...explicit.flatMap((unit) => [...unit.sources, ...unit.elsewhere]), ...sections.passed]);
   // A library that leaves out tests/ says nothing of what the tests share.
-  const excluded = new Set(
-    [...entries, ...declared].flatMap(({ role, excluded }) => excluded.map((file) => `${role} ${file}`)),
-  );
+  const excluded = new Set(explicit.flatMap(({ role, excluded }) => excluded.map((file) => `${role} ${file}`)));
   const plain: Unit[] = [];
   for (const candidate of settings.discover ? candidates : []) {
     const { file, role } = candidate;
@@ -117,7 +110,7 @@ export function discover(files: ProjectFiles): void {
   const units = all.filter(({ absent }) => !absent);
   for (const { name, absent } of all) if (absent) project.absent.set(name, absent);
   project.absentSources = all.flatMap(({ absent, sources }) => (absent ? sources : []));
-  // Older code keeps inline functions in such files.
+  // Older code keeps inline functions in `.ixx` and `.mpp` files.
   const isCompiled = (file: string): boolean => !/\.(?:ixx|mpp)$/.test(file) || facts(file).modules !== undefined;
   for (const role of ROLES) project.common[role] = project.common[role].filter(isCompiled);
   for (const unit of units) if (!unit.sources.every(isCompiled)) unit.sources = unit.sources.filter(isCompiled);
@@ -128,7 +121,7 @@ export function discover(files: ProjectFiles): void {
     project,
     inCxx.flatMap((file) => (read.has(file) ? facts(file).modules : modulesIn(disk, project, file)) ?? []),
   );
-  if (![...entries, ...declared].some((unit) => unit.role === 'src' && !unit.benchmark)) nameSoleUnit(project, units);
+  if (!explicit.some((unit) => unit.role === 'src' && !unit.benchmark)) nameSoleUnit(project, units);
   project.units = units.sort((a, b) => (a.name < b.name ? -1 : a.name > b.name ? 1 : 0));
   if (settings.shaders_dir) project.shaders = files.below(join(settings.src_dir, 'shaders')).filter(shaderStage);
 }

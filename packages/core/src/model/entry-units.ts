@@ -23,10 +23,8 @@ function unitFromEntry(files: ProjectFiles, entry: UnitEntry, kind: 'shared' | '
   problems.push(...uncompiled(files, root, globs, { taken, hasGenerators: false }));
   let outputDir = values.output_dir;
   if (outputDir && escapes(outputDir)) {
-    problems.push({
-      at: places.output_dir,
-      message: `output_dir ${outputDir} leaves the project. Give a folder inside it.`,
-    });
+    const message = `output_dir ${outputDir} leaves the project. Give a folder inside it.`;
+    problems.push({ at: places.output_dir, message });
     outputDir = undefined;
   }
   const defining = sources.find((source) => readSource(disk, join(root, source)).main);

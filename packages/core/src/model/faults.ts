@@ -7,8 +7,12 @@ import { awaitsSetup } from './files';
 import { archivePathOf, artifactOf, productsOf, postLinkOutputs } from './outputs';
 import { hasOutput, type Project, type Unit } from './project';
 
-export function placeOf({ at }: Unit, from: string): string {
-  return `${relative(from, at.file)}:${at.line ?? 1}`;
+function placeOf({ at, project }: Unit): string {
+  return `${relative(project.root, at.file)}:${at.line ?? 1}`;
+}
+
+function report({ problems, at }: Unit, message: string): void {
+  problems.push({ at, message });
 }
 
 function reportClashes(units: Unit[], keyOf: (unit: Unit) => string, what: string, remedy: string): Set<Unit> {
@@ -16,15 +20,15 @@ function reportClashes(units: Unit[], keyOf: (unit: Unit) => string, what: strin
   for (const [key, [first, ...others]] of groupBy(units, keyOf)) {
     if (!first || !others[0]) continue;
     for (const [unit, other] of [[first, others[0]], ...others.map((unit) => [unit, first])] as [Unit, Unit][]) {
-      const places = [unit, other].map((one) => placeOf(one, one.project.root)).join(' and ');
-      unit.problems.push({ at: unit.at, message: `Two units have the ${what} ${key}: ${places}. ${remedy}` });
+      const places = [unit, other].map(placeOf).join(' and ');
+      report(unit, `Two units have the ${what} ${key}: ${places}. ${remedy}`);
       clashing.add(unit);
     }
   }
   return clashing;
 }
 
-/** These are replaced by a link, by Nx's cache and by `clean`, so each must be its unit's alone. */
+/** Post-link outputs are replaced by a link, by Nx's cache and by `clean`, so each must be its unit's alone. */
 function checkPostLinkOutputs({ units, settings }: Project, userFiles: Set<string>, owners: Map<string, Unit>): void {
   const claimed = new Map(owners);
   const kept = [...userFiles, ...units.flatMap((unit) => unit.inputs), settings.src_dir, 'include', settings.build_dir];
@@ -56,13 +60,8 @@ export function checkUnits(disk: Disk, project: Project): void {
   const distinct = built.filter((unit) => !twins.has(unit));
   const remedy = 'Give one its own with out(...).';
   reportClashes(distinct, (unit) => artifactOf(unit).path, 'output', remedy);
-  if (distinct.some(({ archived }) => archived))
-    reportClashes(
-      distinct.filter(({ kind, archived }) => archived || kind === 'static'),
-      archivePathOf,
-      'output',
-      remedy,
-    );
+  const archives = distinct.filter(({ kind, archived }) => archived || kind === 'static');
+  if (archives.some(({ archived }) => archived)) reportClashes(archives, archivePathOf, 'output', remedy);
 
   const owners = new Map(built.flatMap((unit) => productsOf(unit).map((path) => [path, unit] as const)));
   const userFiles = new Set([
@@ -70,15 +69,11 @@ export function checkUnits(disk: Disk, project: Project): void {
     ...units.flatMap((unit) => [unit.file, ...unit.sources]),
   ]);
   for (const [path, unit] of owners) {
-    if (userFiles.has(path))
-      unit.problems.push({
-        at: unit.at,
-        message: `The output ${path} would overwrite a file of yours. Change out(...).`,
-      });
+    if (userFiles.has(path)) report(unit, `The output ${path} would overwrite a file of yours. Change out(...).`);
     for (let folder = dirname(path); folder !== dirname(folder); folder = dirname(folder)) {
       const owner = owners.get(folder);
       const message = `The output ${folder} is also the folder of ${path}. Give one another with out(...).`;
-      if (owner) for (const one of [owner, unit]) one.problems.push({ at: one.at, message });
+      if (owner) for (const one of [owner, unit]) report(one, message);
     }
   }
   checkPostLinkOutputs(project, userFiles, owners);
@@ -87,14 +82,12 @@ export function checkUnits(disk: Disk, project: Project): void {
     if (unit.sources.length + unit.generatorInputs.length + unit.wantedRules.length > 0 || unit.problems.some(isError))
       continue;
     if (globs.some((glob) => awaitsSetup(disk, project, join(base, glob)))) continue;
-    unit.problems.push({ at: unit.at, message: `No source files found for ${unit.name}. List them in its sources.` });
+    report(unit, `No source files found for ${unit.name}. List them in its sources.`);
   }
   const { pch } = settings;
   if (pch && pch !== 'auto' && !disk.isFile(join(root, pch)) && !awaitsSetup(disk, project, join(root, pch))) {
-    project.problems.push({
-      at: settings.places.pch,
-      message: `File not found: ${pch}. pch takes auto, or a path from the project's folder.`,
-    });
+    const message = `File not found: ${pch}. pch takes auto, or a path from the project's folder.`;
+    project.problems.push({ at: settings.places.pch, message });
   }
   if (isInside(join(root, settings.build_dir), join(root, settings.src_dir))) {
     const message = `build_dir ${settings.build_dir} holds the sources. Give it a folder of its own.`;

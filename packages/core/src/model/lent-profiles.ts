@@ -35,7 +35,7 @@ function lend(disk: Disk, { values, places, at }: Layer, from: string, to: strin
 }
 
 export class LentProfiles {
-  /** By the borrower's folder, then by the profile. */
+  /** The layers on offer, by the borrower's folder and then by the profile. */
   private readonly offers = new Map<string, Map<string, Layer[]>>();
   private readonly configs: Map<string, Config>;
 

@@ -11,6 +11,10 @@ import { findUnit, suggestUnit } from './unit-index';
 
 const LIBRARY_FILE = /\.(?:a|o|obj|lib|dll|dylib|so(?:\.\d+)*)$/;
 
+export function dependenciesOf({ dependencies }: Unit): Unit[] {
+  return dependencies.map(({ unit }) => unit);
+}
+
 export function dependOn(unit: Unit, other: Unit, at: Location, whole = false, archive = false): void {
   const known = unit.dependencies.find((dependency) => dependency.unit === other);
   if (known) Object.assign(known, { whole: known.whole || whole, archive: known.archive || archive });
@@ -24,11 +28,8 @@ export function qualify(own: Project, reference: string): { project: Project; na
   const projects = [own, ...own.uses];
   const project = projects.find((candidate) => candidate.name === owner);
   if (project) return { project, name, qualified: true };
-  const hint = didYouMean(
-    owner,
-    projects.map((candidate) => candidate.name),
-    `. Add its folder to uses in config.ini`,
-  );
+  const names = projects.map((candidate) => candidate.name);
+  const hint = didYouMean(owner, names, '. Add its folder to uses in config.ini');
   throw new LanaError(`Dependency not found: ${reference}: no project is named ${owner}${hint}`);
 }
 
@@ -104,11 +105,8 @@ function asNames(disk: Disk, project: Project, list: Located<string>[]): Located
 export function resolveLinks(disk: Disk, project: Project): void {
   const { settings, config } = project;
   const at = settings.places.libraries ?? { file: config.file };
-  const everywhere = asNames(
-    disk,
-    project,
-    settings.libraries.map((value) => ({ value, at })),
-  );
+  const libraries = settings.libraries.map((value) => ({ value, at }));
+  const everywhere = asNames(disk, project, libraries);
   for (const unit of project.units) {
     unit.wanted = {
       depends: asNames(disk, project, unit.wanted.depends),

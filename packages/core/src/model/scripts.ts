@@ -13,10 +13,10 @@ import { artifactOf } from './outputs';
 import { hasOutput, rebase, type Project, type Unit } from './project';
 import { findUnit, requireUnit } from './unit-index';
 
-export interface Script {
-  /** For the shell, in the project's folder. */
+interface Script {
+  /** The line for the shell, which runs in the project's folder. */
   line: string;
-  /** Those that it names, which are built first. */
+  /** The units that the script names, which are built first. */
   units: Unit[];
   warnings: Problem[];
 }

@@ -1,4 +1,4 @@
-import { remember } from '../collections';
+import { groupBy, remember } from '../collections';
 import { basename, relative } from '../paths';
 import { LanaError } from '../problem';
 import { didYouMean } from '../text/nearest';
@@ -8,25 +8,17 @@ const LIBRARY_SUFFIX = /\.(?:so|a|dylib|dll|node)$/;
 
 const indexes = new WeakMap<Project, Map<string, Unit[]>[]>();
 
-/** By full name, then by the names that need not be unique: the last part, the Nx form, the output. */
+/** The units by full name, then by the names that need not be unique: the last part, the Nx form, the output. */
 function indexOf(project: Project): Map<string, Unit[]>[] {
   return remember(indexes, project, () => {
-    const [full, short] = [new Map<string, Unit[]>(), new Map<string, Unit[]>()];
+    const short = new Map<string, Unit[]>();
     for (const unit of project.units) {
-      remember(full, unit.name, () => []).push(unit);
       const out = relative(project.settings.bin_dir, unit.out).replace(LIBRARY_SUFFIX, '');
       const prefixed = project.settings.lib_prefix && isLibrary(unit) ? [`lib${basename(out)}`] : [];
-      for (const alias of new Set([
-        basename(unit.name),
-        unit.name.replaceAll('/', '-'),
-        out,
-        basename(out),
-        ...prefixed,
-      ])) {
-        remember(short, alias, () => []).push(unit);
-      }
+      const aliases = [basename(unit.name), unit.name.replaceAll('/', '-'), out, basename(out), ...prefixed];
+      for (const alias of new Set(aliases)) remember(short, alias, () => []).push(unit);
     }
-    return [full, short];
+    return [groupBy(project.units, ({ name }) => name), short];
   });
 }
 
@@ -37,12 +29,8 @@ export function findUnit(project: Project, name: string, fits: (unit: Unit) => b
       const library = (unit: Unit): boolean => ['shared', 'static', 'module'].includes(unit.kind);
       const matches = (index.get(spelling) ?? []).filter((unit) => fits(unit) && (spelling === name || library(unit)));
       if (tier > 0 && matches.length > 1) {
-        throw new LanaError(
-          `${name} is ambiguous: write ${matches
-            .slice(0, 5)
-            .map((unit) => unit.name)
-            .join(' or ')}`,
-        );
+        const names = matches.slice(0, 5).map((unit) => unit.name);
+        throw new LanaError(`${name} is ambiguous: write ${names.join(' or ')}`);
       }
       if (matches[0]) return matches[0];
     }
