@@ -1,10 +1,10 @@
-// Gives units their generated sources. It comes after their dependencies are settled.
+// Gives units their generated sources. Their dependencies must be settled first.
 import { postOrder, unique } from '../../collections';
 import type { Disk } from '../../disk/disk';
 import { guarded, isError, LanaError, type Located } from '../../problem';
 import { isSource } from '../../sources/languages';
 import { didYouMean } from '../../text/nearest';
-import { qualify } from '../../model/links';
+import { dependenciesOf, qualify } from '../../model/links';
 import {
   commonUnit,
   hasOutput,
@@ -35,11 +35,8 @@ function findRule(unit: Unit, { value }: Located<string>): Rule {
   const own = project.rules.filter(({ owner }) => !owner);
   const rule = own.find((one) => one.name === name.toLowerCase().replace(/^generate\./, ''));
   if (rule) return rule;
-  const hint = didYouMean(
-    name,
-    own.map((one) => one.name),
-    `. Declare it in config.ini, as [generate.${name}].`,
-  );
+  const names = own.map((one) => one.name);
+  const hint = didYouMean(name, names, `. Declare it in config.ini, as [generate.${name}].`);
   throw new LanaError(`Rule not found: ${value}${hint}`);
 }
 
@@ -56,7 +53,7 @@ function breakCycle(rule: Rule): void {
   const next = (node: Rule | Unit): (Rule | Unit)[] =>
     isRule(node)
       ? [...node.after, ...node.tools.flatMap(({ unit }) => unit ?? [])]
-      : [...[node, ...node.peers].flatMap(({ rules }) => rules), ...node.dependencies.map(({ unit }) => unit)];
+      : [...[node, ...node.peers].flatMap(({ rules }) => rules), ...dependenciesOf(node)];
   let cycle: (Rule | Unit)[] | undefined;
   postOrder<Rule | Unit>([rule], next, (path, target) => (cycle ??= target === rule ? [...path, rule] : undefined));
   if (!cycle) return;
@@ -83,7 +80,7 @@ export class Generators {
     this.mocs = new Mocs(disk);
   }
 
-  /** `projects` have just been read. Those that they use are among them, or have been here. */
+  /** `projects` have just been read. The projects that they use are among them, or have been attached before. */
   attach(projects: Project[]): void {
     const units = projects.flatMap((project) => project.units);
     const global = projects.flatMap(({ settings }) =>
@@ -98,11 +95,9 @@ export class Generators {
       const isEmpty =
         hasOutput(unit) && unit.sources.length === 0 && unit.wantedRules.length + unit.generatorInputs.length > 0;
       const isSound = ![unit, ...unit.rules].some(({ problems }) => problems.some(isError));
+      const message = `No source is generated for ${unit.name}. For headers alone, give it kind(headers).`;
       if (isEmpty && isSound && unit.project.config.dependencies.length === 0)
-        unit.problems.push({
-          at: unit.at,
-          message: `No source is generated for ${unit.name}. For headers alone, give it kind(headers).`,
-        });
+        unit.problems.push({ at: unit.at, message });
     }
     for (const unit of known.some(({ generatorInputs }) => generatorInputs.length > 0) ? units : []) {
       const libraries = librariesBelow(unit);
@@ -119,26 +114,22 @@ export class Generators {
     const common = new Map(
       projects.map((project) => [project, hasQt ? ROLES.map((role) => this.addCommonRule(project, role)) : []]),
     );
-    for (const unit of postOrder(units, ({ dependencies }) => dependencies.map((edge) => edge.unit))) {
+    for (const unit of postOrder(units, dependenciesOf)) {
       const below = common.get(unit.project);
       if (!below) continue;
-      const rule = {
-        ...newRule(unit.project, `the generated code of ${unit.name}`, unit.at, `units/${unit.name}`),
-        owner: unit,
-      };
+      const rule = newRule(unit.project, `the generated code of ${unit.name}`, unit.at, `units/${unit.name}`);
+      rule.owner = unit;
       if (hasQt) unit.qt = qtPackageOf(unit);
       const linked = below.filter(({ role }) => isProgram(unit) && (role === 'src' || role === unit.role));
       guarded(unit.problems, () => this.fill(unit, linked, rule), unit.at);
     }
   }
 
-  /** Returns the unit that stands for those sources. */
+  /** Returns the unit that stands for the role's common sources. */
   private addCommonRule(project: Project, role: Role): Unit {
     const standIn = commonUnit(project, role);
-    const rule = {
-      ...newRule(project, `the generated code of the ${standIn.name}`, standIn.at, `common/${role}`),
-      owner: role,
-    };
+    const rule = newRule(project, `the generated code of the ${standIn.name}`, standIn.at, `common/${role}`);
+    rule.owner = role;
     project.qt = standIn.qt = qtPackageOf(standIn);
     guarded(project.problems, () => this.fill(standIn, [], rule));
     project.common[role] = standIn.sources;

@@ -1,27 +1,17 @@
 // `.l` and `.y` files among a unit's sources: flex and bison.
 import { unique } from '../../collections';
 import type { Disk } from '../../disk/disk';
-import {
-  asArgument,
-  basename,
-  dirname,
-  escapes,
-  extension,
-  join,
-  normalize,
-  relative,
-  withoutExtension,
-} from '../../paths';
+import { asArgument, dirname, escapes, extension, join, normalize, relative, withoutExtension } from '../../paths';
 import { LanaError, type Located } from '../../problem';
 import { generatorOf, isHeader, isSource } from '../../sources/languages';
 import { readSource } from '../../sources/read';
 import { decodeText } from '../../text/decode';
 import type { Unit } from '../../model/project';
-import type { Job, Rule } from './rule';
+import { stemOf, type Job, type Rule } from './rule';
 
 interface Grammar {
   cxx: boolean;
-  /** The files that it names for itself, whatever the command says. */
+  /** The files that the grammar names for itself, whatever the command says. */
   source?: string;
   header?: string;
   locations?: string;
@@ -62,9 +52,9 @@ function openIncludes(
   );
 }
 
-/** Every build tool names these headers in its own way, so the unit's includes decide. The first is the real one. */
+/** Build tools differ on the names of a grammar's headers, so the unit's includes decide. The first is the real one. */
 function headersFor(file: string, usual: string, { header }: Grammar, open: string[]): string[] {
-  const stem = withoutExtension(basename(file));
+  const stem = stemOf(file);
   const stems =
     generatorOf(file) === 'bison'
       ? [stem, `${stem}.tab`, 'y.tab']
@@ -86,7 +76,7 @@ export function grammarJobs(disk: Disk, unit: Unit, rule: Rule): Job[] {
   rule.quoteDirs.push(...unique(paths.map(dirname)));
   const inFolder = (name: string): string => `${rule.folder}/${name}`;
   const job = ({ value: file, at }: Located<string>): Job => {
-    const [stem, grammar, program = ''] = [withoutExtension(basename(file)), read(file), generatorOf(file)];
+    const [stem, grammar, program = ''] = [stemOf(file), read(file), generatorOf(file)];
     const isParser = program === 'bison';
     const letters = extension(file).slice('.y'.length);
     const [source, usual] = letters.length > 1 ? [`c${letters}`, `h${letters}`] : cxx ? ['cc', 'hh'] : ['c', 'h'];

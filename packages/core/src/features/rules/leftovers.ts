@@ -1,12 +1,12 @@
 // What another build tool generated among the sources. A compiler would find such a header before Lana's.
-import { unique } from '../../collections';
 import type { Disk } from '../../disk/disk';
-import { basename, isInside, join, withoutExtension } from '../../paths';
+import { basename, isInside, join } from '../../paths';
 import type { Problem } from '../../problem';
 import { generatorOf } from '../../sources/languages';
 import { generatedFolders, isGenerated } from '../../model/files';
 import { ownScanner } from '../../model/own-scanner';
 import type { Unit } from '../../model/project';
+import { stemOf } from './rule';
 
 const BANNERS: Record<string, RegExp> = {
   bison: /made by GNU Bison/,
@@ -21,11 +21,9 @@ function makerOf(bytes: Buffer): string {
 }
 
 function isNamedAfter(file: string, input: string): boolean {
-  const stem = withoutExtension(basename(input));
-  const name = basename(file);
-  return [`${stem}.`, `ui_${stem}.`, `lex.${stem}.`, 'y.tab.', 'lex.yy.', 'location.'].some((start) =>
-    name.startsWith(start),
-  );
+  const stem = stemOf(input);
+  const starts = [`${stem}.`, `ui_${stem}.`, `lex.${stem}.`, 'y.tab.', 'lex.yy.', 'location.'];
+  return starts.some((start) => basename(file).startsWith(start));
 }
 
 /** `libraries` are the unit and those whose generated headers it can include. */
@@ -39,10 +37,9 @@ export function leftoversIn(disk: Disk, unit: Unit, libraries: Unit[]): Problem[
   const starts = [...unit.sources.filter((source) => !isGenerated(project, source)), ...grammars];
   const { files } = ownScanner(disk, unit, libraries).reach(starts.map((path) => join(project.root, path)));
   const outputs = generatedFolders(project);
-  return unique([...files]).flatMap((file) => {
-    const named = outputs.some((folder) => isInside(folder, file))
-      ? []
-      : inputs.filter((one) => isNamedAfter(file, one));
+  return [...files].flatMap((file) => {
+    if (outputs.some((folder) => isInside(folder, file))) return [];
+    const named = inputs.filter((one) => isNamedAfter(file, one));
     const input = named.find((one) => generatorOf(one) === disk.derive(file, 'maker', makerOf));
     return input
       ? { at: { file }, message: `This is left from another build, and hides what Lana makes of ${input}. Delete it.` }

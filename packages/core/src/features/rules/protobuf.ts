@@ -5,19 +5,19 @@ import { splitGlob } from '../../disk/globs';
 import { asArgument, dirname, escapes, isInside, join, relative, withoutExtension } from '../../paths';
 import type { Located, Problem } from '../../problem';
 import { decodeText } from '../../text/decode';
+import { dependenciesOf } from '../../model/links';
 import { isLibrary, type Project, type Unit } from '../../model/project';
 import type { Job, Rule } from './rule';
 
-/** The library has the code for these. */
+/** Protobuf's library has the code for the well-known types. */
 const WELL_KNOWN = /^google\/protobuf\//;
 
 function importsIn(bytes: Buffer): string[] {
   const code = decodeText(bytes).replace(/"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\/\/.*|\/\*[^]*?\*\//g, (token) =>
     token.startsWith('/') ? ' ' : token,
   );
-  const names = [...code.matchAll(/\bimport\s*(?:(?:public|weak)\s*)?["']([^"'\n]+)["']/g)].map(
-    ([, name = '']) => name,
-  );
+  const imports = code.matchAll(/\bimport\s*(?:(?:public|weak)\s*)?["']([^"'\n]+)["']/g);
+  const names = [...imports].map(([, name = '']) => name);
   return names.filter((name) => !WELL_KNOWN.test(name) && !escapes(name));
 }
 
@@ -37,35 +37,30 @@ export class Protos {
 
   constructor(private readonly disk: Disk) {}
 
-  /** Follows the imports of all the files that these units name. It comes before any `jobsFor`. */
+  /** Follows the imports of all the files that these units name. `jobsFor` needs them. */
   read(units: Unit[]): void {
     for (const unit of units) {
-      const libraries = postOrder([unit], (one) => one.dependencies.map((edge) => edge.unit));
-      const named = libraries.flatMap((one) => protosOf(one).map(({ value }) => dirname(value)));
-      const folders = unique([...libraries.flatMap(includeFolders), ...named]);
+      const libraries = postOrder([unit], dependenciesOf);
+      const folders = unique([...libraries.flatMap(includeFolders), ...libraries.flatMap(protoFiles).map(dirname)]);
       const others = unique(
-        libraries.flatMap((one) => protosOf(one).flatMap(({ value }) => foldersAbove(value, one.project))),
+        libraries.flatMap((one) => protoFiles(one).flatMap((file) => foldersAbove(file, one.project))),
       );
       const next = (file: string): string[] =>
         remember(this.imports, file, () =>
           this.resolve(file, [...foldersAbove(file, unit.project), ...folders, ...others]),
         ).found.map((one) => one.file);
-      postOrder(
-        protosOf(unit).map(({ value }) => value),
-        next,
-      );
+      postOrder(protoFiles(unit), next);
     }
   }
 
-  /** What a unit imports is generated for it too, unless one of its libraries has that. They must have been asked first. */
+  /** A unit's imports are generated for it too, unless one of its libraries has them. Ask for the libraries first. */
   jobsFor(unit: Unit, { folder }: Rule): Job[] {
     const { root } = unit.project;
-    const libraries = postOrder([unit], (one) => one.dependencies.map((edge) => edge.unit).filter(isLibrary));
-    const peers = unit.peers.flatMap((peer) => protosOf(peer).map(({ value }) => value));
+    const libraries = postOrder([unit], (one) => dependenciesOf(one).filter(isLibrary));
+    const peers = unit.peers.flatMap(protoFiles);
     const present = new Set([...peers, ...libraries.flatMap((one) => this.generated.get(one) ?? [])]);
     const named = protosOf(unit);
-    const reach = (file: string): string[] =>
-      postOrder([file], (one) => this.imports.get(one)?.found.map((next) => next.file) ?? []);
+    const reach = (file: string): string[] => postOrder([file], (one) => this.importedBy(one).map((next) => next.file));
     const wanted = new Map(
       named.flatMap(({ value, at }) =>
         reach(value).flatMap((file) => (file === value || !present.has(file) ? [[file, at] as const] : [])),
@@ -76,10 +71,7 @@ export class Protos {
     return [...wanted].map(([file, at]): Job => {
       const read = reach(file).reverse();
       const own = this.rootOf(file, unit);
-      const roots = unique([
-        own,
-        ...read.flatMap((one) => this.imports.get(one)?.found.map((next) => next.root) ?? []),
-      ]);
+      const roots = unique([own, ...read.flatMap((one) => this.importedBy(one).map((next) => next.root))]);
       const stem = `${folder}/${withoutExtension(relative(own, file))}`;
       return {
         command: '{protoc} {roots} {out} {in}',
@@ -107,6 +99,10 @@ export class Protos {
     });
   }
 
+  private importedBy(file: string): Imports['found'] {
+    return this.imports.get(file)?.found ?? [];
+  }
+
   private resolve(file: string, folders: string[]): Imports {
     const imports: Imports = { found: [], missing: [] };
     for (const name of this.disk.derive(file, 'imports', importsIn) ?? []) {
@@ -123,14 +119,10 @@ export class Protos {
 
   /** For a file that none imports: the first to hold it of the include folders, a `**` glob's folder and its imports' roots. */
   private rootOf(file: string, unit: Unit): string {
-    const own =
-      this.imports
-        .get(file)
-        ?.found.map(({ root }) => root)
-        .sort() ?? [];
+    const own = this.importedBy(file).map(({ root }) => root);
     return (
       this.roots.get(file) ??
-      [...includeFolders(unit), ...globFolders(unit), ...own].find((folder) => isInside(folder, file)) ??
+      [...includeFolders(unit), ...globFolders(unit), ...own.sort()].find((folder) => isInside(folder, file)) ??
       dirname(file)
     );
   }
@@ -140,6 +132,10 @@ function protosOf({ project, generatorInputs }: Unit): Located<string>[] {
   return generatorInputs.flatMap(({ value, at }) =>
     value.endsWith('.proto') ? { value: join(project.root, value), at } : [],
   );
+}
+
+function protoFiles(unit: Unit): string[] {
+  return protosOf(unit).map(({ value }) => value);
 }
 
 function includeFolders({ project, includeDirs, publicIncludeDirs }: Unit): string[] {
@@ -152,7 +148,7 @@ function globFolders({ sourceGlobs: { base, globs } }: Unit): string[] {
   return globs.filter((glob) => /^[^!]*\*\*.*proto/.test(glob)).map((glob) => join(base, splitGlob(glob).folder));
 }
 
-/** From a file's own folder up to the project's. */
+/** The folders from a file's own up to the project's. */
 function foldersAbove(file: string, project: Project): string[] {
   const folder = dirname(file);
   return folder !== project.root && isInside(project.root, folder)

@@ -1,5 +1,5 @@
 // Qt's generators: uic and rcc for the files among a unit's sources, and moc for the files that need it.
-import { groupBy, postOrder, remember, unique } from '../../collections';
+import { groupBy, remember, unique } from '../../collections';
 import { digest } from '../../digest';
 import type { Disk } from '../../disk/disk';
 import { walk } from '../../disk/walk';
@@ -10,13 +10,13 @@ import { readSource } from '../../sources/read';
 import { decodeText } from '../../text/decode';
 import { generatedFolders, isGenerated } from '../../model/files';
 import { ownScanner } from '../../model/own-scanner';
-import { isLibrary, type Project, type Unit } from '../../model/project';
-import type { Job, Rule } from './rule';
+import { isLibrary, reachedFrom, type Project, type Unit } from '../../model/project';
+import { stemOf, type Job, type Rule } from './rule';
 
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
 export function librariesBelow(unit: Unit): Unit[] {
-  return postOrder([unit], (one) => [...one.peers, ...one.dependencies.map((edge) => edge.unit).filter(isLibrary)]);
+  return reachedFrom(unit, isLibrary);
 }
 
 export function isQtPackage({ value }: Located<string>): boolean {
@@ -44,13 +44,9 @@ function pluginFilesIn(bytes: Buffer): string[] {
   return decodeText(bytes).match(/(?<=\bQ_PLUGIN_METADATA\s*\([^)]{0,500}\bFILE\s*")[^"]+/g) ?? [];
 }
 
-function stemOf(file: string): string {
-  return withoutExtension(basename(file));
-}
-
 /** rcc's newer formats hold the files' times. */
 export function formJobs(disk: Disk, { project: { root }, generatorInputs }: Unit, rule: Rule): Job[] {
-  return generatorInputs.flatMap(({ value: file, at }): Job[] => {
+  return generatorInputs.flatMap(({ value: file, at }): Job | [] => {
     const program = generatorOf(file);
     if (program !== 'uic' && program !== 'rcc') return [];
     const output = `${rule.folder}/${program === 'uic' ? `ui_${stemOf(file)}.h` : `qrc_${stemOf(file)}.cpp`}`;
@@ -61,15 +57,13 @@ export function formJobs(disk: Disk, { project: { root }, generatorInputs }: Uni
       .map((path) => relative(root, path));
     rule.globs.globs.push(...places.filter((path) => disk.isFolder(path)).map((path) => relative(root, path)));
     const flags = program === 'rcc' ? ['--format-version', '1', '--name', stemOf(file)] : [];
-    return [
-      {
-        command: `{${program}} {flags} -o {out} {in}`,
-        words: { flags, out: [asArgument(output)], in: [asArgument(file)] },
-        inputs: unique([file, ...held]),
-        outputs: [output],
-        generator: { value: program, at },
-      },
-    ];
+    return {
+      command: `{${program}} {flags} -o {out} {in}`,
+      words: { flags, out: [asArgument(output)], in: [asArgument(file)] },
+      inputs: unique([file, ...held]),
+      outputs: [output],
+      generator: { value: program, at },
+    };
   });
 }
 
@@ -116,16 +110,11 @@ export class Mocs {
       const path = relative(root, file);
       const apart = (byStem.get(stemOf(file))?.length ?? 0) > 1 ? `${digest(path).slice(0, 8)}/` : '';
       const name = headers.includes(file) ? `${apart}moc_${stemOf(file)}.cpp` : `${stemOf(file)}.moc`;
-      if (name.endsWith('.moc') && !includes.has(name))
-        rule.problems.push({
-          at: { file },
-          warning: true,
-          message: `This source needs moc. End it with: #include "${name}"`,
-        });
+      const message = `This source needs moc. End it with: #include "${name}"`;
+      if (name.endsWith('.moc') && !includes.has(name)) rule.problems.push({ at: { file }, warning: true, message });
       const output = `${rule.folder}/${name}`;
-      const data = (disk.derive(file, 'plugin files', pluginFilesIn) ?? []).map((one) =>
-        disk.resolve(dirname(file), one),
-      );
+      const pluginFiles = disk.derive(file, 'plugin files', pluginFilesIn) ?? [];
+      const data = pluginFiles.map((one) => disk.resolve(dirname(file), one));
       return {
         command: '{predefine} > {macros} && {moc} -nn --include {macros} {cflags} -o {out} {in} && rm {macros}',
         words: { macros: [asArgument(`${output}.macros`)], out: [asArgument(output)], in: [asArgument(path)] },
@@ -137,7 +126,7 @@ export class Mocs {
     return { jobs, included: [...includes].map((name) => `${rule.folder}/${name}`) };
   }
 
-  /** Of the sources that a unit can link: those with a header's name, and the first of each library that names it. */
+  /** The sources that own a header: its namesakes that a unit can link, and the first of each library that names it. */
   private ownersOf({ project, role }: Unit, header: string): string[] {
     const { root, units, common } = project;
     const libraries = units.filter(isLibrary);

@@ -1,6 +1,6 @@
 // Generated code. A rule is a folder of files, and the commands that write them. Paths are from the project's folder.
 import { groupBy } from '../../collections';
-import { join } from '../../paths';
+import { basename, join, withoutExtension } from '../../paths';
 import type { Located, Location, Problem } from '../../problem';
 import type { Globs, Project, Role, Unit } from '../../model/project';
 
@@ -10,13 +10,13 @@ export interface Job {
   command: string;
   words: Record<string, string[]>;
   inputs: string[];
-  /** Those that other rules write. */
+  /** The inputs that other rules write. */
   built?: string[];
-  /** The places at which a file would change what it reads. */
+  /** The places at which a file would change what the job reads. */
   missing?: string[];
   outputs: string[];
   depfile?: string;
-  /** Whether its generator runs in the rule's folder. */
+  /** Whether the job's generator runs in the rule's folder. */
   runsInside?: boolean;
   /** For one of Lana's own generators: its program, and what asked for it. */
   generator?: Located<string>;
@@ -30,13 +30,13 @@ export interface Tool extends Located<string> {
 
 export interface Rule {
   project: Project;
-  /** Unique in the project. */
+  /** The name is unique in the project. */
   name: string;
   at: Location;
   folder: string;
   jobs: Job[];
   tools: Tool[];
-  /** The rules whose outputs it reads. */
+  /** The rules whose outputs this one reads. */
   after: Rule[];
   globs: Globs;
   /** The folders of the files that the generated code includes in quotes. */
@@ -55,11 +55,16 @@ export function newRule(project: Project, name: string, at: Location, folderName
   return { project, name, at, folder, jobs: [], tools: [], after: [], globs, quoteDirs: [], problems: [] };
 }
 
+/** A file's name without its folder and extension. Generators name their outputs after it. */
+export function stemOf(file: string): string {
+  return withoutExtension(basename(file));
+}
+
 export function outputsOfRule({ jobs }: Rule): string[] {
   return jobs.flatMap(({ outputs }) => outputs);
 }
 
-/** As messages call it. */
+/** The name by which messages call a rule. */
 export function titleOf({ name, owner }: Rule): string {
   return owner ? name : `[generate.${name}]`;
 }

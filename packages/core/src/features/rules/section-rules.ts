@@ -24,9 +24,9 @@ import { awaitsSetup, ProjectFiles } from '../../model/files';
 import { qualify } from '../../model/links';
 import { hasOutput, isProgram, type Project, type Unit } from '../../model/project';
 import { findUnit, suggestUnit } from '../../model/unit-index';
-import { dropClashes, newRule, outputsOfRule, titleOf, type Job, type Rule, type Tool } from './rule';
+import { dropClashes, newRule, outputsOfRule, stemOf, titleOf, type Job, type Rule, type Tool } from './rule';
 
-/** Another rule's folder. */
+/** The placeholder for another rule's folder. */
 const OTHER_RULE = /\{generate\.([\w.+-]+)\}/g;
 
 function isTool(unit: Unit): boolean {
@@ -86,12 +86,8 @@ class SectionReader {
     const lookup = (name: string): string | undefined =>
       Object.hasOwn(own, name) ? own[name] : this.project.conditions.textOf(name);
     return lines.flatMap(({ value: text, at }) => {
-      const items = guarded(
-        rule.problems,
-        () => parseReplacing(parseList, text, { lookup, whole: Object.keys(own) }),
-        at,
-      );
-      return (items ?? []).map((value) => ({ value, at }));
+      const parse = (): string[] => parseReplacing(parseList, text, { lookup, whole: Object.keys(own) });
+      return (guarded(rule.problems, parse, at) ?? []).map((value) => ({ value, at }));
     });
   }
 
@@ -106,11 +102,8 @@ class SectionReader {
     const { root } = this.project;
     const [own, built]: [Located<string>[], string[]] = [[], []];
     for (const { value, at } of items) {
-      const glob = guarded(
-        rule.problems,
-        () => value.replace(OTHER_RULE, (_, name: string) => this.folderOf(rule, name)),
-        at,
-      );
+      const withFolders = (): string => value.replace(OTHER_RULE, (_, name: string) => this.folderOf(rule, name));
+      const glob = guarded(rule.problems, withFolders, at);
       if (glob === value) own.push({ value, at });
       if (glob === value || glob === undefined) continue;
       const matches = matcher(root, [glob]);
@@ -129,13 +122,11 @@ class SectionReader {
     const own = unit?.name ?? absent;
     if (own !== undefined) return { value, at, unit, of: { project, name: own } };
     const path = join(project.root, name);
-    if (
-      qualified ||
-      (name.includes('/') && !isAbsolute(name) && !this.disk.isFile(path) && !awaitsSetup(this.disk, project, path))
-    )
-      throw new LanaError(
-        `Tool not found: ${value} is no program of a project, and no file${suggestUnit(project, name)}`,
-      );
+    const isPath = name.includes('/') && !isAbsolute(name);
+    if (qualified || (isPath && !this.disk.isFile(path) && !awaitsSetup(this.disk, project, path))) {
+      const hint = suggestUnit(project, name);
+      throw new LanaError(`Tool not found: ${value} is no program of a project, and no file${hint}`);
+    }
     return { value, at };
   }
 
@@ -158,7 +149,7 @@ class SectionReader {
     const top = tops.map(normalize).find((folder) => folder !== file && isInside(folder, file));
     const path =
       top === undefined ? basename(file) : relative(join(this.project.root, top), join(this.project.root, file));
-    return { stem: withoutExtension(basename(file)), path: withoutExtension(path) };
+    return { stem: stemOf(file), path: withoutExtension(path) };
   }
 
   private written(rule: Rule, items: Located<string>[]): string[] {
@@ -241,6 +232,7 @@ export function cycleError(members: string[]): LanaError {
 
 export function rulesFromSections(disk: Disk, project: Project): Rule[] {
   const names = [...project.config.rules.keys()];
-  const reader = names.length > 0 ? new SectionReader(disk, project) : undefined;
-  return names.flatMap((name) => reader?.rule(name) ?? []);
+  if (names.length === 0) return [];
+  const reader = new SectionReader(disk, project);
+  return names.map((name) => reader.rule(name));
 }
