@@ -6,7 +6,7 @@ import type { GraphNode } from './nodes';
 
 type TargetEdge = string | TargetDependencyConfig;
 
-/** An edge as the native half must write it. None if that has the edge already. */
+/** An edge as the native half must write it. None if that half has the edge already. */
 function fromNative(edge: TargetEdge, owner: string, own: string[]): TargetEdge[] {
   if (typeof edge === 'string' && (edge.startsWith('^') || edge.includes(':'))) return [edge];
   const written = typeof edge === 'string' ? { target: edge } : edge;
@@ -16,9 +16,10 @@ function fromNative(edge: TargetEdge, owner: string, own: string[]): TargetEdge[
 
 /** The node's targets have their final names. */
 export function carrySettings({ config: { targets = {} }, carried }: GraphNode): void {
-  for (const [name, given] of carried?.settings ?? []) {
+  if (!carried) return;
+  for (const [name, given] of carried.settings) {
     const target = targets[name];
-    if (!carried || !target?.executor?.startsWith('lana:')) continue;
+    if (!target?.executor?.startsWith('lana:')) continue;
     const edges = (given.dependsOn ?? []).flatMap((edge) => fromNative(edge, carried.owner, Object.keys(targets)));
     const configurations = Object.entries(given.configurations ?? {}).map(([key, options]): [string, object] => [
       key,

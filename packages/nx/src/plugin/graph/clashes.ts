@@ -22,16 +22,14 @@ export function settleClashes(workspaceRoot: string, nodes: GraphNode[]): { node
     if (!first || !second) continue;
     const places = [first, second].map(({ at }) => `${relative(workspaceRoot, at.file)}:${at.line ?? 1}`).join(' and ');
     const wholes = [first, ...others].filter(
-      ({ project, config }) => config.name === projectName(project) && config.targets?.clean,
+      ({ project, config }) => name === projectName(project) && config.targets?.clean,
     );
     const remedy =
       first.project === second.project
         ? 'Rename one with unit-name(...).'
         : `Set ${wholes.length > 1 ? 'project_name and ' : ''}name_prefix in one config.ini.`;
-    const error = formatProblem(
-      { at: second.at, message: `Two Nx projects are named ${name}: ${places}. ${remedy}` },
-      workspaceRoot,
-    );
+    const message = `Two Nx projects are named ${name}: ${places}. ${remedy}`;
+    const error = formatProblem({ at: second.at, message }, workspaceRoot);
     errors.push(error);
     // Units rest on their project's node for setup and common sources.
     const orphaned = new Set(wholes.filter((whole) => whole !== first).map((whole) => whole.project));

@@ -6,7 +6,7 @@ import { targetsBeside } from '../../beside';
 import { BUILD_NATIVE } from '../../native-link';
 import type { GraphNode } from './nodes';
 
-/** Each of these runs after those before it. */
+/** The executors in stages. Each stage runs after those before it. */
 const CHAIN = [
   ['lana:generate'],
   ['lana:moc'],
@@ -31,13 +31,8 @@ export function uncacheAfterOthers(
   { targetDefaults = {} }: NxJsonConfiguration,
 ): void {
   const beside = targetsBeside(disk, project);
-  const isOrdering = ({ dependsOn }: TargetConfiguration): boolean => dependsOn !== undefined;
-  if (
-    ![...beside.map(([, target]) => target), ...(Object.values(targetDefaults).flat() as TargetConfiguration[])].some(
-      isOrdering,
-    )
-  )
-    return;
+  const settings = [...beside.map(([, target]) => target), ...Object.values(targetDefaults).flat()];
+  if ((settings as TargetConfiguration[]).every(({ dependsOn }) => dependsOn === undefined)) return;
   const cached = nodes.flatMap(({ config: { targets = {} }, carried }, index) =>
     Object.entries(targets).flatMap(([name, target]) => {
       if (!target.cache || !target.executor?.startsWith('lana:')) return [];
@@ -45,16 +40,10 @@ export function uncacheAfterOthers(
       const given = (carried?.settings ?? (index === 0 ? beside : [])).flatMap(([key, one]) =>
         key === name && !one.command && !one.executor ? one : [],
       );
-      return {
-        target,
-        waits: [...defaults, ...given].some((one) => namesOthers(one, [...Object.keys(targets), BUILD_NATIVE])),
-      };
+      const waits = [...defaults, ...given].some((one) => namesOthers(one, [...Object.keys(targets), BUILD_NATIVE]));
+      return { target, waits, stage: CHAIN.findIndex((executors) => executors.includes(target.executor ?? '')) };
     }),
   );
-  const stageOf = ({ executor = '' }: TargetConfiguration): number =>
-    CHAIN.findIndex((stage) => stage.includes(executor));
-  const first = Math.min(
-    ...cached.flatMap(({ target, waits }) => (waits && stageOf(target) >= 0 ? stageOf(target) : [])),
-  );
-  for (const { target, waits } of cached) if (waits || stageOf(target) > first) target.cache = false;
+  const first = Math.min(...cached.filter(({ waits, stage }) => waits && stage >= 0).map(({ stage }) => stage));
+  for (const { target, waits, stage } of cached) if (waits || stage > first) target.cache = false;
 }

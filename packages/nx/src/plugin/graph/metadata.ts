@@ -38,7 +38,7 @@ function about({ executor = '', dependsOn, cache }: TargetConfiguration): About 
   return dependsOn ? ABOUT[cache ? 'lana:all' : 'lana:bench'] : PACKAGES;
 }
 
-/** It follows from the executors alone, so the stored graph does without it. */
+/** The metadata follows from the executors alone, so the stored graph does without it. */
 export function describeTargets(config: ProjectConfiguration): void {
   if (!config.metadata) return;
   const groups: Record<string, string[]> = {};

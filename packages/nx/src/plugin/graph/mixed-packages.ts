@@ -20,10 +20,10 @@ const MANIFEST =
 /** Any other plugin may go by any file, but hardly by these. */
 const FURNITURE = /^(?:\..*|config\.ini|project\.json|compile_commands\.json|[A-Z]+|.+\.(?:md|in|log)|.*~)$/;
 
-/** Nx's own plugins make a `test` of these. */
+/** Nx's own plugins make a `test` target of these files. */
 const TEST_CONFIG = /^(?:jest|vitest|vite)\.config\./;
 
-/** These take the rest of the command line. */
+/** The targets that take the rest of the command line. */
 const COMMANDS = ['run', 'watch', 'clean', 'format', 'install', 'uninstall', 'pack', ...YIELDING_NAMES];
 
 export interface PackageSurroundings {
@@ -53,7 +53,7 @@ function claimsOn(surroundings: PackageSurroundings, { project, config }: GraphN
   const isWhole = ({ executor, command }: TargetConfiguration): boolean =>
     command !== undefined || (executor !== undefined && !executor.startsWith('lana:'));
   const claimed = [...scripts, ...written.flatMap(([name, target]) => (isWhole(target) ? name : []))];
-  // Then the user has taken the targets for Lana's.
+  // A user who adjusts one of Lana's targets has taken the folder's targets for Lana's.
   const adjusts = written.some(([name]) => ours.includes(name));
   const isMixed =
     claimed.some((name) => ours.includes(name)) ||
@@ -80,19 +80,14 @@ function leadsTo(native: string, usual: Targets, claimed: string[], names: Targe
 export function lostLinks({ disk, nxJson }: PackageSurroundings, packages: GraphNode[]): string[] {
   if (packages.length === 0 || !forbidsEdges(nxJson)) return [];
   const isMended = JSON.stringify(withLink(nxJson)) === JSON.stringify(nxJson);
-  return [
-    ...(isMended
-      ? []
-      : ["nx.json: warning: A package's build and test may not wait for its C and C++. Run: nx g lana:init"]),
-    ...packages.flatMap(({ project, config }) =>
-      targetsBeside(disk, project)
-        .filter(dropsLink)
-        .map(
-          ([name]) =>
-            `${config.root}: warning: ${name} does not wait for the C and C++. Add "${BUILD_NATIVE}" to its dependsOn.`,
-        ),
-    ),
-  ];
+  const general = "nx.json: warning: A package's build and test may not wait for its C and C++. Run: nx g lana:init";
+  const advice = `does not wait for the C and C++. Add "${BUILD_NATIVE}" to its dependsOn.`;
+  const warnings = packages.flatMap(({ project, config }) =>
+    targetsBeside(disk, project)
+      .filter(dropsLink)
+      .map(([name]) => `${config.root}: warning: ${name} ${advice}`),
+  );
+  return isMended ? warnings : [general, ...warnings];
 }
 
 /** Returns the nodes for the mixed packages' folders. Their targets have their final names. */

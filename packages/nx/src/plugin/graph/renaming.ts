@@ -2,7 +2,7 @@
 import type { ProjectConfiguration, TargetDependencyConfig } from '@nx/devkit';
 import { nameOf, type TargetNames } from '../../target-names';
 
-/** Targets may share these lists, so each gets a new one. */
+/** Targets may share a list of edges, so each gets a new one. */
 function mapEdges(
   { targets = {} }: ProjectConfiguration,
   change: (edge: TargetDependencyConfig) => TargetDependencyConfig,

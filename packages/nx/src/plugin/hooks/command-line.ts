@@ -11,14 +11,14 @@ export interface CommandLine {
   excluded: string[];
   configuration?: string;
   flags: VariantOptions;
-  /** From `--parallel`. */
+  /** The number that `--parallel` gives. */
   jobs?: number;
   /** What follows `--`. */
   rest: string[];
   /** The options for a program's target that stand before `--`. Nx hands none of those to a task. */
   beforeRest?: { with?: string; unit?: string };
   junit?: string;
-  /** From `--output-style`. */
+  /** The value of `--output-style`. */
   style?: string;
 }
 
@@ -59,11 +59,12 @@ export function readCommandLine(argv: string[], nxJson: NxJsonConfiguration, env
   // What follows `--` goes to the tasks as well, but none of it is Nx's own.
   const { options, operands } = split(words.slice(0, words.includes('--') ? words.indexOf('--') : undefined));
   const all = split(words).options;
-  const text = (...names: string[]): string | undefined => names.flatMap((name) => options.get(name) ?? []).at(-1);
-  const list = (...names: string[]): string[] =>
-    names.flatMap((name) => options.get(name) ?? []).flatMap((item) => item.split(/[, ]/));
+  const values = (names: string[]): string[] => names.flatMap((name) => options.get(name) ?? []);
+  const text = (...names: string[]): string | undefined => values(names).at(-1);
+  const list = (...names: string[]): string[] => values(names).flatMap((item) => item.split(/[, ]/));
   const flag = (name: string): boolean | undefined =>
     all.has(`no-${name}`) ? false : all.has(name) ? all.get(name)?.[0] !== 'false' : undefined;
+  const parallel = options.has('parallel') ? text('parallel') : (env.NX_PARALLEL ?? nxJson.parallel);
   const common = {
     excluded: list('exclude'),
     configuration: text('c', 'configuration') ?? (options.has('prod') ? 'production' : undefined),
@@ -78,13 +79,7 @@ export function readCommandLine(argv: string[], nxJson: NxJsonConfiguration, env
     beforeRest: argv.includes('--') ? { with: text('with'), unit: text('unit') } : undefined,
     junit: text('junit'),
     style: text('output-style', 'outputStyle'),
-    jobs: jobsOf(
-      options.has('no-parallel')
-        ? 1
-        : options.has('parallel')
-          ? text('parallel')
-          : (env.NX_PARALLEL ?? nxJson.parallel),
-    ),
+    jobs: options.has('no-parallel') ? 1 : jobsOf(parallel),
   };
   const [command = '', operand] = operands;
   if (MANY.includes(command)) {

@@ -50,7 +50,7 @@ export function refuseCutOff(
     ([targetDefaults[name] ?? []].flat() as TargetConfiguration[]).some(
       ({ dependsOn }) => dependsOn && !dependsOn.includes('...'),
     );
-  // For these two, the package's own target waits through `build-native`.
+  // For `build` and `test`, the package's own target waits through `build-native`.
   const doubtful = targets.filter((name) => replaces(name) && !['build', 'test'].includes(name));
   const nodes = doubtful.length > 0 ? Object.values(cachedGraph()?.nodes ?? {}) : [];
   for (const { name, data } of nodes.filter((node) => projects.includes(node.name))) {

@@ -13,7 +13,7 @@ function foldersUp(folder: string): string[] {
   return folder === '.' || escapes(folder) ? ['.'] : [folder, ...foldersUp(dirname(folder))];
 }
 
-/** `units` are those that name packages. */
+/** `units` are the ones that name npm packages. */
 export function packagesTarget(workspaceRoot: string, units: Unit[]): TargetConfiguration {
   const folders = unique(units.flatMap(({ project }) => foldersUp(relative(workspaceRoot, project.root))));
   const files = folders.flatMap((folder) => CHOOSERS.map((name) => join(folder, name)));
@@ -21,7 +21,7 @@ export function packagesTarget(workspaceRoot: string, units: Unit[]): TargetConf
     executor: 'nx:noop',
     cache: true,
     inputs: files.map((file) => `{workspaceRoot}/${escapeGlob(file)}`),
-    // Nothing writes this. Nx passes a selection on only from a task that has an output.
+    // Nothing writes this output. Nx passes a selection on only from a task that has an output.
     outputs: [`{workspaceRoot}/${DATA_FOLDER}/${PACKAGES}`],
   };
 }

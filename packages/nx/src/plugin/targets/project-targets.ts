@@ -1,10 +1,10 @@
 // The targets of the node that stands for a whole project.
-import { isBenchmark, isInside, isProduct, isProgram, ROLES, unusedRules, type Task, type Unit } from '@lana/core';
+import { isBenchmark, isInside, isProduct, isProgram, ROLES, unusedRules, type Unit } from '@lana/core';
 import { SOURCES } from '../../keys/inputs';
 import { commonTarget, linkTarget, projectName, sharesProjectNode, unitName } from '../../names';
 import { needsSetup } from '../../workspace';
 import { afterRules, edgesTo, ruleTarget } from './rule-targets';
-import { on, type Targets, type TargetWriter, type View } from './target-writer';
+import { on, type Targets, type TargetWriter } from './target-writer';
 
 function measuringTargets(writer: TargetWriter, units: Unit[]): Targets {
   const benchmarks = units
@@ -38,7 +38,7 @@ export function projectTargets(writer: TargetWriter, units: Unit[], program: Uni
       outputs: [],
       dependsOn: parts,
     },
-    ...(program && writer.running(program, unitName(program))),
+    ...(program && writer.running(program)),
     watch: { ...writer.plain('lana:watch'), continuous: true },
     clean: { ...writer.plain('lana:clean'), configurations: undefined },
     setup: {
@@ -56,20 +56,18 @@ export function projectTargets(writer: TargetWriter, units: Unit[], program: Uni
   const roles = ROLES.filter((role) => writer.hasCommon(role));
   const before = [...writer.setup];
   const linted = roles.flatMap((role) => {
-    const tasks = writer.views.map((view): [View, Task] => [view, view.planner.common(view.project, role)]);
+    const tasks = writer.tasks((planner, version) => planner.common(version, role));
     const generated = afterRules(writer, tasks);
     const rule = ruleTarget(writer, ({ owner }) => owner === role);
     if (rule) targets[rule.name] = rule.target;
     before.push(...generated.edges);
     const inputs = [...writer.sources(tasks), ...generated.inputs];
-    targets[commonTarget(role)] = writer.cached('lana:compile', { common: role }, tasks, inputs, [
-      ...writer.setup,
-      ...generated.edges,
-    ]);
+    const edges = [...writer.setup, ...generated.edges];
+    targets[commonTarget(role)] = writer.cached('lana:compile', { common: role }, tasks, inputs, edges);
     return inputs;
   });
   if (roles.length > 0) {
-    const tasks = writer.views.map((view): [View, Task] => [view, view.planner.lint(view.project)]);
+    const tasks = writer.tasks((planner, version) => planner.lint(version));
     targets[own ? 'lint-common' : 'lint'] = writer.lint({ common: 'all' }, tasks, linted, before);
   }
   return targets;

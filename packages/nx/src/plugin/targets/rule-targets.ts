@@ -2,14 +2,14 @@
 import { RULE_FOLDER, unique, type Rule, type Task } from '@lana/core';
 import type { TargetConfiguration, TargetDependencyConfig } from '@nx/devkit';
 import { keyInput, keyPathOf, lateInput, LINKED, type Input } from '../../keys/inputs';
-import { linkTarget, projectName, ruleName, unitName } from '../../names';
-import { on, type TargetWriter, type View } from './target-writer';
+import { projectName, ruleName, unitName } from '../../names';
+import { on, onLinks, type TargetWriter, type View } from './target-writer';
 
 /** All that the rules before a task have written. */
 export const GENERATED: Input = { dependentTasksOutputFiles: `**/*${RULE_FOLDER}/**`, transitive: true };
 
 /** A rule from config.ini has a node. Lana's own belong to the node of their sources. */
-export function placeOf(rule: Rule): { node: string; target: string } {
+function placeOf(rule: Rule): { node: string; target: string } {
   const { owner, project } = rule;
   if (typeof owner === 'string')
     return { node: projectName(project), target: owner === 'src' ? 'generate-common' : `generate-common-${owner}` };
@@ -33,43 +33,43 @@ export function afterRules(
   };
 }
 
-export interface RuleTarget {
+interface RuleTarget {
   name: string;
   target: TargetConfiguration;
-  /** Its files and its key, which a dependent's inputs should have too. */
+  /** The rule's files and its key, which a dependent's inputs should have too. */
   sources: Input[];
-  /** The nodes that it needs. */
+  /** The nodes that the rule needs. */
   needs: string[];
 }
 
 /** `isOne` picks a rule in each view. Nothing if none has it. */
 export function ruleTarget(writer: TargetWriter, isOne: (rule: Rule) => boolean): RuleTarget | undefined {
-  const versions = writer.views.flatMap((view) => view.project.rules.filter(isOne).map((rule) => ({ view, rule })));
+  const versions = writer.views.flatMap((view) =>
+    view.project.rules.filter(isOne).map((rule) => ({ view, rule, task: view.planner.generate(rule) })),
+  );
   const [first] = versions;
   if (!first) return undefined;
-  const tasks = versions.map(({ view, rule }): [View, Task] => [view, view.planner.generate(rule)]);
-  const ruleOf = new Map(tasks.map(([, task], index) => [task, versions[index]?.rule ?? first.rule]));
+  const tasks = versions.map(({ view, task }): [View, Task] => [view, task]);
+  const ruleOf = new Map(versions.map(({ task, rule }) => [task, rule]));
   const sources = [
     ...writer.filesets(tasks, (inputs, sets, task) => inputs.addRule(sets, task, ruleOf.get(task) ?? first.rule)),
-    keyInput(keyPathOf(writer.workspaceRoot, first.view.planner.generate(first.rule))),
+    keyInput(keyPathOf(writer.workspaceRoot, first.task)),
   ];
-  const tools = new Map(
-    versions.flatMap(({ rule }) => rule.tools.flatMap(({ unit }) => (unit ? [[unitName(unit), unit] as const] : []))),
-  );
+  const tools = versions.flatMap(({ rule }) => rule.tools.flatMap(({ unit }) => unit ?? []));
   const after = versions.flatMap(({ rule }) => rule.after);
   const inputs = [
     ...sources,
-    ...(tools.size > 0 ? [LINKED] : []),
+    ...(tools.length > 0 ? [LINKED] : []),
     ...(after.length > 0 ? [GENERATED] : []),
     ...afterRules(writer, tasks).inputs,
   ];
-  const edges = [...writer.setup, ...[...tools].map(([name, unit]) => on(name, linkTarget(unit))), ...edgesTo(after)];
+  const edges = [...writer.setup, ...onLinks(tools), ...edgesTo(after)];
   // Nx would make a second key too early, if the task were in one batch with the rules that it waits for.
   const executor = tasks.some(([, task]) => task.rules) ? 'lana:moc' : 'lana:generate';
   return {
     name: placeOf(first.rule).target,
     target: writer.cached(executor, { rule: first.rule.name }, tasks, inputs, edges),
     sources,
-    needs: unique([...tools.keys(), ...after.map(ruleName)]),
+    needs: unique([...tools.map(unitName), ...after.map(ruleName)]),
   };
 }

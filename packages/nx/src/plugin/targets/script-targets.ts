@@ -1,9 +1,9 @@
 // A target of the whole project for each entry under [scripts].
 import { guarded, scriptOf } from '@lana/core';
-import { linkTarget, projectName, unitName } from '../../names';
+import { projectName } from '../../names';
 import { BUILD_NATIVE } from '../../native-link';
 import { isOwnName, type TargetNames } from '../../target-names';
-import { on, SETTINGS, type Targets, type TargetWriter } from './target-writer';
+import { onLinks, SETTINGS, type Targets, type TargetWriter } from './target-writer';
 
 /** A script that has the name of one of Lana's own targets gets `script-` before it. */
 export function scriptTargets(writer: TargetWriter, names: TargetNames): Targets {
@@ -14,10 +14,9 @@ export function scriptTargets(writer: TargetWriter, names: TargetNames): Targets
     while (isOwnName(names, name) || name === BUILD_NATIVE || Object.hasOwn(targets, name)) name = `script-${name}`;
     // A mistake in a script is reported when it runs.
     const units = writer.views.flatMap(({ project }) => guarded([], () => scriptOf(project, script).units) ?? []);
-    const builds = new Map(units.map((unit) => [unitName(unit), on(unitName(unit), linkTarget(unit))]));
     targets[name] = {
       ...writer.plain('lana:script', { script }),
-      dependsOn: [...writer.setup, ...builds.values()],
+      dependsOn: [...writer.setup, ...onLinks(units)],
       inputs: [
         { dependentTasksOutputFiles: '**/link.d' },
         { input: SETTINGS, projects: [projectName(writer.project)] },

@@ -16,7 +16,7 @@ import {
 } from '@lana/core';
 import type { TargetConfiguration, TargetDependencyConfig } from '@nx/devkit';
 import { CONFIGURATION_VARIABLE, GUARD, keyInput, keyPath, keyPathOf, SOURCES, type Input } from '../../keys/inputs';
-import { linkTarget, projectName, shadersName } from '../../names';
+import { linkTarget, projectName, shadersName, unitName } from '../../names';
 import { NO_PROFILE, type InferredOptions } from '../../options';
 import { needsSetup } from '../../workspace';
 import { escapeGlob, type Filesets } from '../affected/filesets';
@@ -24,7 +24,7 @@ import type { Inputs } from '../affected/inputs';
 
 /** A project under one of its profiles. */
 export interface View {
-  /** None for the plain settings. */
+  /** The plain settings have no profile. */
   profile?: string;
   project: Project;
   units: Map<string, Unit>;
@@ -48,7 +48,10 @@ export type Targets = Record<string, TargetConfiguration>;
  */
 export const SETTINGS = 'lanaSettings';
 
-/** Matches no file. With it, a task is affected when those before it are, and is hashed after setup has renewed the keys. */
+/**
+ * An input that matches no file. With it, a task is affected when those before it are, and is hashed after setup has
+ * renewed the keys.
+ */
 const AFTER_OTHERS: Input = { dependentTasksOutputFiles: 'lana-setup' };
 
 /**
@@ -57,6 +60,11 @@ const AFTER_OTHERS: Input = { dependentTasksOutputFiles: 'lana-setup' };
  */
 export function on(project: string, target: string): TargetDependencyConfig {
   return { projects: [project], target };
+}
+
+/** The edges to the links of some units, each once. */
+export function onLinks(units: Unit[]): TargetDependencyConfig[] {
+  return [...new Map(units.map((unit) => [unitName(unit), on(unitName(unit), linkTarget(unit))])).values()];
 }
 
 /**
@@ -93,6 +101,11 @@ export class TargetWriter {
     });
   }
 
+  /** Each view, with the task that `plan` gives for its project. */
+  tasks(plan: (planner: Planner, project: Project) => Task): [View, Task][] {
+    return this.views.map((view) => [view, plan(view.planner, view.project)]);
+  }
+
   /** Setup may write common sources that the graph has not seen. */
   hasCommon(role: Role): boolean {
     return (
@@ -104,9 +117,9 @@ export class TargetWriter {
     return this.project.settings.shaders_dir ? [on(shadersName(this.project), 'build')] : [];
   }
 
-  running(unit: Unit, name: string): Targets {
-    const dependsOn = [on(name, linkTarget(unit)), ...this.shaders()];
-    // Where Nx selects projects, it goes by the inputs of their targets. This one is not cached.
+  running(unit: Unit): Targets {
+    const dependsOn = [...onLinks([unit]), ...this.shaders()];
+    // Where Nx selects projects, it goes by the inputs of their targets. `run` is not cached.
     const roles = this.nx.selectsProjects ? commonRoles(unit).filter((role) => this.hasCommon(role)) : [];
     const common = roles.flatMap((role) => this.common(role)).filter((input) => typeof input === 'string');
     return {
@@ -120,8 +133,8 @@ export class TargetWriter {
   }
 
   /**
-   * For a target that builds in a profile of its own. Nx cannot hand a profile to the tasks before it, so it does that
-   * itself. It runs alone: other tasks would disturb what it measures, and write other programs to the same files.
+   * A target that builds in a profile of its own. Nx cannot hand a profile to the tasks before it, so the target builds
+   * them. It runs alone: other tasks would disturb what it measures, and write other programs to the same files.
    */
   measuring(executor: string, options: Partial<InferredOptions>, inputs: Input[]): TargetConfiguration {
     return { ...this.plain(executor, options), inputs, cache: false, parallelism: false };
@@ -153,7 +166,7 @@ export class TargetWriter {
   /** The files and the key of the common sources. Their negations would hide a unit's own files. */
   common(role: Role): Input[] {
     const { inputs, followed } = remember(this.commonInputs, role, () => {
-      const tasks = this.views.map((view): [View, Task] => [view, view.planner.common(view.project, role)]);
+      const tasks = this.tasks((planner, project) => planner.common(project, role));
       const sets = this.views[0].inputs.newFilesets();
       for (const [view, task] of tasks) view.inputs.addSources(sets, task);
       const key = keyInput(keyPathOf(this.workspaceRoot, this.views[0].planner.common(this.project, role)));
@@ -218,14 +231,10 @@ export class TargetWriter {
       (byView.find((view) => view.profile === profile) ?? plain)?.outputs.map((path) =>
         path.replace('\0', profile ?? this.project.settings.profile),
       ) ?? [];
+    const length = Math.max(...byView.map(({ outputs }) => outputs.length));
     return {
       ...target,
-      outputs: withoutCounts(
-        Array.from(
-          { length: Math.max(...byView.map(({ outputs }) => outputs.length)) },
-          (_, index) => `{options.produces.${index}}`,
-        ),
-      ),
+      outputs: withoutCounts(Array.from({ length }, (_, index) => `{options.produces.${index}}`)),
       options: { ...target.options, produces: produces(undefined) },
       configurations: Object.fromEntries(
         Object.keys(this.configurations).map((profile) => [profile, { profile, produces: produces(profile) }]),

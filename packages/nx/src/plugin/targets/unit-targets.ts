@@ -18,10 +18,10 @@ import {
   SOURCES,
   type Input,
 } from '../../keys/inputs';
-import { commonTarget, linkTarget, projectName, unitName } from '../../names';
+import { commonTarget, linkTarget, projectName } from '../../names';
 import { PACKAGES, packagesTarget } from './npm-packages';
 import { afterRules, GENERATED, ruleTarget } from './rule-targets';
-import { on, type Targets, type TargetWriter, type View } from './target-writer';
+import { on, onLinks, type Targets, type TargetWriter, type View } from './target-writer';
 
 interface NodeParts {
   targets: Targets;
@@ -39,11 +39,11 @@ const LINK_EXECUTORS: Record<UnitKind, string> = {
 
 export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string[] | undefined): NodeParts {
   const { workspaceRoot, project } = writer;
-  const name = unitName(unit);
   const options = { unit: unit.name };
   const versions = writer.versionsOf(unit.name);
-  const compiles = versions.map(([view, version]): [View, Task] => [view, view.planner.compile(version)]);
-  const links = versions.map(([view, version]): [View, Task] => [view, view.planner.link(version)]);
+  const tasksOf = (kind: 'compile' | 'link' | 'lint' | 'test'): [View, Task][] =>
+    versions.map(([view, version]) => [view, view.planner[kind](version)]);
+  const [compiles, links] = [tasksOf('compile'), tasksOf('link')];
   const linkKey = keyInput(keyPath(workspaceRoot, project, 'link', unit.name));
   const needed = versions.flatMap(([, version]) => version.dependencies.map((edge) => edge.unit));
   const common = commonRoles(unit).filter((role) => writer.hasCommon(role));
@@ -76,33 +76,24 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
       [
         { target: 'compile' },
         ...common.map((role) => on(projectName(project), commonTarget(role))),
-        ...new Map(needed.map((other) => [unitName(other), on(unitName(other), linkTarget(other))])).values(),
+        ...onLinks(needed),
       ],
     ),
   };
-  const built = { target: linkTarget(unit) };
-  if (hasOutput(unit)) {
-    targets.lint = writer.lint(
-      options,
-      versions.map(([view, version]) => [view, view.planner.lint(version)]),
-      sources,
-      before,
-    );
-  }
+  if (hasOutput(unit)) targets.lint = writer.lint(options, tasksOf('lint'), sources, before);
   if (unit.kind === 'test') {
-    const tests = versions.map(([view, version]): [View, Task] => [view, view.planner.test(version)]);
     const inputs = [
-      ...writer.filesets(tests, (own, sets, task) => own.addSteps(sets, task)),
+      ...writer.filesets(tasksOf('test'), (own, sets, task) => own.addSteps(sets, task)),
       keyInput(keyPath(workspaceRoot, project, 'test', unit.name)),
-      // That has the prebuilt libraries which the test loads, also those that no linker has read.
+      // The link's key has the prebuilt libraries which the test loads, also those that no linker has read.
       linkKey,
       LINKED,
       ...['LD_LIBRARY_PATH', COVERAGE_VARIABLE, ARGUMENTS_VARIABLE].map((env) => ({ env })),
     ];
-    targets.test = writer.cached('lana:test', options, [], inputs, [built]);
+    targets.test = writer.cached('lana:test', options, [], inputs, [{ target: linkTarget(unit) }]);
   }
   if (unit.benchmark) targets.bench = writer.measuring('lana:bench', options, ['default', '^default']);
-  if (isProgram(unit) && hasOutput(unit)) Object.assign(targets, writer.running(unit, name));
+  if (isProgram(unit) && hasOutput(unit)) Object.assign(targets, writer.running(unit));
   const commonInputs = common.flatMap((role) => writer.common(role));
   return {
     targets,
@@ -114,7 +105,7 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
 }
 
 export function shaderTargets(writer: TargetWriter): NodeParts {
-  const tasks = writer.views.map((view): [View, Task] => [view, view.planner.shaders(view.project)]);
+  const tasks = writer.tasks((planner, project) => planner.shaders(project));
   const build = writer.cached('lana:shaders', {}, tasks, [SOURCES], writer.setup);
   return { targets: { build }, namedInputs: { [SOURCES]: writer.sources(tasks), default: writer.forDependents() } };
 }
