@@ -7,11 +7,11 @@ import { basename, dirname, isAbsolute, join } from '../../paths';
 import { languageOf } from '../../sources/languages';
 import { readSource } from '../../sources/read';
 import type { Configured } from './configure';
-import type { CMakeTarget, CompileGroup } from './file-api';
+import { groupsOf, type CMakeTarget, type CompileGroup } from './file-api';
 import type { Generated } from './generated';
 import type { ImportedPackages } from './packages';
 import type { Places } from './places';
-import { flagOf, type Draft, type Flag, type Plan, type Tongue } from './plan';
+import { flagOf, isFolderFlag, isPackageFlag, type Draft, type Flag, type Plan, type Tongue } from './plan';
 
 export interface ImportReading {
   cmake: Configured;
@@ -23,7 +23,7 @@ export interface ImportReading {
 
 const TONGUES: Record<string, Tongue> = { C: 'c', CXX: 'c++', ASM: 'c' };
 
-/** Lana adds these by itself. */
+/** Lana adds these flags by itself. */
 const IMPLIED = /^-(?:Wall|Wextra|fPIC|fpic|fPIE|fpie|f(?:no-)?diagnostics-color.*|fcolor-diagnostics)$/;
 
 /** The options in a fragment, less the first run of those that the build type adds. Lana's profiles stand for them. */
@@ -32,7 +32,7 @@ export function optionsIn({ cache }: Configured, fragments: string[], language: 
   return new Flags(parseResponseFile(ofType ? fragments.join(' ').replace(ofType, '') : fragments.join(' '))).options;
 }
 
-/** `isStrict`: a warning in a header would fail the build, so a system folder must stay one. */
+/** With `isStrict`, a warning in a header would fail the build, so a system folder must stay one. */
 export function folderFlags(
   { cmake, places, packages, generated }: ImportReading,
   path: string,
@@ -61,20 +61,17 @@ function flagsOf(
   reading: ImportReading,
   { language, compileCommandFragments = [], includes = [], defines = [] }: CompileGroup,
 ): Flag[] {
-  const options = optionsIn(
-    reading.cmake,
-    compileCommandFragments.map(({ fragment }) => fragment),
-    language,
-  );
+  const fragments = compileCommandFragments.map(({ fragment }) => fragment);
+  const options = optionsIn(reading.cmake, fragments, language);
   const has = (pattern: RegExp): boolean => options.some(({ words }) => pattern.test(words[0] ?? ''));
   const isStrict = has(/^-(?:Werror$|pedantic-errors)/);
-  const standard =
-    options.findLast(({ role }) => role === 'standard')?.words ?? (language === 'CXX' && reading.cmake.usualStandard);
+  const usual = language === 'CXX' ? reading.cmake.usualStandard : undefined;
+  const standard = options.findLast(({ role }) => role === 'standard');
   // With -Werror, the warnings that Lana adds would fail code that never had them.
   const quiet = has(/^-Werror$/) ? ['all', 'extra'].filter((name) => !has(new RegExp(`^-W${name}$`))) : [];
   const flags = [
     ...includes.flatMap(({ path, isSystem }) => folderFlags(reading, path, isSystem && isStrict)),
-    ...(standard ? [flagOf(...[standard].flat())] : []),
+    ...(standard ? [flagOf(...standard.words)] : usual ? [usual] : []),
     ...defines.map(({ define }) => defineFlag(reading, define)),
     ...quiet.map((name) => `-Wno-${name}`),
     ...options.flatMap((option) => {
@@ -86,9 +83,7 @@ function flagsOf(
     }),
   ];
   // Of a repeated flag the last counts, and of a repeated folder the first.
-  return flags.filter(
-    (flag, index) => (flag.startsWith('-I\0') ? flags.indexOf(flag) : flags.lastIndexOf(flag)) === index,
-  );
+  return flags.filter((flag, index) => (isFolderFlag(flag) ? flags.indexOf(flag) : flags.lastIndexOf(flag)) === index);
 }
 
 /** The sources of a unity build's group. Any other absolute source stands for itself. */
@@ -100,14 +95,10 @@ function membersOf({ plan: { disk } }: ImportReading, file: string): string[] {
 /** Fills in a draft's sources and compile flags. What all its sources of one language have is the unit's. */
 export function readCompiles(reading: ImportReading, draft: Draft, targets: CMakeTarget[]): void {
   const { cmake, generated, plan } = reading;
-  const compileGroups = targets.flatMap(({ sources, compileGroups: own = [] }) =>
-    own.map((group) => ({ ...group, sources })),
-  );
+  const compileGroups = targets.flatMap((target) => groupsOf(cmake.source, target));
   const groups = compileGroups.flatMap((group) => {
     const tongue = TONGUES[group.language];
-    const all = group.sourceIndexes.flatMap((index) =>
-      membersOf(reading, join(cmake.source, group.sources[index]?.path ?? '')),
-    );
+    const all = group.files.flatMap((file) => membersOf(reading, file));
     const fits = (file: string): boolean =>
       tongue !== undefined && languageOf(file) !== undefined && (languageOf(file) === 'c++') === (tongue === 'c++');
     const others = all.filter((file) => !fits(file) && group.language !== 'RC');
@@ -121,8 +112,8 @@ export function readCompiles(reading: ImportReading, draft: Draft, targets: CMak
   draft.sources = unique(groups.flatMap(({ files }) => files));
   for (const [tongue, own] of groupBy(groups, (group) => group.tongue)) {
     const common =
-      own[0]?.flags.filter((flag) => flag.startsWith('pkg\0') || own.every(({ flags }) => flags.includes(flag))) ?? [];
-    const packages = own.flatMap(({ flags }) => flags.filter((flag) => flag.startsWith('pkg\0')));
+      own[0]?.flags.filter((flag) => isPackageFlag(flag) || own.every(({ flags }) => flags.includes(flag))) ?? [];
+    const packages = own.flatMap(({ flags }) => flags.filter(isPackageFlag));
     draft.flags.set(tongue, unique([...common, ...packages]));
     for (const { files, flags } of own) {
       const more = flags.filter((flag) => !common.includes(flag) && !packages.includes(flag));

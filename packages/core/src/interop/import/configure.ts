@@ -3,10 +3,10 @@ import { Disk } from '../../disk/disk';
 import { readText, writeFile } from '../../disk/store';
 import { host } from '../../host';
 import { runProcess } from '../../host/processes';
-import { dirname, isInside, join } from '../../paths';
+import { dirname, isInside } from '../../paths';
 import { LanaError } from '../../problem';
 import { locate } from '../../toolchain/programs';
-import { askForReply, readReply, type FileApiReply } from './file-api';
+import { artifactsOf, askForReply, readReply, type FileApiReply } from './file-api';
 import { mirror } from './mirror';
 import { readTrace, type Call } from './trace';
 
@@ -17,7 +17,7 @@ export interface CTest {
 }
 
 export interface Configured extends FileApiReply {
-  /** Absolute: the user's folder, its copy, the folder that stands for `/` around that, and the build's. */
+  /** Four absolute folders: the user's, its copy, the one that stands for `/` around the copy, and the build's. */
   root: string;
   source: string;
   top: string;
@@ -32,13 +32,13 @@ export interface Configured extends FileApiReply {
 }
 
 export interface ConfigureOptions {
-  /** Each is `NAME=value`. */
+  /** Each define is `NAME=value`. */
   defines: string[];
   env: NodeJS.ProcessEnv;
   signal: AbortSignal;
 }
 
-/** It reports install rules since then. */
+/** The File API reports install rules from this version on. */
 const OLDEST_CMAKE = [3, 21];
 
 function checkCMake(root: string, env: NodeJS.ProcessEnv): void {
@@ -51,8 +51,7 @@ function checkCMake(root: string, env: NodeJS.ProcessEnv): void {
 
 /** CTest leaves out the command of a test whose program is not there, so each program gets a stand-in. */
 function testsOf({ targets, cache }: FileApiReply, build: string, env: NodeJS.ProcessEnv): CTest[] {
-  for (const { path } of targets.flatMap(({ type, artifacts = [] }) => (type === 'EXECUTABLE' ? artifacts : []))) {
-    const file = join(build, path);
+  for (const file of targets.flatMap((target) => (target.type === 'EXECUTABLE' ? artifactsOf(build, target) : []))) {
     if (!isInside(dirname(build), file) || host.fs.existsSync(file)) continue;
     writeFile(file, '#!/bin/sh\n');
     host.fs.chmodSync(file, 0o755);
@@ -79,7 +78,7 @@ export async function configure(
   folder: string,
   { defines, env: own, signal }: ConfigureOptions,
 ): Promise<Configured> {
-  // Lana reads these by itself, so they must not end up in config.ini.
+  // Lana reads these variables by itself, so they must not end up in config.ini.
   const hidden = ['CPPFLAGS', 'CFLAGS', 'CXXFLAGS', 'LDFLAGS', 'CMAKE_GENERATOR', 'CMAKE_BUILD_TYPE'];
   const env = { ...own, ...Object.fromEntries(hidden.map((name) => [name, undefined])) };
   checkCMake(root, env);
@@ -104,18 +103,8 @@ export async function configure(
     if (!ok) continue;
     const reply = readReply(build);
     const calls = await readTrace(trace, source, build, reply.directories);
-    return {
-      ...reply,
-      root,
-      source,
-      top,
-      build,
-      calls,
-      given,
-      env,
-      tests: testsOf(reply, build, env),
-      usualStandard: usualStandardIn(build),
-    };
+    const tests = testsOf(reply, build, env);
+    return { ...reply, root, source, top, build, calls, given, env, tests, usualStandard: usualStandardIn(build) };
   }
   throw new LanaError(
     `CMake could not configure this project, so nothing was written. Give it variables with -D.\n${failure}`,

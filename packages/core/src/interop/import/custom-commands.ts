@@ -1,12 +1,13 @@
 // An `add_custom_command` that writes a source or a header becomes an entry under [dependencies].
 import { groupBy, postOrder, unique } from '../../collections';
 import { basename, dirname, isAbsolute, isInside, join, relative } from '../../paths';
-import { shellQuote } from '../../text/shell';
+import { shellLine, shellQuote } from '../../text/shell';
 import { locate } from '../../toolchain/programs';
+import type { ImportReading } from './compiles';
 import type { Configured } from './configure';
-import type { Places } from './places';
-import { programPath, type Draft, type Plan } from './plan';
-import { byKeyword, type Call } from './trace';
+import { withSlash } from './places';
+import { programPath, type Plan } from './plan';
+import { byKeyword, callsTo, type Call } from './trace';
 
 const KEYWORDS =
   /^(?:OUTPUT|COMMAND|ARGS|MAIN_DEPENDENCY|DEPENDS|BYPRODUCTS|IMPLICIT_DEPENDS|WORKING_DIRECTORY|COMMENT|DEPFILE|JOB_POOL|VERBATIM|APPEND|USES_TERMINAL|COMMAND_EXPAND_LISTS|DEPENDS_EXPLICIT_ONLY|CODEGEN)$/;
@@ -29,13 +30,13 @@ const PORTABLE: Record<string, string> = {
 
 export interface CustomCommand {
   call: Call;
-  /** Absolute. */
+  /** The outputs and the inputs are absolute. */
   outputs: string[];
   inputs: string[];
 }
 
 export function rulesIn({ calls }: Configured, { disk }: Plan): CustomCommand[] {
-  const own = calls.filter(({ command, items }) => command === 'add_custom_command' && items.includes('OUTPUT'));
+  const own = callsTo(calls, 'add_custom_command').filter(({ items }) => items.includes('OUTPUT'));
   // A call with APPEND adds to the one before it with that output.
   const groups = groupBy(own, (call) => join(call.build, byKeyword(call, KEYWORDS)('OUTPUT').flat()[0] ?? ''));
   return [...groups.values()].map((group) => {
@@ -45,8 +46,7 @@ export function rulesIn({ calls }: Configured, { disk }: Plan): CustomCommand[] 
       items: group.flatMap(({ items }) => items),
     };
     const of = byKeyword(call, KEYWORDS);
-    const input = (name: string): string =>
-      [join(call.source, name)].find((path) => disk.stat(path)) ?? join(call.build, name);
+    const input = (name: string): string => join(disk.stat(join(call.source, name)) ? call.source : call.build, name);
     return {
       call,
       outputs: unique([...of('OUTPUT'), ...of('BYPRODUCTS')].flat()).map((name) => join(call.build, name)),
@@ -55,11 +55,9 @@ export function rulesIn({ calls }: Configured, { disk }: Plan): CustomCommand[] 
   });
 }
 
-/** Nothing if a command needs CMake itself, or a generator expression. */
+/** The entry for a rule, or nothing if one of its commands needs CMake itself or a generator expression. */
 function entryOf(
-  cmake: Configured,
-  places: Places,
-  plan: Plan,
+  { cmake, places, plan }: ImportReading,
   { call, outputs, inputs }: CustomCommand,
   made: Set<string>,
 ): Plan['entries'][number] | undefined {
@@ -74,11 +72,11 @@ function entryOf(
     !items.includes('VERBATIM') && /^[\w./*?<>=-]+$/.test(word) ? word : shellQuote(word);
   const folder = join(call.build, commands('WORKING_DIRECTORY').flat()[0] ?? '.');
   const cwd = places.of(folder);
-  const tools: Draft[] = [];
+  const tools = new Set<string>();
   const tool = (label: string): string | undefined => {
     const draft = plan.drafts.find((one) => one.label === label && (one.kind === 'executable' || one.kind === 'test'));
-    if (draft) tools.push(draft);
-    return draft && relative(join(root, cwd), join(root, programPath(draft, plan))).replace(/^(?!.*\/)/, './');
+    if (draft) tools.add(draft.name);
+    return draft && withSlash(relative(join(root, cwd), join(root, programPath(draft, plan))));
   };
   const wordOf = (word: string, index: number): string => {
     if (OPERATOR.test(word)) return word;
@@ -86,7 +84,7 @@ function entryOf(
     if (onPath && plan.disk.realPath(onPath) === plan.disk.realPath(word)) return basename(word);
     const text = word.replace(/\$<TARGET_FILE:([^>]+)>/g, (all, label: string) => tool(label) ?? all);
     const own = (index === 0 && tool(word)) || places.inText(text, cwd);
-    return quote(index === 0 && isAbsolute(word) && !own.includes('/') ? `./${own}` : own);
+    return quote(index === 0 && isAbsolute(word) ? withSlash(own) : own);
   };
   const lines = commands('COMMAND').map((words) => {
     const portable = words[0] === cache.get('CMAKE_COMMAND') && words[1] === '-E' && PORTABLE[words[2] ?? ''];
@@ -102,33 +100,23 @@ function entryOf(
   const isInput = (path: string): boolean =>
     !outputs.includes(path) && (made.has(path) || (isInside(cmake.top, path) && plan.disk.isFile(path)));
   const folders = unique([cwd, ...outputs.map((path) => dirname(places.of(path)))]).filter((one) => one !== '.');
-  const making = `mkdir -p ${folders.map(shellQuote).join(' ')}`;
+  const making = shellLine(['mkdir', '-p', ...folders]);
   return {
     name: basename(outputs[0] ?? ''),
     inputs: unique([...inputs, ...named].filter(isInput)).map((path) => places.of(path)),
     outputs: outputs.map((path) => places.of(path)),
     build_cmds: [
-      ...(tools.length > 0
-        ? [
-            `lana build ${unique(tools)
-              .map(({ name }) => shellQuote(name))
-              .join(' ')}`,
-          ]
-        : []),
+      ...(tools.size > 0 ? [shellLine(['lana', 'build', ...tools])] : []),
       ...(folders.length > 0 && lines[0] !== making ? [making] : []),
       ...lines.map((line) => (cwd === '.' ? line : `cd ${shellQuote(cwd)} && ${line}`)),
     ],
   };
 }
 
-/** Adds the entries for the `wanted` rules, after those whose outputs they read. */
-export function addEntries(
-  cmake: Configured,
-  places: Places,
-  plan: Plan,
-  rules: CustomCommand[],
-  wanted: CustomCommand[],
-): void {
+/** Adds an entry for each rule that a compile needs, after the rules whose outputs it reads. */
+export function addEntries(reading: ImportReading): void {
+  const { cmake, places, plan, generated } = reading;
+  const { rules, wanted } = generated;
   const before = ({ inputs }: CustomCommand): CustomCommand[] =>
     rules.filter(({ outputs }) => outputs.some((path) => inputs.includes(path)));
   const made = new Set(rules.flatMap(({ outputs }) => outputs));
@@ -138,7 +126,7 @@ export function addEntries(
       `${places.at(rule.call)}: the command that writes ${relative(cmake.build, rule.outputs[0] ?? '')}. No source needs it.`,
     );
   for (const rule of needed) {
-    const entry = entryOf(cmake, places, plan, rule, made);
+    const entry = entryOf(reading, rule, made);
     const name = basename(rule.outputs[0] ?? '');
     if (['DEPFILE', 'IMPLICIT_DEPENDS'].some((word) => rule.call.items.includes(word)))
       plan.lost.push(`${places.at(rule.call)}: what else the command for ${name} reads. Add that to its inputs.`);
@@ -146,11 +134,8 @@ export function addEntries(
       plan.lost.push(
         `${places.at(rule.call)}: the command that writes ${name}, which needs CMake. Have a [dependencies] entry write ${places.of(rule.outputs[0] ?? '')}.`,
       );
-    else
-      plan.entries.push(
-        plan.entries.some((other) => other.name === name)
-          ? { ...entry, name: `${name}-${plan.entries.length}` }
-          : entry,
-      );
+    else if (plan.entries.some((other) => other.name === name))
+      plan.entries.push({ ...entry, name: `${name}-${plan.entries.length}` });
+    else plan.entries.push(entry);
   }
 }

@@ -1,5 +1,6 @@
 // CMake's File API, as far as an import reads it. See cmake-file-api(7).
 import { host } from '../../host';
+import { join } from '../../paths';
 
 export interface CompileGroup {
   language: string;
@@ -13,7 +14,7 @@ export interface CMakeTarget {
   name: string;
   id: string;
   type: 'EXECUTABLE' | `${'STATIC' | 'SHARED' | 'MODULE' | 'OBJECT' | 'INTERFACE'}_LIBRARY` | 'UTILITY';
-  /** From the top of the sources and of the build, unless they lie outside. So are the other paths. */
+  /** All paths of a target start at the top of the sources or of the build, unless they lie outside. */
   paths: { source: string; build: string };
   nameOnDisk?: string;
   artifacts?: { path: string }[];
@@ -49,6 +50,19 @@ export interface FileApiReply {
   installers: Installer[];
   cache: Map<string, string>;
   toolchains: CMakeToolchain[];
+}
+
+/** The absolute files that a target builds. */
+export function artifactsOf(build: string, { artifacts = [] }: CMakeTarget): string[] {
+  return artifacts.map(({ path }) => join(build, path));
+}
+
+/** A target's compile groups, each with its absolute sources. */
+export function groupsOf(source: string, target: CMakeTarget): (CompileGroup & { files: string[] })[] {
+  return (target.compileGroups ?? []).map((group) => ({
+    ...group,
+    files: group.sourceIndexes.map((index) => join(source, target.sources[index]?.path ?? '')),
+  }));
 }
 
 const OBJECTS = ['codemodel-v2', 'cache-v2', 'toolchains-v1'];

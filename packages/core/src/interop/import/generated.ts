@@ -1,20 +1,22 @@
 // The sources and headers that are not in the user's folder: those that configuring wrote, and those that a build would.
 import { unique } from '../../collections';
 import { walk } from '../../disk/walk';
-import { basename, isInside, join, relative } from '../../paths';
+import { basename, dirname, isInside, join, relative } from '../../paths';
 import { guarded } from '../../problem';
 import { isHeader, isSource } from '../../sources/languages';
 import { readSource } from '../../sources/read';
 import { decodeText } from '../../text/decode';
 import type { Configured } from './configure';
 import { rulesIn, type CustomCommand } from './custom-commands';
+import { groupsOf } from './file-api';
 import { KEPT, type Places } from './places';
 import type { Plan } from './plan';
 import { agrees, checksIn, valuesBehind } from './templates';
+import { callsTo } from './trace';
 
 export class Generated {
   readonly rules: CustomCommand[];
-  /** Those that write what a compile reads. */
+  /** The rules that write what a compile reads. */
   readonly wanted: CustomCommand[];
   /** What config.ini names in place of each configured file, by its absolute path: its template, or a copy. */
   private readonly standIns = new Map<string, string>();
@@ -31,17 +33,11 @@ export class Generated {
       ['CMakeFiles', 'Testing'].includes(basename(folder)) || folder.endsWith('-subbuild');
     const all = [...walk(disk, source, skip), ...walk(disk, build, skip)];
     const texts = all.filter((file) => isSource(file) || isHeader(file) || /\.h(?:pp)?\.\w+$/.test(file));
-    const groups = targets.flatMap(({ compileGroups = [], sources }) =>
-      compileGroups.map((group) => ({ ...group, sources })),
-    );
+    const groups = targets.flatMap((target) => groupsOf(source, target));
     const included = new Set(
       texts.flatMap((file) => guarded([], () => readSource(disk, file).includes) ?? []).map((name) => name.slice(1)),
     );
-    const compiled = new Set(
-      groups.flatMap(({ sourceIndexes, sources }) =>
-        sourceIndexes.map((index) => join(source, sources[index]?.path ?? '')),
-      ),
-    );
+    const compiled = new Set(groups.flatMap(({ files }) => files));
     const folders = unique(groups.flatMap(({ includes = [] }) => includes.map(({ path }) => join(source, path))));
     const flags = JSON.stringify(groups.map((group) => group.compileCommandFragments));
     const namesOf = (file: string): string[] => {
@@ -60,17 +56,19 @@ export class Generated {
     const made = all.filter((file) => isNew(file) && isRead(file));
     // A template's result is on every unit's include path, so no other header may have its name.
     const isAlone = (name: string): boolean => folders.filter((folder) => disk.isFile(join(folder, name))).length < 2;
-    for (const file of made)
-      this.carry(file, flags.includes(file) ? [] : namesOf(file).filter(isAlone), compiled.has(file));
-    for (const file of walk(disk, root, skip).filter(
-      (one) => isHeader(one) && !disk.stat(join(source, relative(root, one))),
-    )) {
-      if (disk.isFolder(join(source, relative(root, join(file, '..')))))
-        plan.lost.push(`CMake moves ${relative(root, file)} out of the way. Delete it if it hides a configured file.`);
+    for (const file of made) {
+      const names = flags.includes(file) ? [] : namesOf(file).filter(isAlone);
+      const name = compiled.has(file) ? basename(file) : names.length === 1 ? names[0] : undefined;
+      if (!name || !this.addTemplate(file, name)) this.keep(file);
+    }
+    for (const path of walk(disk, root, skip).filter(isHeader)) {
+      const file = relative(root, path);
+      if (!disk.stat(join(source, file)) && disk.isFolder(join(source, dirname(file))))
+        plan.lost.push(`CMake moves ${file} out of the way. Delete it if it hides a configured file.`);
     }
   }
 
-  /** A source or another file, from its absolute path. */
+  /** The path that config.ini has for an absolute source or other file. */
   file(path: string): string {
     return this.standIns.get(path) ?? this.places.of(path);
   }
@@ -103,30 +101,21 @@ export class Generated {
     return join(KEPT, relative(isInside(build, path) ? build : source, path));
   }
 
-  /** `names` are those by which it is included. */
-  private carry(file: string, names: string[], isCompiled: boolean): void {
-    const { places, plan } = this;
-    const text = (path: string): string => decodeText(plan.disk.read(path));
-    const call = this.cmake.calls.findLast(
-      ({ command, args, build }) => command === 'configure_file' && join(build, args[1] ?? '') === file,
+  /** Has Lana fill the template behind an absolute file, as `name`. Returns false if that would not give the same. */
+  private addTemplate(file: string, name: string): boolean {
+    const { cmake, places, plan } = this;
+    const call = callsTo(cmake.calls, 'configure_file').findLast(
+      ({ args, build }) => join(build, args[1] ?? '') === file,
     );
-    const template = call && join(call.source, call.args[0] ?? '');
-    const name = isCompiled ? basename(file) : names.length === 1 ? names[0] : undefined;
-    const isOwn =
-      template &&
-      name &&
-      isInside(this.cmake.source, template) &&
-      plan.disk.isFile(join(this.cmake.root, places.of(template)));
-    const isFree = !plan.configure.some((item) => item.endsWith(`:${name}`));
-    const found = isOwn && isFree ? valuesBehind(text(template), text(file)) : undefined;
-    const values =
-      found &&
-      new Map([...found].map(([key, value]) => [key, typeof value === 'string' ? places.inText(value) : value]));
-    if (!template || !values || !agrees(values, plan.options)) {
-      this.keep(file);
-      return;
-    }
-    const checks = checksIn(this.cmake.calls);
+    if (!call) return false;
+    const template = join(call.source, call.args[0] ?? '');
+    const isOwn = isInside(cmake.source, template) && plan.disk.isFile(join(cmake.root, places.of(template)));
+    if (!isOwn || plan.configure.some((item) => item.endsWith(`:${name}`))) return false;
+    const values = valuesBehind(decodeText(plan.disk.read(template)), decodeText(plan.disk.read(file)));
+    if (!values) return false;
+    for (const [key, value] of values) if (typeof value === 'string') values.set(key, places.inText(value));
+    if (!agrees(values, plan.options)) return false;
+    const checks = checksIn(cmake.calls);
     for (const [key, value] of values) {
       plan.options.set(key, value);
       const check = checks.get(key);
@@ -134,5 +123,6 @@ export class Generated {
     }
     this.standIns.set(file, places.of(template));
     plan.configure.push(`${places.of(template)}:${name}`);
+    return true;
   }
 }

@@ -18,11 +18,8 @@ function patternsFor(name: string): string[] {
 
 /** The names that each pattern matches, the widest and then the shortest first. */
 function byPattern(names: string[]): [pattern: string, names: string[]][] {
-  const pairs = groupBy(
-    names.flatMap((name) => patternsFor(name).map((pattern) => ({ pattern, name }))),
-    ({ pattern }) => pattern,
-  );
-  return [...pairs]
+  const pairs = names.flatMap((name) => patternsFor(name).map((pattern) => ({ pattern, name })));
+  return [...groupBy(pairs, ({ pattern }) => pattern)]
     .map(([pattern, all]): [string, string[]] => [pattern, all.map(({ name }) => name)])
     .sort(([a, x], [b, y]) => y.length - x.length || a.length - b.length);
 }
@@ -44,19 +41,15 @@ function costOf(list: string[]): number {
   return list.length + list.filter((item) => item.startsWith('!')).length;
 }
 
-/** For files with one extension in one folder, which also holds `others`. */
+/** The cheapest list for files with one extension in one folder, which also holds `others`. */
 function inFolder(names: string[], others: string[]): string[] {
   const broad = byPattern(names)
     .slice(0, MOST_TRIED)
     .flatMap(([pattern, taken]) => {
-      const strays = others.filter((name) => patternsFor(name).includes(pattern));
       if (taken.length < FEWEST) return [];
-      const rest = cover(
-        names.filter((name) => !taken.includes(name)),
-        others,
-        FEWEST,
-      );
-      return [[pattern, ...cover(strays, names, 2).map((one) => `!${one}`), ...rest]];
+      const strays = others.filter((name) => patternsFor(name).includes(pattern));
+      const rest = names.filter((name) => !taken.includes(name));
+      return [[pattern, ...cover(strays, names, 2).map((one) => `!${one}`), ...cover(rest, others, FEWEST)]];
     });
   return [cover(names, others, FEWEST), ...broad].reduce((best, list) => (costOf(list) < costOf(best) ? list : best));
 }

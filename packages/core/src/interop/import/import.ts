@@ -1,7 +1,7 @@
 // `lana import cmake`: from a CMake project to a config.ini that builds the same.
 import { CompilerExaminer } from '../../features/checks/examiner';
 import { unique } from '../../collections';
-import { CONFIG_FILE, parseConfig } from '../../config/config';
+import { CONFIG_FILE, parseConfig, type Config } from '../../config/config';
 import { isTrue, nameKey, spelling } from '../../config/declared';
 import { Disk } from '../../disk/disk';
 import { lookAt } from '../../disk/entry';
@@ -23,18 +23,19 @@ import { asGlobs } from './globs';
 import { readInstalls } from './installs';
 import { ImportedPackages } from './packages';
 import { KEPT, Places } from './places';
-import { listed, type Plan } from './plan';
+import { freeName, isLibrary, listed, type Plan } from './plan';
 import { findPublic, hoist, mergeTwins, reduceLinks } from './simplify';
 import { readTargets } from './targets';
 import { readTests } from './tests';
+import { callsTo } from './trace';
 import { configText, quoteItem } from './write';
 
-export interface Imported {
-  /** What to write, by path from the project's folder. None of it is there yet. */
+interface Imported {
+  /** The files to write, by path from the project's folder. None of them is there yet. */
   files: Map<string, Buffer>;
   name: string;
   units: string[];
-  /** For the user to read. */
+  /** Lines for the user to read. */
   report: string[];
 }
 
@@ -44,18 +45,20 @@ const MODES: Record<string, Plan['keys']> = {
   minsizerel: { debug: 'false', 'cflags[!debug]': '-Os -DNDEBUG' },
 };
 
-/** Nothing if the usual folder is free. */
+/** A folder to use in place of the usual one, or nothing if that is free. */
 function otherThan(usual: string, isTaken: (folder: string) => boolean): string | undefined {
-  if (!isTaken(usual)) return undefined;
-  let folder = `${usual}-lana`;
-  for (let number = 2; isTaken(folder); number++) folder = `${usual}-lana-${number}`;
-  return folder;
+  return isTaken(usual) ? freeName(`${usual}-lana`, isTaken) : undefined;
+}
+
+function checkAbsent(file: string): void {
+  if (lookAt(file))
+    throw new LanaError('An import would write this file. Move it away first. Nothing was changed.', { file });
 }
 
 function newPlan({ root, name: own, given, toolchains, env, calls }: Configured): Plan {
-  // Others know the installed libraries by this.
-  const namespaces = calls.flatMap(({ command, items }) =>
-    command === 'install' && items.includes('NAMESPACE') ? items[items.indexOf('NAMESPACE') + 1] : [],
+  // Other projects know the installed libraries by their namespace.
+  const namespaces = callsTo(calls, 'install').flatMap(({ items }) =>
+    items.includes('NAMESPACE') ? items[items.indexOf('NAMESPACE') + 1] : [],
   );
   const name = new Set(namespaces).size === 1 ? (namespaces[0]?.replace(/:+$/, '') ?? own) : own;
   const disk = new Disk();
@@ -103,9 +106,11 @@ function noteTheRest({ cmake, places, plan, generated }: ImportReading): void {
   const own = cmake.calls.filter(({ file }) => isInside(cmake.source, file));
   const note = (what: string, names: string[], advice = ''): unknown =>
     names.length > 0 && plan.lost.push(`${what} ${listed(unique(names))}. ${advice}`.trim());
-  const named = (command: string, index = 0): string[] =>
-    own.flatMap((call) => (call.command === command ? (call.items[index] ?? []) : []));
-  const afterLink = own.filter(({ command, items }) => command === 'add_custom_command' && items[0] === 'TARGET');
+  const named = (command: string): string[] => callsTo(own, command).flatMap(({ items }) => items[0] ?? []);
+  const afterLink = callsTo(own, 'add_custom_command').flatMap(({ items: [form, target = ''] }) =>
+    form === 'TARGET' ? target : [],
+  );
+  const optimised = cmake.targets.flatMap(({ name, link }) => (link?.lto ? name : []));
   const byType = own.filter(
     ({ command, items }) =>
       items.some((item) => item.includes('$<CONFIG:') && command !== 'install') ||
@@ -113,17 +118,9 @@ function noteTheRest({ cmake, places, plan, generated }: ImportReading): void {
   );
   note('How CMake makes', generated.kept.map(basename), `${KEPT}/ holds what it made on this machine.`);
   note('The custom targets', named('add_custom_target'));
-  note(
-    'The commands that run with the link of',
-    afterLink.map(({ items }) => items[1] ?? ''),
-    'See post-link.',
-  );
+  note('The commands that run with the link of', afterLink, 'See post-link.');
   note('The precompiled headers of', named('target_precompile_headers'), 'See pch.');
-  note(
-    'Link-time optimisation of',
-    cmake.targets.flatMap(({ name, link }) => (link?.lto ? name : [])),
-    'Add -flto to cflags.',
-  );
+  note('Link-time optimisation of', optimised, 'Add -flto to cflags.');
   note(
     'Settings by build type, in',
     byType.map((call) => places.at(call)),
@@ -135,8 +132,7 @@ function noteTheRest({ cmake, places, plan, generated }: ImportReading): void {
 }
 
 /** CMake's checks can be given flags and headers in ways that no call shows. One that answers otherwise becomes an option. */
-function freezeOtherAnswers({ root, env }: Configured, plan: Plan, text: string): void {
-  const config = parseConfig(Buffer.from(text), `${root}/${CONFIG_FILE}`);
+function freezeOtherAnswers({ root, env }: Configured, plan: Plan, config: Config): void {
   const answers = examinedProject(root, config, {}, env, new CompilerExaminer(new Disk(), env)).answers();
   for (const [name, check] of [...plan.checks]) {
     const [ours = false, theirs = false] = [answers.get(nameKey(name))?.value, plan.options.get(name)];
@@ -161,54 +157,40 @@ function translate(cmake: Configured): Imported {
     throw new LanaError('CMake has no program and no library here, so nothing was written.');
   mergeTwins(plan);
   readTests(reading);
-  addEntries(cmake, places, plan, generated.rules, generated.wanted);
+  addEntries(reading);
   findPublic(reading);
   reduceLinks(plan);
   readInstalls(reading);
   hoist(reading);
   noteTheRest(reading);
-  if (!plan.drafts.some(({ name }) => name.startsWith('lib/'))) plan.keys.lib_prefix = undefined;
-  const text = (): string =>
-    configText({ ...plan, lost: unique(plan.lost) }, (files) => asGlobs(files, (folder) => places.namesIn(folder)));
-  if (plan.checks.size > 0) freezeOtherAnswers(cmake, plan, text());
-  const files = new Map([[CONFIG_FILE, Buffer.from(text())], ...plan.files]);
-  const taken = [...plan.files.keys()].find((path) => lookAt(join(root, path)));
-  if (taken)
-    throw new LanaError('An import would write this file. Move it away first. Nothing was changed.', {
-      file: join(root, taken),
-    });
-  const project = new Workspace(new Disk(), {}, {}).project(
-    root,
-    parseConfig(Buffer.from(text()), `${root}/${CONFIG_FILE}`),
-  );
+  if (!plan.drafts.some(isLibrary)) plan.keys.lib_prefix = undefined;
+  const text = (): Buffer => Buffer.from(configText(plan, (files) => asGlobs(files, (one) => places.namesIn(one))));
+  const config = (): Config => parseConfig(text(), `${root}/${CONFIG_FILE}`);
+  if (plan.checks.size > 0) freezeOtherAnswers(cmake, plan, config());
+  for (const path of plan.files.keys()) checkAbsent(join(root, path));
+  const project = new Workspace(new Disk(), {}, {}).project(root, config());
   const faults = [project, ...project.units]
     .flatMap(({ problems }) => problems)
-    .filter((problem) => isError(problem) && !problem.message.includes(`${KEPT}/`));
+    .filter((problem) => isError(problem) && !problem.message.includes(`${KEPT}/`))
+    .map((problem) => formatProblem(problem, root));
   const section = (title: string, items: string[]): string[] =>
     items.length > 0 ? [title, ...unique(items).map((item) => `  ${item}`)] : [];
   return {
-    files,
+    files: new Map([[CONFIG_FILE, text()], ...plan.files]),
     name: project.name,
     units: plan.drafts.map(({ name }) => name),
     report: [
       ...section('Not carried over:', plan.lost),
       ...section('Notes:', plan.notes),
-      ...section(
-        'To mend by hand:',
-        faults.map((problem) => formatProblem(problem, root)),
-      ),
+      ...section('To mend by hand:', faults),
     ],
   };
 }
 
 /** `root` is absolute. Nothing is written there: that is for the caller to do. */
 export async function importCMake(root: string, options: ConfigureOptions): Promise<Imported> {
-  const disk = new Disk();
-  if (!disk.isFile(`${root}/CMakeLists.txt`)) throw new LanaError(`There is no CMakeLists.txt in ${root}.`);
-  if (lookAt(`${root}/${CONFIG_FILE}`))
-    throw new LanaError('An import would write this file. Move it away first. Nothing was changed.', {
-      file: `${root}/${CONFIG_FILE}`,
-    });
+  if (!new Disk().isFile(`${root}/CMakeLists.txt`)) throw new LanaError(`There is no CMakeLists.txt in ${root}.`);
+  checkAbsent(`${root}/${CONFIG_FILE}`);
   catchSignals();
   const folder = absolute(host.realPath(host.fs.mkdtempSync(join(absolute(host.temporaryFiles()), 'lana-import-'))));
   try {

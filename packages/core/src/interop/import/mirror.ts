@@ -1,6 +1,6 @@
 // Configuring may write to the sources: some projects rename or generate files there. So CMake gets a copy.
 import { host } from '../../host';
-import { basename, dirname, fromNative } from '../../paths';
+import { basename, dirname, fromNative, upwards } from '../../paths';
 
 function namesIn(folder: string): string[] {
   try {
@@ -16,7 +16,6 @@ function namesIn(folder: string): string[] {
  */
 export function mirror(root: string, top: string): string {
   const place = (path: string): string => `${top}/${path.replace(/^\w:|/, '').replace(/^\//, '')}`.replace(/\/$/, '');
-  const isLinked = (path: string): boolean => ['.git', 'node_modules'].includes(basename(path));
   host.fs.cpSync(root, place(root), {
     recursive: true,
     verbatimSymlinks: true,
@@ -25,16 +24,13 @@ export function mirror(root: string, top: string): string {
     filter: (native, copy) => {
       const path = fromNative(native);
       if (path === root) return true;
-      if (isLinked(path)) host.fs.symlinkSync(native, copy, 'junction');
-      return (
-        !isLinked(path) &&
-        basename(path) !== '.nx' &&
-        !top.startsWith(`${path}/`) &&
-        !host.fs.existsSync(`${path}/CMakeCache.txt`)
-      );
+      const isLinked = ['.git', 'node_modules'].includes(basename(path));
+      if (isLinked) host.fs.symlinkSync(native, copy, 'junction');
+      if (isLinked || basename(path) === '.nx') return false;
+      return !top.startsWith(`${path}/`) && !host.fs.existsSync(`${path}/CMakeCache.txt`);
     },
   });
-  for (let inner = root; inner !== dirname(inner) && inner.includes('/'); inner = dirname(inner)) {
+  for (const inner of upwards(root).slice(0, -1)) {
     const folder = dirname(inner);
     host.fs.mkdirSync(place(folder), { recursive: true });
     for (const name of namesIn(folder).filter((one) => one !== basename(inner)))

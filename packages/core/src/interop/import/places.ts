@@ -3,8 +3,8 @@ import { remember } from '../../collections';
 import { basename, dirname, isInside, join, normalize, relative } from '../../paths';
 import { literally } from '../../text/patterns';
 import type { Configured } from './configure';
-import type { Plan } from './plan';
-import { byKeyword, type Call } from './trace';
+import { freeName, type Plan } from './plan';
+import { byKeyword, callsTo, type Call } from './trace';
 
 /** Where custom commands write, and where files that only CMake could make are kept. */
 const BUILT = 'dependencies/generated';
@@ -12,8 +12,13 @@ export const KEPT = 'cmake-generated';
 
 const SYSTEM = /^\/(?:usr|opt|etc|var|nix|Library|Applications|System)\//;
 
+/** A file as `link` and the shell want it: without a slash, they would take it for a name to look up. */
+export function withSlash(path: string): string {
+  return path.includes('/') ? path : `./${path}`;
+}
+
 export class Places {
-  /** By the absolute folder that FetchContent filled. */
+  /** Each dependency's folder in config.ini, by the absolute folder that FetchContent filled. */
   private readonly fetched = new Map<string, string>();
   private readonly outside = new Map<string, string>();
 
@@ -21,7 +26,7 @@ export class Places {
     private readonly cmake: Configured,
     private readonly plan: Plan,
   ) {
-    for (const call of cmake.calls) if (call.command === 'fetchcontent_declare') this.addFetch(call);
+    for (const call of callsTo(cmake.calls, 'fetchcontent_declare')) this.addFetch(call);
   }
 
   /** Whether an absolute path lies in CMake's build folder, and was not fetched. */
@@ -29,7 +34,7 @@ export class Places {
     return isInside(this.cmake.build, path) && ![...this.fetched.keys()].some((folder) => isInside(folder, path));
   }
 
-  /** Whether it is neither the project's, nor near it, nor CMake's work. */
+  /** Whether an absolute path is neither the project's, nor near it, nor CMake's work. */
   isForeign(path: string): boolean {
     const { build, root } = this.cmake;
     const real = this.real(path);
@@ -37,7 +42,7 @@ export class Places {
     return !isInside(build, path) && !isInside(root, real) && !near;
   }
 
-  /** An absolute path as config.ini has it. One that holds on this machine alone starts with an option. */
+  /** An absolute path as config.ini has it. A path that holds on this machine alone starts with an option. */
   of(path: string): string {
     const { root, build } = this.cmake;
     const [folder, own] = [...this.fetched].find(([one]) => isInside(one, path)) ?? [];
@@ -57,23 +62,19 @@ export class Places {
     const { top, build, root } = this.cmake;
     const { disk } = this.plan;
     const starts = [top, build].map(literally).join('|');
-    const project = literally(root);
-    return text.replace(new RegExp(`(?:${starts})(?:${project})?[^"':;,\\n]*`, 'g'), (all) => {
+    return text.replace(new RegExp(`(?:${starts})(?:${literally(root)})?[^"':;,\\n]*`, 'g'), (all) => {
       // A space ends a path, unless the disk says that it goes on.
       const ends = [...all.matchAll(/\s|$/g)].map(({ index }) => all.slice(0, index));
       const path =
         ends.findLast((one) => disk.stat(normalize(one))) ?? ends.find((one) => disk.isFolder(dirname(one))) ?? all;
       const rest = this.inText(all.slice(path.length), from, of);
       const own = of(normalize(path));
-      return (
-        (own.startsWith('{') ? own : relative(join(root, from), join(root, own))) +
-        (path.endsWith('/') ? '/' : '') +
-        rest
-      );
+      const moved = own.startsWith('{') ? own : relative(join(root, from), join(root, own));
+      return moved + (path.endsWith('/') ? '/' : '') + rest;
     });
   }
 
-  /** What a folder that `of` has given will hold. Nothing if that is not known yet. */
+  /** The names that a folder given by `of` will hold, or nothing if they are not known yet. */
   namesIn(folder: string): string[] | undefined {
     const [real, own] = [...this.fetched].find(([, one]) => isInside(one, folder)) ?? [];
     if (real && own) return this.plan.disk.list(real + folder.slice(own.length));
@@ -95,8 +96,7 @@ export class Places {
     const stem = `${basename(folder)
       .replace(/\W/g, '_')
       .replace(/^(?=\d|$)/, '_')}_dir`.toLowerCase();
-    let name = stem;
-    for (let n = 2; this.plan.options.has(name); n++) name = stem + n;
+    const name = freeName(stem, (one) => this.plan.options.has(one), '');
     this.plan.options.set(name, folder);
     this.plan.notes.push(`The option ${name} holds a path on this machine. Elsewhere, set it with -D.`);
     return name;
@@ -112,14 +112,9 @@ export class Places {
     if (!url || this.fetched.has(folder) || !this.plan.disk.isFolder(folder)) return;
     this.fetched.set(folder, `dependencies/${name}`);
     const checksum = /^SHA256=(.*)/i.exec(value('URL_HASH') ?? '')?.[1];
-    const isZip = /\.zip$/i.test(archive ?? '');
-    this.plan.entries.push({
-      name,
-      url: this.inText(url),
-      ref: value('GIT_TAG')?.replace(/^origin\//, ''),
-      checksum,
-      strip: isZip ? 'true' : undefined,
-    });
+    const ref = value('GIT_TAG')?.replace(/^origin\//, '');
+    const strip = /\.zip$/i.test(archive ?? '') ? 'true' : undefined;
+    this.plan.entries.push({ name, url: this.inText(url), ref, checksum, strip });
     if (call.items.includes('PATCH_COMMAND'))
       this.plan.lost.push(`${this.at(call)}: the PATCH_COMMAND of ${name}. Put it in build_cmds.`);
   }

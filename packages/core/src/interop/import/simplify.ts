@@ -1,15 +1,25 @@
-// CMake reports every flag and library on every target that it reaches. This says each once, where it comes from.
+// CMake reports every flag and library on every target that it reaches. This file says each once, where it comes from.
 import { groupBy, postOrder, unique } from '../../collections';
 import { join } from '../../paths';
 import { isHeader } from '../../sources/languages';
 import { defineFlag, folderFlags, type ImportReading } from './compiles';
 import { keepsHeadersBack } from './installs';
-import { flagOf, valuesOf, type Draft, type Flag, type Link, type Plan } from './plan';
+import {
+  allFlags,
+  dropFlags,
+  flagOf,
+  isFolderFlag,
+  isLibrary,
+  isPackageFlag,
+  reachedFrom,
+  uniqueLinks,
+  valuesOf,
+  type Draft,
+  type Flag,
+  type Link,
+  type Plan,
+} from './plan';
 import { byKeyword } from './trace';
-
-function reachedFrom(drafts: Draft[]): Draft[] {
-  return postOrder(drafts, ({ links }) => links.map(({ draft }) => draft));
-}
 
 function providersOf(draft: Draft): Draft[] {
   return reachedFrom([draft]).filter((one) => one !== draft);
@@ -24,7 +34,7 @@ function canMove(flag: Flag, flags: Flag[]): boolean {
   return flags.includes(flag) && !flags.some((other) => other !== flag && familyOf(other) === familyOf(flag));
 }
 
-/** Whether it changes nothing to put a flag before all these: they start its family with it, or undo it. */
+/** Whether it changes nothing to put a flag before all of `flags`: they start its family with it, or undo it. */
 function canLead(flag: Flag, flags: Flag[]): boolean {
   const first = flags.find((other) => familyOf(other) === familyOf(flag));
   return first === flag || (first !== undefined && first === flag.replace(/^-([fW])(?!no-)(?=[^=]*$)/, '-$1no-'));
@@ -41,14 +51,6 @@ function contestedFolders({ plan, places }: ImportReading): Set<Flag> {
     return [...groupBy(headers, ({ name }) => name).values()].filter((all) => all.length > 1).flat();
   });
   return new Set(clashing.map(({ folder }) => flagOf('-I', folder)));
-}
-
-function drop(draft: Draft, unwanted: (flag: Flag) => boolean): void {
-  for (const [tongue, flags] of draft.flags)
-    draft.flags.set(
-      tongue,
-      flags.filter((flag) => !unwanted(flag)),
-    );
 }
 
 /** A static and a shared library of the same sources and flags are one `library`. */
@@ -71,14 +73,11 @@ export function mergeTwins(plan: Plan): void {
   }
 }
 
-/** What a library's calls give its users. One with a generator expression is left where it has arrived. */
-function declaredPublic(reading: ImportReading, { label, flags }: Draft): Flag[] {
+/** The flags that a library's calls give its users. A flag with a generator expression is left where it has arrived. */
+function declaredPublic(reading: ImportReading, library: Draft): Flag[] {
+  const giving = /^target_(?:include_directories|compile_(?:definitions|options))$/;
   const declared = reading.cmake.calls.flatMap((call) => {
-    if (
-      call.items[0] !== label ||
-      !/^target_(?:include_directories|compile_(?:definitions|options))$/.test(call.command)
-    )
-      return [];
+    if (call.items[0] !== library.label || !giving.test(call.command)) return [];
     const text = call.items
       .join(';')
       .replaceAll('$<SEMICOLON>', ';')
@@ -92,30 +91,29 @@ function declaredPublic(reading: ImportReading, { label, flags }: Draft): Flag[]
         return call.command.endsWith('definitions') ? defineFlag(reading, item.replace(/^-D/, '')) : item;
       });
   });
-  return unique([...declared, ...[...flags.values()].flat().filter((flag) => flag.startsWith('pkg\0'))]);
+  return unique([...declared, ...allFlags(library).filter(isPackageFlag)]);
 }
 
 /** In Lana a public flag reaches all who depend on a library, however indirectly. So it must have reached them in CMake. */
 export function findPublic(reading: ImportReading): void {
   const { drafts } = reading.plan;
   const providers = new Map(drafts.map((draft) => [draft, providersOf(draft)]));
-
   const contested = contestedFolders(reading);
   const before = new Map(drafts.map((draft) => [draft, [...draft.flags.values()]]));
-  for (const library of reachedFrom(drafts).filter(({ name }) => name.startsWith('lib/'))) {
+  for (const library of reachedFrom(drafts).filter(isLibrary)) {
     const users = drafts.filter((draft) => providers.get(draft)?.includes(library));
     const had = (draft: Draft, flag: Flag): boolean =>
       before.get(draft)?.every((flags) => canMove(flag, flags)) === true;
     const inherited = providers.get(library)?.flatMap(({ publics, interfaces }) => [...publics, ...interfaces]) ?? [];
     for (const flag of declaredPublic(reading, library).filter((one) => !inherited.includes(one))) {
-      const isFolder = flag.startsWith('-I\0');
+      const isFolder = isFolderFlag(flag);
       // Lana would install the headers of a public folder that CMake keeps back.
       if (isFolder && library.target?.install && keepsHeadersBack(reading, flag.slice('-I\0'.length))) continue;
-      const isPackage = flag.startsWith('pkg\0');
+      const isPackage = isPackageFlag(flag);
       if (contested.has(flag) || !users.every((user) => had(user, flag)) || (isPackage && users.length === 0)) continue;
       (isFolder || had(library, flag) ? library.publics : library.interfaces).push(flag);
       for (const draft of [library, ...users])
-        if (draft !== library || library.publics.includes(flag)) drop(draft, (one) => one === flag);
+        if (draft !== library || library.publics.includes(flag)) dropFlags(draft, (one) => one === flag);
     }
   }
   const isEmpty = ({ kind, publics, interfaces }: Draft): boolean =>
@@ -138,9 +136,7 @@ export function reduceLinks({ drafts }: Plan): void {
   const behind = (link: Link, enter: (one: Link) => boolean): Link[] =>
     postOrder([link], (one) => (enter(one) ? (all.get(one.draft) ?? []) : [])).filter((one) => one !== link);
   for (const draft of drafts) {
-    const links = draft.links.filter(
-      (link, index) => draft.links.findIndex((one) => one.draft === link.draft) === index,
-    );
+    const links = uniqueLinks(draft.links);
     // Libraries that need each other would each drop the other.
     const brings = (other: Link, link: Link): boolean =>
       behind(other, (one) => isOpen(one) || !isOpen(link)).some(
@@ -179,12 +175,7 @@ export function hoist(reading: ImportReading): void {
     ];
     if (lists.length > 0) plan.flags.set(tongue, shared);
   }
-  for (const { flags } of compiled)
-    for (const [tongue, own] of flags)
-      flags.set(
-        tongue,
-        own.filter((flag) => !plan.flags.get(tongue)?.includes(flag)),
-      );
+  for (const draft of compiled) dropFlags(draft, (flag, tongue) => plan.flags.get(tongue)?.includes(flag) === true);
   const linked = plan.drafts.filter(({ target }) => target?.link);
   const [first] = linked;
   if (!first || linked.length < 2 || linked.some(({ ldflags }) => ldflags.join('\0') !== first.ldflags.join('\0')))

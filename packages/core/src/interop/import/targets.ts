@@ -1,11 +1,11 @@
 // From CMake's targets to units, each still with all the flags and libraries that reach it.
 import { unique } from '../../collections';
-import type { Option } from '../../flags/flags';
 import { basename, dirname, isAbsolute, isInside, join } from '../../paths';
 import { carried, optionsIn, readCompiles, type ImportReading } from './compiles';
-import type { CMakeTarget } from './file-api';
-import { flagOf, newDraft, valuesOf, type Draft } from './plan';
-import type { Call } from './trace';
+import { artifactsOf, type CMakeTarget } from './file-api';
+import { withSlash } from './places';
+import { allFlags, dropFlags, flagOf, newDraft, uniqueLinks, valuesOf, type Draft } from './plan';
+import { callsTo, type Call } from './trace';
 
 const KINDS: Partial<Record<CMakeTarget['type'], Draft['kind']>> = {
   EXECUTABLE: 'executable',
@@ -32,12 +32,14 @@ function propertyOf(calls: readonly Call[], label: string, property: string): st
 function objectsIn({ cmake }: ImportReading, { sources }: CMakeTarget): CMakeTarget[] {
   const files = sources.map(({ path }) => join(cmake.source, path));
   return cmake.targets.filter(
-    ({ type, artifacts = [] }) =>
-      type === 'OBJECT_LIBRARY' && artifacts.some(({ path }) => files.includes(join(cmake.build, path))),
+    (one) => one.type === 'OBJECT_LIBRARY' && artifactsOf(cmake.build, one).some((file) => files.includes(file)),
   );
 }
 
-/** An archive must hold such objects itself, and a unit must have sources. Any other target links them whole. */
+/**
+ * The object libraries whose sources become a target's own. An archive must hold the objects itself, and a unit must
+ * have sources. Any other target links them whole.
+ */
 function inlined(reading: ImportReading, target: CMakeTarget): CMakeTarget[] {
   return target.link && target.compileGroups?.length ? [] : objectsIn(reading, target);
 }
@@ -49,14 +51,9 @@ function draftOf(reading: ImportReading, target: CMakeTarget, kind: Draft['kind'
   const folder = kind !== 'executable' ? 'lib/' : ['lib', 'tests', 'tools'].includes(label) ? 'tools/' : '';
   const stem =
     kind === 'module' ? nameOnDisk : nameOnDisk.replace(kind === 'executable' ? /\.exe$/ : /\.(?:a|so|dylib|dll)$/, '');
-  const isUsual =
-    target.type === 'OBJECT_LIBRARY' ||
-    stem === label ||
-    (kind !== 'executable' && stem.replace(/^lib(?!lib)/, '') === label);
-  const out =
-    isUsual || stem === `lib${label}`
-      ? undefined
-      : folder + (kind === 'module' || kind === 'executable' ? stem : stem.replace(/^lib(?!lib)/, ''));
+  const short = kind === 'executable' ? stem : stem.replace(/^lib(?!lib)/, '');
+  const isUsual = target.type === 'OBJECT_LIBRARY' || [label, `lib${label}`].includes(stem) || short === label;
+  const out = isUsual ? undefined : folder + (kind === 'module' ? stem : short);
   const draft = newDraft({ target, label, kind, out, name: folder + label });
   readCompiles(reading, draft, [target, ...inlined(reading, target)]);
   const [version, soversion] = ['VERSION', 'SOVERSION'].map((name) => propertyOf(cmake.calls, label, name));
@@ -68,14 +65,11 @@ function draftOf(reading: ImportReading, target: CMakeTarget, kind: Draft['kind'
   return draft;
 }
 
-/** An item for `link`, from a library's name or its absolute file. */
-function externalOf(reading: ImportReading, option: Option): string {
-  const { cmake, generated } = reading;
-  if (option.role === 'library') return `-l${option.value}`;
+/** An item for `link`, from a library's absolute file. */
+function externalOf({ cmake, generated }: ImportReading, file: string): string {
   const usual = cmake.toolchains.flatMap(({ compiler }) => compiler.implicit?.linkDirectories ?? []);
-  const name = basename(option.value);
-  if (!usual.some((folder) => join(folder, '.') === dirname(option.value)))
-    return generated.file(option.value).replace(/^(?!.*\/)/, './');
+  const name = basename(file);
+  if (!usual.some((folder) => join(folder, '.') === dirname(file))) return withSlash(generated.file(file));
   return /^lib.+\.(?:so|dylib|tbd)$/.test(name) ? `-l${name.replace(/^lib|\.\w+$/g, '')}` : `-l:${name}`;
 }
 
@@ -91,7 +85,7 @@ function readLinkLine(
 ): Set<CMakeTarget> {
   const { cmake } = reading;
   const fragments = link?.commandFragments ?? [];
-  const compiled = new Set([...draft.flags.values()].flat());
+  const compiled = new Set(allFlags(draft));
   const linked = new Set<CMakeTarget>();
   let whole = false;
   for (const { fragment, role: part } of fragments) {
@@ -108,7 +102,9 @@ function readLinkLine(
       if (other) draft.links.push({ draft: other, whole });
       else if (target || role === 'whole' || (role === 'group' && part === 'libraries')) continue;
       else if (role === 'library' || (role === 'operand' && isAbsolute(value)))
-        draft.externals.push((whole ? 'whole:' : '') + externalOf(reading, option));
+        draft.externals.push(
+          (whole ? 'whole:' : '') + (role === 'library' ? `-l${value}` : externalOf(reading, value)),
+        );
       // Lana has run paths of its own, and takes what a link needs from the compile flags.
       else if (role === 'run-path' ? part === 'libraries' || isInside(cmake.build, value) : role === 'state') continue;
       else if (!compiled.has(flagOf(...words)) && !/^-(?:W(?!l,)|shared$|fPI[CE]$|std=)/.test(words[0] ?? ''))
@@ -122,10 +118,9 @@ function readLinkLine(
 function neededByArchive(reading: ImportReading, { label }: Draft): string[] {
   const { calls, targets } = reading.cmake;
   const isTarget = (name: string): boolean =>
-    targets.some((one) => one.name === name) ||
-    calls.some(({ command, items }) => command === 'add_library' && items[0] === name);
-  const items = calls.flatMap(({ command, items: [first, ...rest] }) =>
-    command === 'target_link_libraries' && first === label ? rest : [],
+    targets.some((one) => one.name === name) || callsTo(calls, 'add_library').some(({ items }) => items[0] === name);
+  const items = callsTo(calls, 'target_link_libraries').flatMap(({ items: [first, ...rest] }) =>
+    first === label ? rest : [],
   );
   const imported = (name: string): string[] => {
     const location = ['', '_RELEASE', '_NOCONFIG', '_NONE']
@@ -136,13 +131,9 @@ function neededByArchive(reading: ImportReading, { label }: Draft): string[] {
   return items
     .flatMap((item) => (item.includes('::') ? imported(item) : item))
     .flatMap((item) => {
-      if (isAbsolute(item))
-        return externalOf(reading, { role: 'operand', reader: 'compiler', name: '', value: item, words: [item] });
-      return /^(?:-l)?[a-z][\w+.-]*$/i.test(item) &&
-        !/^(?:[A-Z_]+|debug|optimized|general)$/.test(item) &&
-        !isTarget(item)
-        ? item.replace(/^(?:-l)?/, '-l')
-        : [];
+      if (isAbsolute(item)) return externalOf(reading, item);
+      const isName = /^(?:-l)?[a-z][\w+.-]*$/i.test(item) && !/^(?:[A-Z_]+|debug|optimized|general)$/.test(item);
+      return isName && !isTarget(item) ? item.replace(/^(?:-l)?/, '-l') : [];
     });
 }
 
@@ -151,11 +142,11 @@ function readLinks(reading: ImportReading, draft: Draft, target: CMakeTarget, by
   const linked = readLinkLine(reading, draft, target, byFile);
   if (!target.link) draft.externals = neededByArchive(reading, draft);
   const [objects, taken] = [objectsIn(reading, target), inlined(reading, target)];
-  const built = objects.flatMap(({ artifacts = [] }) => artifacts.map(({ path }) => join(cmake.build, path)));
+  const built = objects.flatMap((one) => artifactsOf(cmake.build, one));
   const prebuilt = target.sources
     .map(({ path }) => join(cmake.source, path))
     .filter((file) => /\.o(?:bj)?$/.test(file) && !built.includes(file));
-  draft.externals.unshift(...prebuilt.map((file) => reading.generated.file(file).replace(/^(?!.*\/)/, './')));
+  draft.externals.unshift(...prebuilt.map((file) => withSlash(reading.generated.file(file))));
   for (const needed of cmake.targets.filter(({ id }) => target.dependencies?.some((one) => one.id === id))) {
     const other = plan.drafts.find((one) => one.target === needed);
     const hasObjects = objects.includes(needed);
@@ -164,15 +155,13 @@ function readLinks(reading: ImportReading, draft: Draft, target: CMakeTarget, by
     if (other.kind === 'executable' || other.kind === 'module') draft.depends.push(other);
     else if (!target.link || hasObjects) draft.links.push({ draft: other, whole: hasObjects });
   }
-  draft.links = draft.links.filter(
-    (link, index) => link.draft !== draft && draft.links.findIndex((one) => one.draft === link.draft) === index,
-  );
+  draft.links = uniqueLinks(draft.links).filter((link) => link.draft !== draft);
   draft.externals = unique(draft.externals.toReversed()).reverse();
 }
 
 /** The File API leaves out a library that has no sources, so that and its users come from the calls. */
 function addHeaderLibraries({ cmake: { calls, source }, plan }: ImportReading): void {
-  const declared = calls.filter(({ command }) => command === 'add_library');
+  const declared = callsTo(calls, 'add_library');
   const meant = (name: string): string =>
     declared.find(({ items }) => items[0] === name && items[1] === 'ALIAS')?.items[2] ?? name;
   const own = declared.filter(
@@ -180,9 +169,8 @@ function addHeaderLibraries({ cmake: { calls, source }, plan }: ImportReading): 
   );
   const headers = own.map(({ items: [label = ''] }) => newDraft({ label, name: `lib/${label}`, kind: 'headers' }));
   plan.drafts.unshift(...headers);
-  for (const {
-    items: [label, ...rest],
-  } of calls.filter(({ command }) => command === 'target_link_libraries')) {
+  for (const { items } of callsTo(calls, 'target_link_libraries')) {
+    const [label, ...rest] = items;
     const user = plan.drafts.find((draft) => draft.label === label);
     const named = plan.drafts.filter((draft) => rest.map(meant).includes(draft.label));
     for (const draft of named.filter(({ kind }) => kind === 'headers' || user?.kind === 'headers'))
@@ -199,7 +187,7 @@ export function readTargets(reading: ImportReading): void {
   const byFile = new Map(
     cmake.targets.flatMap((target) => {
       const versions = ['VERSION', 'SOVERSION'].map((name) => `.${propertyOf(cmake.calls, target.name, name)}`);
-      const files = (target.artifacts ?? []).map(({ path }) => join(cmake.build, path));
+      const files = artifactsOf(cmake.build, target);
       const spellings = (file: string): string[] =>
         ['', ...versions].flatMap((one) => [file + one, file.replace(/(?=\.dylib$)/, one)]);
       return files.flatMap(spellings).map((file) => [file, target] as const);
@@ -215,16 +203,12 @@ export function readTargets(reading: ImportReading): void {
   );
   const used = [...packages.replaced]
     .map(({ name }) => name)
-    .filter((name) => plan.drafts.some(({ flags }) => [...flags.values()].flat().includes(flagOf('pkg', name))));
+    .filter((name) => plan.drafts.some((draft) => allFlags(draft).includes(flagOf('pkg', name))));
   if (used.length > 0)
     plan.notes.push(`CMake builds ${used.join(' and ')} from the system's sources. Here they are pkg-config packages.`);
   for (const draft of plan.drafts) {
-    const given = valuesOf([...draft.flags.values()].flat(), 'pkg').flatMap((name) => packages.flagsOf(name).words);
-    for (const [tongue, flags] of draft.flags)
-      draft.flags.set(
-        tongue,
-        flags.filter((flag) => !given.includes(flag)),
-      );
+    const given = valuesOf(allFlags(draft), 'pkg').flatMap((name) => packages.flagsOf(name).words);
+    dropFlags(draft, (flag) => given.includes(flag));
   }
   addHeaderLibraries(reading);
 }

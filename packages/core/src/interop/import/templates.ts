@@ -5,6 +5,7 @@ import { nameKey, spelling, type Value } from '../../config/declared';
 import { resolveConfig } from '../../config/resolve';
 import { CMAKEDEFINE, fillTemplate, VARIABLE } from '../../config/template';
 import { guarded, isError } from '../../problem';
+import { literally } from '../../text/patterns';
 import type { Call } from './trace';
 import { optionLines } from './write';
 
@@ -13,7 +14,7 @@ type TemplateValues = Map<string, Value>;
 function capture(template: string, filled: string, values: TemplateValues): void {
   const variables = [...template.matchAll(VARIABLE)];
   if (variables.length === 0) return;
-  const parts = template.split(/@\w+@|\$\{\w+\}/).map((part) => part.replace(/\W/g, '\\$&'));
+  const parts = template.split(/@\w+@|\$\{\w+\}/).map(literally);
   const found = new RegExp(`^${parts.join('(.*?)')}$`, 's').exec(filled) ?? [];
   variables.forEach(([written, atName, bracedName], index) => {
     const value = found[index + 1];

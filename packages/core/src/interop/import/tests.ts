@@ -5,11 +5,12 @@ import { basename, dirname, isAbsolute, isInside, join, normalize, relative, wit
 import { locate } from '../../toolchain/programs';
 import type { ImportReading } from './compiles';
 import type { CTest } from './configure';
-import { listed, newDraft, programPath, type Draft } from './plan';
+import { artifactsOf } from './file-api';
+import { freeName, listed, newDraft, programPath, type Draft } from './plan';
 import { byKeyword, type Call } from './trace';
 import { quoteItem, quoteWord } from './write';
 
-/** Without these a test would pass or fail for the wrong reason. */
+/** Without these properties a test would pass or fail for the wrong reason. */
 const DECISIVE = ['FIXTURES_REQUIRED', 'FIXTURES_SETUP', 'FIXTURES_CLEANUP', 'ENVIRONMENT_MODIFICATION'];
 const CARRIED =
   /^(?:WORKING_DIRECTORY|ENVIRONMENT|TIMEOUT|DISABLED|LABELS|COST|WILL_FAIL|(?:PASS|FAIL)_REGULAR_EXPRESSION|_.*)$/;
@@ -33,64 +34,54 @@ function suiteOf(call: Call, name: string, file: string): CTest {
   };
 }
 
-/** Any other program stays one that `lana build` makes, and gets a test that runs it. */
+/** A program that does not look like a test stays one that `lana build` makes, and gets a test that runs it. */
 function looksLikeTest({ label, sources }: Draft): boolean {
   return [label, ...sources].some((name) => /test|spec|check/i.test(name));
 }
 
 class Tests {
-  /** By their absolute files in CMake's build. */
-  private readonly built: Map<string, Draft>;
+  /** The units that can be run or loaded, by their absolute files in CMake's build. */
+  private readonly built = new Map<string, Draft>();
   private readonly programs: Map<string, Draft>;
   private readonly lost: { name: string; why: string }[] = [];
 
   constructor(private readonly reading: ImportReading) {
     const { cmake, plan } = reading;
-    const loadable = plan.drafts.filter(({ kind }) => kind !== 'static');
-    this.built = new Map(
-      loadable.flatMap((draft) =>
-        (draft.target?.artifacts ?? []).slice(0, 1).map(({ path }) => [join(cmake.build, path), draft]),
-      ),
-    );
+    for (const draft of plan.drafts) {
+      const [file] = draft.target && draft.kind !== 'static' ? artifactsOf(cmake.build, draft.target) : [];
+      if (file) this.built.set(file, draft);
+    }
     this.programs = new Map([...this.built].filter(([, { kind }]) => kind === 'executable'));
   }
 
   add(): void {
     const { cmake, plan } = this.reading;
     const calls = cmake.calls.filter(({ command }) => /_(?:discover|add)_tests$/.test(command));
-    const suites = [...this.programs].flatMap(([file, { label }]) =>
-      calls
-        .filter(({ items }) => items.slice(0, 2).includes(label))
-        .slice(0, 1)
-        .map((call) => suiteOf(call, label, file)),
-    );
+    const suites = [...this.programs].flatMap(([file, { label }]) => {
+      const call = calls.find(({ items }) => items.slice(0, 2).includes(label));
+      return call ? suiteOf(call, label, file) : [];
+    });
     const isCase = ({ name, command = [] }: CTest): boolean =>
       /_NOT_BUILT/.test(name) || suites.some((suite) => suite.command?.[0] === command[0]);
     const tests = [...suites, ...cmake.tests.filter((test) => !isCase(test) && this.isCarried(test))];
     const found = new Map(tests.map((test) => [test, this.foundBy(test)]));
-    const uses = groupBy(
-      tests.flatMap((test) => [...this.namedBy(test), ...(found.get(test) ?? [])]),
-      (draft) => draft,
-    );
+    const uses = tests.flatMap((test) => [...this.namedBy(test), ...(found.get(test) ?? [])]);
     // Units are renamed and moved first, since other tests' arguments hold their paths.
     for (const [file, draft] of this.built) {
-      const out = relative(cmake.build, file).replace(
-        draft.kind === 'shared' || draft.kind === 'library' ? /\.(?:so|dylib|dll)$/ : /\.exe$/,
-        '',
-      );
+      const suffix = draft.kind === 'shared' || draft.kind === 'library' ? /\.(?:so|dylib|dll)$/ : /\.exe$/;
+      const out = relative(cmake.build, file).replace(suffix, '');
       if ([...found.values()].some((all) => all.includes(draft)) && isInside(cmake.build, file))
         draft.out = out === draft.name ? undefined : out;
     }
     const drafts = tests.map((test) => {
       const program = this.programs.get(test.command?.[0] ?? '');
-      const isNeeded = plan.drafts.some(({ depends }) => program && depends.includes(program));
-      if (!program || !looksLikeTest(program) || program.target?.install || isNeeded || uses.get(program)?.length !== 1)
-        return undefined;
-      return Object.assign(program, {
-        kind: 'test',
-        name: `tests/${program.label}`,
-        out: program.out && `tests/${basename(program.out)}`,
-      });
+      if (!program || !looksLikeTest(program) || program.target?.install) return undefined;
+      const isNeeded = plan.drafts.some(({ depends }) => depends.includes(program));
+      if (isNeeded || uses.filter((one) => one === program).length !== 1) return undefined;
+      program.kind = 'test';
+      program.name = `tests/${program.label}`;
+      program.out &&= `tests/${basename(program.out)}`;
+      return program;
     });
     tests.forEach((test, index) => this.describe(test, drafts[index] ?? this.runner(test), found.get(test) ?? []));
     for (const [why, all] of groupBy(this.lost, (one) => one.why))
@@ -116,17 +107,14 @@ class Tests {
     const { name, command = [] } = test;
     if (this.programs.has(command[0] ?? '')) return [];
     const scripts = command.filter((word) => isInside(cmake.source, word) && plan.disk.isFile(word));
-    const texts = scripts.flatMap((file) => [
-      withoutExtension(basename(file)),
-      ...(plan.disk
-        .read(file)
-        .toString('latin1')
-        .match(/[\w+-]+/g) ?? []),
-    ]);
+    const texts = scripts.flatMap((file) => {
+      const text = plan.disk.read(file).toString('latin1');
+      return [withoutExtension(basename(file)), ...(text.match(/[\w+-]+/g) ?? [])];
+    });
     const words = new Set([name, ...texts]);
     const given = [...command, ...(propertyOf<string[]>(test, 'ENVIRONMENT') ?? [])]
       .flatMap((word) => word.split(/[=:]/))
-      .map((word) => normalize(word));
+      .map(normalize);
     const named = [...this.programs].flatMap(([file, draft]) =>
       words.has(basename(file).replace(/\.exe$/, '')) ? draft : [],
     );
@@ -137,34 +125,33 @@ class Tests {
     ]);
   }
 
-  private isCarried(test: CTest): boolean {
+  /** Why a test cannot be carried over, if it cannot. The words follow "The tests that". */
+  private obstacleTo(test: CTest): string | undefined {
     const { cmake, plan, places } = this.reading;
-    const { name, command = [], properties = [] } = test;
-    const [program = ''] = command;
+    const { command = [] } = test;
+    const [program] = command;
+    if (propertyOf(test, 'DISABLED')) return 'are disabled';
     const decisive = DECISIVE.find((one) => propertyOf(test, one));
-    const needsCMake = command.some((word) =>
-      ['CMAKE_COMMAND', 'CMAKE_CTEST_COMMAND'].some((key) => cmake.cache.get(key) === word),
-    );
-    const isMissing = !program || (places.isGenerated(program) && !plan.disk.isFile(program));
-    const why = propertyOf(test, 'DISABLED')
-      ? 'are disabled'
-      : decisive
-        ? `have ${decisive}`
-        : needsCMake
-          ? 'run CMake'
-          : isMissing && 'have no program here';
-    if (why) this.lost.push({ name, why: `The tests that ${why}` });
+    if (decisive) return `have ${decisive}`;
+    const tools = ['CMAKE_COMMAND', 'CMAKE_CTEST_COMMAND'].map((key) => cmake.cache.get(key));
+    if (command.some((word) => tools.includes(word))) return 'run CMake';
+    return !program || (places.isGenerated(program) && !plan.disk.isFile(program)) ? 'have no program here' : undefined;
+  }
+
+  private isCarried(test: CTest): boolean {
+    const { name, properties = [] } = test;
+    const obstacle = this.obstacleTo(test);
+    if (obstacle) this.lost.push({ name, why: `The tests that ${obstacle}` });
     else
       for (const one of properties)
         if (!CARRIED.test(one.name)) this.lost.push({ name, why: `The ${one.name} of the tests` });
-    return !why;
+    return !obstacle;
   }
 
   private runner({ name: label }: CTest): Draft {
     const { drafts } = this.reading.plan;
     const stem = `tests/${label.replace(/[^\w.+-]+/g, '-').replace(/^\./, '_')}`;
-    let name = stem;
-    for (let n = 2; drafts.some((draft) => draft.name === name); n++) name = `${stem}-${n}`;
+    const name = freeName(stem, (one) => drafts.some((draft) => draft.name === one));
     const draft = newDraft({ label, name, kind: 'test' });
     drafts.push(draft);
     return draft;

@@ -6,10 +6,10 @@ import { dirname, join } from '../../paths';
 import type { Directory } from './file-api';
 
 export interface Call {
-  /** In lower case. */
+  /** The command's name, in lower case. */
   command: string;
   args: string[];
-  /** The same with lists taken apart, and with no empty item. */
+  /** The arguments with lists taken apart, and with no empty item. */
   items: string[];
   file: string;
   line: number;
@@ -43,6 +43,10 @@ export async function readTrace(
     calls.push({ command: name, args, items, file: from, line, source: folder, build: builds.get(folder) ?? build });
   }
   return calls;
+}
+
+export function callsTo(calls: readonly Call[], command: string): Call[] {
+  return calls.filter((call) => call.command === command);
 }
 
 /** The items of a call by the keyword that they follow, once for each time that it stands. */

@@ -1,8 +1,21 @@
 // The text of an imported config.ini.
-import { groupBy, postOrder, unique } from '../../collections';
+import { groupBy, remember, unique } from '../../collections';
 import type { Value } from '../../config/declared';
 import { basename, dirname, withoutExtension } from '../../paths';
-import { valuesOf, wordsOf, type Draft, type Flag, type Link, type Plan, type Tongue } from './plan';
+import {
+  allFlags,
+  freeName,
+  isFolderFlag,
+  isLibrary,
+  isPackageFlag,
+  reachedFrom,
+  valuesOf,
+  type Draft,
+  type Flag,
+  type Link,
+  type Plan,
+  type Tongue,
+} from './plan';
 
 const WIDTH = 116;
 
@@ -35,12 +48,22 @@ function wrapped(key: string, groups: string[], separator: string): string[] {
   return lines;
 }
 
+function flagText(flag: Flag): string {
+  return flag.replace(/^-I\0/, '-I').split('\0').map(quoteWord).join(' ');
+}
+
 function list(key: string, items: string[]): string[] {
   return wrapped(key, items.map(quoteItem), ', ');
 }
 
+/** Include folders and packages are left out, since they have keys of their own. */
 function flagLines(key: string, flags: Flag[]): string[] {
-  return wrapped(key, flags.map((flag) => wordsOf([flag]).map(quoteWord).join(' ')).filter(Boolean), ' ');
+  const others = flags.filter((flag) => !isFolderFlag(flag) && !isPackageFlag(flag));
+  return wrapped(key, others.map(flagText), ' ');
+}
+
+function ldflagLines({ ldflags }: Draft | Plan): string[] {
+  return flagLines('ldflags', ldflags.length > 0 ? [ldflags.join('\0')] : []);
 }
 
 function plain(keys: Record<string, string | undefined>): string[] {
@@ -49,7 +72,7 @@ function plain(keys: Record<string, string | undefined>): string[] {
 
 /** Lana gives a `-std=` to its own language alone, so that can stand with the flags for both. */
 function byLanguage(flags: Map<Tongue, Flag[]>, [folders, packages]: [string, string]): string[] {
-  const all = unique([...flags.values()].flat());
+  const all = unique(allFlags({ flags }));
   const common = all.filter(
     (flag) => flag.startsWith('-std=') || [...flags.values()].every((own) => own.includes(flag)),
   );
@@ -63,28 +86,23 @@ function byLanguage(flags: Map<Tongue, Flag[]>, [folders, packages]: [string, st
   ];
 }
 
-export type Globber = (files: string[]) => string[];
+type Globber = (files: string[]) => string[];
 
 class Sections {
-  private readonly byShortName: Map<string, Draft[]>;
+  private readonly byShortName = new Map<string, Draft[]>();
 
   constructor(
     private readonly plan: Plan,
     private readonly globs: Globber,
   ) {
-    const aliases = plan.drafts.flatMap((draft) =>
-      unique([draft.name, draft.out ?? draft.name].map(basename)).map((name) => ({ name, draft })),
-    );
-    this.byShortName = new Map(
-      [...groupBy(aliases, ({ name }) => name)].map(([name, all]) => [name, all.map(({ draft }) => draft)]),
-    );
+    for (const draft of plan.drafts)
+      for (const name of unique([draft.name, draft.out ?? draft.name].map(basename)))
+        remember(this.byShortName, name, () => []).push(draft);
   }
 
   all(): string[][] {
-    const rank = ({ kind, name }: Draft): number => (name.startsWith('lib/') ? 0 : kind === 'test' ? 2 : 1);
-    const drafts = postOrder(this.plan.drafts, ({ links }) => links.map(({ draft }) => draft)).sort(
-      (a, b) => rank(a) - rank(b),
-    );
+    const rank = (draft: Draft): number => (isLibrary(draft) ? 0 : draft.kind === 'test' ? 2 : 1);
+    const drafts = reachedFrom(this.plan.drafts).sort((a, b) => rank(a) - rank(b));
     const taken = new Set(drafts.map(({ name }) => name));
     // Programs that differ only in the source of their own name share a section.
     const likeness = (draft: Draft): unknown =>
@@ -95,9 +113,7 @@ class Sections {
       const [first] = group as [Draft];
       if (group.length < 2) return [[`[unit.${first.name}]`, ...this.lines(first)]];
       const folder = dirname(first.name);
-      const stem = folder === '.' ? 'programs' : folder;
-      let name = stem;
-      for (let n = 2; taken.has(name); n++) name = `${stem}-${n}`;
+      const name = freeName(folder === '.' ? 'programs' : folder, (one) => taken.has(one));
       taken.add(name);
       const lines = this.lines(first, this.ownSource(first));
       const naming = name === folder ? [] : [`unit-name = ${folder === '.' ? '' : `${folder}/`}{stem}`];
@@ -114,8 +130,8 @@ class Sections {
   }
 
   private reference({ draft, whole, archive }: Link): string {
-    const rivals = this.byShortName.get(basename(draft.name))?.filter(({ name }) => name.startsWith('lib/'));
-    const isShort = rivals?.length === 1 && draft.name.startsWith('lib/');
+    const rivals = this.byShortName.get(basename(draft.name))?.filter(isLibrary);
+    const isShort = rivals?.length === 1 && isLibrary(draft);
     return `${whole ? 'whole:' : ''}${isShort ? basename(draft.name) : draft.name}${archive && !whole ? '.a' : ''}`;
   }
 
@@ -132,9 +148,13 @@ class Sections {
         : draft.out;
     const { kind, publics, interfaces, fileFlags, keys } = draft;
     const { version, ...others } = keys;
-    const byFlags = groupBy(fileFlags, ([, flags]) =>
-      flags.map((flag) => flag.replace(/^-I\0/, '-I').split('\0').map(quoteWord).join(' ')).join(' '),
-    );
+    const byFlags = groupBy(fileFlags, ([, flags]) => flags.map(flagText).join(' '));
+    const fileLines = [...byFlags].map(([flags, files]) => {
+      const globs = this.globs(files.map(([file]) => file));
+      return `file-cflags = ${globs.map(quoteItem).join(', ')}, ${flags}`;
+    });
+    const links = draft.links.map((link) => this.reference(link));
+    const depends = draft.depends.map(({ name }) => name);
     return [
       ...plain({ kind: kind === 'executable' ? undefined : kind, out: out && quoteItem(out), version }),
       ...list('sources', this.globs(draft.sources.filter((source) => source !== each))),
@@ -143,21 +163,10 @@ class Sections {
       ...flagLines('public-cflags', publics),
       ...flagLines('interface-cflags', interfaces),
       ...byLanguage(draft.flags, ['include-dirs', 'pkg-config']),
-      ...[...byFlags].map(
-        ([flags, files]) =>
-          `file-cflags = ${this.globs(files.map(([file]) => file))
-            .map(quoteItem)
-            .join(', ')}, ${flags}`,
-      ),
-      ...list('link', [
-        ...draft.links.map((link) => this.reference(link)),
-        ...draft.externals.map((item) => this.external(item)),
-      ]),
-      ...list(
-        'depends-units',
-        draft.depends.map(({ name }) => name),
-      ),
-      ...flagLines('ldflags', draft.ldflags.length > 0 ? [draft.ldflags.join('\0')] : []),
+      ...fileLines,
+      ...list('link', [...links, ...draft.externals.map((item) => this.external(item))]),
+      ...list('depends-units', depends),
+      ...ldflagLines(draft),
       ...plain(others),
     ];
   }
@@ -177,11 +186,11 @@ export function configText(plan: Plan, globs: Globber): string {
     ),
   ]);
   const blocks = [
-    [...comment('Not carried over from CMake:', lost), ...comment('Notes:', notes)],
+    [...comment('Not carried over from CMake:', unique(lost)), ...comment('Notes:', notes)],
     [
       ...plain(keys),
       ...byLanguage(plan.flags, ['include_dirs', 'pkg_config']),
-      ...flagLines('ldflags', plan.ldflags.length > 0 ? [plan.ldflags.join('\0')] : []),
+      ...ldflagLines(plan),
       ...list('configure', plan.configure),
       ...plan.installFiles.map(
         ({ globs: files, folder }) => `install_files = ${[...globs(files), folder].map(quoteItem).join(', ')}`,
@@ -197,8 +206,6 @@ export function configText(plan: Plan, globs: Globber): string {
     ...entries,
     ...new Sections(plan, globs).all(),
   ];
-  return `${blocks
-    .filter((lines) => lines.length > 0)
-    .map((lines) => lines.join('\n'))
-    .join('\n\n')}\n`;
+  const texts = blocks.filter((lines) => lines.length > 0).map((lines) => `${lines.join('\n')}\n`);
+  return texts.join('\n');
 }
