@@ -11,7 +11,7 @@ import { locate } from '../toolchain/programs';
 
 const FILES_PER_COMMAND = 100;
 
-export interface FormatOptions {
+interface FormatOptions {
   check: boolean;
   viewer: string;
   env: NodeJS.ProcessEnv;
@@ -49,14 +49,11 @@ export async function format(
   if (!locate(disk, 'clang-format', root, env))
     throw new LanaError('clang-format not found. Install it (Debian: clang-format).');
   const files = filesToFormat(disk, project);
+  const command = ['clang-format', ...(check ? ['--dry-run', '--Werror'] : ['-i'])];
   let [ok, output] = [true, ''];
   for (let i = 0; i < files.length && !signal.aborted; i += FILES_PER_COMMAND) {
-    const command = [
-      'clang-format',
-      ...(check ? ['--dry-run', '--Werror'] : ['-i']),
-      ...files.slice(i, i + FILES_PER_COMMAND).map(asArgument),
-    ];
-    const exit = await runProcess(command, { cwd: root, env, signal });
+    const batch = files.slice(i, i + FILES_PER_COMMAND).map(asArgument);
+    const exit = await runProcess([...command, ...batch], { cwd: root, env, signal });
     ok &&= exit.ok;
     output += relocate(exit.output, root, viewer, (path) => disk.isFile(path));
   }

@@ -22,7 +22,7 @@ function source(directives: string[], body: string): string {
   return `${directives.map((directive) => `// build-directive: ${directive}\n`).join('')}\n${body}`;
 }
 
-export interface ProjectOptions {
+interface ProjectOptions {
   shaders?: boolean;
   namePrefix?: string;
 }
@@ -120,7 +120,7 @@ void main() {
 
 export interface UnitOptions {
   srcDir: string;
-  /** The units that it depends on. */
+  /** The units that the new one depends on. */
   depends: string[];
   kind?: 'shared' | 'static' | 'headers';
 }

@@ -9,7 +9,7 @@ const MARK = /^(?:\ufeff|\xef\xbb\xbf)/;
 export class Lines {
   private readonly wide: string | undefined;
   private readonly mark: string;
-  /** Each with its end. Outside UTF-16, a character is a byte. */
+  /** Each line has its end. Outside UTF-16, a character is a byte. */
   private readonly lines: string[];
   private readonly end: string;
   changed = false;
@@ -40,7 +40,7 @@ export class Lines {
     this.changed = true;
   }
 
-  /** Makes one line of those that a backslash joins to it. */
+  /** Adds to a line the lines that a backslash joins to it. */
   join(line: number): void {
     for (let next = line; next < this.count && /\\[\r\n]+$/.test(this.lines[line - 1] ?? ''); next++) {
       this.lines[line - 1] += this.lines[next] ?? '';

@@ -21,7 +21,7 @@ const FITS: Record<string, (unit: Unit) => boolean> = {
   script: hasOutput,
 };
 
-/** Their values are the user's commands and paths, in which a name may mean anything. */
+/** The values of these keys are the user's commands and paths, in which a name may mean anything. */
 const FREE_TEXT = [
   'script',
   'command',
@@ -38,14 +38,14 @@ const ITEM = /"[^"]*"|'[^']*'|[^\s,"'\\]+/g;
 
 export interface Mention {
   site: NamingSite;
-  /** As written, without `whole:`, a project's name and a library's suffix. */
+  /** The name as written, without `whole:`, a project's name and a library's suffix. */
   name: string;
-  /** What it means now, if that is a unit. */
+  /** The unit that the name means now, if any. */
   unit?: Unit;
 }
 
 /** Gives the name to write in the place of a mention's: the same to keep it, and nothing to drop it. */
-export type Mend = (mention: Mention) => string | undefined;
+type Mend = (mention: Mention) => string | undefined;
 
 /** The first and last line of each part of config.ini that declares a unit. */
 export function declaringLines({ disk }: Changes, unit: Unit): [first: number, last: number][] {
@@ -59,6 +59,15 @@ export function declaringLines({ disk }: Changes, unit: Unit): [first: number, l
   return sections
     .filter(({ written }) => nameOf(written) === nameOf(own?.written))
     .map((section) => [section.at.line ?? 1, (section.lines.at(-1) ?? section).at.line ?? 1]);
+}
+
+/** The sites that lie in the parts of config.ini that declare a unit. */
+export function declaringSites(changes: Changes, unit: Unit, sites: NamingSite[]): NamingSite[] {
+  const parts = declaringLines(changes, unit);
+  return sites.filter(
+    ({ file, line }) =>
+      file === unit.project.config.file && parts.some(([first, last]) => line >= first && line <= last),
+  );
 }
 
 type MendItem = (item: string) => string | undefined;
@@ -106,13 +115,11 @@ function mendList(list: string, mendItem: MendItem): string {
 /** Mends what a project says of the units of `unit`'s project, and returns the sites that change, with their values. */
 export function mendMentions(changes: Changes, user: Project, unit: Unit, mend: Mend): [NamingSite, string][] {
   const { project } = unit;
-  const own = user === project ? declaringLines(changes, unit) : [];
-  const isOwn = ({ file, line }: NamingSite): boolean =>
-    file === project.config.file
-      ? own.some(([first, last]) => line >= first && line <= last)
-      : file === join(project.root, unit.file);
-  const words = [unit.name, ...(hasOutput(unit) ? [artifactOf(unit).path] : [])];
   const sites = sitesOf(changes, user);
+  const own = new Set(declaringSites(changes, unit, sites));
+  const isOwn = (site: NamingSite): boolean =>
+    site.file === project.config.file ? own.has(site) : site.file === join(project.root, unit.file);
+  const words = [unit.name, ...(hasOutput(unit) ? [artifactOf(unit).path] : [])];
   return sites.flatMap((site): [NamingSite, string][] => {
     const { file, line, value } = site;
     const text = FREE_TEXT.includes(site.name) && !isOwn(site) ? value.split(/[\s,;="']+/) : [];

@@ -8,7 +8,7 @@ import { isHeader } from '../../sources/languages';
 import { readSource } from '../../sources/read';
 import { UNIT_TEMPLATES } from '../templates';
 import { Changes } from './lines';
-import { declaringLines, mendMentions, usersOf, type Mention } from './mentions';
+import { declaringLines, declaringSites, mendMentions, usersOf, type Mention } from './mentions';
 import { codeOf, filesOf, setValue, sitesOf, type NamingSite } from './sites';
 
 /** The absolute files that the project's authors wrote for this unit and no other. */
@@ -94,27 +94,21 @@ export function removeUnit(disk: Disk, unit: Unit, all: readonly Project[]): Cha
   if (unit.sole) throw new LanaError(`${unit.name} is the whole of its project. Delete that project's folder.`);
   const changes = new Changes(disk);
   const mend = ({ site, name, unit: meant }: Mention): string | undefined => {
-    if (meant === unit && site.name === 'test-program')
+    if (meant !== unit) return name;
+    if (site.name === 'test-program')
       throw new LanaError(`This test runs ${unit.name}. Remove it first, or give it another test-program.`, site);
-    if (meant === unit && ['tools', 'command'].includes(site.name))
+    if (['tools', 'command'].includes(site.name))
       throw new LanaError(`This rule runs ${unit.name}. Remove it first, or give it another tool.`, site);
-    if (meant === unit && site.name === 'script')
-      throw new LanaError(`This script names ${unit.name}. Change it first.`, site);
-    return meant === unit ? undefined : name;
+    if (site.name === 'script') throw new LanaError(`This script names ${unit.name}. Change it first.`, site);
+    return undefined;
   };
   const parts = declaringLines(changes, unit);
-  const isEach = sitesOf(changes, project).some(
-    ({ file, line, name }) =>
-      name === 'each' && file === project.config.file && parts.some(([from, to]) => line >= from && line <= to),
-  );
+  const isEach = declaringSites(changes, unit, sitesOf(changes, project)).some(({ name }) => name === 'each');
   for (const user of usersOf(unit, all)) {
     const mended = mendMentions(changes, user, unit, mend);
     for (const [site, value] of mended) if (value.trim()) setValue(changes, site, value);
-    dropSites(
-      changes,
-      user,
-      mended.flatMap(([site, value]) => (value.trim() ? [] : site)),
-    );
+    const emptied = mended.flatMap(([site, value]) => (value.trim() ? [] : site));
+    dropSites(changes, user, emptied);
   }
   const lines = changes.open(project.config.file);
   for (const [first, last] of isEach ? [] : parts) {

@@ -4,7 +4,7 @@ import { basename, isInside, join } from '../../paths';
 import { LanaError } from '../../problem';
 import { checkName } from '../templates';
 import { Changes } from './lines';
-import { declaringLines, mendMentions, usersOf, type Mention } from './mentions';
+import { declaringLines, declaringSites, mendMentions, usersOf, type Mention } from './mentions';
 import { setValue, sitesOf, type NamingSite } from './sites';
 
 function renameInSource(changes: Changes, { project, file }: Unit, sites: NamingSite[], name: string): void {
@@ -16,13 +16,11 @@ function renameInSource(changes: Changes, { project, file }: Unit, sites: Naming
   if (naming.length === 0) lines.set(line, `// build-directive: unit-name(${name})`, lines.get(line));
 }
 
-/** A name in config.ini also decides where the sources are, and whether it is a test. Those stay as they were. */
+/** A name in config.ini also decides where the sources are, and whether the unit is a test. Both stay as they were. */
 function renameInConfig(changes: Changes, unit: Unit, sites: NamingSite[], name: string): void {
   const { config, settings } = unit.project;
   const parts = declaringLines(changes, unit);
-  const own = sites.filter(
-    ({ file, line }) => file === config.file && parts.some(([from, to]) => line >= from && line <= to),
-  );
+  const own = declaringSites(changes, unit, sites);
   const all = (key: string): NamingSite[] => own.filter((site) => site.name === key);
   if (all('each').length > 0)
     throw new LanaError(`${unit.name} is named after its file, by each. Rename ${unit.file}.`, unit.at);
@@ -33,11 +31,10 @@ function renameInConfig(changes: Changes, unit: Unit, sites: NamingSite[], name:
   const lines = changes.open(config.file);
   const [entry] = all('name');
   if (entry) setValue(changes, entry, name.slice(name.indexOf('/') + 1));
-  for (const [first] of entry ? [] : parts)
-    lines.set(
-      first,
-      lines.get(first).replace(/(?<=\[\s*unit\.)[^\]]*/i, () => name),
-    );
+  for (const [first] of entry ? [] : parts) {
+    const header = lines.get(first).replace(/(?<=\[\s*unit\.)[^\]]*/i, () => name);
+    lines.set(first, header);
+  }
   const movesKind = isProgram(unit) && isInside('tests', name) !== isInside('tests', unit.name);
   const kept = [
     ...(all('sources').length === 0 && unit.sources.length > 0

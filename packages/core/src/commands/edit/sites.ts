@@ -13,12 +13,12 @@ import { unquotedPositions } from '../../text/values';
 import type { Changes } from './lines';
 
 export interface NamingSite {
-  /** Absolute. */
+  /** The path is absolute. */
   file: string;
   line: number;
-  /** As a directive is spelt. */
+  /** The key, spelt as a directive is. */
   name: string;
-  /** Of config.ini. */
+  /** The section, for a line of config.ini. */
   section?: string;
   /** The line is these three together. */
   before: string;
@@ -63,23 +63,15 @@ export function sitesOf(changes: Changes, project: Project): NamingSite[] {
   const { file } = project.config;
   const settings = sectionsOf(changes.disk, project)
     .filter(({ name }) => !['options', 'checks', 'headers'].includes(name))
-    .flatMap(({ name, lines }) =>
-      lines.map((line) => ({ ...line, section: name, key: name === 'scripts' ? 'script' : line.key })),
-    )
-    .map(({ section, key, value, at: { line = 1 } }): NamingSite => {
-      const text = changes.open(file).get(line);
-      const [before = ''] = /^[^=[]*(?:\[[^\]]*\]\s*)?=\s*/.exec(text) ?? [];
-      const end = before.length + value.length;
-      return {
-        file,
-        line,
-        name: directiveName(key),
-        section,
-        before,
-        value: text.slice(before.length, end),
-        after: text.slice(end),
-      };
-    });
+    .flatMap(({ name: section, lines }) =>
+      lines.map(({ key, value, at: { line = 1 } }): NamingSite => {
+        const name = directiveName(section === 'scripts' ? 'script' : key);
+        const text = changes.open(file).get(line);
+        const [before = ''] = /^[^=[]*(?:\[[^\]]*\]\s*)?=\s*/.exec(text) ?? [];
+        const end = before.length + value.length;
+        return { file, line, name, section, before, value: text.slice(before.length, end), after: text.slice(end) };
+      }),
+    );
   return [...settings, ...codeOf(changes.disk, project).flatMap((source) => directivesIn(changes, source))];
 }
 
