@@ -4,8 +4,8 @@ export interface ArchiveEntry {
   size: number;
   mode: number;
   modified?: Date;
-  /** For a link. */
+  /** Where a link leads. */
   target: string;
-  /** It must be read, if at all, before the next entry is asked for. */
+  /** The content must be read, if at all, before the next entry is asked for. */
   content: AsyncIterable<Buffer>;
 }

@@ -8,7 +8,7 @@ import { start, type SetupIo } from './commands';
 import { readTar } from './tar-reader';
 import { readZip } from './zip-reader';
 
-/** The first bytes of each format. Those after `gzip` are named for the program that decompresses them. */
+/** The first bytes of each format. The formats after `gzip` are named for the program that decompresses them. */
 const MAGIC = {
   zip: ['PK\x03\x04', 'PK\x05\x06'],
   gzip: ['\x1f\x8b'],
@@ -21,9 +21,9 @@ const MAGIC = {
   zcat: ['\x1f\x9d'],
 };
 
-export type ArchiveFormat = keyof typeof MAGIC | 'tar';
+type ArchiveFormat = keyof typeof MAGIC | 'tar';
 
-/** Goes by the first bytes, since a URL need not end in the file's name. */
+/** A format is told by the first bytes, since a URL need not end in the file's name. */
 export function formatOf(file: string): ArchiveFormat {
   const bytes = Buffer.alloc(64);
   const descriptor = host.fs.openSync(file, 'r');
@@ -39,9 +39,8 @@ export function formatOf(file: string): ArchiveFormat {
 async function* decompressed(io: SetupIo, program: string, input: Readable): AsyncGenerator<Buffer> {
   const stop = new AbortController();
   const command = program === 'zcat' ? [program] : [program, '-dc'];
-  const { stdout, done } = await start({ ...io, signal: AbortSignal.any([io.signal, stop.signal]) }, command, {
-    input,
-  });
+  const signal = AbortSignal.any([io.signal, stop.signal]);
+  const { stdout, done } = await start({ ...io, signal }, command, { input });
   done.catch(() => undefined);
   try {
     yield* stdout;

@@ -23,7 +23,7 @@ import { snapshot, type Site } from './site';
 
 const SHOWN_LINES = 40;
 
-/** The project's flags that say how code is built. Its warnings, standard and headers are its own business. */
+/** The project's flags that say how code is built. The project's warnings, standard and headers are not passed on. */
 function sharedFlags(toolchain: Toolchain, project: Project, words: string[], only: string): string[] {
   const { root } = project;
   const kept = toolchain
@@ -56,17 +56,15 @@ function orderFor(toolchain: Toolchain, { project, entry, folder }: Site): Build
   const own = [...modeFlags(commonUnit(project, 'src')), ...settings.platform.dependencyFlags];
   const tools = toolsOf(toolchain, project, (language) => {
     const given = sharedFlags(toolchain, project, globalCflags(project, language), language);
-    // These flags decide whether it is built again, so a folder that merely lies beside the project must not count.
+    // A change in these flags rebuilds the dependency, so a folder that merely lies beside the project must not count.
     const isNamed = (start: string): boolean => [...given, ...prefixesOf(project)].some((word) => word.includes(start));
     const namesakes = toolchain.namesakesOf(root).filter(isNamed);
     return [...own, ...pathMaps(root, toolchain.flags(root, given), namesakes), ...given];
   });
+  const prefixes = [...earlier.map((one) => join(root, builtPrefix(project, one))), ...prefixesOf(project)];
   return {
     project,
-    tools: {
-      ...tools,
-      prefixes: [...earlier.map((one) => join(root, builtPrefix(project, one))), ...prefixesOf(project)],
-    },
+    tools: { ...tools, prefixes },
     archiver: toolchain.archiver(project),
     ldflags: sharedFlags(toolchain, project, settings.ldflags, 'link'),
     source: folder,
@@ -90,7 +88,7 @@ function sourcesIn(disk: Disk, top: string): string[] {
   return below(top);
 }
 
-/** All that the result rests on. Another build's prefix counts by its files; the user's own prefixes do not. */
+/** A digest of all that a build rests on. Another build's prefix counts by its files; the user's prefixes do not. */
 function stateOf(toolchain: Toolchain, site: Site, order: BuildOrder, sources: string[]): string {
   const { disk } = toolchain;
   const { project, tools, archiver, ldflags, args, prefix } = order;
@@ -119,7 +117,7 @@ function stateOf(toolchain: Toolchain, site: Site, order: BuildOrder, sources: s
   );
 }
 
-/** What they print goes to a log, whose end is shown if one fails. */
+/** What the commands print goes to a log, whose end is shown if one fails. */
 async function runAll(
   commands: string[][],
   order: BuildOrder,
@@ -182,7 +180,7 @@ export async function buildDependency(site: Site, options: SetupOptions): Promis
   }
   if (!host.fs.existsSync(prefix)) throw new LanaError(`its build installed nothing. Turn that on with build_args.`);
   host.fs.rmSync(work, { recursive: true, force: true });
-  // What it has added to its own sources is no reason to build again.
+  // What the build has added to its own sources is no reason to build again.
   const after = new Toolchain(new Disk(options.cache), options.env);
   const isSame = stateOf(after, site, order, sources) === state;
   writeFile(file, `${isSame ? stateOf(after, site, order, sourcesIn(after.disk, folder)) : state} ${snapshot(prefix)}`);

@@ -17,7 +17,7 @@ export interface BuildOrder {
   /** An empty folder, in which the commands run. */
   work: string;
   prefix: string;
-  /** The user's, for the step that configures. */
+  /** The user's arguments for the step that configures. */
   args: string[];
   jobs: number;
 }
@@ -34,7 +34,7 @@ function unquotable(words: string[]): string {
   return kept.join(' ');
 }
 
-/** Meson and configure scripts take the tools from these. */
+/** Meson and configure scripts take the tools from these variables. */
 export function variablesFor(
   system: BuildSystem,
   { tools: { c, cxx, prefixes }, archiver, ldflags }: BuildOrder,
@@ -97,7 +97,7 @@ function meson(order: BuildOrder): string[][] {
   ];
 }
 
-/** It works in a copy, since many such packages write among their sources. */
+/** The build works in a copy, since many such packages write among their sources. */
 function autotools(order: BuildOrder): string[][] {
   const { tools, source, work, prefix, args, jobs } = order;
   const filter = (path: string): boolean => host.fs.existsSync(path);
@@ -111,5 +111,5 @@ function autotools(order: BuildOrder): string[][] {
   ];
 }
 
-/** Each prepares the folder `work`, and returns the commands. */
+/** Each build system's function prepares the folder `work`, and returns the commands. */
 export const BUILD_SYSTEMS: Record<BuildSystem, (order: BuildOrder) => string[][]> = { cmake, meson, autotools };

@@ -2,13 +2,14 @@ import { host } from '../host';
 import { asProblem, LanaError } from '../problem';
 import { run, withRetries, type SetupIo } from './commands';
 
-/** Git sets these for its hooks. Left in place, they would turn the commands here on the user's own repository. */
-export const OUTER_REPOSITORY: NodeJS.ProcessEnv = Object.fromEntries(
-  ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_OBJECT_DIRECTORY', 'GIT_COMMON_DIR'].map((name) => [
-    name,
-    undefined,
-  ]),
-);
+/** Git sets these variables for its hooks. Left in place, they would turn Lana's commands on the user's repository. */
+export const OUTER_REPOSITORY: NodeJS.ProcessEnv = {
+  GIT_DIR: undefined,
+  GIT_WORK_TREE: undefined,
+  GIT_INDEX_FILE: undefined,
+  GIT_OBJECT_DIRECTORY: undefined,
+  GIT_COMMON_DIR: undefined,
+};
 
 /** Nobody is there to answer a prompt. */
 const NO_PROMPTS = { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never', SSH_ASKPASS_REQUIRE: 'never' };
@@ -17,10 +18,10 @@ export function isGitUrl(url: string): boolean {
   return /\.git\/?$|^(?:git|ssh|git\+ssh):\/\/|^[\w.-]+@[\w.-]+:/.test(url);
 }
 
-export interface CloneRequest {
+interface CloneRequest {
   url: string;
   ref?: string;
-  /** Whether commands will run in it, which may ask `git describe`. */
+  /** Whether commands will run in the clone, which may ask `git describe`. */
   forScripts: boolean;
 }
 
@@ -52,7 +53,7 @@ async function checkOut(io: SetupIo, git: Git, url: string, ref: string | undefi
       return git(command, '--quiet', ...args);
     });
   try {
-    // This leaves the tag or the branch as any clone has it.
+    // Cloning leaves the tag or the branch as any clone has it.
     await shallow('clone', '--no-local', '--origin=origin', ...(ref ? [`--branch=${ref}`] : []), '--', url, '.');
     return;
   } catch (error) {

@@ -28,7 +28,7 @@ function check(io: SetupIo, program: string, { failure, missing }: Ending, compl
   if (failure) throw new LanaError(complaint.trim() || failure);
 }
 
-/** `done` says why it failed, in the program's own words if it gave any. */
+/** `done` says why the program failed, in its own words if it gave any. */
 export async function start(
   io: SetupIo,
   command: string[],

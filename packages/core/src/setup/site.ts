@@ -8,7 +8,7 @@ import { stateFolder } from '../plan/layout';
 import type { Build } from './built-units';
 
 /** What has been done for an entry. */
-export interface SiteState {
+interface SiteState {
   /** The declaration that the folder was fetched from. */
   source?: string;
   /** The folder as Lana last left it, and whether anyone else had changed it before then. */
@@ -64,7 +64,8 @@ export class Site {
     const home = join(project.root, project.settings.dependencies_dir);
     this.folder = join(home, extract_to ?? entry.name);
     this.downloads = `${home}/tmp`;
-    // What was fetched outlasts `clean`, so its state stays with it. It goes by the folder, as a renamed entry keeps that.
+    // What was fetched outlasts `clean`, so its state stays with it.
+    // The state goes by the folder, as a renamed entry keeps that.
     const id = digest(url ? (extract_to ?? entry.name) : entry.name);
     this.stateFile = url ? `${home}/.lana/${id}.json` : join(project.root, `${stateFolder(project)}/hooks/${id}.json`);
     this.previous = `${this.downloads}/${id}.previous`;

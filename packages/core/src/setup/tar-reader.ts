@@ -8,7 +8,7 @@ const BLOCK = 512;
 const LARGEST_EXTENSION = 64 * 2 ** 20;
 const ZEROS = Buffer.alloc(2 ** 16);
 
-/** By the letter in the header. `D` is a folder in an incremental archive, and `S` a sparse file. */
+/** The entry type for each letter in a header. `D` is a folder in an incremental archive, and `S` a sparse file. */
 const TYPES: Record<string, ArchiveEntry['type']> = {
   '0': 'file',
   '\0': 'file',
@@ -79,7 +79,7 @@ function nameIn(block: Buffer): string {
 
 type PaxRecords = [key: string, value: string][];
 
-/** Each is `<length> <key>=<value>` and a line end. A key may be repeated. */
+/** Each record is `<length> <key>=<value>` and a line end. A key may be repeated. */
 function paxRecords(bytes: Buffer): PaxRecords {
   const records: PaxRecords = [];
   for (let at = 0, length: number; (length = parseInt(bytes.toString('latin1', at, at + 20))) > 0; at += length) {
@@ -89,13 +89,13 @@ function paxRecords(bytes: Buffer): PaxRecords {
   return records;
 }
 
-/** Octal, or binary if the first bit is set. */
+/** A number is octal, or binary if its first bit is set. */
 function numberAt(block: Buffer, at: number): number {
   if (block.readUInt8(at) & 0x80) return Number(block.readBigUInt64BE(at + 4));
   return parseInt(block.toString('latin1', at, at + 12), 8);
 }
 
-/** The parts of a sparse file that hold data, as offset and length in turn. Nothing for any other file. */
+/** The parts of a sparse file that hold data, as offset and length in turn. Any other file has no map. */
 async function sparseMap(bytes: Bytes, block: Buffer, records: PaxRecords): Promise<number[] | undefined> {
   const values = (...keys: string[]): string[] =>
     records.flatMap(([key, value]) => (keys.includes(key.replace('GNU.sparse.', '.')) ? value : []));

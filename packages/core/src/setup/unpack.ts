@@ -52,7 +52,7 @@ async function write(entry: ArchiveEntry, folder: string, path: string, signal: 
     sink.on('error', (error) => Object.assign(error, { path: file })),
     { signal },
   );
-  // Make and autotools compare these.
+  // Make and autotools compare modification times.
   if (entry.modified) host.fs.utimesSync(file, entry.modified, entry.modified);
 }
 
@@ -99,7 +99,7 @@ export async function unpack(
   const dropsTop = sole && (strip ?? format !== 'zip');
   for (const [link, target] of links) {
     if (leaves(link, links, dropsTop ? 1 : 0)) throw outside(`${link} -> ${target}`);
-    // Its place is taken only if another entry lies below it, and would go wherever it points.
+    // A link's place is taken only if another entry lies below it, and would go wherever it points.
     if (host.fs.lstatSync(`${folder}/${link}`, { throwIfNoEntry: false }))
       throw new LanaError(`the archive has entries behind its symlink ${link}`);
   }

@@ -6,7 +6,7 @@ export function utf16Encoding(bytes: Buffer): string | undefined {
   return undefined;
 }
 
-/** Line by line, so that one stray byte in a comment does not garble the rest of a UTF-8 file. */
+/** Decodes line by line, so that one stray byte in a comment does not garble the rest of a UTF-8 file. */
 function decodeMixed(bytes: Buffer): string {
   const legacy = new TextDecoder('windows-1252');
   return bytes.toString('latin1').replace(/[^\r\n]+/g, (line) => {

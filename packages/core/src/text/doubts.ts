@@ -1,10 +1,10 @@
 // Values that Lana can read, but probably not as their writer meant them.
 import { unquotedPositions } from './values';
 
-export interface Circumstances {
-  /** Whether its line was not UTF-8. */
+interface Circumstances {
+  /** Whether the value's line was not UTF-8. */
   legacy?: boolean;
-  /** Whether a shell will read it. */
+  /** Whether a shell will read the value. */
   shell?: boolean;
 }
 

@@ -27,7 +27,7 @@ function openAt(command: string, index: number): string[] {
   return open;
 }
 
-/** `$(` starts anew, so only the innermost counts. */
+/** `$(` starts anew, so only the innermost of the open marks counts. */
 function quoteOf(open: string[]): string {
   return /["']/.exec(open.at(-1) ?? '')?.[0] ?? '';
 }

@@ -38,15 +38,13 @@ export function* unquotedPositions(text: string): Generator<number> {
 }
 
 export function parseText(text: string): string {
-  const quoted = /^["']/.test(text) && closingQuote(text, 0) === text.length - 1;
-  if (!quoted) return text;
-  const inner = text.slice(1, -1);
-  if (text.startsWith("'") || !inner.includes('\\')) return inner;
+  const inner = withoutOuterQuotes(text);
+  if (inner === text || text.startsWith("'") || !inner.includes('\\')) return inner;
   const decoded = ini().unsafe(text);
   return decoded === text ? inner : decoded;
 }
 
-/** For a value that has several parts, so that quotes around all of it cannot be meant for one. */
+/** Drops quotes around a whole value. In a value that has several parts, they cannot be meant for one part. */
 export function withoutOuterQuotes(text: string): string {
   return /^["']/.test(text) && closingQuote(text, 0) === text.length - 1 ? text.slice(1, -1) : text;
 }
@@ -71,7 +69,7 @@ export function parseCount(text: string): number {
 
 const SIZE_UNITS = ['', 'k', 'M', 'G', 'T'];
 
-/** `500 MB`, `2G`, `1.5 GiB`, in bytes. */
+/** The bytes in a size such as `500 MB`, `2G` or `1.5 GiB`. */
 export function parseSize(text: string): number {
   const [, number = '', unit = '', binary] = /^(\d{1,15}(?:\.\d{1,9})?) *([kmgt])(i)?b?$/i.exec(parseText(text)) ?? [];
   if (!Number(number)) throw new LanaError(`expected a size such as 500 MB or 20 GB, but found "${text}"`);
@@ -80,10 +78,8 @@ export function parseSize(text: string): number {
 }
 
 export function formatSize(bytes: number): string {
-  const power = Math.max(
-    0,
-    SIZE_UNITS.findLastIndex((_, index) => bytes >= 1000 ** index),
-  );
+  const largest = SIZE_UNITS.findLastIndex((_, index) => bytes >= 1000 ** index);
+  const power = Math.max(0, largest);
   return `${Number((bytes / 1000 ** power).toFixed(1))} ${SIZE_UNITS[power]}B`;
 }
 
