@@ -3,7 +3,7 @@ import { addonFiles, escapes, join, LanaError, normalize, slashes } from '@lana/
 import { registerPlugin, takenNames } from './init';
 import { addToWorkspaces, hasLockFile, packagesFolder } from './package-manager';
 
-export interface AddonOptions {
+interface AddonOptions {
   name: string;
   directory?: string;
   skipInstall?: boolean;

@@ -1,27 +1,15 @@
 import { logger, type Tree } from '@nx/devkit';
-import {
-  asProblem,
-  CONFIG_FILE,
-  escapes,
-  formatProblem,
-  host,
-  importCMake,
-  interruption,
-  join,
-  LanaError,
-  normalize,
-  slashes,
-} from '@lana/core';
+import { asProblem, CONFIG_FILE, formatProblem, host, importCMake, interruption, join, LanaError } from '@lana/core';
 import { nativeName, prefixed } from '../names';
 import { realRoot } from '../workspace';
-import { registerPlugin, takenNames } from './init';
+import { folderInWorkspace, registerPlugin, takenNames } from './init';
 
-export interface ImportOptions {
+interface ImportOptions {
   directory?: string;
   define?: string | string[];
-  /** As an alias, Nx would let one of the two replace the other. */
+  /** `D` is no alias of `define`, since Nx would let one of the two replace the other. */
   D?: string | string[];
-  /** Set by Nx: where the command was typed, from the workspace's root. */
+  /** Nx sets this to the folder where the command was typed, from the workspace's root. */
   cwd?: string;
 }
 
@@ -29,8 +17,7 @@ export async function importProject(tree: Tree, { directory, define = [], D = []
   const workspaceRoot = realRoot(tree.root);
   // `nx g lana:import cmake` is how the lana command has it.
   const named = directory === 'cmake' && !tree.exists('cmake/CMakeLists.txt') ? undefined : directory;
-  const folder = normalize(slashes(named || cwd || '.'));
-  if (escapes(folder)) throw new LanaError(`${folder} is outside the workspace. Give a folder inside it.`);
+  const folder = folderInWorkspace(named || cwd || '.');
   const { signal, release } = interruption();
   const { files, name, units, report } = await importCMake(join(workspaceRoot, folder), {
     defines: [define, D].flat(),

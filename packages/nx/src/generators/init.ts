@@ -6,7 +6,7 @@ import { missingShields } from '../target-defaults';
 import { pluginName } from '../target-names';
 import { existingProjects } from './workspace-projects';
 
-export interface InitOptions {
+interface InitOptions {
   name?: string;
   directory?: string;
   shaders?: boolean;
@@ -39,11 +39,16 @@ export async function takenNames(tree: Tree): Promise<Set<string>> {
   return new Set([...getProjects(tree).keys(), ...own]);
 }
 
+export function folderInWorkspace(written: string): string {
+  const folder = normalize(slashes(written));
+  if (escapes(folder)) throw new LanaError(`${folder} is outside the workspace. Give a folder inside it.`);
+  return folder;
+}
+
 export async function init(tree: Tree, { name, directory, shaders }: InitOptions): Promise<void> {
   registerPlugin(tree);
   if (!name) return;
-  const folder = normalize(slashes(directory ?? name));
-  if (escapes(folder)) throw new LanaError(`${folder} is outside the workspace. Give a folder inside it.`);
+  const folder = folderInWorkspace(directory ?? name);
   if (tree.exists(join(folder, CONFIG_FILE))) {
     logger.info(`${join(folder, CONFIG_FILE)} exists already, so that project was left as it is.`);
     return;

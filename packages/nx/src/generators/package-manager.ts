@@ -45,7 +45,7 @@ function withPnpmEntry(text: string, folder: string): string {
   return text.replace(/^packages:.*/m, (head) => `${head}${end}${indent}- ${entry}`);
 }
 
-/** Nx takes a package.json for a project only if that list covers it. */
+/** Nx takes a package.json for a project only if the package manager's list covers it. */
 export function addToWorkspaces(tree: Tree, folder: string): void {
   const globs = globsOf(tree).filter((glob) => !glob.startsWith('!'));
   const manifests = globs.map((glob) => `${glob.replace(/\/$/, '')}/package.json`);

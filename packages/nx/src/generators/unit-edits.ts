@@ -27,8 +27,8 @@ import { takenNames } from './init';
 import { mendNxReferences, placesNaming } from './nx-references';
 import { chooseProject, existingProjects, type ProjectChoice } from './workspace-projects';
 
-export interface UnitChoice extends ProjectChoice {
-  /** As the project names it, or as Nx does. */
+interface UnitChoice extends ProjectChoice {
+  /** The unit's name in its project, or in Nx. */
   unit: string;
 }
 

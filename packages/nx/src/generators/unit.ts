@@ -3,7 +3,7 @@ import { checkName, join, LanaError, relative, requireUnit, UNIT_TEMPLATES, type
 import { realRoot } from '../workspace';
 import { chooseProject, existingProjects, type ProjectChoice } from './workspace-projects';
 
-export interface UnitGeneratorOptions extends ProjectChoice {
+interface UnitGeneratorOptions extends ProjectChoice {
   name: string;
   depends?: string[];
   kind?: UnitOptions['kind'];

@@ -5,17 +5,14 @@ import { findProjects, realRoot } from '../workspace';
 
 export interface ProjectChoice {
   project?: string;
-  /** Set by Nx: where the command was typed, from the workspace's root. */
+  /** Nx sets this to the folder where the command was typed, from the workspace's root. */
   cwd?: string;
 }
 
 /** The Lana projects that are on disk already. */
 export async function existingProjects(tree: Tree): Promise<Project[]> {
-  return findProjects(
-    new Workspace(new Disk(), {}, {}),
-    realRoot(tree.root),
-    await globAsync(tree, [`**/${CONFIG_FILE}`]),
-  );
+  const configs = await globAsync(tree, [`**/${CONFIG_FILE}`]);
+  return findProjects(new Workspace(new Disk(), {}, {}), realRoot(tree.root), configs);
 }
 
 export function chooseProject(
