@@ -4,7 +4,7 @@ import ts from 'typescript-eslint';
 
 /** The folders of `core`, in the order in which they may import each other: each only those before it. */
 const LAYERS =
-  'text host disk memo flags platforms config sources model toolchain steps plan ownership records run setup build interop commands'.split(
+  'text host disk flags platforms config sources memo model toolchain steps plan ownership records run setup build interop commands'.split(
     ' ',
   );
 
@@ -16,8 +16,10 @@ const MACHINE = ['fs', 'fs/promises', 'os', 'child_process'].map((name) => ({
   message: THROUGH_HOST,
 }));
 
+const DIALECT = { regex: 'dialects/(?!dialect$)', message: 'Take the dialect from dialectOf.' };
+
 const forbid = (group, paths = MACHINE) => ({
-  '@typescript-eslint/no-restricted-imports': ['error', { paths, patterns: [{ group }] }],
+  '@typescript-eslint/no-restricted-imports': ['error', { paths, patterns: [{ group }, DIALECT] }],
 });
 
 export default defineConfig(
@@ -82,11 +84,18 @@ export default defineConfig(
     ignores: ['**/index.ts', ...TESTS],
     rules: forbid(['nx', '@nx/*', ...LAYERS.map((layer) => `./${layer}/*`)]),
   },
+  // A kind of step may ask the planner for what is known only late.
   LAYERS.map((layer, index) => ({
     files: [`packages/core/src/${layer}/**`],
     ignores: TESTS,
     rules: forbid(
-      ['nx', '@nx/*', ...LAYERS.slice(index + 1).flatMap((later) => [`../${later}/*`, `../../${later}/*`])],
+      [
+        'nx',
+        '@nx/*',
+        ...LAYERS.slice(index + 1).flatMap((later) =>
+          layer === 'steps' && later === 'plan' ? [] : [`../${later}/*`, `../../${later}/*`],
+        ),
+      ],
       layer === 'host' ? [] : MACHINE,
     ),
   })),

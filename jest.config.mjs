@@ -1,6 +1,9 @@
 const shared = {
   transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/tsconfig.spec.json' }] },
-  moduleNameMapper: { '^@lana/core$': '<rootDir>/packages/core/src/index.ts' },
+  moduleNameMapper: {
+    '^@lana/core$': '<rootDir>/packages/core/src/index.ts',
+    '^@lana/core/(.*)': '<rootDir>/packages/core/src/exports/$1.ts',
+  },
 };
 
 /** For tests that run the packed package. */

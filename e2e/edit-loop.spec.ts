@@ -87,3 +87,13 @@ test('a build that has waited for one of another profile leaves all programs its
   expect(await Promise.all([other.ended, own.ended])).toMatchObject([{ code: 0 }, { code: 0 }]);
   expect([app.run('bin/saved'), app.run('bin/still')]).toEqual(['1', '1']);
 });
+
+test("Nx's daemon does not see a first common source that git ignores, and it is linked all the same", () => {
+  const app = new App('nx with the daemon', {
+    'config.ini': CONFIG,
+    'src/main.cpp': prints('level', 'int level = 1;'),
+  });
+  const sets = (level: number) => ({ 'src/set.gen.cpp': `extern int level;\nstatic int set = (level = ${level});` });
+  expect(app.append('.gitignore', '\n*.gen.cpp\n').values('app')).toEqual([1]);
+  expect([app.change(sets(2)).values('app'), app.change(sets(3)).values('app')]).toEqual([[2], [3]]);
+});

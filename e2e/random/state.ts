@@ -93,7 +93,7 @@ export const DAMAGE = {
   'delete side outputs': 'find . -name "*.dwo" -o -name "*.map" -o -name "*.copy" | xargs rm -f',
   'overwrite outputs': 'find bin -type f -exec sh -c \'echo junk > "$1"\' - {} \\;',
   'overwrite objects': 'find build -name "*.o" -exec truncate -s 9 {} +',
-  'spoil records': 'truncate -s 50 build/.lana/records-* build/.lana/files',
+  'spoil records': 'truncate -s 50 build/.lana/records-* build/.lana/files build/.lana/builds/*',
   'forget groups': 'find build -name .groups -delete',
   'spoil the cache': 'find ../../xdg/lana/objects -name "*[a-m].result" -exec sed -i s/ELF/FLE/ {} +',
   touch: 'find src include -type f -exec touch {} +',

@@ -138,28 +138,39 @@ function find(sandbox: Sandbox, top: string, ...test: string[]): string[] {
   return sandbox.exec(command).stdout.split('\0').filter(Boolean);
 }
 
+/** A file of records is a row of pages: a version, the project's folder, and then lines that refer to each other. */
 function recordsIn(sandbox: Sandbox) {
-  const files = find(sandbox, '..', '-path', '*/.lana/records-*');
-  return files.map(body).flatMap(({ root, facts, groups, steps }) =>
-    steps.map(([output, command, , , , ...indexes]) => {
-      const [outputs, inputs, system] = indexes
-        .slice(0, 3)
-        .map((index) => groups[index][1].map((fact) => [real(resolve(root, facts[fact][0])), facts[fact][1]]));
-      // One file can have several names, and counts by the most that is known of it.
-      const aspects: Aspects = new Map(
-        [...outputs, ...inputs, ...system].sort(([, a], [, b]) => Number(a !== 'presence') - Number(b !== 'presence')),
-      );
-      return { root, output, words: command.split('\0'), outputs: outputs.map(([path]) => path), aspects };
-    }),
-  );
+  const stored = find(sandbox, '..', '-path', '*/.lana/records-*').flatMap((file) => {
+    const latest = new Map();
+    for (const page of fs.readFileSync(file, 'utf8').split('\x1e')) {
+      const lines = page
+        .split('\n')
+        .slice(1)
+        .map((line) => line.split('\t').map((text) => text && JSON.parse(text)));
+      for (const [output, value] of lines.slice(1)) if (output) latest.set(output, { output, value, lines });
+    }
+    return [...latest.values()].filter(({ value }) => value);
+  });
+  return stored.map(({ output, value: [command, , , , , ...groups], lines }) => {
+    const [[root]] = lines;
+    const factsAt = (line: number) => lines[line][1].slice(1).map((fact: number) => lines[fact][1]);
+    const [outputs, inputs, system] = groups.map((line) =>
+      factsAt(line).map(([path, aspect]) => [real(resolve(root, path)), aspect]),
+    );
+    // One file can have several names, and counts by the most that is known of it.
+    const aspects: Aspects = new Map(
+      [...outputs, ...inputs, ...system].sort(([, a], [, b]) => Number(a !== 'presence') - Number(b !== 'presence')),
+    );
+    return { root, output, words: command.split('\0'), outputs: outputs.map(([path]) => path), aspects };
+  });
 }
 
 /** The files that Lana's notes on the compilers rest on. A step's record holds a digest of those as its tool. */
 function toolchainOf(cache: string): Aspects {
   const folder = `${cache}/lana/compilers`;
   const names = fs.existsSync(folder) ? fs.readdirSync(folder) : [];
-  const basis = names.flatMap((name) => body(`${folder}/${name}`).basis);
-  return new Map(basis.map(([path, , listed]) => [real(path), listed ? 'listing' : 'content']));
+  const basis = names.flatMap((name) => body(`${folder}/${name}`).observations);
+  return new Map(basis.map(([path, state]) => [real(path), /^\/\d+ /.test(state) ? 'listing' : 'content']));
 }
 
 function isCovered({ path, read }: Access, aspects: Aspects, folders: Set<string>): boolean {
@@ -262,7 +273,7 @@ export function auditAll(sandbox: Sandbox, PATH: string): string[] {
         '*/.lana/records-*',
         '-o',
         '-path',
-        '*/.lana/stamp',
+        '*/.lana/builds/*',
         '-o',
         '-name',
         '*.d',

@@ -84,7 +84,7 @@ test('a disk with no room for records or receipts gives an error, and the next b
   expect(app.sh('find app -name "*.tmp"')).toBe('');
 });
 
-test('a response file that is saved during two builds in a row fails both, and is still an input', () => {
+test('a response file that is saved during two attempts in a row is still an input', () => {
   const app = new App('lana', {
     'config.ini': `${CONFIG}cflags = @flags`,
     flags: '-DN=1',
@@ -92,8 +92,6 @@ test('a response file that is saved during two builds in a row fails both, and i
   });
   const next = 'n=$(cut -c5 flags); echo -DN=$((n + 1)) > flags; [ $n = 1 ] || rm ../armed';
   app.spy({ after: onSlow(next) }).write({ armed: '' });
-  expect(app.buildFails()).toContain('a file changed during the build');
-  expect(app.buildFails()).toContain('a file changed during the build');
   expect(app.values('app')).toEqual([3]);
   expect(app.change({ flags: '-DN=4' }).values('app')).toEqual([4]);
 });

@@ -183,7 +183,7 @@ test("a compiler whose symlink moves leaves no object under the other compiler's
     'src/main.cpp': prints('N'),
   });
   app.write({ '../before': 'ln -sfn v2 sdk' }).sh('ln -s v1 app/sdk');
-  expect(app.buildFails()).toContain('a file changed during the build');
+  expect(app.values('app')).toEqual([2]);
   app.sh('ln -sfn v1 app/sdk');
   expect(printed(app)).toEqual([1, 1]);
 });

@@ -1,5 +1,5 @@
 // cmake-package, prefix_path, and dependencies that their own build system builds.
-import { App, NX_IF_LONG } from '../support/doors';
+import { App, NX_IF_LONG, ONE_OF_EACH } from '../support/doors';
 import { LIBRARIES, showsLevel } from '../support/libraries';
 import { Sandbox } from '../support/sandbox';
 import { CONFIG, directives, prints, under } from '../support/sources';
@@ -138,3 +138,26 @@ set_target_properties(odd::odd PROPERTIES INTERFACE_SOURCES \${CMAKE_CURRENT_LIS
   app.append('src/show.cpp', directives('sources(../sdk/lib/cmake/odd/more.c)'));
   expect([app.lana('build'), app.run('bin/show')]).toEqual([expect.not.stringContaining('warning'), '21']);
 });
+
+test.each(ONE_OF_EACH)(
+  'through %s, pkg-config is asked once, and again when a package that it requires changes',
+  (door) => {
+    const pc = (name: string, rest: string) => `Name: ${name}\nDescription: ${name}\nVersion: 1\n${rest}`;
+    const app = new App(door, {
+      'config.ini': CONFIG,
+      'src/main.cpp': prints('LEVEL', directives('unit-name(app)', 'pkg-config(top)')),
+      '../../pc/top.pc': pc('top', 'Requires: base'),
+      '../../hidden/base.pc': pc('base', 'Cflags: -DLEVEL=1'),
+    });
+    // Only this script knows of the second folder.
+    const path = `${app.top}/pc:${app.top}/hidden`;
+    app.write({
+      '../tools/pkg-config': `#!/bin/sh\necho >> '${app.top}/asked'\nPKG_CONFIG_PATH=${path} exec /usr/bin/pkg-config "$@"\n`,
+    });
+    expect(app.values('app')).toEqual([1]);
+    app.write({ '../asked': '' }).append('app/src/main.cpp', '\nint more;');
+    expect([app.values('app'), app.values('app'), app.read('../asked')]).toEqual([[1], [1], '']);
+    expect(app.edit('../hidden/base.pc', '=1', '=2').values('app')).toEqual([2]);
+    expect(app.write({ '../pc/base.pc': pc('base', 'Cflags: -DLEVEL=3') }).values('app')).toEqual([3]);
+  },
+);

@@ -1,23 +1,18 @@
 // The rule itself: after any change, a build gives the programs that the sources describe, or fails where it must.
 // LANA_SEED, LANA_PROJECTS and LANA_STEPS make the run longer; see `npm run test:long`.
 import fc from 'fast-check';
+import { seedsFor } from '../random/seeds';
 import { anyChange, anyState } from '../random/state';
 import { DOORS, Trial } from '../random/trial';
 
-/** The long run loads this file once for each core. */
-declare const LANA_SHARD: [index: number, count: number] | undefined;
-
-const SEED = Number(process.env.LANA_SEED ?? 1);
 const PROJECTS = Number(process.env.LANA_PROJECTS ?? 1);
 const STEPS = Number(process.env.LANA_STEPS ?? 30);
 /** One build in this many goes through each of Nx's doors. Those take most of the time. */
 const RARITY = Number(process.env.LANA_RARITY ?? 20);
-const [shard, shards] = typeof LANA_SHARD === 'undefined' ? [0, 1] : LANA_SHARD;
 
 const door = fc.integer({ min: 0, max: RARITY - 1 }).map((n) => DOORS[n] ?? 'lana');
-const seeds = Array.from({ length: PROJECTS }, (_, i) => SEED + i).filter((seed) => seed % shards === shard);
 
-test.each(seeds)(
+test.each(seedsFor(PROJECTS))(
   `${STEPS} random changes to project %d`,
   (seed) => {
     const changes = fc.array(fc.tuple(anyChange, door), { minLength: STEPS, maxLength: STEPS });

@@ -1,15 +1,12 @@
 // The rule of random-changes.spec.ts, for projects of C++20 modules. The same variables make the run longer.
 import fc from 'fast-check';
+import { seedsFor } from '../random/seeds';
 import { directives, prints, under } from '../support/sources';
 import { Workspace } from '../support/workspace';
 
-declare const LANA_SHARD: [index: number, count: number] | undefined;
-
-const SEED = Number(process.env.LANA_SEED ?? 1);
 const PROJECTS = Number(process.env.LANA_PROJECTS ?? 1);
 const STEPS = Number(process.env.LANA_STEPS ?? 20);
 const RARITY = Number(process.env.LANA_RARITY ?? 20);
-const [shard, shards] = typeof LANA_SHARD === 'undefined' ? [0, 1] : LANA_SHARD;
 
 const COUNT = 5;
 /** A module imports only earlier ones, so these are in the order of their dependencies. The last are common sources. */
@@ -116,9 +113,7 @@ const anyChange = fc.record({
   door: fc.integer({ min: 0, max: RARITY - 1 }),
 });
 
-const seeds = Array.from({ length: PROJECTS }, (_, i) => SEED + i).filter((seed) => seed % shards === shard);
-
-test.each(seeds)(
+test.each(seedsFor(PROJECTS))(
   `${STEPS} random changes to the modules of project %d`,
   (seed) => {
     const start = fc.array(anyModule, { minLength: COUNT, maxLength: COUNT });

@@ -237,11 +237,12 @@ const CASES: Record<Case, (workload: Workload) => void | Promise<void>> = {
     compare(`No-op: ${workload.name}`, WARM_RUNS, building([other, lana]));
   },
 
-  large: (workload) => {
+  large: async (workload) => {
     const [cmake, lana, viaNx] = enter(new CMake(workload), new Lana(workload), new Nx(workload));
     const peak = peakMemory(lana, () => cold(workload, [cmake, lana]));
     noOp(workload, [cmake, lana]);
     compare(`One source edited: ${workload.name}`, WARM_RUNS, building([cmake, lana], workload.leaf, workload.leaf));
+    if (workload.leaf) await watchLatency(lana, workload.leaf, WARM_RUNS);
     footprint(workload, peak, viaNx);
   },
 
@@ -252,6 +253,7 @@ const CASES: Record<Case, (workload: Workload) => void | Promise<void>> = {
       one.env.LDFLAGS = '-fuse-ld=gold';
       one.cold();
     }
+    compare(`The first no-op: ${workload.name}`, 1, building([cmake, lana]));
     note(
       'no-op lana build, peak memory',
       peakMemory(lana, () => noOp(workload, [cmake, lana])),
@@ -275,7 +277,7 @@ async function main(): Promise<void> {
   console.log(`${cpus()[0]?.model}, ${JOBS} jobs, Node ${process.versions.node}, ${compiler}`);
   for (const name of (positionals.length > 0 ? positionals : Object.keys(CASES)) as Case[]) {
     try {
-      if (values.against) against(values.against, WORKLOADS[name](), { cold: COLD_RUNS, warm: WARM_RUNS });
+      if (values.against) await against(values.against, WORKLOADS[name](), { cold: COLD_RUNS, warm: WARM_RUNS });
       else await CASES[name](WORKLOADS[name]());
     } finally {
       for (const contender of open.splice(0)) contender.close();

@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LANA, type Lana } from './contenders';
+import type { Lana } from './contenders';
 import { duration, median, note } from './measure';
 import type { Unit } from './workloads';
 
@@ -52,15 +52,14 @@ export function peakMemory(lana: Lana, build: () => void): string {
 }
 
 /** From a save to the moment that the compiler's process runs, which a launcher notes. */
-export async function watchLatency(lana: Lana, unit: Unit, runs: number): Promise<void> {
+export async function watchLatency(lana: Lana, unit: Unit, runs: number, name = 'lana watch'): Promise<void> {
   const config = readFileSync(`${lana.root}/config.ini`, 'utf8');
   const stamp = `${lana.root}/build/started`;
   lana.write({
     'build/launch': `date +%s%3N > build/started; exec "$@"`,
     'config.ini': `launcher = "sh" build/launch\n${config}`,
   });
-  const [program = '', ...args] = LANA;
-  const child = spawn(program, [...args, 'watch'], {
+  const child = spawn(process.execPath, [`${lana.from}/dist/cli.js`, 'watch'], {
     cwd: lana.root,
     env: lana.env,
     stdio: ['ignore', 'pipe', 'inherit'],
@@ -70,7 +69,7 @@ export async function watchLatency(lana: Lana, unit: Unit, runs: number): Promis
   const idle = async (): Promise<void> => {
     while (!output.includes('Watching') && child.exitCode === null) await sleep(20);
     output = '';
-    await sleep(300);
+    await sleep(1000);
   };
   const times: number[] = [];
   await idle();
@@ -84,5 +83,5 @@ export async function watchLatency(lana: Lana, unit: Unit, runs: number): Promis
   child.kill('SIGINT');
   await once(child, 'close');
   lana.write({ 'config.ini': config });
-  note('lana watch, from save to compiler', duration(median(times)));
+  note(`${name}, from save to compiler`, duration(median(times)));
 }

@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util';
-import { didYouMean, isBuiltInProfile, LanaError } from '@lana/core';
+import { didYouMean, LanaError } from '@lana/core/base';
+import { isBuiltInProfile } from '@lana/core/model';
 
 interface CommandOption {
   short?: string;

@@ -1,37 +1,24 @@
 // Runs tasks and shows them: what all the commands that build have in common.
 import {
-  absolute,
   describeFailure,
   describeOrder,
   describeStep,
   Disk,
-  fileCacheOf,
-  formatProblem,
-  host,
-  isError,
-  junitReport,
-  leftovers,
-  observeHooks,
   openProject,
   openSettings,
-  postOrder,
-  releaseSignals,
-  reportToHook,
-  requireBuildable,
-  runTasks,
-  setUpAll,
-  shellLine,
-  testOutcomes,
-  unique,
-  withUsed,
-  writeCompileCommands,
-  writeThrough,
+  orderOf,
+  type Build,
+  type BuildOrder,
+  type BuildOutcome,
   type Opened,
-  type Problem,
   type Request,
+  type StepResult,
   type Task,
   type TaskResult,
+  type Wish,
 } from '@lana/core';
+import { absolute, formatProblem, host, shellLine, unique, writeThrough, type Problem } from '@lana/core/base';
+import { fileCacheOf, junitReport, setUpAll, testOutcomes } from '@lana/core/commands';
 import type { Arguments } from './arguments';
 import type { Terminal } from './terminal';
 import { writeTrace } from './trace';
@@ -43,81 +30,76 @@ export interface CommandCall {
   terminal: Terminal;
   request: () => Request;
   signal: AbortSignal;
+  /** It lasts as long as the command. */
+  builder: Build;
 }
 
-export async function setUp({ args, terminal, request, signal }: CommandCall, disk?: Disk): Promise<Disk> {
-  const settings = openSettings(request());
-  const view = disk ?? new Disk(fileCacheOf(settings));
-  const write = (text: string): void => terminal.write(text);
-  await setUpAll(settings, request(), {
-    cache: view.cache,
+function setupOptions({ args, terminal, signal }: CommandCall): {
+  signal: AbortSignal;
+  write: (text: string) => void;
+  dryRun: boolean;
+} {
+  return { signal, write: (text) => terminal.write(text), dryRun: args.has('dry-run') };
+}
+
+export async function setUp(invocation: CommandCall): Promise<void> {
+  const settings = openSettings(invocation.request());
+  await setUpAll(settings, invocation.request(), {
+    ...setupOptions(invocation),
+    cache: fileCacheOf(settings),
     env: host.env,
-    signal,
-    write,
-    dryRun: args.has('dry-run'),
   });
-  return view;
 }
 
 /** Reads the project without changing anything. */
 export function read({ request }: CommandCall, everyBranch?: boolean): Opened {
-  return openProject(request(), new Disk(fileCacheOf(openSettings(request()))), everyBranch);
+  return openProject(request(), new Disk(fileCacheOf(openSettings(request())), request().env), everyBranch);
 }
 
-/** Runs setup, then reads the project, since setup can write sources. */
-export async function prepare(invocation: CommandCall, disk?: Disk): Promise<Opened> {
-  return readBuildable(invocation, await setUp(invocation, disk));
+export function order<T>(invocation: CommandCall, wish: Wish<T>, watches?: boolean): BuildOrder<T> {
+  return orderOf(invocation.request(), wish, setupOptions(invocation), watches);
 }
 
-export function readBuildable({ request }: CommandCall, disk: Disk): Opened {
-  releaseSignals();
-  const opened = openProject(request(), disk);
-  requireBuildable(opened);
-  return opened;
+/** The order for a later build of one command, which needs no setup again. */
+export function nextOrder<T>(invocation: CommandCall, wish: Wish<T>): BuildOrder<T> {
+  return { ...order(invocation, wish), setUp: undefined, finish: undefined };
 }
 
-/** Makes a view look at what setup reads, so that watching it covers that too. */
-export function observeSetup({ request }: CommandCall, disk: Disk): void {
-  const { project } = openProject(request(), disk);
-  for (const one of withUsed(project)) observeHooks(disk, one, host.env);
-}
+/** The warnings that a command has shown, which its later builds do not repeat. */
+const warned = new WeakMap<Build, Set<string>>();
 
-/** Whether all went well. With `samePlan`, the units and commands are known to be those of the last build. With `again`, this run has shown the plan's warnings. */
-export async function build(
-  { args, terminal, request, signal }: CommandCall,
-  { session, project }: Opened,
-  goals: Task[],
-  { again = false, samePlan = again, onWait }: { again?: boolean; samePlan?: boolean; onWait?: () => void } = {},
-): Promise<boolean> {
-  reportToHook(request(), goals);
+/** Runs a build and shows it. With `uses`, the command goes on to use the programs. */
+export async function build<T>(
+  { args, terminal, signal, builder }: CommandCall,
+  ordered: BuildOrder<T>,
+  { uses = false, suspects }: { uses?: boolean; suspects?: string[] } = {},
+): Promise<BuildOutcome<T>> {
   const { paint } = terminal;
   const dryRun = args.has('dry-run');
   const explain = dryRun || args.has('explain');
-  const tasks = postOrder(goals, (task) => task.needs());
-  const shown = new Set<string>();
+  const [shown, before] = [new Set<string>(), ordered.setUp ? undefined : warned.get(builder)];
+  warned.set(builder, shown);
   const show = (problems: Problem[]): void => {
     for (const problem of problems) {
       const text = formatProblem(problem, terminal.cwd);
-      if (!shown.has(text) && !(again && problem.warning)) terminal.problem(problem);
+      if (!shown.has(text) && !(problem.warning && before?.has(text))) terminal.problem(problem);
       shown.add(text);
     }
   };
-  const projects = unique([project, ...tasks.map((task) => task.project)]);
-  show([...projects, ...tasks].flatMap(({ problems }) => problems));
-  if (project.settings.verbose) describeOrder(goals).forEach((line) => terminal.line(line));
-
-  let total = tasks.reduce((sum, task) => sum + task.steps.length, 0);
-  let started = 0;
-  const results = await runTasks(session, goals, {
-    signal,
+  const ran: StepResult[] = [];
+  let [total, started] = [0, 0];
+  const outcome = await builder.run(ordered, {
     dryRun,
+    suspects,
+    usedBy: uses ? host.pid : undefined,
     viewer: terminal.cwd,
     color: terminal.color,
-    jobs: project.settings.jobs,
     keepGoing: args.has('keep-going'),
-    onWait: (pid) => {
-      terminal.line(`Waiting for another build of this project (process ${pid})`);
-      onWait?.();
+    onWait: (pid) => terminal.line(`Waiting for another build of this project (process ${pid})`),
+    onRound: (tasks, problems) => {
+      show(problems);
+      if (tasks.at(-1)?.project.settings.verbose) describeOrder(tasks as Task[]).forEach((line) => terminal.line(line));
+      total = tasks.reduce((sum, task) => sum + task.steps.length, started);
     },
     onRecount: (change) => (total += change),
     onStart: (step, reason, restored) => {
@@ -128,7 +110,8 @@ export async function build(
     },
     onCommand: (step, command) => step.verbose && terminal.line(shellLine(command)),
     onStep: (result) => {
-      const { step, ok, output } = result;
+      const { step, ok, output, restored } = result;
+      if (!restored) ran.push(result);
       // A passing test is one line; its output is for when it fails.
       if (!step.alwaysRuns) terminal.complain(output);
       else if (!ok || step.verbose) terminal.write(output && !output.endsWith('\n') ? `${output}\n` : output);
@@ -136,27 +119,20 @@ export async function build(
       else if (step.alwaysRuns) terminal.line(`${paint.green('PASS')} ${step.subject}`);
     },
     onTask: ({ problems }) => show(problems),
+    onProblems: show,
   });
-  if (!dryRun && !samePlan)
-    for (const one of projects) if (!one.problems.some(isError)) show(writeCompileCommands(session, one));
-  if (!dryRun && !samePlan && !project.problems.some(isError)) show(leftovers(session, project));
-  if (!dryRun) session.save();
-  const trace = args.last('trace');
-  if (trace)
-    writeTrace(
-      absolute(trace),
-      results.flatMap((result) => result.steps).filter(({ restored }) => !restored),
-      terminal,
-    );
-  const junit = args.last('junit');
+  const { ok, results, session } = outcome;
+  const [trace, junit] = [args.last('trace'), args.last('junit')];
+  if (trace) writeTrace(absolute(trace), ran, terminal);
   if (junit) writeThrough(absolute(junit), junitReport(testOutcomes(results, terminal.cwd)));
-  const ok = results.every(({ status }) => status === 'success') && !project.problems.some(isError);
   if (dryRun && ok && started === 0)
     terminal.line(
-      project.config.dependencies.length > 0 ? 'Nothing to do, unless setup changes a file.' : 'Nothing to do.',
+      session.planner.projects.at(-1)?.config.dependencies.length
+        ? 'Nothing to do, unless setup changes a file.'
+        : 'Nothing to do.',
     );
   if (!ok) terminal.complain(paint.red(signal.aborted ? 'Interrupted.' : summary(results)));
-  return ok;
+  return outcome;
 }
 
 export function succeed({ terminal }: CommandCall, message = 'Build completed successfully!'): number {

@@ -1,5 +1,7 @@
 // Shell completion. Each shell's script only hands the words that were typed back to lana, which knows the project.
-import { basename, Disk, guarded, openProject, profileNames, unique, type Project } from '@lana/core';
+import { Disk, readProject } from '@lana/core';
+import { basename, guarded, host, unique } from '@lana/core/base';
+import { profileNames, type Project } from '@lana/core/model';
 import { Arguments, OPTION_LIST, type OptionName } from './arguments';
 import { requestOf } from './request';
 
@@ -66,7 +68,7 @@ function candidatesFor(commands: Map<string, Completable>, before: string[], typ
     ) ?? [];
   const args = new Arguments(open && !joined ? before.slice(0, -1) : before);
   // Every branch is taken, so no compiler is asked, and nothing is written.
-  const project = (): Project => openProject(requestOf(args, cwd), new Disk(), true).project;
+  const project = (): Project => readProject(requestOf(args, cwd), new Disk(undefined, host.env), true);
   if (open) return valuesOf(open, value, project).map((one) => (joined ?? '') + one);
   const [name, ...operands] = args.words;
   if (typed.startsWith('-'))

@@ -1,14 +1,6 @@
 #!/usr/bin/env node
-import {
-  absolute,
-  asProblem,
-  didYouMean,
-  errorCode,
-  exitCodeAfter,
-  interruption,
-  VERSION,
-  type Request,
-} from '@lana/core';
+import { Build, type Request } from '@lana/core';
+import { absolute, asProblem, didYouMean, errorCode, exitCodeAfter, interruption, VERSION } from '@lana/core/base';
 import { Arguments, UsageError } from './arguments';
 import { COMMANDS, helpText } from './commands';
 import { requestOf } from './request';
@@ -31,7 +23,19 @@ async function dispatch(argv: string[], terminal: Terminal, signal: AbortSignal)
   const extra = operands[most] ?? (command.usage.includes('--') || command.takesRest ? undefined : args.rest[0]);
   if (extra !== undefined) throw new UsageError(`Unexpected "${extra}". Usage: lana ${name} ${command.usage}`.trim());
   let request: Request | undefined;
-  return command.run({ args, operands, terminal, signal, request: () => (request ??= requestOf(args, terminal.cwd)) });
+  const builder = new Build(signal);
+  try {
+    return await command.run({
+      args,
+      operands,
+      terminal,
+      signal,
+      builder,
+      request: () => (request ??= requestOf(args, terminal.cwd)),
+    });
+  } finally {
+    builder.close();
+  }
 }
 
 async function main(): Promise<void> {

@@ -10,7 +10,7 @@ import {
   parseDirectives,
   RULE_KEYS,
   UNIT_KEYS,
-} from '@lana/core';
+} from '@lana/core/model';
 import { chartOf } from '../../../tools/bench/chart';
 import { OPTION_LIST } from './arguments';
 import { COMMANDS } from './commands';

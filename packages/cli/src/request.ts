@@ -1,24 +1,17 @@
 // From the command line to what the engine is asked for.
+import type { Request } from '@lana/core';
+import { absolute, asProblem, host, isAbsolute, join, LanaError, relative, slashes } from '@lana/core/base';
+import { findRoot } from '@lana/core/commands';
 import {
-  absolute,
-  asProblem,
-  findRoot,
   GLOBAL_KEYS,
-  host,
-  isAbsolute,
   isBuiltInProfile,
-  join,
-  LanaError,
   modeOverrides,
   parseSetting,
-  relative,
-  slashes,
   UNIT_KEYS,
   type GlobalValues,
-  type Request,
   type UnitEntry,
   type Variant,
-} from '@lana/core';
+} from '@lana/core/model';
 import { UsageError, type Arguments, type OptionName } from './arguments';
 
 /** Reads an option's value with the parser of the key that it stands for. */

@@ -1,5 +1,5 @@
+import { formatProblem, host, type Problem } from '@lana/core/base';
 import { createColors } from 'picocolors';
-import { formatProblem, host, type Problem } from '@lana/core';
 
 /** Writes to a terminal with one progress line that it redraws, or to a pipe in plain lines. */
 export class Terminal {

@@ -1,4 +1,5 @@
-import { describeStep, writeThrough, type StepResult } from '@lana/core';
+import { describeStep, kindOf, type StepResult } from '@lana/core';
+import { writeThrough } from '@lana/core/base';
 import type { Terminal } from './terminal';
 
 const SLOWEST_SHOWN = 5;
@@ -8,7 +9,7 @@ export function writeTrace(file: string, steps: StepResult[], terminal: Terminal
   const origin = steps.reduce((first, { started }) => Math.min(first, started), Infinity);
   const traceEvents = steps.map(({ step, started, ended, slot }) => ({
     name: step.subject,
-    cat: step.kind,
+    cat: kindOf(step).name,
     ph: 'X',
     ts: (started - origin) * 1000,
     dur: (ended - started) * 1000,

@@ -1,6 +1,8 @@
 // What the project.json and the package.json beside a config.ini say.
+import type { Disk } from '@lana/core';
+import { lazy } from '@lana/core/base';
+import type { Project } from '@lana/core/model';
 import type { TargetConfiguration } from '@nx/devkit';
-import { lazy, type Disk, type Project } from '@lana/core';
 
 const jsonc = lazy<typeof import('jsonc-parser')>('jsonc-parser');
 

@@ -1,5 +1,5 @@
+import { isProduct, type Project, type Role, type Rule, type Unit } from '@lana/core/model';
 import type { ProjectConfiguration } from '@nx/devkit';
-import { isProduct, type Project, type Role, type Rule, type Unit } from '@lana/core';
 import { targetsBefore } from './task-graph';
 
 /** Nx would read `*`, a leading `!` and `tag:` as patterns. */

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { host, VERSION } from '@lana/core';
+import { host, VERSION } from '@lana/core/base';
 import { stackless } from './stackless';
 
 /** Before this, Nx cannot hash a file that git ignores. Keys are such files, so its cache would serve stale binaries. */

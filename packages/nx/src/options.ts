@@ -1,4 +1,4 @@
-import { modeOverrides, parseSetting, programFrom, type Role, type Variant } from '@lana/core';
+import { modeOverrides, parseSetting, programFrom, type Role, type Variant } from '@lana/core/model';
 
 /** What `-c` and the command line can change, on any target that builds. */
 export interface VariantOptions {

@@ -1,7 +1,8 @@
 // A workspace's nx.json speaks for every project: a `targetDefaults` entry for `build` replaces the inputs and
 // dependencies that Lana infers. An entry for an executor wins over one for a name, so an empty one shields them.
+import type { Task } from '@lana/core';
+import { LanaError } from '@lana/core/base';
 import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
-import { LanaError, type Task } from '@lana/core';
 import { GUARD, KEYS_FOLDER, LATE, SOURCES } from './keys/inputs';
 import { namesFor, YIELDING_NAMES } from './target-names';
 

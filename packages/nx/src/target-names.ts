@@ -1,6 +1,6 @@
 // The plugin's options in nx.json. Each gives one kind of target another name.
+import { didYouMean, groupBy, unique } from '@lana/core/base';
 import type { NxJsonConfiguration } from '@nx/devkit';
-import { didYouMean, groupBy, unique } from '@lana/core';
 
 const USUAL_NAMES = [
   ...['build', 'compile', 'link', 'test', 'lint', 'run', 'watch'],

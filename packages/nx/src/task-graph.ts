@@ -1,5 +1,5 @@
 // Reading the edges of Nx's graphs.
-import type { ProjectConfiguration, TargetConfiguration, TaskGraph } from '@nx/devkit';
+import type { ExecutorContext, ProjectConfiguration, TargetConfiguration, TaskGraph } from '@nx/devkit';
 
 type Nodes = Record<string, Pick<ProjectConfiguration, 'targets'>>;
 
@@ -17,4 +17,8 @@ export function targetsBefore(nodes: Nodes, project: string, name: string): [str
       return found ? [[owner, target, found]] : [];
     });
   });
+}
+
+export function taskIdOf({ projectName, targetName, configurationName }: ExecutorContext): string {
+  return [projectName, targetName, configurationName].filter(Boolean).join(':');
 }

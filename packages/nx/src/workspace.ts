@@ -1,35 +1,30 @@
 // Lana's projects and Lana's own files in an Nx workspace.
+import { Disk } from '@lana/core';
+import { absolute, dirname, FileCache, isError, isInside, join, remember } from '@lana/core/base';
 import {
-  absolute,
   CompilerExaminer,
   CONFIG_FILE,
-  dirname,
-  Disk,
   emptyProject,
-  FileCache,
   generatedFolders,
   hasOutput,
-  isError,
-  isInside,
-  join,
   LentProfiles,
   readConfig,
-  remember,
-  Session,
-  unique,
   withUsed,
   Workspace,
   type Project,
-} from '@lana/core';
+} from '@lana/core/model';
 import { DATA_FOLDER } from './data-folder';
 import { variantOf, type VariantOptions } from './options';
-import { projectDirsOf, rememberedProjects } from './project-list';
+import { currentOutline, rememberedProjects } from './project-list';
 
 const caches = new Map<string, FileCache>();
 
 /** A fresh view of the disk. The cache behind it lasts as long as the process. */
-export function openDisk(workspaceRoot: string): Disk {
-  return new Disk(remember(caches, workspaceRoot, () => new FileCache(`${workspaceRoot}/${DATA_FOLDER}/files`)));
+export function openDisk(workspaceRoot: string, env?: NodeJS.ProcessEnv): Disk {
+  return new Disk(
+    remember(caches, workspaceRoot, () => new FileCache(`${workspaceRoot}/${DATA_FOLDER}/files`)),
+    { ...env },
+  );
 }
 
 /** The workspace's root as compilers will see it, with no symlink in it. */
@@ -42,7 +37,6 @@ export class Reader {
   readonly disk: Disk;
   readonly env: NodeJS.ProcessEnv;
   private readonly workspaces = new Map<string, Workspace>();
-  private opened?: Session;
   private readonly examiner: CompilerExaminer;
   private readonly lent: LentProfiles;
 
@@ -50,10 +44,10 @@ export class Reader {
     readonly workspaceRoot: string,
     env: NodeJS.ProcessEnv,
   ) {
-    this.disk = openDisk(workspaceRoot);
-    this.env = { ...env };
+    this.disk = openDisk(workspaceRoot, env);
+    this.env = this.disk.env;
     this.examiner = new CompilerExaminer(this.disk, this.env);
-    const dirs = projectDirsOf(rememberedProjects(workspaceRoot));
+    const dirs = currentOutline(rememberedProjects(workspaceRoot)).projectDirs;
     this.lent = new LentProfiles(
       this.disk,
       dirs.map((dir) => [join(workspaceRoot, dir)]),
@@ -76,11 +70,6 @@ export class Reader {
       () => new Workspace(disk, variant, env, { examiner: this.examiner, lent: this.lent }),
     );
     return workspace.project(join(workspaceRoot, dir));
-  }
-
-  /** The one session. `projects` are those whose static programs make archives of libraries, as the first call names them. */
-  session(projects: Project[], options?: { beforeRules: boolean }): Session {
-    return (this.opened ??= new Session(this.disk, this.env, unique(projects), options));
   }
 }
 

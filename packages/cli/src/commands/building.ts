@@ -1,98 +1,69 @@
 // The commands that build.
+import { openSettings, type Goals, type Opened, type Task } from '@lana/core';
+import { host, LanaError, relative } from '@lana/core/base';
 import {
-  affectedUnits,
   archivesToInstall,
-  Disk,
-  editionOf,
-  fileCacheOf,
-  host,
   install,
-  isCalledByHook,
-  isProduct,
-  join,
-  LanaError,
   launch,
-  openSettings,
+  launchable,
   pack,
-  postOrder,
   programToRun,
-  relative,
-  requireUnit,
-  SOURCE_SUMMARY,
-  Stamp,
-  stateFolder,
   unitsToInstall,
-  unusedRules,
   watch,
-  type Opened,
-  type Project,
-  type Task,
-  type Unit,
-} from '@lana/core';
-import { build, observeSetup, prepare, readBuildable, setUp, succeed, type CommandCall } from '../build';
+  type Launchable,
+} from '@lana/core/commands';
+import { requireUnit, type Project, type Unit } from '@lana/core/model';
+import { build, nextOrder, order, setUp, succeed, type CommandCall } from '../build';
 import { prefixOf } from './files';
 
-/** With `edited`, the same build has succeeded before, and only the text of those files has changed since. */
-function buildGoals({ session, project }: Opened, names: string[], edited?: string[]): Task[] {
-  const { planner } = session;
-  const hasShaders = project.settings.shaders_dir !== undefined && (names.length === 0 || names.includes('shaders'));
-  const named = names.filter((name) => !(hasShaders && name === 'shaders')).map((name) => requireUnit(project, name));
-  const units = names.length === 0 ? project.units.filter(isProduct) : named;
-  const links = (edited ? affectedUnits(session, project, units, edited) : units).map((unit) => planner.link(unit));
-  const rules = names.length === 0 ? unusedRules(project).map((rule) => planner.generate(rule)) : [];
-  return [...links, ...rules, ...(hasShaders ? [planner.shaders(project)] : [])];
+function buildGoals({ session: { planner }, project }: Opened, names: string[]): Task[] {
+  const isShaders = (name: string): boolean => name === 'shaders' && project.settings.shaders_dir !== undefined;
+  if (names.length === 0) return planner.whole(project);
+  return names.map((name) => (isShaders(name) ? planner.shaders(project) : planner.link(requireUnit(project, name))));
 }
 
-/** A program needs its shaders to run, though not to link. */
-export function runGoals({ session: { planner }, project }: Opened, program: Unit): Task[] {
-  return [planner.link(program), ...(project.settings.shaders_dir ? [planner.shaders(project)] : [])];
+/** The build of some programs, and how to start each. A program needs its shaders to run, though not to link. */
+export function runGoals({ session: { planner }, project }: Opened, programs: Unit[]): Goals<Launchable[]> {
+  const shaders = project.settings.shaders_dir ? [planner.shaders(project)] : [];
+  return {
+    tasks: [...programs.map((unit) => planner.link(unit)), ...shaders],
+    next: programs.map((unit) => launchable(planner, unit)),
+  };
 }
 
-async function buildForInstall(invocation: CommandCall, opened: Opened): Promise<boolean> {
-  const { planner } = opened.session;
-  const links = unitsToInstall(opened.project).map((unit) => planner.link(unit));
-  if (!(await build(invocation, opened, [...buildGoals(opened, []), ...links]))) return false;
-  const twins = archivesToInstall(opened.project).flatMap((unit) => planner.twin(unit) ?? []);
-  return twins.length === 0 || build(invocation, opened, twins);
+/** Returns the project, once all that is installed of it is built. */
+async function buildForInstall(invocation: CommandCall): Promise<Opened | undefined> {
+  const plan = (opened: Opened): Goals<Opened> => {
+    const links = unitsToInstall(opened.project).map((unit) => opened.session.planner.link(unit));
+    return { tasks: [...buildGoals(opened, []), ...links], next: opened };
+  };
+  const twinsOf = ({ session, project }: Opened): Task[] =>
+    archivesToInstall(project).flatMap((unit) => session.planner.twin(unit) ?? []);
+  let { ok, next } = await build(invocation, order(invocation, { plan }), { uses: true });
+  if (ok && twinsOf(next).length > 0)
+    ({ ok, next } = await build(
+      invocation,
+      nextOrder(invocation, { plan: (opened) => ({ tasks: twinsOf(opened), next: opened }) }),
+    ));
+  return ok ? next : undefined;
 }
 
 export async function buildCommand(invocation: CommandCall): Promise<number> {
-  const { args, operands, request } = invocation;
-  const disk = await setUp(invocation);
-  const settings = openSettings(request());
-  const plain = !settings.settings.verbose && !args.has('dry-run') && !args.has('trace') && !isCalledByHook(host.env);
-  const { env, ...asked } = request();
-  const stamp = new Stamp<string>(join(settings.root, `${stateFolder(settings)}/stamp`), [asked, operands], env);
-  const found = plain ? stamp.check(new Disk(disk.cache), SOURCE_SUMMARY) : undefined;
-  if (found?.edited.length === 0) return succeed(invocation);
-  // The rest needs a second look, since another build may write there until this one has the lock.
-  if (found) disk.inherit(found.disk, (path) => !SOURCE_SUMMARY.covers(path));
-  const opened = readBuildable(invocation, disk);
-  const edition = (): string => editionOf(opened.session, opened.project);
-  const base = found && found.answer === edition() ? found : undefined;
-  const goals = buildGoals(opened, operands, base?.edited);
-  let hasWaited = false;
-  const onWait = (): unknown => (hasWaited = true);
-  if (!(await build(invocation, opened, goals, { samePlan: base !== undefined, onWait }))) return 1;
-  // The stamp spoke of the units that no edit has reached before the other build wrote them.
-  if (base && hasWaited) return buildCommand(invocation);
-  // A stamped build would not repeat the warnings.
-  const warned = postOrder(goals, (task) => task.needs()).some(
-    (task) => task.problems.length + task.project.problems.length > 0,
-  );
-  if (plain && !warned && opened.session.mayBeStamped) {
-    if (base) stamp.renew(base, disk, SOURCE_SUMMARY, edition());
-    else stamp.write(disk.observations(SOURCE_SUMMARY), edition());
-  }
-  return args.has('dry-run') ? 0 : succeed(invocation);
+  const { args, operands } = invocation;
+  const plan = (opened: Opened): Goals => ({ tasks: buildGoals(opened, operands) });
+  const { ok } = await build(invocation, order(invocation, { question: ['build', operands], plan }));
+  return !ok ? 1 : args.has('dry-run') ? 0 : succeed(invocation);
 }
 
 export async function runCommand(invocation: CommandCall): Promise<number> {
   const { args, operands, terminal } = invocation;
   terminal.out = process.stderr;
-  const opened = await prepare(invocation);
-  const program = programToRun(opened.project, operands[0]);
-  if (!(await build(invocation, opened, runGoals(opened, program)))) return 1;
+  const plan = (opened: Opened): Goals<Launchable[]> => runGoals(opened, [programToRun(opened.project, operands[0])]);
+  const {
+    ok,
+    next: [program],
+  } = await build(invocation, order(invocation, { question: ['run', operands], plan }), { uses: true });
+  if (!ok || !program) return 1;
   terminal.write('');
   return launch(program, { args: args.rest, with: args.last('with'), cwd: terminal.cwd, env: host.env });
 }
@@ -110,29 +81,26 @@ export function testsToRun(project: Project, names: string[]): Unit[] {
 }
 
 export async function testCommand(invocation: CommandCall): Promise<number> {
-  const opened = await prepare(invocation);
-  const { project, session } = opened;
-  const tests = testsToRun(project, invocation.operands);
-  const ok = await build(
+  const { operands, args } = invocation;
+  const plan = ({ project, session }: Opened): Goals<number> => {
+    const tests = testsToRun(project, operands);
+    return { tasks: tests.map((unit) => session.planner.test(unit, args.rest)), next: tests.length };
+  };
+  const { ok, next: count } = await build(
     invocation,
-    opened,
-    tests.map((unit) => session.planner.test(unit, invocation.args.rest)),
+    order(invocation, { question: ['test', operands, args.rest], plan }),
   );
-  return ok ? succeed(invocation, `${tests.length} ${tests.length === 1 ? 'test' : 'tests'} passed.`) : 1;
+  return ok ? succeed(invocation, `${count} ${count === 1 ? 'test' : 'tests'} passed.`) : 1;
 }
 
 export async function lintCommand(invocation: CommandCall): Promise<number> {
-  const opened = await prepare(invocation);
-  const { project, session } = opened;
-  const owners =
-    invocation.operands.length > 0
-      ? invocation.operands.map((name) => requireUnit(project, name))
-      : [...project.units, project];
-  const ok = await build(
-    invocation,
-    opened,
-    owners.map((owner) => session.planner.lint(owner)),
-  );
+  const { operands } = invocation;
+  const plan = ({ project, session }: Opened): Goals => {
+    const owners =
+      operands.length > 0 ? operands.map((name) => requireUnit(project, name)) : [...project.units, project];
+    return { tasks: owners.map((owner) => session.planner.lint(owner)) };
+  };
+  const { ok } = await build(invocation, order(invocation, { question: ['lint', operands], plan }));
   return ok ? succeed(invocation, 'Lint passed.') : 1;
 }
 
@@ -150,42 +118,37 @@ export async function setupCommand(invocation: CommandCall): Promise<number> {
 
 export async function installCommand(invocation: CommandCall): Promise<number> {
   const { prefix, shown } = prefixOf(invocation, 'install');
-  const opened = await prepare(invocation);
-  if (!(await buildForInstall(invocation, opened))) return 1;
+  const opened = await buildForInstall(invocation);
+  if (!opened) return 1;
   const { files, warnings } = install(opened.session, opened.project, prefix);
   for (const warning of warnings) invocation.terminal.problem(warning);
   return succeed(invocation, `Installed ${files.length} files in ${shown}`);
 }
 
 export async function packCommand(invocation: CommandCall): Promise<number> {
-  const opened = await prepare(invocation);
-  if (!(await buildForInstall(invocation, opened))) return 1;
+  const opened = await buildForInstall(invocation);
+  if (!opened) return 1;
   const { file, warnings } = await pack(opened.session, opened.project);
   for (const warning of warnings) invocation.terminal.problem(warning);
   return succeed(invocation, `Wrote ${relative(invocation.terminal.cwd, file)}`);
 }
 
 export async function watchCommand(invocation: CommandCall): Promise<number> {
-  const { args, operands, terminal, signal, request } = invocation;
-  const first = openSettings(request());
+  const { args, operands, terminal, signal } = invocation;
+  const plan = (opened: Opened): Goals<Launchable[]> =>
+    args.has('run')
+      ? runGoals(opened, [programToRun(opened.project, operands[0])])
+      : { tasks: buildGoals(opened, operands), next: [] };
+  const ordered = order(invocation, { question: ['watch', operands, args.has('run')], plan }, true);
   await watch({
     signal,
-    cache: fileCacheOf(first),
     launch: { args: args.rest, with: args.last('with'), cwd: terminal.cwd, env: host.env },
     onProblem: (problem) => terminal.problem(problem),
     onIdle: () => terminal.line(terminal.paint.dim('Watching for changes. Ctrl-C stops.')),
-    build: async (disk) => {
-      let opened: Opened | undefined;
-      try {
-        opened = await prepare(invocation, disk);
-      } finally {
-        if (!opened || opened.project.uses.length + opened.project.config.dependencies.length > 0)
-          observeSetup(invocation, disk);
-      }
-      const program = args.has('run') ? programToRun(opened.project, operands[0]) : undefined;
-      const ok = await build(invocation, opened, program ? runGoals(opened, program) : buildGoals(opened, operands));
+    run: async (builder, suspects) => {
+      const { ok, next } = await build({ ...invocation, builder }, ordered, { suspects });
       if (ok) succeed(invocation);
-      return ok ? program : undefined;
+      return ok ? next[0] : undefined;
     },
   });
   return 0;

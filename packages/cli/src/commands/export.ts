@@ -1,6 +1,7 @@
-import { didYouMean, EXPORT_FORMATS, exportFiles, relative, type Problem } from '@lana/core';
+import { didYouMean, relative, releaseSignals, type Problem } from '@lana/core/base';
+import { EXPORT_FORMATS, exportFiles, requireBuildable } from '@lana/core/commands';
 import { OPTION_LIST, UsageError, type Arguments, type OptionName } from '../arguments';
-import { prepare, type CommandCall } from '../build';
+import { read, setUp, type CommandCall } from '../build';
 
 const WITH_PATHS: OptionName[] = ['I', 'L', 'config', 'shared-lib', 'tool'];
 
@@ -27,7 +28,10 @@ export async function exportCommand(invocation: CommandCall): Promise<number> {
     throw new UsageError("The editor's tasks run in the project's folder, so give flags with paths from there.");
   const dryRun = args.has('dry-run');
   if (dryRun) terminal.out = process.stderr;
-  const { session, project } = await prepare(invocation);
+  await setUp(invocation);
+  releaseSignals();
+  const { session, project } = read(invocation);
+  requireBuildable(project, session.disk);
   const warnings: Problem[] = [];
   const files = await exportFiles(session, project, format, { flags: buildFlags(args), dryRun, warnings });
   for (const warning of warnings) terminal.problem(warning);

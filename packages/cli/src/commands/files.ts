@@ -1,29 +1,17 @@
 // The commands that tidy or remove files without building.
-import {
-  clean,
-  clearCache,
-  describeCache,
-  Disk,
-  findRoot,
-  format,
-  host,
-  join,
-  openProject,
-  openSettings,
-  ownProfiles,
-  relative,
-  stagedPrefix,
-  uninstall,
-} from '@lana/core';
+import { Disk, openSettings, readProject } from '@lana/core';
+import { host, join, relative } from '@lana/core/base';
+import { clean, clearCache, describeCache, findRoot, format, stagedPrefix, uninstall } from '@lana/core/commands';
+import { ownProfiles } from '@lana/core/model';
 import { UsageError } from '../arguments';
 import { read, type CommandCall } from '../build';
 
 export function cleanCommand({ args, terminal, request }: CommandCall): number {
   const asked = request();
-  const disk = new Disk();
+  const disk = new Disk(undefined, asked.env);
   const profiles = [asked.variant.profile, ...ownProfiles(openSettings(asked).config)];
-  const variants = profiles.map(
-    (profile) => openProject({ ...asked, variant: { ...asked.variant, profile } }, disk, true).project,
+  const variants = profiles.map((profile) =>
+    readProject({ ...asked, variant: { ...asked.variant, profile } }, disk, true),
   );
   const dryRun = args.has('dry-run');
   const { paths, warnings } = clean(disk, variants, { dryRun, env: host.env });

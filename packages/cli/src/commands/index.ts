@@ -1,4 +1,5 @@
-import { EXPORT_FORMATS, hasOutput, isBenchmark, isProgram, type Unit } from '@lana/core';
+import { EXPORT_FORMATS } from '@lana/core/commands';
+import { hasOutput, isBenchmark, isProgram, type Unit } from '@lana/core/model';
 import { OPTION_LIST, UsageError } from '../arguments';
 import type { CommandCall } from '../build';
 import { complete, COMPLETING_SHELLS, completionScript, type Completable } from '../completion';

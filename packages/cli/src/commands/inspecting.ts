@@ -1,19 +1,16 @@
 // The commands that print what Lana knows.
+import type { Opened } from '@lana/core';
+import { basename, host, isError, oneOf } from '@lana/core/base';
 import {
-  basename,
+  declaredKindOf,
   dependencyNames,
   describeUnits,
   devenvPaths,
   devenvScript,
-  host,
-  isError,
-  kindOf,
-  oneOf,
   outputOf,
   requireBuildable,
   SHELLS,
-  type Opened,
-} from '@lana/core';
+} from '@lana/core/commands';
 import { read, type CommandCall } from '../build';
 import { parsed } from '../request';
 import { table } from '../table';
@@ -21,7 +18,7 @@ import { table } from '../table';
 /** Shows what is wrong, and still lets the command print the rest. */
 function inspect(invocation: CommandCall, print: (opened: Opened) => string[]): number {
   const opened = read(invocation);
-  requireBuildable(opened);
+  requireBuildable(opened.project, opened.session.disk);
   const problems = [opened.project, ...opened.project.units].flatMap((owner) => owner.problems);
   problems.forEach((problem) => invocation.terminal.problem(problem));
   invocation.terminal.line(print(opened).join('\n'));
@@ -42,7 +39,7 @@ export function listCommand(invocation: CommandCall): number {
     }
     const rows = project.units.map((unit) => [
       unit.name,
-      kindOf(unit),
+      declaredKindOf(unit),
       outputOf(unit) ?? '-',
       dependencyNames(unit).join(', '),
     ]);

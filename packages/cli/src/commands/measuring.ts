@@ -1,37 +1,41 @@
 // The commands that build in a profile of their own, and then run what they have built: bench, pgo and coverage.
+import { openSettings, withNeeds, type Goals, type Opened, type Session, type Task } from '@lana/core';
 import {
-  artifactOf,
   asProblem,
+  didYouMean,
+  host,
+  join,
+  LanaError,
+  relative,
+  temporaryFolder,
+  throwFirstError,
+} from '@lana/core/base';
+import {
   checkTrainable,
   countingInto,
-  didYouMean,
-  findUnit,
-  host,
-  isBenchmark,
-  isProduct,
-  isProgram,
-  join,
   keepCounts,
-  LanaError,
   launch,
-  loadedLibraries,
-  openSettings,
-  postOrder,
+  launchable,
   productCompiles,
   programToRun,
-  relative,
   reportCoverage,
   requireGcovr,
   resetCounts,
+  type Launchable,
+} from '@lana/core/commands';
+import {
+  artifactOf,
+  findUnit,
+  isBenchmark,
+  isProduct,
+  isProgram,
+  loadedLibraries,
   splitProfiles,
-  temporaryFolder,
-  throwFirstError,
-  type Opened,
   type Project,
   type Unit,
   type Variant,
-} from '@lana/core';
-import { build, prepare, succeed, type CommandCall } from '../build';
+} from '@lana/core/model';
+import { build, nextOrder, order, succeed, type CommandCall } from '../build';
 import { runGoals, testsToRun } from './building';
 
 function changed(invocation: CommandCall, variant: Variant, env?: NodeJS.ProcessEnv): CommandCall {
@@ -60,35 +64,35 @@ function benchmarkNamed(project: Project, name: string): Unit {
   );
 }
 
+function benchmarksToRun(project: Project, names: string[]): Unit[] {
+  const units =
+    names.length > 0 ? names.map((name) => benchmarkNamed(project, name)) : project.units.filter(isBenchmark);
+  if (units.length > 0) return units;
+  throwFirstError([project, ...project.units].flatMap(({ problems }) => problems));
+  throw new LanaError(
+    'This project has no benchmarks. Put a program with the directive kind(benchmark) under benchmarks/.',
+  );
+}
+
 export async function benchCommand(given: CommandCall): Promise<number> {
   const invocation = optimized(given);
   const { args, operands, terminal, signal } = invocation;
   terminal.out = process.stderr;
-  const opened = await prepare(invocation);
-  const { project } = opened;
-
-  const units =
-    operands.length > 0 ? operands.map((name) => benchmarkNamed(project, name)) : project.units.filter(isBenchmark);
-
-  if (units.length === 0) {
-    throwFirstError([project, ...project.units].flatMap(({ problems }) => problems));
-    throw new LanaError(
-      'This project has no benchmarks. Put a program with the directive kind(benchmark) under benchmarks/.',
-    );
-  }
-  if (
-    !(await build(
-      invocation,
-      opened,
-      units.flatMap((unit) => runGoals(opened, unit)),
-    ))
-  )
-    return 1;
+  const plan = (opened: Opened): Goals<Launchable[]> => runGoals(opened, benchmarksToRun(opened.project, operands));
+  const { ok, next: units } = await build(invocation, order(invocation, { question: ['bench', operands], plan }), {
+    uses: true,
+  });
+  if (!ok) return 1;
   const failed: string[] = [];
   for (const unit of units) {
     if (signal.aborted) return 1;
     terminal.line(terminal.paint.bold(`Running ${unit.name}`));
-    const code = await launch(unit, { args: args.rest, with: args.last('with'), cwd: project.root, env: host.env });
+    const code = await launch(unit, {
+      args: args.rest,
+      with: args.last('with'),
+      cwd: invocation.request().root,
+      env: host.env,
+    });
     if (code !== 0) failed.push(`${unit.name} exited with code ${code}.`);
   }
   terminal.complain(failed.map((line) => terminal.paint.red(line)).join('\n'));
@@ -110,13 +114,18 @@ function programToTrain(project: Project, name: string | undefined): Unit {
 /** Runs a program that counts, and returns the folders that got the counts. */
 async function train(
   { args, terminal }: CommandCall,
-  { session }: Opened,
+  session: Session,
   program: Unit,
   folder: string,
 ): Promise<string[]> {
   terminal.line(terminal.paint.bold(`Training ${program.name}`));
   const env = { ...host.env, ...countingInto(folder) };
-  const code = await launch(program, { args: args.rest, with: args.last('with'), cwd: terminal.cwd, env });
+  const code = await launch(launchable(session.planner, program), {
+    args: args.rest,
+    with: args.last('with'),
+    cwd: terminal.cwd,
+    env,
+  });
   if (code !== 0) throw new LanaError(`${program.name} exited with code ${code}, so its counts were not kept.`);
   return keepCounts(session, program, folder);
 }
@@ -125,15 +134,24 @@ export async function pgoCommand(given: CommandCall): Promise<number> {
   const invocation = optimized(given);
   const { operands, terminal } = invocation;
   terminal.out = process.stderr;
+  const planFor =
+    (check?: typeof checkTrainable) =>
+    (opened: Opened): Goals<Unit> => {
+      const program = programToTrain(opened.project, operands[0]);
+      check?.(opened.session, program);
+      return { tasks: runGoals(opened, [program]).tasks, next: program };
+    };
   const scratch = temporaryFolder();
   let folders: string[] | undefined;
   try {
     // A generator of the project's is instrumented too, and what it counts during the build is no training.
     const counting = changed(invocation, { training: true }, countingInto(`${scratch}/build`));
-    const opened = await prepare(counting);
-    const program = programToTrain(opened.project, operands[0]);
-    checkTrainable(opened.session, program);
-    if (!(await build(counting, opened, runGoals(opened, program)))) {
+    const {
+      ok,
+      session,
+      next: program,
+    } = await build(counting, order(counting, { plan: planFor(checkTrainable) }), { uses: true });
+    if (!ok) {
       for (const file of loadedLibraries(program).filter((one) => host.fs.existsSync(one)))
         terminal.problem({
           warning: true,
@@ -141,7 +159,7 @@ export async function pgoCommand(given: CommandCall): Promise<number> {
         });
       return 1;
     }
-    folders = await train(counting, opened, program, `${scratch}/run`).catch((error: unknown) => {
+    folders = await train(counting, session, program, `${scratch}/run`).catch((error: unknown) => {
       terminal.problem(asProblem(error));
       return undefined;
     });
@@ -149,12 +167,10 @@ export async function pgoCommand(given: CommandCall): Promise<number> {
     host.fs.rmSync(scratch, { recursive: true, force: true });
   }
   // Also after a training that has failed, or the slow program that counts would stay.
-  const opened = await prepare(invocation);
-  const program = programToTrain(opened.project, operands[0]);
+  const { ok, next: program } = await build(invocation, order(invocation, { plan: planFor() }));
   const shown = (path: string): string => relative(terminal.cwd, join(program.project.root, path));
   const file = shown(artifactOf(program).path);
-  if (!(await build(invocation, opened, runGoals(opened, program))))
-    throw new LanaError(`${file} is still the slow program that counts. Build it again before you use it.`);
+  if (!ok) throw new LanaError(`${file} is still the slow program that counts. Build it again before you use it.`);
   if (!folders) return 1;
   const { profile } = invocation.request().variant;
   const places = folders.map(shown).join(' and ');
@@ -169,24 +185,25 @@ export async function coverageCommand(given: CommandCall): Promise<number> {
   const counts = openSettings(given.request()).settings.stack.includes('coverage');
   const invocation = counts ? given : changed(given, { profile: [...asked, 'coverage'].join() });
   const { args, operands, terminal, signal } = invocation;
-  const opened = await prepare(invocation);
-  const { session, project } = opened;
-  const tests = testsToRun(project, operands);
-  requireGcovr(session, project);
-  const goals = [
-    ...tests.map((unit) => session.planner.link(unit)),
-    ...(operands.length > 0 ? [] : productCompiles(session, project)),
-  ];
-  if (!(await build(invocation, opened, goals))) return 1;
-  const compiles = postOrder(goals, (task) => task.needs()).filter(({ kind }) => kind === 'compile');
+  const planPrograms = ({ session, project }: Opened): Goals<Task[]> => {
+    const links = testsToRun(project, operands).map((unit) => session.planner.link(unit));
+    requireGcovr(session, project);
+    const tasks = [...links, ...(operands.length > 0 ? [] : productCompiles(session, project))];
+    return { tasks, next: withNeeds(tasks).filter(({ kind }) => kind === 'compile') };
+  };
+  const {
+    ok,
+    session,
+    next: compiles,
+  } = await build(invocation, order(invocation, { plan: planPrograms }), { uses: true });
+  if (!ok) return 1;
   resetCounts(compiles);
-  const passed = await build(
-    invocation,
-    opened,
-    tests.map((unit) => session.planner.test(unit, args.rest)),
-    { again: true },
-  );
+  const plan = (opened: Opened): Goals => ({
+    tasks: testsToRun(opened.project, operands).map((unit) => opened.session.planner.test(unit, args.rest)),
+  });
+  const { ok: passed } = await build(invocation, nextOrder(invocation, { plan }));
   if (signal.aborted) return 1;
+  const project = session.planner.projects.at(-1) as Project;
   const own = compiles.filter((task) => task.project === project);
   const { table, shortfall, lcov, html } = await reportCoverage(session, project, own, signal);
   terminal.write(table);

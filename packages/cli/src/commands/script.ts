@@ -1,5 +1,8 @@
-import { openSettings, runInTerminal, scriptOf, withoutSecrets } from '@lana/core';
-import { build, prepare, type CommandCall } from '../build';
+import { openSettings, type Goals, type Opened } from '@lana/core';
+import { withoutSecrets } from '@lana/core/base';
+import { runInTerminal } from '@lana/core/commands';
+import { scriptOf } from '@lana/core/model';
+import { build, order, type CommandCall } from '../build';
 import { table } from '../table';
 
 function list({ request, terminal }: CommandCall): number {
@@ -23,17 +26,17 @@ export async function scriptCommand(invocation: CommandCall): Promise<number> {
   } = invocation;
   if (name === undefined) return list(invocation);
   terminal.out = process.stderr;
-  const { session, project } = await prepare(invocation);
-  const { line, units, warnings } = scriptOf(project, name, args.rest);
-  for (const warning of warnings) terminal.problem(warning);
-  if (
-    !(await build(
-      invocation,
-      { session, project },
-      units.map((unit) => session.planner.link(unit)),
-    ))
-  )
-    return 1;
-  terminal.write(project.settings.verbose ? `${withoutSecrets(line)}\n` : '');
-  return runInTerminal([line], { cwd: project.root, env: { ...request().env, PWD: project.root }, shell: true });
+  const plan = ({ session, project }: Opened): Goals<{ line: string; verbose: boolean }> => {
+    const { line, units, warnings } = scriptOf(project, name, args.rest);
+    for (const warning of warnings) terminal.problem(warning);
+    return {
+      tasks: units.map((unit) => session.planner.link(unit)),
+      next: { line, verbose: project.settings.verbose },
+    };
+  };
+  const { ok, next } = await build(invocation, order(invocation, { plan }), { uses: true });
+  if (!ok) return 1;
+  const { root, env } = request();
+  terminal.write(next.verbose ? `${withoutSecrets(next.line)}\n` : '');
+  return runInTerminal([next.line], { cwd: root, env: { ...env, PWD: root }, shell: true });
 }

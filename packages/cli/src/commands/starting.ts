@@ -1,15 +1,7 @@
 // The commands that start a project.
-import {
-  CONFIG_FILE,
-  didYouMean,
-  host,
-  importCMake,
-  join,
-  LanaError,
-  lookAt,
-  projectFiles,
-  writeFile,
-} from '@lana/core';
+import { didYouMean, host, join, LanaError, lookAt, writeFile } from '@lana/core/base';
+import { importCMake, projectFiles } from '@lana/core/commands';
+import { CONFIG_FILE } from '@lana/core/model';
 import { UsageError } from '../arguments';
 import type { CommandCall } from '../build';
 

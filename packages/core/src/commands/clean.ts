@@ -2,6 +2,7 @@ import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { lookAt } from '../disk/entry';
 import { readText } from '../disk/store';
+import { shaderSteps } from '../features/shaders/step';
 import { host } from '../host';
 import { userFiles } from '../model/files';
 import { artifactOf, productsOf } from '../model/outputs';
@@ -12,7 +13,6 @@ import { ownershipOf, productFiles } from '../ownership/products';
 import { taskFolders } from '../ownership/traces';
 import { dirname, escapes, isInside, join, relative, withoutExtension } from '../paths';
 import { isProfileData, stateFolder, taskFolderNames } from '../plan/layout';
-import { shaderSteps } from '../plan/shaders';
 import { LanaError, throwFirstError, type Problem } from '../problem';
 import type { Session } from '../run/session';
 
@@ -93,9 +93,11 @@ export function leftovers(session: Session, project: Project): Problem[] {
     ...units.flatMap((unit) => [artifactOf(unit).file, ...productsOf(unit)]),
     ...shaderSteps(project).map((step) => step.output),
   ]);
-  const gone = session
-    .records(project)
-    .store.dropOthers((output) => planned.has(output) || isInside(settings.build_dir, output));
+  const { store } = session.records(project);
+  const gone = store
+    .keys()
+    .filter((output) => !planned.has(output) && !isInside(settings.build_dir, output) && store.get(output));
+  for (const output of gone) store.set(output, undefined);
   const message = 'No unit builds this any more, so it is out of date. lana clean removes it.';
   return gone
     .filter((output) => session.ownership(project).standing(output) === 'own')
@@ -117,7 +119,7 @@ export function clean(
     checkFolders(disk, project);
   }
   const found = variants.map((project) => {
-    const ownership = ownershipOf(project, env);
+    const ownership = ownershipOf(project, env, () => project);
     return { ownership, ...madeBy(disk, project, ownership) };
   });
   const paths = unique(found.flatMap(({ made }) => made))

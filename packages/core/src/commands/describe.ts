@@ -27,14 +27,14 @@ export function outputOf(unit: Unit): string | null {
 }
 
 /** As a directive names it. */
-export function kindOf(unit: Unit): UnitDescription['kind'] {
+export function declaredKindOf(unit: Unit): UnitDescription['kind'] {
   return unit.archived ? 'library' : unit.addon ? 'addon' : unit.benchmark ? 'benchmark' : unit.kind;
 }
 
 export function describeUnits({ planner }: Session, project: Project): UnitDescription[] {
   return project.units.map((unit) => ({
     name: unit.name,
-    kind: kindOf(unit),
+    kind: declaredKindOf(unit),
     file: unit.file,
     output: outputOf(unit),
     sources: unit.sources,

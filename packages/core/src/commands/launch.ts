@@ -1,15 +1,14 @@
-import { Disk } from '../disk/disk';
+import { shaderSteps } from '../features/shaders/step';
 import { host } from '../host';
 import { artifactOf } from '../model/outputs';
 import { hasOutput, isProgram, mainProgram, type Project, type Unit } from '../model/project';
 import { requireUnit } from '../model/unit-index';
-import { join } from '../paths';
-import { newContext } from '../plan/context';
-import { startOf } from '../plan/start';
+import type { Planner } from '../plan/planner';
+import { loadedLibraries, startOf, type Start } from '../plan/start';
 import { isNative } from '../platforms';
 import { LanaError } from '../problem';
+import { fileIn, filesIn } from '../steps/step';
 import { parseWords } from '../text/values';
-import { Toolchain } from '../toolchain/toolchain';
 
 export interface Launch {
   args: string[];
@@ -30,19 +29,46 @@ export function programToRun(project: Project, name: string | undefined): Unit {
   return unit;
 }
 
-export async function launch(unit: Unit, options: Launch): Promise<number> {
-  const { root, settings } = unit.project;
-  const toolchain = new Toolchain(new Disk(), options.env);
-  const { before, guard, env, hint } = startOf(newContext(toolchain), unit);
-  if (!isNative(settings.platform) && !options.with && before.length === 0) {
+/** All that it takes to start a program, as plain data. */
+export interface Launchable extends Start {
+  name: string;
+  /** The absolute program. */
+  path: string;
+  /** Its files, with the libraries that it loads and its shaders. */
+  files: string[];
+  /** Its platform, if that is not this machine's. */
+  foreign?: string;
+}
+
+export function launchable({ context }: Planner, unit: Unit): Launchable {
+  const { project, name } = unit;
+  const { platform } = project.settings;
+  const { path, file } = artifactOf(unit);
+  const start = startOf(context, unit);
+  const own = [file, platform.scripted?.code(file) ?? [], shaderSteps(project).map((step) => step.output)].flat();
+  return {
+    ...start,
+    name,
+    before: start.before.map((word, index) => (index === 0 && context.toolchain.locate(word, project.root)) || word),
+    path: fileIn(unit, path),
+    files: [...filesIn(unit, own), ...loadedLibraries(unit)],
+    foreign: isNative(platform) ? undefined : platform.name,
+  };
+}
+
+export async function launch(
+  { name, path, foreign, before, guard, env, hint }: Launchable,
+  options: Launch,
+): Promise<number> {
+  if (foreign && !options.with && before.length === 0)
     throw new LanaError(
-      `${unit.name} is built for ${settings.platform.name}. Run it there, or through an emulator: --with wine, or emulator = wine in config.ini`,
+      `${name} is built for ${foreign}. Run it there, or through an emulator: --with wine, or emulator = wine in config.ini`,
     );
-  }
-  const emulator = before.map((word, index) => (index === 0 && toolchain.locate(word, root)) || word);
-  const wrapper = options.with ? parseWords(options.with) : [...emulator, ...guard];
-  const command = [...wrapper, join(root, artifactOf(unit).path), ...options.args];
-  const code = await runInTerminal(command, { ...options, env: { ...options.env, ...env() } });
+  const wrapper = options.with ? parseWords(options.with) : [...before, ...guard];
+  const code = await runInTerminal([...wrapper, path, ...options.args], {
+    ...options,
+    env: { ...options.env, ...env },
+  });
   if (code !== 0 && hint && !options.with) console.error(`${hint}.`);
   return code;
 }

@@ -9,7 +9,7 @@ import type { Project } from '../model/project';
 import { join, upwards } from '../paths';
 import { stateFolder } from '../plan/layout';
 import { LanaError, throwFirstError } from '../problem';
-import type { Opened, Request } from '../run/open';
+import type { Request } from '../run/open';
 import type { SetupOptions } from '../setup/hook';
 import { setUp } from '../setup/setup';
 
@@ -30,8 +30,8 @@ export function fileCacheOf(project: Project): FileCache {
   return new FileCache(join(project.root, `${stateFolder(project)}/files`));
 }
 
-/** Sets up a project and those that it uses, the used ones first. */
-export async function setUpAll(first: Project, request: Request, options: SetupOptions): Promise<void> {
+/** Sets up a project and those that it uses, the used ones first. Returns whether any has `[dependencies]`. */
+export async function setUpAll(first: Project, request: Request, options: SetupOptions): Promise<boolean> {
   const projects = new Map([[first.root, first]]);
   const disk = new Disk();
   const lent = first.settings.uses.length > 0 ? new LentProfiles(disk, [[first.root, first.config]]) : undefined;
@@ -44,13 +44,14 @@ export async function setUpAll(first: Project, request: Request, options: SetupO
       .map((folder) => join(root, folder))
       .map((path) => remember(projects, path, () => emptyProject(path, configOf(path), request.variant, request.env)));
   for (const project of postOrder([first], used)) await setUp(project, options);
+  return [...projects.values()].some(({ config }) => config.dependencies.length > 0);
 }
 
 /** Fails for a project that cannot be built at all: one with a broken config.ini, or with nothing in it. */
-export function requireBuildable({ project, session }: Opened): void {
+export function requireBuildable(project: Project, disk: Disk): void {
   const { units, shaders, config, settings, problems } = project;
   if (units.length + shaders.length > 0) return;
   throwFirstError(problems);
-  const at = settings.places.src_dir ?? (session.disk.isFile(config.file) ? { file: config.file, line: 1 } : undefined);
+  const at = settings.places.src_dir ?? (disk.isFile(config.file) ? { file: config.file, line: 1 } : undefined);
   throw new LanaError(`No source files found in ${settings.src_dir}/. Add one, or set src_dir in config.ini.`, at);
 }

@@ -1,11 +1,12 @@
 import { remember } from '../collections';
 import { digest } from '../digest';
 import { host } from '../host';
-import { absolute, basename, dirname, isAbsolute, isInside, join } from '../paths';
+import { absolute, basename, dirname, isAbsolute, join } from '../paths';
 import { errorCode } from '../problem';
 import { hashFile, isSince, lagOf, look, type Entry } from './entry';
 import { FileCache, type Known } from './file-cache';
 import { writeFile } from './store';
+import { Variables } from './variables';
 
 function readFolder(path: string): string[] {
   try {
@@ -25,18 +26,15 @@ function unlessGone<T>(read: () => T): T | undefined {
   }
 }
 
-/** One answer of a view, in a form that another process can check. */
-export type Observation = [path: string, state: string, detail?: string];
-
-/** Lets a file count by one fact that was derived from it, so that an edit which keeps the fact is no change. */
-export interface Summary {
-  fact: string;
-  of: (disk: Disk, path: string) => unknown;
-  /** Which files are worth it. */
-  covers: (path: string) => boolean;
-}
-
-const [ABSENT, UNKNOWN] = ['', '?'];
+/**
+ * How much of a file's content a result rests on:
+ *
+ * - `bytes`: any of it.
+ * - `version`: any of it, but whoever asked can follow an edit by itself, as records and keys do.
+ * - `declarations`, `includes`: what the lexer takes from a source for the model, and all else that it takes.
+ * - `followed includes`: the same, for one who can follow a change.
+ */
+export type Reliance = 'bytes' | 'version' | 'declarations' | 'includes' | 'followed includes';
 
 /** A name as a file system that ignores case and normal form would see it. */
 function folded(name: string): string {
@@ -44,33 +42,45 @@ function folded(name: string): string {
 }
 
 /**
- * One view of the file system, through which the engine reads everything. Each question is asked once and the
- * answer kept, so a build sees a consistent tree and can tell later whether any answer has changed.
- * Paths are absolute.
+ * One view of the file system and the environment, through which the engine reads everything. Each question is asked
+ * once and the answer kept. So a build sees a consistent tree, and the memo can tell what a result rests on. Paths are
+ * absolute.
  */
 export class Disk {
-  private readonly entries = new Map<string, Entry | undefined>();
-  private readonly listings = new Map<string, string[]>();
-  private readonly names = new Map<string, Set<string>>();
-  private readonly contents = new Map<string, Known | undefined>();
-  /** The files on whose very bytes a result may rest, so that no summary can stand for them. */
-  private readonly readWhole = new Set<string>();
-  private readonly written = new Set<string>();
-  private readonly realPaths = new Map<string, string>();
-
-  private readonly unobserved = new Set<string>();
-  /** The paths for which it has given two answers. */
-  private readonly revised = new Set<string>();
-  private readonly openedAt = Date.now();
+  /** Every path that was looked at, found or not. */
+  readonly entries = new Map<string, Entry | undefined>();
+  readonly listings = new Map<string, string[]>();
+  readonly written = new Set<string>();
+  /** No result rests on what is in these folders. */
+  readonly passedOver = new Set<string>();
+  readonly variables: Variables;
   /** How many writes it has taken in. */
   writes = 0;
-  /** False once a result has rested on more than its answers, so that no stamp may stand for that. */
+  /** Set once the caller can follow a change to the includes that it reads from here on. */
+  followsIncludes = false;
+  /** False once a result has rested on more than this view's answers, so that the memo must not keep it. */
   sufficient = true;
+  private readonly reliances = new Map<Reliance, Set<string>>();
+  private readonly names = new Map<string, Set<string>>();
+  private readonly contents = new Map<string, Known | undefined>();
+  private readonly realPaths = new Map<string, string>();
+  private readonly openedAt = Date.now();
 
-  constructor(readonly cache: FileCache = new FileCache()) {}
+  /** A view with an `outer` one gives the same answers, and tells which of them one piece of work has used. */
+  constructor(
+    readonly cache: FileCache = new FileCache(),
+    env: NodeJS.ProcessEnv = {},
+    private readonly outer?: Disk,
+  ) {
+    this.variables = new Variables(env);
+  }
+
+  get env(): NodeJS.ProcessEnv {
+    return this.variables.env;
+  }
 
   stat(path: string): Entry | undefined {
-    return remember(this.entries, path, () => look(path));
+    return remember(this.entries, path, () => (this.outer ? this.outer.stat(path) : look(path)));
   }
 
   isFile(path: string): boolean {
@@ -98,7 +108,9 @@ export class Disk {
   }
 
   list(folder: string): string[] {
-    return remember(this.listings, folder, () => (this.isFolder(folder) ? readFolder(folder) : []));
+    return remember(this.listings, folder, () =>
+      this.isFolder(folder) ? (this.outer?.list(folder) ?? readFolder(folder)) : [],
+    );
   }
 
   realPath(path: string): string {
@@ -123,34 +135,28 @@ export class Disk {
     return path;
   }
 
-  /** Reads a small file anew, and notes its content for `unchanged`. */
+  /** Reads a small file anew, and notes its content for `isOutdated`. */
   read(path: string): Buffer {
     const entry = this.stat(path);
     const bytes = host.fs.readFileSync(path);
-    this.readWhole.add(path);
+    this.rely(path, 'bytes');
     this.contents.set(path, { signature: entry?.signature ?? '', hash: digest(bytes) });
     return bytes;
   }
 
   /** The hash of a file's content; nothing when there is no such file. */
-  hash(path: string): string | undefined {
-    this.readWhole.add(path);
-    return this.versionOf(path);
-  }
-
-  /** `hash`, for a caller that follows an edit of the file by itself, as records and keys do. */
-  versionOf(path: string): string | undefined {
+  hash(path: string, reliance: Reliance = 'bytes'): string | undefined {
+    this.rely(path, reliance);
     return this.known(path)?.hash;
   }
 
-  /** A fact that depends on a file's bytes alone, computed once for each content. `fact` is its name in the cache. */
-  derive<T>(path: string, fact: string, compute: (bytes: Buffer) => T): T | undefined {
-    this.readWhole.add(path);
-    return this.summarize(path, fact, compute);
+  versionOf(path: string): string | undefined {
+    return this.hash(path, 'version');
   }
 
-  /** `derive`, for the fact of a `Summary`, or for a caller that follows an edit of the file by itself. */
-  summarize<T>(path: string, fact: string, compute: (bytes: Buffer) => T): T | undefined {
+  /** A fact that depends on a file's bytes alone, computed once for each content. `fact` is its name in the cache. */
+  derive<T>(path: string, fact: string, compute: (bytes: Buffer) => T, reliance: Reliance = 'bytes'): T | undefined {
+    this.rely(path, reliance);
     const known = this.known(path);
     if (!known || known.facts?.[fact] !== undefined) return known?.facts?.[fact] as T | undefined;
     const bytes = unlessGone(() => host.fs.readFileSync(path));
@@ -178,7 +184,6 @@ export class Disk {
   wrote(path: string): void {
     this.writes++;
     this.written.add(path);
-    this.revised.delete(path);
     const entry = look(path);
     this.entries.set(path, entry && { ...entry, racy: false });
     this.contents.delete(path);
@@ -194,99 +199,34 @@ export class Disk {
 
   /** Whether a path is now something else than this view saw. */
   isOutdated(path: string): boolean {
-    return this.differs(path, this.entries.get(path), look(path));
-  }
-
-  /** Takes in all that has changed since it was looked at. The `suspects` count as changed, whatever they are now. */
-  refresh(suspects: readonly string[]): void {
-    const outdated = [...this.entries.keys()].filter((path) => this.isOutdated(path));
-    for (const path of [...outdated, ...suspects]) {
-      this.revised.add(path);
-      this.entries.set(path, look(path));
-      for (const answers of [this.contents, this.listings, this.names]) answers.delete(path);
-    }
-    this.realPaths.clear();
-  }
-
-  /** Whether what was worked out from a path before a `refresh` may be wrong. */
-  hasRevised(path: string): boolean {
-    return this.revised.has(path);
-  }
-
-  /** Whether every answer that this view gave still holds. */
-  unchanged(): boolean {
-    if (this.revised.size > 0) return false;
-    for (const [path, before] of this.entries) {
-      const now = look(path);
-      if (this.differs(path, before, now)) return false;
-      this.entries.set(path, now);
-    }
-    return true;
-  }
-
-  observations(summary?: Summary, paths: Iterable<string> = this.entries.keys()): Observation[] {
-    const skipped = [...this.unobserved];
-    const counts = (path: string): boolean => !skipped.some((folder) => isInside(folder, path));
-    return [...paths].filter(counts).map((path) => {
-      const entry = this.entries.get(path);
-      if (!entry) return [path, ABSENT];
-      if (entry.folder)
-        return this.listings.has(path)
-          ? [path, entry.identity, digest(this.list(path).join('/'))]
-          : [path, entry.identity];
-      const facts = summary && this.mayBeSummed(path, summary) && this.contents.get(path)?.facts?.[summary.fact];
-      const state = entry.racy ? UNKNOWN : entry.signature;
-      // The same facts behind a symlink that leads elsewhere would be another graph.
-      return facts && this.realPath(path) === path ? [path, state, JSON.stringify(facts)] : [path, state];
-    });
-  }
-
-  confirms([path, state, detail]: Observation, summary?: Summary): boolean {
-    const entry = this.stat(path);
-    if (!entry) return state === ABSENT;
-    if (entry.folder)
-      return state === entry.identity && (detail === undefined || detail === digest(this.list(path).join('/')));
-    if (state === entry.signature) return true;
-    return detail !== undefined && this.realPath(path) === path && detail === JSON.stringify(summary?.of(this, path));
-  }
-
-  /** Whether nothing but a summary has been asked of a file's content. */
-  mayBeSummed(path: string, { covers }: Summary): boolean {
-    return !this.readWhole.has(path) && covers(path);
-  }
-
-  /** Takes over what another view has seen of some paths, and this one has not. */
-  inherit(other: Disk, wanted: (path: string) => boolean): void {
-    for (const [path, entry] of other.entries)
-      if (!this.entries.has(path) && wanted(path)) this.entries.set(path, entry);
-  }
-
-  hasWritten(path: string): boolean {
-    return this.written.has(path);
-  }
-
-  /** Keeps a folder out of the observations. No result may rest on what is in it. */
-  passOver(folder: string): void {
-    this.unobserved.add(folder);
-  }
-
-  distrust(): void {
-    this.sufficient = false;
-  }
-
-  /** Every path that was looked at, found or not. */
-  seen(): Iterable<string> {
-    return this.entries.keys();
-  }
-
-  private differs(path: string, before: Entry | undefined, now: Entry | undefined): boolean {
+    const [before, now] = [this.entries.get(path), look(path)];
     if (!before || !now) return before !== now;
     const same = before.signature === now.signature;
     if (before.identity !== now.identity || before.folder !== now.folder) return true;
     if (same && !before.racy) return false;
     if (now.folder) return this.listings.has(path) && this.list(path).join('/') !== readFolder(path).join('/');
-    const content = this.contents.get(path);
-    return !same || (content !== undefined && content.hash !== unlessGone(() => hashFile(path, now.size)));
+    const hash = this.hashSeen(path);
+    return !same || (hash !== undefined && hash !== unlessGone(() => hashFile(path, now.size)));
+  }
+
+  /** The hash of a file's content, if this view has read it. */
+  hashSeen(path: string): string | undefined {
+    return this.contents.get(path)?.hash;
+  }
+
+  rely(path: string, reliance: Reliance): void {
+    remember(this.reliances, reliance, () => new Set()).add(path);
+  }
+
+  reliesOn(path: string, reliance: Reliance): boolean {
+    return this.reliances.get(reliance)?.has(path) === true;
+  }
+
+  /** Whether more was asked of a path than a look gives. */
+  wasRead(path: string): boolean {
+    if (this.listings.has(path)) return true;
+    for (const paths of this.reliances.values()) if (paths.has(path)) return true;
+    return false;
   }
 
   private known(path: string): Known | undefined {

@@ -1,10 +1,8 @@
 // Writing files so that a reader sees the old content or the new, never a part.
-import { digest } from '../digest';
 import { host } from '../host';
 import { absolute, dirname, fromNative, isAbsolute } from '../paths';
-import { asProblem, errorCode } from '../problem';
+import { errorCode } from '../problem';
 import { writing } from '../system-error';
-import { CACHE_VERSION } from '../version';
 
 function replaceFile(path: string, write: (temporary: string) => void): void {
   const temporary = `${path}.${host.pid}.tmp`;
@@ -63,20 +61,7 @@ export function userCache(env: NodeJS.ProcessEnv): string {
   return `${absolute(isAbsolute(given) ? given : `${host.home()}/.cache`)}/lana`;
 }
 
-/** What `saveCache` wrote. A damaged file, or one from another version, reads as nothing. */
-export function loadCache<T>(path: string): T | undefined {
-  const text = readText(path) ?? '';
-  const cut = text.indexOf('\n');
-  const body = text.slice(cut + 1);
-  return text.slice(0, cut) === `${CACHE_VERSION} ${digest(body)}` ? (JSON.parse(body) as T) : undefined;
-}
-
-/** A cache only saves time, so a disk that refuses it is no error. */
-export function saveCache(path: string, value: unknown): void {
-  const body = JSON.stringify(value);
-  try {
-    writeFile(path, `${CACHE_VERSION} ${digest(body)}\n${body}`);
-  } catch (error) {
-    asProblem(error);
-  }
+/** Whether Lana may write there. Under another user's HOME, as with sudo, that user could not replace the files. */
+export function ownsUserCache(env: NodeJS.ProcessEnv): boolean {
+  return !env.SUDO_USER;
 }

@@ -8,6 +8,7 @@ export type Tool = (
   args: string[],
   cwd: string,
   fs: FileSystem,
+  env?: NodeJS.ProcessEnv,
 ) => { status?: number; output?: string; files?: Record<string, string> };
 
 const SEARCH =
@@ -71,6 +72,9 @@ const compiler: Tool = (args, cwd, fs) => {
   return plain.includes('-o') ? link(plain, cwd, fs) : {};
 };
 
+const clang: Tool = (args, cwd, fs) =>
+  args.includes('-dM') ? { output: '#define __clang__ 1\n' } : compiler(args, cwd, fs);
+
 const archiver: Tool = ([, output, ...members], cwd, fs) => ({
   files: { [output]: members.map(reader(cwd, fs)).join('') },
 });
@@ -82,10 +86,21 @@ const shell: Tool = ([, line], cwd, fs) => {
   return text === undefined ? { status: 1, output: `cannot ${line}\n` } : { files: { [to]: text } };
 };
 
+/** A package's file holds its compile flags, and nothing else. */
+const pkgConfig: Tool = (args, cwd, fs, env) => {
+  if (args.includes('--variable=pc_path')) return { output: '/usr/lib/pkgconfig\n' };
+  const flags = [env?.PKG_CONFIG_PATH, '/usr/lib/pkgconfig']
+    .map((folder) => reader(cwd, fs)(`${folder}/${args.at(-1)}.pc`))
+    .find(Boolean);
+  return { status: flags ? 0 : 1, output: args.includes('--cflags') ? flags : '' };
+};
+
 export const TOOLS: Record<string, Tool> = {
-  ...Object.fromEntries(['g++', 'gcc', 'clang++', 'clang'].map((name) => [name, compiler])),
+  ...Object.fromEntries(['g++', 'gcc', 'x86_64-w64-mingw32-g++'].map((name) => [name, compiler])),
+  ...Object.fromEntries(['clang++', 'clang', 'em++'].map((name) => [name, clang])),
   ar: archiver,
   ld: () => ({}),
   sh: shell,
+  'pkg-config': pkgConfig,
   cp: () => ({}),
 };

@@ -70,10 +70,10 @@ export class FakeHost implements Host {
     this.tick();
   }
 
-  ask(command: readonly string[], { cwd }: Asking): Reply {
+  ask(command: readonly string[], { cwd, env }: Asking): Reply {
     this.asked.push([...command]);
     const tool = this.toolFor(command);
-    const { status = 0, output = '' } = tool?.(command.slice(1), cwd, this.fs) ?? {};
+    const { status = 0, output = '' } = tool?.(command.slice(1), cwd, this.fs, env) ?? {};
     return { status: tool && status, missing: !tool, stdout: Buffer.from(output), stderr: '' };
   }
 
@@ -102,8 +102,10 @@ export class FakeHost implements Host {
     throw new Error('The fake host has no terminal.');
   }
 
+  /** A program whose file holds the name of another behaves as that one. */
   private toolFor([program]: readonly string[]): Tool | undefined {
-    return TOOLS[posix.basename(program)];
+    const [name, file] = [posix.basename(program), `/usr/bin/${posix.basename(program)}`];
+    return TOOLS[this.fs.existsSync(file) ? this.fs.readFileSync(file, 'utf8').slice(1) : name] ?? TOOLS[name];
   }
 
   private async run(command: readonly string[], cwd: string, signal: AbortSignal): Promise<Exit> {

@@ -6,7 +6,7 @@ import { escapes, isAbsolute, join, relative } from '../paths';
 import type { UnitKind } from '../platforms/platform';
 import { guarded, type Located, type Location, type Problem } from '../problem';
 import { generatorOf, isHeader, isSource } from '../sources/languages';
-import { readSource } from '../sources/read';
+import { readDeclarations } from '../sources/read';
 import type { ProjectFiles } from './files';
 import { newUnit, SCRATCH, type Role, type TestSettings, type Unit } from './project';
 import { unquoted } from './quoted';
@@ -130,7 +130,7 @@ export function declaredUnit(files: ProjectFiles, declaration: Declaration): Dec
       .flatMap((item) => unquoted(disk, base, item))
       .map((folder) => (isAbsolute(folder) ? folder : relative(root, disk.resolve(base, folder))));
   // A glob does not take a file that declares a unit of its own.
-  const claimable = (match: string): boolean => isSource(match) && !readSource(disk, match).directives;
+  const claimable = (match: string): boolean => isSource(match) && !readDeclarations(disk, match).directives;
   const { taken, left } = files.choose(base, directives.sources ?? [], problems, claimable);
   const filled = (path: string): string => project.configured.find(({ template }) => template === path)?.path ?? path;
   const sources = unique([...(file ? [file] : []), ...taken.map(filled)]).filter(isSource);

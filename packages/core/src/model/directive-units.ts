@@ -3,7 +3,7 @@ import { dirname, join, relative, withoutExtension } from '../paths';
 import type { Problem } from '../problem';
 import { parseDirectives } from '../sources/directives';
 import { isSource } from '../sources/languages';
-import { readSource } from '../sources/read';
+import { readDeclarations } from '../sources/read';
 import { declaredUnit, type DeclaredUnit } from './declared-unit';
 import type { ProjectFiles } from './files';
 import type { Role } from './project';
@@ -19,7 +19,7 @@ export function unitFromFile(files: ProjectFiles, { file, role, top }: Candidate
   const { root, conditions } = files.project;
   const path = join(root, file);
   const problems: Problem[] = [];
-  const lines = readSource(files.disk, path).directives;
+  const lines = readDeclarations(files.disk, path).directives;
   const directives = parseDirectives(path, lines, conditions, problems);
   const isProgram = isSource(file) || directives.sources !== undefined;
   return declaredUnit(files, {

@@ -1,14 +1,13 @@
 import { remember } from '../collections';
+import { modulesIn, noteModules } from '../features/modules/links';
 import { isInside, join } from '../paths';
 import { guarded } from '../problem';
 import { isHeader, isSource, languageOf, shaderStage } from '../sources/languages';
-import type { SourceFacts } from '../sources/lexer';
-import { readSource } from '../sources/read';
+import { readDeclarations, type Declarations } from '../sources/read';
 import type { DeclaredUnit } from './declared-unit';
 import { unitFromFile, type Candidate } from './directive-units';
 import { unitsFromEntries } from './entry-units';
 import { holdsProject, type ProjectFiles } from './files';
-import { modulesIn, noteModules } from '../features/modules/links';
 import { hasOutput, newUnit, ROLES, type Project, type Role, type Unit } from './project';
 import { unitsFromSections } from './section-units';
 
@@ -33,7 +32,7 @@ function findCandidates(files: ProjectFiles): Candidate[] {
 }
 
 /** A folder of benchmarks may hold anything, such as other people's. So only a file that says it is one counts. */
-function findBenchmarks(files: ProjectFiles, factsOf: (file: string) => SourceFacts): Candidate[] {
+function findBenchmarks(files: ProjectFiles, factsOf: (file: string) => Declarations): Candidate[] {
   const says = (file: string): boolean =>
     factsOf(file).directives?.some(([, text]) => /^kind\b.*\bbenchmark\b/i.test(text)) === true;
   const isOwnFolder = (path: string): boolean => files.disk.isFolder(path) && !holdsProject(files.disk, path);
@@ -73,11 +72,11 @@ function nameSoleUnit(project: Project, units: Unit[]): void {
 export function discover(files: ProjectFiles): void {
   const { disk, project } = files;
   const { root, settings } = project;
-  const read = new Map<string, SourceFacts>();
-  const facts = (file: string): SourceFacts =>
+  const read = new Map<string, Declarations>();
+  const facts = (file: string): Declarations =>
     remember(read, file, () => {
       const path = join(root, file);
-      return guarded(project.problems, () => readSource(disk, path), { file: path }) ?? { includes: [] };
+      return guarded(project.problems, () => readDeclarations(disk, path), { file: path }) ?? {};
     });
   const sections = unitsFromSections(files);
   const entries: DeclaredUnit[] = [...unitsFromEntries(files), ...sections.units];

@@ -3,7 +3,7 @@ import type { UnitEntry } from '../config/config';
 import { escapes, join } from '../paths';
 import type { Problem } from '../problem';
 import { isSource } from '../sources/languages';
-import { readSource } from '../sources/read';
+import { readDeclarations } from '../sources/read';
 import type { ProjectFiles } from './files';
 import { newUnit, type Unit } from './project';
 import { unquoted } from './quoted';
@@ -27,7 +27,7 @@ function unitFromEntry(files: ProjectFiles, entry: UnitEntry, kind: 'shared' | '
     problems.push({ at: places.output_dir, message });
     outputDir = undefined;
   }
-  const defining = sources.find((source) => readSource(disk, join(root, source)).main);
+  const defining = sources.find((source) => readDeclarations(disk, join(root, source)).main);
   return newUnit(project, {
     name,
     kind,

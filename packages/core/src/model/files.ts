@@ -2,21 +2,21 @@ import { CONFIG_FILE, readConfig } from '../config/config';
 import type { Disk } from '../disk/disk';
 import { expand, isGlob, matcher } from '../disk/globs';
 import { walk } from '../disk/walk';
+import { RULE_FOLDER } from '../features/rules/rule';
 import { dirname, isInside, join, relative } from '../paths';
 import type { Located, Problem } from '../problem';
-import type { Project } from './project';
+import type { BareProject, Project } from './project';
 import { unquoted } from './quoted';
-import { RULE_FOLDER } from '../features/rules/rule';
 
 /** The absolute folders that builds and setup fill. Nothing in them is a source unless it is named. */
-export function generatedFolders({ root, settings }: Pick<Project, 'root' | 'settings'>): string[] {
+export function generatedFolders({ root, settings }: Pick<BareProject, 'root' | 'settings'>): string[] {
   return [settings.build_dir, settings.bin_dir, settings.dependencies_dir, ...(settings.outerFolders ?? [])]
     .map((folder) => join(root, folder))
     .filter((folder) => !isInside(folder, root));
 }
 
 /** Whether a path leads among a build's outputs. A command must be the same before they are there as after. */
-export function isBuilt(project: Project, path: string): boolean {
+export function isBuilt(project: BareProject, path: string): boolean {
   const file = join(project.root, path);
   return [project, ...project.uses].some((owner) => {
     const { build_dir, bin_dir } = owner.settings;
@@ -26,7 +26,7 @@ export function isBuilt(project: Project, path: string): boolean {
 }
 
 /** Whether a rule writes it. */
-export function isGenerated(project: Project, path: string): boolean {
+export function isGenerated(project: BareProject, path: string): boolean {
   return path.includes(`${RULE_FOLDER}/`) && isBuilt(project, path);
 }
 

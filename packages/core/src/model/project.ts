@@ -144,14 +144,22 @@ export interface ConfiguredFile {
   template?: string;
 }
 
-export interface Project {
+/** All that steps know of their project. A stored plan holds this much, so it can run with no source read. */
+export interface BareProject {
   /** Absolute. */
   root: string;
   /** `project_name`, else the folder's name. */
   name: string;
+  config: { file: string };
+  settings: Settings;
+  uses: BareProject[];
+  /** The problems that concern every unit. */
+  problems: Problem[];
+}
+
+export interface Project extends BareProject {
   /** As it holds for this variant. */
   config: Config;
-  settings: Settings;
   conditions: Conditions;
   /** Runs the checks, unless they have been run. */
   answers: () => Map<string, Answer>;
@@ -186,8 +194,6 @@ export interface Project {
   /** For WebAssembly: whether Node would take a `.js` file among the outputs for an ES module. */
   amongModules?: boolean;
   uses: Project[];
-  /** Those that concern every unit. */
-  problems: Problem[];
 }
 
 export function newUnit(project: Project, fields: Pick<Unit, 'name' | 'kind' | 'file' | 'at'> & Partial<Unit>): Unit {
@@ -254,7 +260,7 @@ export function withUsed(...projects: readonly Project[]): Project[] {
 }
 
 /** A path of `owner`'s, as `reader` must write it. */
-export function rebase(owner: Project, path: string, reader: Project): string {
+export function rebase(owner: BareProject, path: string, reader: BareProject): string {
   return owner === reader || isAbsolute(path) ? path : relative(reader.root, join(owner.root, path));
 }
 

@@ -4,7 +4,7 @@ import { addDirective, type DirectiveLine, type Directives } from '../config/dir
 import { basename, escapes, isInside, join, withoutExtension } from '../paths';
 import { asProblem, isError, type Problem } from '../problem';
 import { isSource } from '../sources/languages';
-import { readSource } from '../sources/read';
+import { readDeclarations } from '../sources/read';
 import { declaredUnit, type DeclaredUnit } from './declared-unit';
 import type { ProjectFiles } from './files';
 import { uncompiled } from './uncompiled';
@@ -67,7 +67,7 @@ function unitsOf(files: ProjectFiles, section: UnitSection): { units: DeclaredUn
   if (lines.length === 0) return { units: [unitOf(files, section, [])], passed: [] };
   const problems: Problem[] = [];
   const { sources = [], sourcesElsewhere = [] } = read(files, lines, problems);
-  const claimable = (path: string): boolean => isSource(path) && !readSource(disk, path).directives;
+  const claimable = (path: string): boolean => isSource(path) && !readDeclarations(disk, path).directives;
   const { taken, left } = files.choose(project.root, sources, problems, claimable);
   const passed = [...left, ...files.choose(project.root, sourcesElsewhere, [], claimable).taken];
   const found = taken.filter((file) => isSource(file) && disk.isFile(join(project.root, file)));

@@ -7,7 +7,7 @@ import { unique } from '../collections';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
 import { look, lookAt, signatureOf } from '../disk/entry';
-import { moveFile, userCache } from '../disk/store';
+import { moveFile, ownsUserCache, userCache } from '../disk/store';
 import { host } from '../host';
 import type { Stats } from '../host/host';
 import { basename, dirname, isAbsolute, isInside, join, relative } from '../paths';
@@ -201,9 +201,8 @@ export class Ownership {
     if (isTidied && this.spare.isCrowded) this.writeSpare(() => this.spare.compact());
   }
 
-  /** Under another user's HOME, as with sudo, nothing is written that this user could then not replace. */
   private writeSpare(write: () => void): void {
-    if (!this.env.SUDO_USER) guarded([], write);
+    if (ownsUserCache(this.env)) guarded([], write);
   }
 
   private noteOn(path: string, disk?: Disk): Note | null {

@@ -1,7 +1,7 @@
+import { shaderSteps } from '../features/shaders/step';
 import { artifactOf, productsOf } from '../model/outputs';
-import { hasOutput, type Project } from '../model/project';
+import { hasOutput, type BareProject, type Project } from '../model/project';
 import { basename, join } from '../paths';
-import { shaderSteps } from '../plan/shaders';
 import { Ownership } from './ownership';
 
 export function packedFile({ name, settings }: Project): string {
@@ -21,7 +21,8 @@ export function productFiles(project: Project): string[] {
   ];
 }
 
-export function ownershipOf(project: Project, env: NodeJS.ProcessEnv): Ownership {
+/** `whole` gives the project with its units, which are seldom needed. */
+export function ownershipOf(project: BareProject, env: NodeJS.ProcessEnv, whole: () => Project): Ownership {
   const { root, settings } = project;
-  return new Ownership({ root, buildDir: settings.build_dir, products: () => productFiles(project) }, env);
+  return new Ownership({ root, buildDir: settings.build_dir, products: () => productFiles(whole()) }, env);
 }

@@ -1,19 +1,18 @@
 import { remember } from '../collections';
+import type { Modules } from '../features/modules/imports';
+import { namedHeader } from '../features/pch/choice';
+import { countsFor, handlesCounts, type Counts } from '../features/pgo/training-data';
 import { isGenerated } from '../model/files';
 import type { Unit } from '../model/project';
 import { asArgument, join } from '../paths';
 import { guarded, type Problem } from '../problem';
 import { languageOf, type Language } from '../sources/languages';
-import type { SourceFacts } from '../sources/lexer';
-import { readSource } from '../sources/read';
-import { CompileStep, type CompilePlan, type Counts } from '../steps/compile';
+import { readDeclarations, type Declarations } from '../sources/read';
+import { compileStep, type CompilePlan, type CompileStep } from '../steps/compile';
 import type { Driver } from '../toolchain/driver';
 import type { Context } from './context';
 import { compileFlags, driverFor } from './flags';
 import { mirrored } from './layout';
-import type { Modules } from '../features/modules/imports';
-import { namedHeader } from '../features/pch/choice';
-import { countsFor, handlesCounts } from '../features/pgo/training-data';
 
 export function objectOf(folder: string, source: string): string {
   return `${mirrored(folder, source)}.o`;
@@ -32,13 +31,13 @@ function storedCounts({ toolchain }: Context, driver: Driver, folder: string, ob
   return counts && toolchain.disk.holds(join(driver.project.root, counts.file)) ? counts : undefined;
 }
 
-/** `automatic` chooses a step's precompiled header under `pch = auto`. */
+/** Without `automatic`, `pch = auto` gives no step a precompiled header. */
 export function compileSteps(
   context: Context,
   modules: Modules,
   unit: Unit,
   folder: string,
-  automatic: CompilePlan['pch'],
+  automatic: boolean,
   problems: Problem[],
 ): CompileStep[] {
   const { project, inputs, verbose } = unit;
@@ -47,10 +46,14 @@ export function compileSteps(
   const compilerOf = (language: Language, own?: string[]): SourceCompiler => {
     const driver = driverFor(context, project, language, compileFlags(context, unit, language, problems, own));
     if (!header || language !== 'c++') return { driver };
-    if (header === 'auto') return { driver, pch: automatic };
+    if (header === 'auto') return { driver, pch: automatic ? header : undefined };
     // A named header is part of the command, since a source may rely on it.
     const forced = driverFor(context, project, language, ['-include', asArgument(header), ...driver.flags]);
-    return { driver: forced, pch: () => namedHeader(driver, header), plain: driver };
+    return {
+      driver: forced,
+      pch: guarded(problems, () => namedHeader(context.toolchain, driver, header)),
+      plain: driver,
+    };
   };
   return unit.sources.map((source) => {
     const language = languageOf(source) ?? 'c++';
@@ -60,13 +63,13 @@ export function compileSteps(
       pch,
       plain = driver,
     } = own ? compilerOf(language, own) : remember(byLanguage, language, () => compilerOf(language));
-    const read = (): SourceFacts => readSource(context.toolchain.disk, join(project.root, source));
+    const read = (): Declarations => readDeclarations(context.toolchain.disk, join(project.root, source));
     const facts = isGenerated(project, source) ? undefined : guarded(problems, read);
     const object = objectOf(folder, source);
     const counts = project.trained ? guarded(problems, () => storedCounts(context, driver, folder, object)) : undefined;
-    const plan = { source, object, inputs, verbose, pch, counts, transcoded: facts?.transcoded };
+    const plan = { unit: unit.name, source, object, inputs, verbose, pch, counts, transcoded: facts?.transcoded };
     const modular =
       project.modules && language === 'c++' && guarded(problems, () => modules.stepFor(unit, plain, plan));
-    return modular || new CompileStep(driver, plan);
+    return modular || compileStep(driver, plan);
   });
 }

@@ -1,8 +1,8 @@
-import type { Project, Unit } from '../model/project';
+import type { PackageFlags } from '../features/packages/pkg-config';
+import type { BareProject, Unit } from '../model/project';
 import { join } from '../paths';
 import { guarded, type Located, type Problem } from '../problem';
 import type { Driver } from '../toolchain/driver';
-import type { PackageFlags } from '../features/packages/pkg-config';
 import type { Toolchain } from '../toolchain/toolchain';
 import { Usage } from './usage';
 
@@ -10,7 +10,7 @@ import { Usage } from './usage';
 export interface Context {
   toolchain: Toolchain;
   usage: Usage;
-  drivers: Map<Project, Map<string, Driver>>;
+  drivers: Map<BareProject, Map<string, Driver>>;
 }
 
 export function newContext(toolchain: Toolchain): Context {

@@ -1,17 +1,17 @@
 // The one place where compile flags are assembled. Builds, compile_commands.json, lint and the exports all use it.
 import { remember, unique } from '../collections';
 import { modeOverrides } from '../config/settings';
+import { nodeFlags } from '../features/addons/flags';
+import type { PackageFlags } from '../features/packages/pkg-config';
+import { TRAINING_FLAGS } from '../features/pgo/training-data';
 import type { Flags, Option } from '../flags/flags';
-import { rebase, type Project, type Unit } from '../model/project';
+import { rebase, type BareProject, type Project, type Unit } from '../model/project';
 import { asArgument } from '../paths';
 import type { Problem } from '../problem';
 import type { Language } from '../sources/languages';
 import type { Driver } from '../toolchain/driver';
-import type { PackageFlags } from '../features/packages/pkg-config';
 import { packagesOf, publicPackagesOf, type Context } from './context';
-import { nodeFlags } from '../features/addons/flags';
 import { fromProviders, offeredCflags } from './passed-flags';
-import { TRAINING_FLAGS } from '../features/pgo/training-data';
 import { linksStatically, rulesOf } from './usage';
 
 export function modeFlags(unit: Unit): string[] {
@@ -199,7 +199,7 @@ export function compileFlags(
 /** Most units have the same flags. They get one driver, so what is found out about it is found out once. */
 export function driverFor(
   { toolchain, drivers }: Context,
-  project: Project,
+  project: BareProject,
   language: Language,
   flags: string[],
 ): Driver {

@@ -8,6 +8,7 @@ import { formatProblem } from '../problem';
 import { open, ROOT, unit, write } from '../run/project.fixture';
 import { shellLine } from '../text/shell';
 import { cmakeCommand } from '../features/packages/cmake';
+import { outputsOfStep, type Need } from '../steps/step';
 import { startOf } from './start';
 
 const FILES = {
@@ -36,19 +37,19 @@ function describePlan(): string {
       `# ${one.name}`,
       ...tasks.flatMap(({ problems }) => problems.map((problem) => formatProblem(problem, ROOT))),
       ...tasks.flatMap(({ steps }) => steps.map((step) => shellLine(step.command))),
-      `outputs: ${tasks[1].steps.flatMap((step) => step.outputs()).join(' ')}`,
+      `outputs: ${tasks[1].steps.flatMap(outputsOfStep).join(' ')}`,
     ];
   });
   const app = project.units.find(({ name }) => name === 'app')!;
   const { before, guard, env } = startOf(planner.context, app);
-  const header = planner.compile(app).steps[0].prerequisite()!.step;
+  const header = (planner.compile(app).steps[0].pch as Need).step;
   const compiler = { program: ['cc'], flags: [] };
   const tools = { target: toolchain.target(project), c: compiler, cxx: compiler, prefixes: [] };
   write(
     Object.fromEntries(
       planner
         .whole(project)
-        .flatMap(({ steps }) => steps.flatMap((step) => step.outputs().map((path) => [path, path]))),
+        .flatMap(({ steps }) => steps.flatMap((step) => outputsOfStep(step).map((path) => [path, path]))),
     ),
   );
   const built = open();
@@ -63,7 +64,7 @@ function describePlan(): string {
     '# the precompiled header',
     shellLine(header.command).replace(/(?<=pch\/)[^/]+/g, '*'),
     '# starting app',
-    JSON.stringify({ before, guard, env: env(), devenv: [...devenvPaths(project)] }),
+    JSON.stringify({ before, guard, env, devenv: [...devenvPaths(project)] }),
     '# a dependency',
     shellLine(cmakeCommand(project, tools)),
     '# installed',
@@ -75,6 +76,8 @@ function describePlan(): string {
 test.each(['linux', 'macos', 'windows', 'wasm'])('the plan for %s', (platform) => {
   const config = `platform = ${platform}\nlib_search_paths = vendor\nauto_link = true\npch = include/api.h`;
   write({ ...FILES, 'config.ini': config, '/usr/include/math.h': '' });
+  // A Mac's g++ is Clang.
+  if (platform === 'macos') write({ '/usr/bin/g++': '\0clang++' });
   fake.platform = platform === 'macos' ? 'macos' : 'linux';
   const [file, plan] = [`${__dirname}/golden/${platform}.txt`, describePlan()];
   if (process.env.LANA_UPDATE) writeFileSync(file, plan);

@@ -1,6 +1,6 @@
 // Where things go inside `build_dir`. Each task has a folder of its own, named by a suffix that `clean` knows.
 import { archivePathOf } from '../model/outputs';
-import { ROLES, type Project, type Role, type Unit } from '../model/project';
+import { ROLES, type BareProject, type Project, type Role, type Unit } from '../model/project';
 import { join, relative } from '../paths';
 
 export const TASK_FOLDER = /\.(?:objects|common|link|lint|receipts|configured|generated)$|^coverage\.report$/;
@@ -51,17 +51,17 @@ export function shadersFolder(project: Project): string {
 }
 
 /** For what only this checkout can use: records, locks, precompiled headers, temporary files. */
-export function stateFolder({ settings }: Pick<Project, 'settings'>): string {
+export function stateFolder({ settings }: BareProject): string {
   return join(settings.build_dir, STATE_FOLDER);
 }
 
 /** For compiled modules, and the maps that name them. */
-export function modulesFolder(project: Project): string {
+export function modulesFolder(project: BareProject): string {
   return `${stateFolder(project)}/modules`;
 }
 
 /** Absolute. */
-export function locksOf(project: Project): string {
+export function locksOf(project: BareProject): string {
   return join(project.root, `${stateFolder(project)}/locks`);
 }
 

@@ -1,17 +1,18 @@
-import { unique } from '../collections';
+import { groupBy, unique } from '../collections';
+import { outputsOfRule } from '../features/rules/rule';
+import { asWasmLink } from '../features/wasm/step';
 import type { Flags } from '../flags/flags';
 import { artifactOf } from '../model/outputs';
-import { hasOutput, isProgram, rebase, type Unit } from '../model/project';
-import { outputsOfRule } from '../features/rules/rule';
-import { asArgument, dirname, join, withoutExtension } from '../paths';
+import { hasOutput, isProgram, rebase, withUsed, type Unit } from '../model/project';
+import { asArgument, dirname, withoutExtension } from '../paths';
 import type { Problem } from '../problem';
 import { isHeader, isSource, languageOf, type Language } from '../sources/languages';
-import { ArchiveStep } from '../steps/archive';
 import type { CompileStep } from '../steps/compile';
 import { filesWrittenBy } from '../steps/flag-files';
-import { LinkStep, type GroupedArchives, type LinkPlan } from '../steps/link';
-import type { Step } from '../steps/step';
-import { WasmLinkStep } from '../features/wasm/step';
+import type { LinkStep } from '../steps/link';
+import { postLinkOf } from '../steps/post-link';
+import { fileIn, filesIn, newStep, type Step } from '../steps/step';
+import { dialectOf } from '../toolchain/dialects';
 import type { Driver } from '../toolchain/driver';
 import { packagesOf, publicPackagesOf, type Context } from './context';
 import { asGroup, externalLibraries, externalWords, keepWhole, namesArchive, searchFolders } from './externals';
@@ -65,10 +66,26 @@ export function archiveStep(
   objects: string[],
   output: string,
   folder: string = unitFolder(unit, 'link'),
-): ArchiveStep {
+): Step {
+  const { project, verbose, inputs } = unit;
+  const command = dialectOf(project).archive(project, toolchain.archiver(project), output, objects);
+  const own = unit.kind === 'static' && {
+    inputs,
+    built: [...objects, ...postLinkTools(unit)],
+    after: postLinkOf(unit, output),
+  };
   const depfile = `${folder}/archive.d`;
-  const archiver = toolchain.archiver(unit.project);
-  return new ArchiveStep({ unit, archiver, objects, output, depfile, tools: postLinkTools(unit) });
+  return newStep({
+    kind: 'archive',
+    project,
+    subject: output,
+    command,
+    output,
+    depfile,
+    verbose,
+    built: objects,
+    ...own,
+  });
 }
 
 /** The libraries of a link, as a group where their order may not do. */
@@ -140,30 +157,36 @@ function fromCompiles(context: Context, unit: Unit, language: Language, sources:
 }
 
 /** The steps of other tasks that a link must know. */
-export interface OtherSteps extends Pick<LinkPlan, 'commonArchive' | 'compilesOf' | 'checkModules'> {
+export interface OtherSteps {
+  /** For `link_common = needed`: the step that archives the common objects. The link's record lists those objects. */
+  commonArchive?: Step;
   /** The step that links a shared library. */
   linkOf: (library: Unit) => LinkStep;
-  /** Those that compile the unit and these archives, or none if no flag asks for LTO. */
+  /** The steps that compile the unit and these archives, or none if no flag asks for LTO. */
   ltoCompilesOf: (archives: Unit[]) => CompileStep[];
-  groupedIn: (libraries: LinkLibraries) => GroupedArchives;
+}
+
+/** The link flags that the user gives a unit. */
+export function userLdflags(context: Context, unit: Unit): Flags {
+  return context.toolchain.flags(unit.project.root, [
+    ...unit.project.settings.ldflags,
+    ...fromProviders(context, unit, (library) => library.publicLdflags),
+    ...unit.publicLdflags,
+    ...unit.ldflags,
+  ]);
 }
 
 export function linkStep(
   context: Context,
   unit: Unit,
   objects: string[],
-  { linkOf, ltoCompilesOf, groupedIn, commonArchive, compilesOf, checkModules }: OtherSteps,
+  { linkOf, ltoCompilesOf, commonArchive }: OtherSteps,
   problems: Problem[],
 ): LinkStep {
   const { project } = unit;
   const artifact = artifactOf(unit);
   const isStatic = linksStatically(unit);
-  const given = context.toolchain.flags(project.root, [
-    ...project.settings.ldflags,
-    ...fromProviders(context, unit, (library) => library.publicLdflags),
-    ...unit.publicLdflags,
-    ...unit.ldflags,
-  ]);
+  const given = userLdflags(context, unit);
   const libraries = linkLibraries(unit, given, problems);
   const { shared, archives } = libraries;
   const { ldflags, searches } = outsideWords(context, unit, given, libraries, problems);
@@ -177,16 +200,17 @@ export function linkStep(
   const sources = [...allObjects.map(withoutExtension), ...libraries.all.flatMap((library) => library.sources)];
   const language = sources.some((source) => (languageOf(source) ?? 'c++') === 'c++') ? 'c++' : 'c';
   const compiled = fromCompiles(context, unit, language, sources);
+  const lto = [...groupBy(ltoCompilesOf(archives), ({ driver }) => driver)].flatMap(([driver, steps]) =>
+    driver.parsed.has('lto') ? { driver, sources: steps.map(({ subject }) => subject) } : [],
+  );
   // One trial serves for programs and libraries alike. Any object may be one for LTO.
-  const trial = (): Driver => {
-    const lto = ltoCompilesOf(archives).some(({ driver }) => driver.parsed.has('lto'));
-    return driverFor(context, project, language, [
+  const trial = (): Driver =>
+    driverFor(context, project, language, [
       ...(isStatic ? ['-static'] : []),
-      ...(lto ? ['-flto'] : []),
+      ...(lto.length > 0 ? ['-flto'] : []),
       ...compiled,
       ...ldflags,
     ]);
-  };
   const { platform } = project.settings;
   const isPie = given.all('static').some(({ name }) => name === '-static-pie');
   const leading = [
@@ -203,36 +227,24 @@ export function linkStep(
   ];
   const driver = driverFor(context, project, language, [...leading, ...ldflags]);
   const libraryWords = [...neededModes(given), ...grouped(context, unit, libraries, others, commonArchive)];
-  // ldflags follow the objects and archives, so that a -l among them serves both.
-  const plan: LinkPlan = {
-    unit,
-    driver,
-    commonArchive,
-    compilesOf,
-    checkModules,
-    leading,
-    libraries: libraryWords,
+  const output = artifact.file;
+  const flagOutputs = filesWrittenBy(driver.parsed, output, (path) =>
+    context.toolchain.disk.isFolder(fileIn(unit, path)),
+  );
+  const step = newStep<LinkStep>({
+    ...{ kind: 'link', project, unit: unit.name, verbose: unit.verbose, inputs: unit.inputs, subject: artifact.path },
+    ...{ driver, leading, libraries: libraryWords, runFlags, lto, output, flagOutputs, isProgram: isProgram(unit) },
+    // ldflags follow the objects and archives, so that a -l among them serves both.
+    command: dialectOf(project).link({ driver, leading, output, objects, trailing: [...libraryWords, ...runFlags] }),
     built: [...allObjects, ...postLinkTools(unit), ...libraries.built, ...generatedData(unit)],
-    shared: shared.flatMap((library) => {
-      const { file, links } = artifactOf(library);
-      return [file, ...links].map((path) => join(library.project.root, path));
-    }),
+    imports: commonArchive && [commonArchive],
+    shared: shared.flatMap((library) => filesIn(library, [artifactOf(library).file, ...artifactOf(library).links])),
     // Only a program's link looks at the libraries that its libraries need.
-    loaded: () => (isProgram(unit) ? shared.map(linkOf) : []),
-    ltoCompiles: () => ltoCompilesOf(archives),
-    grouped: () => groupedIn(libraries),
-    flagOutputs: filesWrittenBy(driver.parsed, artifact.file, (path) =>
-      context.toolchain.disk.isFolder(join(project.root, path)),
-    ),
-    command: [
-      ...driver.program,
-      ...leading,
-      '-o',
-      asArgument(artifact.file),
-      ...objects.map(asArgument),
-      ...libraryWords,
-      ...runFlags,
-    ],
+    loaded: (isProgram(unit) ? shared.map(linkOf) : []).map((other) => ({
+      driver: other.driver,
+      searches: other.searches,
+      origin: fileIn(other, dirname(other.output)),
+    })),
     // GNU ld also looks along the run path, for the libraries that a prebuilt one needs.
     searches: [
       ...(isStatic ? ['-static'] : []),
@@ -240,9 +252,16 @@ export function linkStep(
       ...searches,
       ...(ldflags.length + searches.length > 0 ? runFlags : []),
     ],
-    runFlags,
-    interface: unit.kind === 'shared' ? interfaceOf(unit) : undefined,
+    mayHoldGroups: archives.some((library) => library.project.settings.unity),
+    mayHoldModules: withUsed(project).some((one) => one.modules),
+    // A map holds the output's path, and with the other flags the linker names files after it.
+    inPlace: flagOutputs.length > 0 || driver.parsed.has('side-files'),
     depfile: `${unitFolder(unit, 'link')}/link.d`,
-  };
-  return platform.scripted ? new WasmLinkStep(plan, artifact.file) : new LinkStep(plan);
+    after: {
+      ...postLinkOf(unit, output),
+      symlinks: artifact.links,
+      interface: unit.kind === 'shared' ? interfaceOf(unit) : undefined,
+    },
+  });
+  return platform.scripted ? asWasmLink(step) : step;
 }

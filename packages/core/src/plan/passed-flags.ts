@@ -2,12 +2,17 @@
 import { unique } from '../collections';
 import { isSetting, type Option } from '../flags/flags';
 import { withPathsMoved } from '../flags/rebase';
-import { rebase, type Project, type Unit } from '../model/project';
+import { rebase, type BareProject, type Project, type Unit } from '../model/project';
 import { join } from '../paths';
 import type { Context } from './context';
 
 /** Flags of `owner`'s, with their paths as `reader` must write them. */
-export function rebaseFlags({ toolchain }: Context, owner: Project, words: string[], reader: Project): string[] {
+export function rebaseFlags(
+  { toolchain }: Context,
+  owner: BareProject,
+  words: string[],
+  reader: BareProject,
+): string[] {
   if (owner === reader || words.length === 0) return words;
   const isFile = (path: string): boolean => toolchain.disk.holds(join(owner.root, path));
   return withPathsMoved(toolchain.flags(owner.root, words), isFile, (path) => rebase(owner, path, reader));

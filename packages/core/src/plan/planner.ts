@@ -1,25 +1,34 @@
 import { groupBy, postOrder, remember, unique } from '../collections';
+import { lintSteps, unlinted } from '../features/lint/step';
+import { Modules } from '../features/modules/imports';
+import type { ImporterStep, ResolvedImports } from '../features/modules/step';
+import { automaticHeaders } from '../features/pch/choice';
+import { generateSteps, toolUnit } from '../features/rules/plan';
+import { titleOf, type Rule } from '../features/rules/rule';
+import { shaderSteps } from '../features/shaders/step';
+import { testStep } from '../features/testing/step';
+import { allowsGroups, groupsPay, holdsGroups } from '../features/unity/archives';
 import {
   commonUnit,
   hasOutput,
   isProduct,
   isProgram,
   ROLES,
+  withUsed,
+  type BareProject,
   type Project,
   type Role,
   type Unit,
 } from '../model/project';
-import type { Rule } from '../features/rules/rule';
 import { basename, dirname, join } from '../paths';
-import { guarded, isError, type Problem } from '../problem';
+import { guarded, isError, LanaError, type Problem } from '../problem';
 import type { CompileStep } from '../steps/compile';
-import type { GroupedArchives, LinkStep } from '../steps/link';
+import type { LinkStep } from '../steps/link';
 import type { Need, Step } from '../steps/step';
 import type { Toolchain } from '../toolchain/toolchain';
 import { compileSteps, objectOf } from './compile';
 import { newContext, type Context } from './context';
 import { globalCflags } from './flags';
-import { generateSteps, strayWarnings, toolUnit } from '../features/rules/plan';
 import {
   archiveOf,
   commonArchive,
@@ -29,16 +38,10 @@ import {
   twinFolder,
   unitFolder,
 } from './layout';
-import { archiveStep, linkStep, type OtherSteps } from './link';
-import type { LinkLibraries } from './link-libraries';
-import { lintSteps, unlinted } from './lint';
-import { Modules } from '../features/modules/imports';
+import { archiveStep, linkStep, userLdflags, type OtherSteps } from './link';
+import { linkLibraries, type LinkLibraries } from './link-libraries';
 import { everyCflag, offeredCflags } from './passed-flags';
-import { automaticHeaders } from '../features/pch/choice';
-import { shaderSteps } from './shaders';
-import type { Task } from './task';
-import { testStep } from './test';
-import { allowsGroups, areQuiet, groupsPay, holdsGroups } from '../features/unity/archives';
+import { withNeeds, type Task } from './task';
 import { librariesOf, linksStatically, rulesOf } from './usage';
 
 /** The roles whose common sources are linked into a unit. */
@@ -56,24 +59,30 @@ export function unusedRules({ rules, units }: Project): Rule[] {
   return rules.filter((rule) => !rule.owner && !named.includes(rule));
 }
 
+/** The model is read after a stored plan has been checked, and a save may come between the two. */
+function lost(what: string): never {
+  throw new LanaError(`The settings for ${what} changed during the build. Run it again.`);
+}
+
 /** Turns the model into tasks, each when it is first asked for. */
 export class Planner {
   readonly context: Context;
+  /** Each after those that it uses. */
+  readonly projects: readonly Project[];
   private readonly modules: Modules;
   private readonly tasks = new Map<Unit | Project, Map<string, Task>>();
-  private readonly headers = new Map<Project, Map<string, Map<CompileStep, Need>>>();
+  private readonly headers = new Map<Project, Map<string, Map<string, Need>>>();
   private readonly generating = new Map<Rule, Task>();
   private readonly writers = new Map<Project, Map<string, string[]>>();
   private readonly archived = new Map<Project, Set<Unit>>();
   private readonly grouping = new Map<Project, boolean>();
   private readonly commonArchives = new Map<string, Step>();
+  private readonly names = new Map<Project, Map<string, Unit>>();
   private lto?: boolean;
 
   /** `projects` are all whose programs could need a library as an archive. */
-  constructor(
-    toolchain: Toolchain,
-    private readonly projects: readonly Project[],
-  ) {
+  constructor(toolchain: Toolchain, projects: readonly Project[]) {
+    this.projects = withUsed(...projects);
     this.context = newContext(toolchain);
     this.modules = new Modules(this.context);
   }
@@ -81,28 +90,18 @@ export class Planner {
   compile(unit: Unit, folder: string = unitFolder(unit, 'objects')): Task<CompileStep> {
     return this.task(unit, 'compile', (problems) => {
       const rules = rulesOf(this.context.usage, unit);
-      const steps = compileSteps(
-        this.context,
-        this.modules,
-        unit,
-        folder,
-        (step) => this.automaticHeader(step, rules),
-        problems,
-      );
+      const steps = compileSteps(this.context, this.modules, unit, folder, true, problems);
       const { project } = unit;
       // A post-link command may do anything with an archive's members.
       const isReworked = unit.kind === 'static' && unit.postLink.length > 0;
-      const gainsFromGroups =
-        remember(this.grouping, project, () => allowsGroups(this.context.toolchain, project)) && !isReworked
-          ? (): boolean =>
-              groupsPay(this.context.toolchain, unit, this.projects, (library) => this.compile(library).steps)
-          : undefined;
+      const mayGroup =
+        remember(this.grouping, project, () => allowsGroups(this.context.toolchain, project)) && !isReworked;
       return {
         kind: 'compile',
         steps,
         folder,
         problems: [...unit.problems, ...problems],
-        gainsFromGroups,
+        mayGroup,
         ...this.after(rules),
       };
     });
@@ -113,7 +112,7 @@ export class Planner {
     return this.task(project, role, () => {
       const task = { ...this.compile(commonUnit(project, role), commonFolder(project, role)), unit: undefined };
       // A group would bring along sources that a program does not need.
-      return project.settings.link_common === 'needed' ? { ...task, gainsFromGroups: undefined } : task;
+      return project.settings.link_common === 'needed' ? { ...task, mayGroup: false } : task;
     });
   }
 
@@ -127,7 +126,7 @@ export class Planner {
       });
       const links = found.map(([, unit]) => this.link(unit));
       const isForHost = ({ project: owner }: Task): boolean => !owner.forHost && project.forHost !== undefined;
-      const helpers = postOrder(links.filter(isForHost), (task) => task.needs());
+      const helpers = withNeeds(links.filter(isForHost));
       const steps = generateSteps(this.context, rule, new Map(found), problems);
       const needs = (): Task[] => [...links, ...rule.after.map((other) => this.generate(other))];
       return {
@@ -140,8 +139,8 @@ export class Planner {
         helpers,
         needs,
         // moc follows includes, as a compile does.
-        ...(rule.owner && rule.after.length > 0 && { rules: rule.after }),
-        onStrays: (files) => strayWarnings(rule, files),
+        ...(rule.owner && rule.after.length > 0 && { rules: rule.after, isBehindRules: true }),
+        author: rule.owner ? undefined : { at: rule.at, title: titleOf(rule) },
       };
     });
   }
@@ -155,9 +154,6 @@ export class Planner {
       const common = picksCommon ? [] : roles.flatMap((role) => commonObjects(project, role));
       const others: OtherSteps = {
         commonArchive: picksCommon && roles.length > 0 ? this.commonArchive(unit, roles) : undefined,
-        compilesOf: (one) => this.compile(one).steps,
-        checkModules: () => this.modules.checkLink(unit),
-        groupedIn: (libraries) => this.groupedArchives(libraries),
         linkOf: (library) => this.link(library).steps[0] as LinkStep,
         ltoCompilesOf: (archives) =>
           this.mayUseLto()
@@ -194,7 +190,7 @@ export class Planner {
       const folder = twinFolder(library);
       const compile = this.task(library, 'twin compile', (problems) => ({
         kind: 'compile',
-        steps: compileSteps(context, this.modules, library, folder, undefined, problems),
+        steps: compileSteps(context, this.modules, library, folder, false, problems),
       }));
       const objects = compile.steps.map(({ output }) => output);
       const archive = archiveStep(context, library, objects, `${folder}/${basename(archiveOf(library))}`, folder);
@@ -251,7 +247,8 @@ export class Planner {
   }
 
   /** Whether the flags of more than one of a project's steps name a file for writing. */
-  isWrittenBySeveral(project: Project, path: string): boolean {
+  isWrittenBySeveral(bare: BareProject, path: string): boolean {
+    const project = this.projectOf(bare);
     const writers = remember(this.writers, project, () => {
       const tasks = [...this.compiles(project), ...project.units.map((unit) => this.link(unit))];
       return groupBy(
@@ -267,7 +264,59 @@ export class Planner {
     return this.context.usage.providers(unit);
   }
 
-  /** It belongs to no task: the first link that needs it makes it. */
+  // What the kinds of step ask while a build runs. The step may come from a stored plan.
+
+  projectOf(bare: BareProject): Project {
+    if ('units' in bare) return bare as Project;
+    const { outerFolders } = bare.settings;
+    const all = outerFolders ? withUsed(...this.projects.flatMap((one) => one.forHost?.() ?? [])) : this.projects;
+    return all.find(({ root }) => root === bare.root) ?? lost(bare.name);
+  }
+
+  unitOf(step: Step): Unit {
+    const project = this.projectOf(step.project);
+    const all = (): Unit[] => [...ROLES.map((role) => commonUnit(project, role)), ...project.units.toReversed()];
+    const units = remember(this.names, project, () => new Map(all().map((unit) => [unit.name, unit])));
+    return units.get(step.unit ?? '') ?? lost(step.subject);
+  }
+
+  librariesOf(link: Step): LinkLibraries {
+    const unit = this.unitOf(link);
+    return linkLibraries(unit, userLdflags(this.context, unit), []);
+  }
+
+  importsOf(step: ImporterStep): ResolvedImports {
+    return this.modules.importsOf(this.unitOf(step), step);
+  }
+
+  checkModules(link: Step): void {
+    this.modules.checkLink(this.unitOf(link));
+  }
+
+  /** Whether it would save time to compile the unit of a step in groups. */
+  gainsFromGroups(step: Step): boolean {
+    return groupsPay(
+      this.context.toolchain,
+      this.unitOf(step),
+      this.projects,
+      (library) => this.compile(library).steps,
+    );
+  }
+
+  /** For `pch = auto`. The choice changes no command and no record, so it is made only when a step is about to run. */
+  automaticHeader(step: CompileStep): Need | undefined {
+    // A launcher would send or hash the large file, or give up on caching.
+    if (step.project.settings.launcher) return undefined;
+    const unit = this.unitOf(step);
+    // Only the sources that wait for the same rules can be read by now.
+    const nameOf = (some: Rule[] = []): string => some.map(({ project, folder }) => project.root + folder).join();
+    const rules = nameOf(rulesOf(this.context.usage, unit));
+    const alike = (): Task<CompileStep>[] => this.compiles(unit.project).filter((task) => nameOf(task.rules) === rules);
+    const known = remember(this.headers, unit.project, () => new Map());
+    return remember(known, rules, () => automaticHeaders(this.context, alike())).get(step.output);
+  }
+
+  /** The archive belongs to no task: the first link that needs it makes it. */
   private commonArchive({ project, role }: Unit, roles: Role[]): Step {
     const archive = commonArchive(project, role);
     return remember(this.commonArchives, join(project.root, archive), () => {
@@ -277,34 +326,9 @@ export class Planner {
   }
 
   private after(rules: Rule[]): Partial<Task<never>> {
-    return rules.length > 0 ? { rules, needs: () => rules.map((rule) => this.generate(rule)) } : {};
-  }
-
-  /** The choice changes no command and no record, so it is made only when a step is about to run. */
-  private automaticHeader(step: CompileStep, rules: Rule[]): Need | undefined {
-    const { project } = step;
-    // A launcher would send or hash the large file, or give up on caching.
-    if (project.settings.launcher) return undefined;
-    // Only the sources that wait for the same rules can be read by now.
-    const nameOf = (some: Rule[] = []): string => some.map(({ project: owner, folder }) => owner.root + folder).join();
-    const alike = (): Task<CompileStep>[] =>
-      this.compiles(project).filter((task) => nameOf(task.rules) === nameOf(rules));
-    const known = remember(this.headers, project, () => new Map());
-    return remember(known, nameOf(rules), () => automaticHeaders(this.context, alike())).get(step);
-  }
-
-  /** What a link must know of its archives, if they may hold groups. */
-  private groupedArchives({ archives, picked }: LinkLibraries): GroupedArchives {
-    const { toolchain } = this.context;
-    const fileOf = (library: Unit): string => join(library.project.root, archiveOf(library));
-    const twins = archives.flatMap((library) => {
-      const task = library.kind === 'headers' ? undefined : this.twin(library);
-      const [archive] = task?.steps ?? [];
-      const compiles = task?.needs().flatMap(({ steps }) => steps) ?? [];
-      return archive ? { of: fileOf(library), compiles, archive } : [];
-    });
-    const isQuiet = (library: Unit): boolean => areQuiet(toolchain, this.compile(library).steps);
-    return { twins, picked: picked.map((library) => ({ file: fileOf(library), isQuiet: () => isQuiet(library) })) };
+    return rules.length > 0
+      ? { rules, isBehindRules: true, needs: () => rules.map((rule) => this.generate(rule)) }
+      : {};
   }
 
   private mayUseLto(): boolean {

@@ -8,6 +8,7 @@ import { WindowsHost } from '../host/windows';
 import { Workspace } from '../model/workspace';
 import { pkgConfigVariables, targetOf } from '../toolchain/target';
 import { Toolchain } from '../toolchain/toolchain';
+import { Workbench } from '../steps/workbench';
 import { Planner } from './planner';
 
 const unit = (...directives: string[]) => directives.map((directive) => `// build-directive: ${directive}\n`).join('');
@@ -65,7 +66,10 @@ describe('Windows', () => {
       { Path: at('tools') },
     );
     expect(toolchain.locate('cc', root)).toBe(at('tools/cc'));
-    expect(planner.test(named('tests/t')).steps[0].invoke({ output: '', depfile: '' }, toolchain).env).toEqual({
+    expect(
+      new Workbench(toolchain, () => []).invoke(planner.test(named('tests/t')).steps[0], { output: '', depfile: '' })
+        .env,
+    ).toEqual({
       Path: at('bin') + delimiter + at('tools'),
     });
   });

@@ -5,6 +5,7 @@ import { artifactOf } from '../model/outputs';
 import { isProgram, type Unit } from '../model/project';
 import { basename, dirname, join } from '../paths';
 import { hasDlls } from '../platforms';
+import { filesIn } from '../steps/step';
 import { pathWith } from '../toolchain/programs';
 import type { Context } from './context';
 import { driverFor } from './flags';
@@ -51,7 +52,7 @@ export interface Start {
   /** What stands before the program: its emulator, if any. */
   before: string[];
   /** Additions to the environment. */
-  env: () => NodeJS.ProcessEnv;
+  env: NodeJS.ProcessEnv;
   /** What stands before it when no emulator does. */
   guard: string[];
   /** What to tell a user if it fails, when it is for another kind of machine and has no emulator. */
@@ -59,17 +60,15 @@ export interface Start {
 }
 
 export function startOf(context: Context, program: Unit): Start {
-  const { root, settings } = program.project;
+  const { settings } = program.project;
   const { toolchain } = context;
   const { foreign, triple } = toolchain.target(program.project);
-  const env = (): NodeJS.ProcessEnv => {
-    const folders = [
-      ...loadedLibraries(program).map(dirname),
-      ...settings.lib_search_paths.map((one) => join(root, one)),
-    ];
-    const dlls = hasDlls(settings.platform) ? unique(folders) : [];
-    return { ...pathWith(dlls, toolchain.env), ...(settings.emulator && emulatorVariables(context, program, dlls)) };
-  };
+  const folders = (): string[] => [
+    ...loadedLibraries(program).map(dirname),
+    ...filesIn(program, settings.lib_search_paths),
+  ];
+  const dlls = hasDlls(settings.platform) ? unique(folders()) : [];
+  const env = { ...pathWith(dlls, toolchain.env), ...(settings.emulator && emulatorVariables(context, program, dlls)) };
   const emulator = settings.platform.tools.emulator(triple);
   const hint = `It is built for ${triple}, which this machine may not be able to run. To have it emulated, set emulator = ${emulator} in config.ini`;
   const before = settings.emulator?.words ?? settings.platform.scripted?.runner;

@@ -1,32 +1,45 @@
-import type { Project, Unit } from '../model/project';
+import { postOrder } from '../collections';
 import type { Rule } from '../features/rules/rule';
-import type { Problem } from '../problem';
-import type { Step } from '../steps/step';
+import type { BareProject, Project, Unit } from '../model/project';
+import type { Location, Problem } from '../problem';
+import { outputsOfStep, type Step } from '../steps/step';
 
-/** The steps that one Nx target stands for. They do not depend on each other. */
-export interface Task<S extends Step = Step> {
+/** The steps that one Nx target stands for, as plain data. They do not depend on each other. */
+export interface PlainTask<S extends Step = Step> {
   kind: 'compile' | 'link' | 'generate' | 'shaders' | 'lint' | 'test';
-  project: Project;
-  unit?: Unit;
+  project: BareProject;
   /** The unit's name, or what else it builds. */
   name: string;
   steps: S[];
-  /** The tasks that must succeed first. A function, because planning those can wait. */
-  needs: () => Task[];
   /** An error among these fails the task. */
   problems: Problem[];
-  /** The rules whose files its steps may read. What those files include is known only once they are written. */
-  rules?: Rule[];
-  /** For a cross build: the tasks that build its tools for this machine, in order. They are among its needs, and Nx knows none of them. */
-  helpers?: Task[];
   /** A folder in `build_dir` that holds this task's files and no others. */
   folder?: string;
-  /** What to say of the absolute files that its steps left in that folder unasked, and that were removed. */
-  onStrays?: (files: string[]) => Problem[];
-  /** Set if its steps may be compiled in groups. It says whether that would save time. */
-  gainsFromGroups?: () => boolean;
+  /** Whether its steps may be compiled in groups. */
+  mayGroup?: boolean;
+  /** Whether its steps read generated code. What that includes is known only once it is written. */
+  isBehindRules?: boolean;
+  /** For a rule of the user's: whom to warn of a file that it left in its folder unasked. */
+  author?: { at: Location; title: string };
 }
 
-export function outputsOf({ steps }: Task): string[] {
-  return steps.flatMap((step) => step.outputs());
+/** A task as the planner makes it, with its place in the model. */
+export interface Task<S extends Step = Step> extends PlainTask<S> {
+  project: Project;
+  unit?: Unit;
+  /** The tasks that must succeed first. A function, because planning those can wait. */
+  needs: () => Task[];
+  /** The rules whose files its steps may read. */
+  rules?: Rule[];
+  /** The needs for which Nx has no target, in order, such as the tools that a cross build makes for this machine. */
+  helpers?: Task[];
+}
+
+/** The tasks and all that they need, each after its needs. */
+export function withNeeds(goals: readonly Task[]): Task[] {
+  return postOrder(goals, (task) => task.needs());
+}
+
+export function outputsOf({ steps }: PlainTask): string[] {
+  return steps.flatMap(outputsOfStep);
 }

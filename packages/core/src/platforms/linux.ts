@@ -16,7 +16,6 @@ export const linux: Platform = {
   dependencyFlags: ['-fPIC'],
   tools: {
     compiler: ({ clang }) => (clang ? 'clang++' : 'g++'),
-    isClang: false,
     archiving: 'rcsD',
     debugger: 'gdb',
     emulator: qemuFor,

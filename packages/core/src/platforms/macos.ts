@@ -15,7 +15,6 @@ export const macos: Platform = {
   dependencyFlags: ['-fPIC'],
   tools: {
     compiler: ({ clang }) => (clang ? 'clang++' : 'g++'),
-    isClang: true,
     // Apple's ar has no flag for leaving out time stamps, and reads a variable instead.
     archiving: 'rcs',
     debugger: 'lldb',

@@ -33,8 +33,6 @@ export interface LinkSpec {
 export interface PlatformTools {
   /** The C++ compiler that is taken if nobody names one. `isCross` is set if the host is another platform. */
   compiler(choice: { clang: boolean; isCross: boolean }): string;
-  /** Whether every compiler for it is Clang, whatever its name. */
-  isClang: boolean;
   /** Set if the compilers are scripts of a kit that brings its own target, linker, archiver and headers. */
   kit?: {
     name: 'emscripten';

@@ -45,7 +45,6 @@ export const wasm: Platform = {
   dependencyFlags: ['-fPIC'],
   tools: {
     compiler: () => 'em++',
-    isClang: true,
     kit: {
       name: 'emscripten',
       triple: 'wasm32-unknown-emscripten',

@@ -15,7 +15,6 @@ export const windows: Platform = {
   dependencyFlags: [],
   tools: {
     compiler: ({ clang, isCross }) => (clang ? 'clang++' : isCross ? 'x86_64-w64-mingw32-g++' : 'g++'),
-    isClang: false,
     archiving: 'rcsD',
     debugger: 'gdb',
     emulator: () => 'wine',

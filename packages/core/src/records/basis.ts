@@ -4,7 +4,7 @@ import type { Disk } from '../disk/disk';
 import { Interval } from '../disk/interval';
 import { walk } from '../disk/walk';
 import { generatedFolders, isBuilt } from '../model/files';
-import type { Project } from '../model/project';
+import type { BareProject } from '../model/project';
 import { dirname } from '../paths';
 import type { Dependencies, Paths } from '../toolchain/search';
 
@@ -26,7 +26,7 @@ const distinct = new WeakMap<Paths, string[]>();
 /** `reads` are the files that the tool says it read. */
 export function unrestIn(
   disk: Disk,
-  project: Project,
+  project: BareProject,
   { own, system }: Basis,
   { reads, started }: { reads: readonly string[]; started: number },
 ): Unrest {

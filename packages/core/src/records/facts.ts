@@ -4,7 +4,7 @@ import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
 import { walk } from '../disk/walk';
 import { generatedFolders } from '../model/files';
-import type { Project } from '../model/project';
+import type { BareProject } from '../model/project';
 import { join, portable, relative } from '../paths';
 import { mayBeIncluded } from '../sources/scanner';
 import type { Paths } from '../toolchain/search';
@@ -44,7 +44,7 @@ export class Facts {
 
   constructor(
     private readonly disk: Disk,
-    private readonly project: Project,
+    private readonly project: BareProject,
   ) {}
 
   state(path: string, aspect: Aspect): string {
@@ -59,11 +59,6 @@ export class Facts {
       const headers = walk(this.disk, file, (folder) => outputs.includes(folder)).filter(mayBeIncluded);
       return digest(headers.map((header) => relative(file, header)).join('\0'));
     });
-  }
-
-  /** For after the view was refreshed. */
-  forget(): void {
-    this.listings.clear();
   }
 
   /** The form of an absolute path that still holds when the checkout moves. */

@@ -21,7 +21,7 @@ function keysIn(root = ROOT): Record<'compile' | 'link', Key> {
   const main = project.units.find(({ name }) => name === 'main')!;
   const predictor = new Predictor(session);
   const [compile, link] = [session.planner.compile(main), session.planner.link(main)].map((task) =>
-    keyOf(session.toolchain, root, [{ task, predict: () => predictor.predict(task) }]),
+    keyOf(session, root, [{ task, predict: () => predictor.predict(task) }]),
   );
   return { compile, link };
 }
@@ -71,9 +71,7 @@ test.each([
   const { session, project } = open();
   const { steps } = session.planner.compile(project.units.find(({ name }) => name === 'main')!);
   const check = () =>
-    checkKeys({ toolchain: session.toolchain, records: session.records(project), workspaceRoot: ROOT, since }, steps, [
-      compile,
-    ]);
+    checkKeys({ bench: session, records: session.records(project), workspaceRoot: ROOT, since }, steps, [compile]);
   if (named) expect(check).toThrow(`${named} changed during the build`);
   else expect(check).not.toThrow();
 });

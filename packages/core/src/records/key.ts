@@ -3,14 +3,15 @@
 import { unique } from '../collections';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
+import { LINTER } from '../features/lint/flags';
+import { lintSettings } from '../features/lint/step';
 import type { Project } from '../model/project';
 import { dirname, isInside, join, relative } from '../paths';
 import type { Task } from '../plan/task';
 import { formatProblem, guarded } from '../problem';
-import { lintSettings } from '../features/lint/step';
-import { LINTER } from '../features/lint/flags';
+import { outputsOfStep } from '../steps/step';
+import type { Workbench } from '../steps/workbench';
 import type { Prediction } from '../toolchain/search';
-import type { Toolchain } from '../toolchain/toolchain';
 import { CACHE_VERSION } from '../version';
 import { commandOf } from './records';
 
@@ -32,14 +33,19 @@ export function keyName(workspaceRoot: string, path: string): string {
 }
 
 /** The built-in profiles add flags after the global ones, so the digest tells those from a unit's own. */
-export function commandsDigest({ project, steps, gainsFromGroups, rules }: Task): string {
+export function commandsDigest(bench: Workbench, { project, steps, mayGroup = false, rules }: Task): string {
   const { cflags, fromEnvironment } = project.settings;
-  const commands = steps.map((step) => [commandOf(step), step.outputs(), step.verbose, rules ? '' : step.signature]);
-  return digest(JSON.stringify([cflags, fromEnvironment, commands, gainsFromGroups !== undefined]));
+  const commands = steps.map((step) => [
+    commandOf(step),
+    outputsOfStep(step),
+    step.verbose,
+    rules ? '' : bench.signature(step),
+  ]);
+  return digest(JSON.stringify([cflags, fromEnvironment, commands, mayGroup]));
 }
 
-export function toolsOf(toolchain: Toolchain, { steps }: Task): string[] {
-  return unique(steps.map((step) => step.tool(toolchain)));
+export function toolsOf(bench: Workbench, { steps }: Task): string[] {
+  return unique(steps.map((step) => bench.tool(step)));
 }
 
 /** One task under one variant. */
@@ -51,21 +57,21 @@ export interface Version {
   derived?: boolean;
 }
 
-export function keyOf(toolchain: Toolchain, workspaceRoot: string, versions: readonly Version[]): Key {
+export function keyOf(bench: Workbench, workspaceRoot: string, versions: readonly Version[]): Key {
   const problems = versions.flatMap(({ task }) => [...task.project.problems, ...task.problems]);
-  const tools = versions.flatMap(({ task }) => guarded(problems, () => toolsOf(toolchain, task)) ?? []);
+  const tools = versions.flatMap(({ task }) => guarded(problems, () => toolsOf(bench, task)) ?? []);
   const predictions = versions.flatMap(({ predict }) => guarded(problems, predict) ?? []);
   // Sorted by these names: the order of absolute paths depends on where the checkout lies.
   const names = unique(predictions.flatMap((one) => one.files)).map((path) => keyName(workspaceRoot, path));
   const hashOf = (name: string): string | null =>
-    guarded(problems, () => toolchain.disk.versionOf(join(workspaceRoot, name))) ?? null;
+    guarded(problems, () => bench.disk.versionOf(join(workspaceRoot, name))) ?? null;
   return {
     version: CACHE_VERSION,
-    commands: unique(versions.flatMap(({ task, derived }) => (derived ? [] : commandsDigest(task)))),
+    commands: unique(versions.flatMap(({ task, derived }) => (derived ? [] : commandsDigest(bench, task)))),
     // What a task behind a rule imports is known only to its second key.
     tools: unique([
       ...tools,
-      ...versions.flatMap(({ task }) => (task.rules ? task.steps.map((step) => step.signature) : [])),
+      ...versions.flatMap(({ task }) => (task.rules ? task.steps.map((step) => bench.signature(step)) : [])),
     ]),
     system: unique(predictions.flatMap((one) => one.system)).sort(),
     files: Object.fromEntries(names.sort().map((name) => [name, hashOf(name)])),
@@ -86,8 +92,8 @@ export function renewKey(disk: Disk, workspaceRoot: string, text: string, edited
 }
 
 /** What lint depends on beyond what the compile does. One key serves a whole project, under all its `variants`. */
-export function lintKeyOf(toolchain: Toolchain, workspaceRoot: string, variants: readonly Project[]): Key {
-  const { disk } = toolchain;
+export function lintKeyOf(bench: Workbench, workspaceRoot: string, variants: readonly Project[]): Key {
+  const { disk, toolchain } = bench;
   const folders = variants.flatMap(({ root, units, common }) =>
     unique([...units.flatMap((unit) => unit.sources), ...Object.values(common).flat()].map(dirname)).map((folder) =>
       join(root, folder),
@@ -97,7 +103,7 @@ export function lintKeyOf(toolchain: Toolchain, workspaceRoot: string, variants:
     disk.isFile(file),
   );
   const linter = toolchain.locate(LINTER, variants[0]?.root ?? workspaceRoot);
-  const key = keyOf(toolchain, workspaceRoot, []);
+  const key = keyOf(bench, workspaceRoot, []);
   for (const file of settings) key.files[keyName(workspaceRoot, file)] = disk.hash(file) ?? null;
   // These say whose findings count.
   const others = unique(variants.map(({ settings }) => JSON.stringify([settings.exclude, settings.dependencies_dir])));

@@ -7,13 +7,14 @@ import { remember } from '../collections';
 import type { Settings } from '../config/settings';
 import { digest } from '../digest';
 import { Shelf } from '../disk/shelf';
-import { userCache } from '../disk/store';
+import { ownsUserCache, userCache } from '../disk/store';
 import { host } from '../host';
 import { asArgument, dirname, isInside, relative } from '../paths';
 import { asProblem, LanaError } from '../problem';
-import type { Step } from '../steps/step';
+import { kindOf } from '../steps/kinds';
+import { fileIn, filesIn, outputsOfStep, type Step } from '../steps/step';
+import type { Workbench } from '../steps/workbench';
 import { parseSize } from '../text/values';
-import type { Toolchain } from '../toolchain/toolchain';
 import { CACHE_VERSION } from '../version';
 import { digestOfFacts, type FactGroup } from './facts';
 import { commandOf, type Observed, type Records } from './records';
@@ -65,19 +66,19 @@ export class ObjectCache {
   private limit = Infinity;
 
   constructor(
-    private readonly toolchain: Toolchain,
+    private readonly bench: Workbench,
     private readonly records: (step: Step) => Records,
   ) {
-    this.shelf = objectShelf(toolchain.env);
+    this.shelf = objectShelf(bench.disk.env);
   }
 
   find(step: Step): Cached | undefined {
     if (!this.serves(step)) return undefined;
-    this.limit = Math.min(this.limit, cacheLimit(this.toolchain.env, step.project.settings));
+    this.limit = Math.min(this.limit, cacheLimit(this.bench.disk.env, step.project.settings));
     const key = this.keyOf(step);
     for (const names of this.noteAt(key).reads) {
-      const reads = names.map((name) => step.at(name));
-      if (!reads.every((path) => this.toolchain.disk.holds(path))) continue;
+      const reads = filesIn(step, names);
+      if (!reads.every((path) => this.bench.disk.holds(path))) continue;
       const records = this.records(step);
       const facts = records.readFacts(records.basisOf(step, { reads, writes: [] }));
       const body = this.shelf.read(this.resultKey(step, key, facts));
@@ -98,13 +99,12 @@ export class ObjectCache {
 
   /** Takes in a step that has just run and printed `output`. */
   add(step: Step, { reads, writes }: Observed, record: StepRecord, output: string): void {
-    const { disk, env } = this.toolchain;
-    // Under another user's HOME, as with sudo, nothing is written that this user could then not replace.
-    if (!this.serves(step) || env.SUDO_USER || !step.repeats(this.toolchain, reads)) return;
-    const planned = step.outputs().map((path) => step.at(path));
+    const { disk } = this.bench;
+    if (!this.serves(step) || !ownsUserCache(disk.env) || !kindOf(step).repeats?.(step, reads, this.bench)) return;
+    const planned = filesIn(step, outputsOfStep(step));
     const besides = writes.filter((path) => !planned.includes(path));
-    if (!besides.every((path) => step.writesInPlace() && dirname(path) === dirname(step.at(step.output)))) return;
-    const paths = [step.at(step.output), ...besides];
+    if (!besides.every((path) => step.inPlace && dirname(path) === dirname(fileIn(step, step.output)))) return;
+    const paths = [fileIn(step, step.output), ...besides];
     const contents = paths.map((path) => host.fs.readFileSync(path));
     if (paths.some((path) => disk.isOutdated(path))) return;
     const header: Header = {
@@ -119,8 +119,7 @@ export class ObjectCache {
     const named = this.namedFolders(step);
     const names = reads.map((path) => this.nameOf(step, named, path));
     this.note(key, 'reads', names);
-    const sources = step.members.map(({ subject }) => subject);
-    for (const member of step.members) this.note(this.keyOf(member), 'groups', sources);
+    for (const member of step.members ?? []) this.note(this.keyOf(member), 'groups', step.sources ?? []);
   }
 
   /** Brings the cache back below its limit. */
@@ -129,7 +128,7 @@ export class ObjectCache {
   }
 
   private serves(step: Step): boolean {
-    return step.project.settings.cache && step.cacheable && step.flagOutputs.length === 0;
+    return step.project.settings.cache && kindOf(step).repeats !== undefined && step.flagOutputs.length === 0;
   }
 
   private noteAt(key: string): CacheNote {
@@ -146,14 +145,14 @@ export class ObjectCache {
 
   /** An output that is written under a temporary name cannot depend on its place, so other units and profiles share it. */
   private keyOf(step: Step): string {
-    const { toolchain } = this;
+    const { bench } = this;
     const command = commandOf(step)
       .split('\0')
-      .filter((word) => step.writesInPlace() || word !== asArgument(step.output));
+      .filter((word) => step.inPlace || word !== asArgument(step.output));
     const named = this.namedFolders(step);
     const order = this.foldersOf(step).map((folder) => this.nameOf(step, named, folder));
-    const sources = step.sources().map((path) => toolchain.disk.versionOf(path));
-    return digest(JSON.stringify([CACHE_VERSION, command, step.tool(toolchain), step.signature, order, sources]));
+    const sources = filesIn(step, step.sources).map((path) => bench.disk.versionOf(path));
+    return digest(JSON.stringify([CACHE_VERSION, command, bench.tool(step), bench.signature(step), order, sources]));
   }
 
   private resultKey(step: Step, key: string, { inputs, system }: ReadFacts): string {
@@ -165,22 +164,24 @@ export class ObjectCache {
             remember(this.digests, group, () => new Map()),
             named.join('\0'),
             () =>
-              digestOfFacts(group.facts.map(([path, ...rest]) => [this.nameOf(step, named, step.at(path)), ...rest])),
+              digestOfFacts(
+                group.facts.map(([path, ...rest]) => [this.nameOf(step, named, fileIn(step, path)), ...rest]),
+              ),
           ),
     );
     return digest([key, ...digests].join()) + RESULT_ENDING;
   }
 
   private foldersOf(step: Step): string[] {
-    return step.search(this.toolchain)?.order.split('\0') ?? [];
+    return this.bench.search(step)?.order.split('\0') ?? [];
   }
 
   /** The search folders that a record names from the project, though they stay where they are when that moves. */
   private namedFolders(step: Step): string[] {
     const { facts } = this.records(step);
-    const fixed = step.search(this.toolchain)?.builtIn ?? [];
+    const fixed = this.bench.search(step)?.builtIn ?? [];
     const isNamed = (folder: string): boolean =>
-      fixed.includes(folder) || [...step.command, step.tool(this.toolchain)].some((word) => word.includes(folder));
+      fixed.includes(folder) || [...step.command, this.bench.tool(step)].some((word) => word.includes(folder));
     return this.foldersOf(step).filter(
       (folder) => facts.portable(folder) !== folder && !isInside(step.project.root, folder) && isNamed(folder),
     );

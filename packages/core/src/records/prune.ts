@@ -1,7 +1,8 @@
 import { host } from '../host';
 import { join } from '../paths';
 import { groupsFile, isProfileData } from '../plan/layout';
-import type { Task } from '../plan/task';
+import type { PlainTask } from '../plan/task';
+import { fileIn, outputsOfStep } from '../steps/step';
 import type { Records } from './records';
 
 /** Removes the files below a folder that are not to be kept, and the folders that this empties. */
@@ -19,16 +20,16 @@ export function removeBelow(folder: string, keep: (path: string) => boolean): bo
  * Removes from a task's folder what its steps no longer make, such as a deleted source's object. Nx caches the
  * whole folder, and two checkouts must cache the same. Returns the absolute files.
  */
-export function pruneFolder(records: Records, { project, folder, steps, gainsFromGroups }: Task): string[] {
+export function pruneFolder(records: Records, { project, folder, steps, mayGroup }: PlainTask): string[] {
   if (!folder || !host.fs.existsSync(join(project.root, folder))) return [];
   const made = new Set(
     steps.flatMap((step) =>
-      [step.outputs(), records.sideFilesOf(step), step.depfile, step.stubFile() ?? []]
+      [outputsOfStep(step), records.sideFilesOf(step), step.depfile, step.stubFile ?? []]
         .flat()
-        .map((path) => step.at(path)),
+        .map((path) => fileIn(step, path)),
     ),
   );
-  if (gainsFromGroups) made.add(join(project.root, groupsFile(folder)));
+  if (mayGroup) made.add(join(project.root, groupsFile(folder)));
   const removed: string[] = [];
   removeBelow(join(project.root, folder), (path) => made.has(path) || isProfileData(path) || !removed.push(path));
   return removed;

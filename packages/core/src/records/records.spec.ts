@@ -82,10 +82,10 @@ test.each([
   ['a header that it missed', {}],
 ])('after a failed compile the view notices %s', async (_, files) => {
   write({ 'second/own.h': '#include <deep.h>', ...files });
-  const { failed, disk } = await build();
-  expect([failed, disk.unchanged()]).toEqual([['compile main'], true]);
+  const { failed, hasMoved } = await build();
+  expect([failed, hasMoved()]).toEqual([['compile main'], false]);
   write({ 'second/deep.h': 'mended' });
-  expect(disk.unchanged()).toBe(false);
+  expect(hasMoved()).toBe(true);
 });
 
 test('each profile keeps its objects, and they share the program', async () => {

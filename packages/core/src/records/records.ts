@@ -2,23 +2,21 @@ import { remember, unique } from '../collections';
 import { digest } from '../digest';
 import { readText, writeFile } from '../disk/store';
 import { host } from '../host';
-import type { Project } from '../model/project';
-import { join } from '../paths';
-import { stateFolder } from '../plan/layout';
-import type { Step } from '../steps/step';
+import type { BareProject } from '../model/project';
+import { fileIn, filesIn, outputsOfStep, type Step } from '../steps/step';
+import type { Workbench } from '../steps/workbench';
 import { formatDepfile, parseDepfile } from '../toolchain/depfile';
 import { NO_PATHS, type Dependencies, type Search } from '../toolchain/search';
-import type { Toolchain } from '../toolchain/toolchain';
 import { CACHE_VERSION } from '../version';
 import type { Basis } from './basis';
 import { ABSENT, Facts } from './facts';
 import { commandChange, factChange, toolChange } from './reasons';
-import { RecordStore, type ReadFacts, type StepRecord } from './store';
+import type { ReadFacts, RecordStore, StepRecord } from './store';
 import { Verdicts } from './verdicts';
 
-export function commandOf(step: Step): string {
-  const { commands, outputs, blanks = [] } = step.followUp();
-  return [...step.command, ...commands, ...outputs.map(({ value }) => value), ...blanks].join('\0');
+export function commandOf({ command, after = {} }: Step): string {
+  const { commands = [], outputs = [], blanks = [] } = after;
+  return [...command, ...commands, ...outputs.map(({ value }) => value), ...blanks].join('\0');
 }
 
 /** What a run of a step was seen to read and write, as absolute paths. */
@@ -28,7 +26,7 @@ export interface Observed {
 }
 
 function writesOf(step: Step, { writes }: Observed): string[] {
-  return unique([...step.outputs().map((path) => step.at(path)), ...writes]);
+  return unique([...filesIn(step, outputsOfStep(step)), ...writes]);
 }
 
 const NO_DEPENDENCIES: Dependencies = { own: NO_PATHS, system: NO_PATHS, unforeseen: [] };
@@ -47,20 +45,16 @@ function sealOf({ command, tool, signature, outputs, inputs, system }: StepRecor
  */
 export class Records {
   readonly facts: Facts;
-  readonly store: RecordStore;
   private readonly verdicts: Record<'own' | 'system', Verdicts>;
   private readonly orders = new WeakMap<Search, string>();
 
-  /** `isShared` tells the files that several steps write. */
   constructor(
-    private readonly toolchain: Toolchain,
-    project: Project,
-    private readonly isShared: (output: string) => boolean,
+    private readonly bench: Workbench,
+    project: BareProject,
+    readonly store: RecordStore,
   ) {
-    const { root, settings } = project;
-    this.facts = new Facts(toolchain.disk, project);
+    this.facts = new Facts(bench.disk, project);
     this.verdicts = { own: new Verdicts(this.facts), system: new Verdicts(this.facts) };
-    this.store = new RecordStore(root, join(root, `${stateFolder(project)}/records-${settings.profile}`));
   }
 
   /** Why a step must run; nothing if it is current. */
@@ -73,13 +67,13 @@ export class Records {
   /** What a step depends on besides its known inputs, given what it was seen to read. */
   dependenciesOf(step: Step, { reads, writes }: Observed): Dependencies {
     const read = writes.length > 1 ? reads.filter((path) => !writes.includes(path)) : reads;
-    return step.search(this.toolchain)?.explain(step.sources(), read) ?? NO_DEPENDENCIES;
+    return this.bench.search(step)?.explain(filesIn(step, step.sources), read) ?? NO_DEPENDENCIES;
   }
 
   basisOf(step: Step, observed: Observed): Basis {
     const { own, system } = this.dependenciesOf(step, observed);
-    const known = [...step.built, ...step.inputs].map((path) => step.at(path));
-    const optional = step.optionalInputs(this.toolchain);
+    const known = filesIn(step, [...step.built, ...step.inputs]);
+    const optional = this.bench.optionalInputs(step);
     const writes = optional.length > 0 ? writesOf(step, observed) : [];
     const read = [...own.read, ...known, ...optional.filter((path) => !writes.includes(path))];
     return { own: { ...own, read }, system };
@@ -92,17 +86,19 @@ export class Records {
 
   /** The record of a run, by the outputs as they are now. */
   recordOf(step: Step, observed: Observed, read: ReadFacts, milliseconds: number): StepRecord {
-    const { toolchain, facts } = this;
+    const { bench, facts } = this;
     const writes = writesOf(step, observed);
     // Whichever step runs last decides what such a file holds, so it only has to be there.
     const shared = [
-      ...step.flagOutputs.filter(this.isShared).map((path) => step.at(path)),
-      ...step.optionalInputs(toolchain),
+      ...step.flagOutputs
+        .filter((path) => bench.planner.isWrittenBySeveral(step.project, path))
+        .map((path) => fileIn(step, path)),
+      ...bench.optionalInputs(step),
     ];
     return {
       command: commandOf(step),
-      tool: step.tool(toolchain),
-      signature: step.signature,
+      tool: bench.tool(step),
+      signature: bench.signature(step),
       order: this.orderOf(step),
       outputs: facts.about({ read: writes.filter((path) => !shared.includes(path)), probed: writes, listed: [] }),
       inputs: read.inputs,
@@ -116,17 +112,17 @@ export class Records {
     const portable = (paths: readonly string[]): string[] => paths.map((path) => this.facts.portable(path));
     const targets = unique([step.output, ...portable(writes)]);
     const prerequisites = unique([...portable(reads), ...step.built, ...step.inputs]);
-    writeFile(step.at(step.depfile), formatDepfile({ targets, prerequisites }) + remark + sealOf(record));
+    writeFile(fileIn(step, step.depfile), formatDepfile({ targets, prerequisites }) + remark + sealOf(record));
     this.store.set(step.output, record);
   }
 
   /** What a current step read and wrote, by its depfile. */
-  observedOf(step: Step, depfile: string | undefined = readText(step.at(step.depfile))): Observed {
+  observedOf(step: Step, depfile: string | undefined = readText(fileIn(step, step.depfile))): Observed {
     const known = new Set([...step.built, ...step.inputs]);
     const { targets, prerequisites } = parseDepfile(depfile ?? '');
     return {
-      reads: prerequisites.flatMap((path) => (known.has(path) ? [] : step.at(path))),
-      writes: targets.map((path) => step.at(path)),
+      reads: prerequisites.flatMap((path) => (known.has(path) ? [] : fileIn(step, path))),
+      writes: filesIn(step, targets),
     };
   }
 
@@ -136,28 +132,25 @@ export class Records {
     const facts = outputs?.facts ?? [];
     // If that run was a group's, its command names the other steps' objects, which it left blank.
     const blanks = (): string[] => command.split('\0').filter((word) => word.endsWith('.o'));
-    const planned = facts.length > 1 ? [...step.outputs(), ...blanks()].map((path) => step.at(path)) : undefined;
+    const planned = facts.length > 1 ? filesIn(step, [...outputsOfStep(step), ...blanks()]) : undefined;
     return facts.flatMap(([path, aspect, state]) =>
-      planned && aspect === 'content' && state !== ABSENT && !planned.includes(step.at(path)) ? path : [],
+      planned && aspect === 'content' && state !== ABSENT && !planned.includes(fileIn(step, path)) ? path : [],
     );
   }
 
-  /** Drops the verdicts on facts, after a file turned out to have changed. */
-  recheck(): void {
-    this.facts.forget();
-    for (const verdicts of Object.values(this.verdicts)) verdicts.forget();
-  }
-
   private compare(step: Step, record: StepRecord | undefined): string | undefined {
-    const tool = step.tool(this.toolchain);
+    const tool = this.bench.tool(step);
     if (!record) return 'it has not been built here';
     const command = commandOf(step);
     if (record.command !== command) return commandChange(record.command, command);
     if (record.tool !== tool) return toolChange(record.tool, tool, step.command[0] ?? '');
-    if (record.signature !== step.signature) return step.signatureChange;
+    if (record.signature !== this.bench.signature(step))
+      return step.imports
+        ? 'the common sources are not the same'
+        : 'the modules that it imports, or their flags, are not the same';
     const { own, system } = this.verdicts;
     // One step's output is another's input, so a verdict holds only until the next write. No step writes a system file.
-    own.keepSince(this.toolchain.disk.writes);
+    own.keepSince(this.bench.disk.writes);
     // Outputs come last: a changed input is the better reason.
     for (const group of [record.inputs, record.system, record.outputs]) {
       const fact = (group === record.system ? system : own).firstFalse(group);
@@ -168,8 +161,10 @@ export class Records {
   }
 
   private newInput(step: Step, { inputs, outputs }: StepRecord): string | undefined {
-    const named = [...step.built, ...step.inputs].filter((path) => path !== step.subject).map((path) => step.at(path));
-    const expected = [...named, ...step.optionalInputs(this.toolchain)];
+    const named = [...step.built, ...step.inputs]
+      .filter((path) => path !== step.subject)
+      .map((path) => fileIn(step, path));
+    const expected = [...named, ...this.bench.optionalInputs(step)];
     if (expected.length === 0) return undefined;
     const known = new Set(
       [...inputs.facts.filter(([, aspect]) => aspect === 'content'), ...outputs.facts].map(([path]) => path),
@@ -179,14 +174,14 @@ export class Records {
   }
 
   private orderOf(step: Step): string {
-    const search = step.search(this.toolchain);
+    const search = this.bench.search(step);
     return search ? remember(this.orders, search, () => digest(search.order)) : '';
   }
 
   /** Makes a step's record again from its depfile, and keeps it if it is the one that the depfile was sealed with. */
   private adopt(step: Step): boolean {
-    // Not through the disk's view: no depfile makes a step run, so no stamp need look at them.
-    const path = step.at(step.depfile);
+    // Not through the disk's view: no depfile makes a step run, so the memo need not look at them.
+    const path = fileIn(step, step.depfile);
     const depfile = host.fs.existsSync(path) ? readText(path) : undefined;
     const known = this.store.get(step.output);
     // The record of the same run knows more than a seal can hold, such as the order of the search.

@@ -17,11 +17,8 @@ export class Verdicts {
 
   /** Forgets all verdicts, unless they were reached at this `moment`. */
   keepSince(moment: number): void {
-    if (moment !== this.moment) this.forget();
+    if (moment === this.moment) return;
     this.moment = moment;
-  }
-
-  forget(): void {
     this.groups.clear();
     this.holds.clear();
   }

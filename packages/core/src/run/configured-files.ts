@@ -27,7 +27,7 @@ export function outdatedFiles({ root, configured, configuredDir }: Project): str
 }
 
 /** The caller holds the project's lock: another build may be reading these files under other options. */
-export function writeConfigured({ disk, toolchain }: Session, project: Project): void {
+export function writeConfigured(disk: Disk, project: Project): void {
   const outdated = outdatedFiles(project);
   const texts = new Map(project.configured.map(({ path, text }) => [join(project.root, path), text]));
   for (const path of outdated) {
@@ -35,20 +35,22 @@ export function writeConfigured({ disk, toolchain }: Session, project: Project):
     if (text === undefined) host.fs.rmSync(path, { force: true });
     else writeFile(path, text);
   }
-  for (const path of [...outdated, ...texts.keys()]) disk.wrote(path);
-  if (outdated.length > 0) toolchain.rescan();
+  for (const path of [...outdated, ...texts.keys()]) {
+    disk.wrote(path);
+    // Another text there comes from other options, and is no edit to follow.
+    disk.rely(path, 'bytes');
+  }
 }
 
-/** For those who read the files and run no task. */
-export async function ensureConfigured(session: Session, projects: readonly Project[]): Promise<void> {
+/** For a caller that reads the files and runs no task. It comes before any search for headers. */
+export async function ensureConfigured({ disk, run }: Session, projects: readonly Project[]): Promise<void> {
   for (const project of projects.filter(({ configuredDir }) => configuredDir)) {
-    const signal = new AbortController().signal;
-    const release =
-      outdatedFiles(project).length > 0 ? await lock(locksOf(project), { run: session.run, signal }) : undefined;
+    const folders = outdatedFiles(project).length > 0 ? [locksOf(project)] : [];
+    const release = await lock(folders, { run, signal: new AbortController().signal });
     try {
-      writeConfigured(session, project);
+      writeConfigured(disk, project);
     } finally {
-      release?.();
+      release();
     }
   }
 }

@@ -1,7 +1,7 @@
 interface Waiting {
   priority: number;
   /** Jobs with the same lane run one at a time. */
-  lane?: object;
+  lane?: string;
   start: (slot: number) => void;
 }
 
@@ -11,13 +11,13 @@ export class JobPool {
   private sorted = true;
   private scheduled = false;
   private readonly free: number[];
-  private readonly busyLanes = new Set<object>();
+  private readonly busyLanes = new Set<string>();
 
   constructor(size: number) {
     this.free = Array.from({ length: size }, (_, index) => size - 1 - index);
   }
 
-  async run<T>(priority: number, lane: object | undefined, work: (slot: number) => Promise<T>): Promise<T> {
+  async run<T>(priority: number, lane: string | undefined, work: (slot: number) => Promise<T>): Promise<T> {
     const slot = await new Promise<number>((start) => {
       this.waiting.push({ priority, lane, start });
       this.sorted = false;

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { unique } from '../collections';
 import { host } from '../host';
 
 export interface LockOptions {
@@ -6,31 +7,50 @@ export interface LockOptions {
   run: string;
   signal: AbortSignal;
   onWait?: (pid: number) => void;
+  /** Set to wait also for the programs of any other variant that are in use. */
+  variant?: string;
 }
 
 let claims = 0;
 
+/** A claim is an empty file. Its name tells whether its process is still there, so no claim needs a time-out. */
+function claim(folder: string, pid: number, ...rest: string[]): () => void {
+  const file = `${folder}/${[pid, host.startOf(pid), `${host.pid}-${claims++}`, ...rest].join('.')}`;
+  host.fs.mkdirSync(folder, { recursive: true });
+  host.fs.writeFileSync(file, '');
+  return () => host.fs.rmSync(file, { force: true });
+}
+
+function rivalIn(folder: string, { run, variant }: LockOptions): string | undefined {
+  return host.fs.readdirSync(folder).find((name) => {
+    const [pid, start, , itsRun, used] = name.split('.');
+    if (itsRun === run) return false;
+    const live = Number(pid) > 0 && host.startOf(Number(pid)) === start;
+    if (!live) host.fs.rmSync(`${folder}/${name}`, { force: true });
+    return live && (used === undefined || (variant !== undefined && used !== variant));
+  });
+}
+
 /**
- * Keeps other runs out of a folder. Each claimant leaves a file and then looks for others', so a claim whose
- * process was killed is seen to be void at once, with no time-out. Returns the release.
+ * Keeps other runs out of some folders, and returns the release. Each claimant leaves its claims and then looks for
+ * others'. It holds none while it waits, so two runs cannot each hold what the other waits for.
  */
-export async function lock(folder: string, { run, signal, onWait }: LockOptions): Promise<() => void> {
-  const claim = `${folder}/${host.pid}.${host.startOf(host.pid)}.${claims++}.${run}`;
-  const release = (): void => host.fs.rmSync(claim, { force: true });
-  for (let waited = false; !signal.aborted; waited = true) {
-    host.fs.mkdirSync(folder, { recursive: true });
-    host.fs.writeFileSync(claim, '');
-    const rival = host.fs.readdirSync(folder).find((name) => {
-      const [pid, start, , itsRun] = name.split('.');
-      if (itsRun === run) return false;
-      const live = Number(pid) > 0 && host.startOf(Number(pid)) === start;
-      if (!live) host.fs.rmSync(`${folder}/${name}`, { force: true });
-      return live;
-    });
-    if (!rival) break;
+export async function lock(folders: readonly string[], options: LockOptions): Promise<() => void> {
+  for (let waited = false; !options.signal.aborted; waited = true) {
+    const releases = unique(folders).map((folder) => claim(folder, host.pid, options.run));
+    const release = (): void => releases.forEach((one) => one());
+    const rival = unique(folders)
+      .map((folder) => rivalIn(folder, options))
+      .find(Boolean);
+    if (!rival) return release;
     release();
-    if (!waited) onWait?.(parseInt(rival));
+    if (!waited) options.onWait?.(parseInt(rival));
     await sleep(30 + Math.random() * 70);
   }
-  return release;
+  return () => undefined;
+}
+
+/** Says that the programs of a variant are in use, until the result is called or the process `pid` ends. */
+export function markInUse(folder: string, pid: number, run: string, variant: string): () => void {
+  return claim(folder, pid, run, variant);
 }

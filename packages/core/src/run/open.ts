@@ -53,11 +53,16 @@ export function checkOptions(projects: readonly Project[], { overrides }: Varian
     if (!declared.some(({ options }) => options.has(nameKey(name)))) throw new LanaError(unknownOption(name, declared));
 }
 
-/** With `everyBranch`, no compiler is asked, and the project has all that it can have under any. */
-export function openProject(request: Request, disk: Disk, everyBranch = false): Opened {
-  const { root, variant, env } = request;
-  const examiner = everyBranch ? undefined : new CompilerExaminer(disk, env);
-  const project = new Workspace(disk, variant, env, { examiner }).project(root, configOf(disk, request));
+/** With `everyBranch`, no compiler is asked, and the project has all that it can have under any. `disk` has the request's variables. */
+export function readProject(request: Request, disk: Disk, everyBranch = false): Project {
+  const { root, variant } = request;
+  const examiner = everyBranch ? undefined : new CompilerExaminer(disk, disk.env);
+  const project = new Workspace(disk, variant, disk.env, { examiner }).project(root, configOf(disk, request));
   checkOptions([project], variant);
-  return { project, session: new Session(disk, env, [project]) };
+  return project;
+}
+
+export function openProject(request: Request, disk: Disk, everyBranch = false): Opened {
+  const project = readProject(request, disk, everyBranch);
+  return { project, session: new Session(disk, () => [project]) };
 }

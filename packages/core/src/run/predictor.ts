@@ -1,10 +1,12 @@
 import { remember } from '../collections';
-import { stateFolder } from '../plan/layout';
+import { locksOf, stateFolder } from '../plan/layout';
 import type { Task } from '../plan/task';
 import { guarded } from '../problem';
-import { predict } from '../steps/predict';
+import { kindOf } from '../steps/kinds';
+import { preprocessStep } from '../steps/preprocess';
 import type { Step } from '../steps/step';
 import { digestOfFiles, type Prediction } from '../toolchain/search';
+import { lock } from './lock';
 import { runTasks } from './runner';
 import type { Session } from './session';
 
@@ -12,8 +14,6 @@ import type { Session } from './session';
 export class Predictor {
   /** Whether any task needed a tool to be run. */
   scouted = false;
-  /** False if such a tool failed. Nothing says which new file would mend that, so no stamp may rest on the result. */
-  complete = true;
   private readonly scanned = new Map<Task, Prediction>();
   private readonly scouts = new Map<Task, Step[]>();
 
@@ -21,24 +21,32 @@ export class Predictor {
 
   /** Runs the scouts of these tasks, side by side. Each has a record, and so runs only after a change. */
   async scout(tasks: readonly Task[], signal: AbortSignal): Promise<void> {
-    const { toolchain } = this.session;
+    const { session } = this;
     const scouting = tasks.flatMap((task): Task[] => {
-      if ((task.rules && toolchain.hides) || guarded([], () => this.scan(task))?.sure !== false) return [];
+      if ((task.rules && session.toolchain.hides) || guarded([], () => this.scan(task))?.sure !== false) return [];
       const folder = `${stateFolder(task.project)}/scouts`;
-      const steps = task.steps.flatMap((step) => (predict(toolchain, [step]).sure ? [] : (step.scout(folder) ?? [])));
+      const steps = task.steps.flatMap((step) =>
+        session.predict([step]).sure ? [] : (preprocessStep(step, folder) ?? []),
+      );
       this.scouts.set(task, steps);
-      return [{ ...task, steps, needs: () => [] }];
+      return [{ ...task, steps, mayGroup: false }];
     });
     if (scouting.length === 0) return;
     this.scouted = true;
-    const results = await runTasks(this.session, scouting, { signal, viewer: '/', keepGoing: true });
-    this.complete &&= results.every(({ status }) => status === 'success');
+    const release = await lock(
+      scouting.map(({ project }) => locksOf(project)),
+      { run: session.run, signal },
+    );
+    const graph = new Map(scouting.map((task) => [task, []]));
+    const { results } = await runTasks(session, graph, { signal, viewer: '/', keepGoing: true }).finally(release);
+    // Nothing says which new file would mend a failure.
+    session.disk.sufficient &&= results.every(({ status }) => status === 'success');
   }
 
   /** It covers the built-in profiles too. */
   predict(task: Task): Pick<Prediction, 'files' | 'system'> {
     const { toolchain, disk } = this.session;
-    const searches = task.steps.flatMap((step) => step.searchesUnderProfiles(toolchain));
+    const searches = task.steps.flatMap((step) => kindOf(step).searchesUnderProfiles?.(step, this.session) ?? []);
     const parts = [this.scan(task), ...searches.map((search) => search.predict([]))];
     const [files, system] = [parts.flatMap((part) => part.files), parts.flatMap((part) => part.system)];
     for (const scout of this.scouts.get(task) ?? []) {
@@ -52,6 +60,6 @@ export class Predictor {
   }
 
   private scan(task: Task): Prediction {
-    return remember(this.scanned, task, () => predict(this.session.toolchain, task.steps));
+    return remember(this.scanned, task, () => this.session.predict(task.steps));
   }
 }

@@ -1,11 +1,12 @@
 // For tests: a project in /work/app on the fake host, built as the lana command builds it.
+import { Build, type RoundOptions } from '../build/build';
+import { orderOf } from '../commands/order';
 import type { Variant } from '../config/settings';
 import { Disk } from '../disk/disk';
 import { FileCache } from '../disk/file-cache';
 import { fake } from '../host/fake.fixture';
-import { formatProblem } from '../problem';
+import { asProblem, formatProblem, type Problem } from '../problem';
 import { openProject } from './open';
-import { runTasks, type RunOptions } from './runner';
 
 export const ROOT = '/work/app';
 
@@ -29,43 +30,66 @@ export const has = (path: string) => fake.fs.existsSync(`${ROOT}/${path}`);
 export const wordsIn = (path: string) => fake.fs.readFileSync(`${ROOT}/${path}`, 'utf8').match(/[\w=]+/g) ?? [];
 
 export function open(variant: Variant = {}, root = ROOT) {
-  return openProject({ root, variant, env: fake.env }, new Disk(new FileCache(`${root}/build/.lana/files`)));
+  return openProject({ root, variant, env: fake.env }, new Disk(new FileCache(`${root}/build/.lana/files`), fake.env));
 }
 
-/** `ran` has the subject of each step that started, and `reasons` has why. */
+interface Choices extends Partial<RoundOptions> {
+  variant?: Variant;
+  root?: string;
+  signal?: AbortSignal;
+  /** For builds that follow each other in one process. */
+  builder?: Build;
+}
+
+/** `ran` has the subject of each step that started, and `reasons` has why. `plans` counts how often it was planned. */
 export async function build({
-  variant,
-  root,
+  variant = {},
+  root = ROOT,
+  signal = new AbortController().signal,
+  builder = new Build(signal),
   ...options
-}: Partial<RunOptions> & { variant?: Variant; root?: string } = {}) {
-  const { session, project } = open(variant, root);
+}: Choices = {}) {
   const [ran, restored, outputs]: string[][] = [[], [], []];
   const reasons: Record<string, string> = {};
-  let total = 0;
-  const results = await runTasks(session, session.planner.whole(project), {
-    signal: new AbortController().signal,
-    viewer: project.root,
-    onRecount: (change) => (total += change),
-    onStart: ({ subject }, reason, isRestored) => {
-      (isRestored ? restored : ran).push(subject);
-      reasons[subject] = reason;
-    },
-    onStep: ({ output }) => output && outputs.push(output),
-    ...options,
-  });
-  if (!options.dryRun) session.save();
-  total += results.reduce((sum, { task }) => sum + task.steps.length, 0);
+  const problems: Problem[] = [];
+  let [total, plans] = [0, 0];
+  const order = orderOf(
+    { root, variant, env: fake.env },
+    { question: 'all', plan: ({ session, project }) => (plans++, { tasks: session.planner.whole(project) }) },
+    { signal, write: () => undefined, dryRun: options.dryRun },
+  );
+  const { results = [] } =
+    (await builder
+      .run(order, {
+        viewer: root,
+        onRound: (tasks, planned) => {
+          total += tasks.reduce((sum, { steps }) => sum + steps.length, 0);
+          problems.push(...planned.filter(({ warning }) => warning));
+        },
+        onRecount: (change) => (total += change),
+        onStart: ({ subject }, reason, isRestored) => {
+          (isRestored ? restored : ran).push(subject);
+          reasons[subject] = reason;
+        },
+        onStep: ({ output }) => output && outputs.push(output),
+        ...options,
+      })
+      .catch((error) => void problems.push(asProblem(error)))) ?? {};
   const named = (status: string) =>
     results.flatMap(({ task, ...result }) => (result.status === status ? `${task.kind} ${task.name}` : []));
-  const problems = results.flatMap((result) => result.problems.map((one) => formatProblem(one, project.root)));
   return {
-    disk: session.disk,
+    /** Whether a watcher would build again. */
+    hasMoved: () => builder.latest!.hasMoved(new Disk()),
+    tasks: results.map(({ task }) => `${task.kind} ${task.name}`),
     ran,
     restored,
     reasons,
     outputs,
-    problems,
+    problems: [
+      ...new Set([...problems, ...results.flatMap((result) => result.problems)].map((one) => formatProblem(one, root))),
+    ],
     total,
+    plans,
     failed: named('failure'),
     skipped: named('skipped'),
   };

@@ -1,16 +1,16 @@
 import { remember } from '../collections';
 import { host } from '../host';
-import type { Project } from '../model/project';
+import type { BareProject } from '../model/project';
 import { join } from '../paths';
 import { stateFolder } from '../plan/layout';
 
 /** This process's folders for temporary files: one in each project for each step that runs at the same time. */
 export class Scratch {
-  private readonly tops = new Map<Project, string>();
+  private readonly tops = new Map<BareProject, string>();
   private readonly made = new Set<string>();
 
   /** A folder, relative to the project, that the step in `slot` has to itself. */
-  folder(project: Project, slot: number): string {
+  folder(project: BareProject, slot: number): string {
     const folder = `${this.top(project)}/${slot}`;
     const path = join(project.root, folder);
     if (!this.made.has(path)) host.fs.mkdirSync(path, { recursive: true });
@@ -23,7 +23,7 @@ export class Scratch {
   }
 
   /** The folders of processes that were killed go now. */
-  private top(project: Project): string {
+  private top(project: BareProject): string {
     return remember(this.tops, project, () => {
       const parent = `${stateFolder(project)}/tmp`;
       const all = join(project.root, parent);

@@ -2,12 +2,13 @@
 import { host } from '../host';
 import { filesAt } from '../ownership/file-state';
 import { basename, dirname, withoutExtension } from '../paths';
-import type { Step } from '../steps/step';
+import { kindOf } from '../steps/kinds';
+import { fileIn, type Step } from '../steps/step';
 
 /** Removes what a tool has left in its temporary folder, and returns the names. */
 export function clearStage(step: Step, stage: string): string[] {
-  const names = host.fs.readdirSync(step.at(stage));
-  for (const name of names) host.fs.rmSync(step.at(`${stage}/${name}`), { recursive: true, force: true });
+  const names = host.fs.readdirSync(fileIn(step, stage));
+  for (const name of names) host.fs.rmSync(fileIn(step, `${stage}/${name}`), { recursive: true, force: true });
   return names;
 }
 
@@ -20,10 +21,10 @@ export function watchSideFiles(step: Step, endings: readonly string[]): () => st
   const folder = dirname(step.output);
   const look = (): [string, number][] =>
     host.fs
-      .readdirSync(step.at(folder))
-      .filter((name) => seen.includes(name) || step.isNamedAfterOutput(name))
-      .flatMap((name) => filesAt((path) => step.at(path), `${folder}/${name}`))
-      .map((path) => [path, host.fs.lstatSync(step.at(path), { throwIfNoEntry: false })?.ctimeMs ?? 0]);
+      .readdirSync(fileIn(step, folder))
+      .filter((name) => seen.includes(name) || kindOf(step).isNamedAfterOutput?.(step, name))
+      .flatMap((name) => filesAt((path) => fileIn(step, path), `${folder}/${name}`))
+      .map((path) => [path, host.fs.lstatSync(fileIn(step, path), { throwIfNoEntry: false })?.ctimeMs ?? 0]);
   const before = new Map(look());
   return () => look().flatMap(([path, changed]) => (before.get(path) === changed ? [] : path));
 }

@@ -13,10 +13,10 @@ import { driverFor, globalCflags, modeFlags } from '../plan/flags';
 import { LanaError } from '../problem';
 import { shellLine } from '../text/shell';
 import { prefixesOf } from '../features/packages/cmake';
-import { pkgConfigPath, toolsOf } from '../features/packages/packages';
+import { pkgConfigPath, compilersOf } from '../features/packages/packages';
 import { pkgConfigVariables } from '../toolchain/target';
 import { Toolchain } from '../toolchain/toolchain';
-import { BUILD_SYSTEMS, variablesFor, type BuildOrder } from './build-systems';
+import { BUILD_SYSTEMS, variablesFor, type ForeignBuild } from './build-systems';
 import { OUTER_REPOSITORY } from './clone';
 import { inputsOf, type SetupOptions } from './hook';
 import { snapshot, type Site } from './site';
@@ -49,12 +49,12 @@ function withAbsolutePath(disk: Disk, root: string, word: string): string {
   );
 }
 
-function orderFor(toolchain: Toolchain, { project, entry, folder }: Site): BuildOrder {
+function orderFor(toolchain: Toolchain, { project, entry, folder }: Site): ForeignBuild {
   const { root, settings, config } = project;
   const prefix = join(root, builtPrefix(project, entry));
   const earlier = config.dependencies.slice(0, config.dependencies.indexOf(entry)).filter(({ values }) => values.build);
   const own = [...modeFlags(commonUnit(project, 'src')), ...settings.platform.dependencyFlags];
-  const tools = toolsOf(toolchain, project, (language) => {
+  const tools = compilersOf(toolchain, project, (language) => {
     const given = sharedFlags(toolchain, project, globalCflags(project, language), language);
     // A change in these flags rebuilds the dependency, so a folder that merely lies beside the project must not count.
     const isNamed = (start: string): boolean => [...given, ...prefixesOf(project)].some((word) => word.includes(start));
@@ -89,7 +89,7 @@ function sourcesIn(disk: Disk, top: string): string[] {
 }
 
 /** A digest of all that a build rests on. Another build's prefix counts by its files; the user's prefixes do not. */
-function stateOf(toolchain: Toolchain, site: Site, order: BuildOrder, sources: string[]): string {
+function stateOf(toolchain: Toolchain, site: Site, order: ForeignBuild, sources: string[]): string {
   const { disk } = toolchain;
   const { project, tools, archiver, ldflags, args, prefix } = order;
   const context = newContext(toolchain);
@@ -120,7 +120,7 @@ function stateOf(toolchain: Toolchain, site: Site, order: BuildOrder, sources: s
 /** What the commands print goes to a log, whose end is shown if one fails. */
 async function runAll(
   commands: string[][],
-  order: BuildOrder,
+  order: ForeignBuild,
   env: NodeJS.ProcessEnv,
   options: SetupOptions,
 ): Promise<void> {

@@ -8,7 +8,7 @@ import { LanaError } from '../problem';
 import { shellLine, shellQuote } from '../text/shell';
 import { cmakeCommand, type Tools } from '../features/packages/cmake';
 
-export interface BuildOrder {
+export interface ForeignBuild {
   project: Project;
   tools: Tools;
   archiver: string[];
@@ -22,7 +22,7 @@ export interface BuildOrder {
   jobs: number;
 }
 
-function isCross({ project, tools }: BuildOrder): boolean {
+function isCross({ project, tools }: ForeignBuild): boolean {
   return tools.target.foreign || !isNative(project.settings.platform);
 }
 
@@ -37,7 +37,7 @@ function unquotable(words: string[]): string {
 /** Meson and configure scripts take the tools from these variables. */
 export function variablesFor(
   system: BuildSystem,
-  { tools: { c, cxx, prefixes }, archiver, ldflags }: BuildOrder,
+  { tools: { c, cxx, prefixes }, archiver, ldflags }: ForeignBuild,
 ): NodeJS.ProcessEnv {
   const lists = {
     CC: c.program,
@@ -53,7 +53,7 @@ export function variablesFor(
   );
 }
 
-function cmake({ project, tools, source, prefix, args, jobs }: BuildOrder): string[][] {
+function cmake({ project, tools, source, prefix, args, jobs }: ForeignBuild): string[][] {
   const own = [
     `-DCMAKE_INSTALL_PREFIX=${prefix}`,
     '-DCMAKE_INSTALL_LIBDIR=lib',
@@ -68,7 +68,7 @@ function cmake({ project, tools, source, prefix, args, jobs }: BuildOrder): stri
 }
 
 /** For another machine, Meson takes the tools from a file alone. */
-function crossFile({ project, tools: { c, cxx, target }, archiver, ldflags, work }: BuildOrder): string {
+function crossFile({ project, tools: { c, cxx, target }, archiver, ldflags, work }: ForeignBuild): string {
   const list = (words: string[]): string =>
     `[${words.map((word) => `'${word.replace(/['\\]/g, '\\$&')}'`).join(', ')}]`;
   const cpu = (target.triple ?? '').replace(/-.*/, '');
@@ -82,7 +82,7 @@ function crossFile({ project, tools: { c, cxx, target }, archiver, ldflags, work
   return `${work}/cross.ini`;
 }
 
-function meson(order: BuildOrder): string[][] {
+function meson(order: ForeignBuild): string[][] {
   const { project, source, prefix, args, jobs } = order;
   const { platform, static_link } = project.settings;
   const own = [
@@ -98,7 +98,7 @@ function meson(order: BuildOrder): string[][] {
 }
 
 /** The build works in a copy, since many such packages write among their sources. */
-function autotools(order: BuildOrder): string[][] {
+function autotools(order: ForeignBuild): string[][] {
   const { tools, source, work, prefix, args, jobs } = order;
   const filter = (path: string): boolean => host.fs.existsSync(path);
   host.fs.cpSync(host.realPath(source), work, { recursive: true, preserveTimestamps: true, dereference: true, filter });
@@ -112,4 +112,4 @@ function autotools(order: BuildOrder): string[][] {
 }
 
 /** Each build system's function prepares the folder `work`, and returns the commands. */
-export const BUILD_SYSTEMS: Record<BuildSystem, (order: BuildOrder) => string[][]> = { cmake, meson, autotools };
+export const BUILD_SYSTEMS: Record<BuildSystem, (order: ForeignBuild) => string[][]> = { cmake, meson, autotools };

@@ -13,7 +13,7 @@ import { stateFolder } from '../plan/layout';
 import { LanaError, throwFirstError, type Problem } from '../problem';
 import { locate } from '../toolchain/programs';
 import { startedBy, type Started } from '../toolchain/started-programs';
-import { builtUnits, REPORT_VARIABLE, reportedBuilds, type Build } from './built-units';
+import { builtUnits, REPORT_VARIABLE, reportedBuilds, type ReportedBuild } from './built-units';
 import { OUTER_REPOSITORY } from './clone';
 import { runShell, type SetupIo } from './commands';
 import { Site, snapshot } from './site';
@@ -53,7 +53,7 @@ export function startedByHook(
 function toolsOf(
   disk: Disk,
   { project, entry }: Site,
-  builds: readonly Build[],
+  builds: readonly ReportedBuild[],
   env: NodeJS.ProcessEnv,
 ): { digest?: string; files: string[] } {
   const units = builtUnits(disk, builds, env);
@@ -88,7 +88,7 @@ function toolsAreCurrent(disk: Disk, site: Site, options: SetupOptions): boolean
 }
 
 /** Returns the builds that the commands started. */
-async function runAll(site: Site, options: SetupOptions): Promise<Build[]> {
+async function runAll(site: Site, options: SetupOptions): Promise<ReportedBuild[]> {
   const { project, entry, folder } = site;
   const { url, build_cmds = [], extract_to } = entry.values;
   const report = join(project.root, `${stateFolder(project)}/hooks/${host.pid}.report`);
@@ -110,7 +110,7 @@ async function runAll(site: Site, options: SetupOptions): Promise<Build[]> {
 export async function runHook(site: Site, options: SetupOptions): Promise<void> {
   const { project, entry, folder } = site;
   const { url, build_cmds = [], outputs = [], extract_to } = entry.values;
-  const before = new Disk(options.cache);
+  const before = new Disk(options.cache, options.env);
   const problems: Problem[] = [];
   const inputs = inputsOf(before, site, problems);
   if (!options.dryRun) throwFirstError(problems);
@@ -134,7 +134,7 @@ export async function runHook(site: Site, options: SetupOptions): Promise<void> 
   const existed = startedByHook(before, project, entry, options.env).files.filter((file) => before.isFile(file));
   const started = Date.now() + 1;
   const builds = await runAll(site, options);
-  const after = new Disk(options.cache);
+  const after = new Disk(options.cache, options.env);
   const missing = outputs.find((output) => !after.stat(join(project.root, output)));
   if (missing)
     throw new LanaError(`its commands did not write ${missing}. Outputs are relative to the project's folder`);

@@ -56,7 +56,7 @@ export async function setUp(project: Project, options: SetupOptions): Promise<vo
   throwFirstError(problems);
   catchSignals();
   const run = currentRun(options.env);
-  const release = options.dryRun ? undefined : await lock(locksOf(project), { run, signal: options.signal });
+  const release = await lock(options.dryRun ? [] : [locksOf(project)], { run, signal: options.signal });
   try {
     const sites = dependencies.map((entry) => new Site(project, entry));
     checkSites(sites);
@@ -70,6 +70,6 @@ export async function setUp(project: Project, options: SetupOptions): Promise<vo
       );
     }
   } finally {
-    release?.();
+    release();
   }
 }

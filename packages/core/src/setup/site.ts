@@ -5,7 +5,7 @@ import { host } from '../host';
 import type { Project } from '../model/project';
 import { join } from '../paths';
 import { stateFolder } from '../plan/layout';
-import type { Build } from './built-units';
+import type { ReportedBuild } from './built-units';
 
 /** What has been done for an entry. */
 interface SiteState {
@@ -17,7 +17,7 @@ interface SiteState {
   /** The declaration, inputs and outputs of the last complete run of the commands. */
   built?: string;
   /** The builds that those commands started, and a digest of those and of the programs that they started. */
-  builds?: Build[];
+  builds?: ReportedBuild[];
   tools?: string;
 }
 

@@ -1,191 +1,124 @@
-import { digest } from '../digest';
+// Compiles one source to one object.
+import type { Counts } from '../features/pgo/training-data';
 import { COUNTING } from '../flags/options';
 import { mapsFolder } from '../flags/path-maps';
 import { host } from '../host';
-import { asArgument, basename, dirname, extension, isAbsolute, withoutExtension } from '../paths';
+import { basename, dirname, extension, isAbsolute, withoutExtension } from '../paths';
 import { isSource } from '../sources/languages';
 import { COMPILE_TIME } from '../sources/lexer';
 import { readSource } from '../sources/read';
+import type { Lookups } from '../sources/scanner';
+import { dialectOf } from '../toolchain/dialects';
 import type { Driver } from '../toolchain/driver';
-import type { Toolchain } from '../toolchain/toolchain';
-import type { Source } from '../features/unity/fit/neighbours';
+import type { IncludeSearch } from '../toolchain/include-search';
 import { filesWrittenBy, profileData } from './flag-files';
+import type { Invocation, StepKind } from './kind';
 import { cacheVariables } from './launcher';
-import { PreprocessStep } from './preprocess';
-import { SourceStep } from './source-step';
-import type { Invocation, Need, Setting, Step, Stub } from './step';
+import { compilerRun, namedByFlags, READS_SOURCE, type SourceStep } from './source-step';
+import { fileIn, filesIn, newStep, type Need } from './step';
 
-/** What an earlier run of the program has counted, for the compiler to optimize with. */
-export interface Counts {
-  file: string;
-  /** These stay out of the step's command: one holds the checkout's path, and clangd would fail on GCC's counts. */
-  flags: string[];
+export interface CompileStep extends SourceStep {
+  /** What an earlier run of the program has counted, for the compiler to optimize with. */
+  counts?: Counts;
+  /** Its precompiled header. If that is not optional, the flags start by including the header. */
+  pch?: Need | 'auto';
 }
 
-export interface CompilePlan {
+export interface CompilePlan extends Pick<CompileStep, 'unit' | 'verbose' | 'counts' | 'pch'> {
   source: string;
   object: string;
   inputs: string[];
-  built?: string[];
-  verbose?: boolean;
-  /** Words that follow the flags, and that are not parsed as those are. */
+  /** For a step that gives the compiler another file than the source. */
+  input?: string;
   extra?: string[];
-  counts?: Counts;
-  /** The text of a UTF-16 source. */
+  /** The text of a UTF-16 source. Compilers cannot read that, so they get a copy that claims to be the original. */
   transcoded?: string;
-  /** Its precompiled header. If that is not optional, the flags start with `-include` and the header. */
-  pch?: (step: CompileStep) => Need | undefined;
 }
 
-/** Compilers cannot read UTF-16, so they get a copy that claims to be the original. */
-function copyOf({ source, object, transcoded }: CompilePlan): Stub | undefined {
-  if (transcoded === undefined) return undefined;
-  const path = `${withoutExtension(object)}.utf8${extension(source)}`;
-  return { path, text: `#line 1 ${JSON.stringify(source)}\n${transcoded}` };
+export function compileStep(driver: Driver, plan: CompilePlan): CompileStep {
+  const { source, object, inputs, extra, transcoded, unit, verbose, counts, pch } = plan;
+  const { project, parsed, language } = driver;
+  const stem = withoutExtension(object);
+  const copy = transcoded === undefined ? undefined : `${stem}.utf8${extension(source)}`;
+  const input = copy ?? plan.input ?? source;
+  const splits =
+    driver.flags.includes('-g') && parsed.options.some(({ name, value }) => name === '-gsplit-dwarf' && !value);
+  const endings =
+    language.startsWith('c') && !parsed.has('lto') ? [splits && '.dwo', parsed.has('coverage') && '.gcno'] : [];
+  return newStep<CompileStep>({
+    kind: 'compile',
+    project,
+    driver,
+    unit,
+    verbose,
+    counts,
+    pch,
+    subject: source,
+    command: dialectOf(project).compile({ driver, input, output: object, extra, origin: copy && dirname(source) }),
+    sources: [source],
+    inputs: [source, ...inputs],
+    stubFile: copy,
+    stubText: copy && `#line 1 ${JSON.stringify(source)}\n${transcoded}`,
+    output: object,
+    depfile: `${stem}.d`,
+    flagOutputs: filesWrittenBy(parsed, object),
+    besides: endings.flatMap((ending) => (ending ? stem + ending : [])),
+    // With these flags a compiler names further files after the object.
+    inPlace: counts !== undefined || parsed.has('output', 'side-files', ...COUNTING),
+    // Coverage counts mean nothing without the notes that they were counted against. Other counts are the user's data.
+    outdates: parsed.has('coverage') && !parsed.has('profile-use') ? [`${stem}.gcda`] : undefined,
+  });
 }
 
-/** Compiles one source to one object. */
-export class CompileStep extends SourceStep {
-  readonly kind = 'compile';
-  readonly verb: string = 'Compiling';
-  override readonly cacheable: boolean = true;
+/** The absolute files that the sources take in with `.incbin`, and the places where one is missing. */
+export function embeddedBy(search: IncludeSearch, sources: string[]): Lookups {
+  return search.scanner.embeddedBy(search.predict(sources).files);
+}
 
-  constructor(
-    driver: Driver,
-    readonly plan: CompilePlan,
-    /** For a step that gives the compiler another file than the source. */
-    other?: { subject: string; input: string },
-  ) {
-    const { source, object, inputs, built, verbose, extra = [] } = plan;
-    const { subject = source, input: file = source } = other ?? {};
-    const copy = copyOf(plan);
-    const input = copy
-      ? ['-iquote', asArgument(dirname(source)), '-c', asArgument(copy.path)]
-      : ['-c', asArgument(file)];
-    const command = [...driver.program, ...driver.flags, ...extra, ...input, '-o', asArgument(object)];
-    const depfile = `${withoutExtension(object)}.d`;
-    const flagOutputs = filesWrittenBy(driver.parsed, object);
-    super(
-      { subject, command, output: object, depfile, flagOutputs, inputs: [source, ...inputs], built, verbose },
-      driver,
-    );
-  }
+export const COMPILE = {
+  ...READS_SOURCE,
+  name: 'compile',
+  verb: 'Compiling',
 
-  /**
-   * An object serves in this folder alone if it holds the absolute path of its counts, or the folder's path as the
-   * user's own map spells it.
-   */
-  override tool(toolchain: Toolchain): string {
-    const { parsed } = this.driver;
-    const isPinned = parsed.has('coverage', 'profile-generate') || mapsFolder(parsed, this.project.root).length > 0;
-    return toolchain.compilerIdentity(this.driver, isPinned);
-  }
+  // An object serves in this folder alone if it holds the absolute path of its counts, or the folder's path as the
+  // user's own map spells it.
+  tool({ driver, project }, { toolchain }): string {
+    const isPinned =
+      driver.parsed.has('coverage', 'profile-generate') || mapsFolder(driver.parsed, project.root).length > 0;
+    return toolchain.compilerIdentity(driver, isPinned);
+  },
 
-  override invoke(setting: Setting, toolchain: Toolchain): Invocation {
-    const { program, flags } = this.compilerWords(toolchain);
-    const pch = setting.prepared ? this.prerequisite() : undefined;
-    const given = pch
-      ? flags.toSpliced(0, pch.optional ? 0 : 2, '-include', asArgument(pch.step.stubFile() ?? ''))
-      : flags;
-    return {
-      program: [...(this.project.settings.launcher?.words ?? []), ...program],
-      args: this.argumentsWith(given, setting, toolchain),
-      reports: this.preprocesses,
-      env: cacheVariables(this, this.driver, toolchain),
-    };
-  }
+  invoke(step, setting, bench): Invocation {
+    const { prepared } = setting;
+    const precompiled = prepared && { stub: prepared.step.stubFile ?? '', forced: !prepared.optional };
+    const { program, ...run } = compilerRun(step, setting, bench, { precompiled, more: step.counts?.flags });
+    const launcher = step.project.settings.launcher?.words ?? [];
+    return { ...run, program: [...launcher, ...program], env: cacheVariables(step, bench) };
+  },
 
-  override stub(): Stub | undefined {
-    return copyOf(this.plan);
-  }
+  prerequisite: (step, bench) => (step.pch === 'auto' ? bench.planner.automaticHeader(step) : step.pch),
 
-  override prerequisite(): Need | undefined {
-    return this.plan.pch?.(this);
-  }
+  optionalInputs(step, bench): string[] {
+    const { driver, output, project, counts } = step;
+    const data = profileData(driver.parsed, isAbsolute(output) ? output : `${project.root}/${output}`);
+    return [...namedByFlags(step, bench), ...filesIn(step, [...data, ...(counts ? [counts.file] : [])])];
+  },
 
-  override optionalInputs(toolchain: Toolchain): string[] {
-    const counts = profileData(
-      this.driver.parsed,
-      isAbsolute(this.output) ? this.output : `${this.project.root}/${this.output}`,
-    );
-    const trained = this.plan.counts?.file ?? [];
-    return [...super.optionalInputs(toolchain), ...[counts, trained].flat().map((path) => this.at(path))];
-  }
+  unreported: (step, _reports, bench) =>
+    embeddedBy(bench.search(step) as IncludeSearch, filesIn(step, step.sources)).found,
 
-  /** With LTO the assembler runs in the link, so that reads the files of `.incbin`. The paths are absolute. */
-  leftToLink(toolchain: Toolchain): string[] {
-    if (!this.driver.parsed.has('lto')) return [];
-    const search = this.search(toolchain);
-    const { found, missing } = search.scanner.embeddedBy(search.predict(this.sources()).files);
-    return [...found, ...missing];
-  }
-
-  override unreported(toolchain: Toolchain, reports: boolean): string[] {
-    const search = this.search(toolchain);
-    return [
-      ...super.unreported(toolchain, reports),
-      ...search.scanner.embeddedBy(search.predict(this.sources()).files).found,
-    ];
-  }
-
-  override repeats(toolchain: Toolchain, reads: readonly string[]): boolean {
-    const { scanner } = this.search(toolchain);
-    const isDated = (file: string): boolean =>
-      !scanner.isSystem(file) && readSource(toolchain.disk, file).dated === true;
-    return !reads.some(isDated) && !this.driver.parsed.values('define').some((value) => COMPILE_TIME.test(value));
-  }
-
-  /** The copy of a UTF-16 source is part of the plan. */
-  override outlastsRescan({ disk }: Toolchain): boolean {
-    return this.plan.transcoded === undefined || !disk.hasRevised(this.at(this.subject));
-  }
-
-  asNeighbour(toolchain: Toolchain): Source {
-    const { scanner } = this.search(toolchain);
-    const platform = toolchain.platformMacros(this.driver);
-    const defines = this.driver.parsed.options.flatMap(({ role, name, value }) =>
-      role === 'define' ? `-D${value}` : name === '-U' ? `-U${value}` : [],
-    );
-    return { path: this.at(this.subject), isCxx: this.driver.language === 'c++', scanner, platform, defines };
-  }
-
-  override besides(): string[] {
-    const { parsed } = this.driver;
-    const splits =
-      parsed.options.some(({ name, value }) => name === '-gsplit-dwarf' && !value) && this.driver.flags.includes('-g');
-    const endings =
-      this.driver.language.startsWith('c') && !parsed.has('lto')
-        ? [splits && '.dwo', parsed.has('coverage') && '.gcno']
-        : [];
-    return endings.flatMap((ending) => (ending ? withoutExtension(this.output) + ending : []));
-  }
-
-  override scout(folder: string): Step | undefined {
-    return this.preprocesses ? new PreprocessStep(this, `${folder}/${digest(this.output)}`) : undefined;
-  }
-
-  /** With these flags a compiler names further files after the object. */
-  override writesInPlace(): boolean {
-    const { parsed } = this.driver;
-    return this.plan.counts !== undefined || parsed.has('output', 'side-files', ...COUNTING);
-  }
-
-  /** For `a.c` that is `a.c.dwo`, but not the counts that a program writes, nor the files of a source `a.c.cpp`. */
-  override isNamedAfterOutput(name: string): boolean {
-    const stem = `${basename(withoutExtension(this.output))}.`;
+  // For `a.c` that is `a.c.dwo`, but not the counts that a program writes, nor the files of a source `a.c.cpp`.
+  isNamedAfterOutput(step, name): boolean {
+    const stem = `${basename(withoutExtension(step.output))}.`;
     if (!name.startsWith(stem)) return false;
     const rest = name.slice(stem.length);
-    const next = `${this.at(this.subject)}.${rest.split('.')[0]}`;
+    const next = `${fileIn(step, step.subject)}.${rest.split('.')[0]}`;
     return !/^(?:gcda$|d$|d\.|utf8\.)/.test(rest) && !(isSource(next) && host.fs.existsSync(next));
-  }
+  },
 
-  /** Coverage counts mean nothing without the notes that they were counted against. Other counts are the user's data. */
-  override outdates(): string[] {
-    const { parsed } = this.driver;
-    return parsed.has('coverage') && !parsed.has('profile-use') ? [`${withoutExtension(this.output)}.gcda`] : [];
-  }
-
-  protected override runFlags(setting: Setting): string[] {
-    return [...super.runFlags(setting), ...(this.plan.counts?.flags ?? [])];
-  }
-}
+  repeats({ driver }, reads, { toolchain, disk }): boolean {
+    const { scanner } = toolchain.includeSearch(driver);
+    const isDated = (file: string): boolean => !scanner.isSystem(file) && readSource(disk, file).dated === true;
+    return !reads.some(isDated) && !driver.parsed.values('define').some((value) => COMPILE_TIME.test(value));
+  },
+} satisfies StepKind<CompileStep>;

@@ -6,8 +6,8 @@ import { basename, relative } from '../paths';
 import { guarded } from '../problem';
 import type { Driver } from '../toolchain/driver';
 import type { Toolchain } from '../toolchain/toolchain';
-import { predict } from './predict';
-import type { Step } from './step';
+import type { SourceStep } from './source-step';
+import type { Workbench } from './workbench';
 
 /** These make a cache run the preprocessor, and so see the headers as they are. */
 const ALWAYS_PREPROCESS = { CCACHE_NODIRECT: '1', SCCACHE_DIRECT: 'false' };
@@ -38,12 +38,13 @@ export function spoilCached(env: NodeJS.ProcessEnv, variables: NodeJS.ProcessEnv
 }
 
 /** The variables that keep a cache from answering a compile with an object that was made from other files. */
-export function cacheVariables(step: Step, driver: Driver, toolchain: Toolchain): NodeJS.ProcessEnv {
+export function cacheVariables(step: SourceStep, bench: Workbench): NodeJS.ProcessEnv {
+  const { toolchain } = bench;
   // A wrapper may still hide a cache.
-  if (!mayBeCached(driver, toolchain)) return ALWAYS_PREPROCESS;
-  const { files, system, sure } = predict(toolchain, [step]);
+  if (!mayBeCached(step.driver, toolchain)) return ALWAYS_PREPROCESS;
+  const { files, system, sure } = bench.predict([step]);
   const contents = files.map((file) => [relative(step.project.root, file), toolchain.disk.versionOf(file)]);
-  const plain = digest(JSON.stringify([step.tool(toolchain), contents, system]));
+  const plain = digest(JSON.stringify([bench.tool(step), contents, system]));
   const state = plain + (readText(saltFile(toolchain.env, plain)) ?? '');
   return {
     // ccache hashes this in place of the compiler's size and age, which `state` covers.

@@ -1,11 +1,14 @@
 // Finds the library of the project's that defines a symbol which a link has missed.
 import { groupBy, unique } from '../collections';
 import { temporaryFolder } from '../disk/store';
+import { unnoted } from '../disk/variables';
 import { host } from '../host';
 import { isLibrary, nameIn, reachedFrom, type Unit } from '../model/project';
 import type { Problem } from '../problem';
 import type { Toolchain } from '../toolchain/toolchain';
 import type { CompileStep } from './compile';
+import { fileIn } from './step';
+import type { Workbench } from './workbench';
 
 /** As GNU ld and gold say it, as lld and mold do, and as Apple's linker does. */
 const UNDEFINED = /undefined reference to [`'‘](.+)['’]$|undefined symbol: (.+)$|^ +"(.+)", referenced from:$/gm;
@@ -35,7 +38,7 @@ function wordOf(symbol: string): string {
 }
 
 function hasObject({ disk }: Toolchain, step: CompileStep): boolean {
-  const [object, source] = [step.output, step.subject].map((path) => disk.stat(step.at(path)));
+  const [object, source] = [step.output, step.subject].map((path) => disk.stat(fileIn(step, path)));
   return object !== undefined && object.size > 0 && object.changedAt >= (source?.changedAt ?? 0);
 }
 
@@ -44,16 +47,16 @@ function likelyParts({ disk }: Toolchain, parts: Part[], symbols: string[]): Par
   const words = `\\b(?:${symbols.map(wordOf).join('|')})\\b`;
   const [named, defined] = [new RegExp(words), new RegExp(`${words}\\s*(?:\\([^;{}]{0,500}\\{|=)`)];
   const ranked = parts.flatMap((part) => {
-    const source = part.step.at(part.step.subject);
+    const source = fileIn(part.step, part.step.subject);
     const text = disk.isFile(source) ? disk.read(source).toString('latin1') : '';
     return named.test(text) ? { part, rank: defined.test(text) ? 0 : 1 } : [];
   });
   return ranked.sort((a, b) => a.rank - b.rank).map(({ part }) => part);
 }
 
-function compileInto(toolchain: Toolchain, { step }: Part, output: string): string {
-  const { program, args } = step.invoke({ output, depfile: `${output}.d` }, toolchain);
-  host.ask([...program, ...args], { cwd: step.project.root, env: toolchain.env });
+function compileInto(bench: Workbench, { step }: Part, output: string): string {
+  const { program, args } = bench.invoke(step, { output, depfile: `${output}.d` });
+  host.ask([...program, ...args], { cwd: step.project.root, env: unnoted(bench.toolchain.env) });
   return output;
 }
 
@@ -62,7 +65,10 @@ function symbolsIn({ env }: Toolchain, objects: Map<string, Unit>): Map<string, 
   const files = [...objects.keys()];
   const entries: (SymbolEntry & { key: string })[] = [];
   for (let start = 0; start < files.length; start += OBJECTS_PER_COMMAND) {
-    const { stdout } = host.ask(['nm', '-gAC', ...files.slice(start, start + OBJECTS_PER_COMMAND)], { cwd: '/', env });
+    const { stdout } = host.ask(['nm', '-gAC', ...files.slice(start, start + OBJECTS_PER_COMMAND)], {
+      cwd: '/',
+      env: unnoted(env),
+    });
     for (const [, file = '', type, symbol = ''] of stdout.toString().matchAll(/^(.+?\.o): ?[\da-f -]+ (\w) (.+)$/gm)) {
       const unit = objects.get(file);
       if (unit) entries.push({ unit, key: keyOf(symbol), defines: !/[Uwv]/.test(type ?? '') });
@@ -79,13 +85,9 @@ function remedy(user: Unit, library: Unit): string {
     : `Add: // build-directive: link(${name})`;
 }
 
-/** `output` is what the failed link of `unit` printed. `compilesOf` gives the steps for a unit's objects. */
-export function adviceOnSymbols(
-  toolchain: Toolchain,
-  unit: Unit,
-  output: string,
-  compilesOf: (unit: Unit) => CompileStep[],
-): Problem[] {
+/** `output` is what the failed link of `unit` printed. */
+export function adviceOnSymbols(bench: Workbench, unit: Unit, output: string): Problem[] {
+  const { toolchain, planner } = bench;
   const missing = unique([...output.matchAll(UNDEFINED)].map((match) => match.slice(1).join('')));
   const linked = reachedFrom(unit, isLibrary);
   const others = [unit.project, ...unit.project.uses]
@@ -93,15 +95,17 @@ export function adviceOnSymbols(
     .filter((one) => isLibrary(one) && !linked.includes(one));
   if (missing.length === 0 || others.length === 0) return [];
 
-  const parts = [...linked, ...others].flatMap((one) => compilesOf(one).map((step) => ({ unit: one, step })));
+  const parts = [...linked, ...others].flatMap((one) =>
+    planner.compile(one).steps.map((step) => ({ unit: one, step })),
+  );
   const built = new Set(parts.filter(({ step }) => hasObject(toolchain, step)));
-  const objects = new Map([...built].map(({ unit: one, step }) => [step.at(step.output), one]));
+  const objects = new Map([...built].map(({ unit: one, step }) => [fileIn(step, step.output), one]));
   const unbuilt = parts.filter((part) => !built.has(part) && others.includes(part.unit));
   const scratch = temporaryFolder();
   let symbols: Map<string, SymbolEntry[]>;
   try {
     for (const [index, part] of likelyParts(toolchain, unbuilt, missing).slice(0, MOST_COMPILED).entries())
-      objects.set(compileInto(toolchain, part, `${scratch}/${index}.o`), part.unit);
+      objects.set(compileInto(bench, part, `${scratch}/${index}.o`), part.unit);
     symbols = symbolsIn(toolchain, objects);
   } finally {
     host.fs.rmSync(scratch, { recursive: true, force: true });

@@ -1,35 +1,49 @@
+// Asks the preprocessor which files a compile will read, where a scan cannot tell. The step's output is that list.
+import { digest } from '../digest';
 import { readText } from '../disk/store';
-import { asArgument } from '../paths';
-import type { Toolchain } from '../toolchain/toolchain';
-import { SourceStep } from './source-step';
-import type { Invocation, Setting, Stub } from './step';
+import { dialectOf } from '../toolchain/dialects';
+import type { CompileRun } from '../toolchain/dialects/dialect';
+import type { StepKind } from './kind';
+import { preprocesses, READS_SOURCE, reportedReads, type SourceStep } from './source-step';
+import { fileIn, newStep, type Step } from './step';
 
-/** Asks the preprocessor which files a compile will read, where a scan cannot tell. Its output is that list. */
-export class PreprocessStep extends SourceStep {
-  readonly kind = 'preprocess';
-  readonly verb = 'Preprocessing';
-
-  /** `stem` is the path of its files, without their extensions. */
-  constructor(
-    private readonly compile: SourceStep,
-    stem: string,
-  ) {
-    const { subject, driver, inputs } = compile;
-    // A compile's command ends with: -c source -o object.
-    const command = compile.command.slice(0, -2).with(-2, '-M');
-    super({ subject, command, inputs, output: `${stem}.list`, depfile: `${stem}.d` }, driver);
-  }
-
-  override invoke(setting: Setting, toolchain: Toolchain): Invocation {
-    const { program, flags } = this.compilerWords(toolchain, 'output', 'side-files');
-    return { program, args: [...flags, ...this.operands(setting), '-MF', asArgument(setting.output)] };
-  }
-
-  override stub(): Stub | undefined {
-    return this.compile.stub();
-  }
-
-  override observe(toolchain: Toolchain): string[] {
-    return super.observe(toolchain, readText(this.at(this.output)));
-  }
+interface PreprocessStep extends SourceStep {
+  compile: Step;
 }
+
+/** Nothing for a step that is no such compile. `folder` is for the step's files. */
+export function preprocessStep(compile: Step, folder: string): Step | undefined {
+  const { project, driver, subject, command, inputs, sources, stubFile } = compile;
+  if (!driver || !['compile', 'importer'].includes(compile.kind) || !preprocesses({ ...compile, driver }))
+    return undefined;
+  const stem = `${folder}/${digest(compile.output)}`;
+  const same = { project, driver, subject, command, inputs, sources, stubFile };
+  return newStep<PreprocessStep>({
+    ...same,
+    kind: 'preprocess',
+    compile,
+    output: `${stem}.list`,
+    depfile: `${stem}.d`,
+  });
+}
+
+export const PREPROCESS: StepKind<PreprocessStep> = {
+  ...READS_SOURCE,
+  name: 'preprocess',
+  verb: 'Preprocessing',
+
+  invoke({ project, driver, command, subject }, { output }, { toolchain }) {
+    const run: CompileRun = {
+      driver,
+      command,
+      subject,
+      target: output,
+      depfile: output,
+      without: ['output', 'side-files'],
+    };
+    return dialectOf(project).runScan(run, (words) => toolchain.flags(project.root, words));
+  },
+
+  stubText: ({ compile }, bench) => bench.stub(compile)?.text ?? '',
+  reads: (step, _depfile, bench) => reportedReads(step, readText(fileIn(step, step.output)), bench),
+};

@@ -1,82 +1,63 @@
-import type { OptionRole } from '../flags/options';
-import { hasPathMaps, pathMaps } from '../flags/path-maps';
-import { asArgument } from '../paths';
+// What the kinds of step that preprocess a source have in common.
 import { LanaError } from '../problem';
-import { parseDepfile } from '../toolchain/depfile';
+import { dialectOf } from '../toolchain/dialects';
+import type { CompileRun } from '../toolchain/dialects/dialect';
 import type { Driver } from '../toolchain/driver';
-import type { IncludeSearch } from '../toolchain/include-search';
-import type { Toolchain } from '../toolchain/toolchain';
 import { filesGuessedFrom, filesReadBy } from './flag-files';
-import { Step, type Setting, type StepPlan } from './step';
+import type { Invocation, Setting, StepKind } from './kind';
+import { commandWriting, filesIn, type Step } from './step';
+import type { Workbench } from './workbench';
 
-/** What the kinds of step that preprocess a source have in common. */
-export abstract class SourceStep extends Step {
-  constructor(
-    plan: Omit<StepPlan, 'project'>,
-    readonly driver: Driver,
-  ) {
-    super({ ...plan, project: driver.project });
-  }
-
-  tool(toolchain: Toolchain): string {
-    return toolchain.compilerIdentity(this.driver);
-  }
-
-  override optionalInputs({ disk }: Toolchain): string[] {
-    return filesReadBy(this.driver.parsed).map((path) => disk.resolve(this.project.root, path));
-  }
-
-  override mayWrite(): string[] {
-    return filesGuessedFrom(this.driver.parsed).map((path) => this.at(path));
-  }
-
-  override search(toolchain: Toolchain): IncludeSearch {
-    return toolchain.includeSearch(this.driver);
-  }
-
-  override sources(): string[] {
-    return [this.at(this.subject)];
-  }
-
-  override observe({ disk }: Toolchain, depfile: string | undefined): string[] {
-    if (!this.preprocesses) return [];
-    if (depfile === undefined) throw new LanaError(`${this.command[0]} wrote no depfile for ${this.subject}.`);
-    return parseDepfile(depfile).prerequisites.map((path) => disk.resolve(this.project.root, path));
-  }
-
-  protected get preprocesses(): boolean {
-    return this.driver.language !== 'assembler';
-  }
-
-  /** The compiler and its flags, without options of the given roles. The user's own `-M` options would spoil Lana's. */
-  protected compilerWords(toolchain: Toolchain, ...roles: OptionRole[]): { program: string[]; flags: string[] } {
-    const { program, flags, parsed } = this.driver;
-    if (!parsed.has('depfile', ...roles)) return { program, flags };
-    const strip = (words: string[]): string[] =>
-      toolchain.flags(this.project.root, words).without(({ role }) => role === 'depfile' || roles.includes(role));
-    return { program: [...program.slice(0, 1), ...strip(program.slice(1))], flags: strip(flags) };
-  }
-
-  /** All the arguments of a run with these `flags`. Lana's path maps stand before any of the user's, so that those win. */
-  protected argumentsWith(flags: string[], setting: Setting, toolchain: Toolchain): string[] {
-    const { root } = this.project;
-    const { parsed } = this.driver;
-    const maps = setting.exported ? [] : pathMaps(root, parsed, toolchain.namesakesOf(root));
-    const others = [...flags, ...this.operands(setting), ...this.runFlags(setting)];
-    return hasPathMaps(parsed) ? [...maps, ...others] : [...others, ...maps];
-  }
-
-  /** What follows the flags in its command, writing to where `setting` says. */
-  protected operands(setting: Setting): string[] {
-    return this.commandIn(setting).slice(this.driver.program.length + this.driver.flags.length);
-  }
-
-  /** The flags that make the compiler report what it read. */
-  protected runFlags({ depfile, color }: Setting): string[] {
-    return [
-      ...(color ? ['-fdiagnostics-color=always'] : []),
-      ...(this.driver.parsed.has('lto') ? [`-frandom-seed=${this.subject}`] : []),
-      ...(this.preprocesses ? ['-MD', '-MF', asArgument(depfile), '-MQ', asArgument(this.output)] : []),
-    ];
-  }
+export interface SourceStep extends Step {
+  driver: Driver;
 }
+
+export function preprocesses({ driver }: SourceStep): boolean {
+  return driver.language !== 'assembler';
+}
+
+export function namedByFlags({ driver, project }: SourceStep, { disk }: Workbench): string[] {
+  return filesReadBy(driver.parsed).map((path) => disk.resolve(project.root, path));
+}
+
+export function guessedFromFlags(step: SourceStep): string[] {
+  return filesIn(step, filesGuessedFrom(step.driver.parsed));
+}
+
+export function reportedReads(step: SourceStep, depfile: string | undefined, { disk }: Workbench): string[] {
+  if (!preprocesses(step)) return [];
+  if (depfile === undefined) throw new LanaError(`${step.command[0]} wrote no depfile for ${step.subject}.`);
+  return dialectOf(step.project)
+    .compileReads(depfile)
+    .map((path) => disk.resolve(step.project.root, path));
+}
+
+/** A run of the step's compiler. `own` is what its kind adds to the usual one. */
+export function compilerRun(
+  step: SourceStep,
+  { output, depfile, color, exported }: Setting,
+  { toolchain }: Workbench,
+  own: Pick<CompileRun, 'without' | 'precompiled' | 'more'> = {},
+): Invocation {
+  const { driver, project, subject } = step;
+  const reports = preprocesses(step);
+  const run: CompileRun = {
+    ...own,
+    driver,
+    subject,
+    color,
+    command: commandWriting(step, output),
+    target: step.output,
+    depfile: reports ? depfile : undefined,
+    namesakes: exported ? undefined : toolchain.namesakesOf(project.root),
+  };
+  return { ...dialectOf(project).runCompile(run, (words) => toolchain.flags(project.root, words)), reports };
+}
+
+export const READS_SOURCE = {
+  tool: ({ driver }, { toolchain }) => toolchain.compilerIdentity(driver),
+  optionalInputs: namedByFlags,
+  mayWrite: guessedFromFlags,
+  search: ({ driver }, { toolchain }) => toolchain.includeSearch(driver),
+  reads: reportedReads,
+} satisfies Partial<StepKind<SourceStep>>;

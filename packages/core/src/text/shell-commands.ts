@@ -21,7 +21,8 @@ function unquote(word: string, env: NodeJS.ProcessEnv): string {
 /** The words of each simple command, also inside `$(…)`, without redirections. Of assignments, those to `PATH` stay, alone. */
 export function simpleCommands(line: string, env: NodeJS.ProcessEnv = {}): string[][] {
   const commands: string[][] = [];
-  const variables = { ...env };
+  // A copy would read every variable, and the caller's result would rest on them all.
+  const variables = Object.create(env) as NodeJS.ProcessEnv;
   let words: string[] = [];
   let redirected = false;
   for (const [token] of `${line}\n`.matchAll(TOKEN)) {
@@ -39,7 +40,7 @@ export function simpleCommands(line: string, env: NodeJS.ProcessEnv = {}): strin
       const word = unquote(token, variables);
       const [, name, value] = (words.length === 0 && /^(\w+)=(.*)$/s.exec(word)) || [];
       if (name === 'PATH') commands.push([word]);
-      else if (name) variables[name] = value;
+      else if (name) Object.defineProperty(variables, name, { value, configurable: true });
       else if (!redirected && !(words.length === 0 && KEYWORDS.has(word))) words.push(word);
       redirected = false;
     }

@@ -1,11 +1,11 @@
 import type { Flags } from '../flags/flags';
-import type { Project } from '../model/project';
+import type { BareProject } from '../model/project';
 import type { Location } from '../problem';
 import type { Language } from '../sources/languages';
 
 /** A compiler, with the flags and language that decide its search folders and helper programs. */
 export interface Driver {
-  project: Project;
+  project: BareProject;
   program: string[];
   flags: string[];
   /** The arguments in `program`, then `flags`. */

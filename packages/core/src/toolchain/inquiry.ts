@@ -1,10 +1,13 @@
-// Puts questions to a compiler about itself. The answers are kept per user, so a fresh checkout starts no compiler.
+// Puts questions to a compiler about itself, or to pkg-config or CMake. The answers are kept for the user and not for the
+// project, so a fresh checkout starts no such tool.
 import { unique } from '../collections';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
-import { loadCache, saveCache, userCache } from '../disk/store';
+import { userCache } from '../disk/store';
+import { unnoted } from '../disk/variables';
 import { Flags } from '../flags/flags';
 import { host } from '../host';
+import { Memo } from '../memo/memo';
 import { basename, dirname, isAbsolute, join, slashes } from '../paths';
 import { pathList } from '../sources/search-path';
 import { locate, pathName } from './programs';
@@ -20,15 +23,6 @@ export interface Question {
   variables: string[];
 }
 
-/** A path that an answer rests on, and its state. A folder that is `listed` also counts by the names in it. */
-type Footing = [path: string, state: string, listed?: boolean];
-
-function stateOf(disk: Disk, path: string, listed?: boolean): string {
-  const entry = disk.stat(path);
-  if (!entry?.folder) return entry?.signature ?? 'absent';
-  return listed ? `${entry.identity} ${digest(disk.list(path).join('/'))}` : entry.identity;
-}
-
 /** PATH without what package managers add for the current folder. */
 function stablePath(env: NodeJS.ProcessEnv): string[] {
   return unique(
@@ -36,11 +30,8 @@ function stablePath(env: NodeJS.ProcessEnv): string[] {
   );
 }
 
-/** Runs a compiler for one question, and notes the files that the answer rests on. */
+/** Runs a tool for one question. The answer rests on all that `disk` is asked. */
 export class Inquiry {
-  readonly basis = new Map<string, Footing>();
-  /** False once a program has not ended by itself, or a file was too new to be trusted. */
-  reliable = true;
   private readonly parts = new Set<string>();
   readonly env: NodeJS.ProcessEnv;
   private searchDirs?: string;
@@ -52,7 +43,7 @@ export class Inquiry {
     env: NodeJS.ProcessEnv,
   ) {
     const hidden = [...INCLUDE_VARIABLES, 'LIBRARY_PATH'].filter((name) => !question.variables.includes(name));
-    this.env = { ...env, LC_ALL: 'C', ...Object.fromEntries(hidden.map((name) => [name, undefined])) };
+    this.env = { ...unnoted(env), LC_ALL: 'C', ...Object.fromEntries(hidden.map((name) => [name, undefined])) };
     this.addPart(question.command[0] ?? '');
   }
 
@@ -63,7 +54,7 @@ export class Inquiry {
 
   run(command: string[]): string {
     const { status, stdout, stderr } = host.ask(command, { cwd: this.question.cwd, env: this.env });
-    this.reliable &&= status !== undefined;
+    this.require(status !== undefined);
     return `${stdout.toString()}${stderr}`.replaceAll('\r', '');
   }
 
@@ -77,10 +68,15 @@ export class Inquiry {
     return pathList(new RegExp(`^${kind}: =?(.*)`, 'm').exec(this.searchDirs)?.[1]);
   }
 
+  /** Keeps the answer out of the memo unless `condition` holds. */
+  require(condition: boolean): void {
+    this.disk.sufficient &&= condition;
+  }
+
+  /** A folder that is `listed` also counts by the names in it. */
   restsOn(path: string, listed?: boolean): void {
     // One missing folder answers for all that it lacks.
-    const place = this.disk.isFolder(dirname(path)) ? path : dirname(path);
-    this.basis.set(place, [place, stateOf(this.disk, place, listed), listed]);
+    if (this.disk.isFolder(dirname(path)) && this.disk.stat(path) && listed) this.disk.list(path);
   }
 
   /** Counts a program that the compiler runs as part of it. Returns the program's path, if it is found. */
@@ -127,26 +123,8 @@ export class Inquiry {
   /** Counts a file as part of the compiler. */
   addPart(path: string): void {
     this.parts.add(path);
-    this.restsOn(path);
-    this.reliable &&= !this.disk.stat(path)?.racy;
+    this.disk.hash(path);
   }
-}
-
-function fileFor(disk: Disk, { topic, command, cwd, variables }: Question, env: NodeJS.ProcessEnv): string {
-  const values = [...DRIVER_VARIABLES, ...variables].map((name) => env[name]);
-  const paths = [...new Flags(command.slice(1)).options.map(({ value }) => value), ...values.flatMap(pathList)];
-  const isLocal = (path: string): boolean =>
-    path !== '' && !isAbsolute(path) && (path.includes('/') || disk.stat(join(cwd, path)) !== undefined);
-  const key = [
-    topic,
-    command,
-    variables,
-    values,
-    stablePath(env),
-    paths.some(isLocal) && cwd,
-    paths.includes('native') && host.processor(),
-  ];
-  return `${userCache(env)}/compilers/${digest(JSON.stringify(key))}`;
 }
 
 /** The answer from `findOut`, or the one that it gave before if all that it rested on is unchanged. */
@@ -156,11 +134,14 @@ export function inquire<T>(
   env: NodeJS.ProcessEnv,
   findOut: (inquiry: Inquiry) => T,
 ): T {
-  const file = fileFor(disk, question, env);
-  const stored = loadCache<{ answer: T; basis: Footing[] }>(file);
-  if (stored?.basis.every(([path, state, listed]) => stateOf(disk, path, listed) === state)) return stored.answer;
-  const inquiry = new Inquiry(disk, question, env);
-  const answer = findOut(inquiry);
-  if (inquiry.reliable) saveCache(file, { answer, basis: [...inquiry.basis.values()] });
-  return answer;
+  const { topic, command, cwd, variables } = question;
+  const values = [...DRIVER_VARIABLES, ...variables].map((name) => env[name]);
+  const paths = [...new Flags(command.slice(1)).options.map(({ value }) => value), ...values.flatMap(pathList)];
+  const isLocal = (path: string): boolean =>
+    path !== '' && !isAbsolute(path) && (path.includes('/') || disk.stat(join(cwd, path)) !== undefined);
+  const [place, machine] = [paths.some(isLocal) && cwd, paths.includes('native') && host.processor()];
+  const key = digest(JSON.stringify([topic, command, variables, values, stablePath(env), place, machine]));
+  return new Memo<T>(`${userCache(env)}/compilers/${key}`, key).get(disk, (view) =>
+    findOut(new Inquiry(view, question, env)),
+  );
 }

@@ -7,7 +7,7 @@ import { at, names, root, sh, write } from '../folder.fixture';
 import { PLATFORMS } from '../platforms';
 import { parseLinkerDepfile } from './depfile';
 import { LibrarySearch } from './library-search';
-import { NO_LINKER, type Linker } from './linker';
+import { NO_LINKER, type Linker } from './description';
 
 function search(line: string, linker: Partial<Linker> = {}, platform: 'linux' | 'windows' = 'linux') {
   const flags = [new Flags(line.split(' ')), new Flags([])];

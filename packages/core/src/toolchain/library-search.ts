@@ -3,12 +3,12 @@
 import { remember, unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import type { Flags } from '../flags/flags';
-import { basename, dirname, isAbsolute, isInside, slashes } from '../paths';
 import { IN_SYSROOT } from '../flags/options';
+import { basename, dirname, isAbsolute, isInside, slashes } from '../paths';
 import { libraryFiles } from '../platforms';
 import type { Platform } from '../platforms/platform';
+import { inSysroot, type Linker } from './description';
 import { readReferences } from './library-file';
-import { inSysroot, type Linker } from './linker';
 import { digestOfFiles, type Dependencies, type Paths, type Prediction, type Search } from './search';
 
 /** For a shared library's line, as a program's link sees it. */

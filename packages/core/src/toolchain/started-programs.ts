@@ -1,6 +1,7 @@
 // The programs and scripts that a user's shell commands start by name. Their content decides what the commands do.
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
+import { overlaid } from '../disk/variables';
 import { basename, dirname, slashes } from '../paths';
 import { simpleCommands } from '../text/shell-commands';
 
@@ -63,7 +64,7 @@ export function startedBy(disk: Disk, lines: readonly string[], top: string, env
   };
   const addLine = (line: string, from: string, here?: string): void => {
     let cwd = from;
-    const variables = { ...env, PWD: from, PATH: '', LANA_HERE: here };
+    const variables = overlaid(env, { PWD: from, PATH: '', LANA_HERE: here });
     // A shell may be given its script as its input.
     const text = line.replace(/(?<=\b(?:ba|da|z|k)?sh(?: -\w+)*) *<(?![<(])/g, ' ');
     for (const words of simpleCommands(text, variables)) {

@@ -2,7 +2,7 @@
 import type { Disk } from '../disk/disk';
 import { Flags } from '../flags/flags';
 import { host } from '../host';
-import type { Project } from '../model/project';
+import type { BareProject } from '../model/project';
 import { basename, join } from '../paths';
 
 const PREFIXED = /^((?:\w[\w.]*-)+?)(?:clang\+\+|clang|g\+\+|gcc|c\+\+|cc)(?:-[\w.-]+)?(?:\.exe)?$/;
@@ -18,7 +18,7 @@ export interface Target {
   prefixes: string[];
 }
 
-export function targetOf(disk: Disk, { root, settings }: Project): Target {
+export function targetOf(disk: Disk, { root, settings }: BareProject): Target {
   const { kit } = settings.platform.tools;
   if (kit) return { triple: kit.triple, foreign: true, prefixes: [] };
   const { words } = settings.compiler;

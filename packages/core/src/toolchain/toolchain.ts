@@ -1,32 +1,32 @@
 import { remember } from '../collections';
 import { digest } from '../digest';
 import { Disk } from '../disk/disk';
+import { findPackage, headersOfNode, isInstalled } from '../features/addons/npm';
+import { ASSUMED_RELEASE, describeRelease, preprocessForModules, type Release } from '../features/modules/compiler';
+import type { ModuleFacts } from '../features/modules/lines';
+import { Packages } from '../features/packages/packages';
+import type { PackageFlags } from '../features/packages/pkg-config';
+import { Neighbours } from '../features/unity/fit/neighbours';
+import { platformMacros } from '../features/unity/fit/platform';
+import { choosesRuntime, describeEmscriptenLinker } from '../features/wasm/emscripten';
 import { Flags, type Option } from '../flags/flags';
 import { HEADER_FOLDERS, IN_SYSROOT } from '../flags/options';
 import { namesakesOf } from '../flags/path-maps';
 import { responseFilesIn } from '../flags/response-file';
 import { host } from '../host';
 import { generatedFolders } from '../model/files';
-import type { Project } from '../model/project';
+import type { BareProject, Project } from '../model/project';
 import { basename, fromNative, isInside, join, relative } from '../paths';
 import { LanaError, type Location } from '../problem';
-import type { ModuleFacts } from '../features/modules/lines';
 import { Scanner, type Scope } from '../sources/scanner';
 import { pathList, searchPath, type SearchPath } from '../sources/search-path';
-import { Neighbours } from '../features/unity/fit/neighbours';
-import { platformMacros } from '../features/unity/fit/platform';
-import { describeCompiler, misplacedFlags, NO_COMPILER, predefinedMacros, type Compiler } from './compiler';
+import { NO_COMPILER, NO_LINKER, type Compiler, type Linker } from './description';
+import { dialectOf } from './dialects';
 import type { Driver } from './driver';
-import { choosesRuntime, describeEmscriptenLinker } from '../features/wasm/emscripten';
 import { IncludeSearch } from './include-search';
 import { inquire, type Inquiry } from './inquiry';
 import { readReferences, type References } from './library-file';
 import { LibrarySearch, type Loaded } from './library-search';
-import { describeLinker, linksProgram, NO_LINKER, type Linker } from './linker';
-import { ASSUMED_RELEASE, describeRelease, preprocessForModules, type Release } from '../features/modules/compiler';
-import { findPackage, headersOfNode, isInstalled } from '../features/addons/npm';
-import { Packages } from '../features/packages/packages';
-import type { PackageFlags } from '../features/packages/pkg-config';
 import { locate } from './programs';
 import { SystemHeaders } from './system-headers';
 import { targetOf, type Target } from './target';
@@ -50,22 +50,19 @@ export class Toolchain {
   readonly packages: Packages;
   /** The files that count as absent. */
   hides?: Scope['hides'];
-  neighbours: Neighbours;
-  /** How often a file has turned out to have changed. */
-  rescans = 0;
+  readonly neighbours: Neighbours;
   private readonly parsed = new Map<string, Flags>();
-  private readonly responseFiles = new Set<string>();
   private readonly programs = new Map<string, string | undefined>();
   private readonly namesakes = new Map<string, string[]>();
   private readonly npmPackages = new Map<string, string[] | undefined>();
-  private readonly targets = new Map<Project, Target>();
+  private readonly targets = new Map<BareProject, Target>();
   private readonly answers = new Map<string, unknown>();
   private readonly compilers = new WeakMap<Driver, Compiler>();
   private readonly platforms = new WeakMap<Driver, string[]>();
   private readonly settings = new Map<string, string>();
   private readonly linkers = new WeakMap<Driver, Linker>();
   private readonly includeSearches = new Map<string, IncludeSearch>();
-  private includesByDriver = new WeakMap<Driver, IncludeSearch>();
+  private readonly includesByDriver = new WeakMap<Driver, IncludeSearch>();
   private readonly systemHeaders = new Map<string, SystemHeaders>();
   private readonly librarySearches = new Map<Linker, Map<string, LibrarySearch>>();
   private readonly searchesWithLoaded = new Map<LibrarySearch, Map<string, LibrarySearch>>();
@@ -90,23 +87,14 @@ export class Toolchain {
 
   /** Arguments for a compiler that runs in `cwd`, parsed. */
   flags(cwd: string, words: readonly string[]): Flags {
-    return remember(this.parsed, [cwd, ...words].join('\0'), () => {
-      const flags = new Flags(words, responseFilesIn(this.disk, cwd));
-      for (const name of flags.responseFiles) this.responseFiles.add(this.disk.resolve(cwd, name));
-      return flags;
-    });
+    return remember(this.parsed, [cwd, ...words].join('\0'), () => new Flags(words, responseFilesIn(this.disk, cwd)));
   }
 
-  /** Whether a response file has turned out to have changed. Commands and searches still hold its old words. */
-  get hasOutdatedFlags(): boolean {
-    return [...this.responseFiles].some((path) => this.disk.hasRevised(path));
-  }
-
-  target(project: Project): Target {
+  target(project: BareProject): Target {
     return remember(this.targets, project, () => targetOf(this.disk, project));
   }
 
-  archiver(project: Project): string[] {
+  archiver(project: BareProject): string[] {
     const { ar, platform, compiler } = project.settings;
     if (ar) return ar.words;
     if (platform.tools.kit) return [platform.tools.kit.archiver(compiler.words)];
@@ -116,7 +104,7 @@ export class Toolchain {
   }
 
   /** The target's linker, where Clang would not find it: that looks only under the triple as it was spelt. */
-  hiddenLinker(project: Project): string | undefined {
+  hiddenLinker(project: BareProject): string | undefined {
     const { triple, foreign } = this.target(project);
     const linker = foreign ? this.targetsTool(project, 'ld') : undefined;
     return linker && basename(linker) !== `${triple}-ld` ? linker : undefined;
@@ -133,7 +121,7 @@ export class Toolchain {
   }
 
   /** The folder of an npm package, as a list; nothing if there is none. Offline, only the workspace's own have one. */
-  npmPackage({ root }: Project, name: string): string[] | undefined {
+  npmPackage({ root }: BareProject, name: string): string[] | undefined {
     return remember(this.npmPackages, `${root}\0${name}`, () => {
       const folder = findPackage(this.disk, root, name);
       if (this.offline) return folder && !isInstalled(folder) ? [folder] : [];
@@ -142,7 +130,7 @@ export class Toolchain {
   }
 
   /** The same for Node's headers. Nx's daemon may run on another Node than its caller, so the one on `PATH` comes first. */
-  nodeHeaders({ root }: Project): string[] | undefined {
+  nodeHeaders({ root }: BareProject): string[] | undefined {
     if (this.offline) return [];
     const programs = [this.locate('node', root) ?? [], fromNative(host.node)].flat();
     const folder = programs.map((program) => headersOfNode(this.disk, program)).find(Boolean);
@@ -153,13 +141,15 @@ export class Toolchain {
   forOtherLanguages(driver: Driver, flags: string[]): string[] {
     if (flags.length === 0 || !this.locate(driver.program[0] ?? '', driver.project.root)) return [];
     const language = driver.language === 'c++' ? 'c++' : 'c';
-    return this.ask(driver, `misplaced in ${language}`, flags, [], (inquiry) => misplacedFlags(inquiry, language));
+    return this.ask(driver, `misplaced in ${language}`, flags, [], (inquiry) =>
+      dialectOf(driver.project).misplacedFlags(inquiry, language),
+    );
   }
 
   /** The names of the macros by which a compiler shows what it is, and what it builds for. */
   macros(driver: Driver): string[] {
     const steering = driver.parsed.select(({ steers, reader }) => steers === true && reader === 'compiler');
-    return this.ask(driver, 'macros', steering, [], predefinedMacros);
+    return this.ask(driver, 'macros', steering, [], dialectOf(driver.project).predefinedMacros);
   }
 
   /** Which compiler it is, its major version, and the standard modules that it ships. */
@@ -173,14 +163,11 @@ export class Toolchain {
     if (this.offline) return undefined;
     const more = enabled && this.release(driver).family === 'GCC' ? ['-fmodules-ts'] : [];
     const flags = this.flags(driver.project.root, driver.flags).without(({ role }) => WRITING_ROLES.includes(role));
-    const topic = JSON.stringify([driver.project.root, source, this.compilerIdentity(driver), this.rescans]);
-    const { facts, files } = this.ask(driver, topic, [...flags, ...more], INCLUDE_VARIABLES, (inquiry) => {
+    const topic = JSON.stringify([driver.project.root, source, this.compilerIdentity(driver)]);
+    return this.ask(driver, topic, [...flags, ...more], INCLUDE_VARIABLES, (inquiry) => {
       for (const file of driver.parsed.responseFiles) inquiry.addPart(inquiry.resolve(file));
       return preprocessForModules(inquiry, this.includeSearch(driver), source);
-    });
-    // Any byte of these may decide, so no stamp may count them by their summaries.
-    for (const file of files) this.disk.hash(file);
-    return facts;
+    }).facts;
   }
 
   platformMacros(driver: Driver): string[] {
@@ -209,7 +196,7 @@ export class Toolchain {
   }
 
   /** The hash of a program. If it is missing, the error gives `advice`. */
-  programIdentity({ root }: Project, program: string, advice: string, at?: Location): string {
+  programIdentity({ root }: BareProject, program: string, advice: string, at?: Location): string {
     const path = this.locate(program, root);
     if (!path) throw new LanaError(`${program} not found. ${advice}`, at);
     return this.disk.hash(path) ?? '';
@@ -225,7 +212,7 @@ export class Toolchain {
     return this.variables([...compileVariables(language), ...platformVariables(project)]);
   }
 
-  linkVariables(project: Project): string {
+  linkVariables(project: BareProject): string {
     return this.variables([...LINK_VARIABLES, ...platformVariables(project)]);
   }
 
@@ -236,7 +223,7 @@ export class Toolchain {
       driver.project.settings.platform.tools.kit
         ? this.ask(driver, 'wasm linker', driver.parsed.select(choosesRuntime), [], describeEmscriptenLinker)
         : this.ask(driver, 'linker', [...driver.parsed.select(shapesLink), ...more], ['LIBRARY_PATH'], (inquiry) =>
-            describeLinker(inquiry, pathList(this.env.LIBRARY_PATH)),
+            dialectOf(driver.project).describeLinker(inquiry, pathList(this.env.LIBRARY_PATH)),
           );
     return more.length > 0 ? ask() : remember(this.linkers, driver, ask);
   }
@@ -248,7 +235,7 @@ export class Toolchain {
         ? TRIED_ROLES.includes(option.role)
         : shapesLink(option) && !WRITING_ROLES.includes(option.role),
     );
-    const ask = (inquiry: Inquiry): boolean => linksProgram(inquiry, linker);
+    const ask = (inquiry: Inquiry): boolean => dialectOf(driver.project).linksProgram(inquiry, linker);
     return !this.offline && this.ask(driver, 'links', [...flags, ...more], ['LIBRARY_PATH'], ask);
   }
 
@@ -277,13 +264,14 @@ export class Toolchain {
         Object.assign(search, { quote, angle });
       }
       // Deleting its last header removes include/ from the flags, and must still select those that needed it.
-      if (this.offline && !project.includeDir) search.angle.push(join(project.root, 'include'));
+      if (this.offline && !this.disk.isFolder(join(project.root, 'include')))
+        search.angle.push(join(project.root, 'include'));
       return this.includeSearchAlong(project, search);
     });
   }
 
   /** The search of a tool that has no folders of its own. */
-  plainIncludeSearch(project: Project, flags: readonly string[]): IncludeSearch {
+  plainIncludeSearch(project: BareProject, flags: readonly string[]): IncludeSearch {
     return this.includeSearchAlong(project, searchPath(this.disk, project.root, this.flags(project.root, flags)));
   }
 
@@ -315,17 +303,8 @@ export class Toolchain {
     );
   }
 
-  /** Drops the searches, after a file turned out to have changed. */
-  rescan(): void {
-    this.rescans++;
-    this.includesByDriver = new WeakMap();
-    this.neighbours = new Neighbours(this.disk);
-    for (const searches of [this.includeSearches, this.systemHeaders, this.librarySearches, this.searchesWithLoaded])
-      searches.clear();
-  }
-
   /** The target's own version of a tool, if it has one. */
-  private targetsTool(project: Project, name: string): string | undefined {
+  private targetsTool(project: BareProject, name: string): string | undefined {
     const names = this.target(project).prefixes.map((prefix) => prefix + name);
     return this.offline ? undefined : names.find((one) => this.locate(one, project.root));
   }
@@ -336,7 +315,7 @@ export class Toolchain {
     return remember(this.settings, names.join(), () => settings().join(''));
   }
 
-  private includeSearchAlong(project: Project, search: SearchPath): IncludeSearch {
+  private includeSearchAlong(project: BareProject, search: SearchPath): IncludeSearch {
     return remember(this.includeSearches, JSON.stringify(search), () => {
       const { disk } = this;
       const outputs = generatedFolders(project);
@@ -362,7 +341,7 @@ export class Toolchain {
     const language = driver.language === 'c++' ? 'c++' : 'c';
     const steering = driver.parsed.select(({ steers, reader }) => steers === true && reader !== 'assembler');
     return this.ask(driver, language, [...steering, ...more], variables, (inquiry) =>
-      describeCompiler(inquiry, language),
+      dialectOf(driver.project).describeCompiler(inquiry, language),
     );
   }
 

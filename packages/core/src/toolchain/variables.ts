@@ -1,5 +1,5 @@
 // The environment variables that a build depends on.
-import type { Project } from '../model/project';
+import type { BareProject } from '../model/project';
 import { PLATFORMS } from '../platforms';
 import type { Language } from '../sources/languages';
 
@@ -22,7 +22,7 @@ export const CMAKE_VARIABLES = ['PREFIX_PATH', 'INCLUDE_PATH', 'LIBRARY_PATH', '
 const COMMON = [...DRIVER_VARIABLES, 'SOURCE_DATE_EPOCH', 'MACOSX_DEPLOYMENT_TARGET'];
 export const LINK_VARIABLES = [...COMMON, 'LIBRARY_PATH', 'LD_RUN_PATH', 'LDEMULATION', 'GNUTARGET'];
 
-export function platformVariables({ settings }: Project): string[] {
+export function platformVariables({ settings }: BareProject): string[] {
   return settings.platform.tools.kit?.variables ?? [];
 }
 

@@ -1,7 +1,7 @@
 // Nx passes on what a batch prints. It also prints each task's header and output, if the batch reports its tasks one by
 // one. Only one of the two may reach the same screen.
 import { isatty } from 'node:tty';
-import { host } from '@lana/core';
+import { host } from '@lana/core/base';
 import type { Printing } from './task-output';
 
 export interface Display {

@@ -1,44 +1,35 @@
 // The executors that run steps. Each can take a batch: one process, and one pool of jobs, for all its tasks.
 import { PassThrough } from 'node:stream';
+import { Build, type BuildOrder, type Goals, type PlainTask, type Task, type TaskResult } from '@lana/core';
+import { asProblem, host, interruption, isError, remember, type Problem } from '@lana/core/base';
+import { pruneFolder } from '@lana/core/keys';
 import type { ExecutorContext, PromiseExecutor, TaskGraph } from '@nx/devkit';
-import {
-  asProblem,
-  host,
-  interruption,
-  isError,
-  pruneFolder,
-  remember,
-  runTasks,
-  type Problem,
-  type Step,
-  type Task,
-  type TaskResult,
-} from '@lana/core';
 import { scopeIn, scopeOf } from '../keys/inputs';
 import { readRunFile, type RunFile } from '../keys/run-file';
 import { checkOutputs, verify } from '../keys/verify';
 import { variantOptionsOf, type BuildOptions } from '../options';
-import { tasksBefore } from '../task-graph';
+import { taskIdOf, tasksBefore } from '../task-graph';
 import { Reader, realRoot } from '../workspace';
 import { displayFor } from './batch-display';
-import { JobPlanner, type NxJob, type Order, type Work } from './jobs';
-import { runSettingsOf } from './run-settings';
+import { JobPlanner, projectsFor, type NxJob, type Order, type Work } from './jobs';
+import { nxProcess, runSettingsOf, type RunSettings } from './run-settings';
 import { TaskOutput, type Printing, type Result } from './task-output';
 
 class Batch {
   private readonly workspaceRoot: string;
   private readonly run: RunFile | undefined;
   private readonly runs = new Map<string, RunFile | undefined>();
-  /** Warnings about the whole run. */
-  private readonly warnings: Problem[];
-  private readonly planner: JobPlanner;
-  private readonly jobs: Map<string, NxJob>;
-  private readonly owners = new Map<Task, NxJob>();
-  private readonly results = new Map<Task, TaskResult>();
+  private readonly orders: Order[];
+  private readonly settings: RunSettings;
+  /** The jobs of the current round, and the job of each task. */
+  private jobs = new Map<string, NxJob>();
+  private readonly owners = new Map<PlainTask, NxJob>();
+  private readonly results = new Map<PlainTask, TaskResult>();
+  private readonly reported = new Set<string>();
   private readonly output: TaskOutput;
 
   constructor(
-    work: Work,
+    private readonly work: Work,
     given: Order[],
     private readonly context: ExecutorContext,
     printing: Printing,
@@ -46,11 +37,11 @@ class Batch {
   ) {
     this.workspaceRoot = realRoot(context.root);
     this.output = new TaskOutput(this.workspaceRoot, printing);
-    const orders = given.map((order) => ({
+    this.orders = given.map((order) => ({
       ...order,
       options: { ...order.options, profile: variantOptionsOf(order.options).profile },
     }));
-    const inferred = orders.find(({ options }) => options.projectDir !== undefined);
+    const inferred = this.orders.find(({ options }) => options.projectDir !== undefined);
     const node = context.projectsConfigurations.projects[inferred?.projectName ?? ''];
     const run = readRunFile(this.workspaceRoot, node && scopeIn(node));
     // Hand-written targets have no guard, so an agent's file may be an old one.
@@ -58,58 +49,70 @@ class Batch {
     for (const warning of work === 'compile' ? (this.run?.warnings ?? []) : []) console.warn(warning);
     const settings = runSettingsOf(this.run, context);
     // A test is the user's program, and gets the environment that Nx gives it.
-    const { env, problems } = work === 'test' ? { env: { ...settings.env, ...host.env }, problems: [] } : settings;
-    const problem = problems.find(isError);
-    this.warnings = problem ? [] : problems;
-    this.planner = new JobPlanner(work, orders, new Reader(this.workspaceRoot, env), settings.flags, context);
-    const jobs = orders.map((order): NxJob => (problem ? { ...order, tasks: [], problem } : this.planner.plan(order)));
-    this.jobs = new Map(jobs.map((job) => [job.id, job]));
-    for (const job of jobs) for (const task of job.tasks) this.owners.set(task, job);
+    this.settings = work === 'test' ? { ...settings, env: { ...settings.env, ...host.env }, problems: [] } : settings;
   }
 
   async execute(dependencies: TaskGraph['dependencies']): Promise<void> {
-    const { session } = this.planner;
+    const { workspaceRoot, work, orders, settings, output } = this;
     const { signal, release } = interruption();
-    const goals = [...this.owners.keys()];
-    const needsOf = (job: NxJob): NxJob[] => tasksBefore(dependencies, job.id).flatMap((id) => this.jobs.get(id) ?? []);
-    this.output.total = goals.reduce((sum, { steps }) => sum + steps.length, 0);
-    for (const job of this.jobs.values()) if (job.tasks.length === 0) this.finish(job);
+    let reader: Reader;
+    let planner: JobPlanner;
+    const order: BuildOrder<undefined> = {
+      view: () => (reader = new Reader(workspaceRoot, settings.env)).disk,
+      read: () => projectsFor(work, orders, reader, settings.flags),
+      plan: (session) =>
+        this.plan(
+          (planner = new JobPlanner(session, work, reader, settings.flags, this.context, this.run?.request)),
+          dependencies,
+        ),
+    };
     try {
-      await runTasks(session, goals, {
-        signal,
-        viewer: this.workspaceRoot,
+      await new Build(signal).run(order, {
+        viewer: workspaceRoot,
         jobs: this.run?.jobs,
         keepGoing: true,
-        needs: (task) => {
-          const job = this.owners.get(task) as NxJob;
-          return [...job.tasks.slice(0, job.tasks.indexOf(task)), ...needsOf(job).flatMap((need) => need.tasks)];
-        },
-        approve: (task, steps) => this.approve(task, steps),
+        resultsStand: true,
+        // Nx copies a link's outputs into its cache after this process, and later tasks may start them.
+        usedBy: /^link|archive/.test(work) && this.run?.hooked ? nxProcess() : undefined,
+        approve: (result) => this.approve(planner, result),
         onWait: (pid) => console.log(`Waiting for another build of this project (process ${pid})`),
-        onRecount: (change) => (this.output.total += change),
-        onStart: (step, _reason, restored) => this.output.noteStart(step, restored),
-        onStep: (result) => this.output.noteEnd(result),
-        onCommand: (step, command) => this.output.noteCommand(step, command),
+        onRound: (tasks) => (output.total = tasks.reduce((sum, { steps }) => sum + steps.length, output.started)),
+        onRecount: (change) => (output.total += change),
+        onStart: (step, _reason, restored) => output.noteStart(step, restored),
+        onStep: (result) => output.noteEnd(result),
+        onCommand: (step, command) => output.noteCommand(step, command),
         onTask: (result) => {
           const job = this.owners.get(result.task) as NxJob;
           this.results.set(result.task, result);
           if (result.task === job.tasks.at(-1)) this.finish(job, signal.aborted);
         },
       });
+      for (const job of this.jobs.values()) this.finish({ ...job, problem: { message: 'Interrupted.' } });
     } catch (error) {
-      const problem = asProblem(error);
-      for (const job of this.jobs.values())
-        if (job.tasks.some((task) => !this.results.has(task))) this.finish({ ...job, problem });
+      for (const one of orders) this.finish({ tasks: [], ...one, ...this.jobs.get(one.id), problem: asProblem(error) });
     } finally {
-      session.save();
       release();
     }
   }
 
-  private approve(task: Task, steps: Step[]): Problem[] {
-    const { workspaceRoot, planner } = this;
+  private plan(planner: JobPlanner, dependencies: TaskGraph['dependencies']): Goals {
+    const problem = this.settings.problems.find(isError);
+    const jobs = this.orders.map((order): NxJob => (problem ? { ...order, tasks: [], problem } : planner.plan(order)));
+    this.jobs = new Map(jobs.map((job) => [job.id, job]));
+    for (const job of jobs) for (const task of job.tasks) this.owners.set(task, job);
+    for (const job of jobs) if (job.tasks.length === 0) this.finish(job);
+    const needs = (task: Task): Task[] => {
+      const { id, tasks } = this.owners.get(task) as NxJob;
+      const before = tasksBefore(dependencies, id).flatMap((other) => this.jobs.get(other)?.tasks ?? []);
+      return [...tasks.slice(0, tasks.indexOf(task)), ...before];
+    };
+    return { tasks: jobs.flatMap(({ tasks }) => tasks), needs };
+  }
+
+  private approve(planner: JobPlanner, { task: plain, covering: steps }: TaskResult): Problem[] {
+    const { workspaceRoot } = this;
     const { session } = planner;
-    const job = this.owners.get(task) as NxJob;
+    const [job, task] = [this.owners.get(plain) as NxJob, plain as Task];
     if (job.options.projectDir === undefined || task !== job.tasks.at(-1)) return [];
     const builds = task.kind !== 'test' && task.kind !== 'lint';
     if (builds) pruneFolder(session.records(task.project), { ...task, steps });
@@ -133,7 +136,10 @@ class Batch {
 
   private finish(job: NxJob, interrupted = false): void {
     const results = job.tasks.flatMap((task) => this.results.get(task) ?? []);
-    this.report(job.id, this.output.resultOf(job, results, this.warnings, interrupted));
+    if (this.reported.has(job.id)) return;
+    this.reported.add(job.id);
+    const warnings = job.problem ? [] : this.settings.problems;
+    this.report(job.id, this.output.resultOf(job, results, warnings, interrupted));
   }
 }
 
@@ -174,8 +180,8 @@ export function batchExecutor(work: Work): BatchExecutor {
 
 export function taskExecutor(work: Work): PromiseExecutor<BuildOptions> {
   return async (options, context) => {
-    const { projectName = '', targetName = '', configurationName } = context;
-    const id = [projectName, targetName, configurationName].filter(Boolean).join(':');
+    const { projectName = '', targetName = '' } = context;
+    const id = taskIdOf(context);
     let success = false;
     const report = (_id: string, result: Result): unknown => (success = result.success);
     await new Batch(work, [{ id, projectName, targetName, options }], context, 'at once', report).execute({});

@@ -1,9 +1,10 @@
 // The executors that hand their target to the lana command, which has the same words for it.
+import { absolute, formatProblem, host, join, LanaError, slashes } from '@lana/core/base';
+import { runInTerminal } from '@lana/core/commands';
 import type { ExecutorContext, PromiseExecutor } from '@nx/devkit';
-import { absolute, formatProblem, host, join, LanaError, runInTerminal, slashes } from '@lana/core';
 import { readRunFile } from '../keys/run-file';
-import { flagsOf, variantOptionsOf } from '../options';
-import { executor, ownWords, type ExecutorOptions } from './executor';
+import { flagsOf } from '../options';
+import { executor, linkedVariant, ownWords, type ExecutorOptions } from './executor';
 import { runSettingsOf } from './run-settings';
 
 function command(
@@ -39,22 +40,8 @@ function prefixWord({ prefix }: ExecutorOptions, { cwd }: ExecutorContext): unkn
   return typeof prefix === 'string' && `--prefix=${join(absolute(cwd), slashes(prefix))}`;
 }
 
-/** Gives a target the variant that its project was linked for in this run, which a `defaultConfiguration` may choose. */
 function asBuilt(inner: PromiseExecutor<ExecutorOptions>): PromiseExecutor<ExecutorOptions> {
-  return (options, context) => {
-    const [linked] = Object.values(context.taskGraph?.tasks ?? {}).flatMap(
-      ({ target: { project, target, configuration = '' } }) => {
-        const {
-          executor = '',
-          options: plain,
-          configurations,
-        } = context.projectsConfigurations.projects[project]?.targets?.[target] ?? {};
-        const theirs = { ...plain, ...configurations?.[configuration] } as ExecutorOptions;
-        return /^lana:(?:link|archive)/.test(executor) && theirs.projectDir === options.projectDir ? [theirs] : [];
-      },
-    );
-    return inner({ ...variantOptionsOf(linked), ...options }, context);
-  };
+  return (options, context) => inner({ ...linkedVariant(options, context), ...options }, context);
 }
 
 export const clean = command('clean', (options) => [options.dryRun && '--dry-run']);

@@ -1,8 +1,8 @@
 // What the executors that act on a whole project have in common.
+import { asProblem, formatProblem, join, LanaError } from '@lana/core/base';
 import type { ExecutorContext, PromiseExecutor } from '@nx/devkit';
-import { asProblem, formatProblem, join, LanaError } from '@lana/core';
 import { readRunFile } from '../keys/run-file';
-import type { InferredOptions } from '../options';
+import { variantOptionsOf, type InferredOptions, type VariantOptions } from '../options';
 import { realRoot } from '../workspace';
 
 export type ExecutorOptions = Partial<InferredOptions> & Record<string, unknown>;
@@ -61,4 +61,24 @@ export function ownWords(
     options[name] = joined ?? words[1];
     words.splice(0, joined === undefined ? 2 : 1);
   }
+}
+
+/** The variant that a target's project, or its `unit`, was linked for in this run. A `defaultConfiguration` may choose that. */
+export function linkedVariant(
+  { projectDir }: ExecutorOptions,
+  context: ExecutorContext,
+  unit?: string,
+): VariantOptions {
+  const linked = Object.values(context.taskGraph?.tasks ?? {}).flatMap(
+    ({ target: { project, target, configuration = '' } }) => {
+      const {
+        executor = '',
+        options,
+        configurations,
+      } = context.projectsConfigurations.projects[project]?.targets?.[target] ?? {};
+      const theirs = { ...options, ...configurations?.[configuration] } as ExecutorOptions;
+      return /^lana:(?:link|archive)/.test(executor) && theirs.projectDir === projectDir ? [theirs] : [];
+    },
+  );
+  return variantOptionsOf(linked.find((one) => one.unit === unit) ?? linked[0]);
 }

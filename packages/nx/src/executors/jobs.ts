@@ -1,25 +1,18 @@
 // From Nx's tasks to Lana's.
-import type { ExecutorContext, TargetConfiguration } from '@nx/devkit';
+import { commonRoles, outputsOf, type Session, type Task } from '@lana/core';
+import { asProblem, host, LanaError, relative, remember, unique, type Problem } from '@lana/core/base';
 import {
-  asProblem,
   checkProfile,
-  commonRoles,
-  host,
   isBuiltInProfile,
-  LanaError,
-  outputsOf,
   ownProfilesOf,
-  relative,
-  remember,
-  type Problem,
   type Project,
-  type Session,
-  type Task,
   type Unit,
   type UnitKind,
-} from '@lana/core';
+} from '@lana/core/model';
+import type { ExecutorContext, TargetConfiguration } from '@nx/devkit';
 import { ARGUMENTS_VARIABLE } from '../keys/inputs';
 import { variantOptionsOf, type BuildOptions, type VariantOptions } from '../options';
+import { withUnshown, type GraphOutline } from '../project-list';
 import { checkInferred } from '../target-defaults';
 import { targetsBefore, tasksBefore } from '../task-graph';
 import { needsSetup, type Reader } from '../workspace';
@@ -59,10 +52,10 @@ function isAmong(
 }
 
 /** The graph has every branch of a condition, but only one value of a placeholder. */
-function checkEdges({ kind, unit }: Task, known: BuildOptions[], workspaceRoot: string): void {
+function checkEdges({ kind, unit, helpers }: Task, known: BuildOptions[], workspaceRoot: string): void {
   if (kind !== 'link' || !unit?.project.conditions.varies) return;
   const edge = unit.dependencies.find((one) => !isAmong(known, 'unit', one.unit, workspaceRoot));
-  const roles = commonRoles(unit).filter((role) => !known.some(({ common }) => common === role));
+  const roles = commonRoles(unit).filter((role) => !helpers && !known.some(({ common }) => common === role));
   const needed = edge?.unit.name ?? roles.flatMap((role) => unit.project.common[role])[0];
   if (!needed) return;
   throw new LanaError(
@@ -81,26 +74,29 @@ function checkRules({ rules = [], name }: Task, known: BuildOptions[], workspace
     );
 }
 
+/** The projects that some orders are planned from, each under every variant that matters. */
+export function projectsFor(work: Work, orders: readonly Order[], reader: Reader, flags: VariantOptions): Project[] {
+  const own = orders.map(({ options }) => options);
+  const plain = work === 'compile' ? [] : own.map((options) => ({ ...options, profile: undefined }));
+  const open = (options: BuildOptions): Project[] =>
+    [options.projectDir ?? [], options.archiveFor ?? []]
+      .flat()
+      .map((dir) => reader.project(dir, { ...options, ...flags }));
+  return unique([...own, ...plain].flatMap(open));
+}
+
 /** Plans the jobs of one executor's run. `flags` are the command line's, which Nx gives to the first task alone. */
 export class JobPlanner {
-  readonly session: Session;
   private readonly units = new Map<Project, Map<string, Unit>>();
 
   constructor(
+    readonly session: Session,
     private readonly work: Work,
-    orders: readonly Order[],
     private readonly reader: Reader,
     private readonly flags: VariantOptions,
     private readonly context: ExecutorContext,
-  ) {
-    const projects = orders.flatMap(({ options }) => {
-      const dirs = [options.projectDir ?? [], options.archiveFor ?? []].flat();
-      const variants =
-        options.profile && work !== 'compile' ? [options, { ...options, profile: undefined }] : [options];
-      return dirs.flatMap((dir) => variants.map((variant) => this.open(dir, variant)));
-    });
-    this.session = reader.session(projects);
-  }
+    private readonly outline?: GraphOutline,
+  ) {}
 
   plan(order: Order): NxJob {
     try {
@@ -159,7 +155,9 @@ export class JobPlanner {
     const project = this.open(options.projectDir ?? root, options);
     const profiles = ownProfilesOf(project);
     if (!profiles.includes(options.profile ?? '')) checkProfile(project.config, options.profile);
-    const task = this.inferred(this.work, options, options.projectDir ?? root);
+    const planned = this.inferred(this.work, options, options.projectDir ?? root);
+    const task =
+      planned && this.outline ? withUnshown(this.session.planner, planned, workspaceRoot, this.outline) : planned;
     // The graph has the units of every profile and every branch, and this build may leave some out.
     if (!task && profiles.length === 0 && !project.conditions.varies)
       throw new LanaError(`${options.rule ? 'Rule' : 'Unit'} not found: ${options.rule ?? options.unit}`, {

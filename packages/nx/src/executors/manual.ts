@@ -1,23 +1,16 @@
 // A target that is written by hand, as a project of one unit whose folder is the workspace's root.
+import type { Disk, Planner, Task } from '@lana/core';
+import { guarded, host, join, LanaError, normalize, slashes } from '@lana/core/base';
 import {
   emptyProject,
-  guarded,
-  host,
   isSource,
-  join,
-  LanaError,
   link,
   newUnit,
-  normalize,
   parseConfig,
   ProjectFiles,
-  slashes,
-  type Disk,
-  type Planner,
-  type Task,
   type Unit,
   type UnitKind,
-} from '@lana/core';
+} from '@lana/core/model';
 import { variantOf, type ManualOptions } from '../options';
 
 export interface ManualTarget {

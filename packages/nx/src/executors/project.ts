@@ -1,11 +1,15 @@
 // The executors that set up a project, stand for all of it, or start one of its programs.
-import { host, interruption, launch, programToRun, setUp } from '@lana/core';
+import { Build } from '@lana/core';
+import { host, interruption, LanaError } from '@lana/core/base';
+import { launch, launchable, programToRun, setUp, type Launchable } from '@lana/core/commands';
+import type { Project } from '@lana/core/model';
 import { scopeOf } from '../keys/inputs';
 import { digestsOf, makeKeys } from '../keys/make-keys';
 import { readRunFile, writeKeys, writeRunFile } from '../keys/run-file';
 import { replacedError } from '../target-defaults';
+import { taskIdOf } from '../task-graph';
 import { openDisk, Reader } from '../workspace';
-import { executor, ownWords } from './executor';
+import { executor, linkedVariant, ownWords } from './executor';
 import { runSettingsOf } from './run-settings';
 
 /** The whole-project build, whose dependencies do all the work. */
@@ -46,15 +50,37 @@ export const setup = executor(async (options, { workspaceRoot, projectDir, root 
 /** Everything on the command line is the program's, except a `--with` at its start. */
 export const run = executor(async (merged, { workspaceRoot, projectDir, root }, context) => {
   const { options: own, words } = ownWords(merged, context, ['with']);
-  const stack = readRunFile(workspaceRoot)?.request.flags[0]?.stack;
-  const project = new Reader(workspaceRoot, host.env).project(projectDir, { ...own, stack });
-  const program = programToRun(project, own.unit);
+  const file = readRunFile(workspaceRoot);
+  const { flags, env } = runSettingsOf(file?.hooked ? file : undefined, context);
+  const variant = { ...linkedVariant({ projectDir }, context, own.unit), ...own, ...flags };
+  const { signal, release } = interruption();
+  const builder = new Build(signal);
+  let reader: Reader;
+  // The tasks before this one have built the program, but a watcher may have put another variant in its place since.
+  const { ok, next: program } = await builder
+    .run<Launchable>(
+      {
+        view: () => (reader = new Reader(workspaceRoot, env)).disk,
+        read: () => [reader.project(projectDir, variant)],
+        plan: ({ planner }, [project]) => {
+          const unit = programToRun(project as Project, own.unit);
+          return {
+            tasks: context.taskGraph?.dependencies[taskIdOf(context)]?.length ? [planner.link(unit)] : [],
+            next: launchable(planner, unit),
+          };
+        },
+      },
+      { viewer: workspaceRoot, usedBy: host.pid, onStep: ({ output }) => process.stderr.write(output) },
+    )
+    .finally(release);
+  if (!ok)
+    throw new LanaError(`${program.name} is not as the tasks before this one left it, and could not be built again.`);
   const code = await launch(program, {
     args: words,
     with: own.with as string | undefined,
     cwd: root,
     env: host.env,
-  });
+  }).finally(() => builder.close());
   if (code !== 0) console.error(`${program.name} exited with code ${code}`);
   return code;
 });

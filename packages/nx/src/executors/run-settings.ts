@@ -1,6 +1,8 @@
 // What an executor takes from the run that it is part of: the flags and the environment that the keys were made with.
+import { RUN_VARIABLE } from '@lana/core';
+import { host, unique, type Problem } from '@lana/core/base';
+import { isBuildVariable } from '@lana/core/keys';
 import type { ExecutorContext } from '@nx/devkit';
-import { host, isBuildVariable, RUN_VARIABLE, unique, type Problem } from '@lana/core';
 import { buildVariables, type RunFile } from '../keys/run-file';
 import { takesFlags } from '../names';
 import { hasFlags, type VariantOptions } from '../options';
@@ -36,6 +38,11 @@ function environmentOf({ env, hooked }: RunFile): Pick<RunSettings, 'env' | 'pro
   };
 }
 
+/** The process that runs the tasks. */
+export function nxProcess(): number | undefined {
+  return Number(host.env.NX_INVOCATION_ANCESTOR_PIDS?.split(',').at(-1)) || undefined;
+}
+
 export function runSettingsOf(run: RunFile | undefined, context: ExecutorContext): RunSettings {
   if (!run) return { flags: {}, env: host.env, problems: [] };
   const { env, problems } = environmentOf(run);
@@ -45,6 +52,5 @@ export function runSettingsOf(run: RunFile | undefined, context: ExecutorContext
     'Flags such as --optimize do not reach the tasks on an agent. Put the settings in a profile, and choose it with -c.';
   if (flagsWereGiven(context)) problems.push({ message });
   // An agent's tasks share the project's lock, as those of one `nx` command do.
-  const agent = host.env.NX_INVOCATION_ANCESTOR_PIDS?.split(',').at(-1);
-  return { env: { ...env, [RUN_VARIABLE]: agent }, problems, flags: {} };
+  return { env: { ...env, [RUN_VARIABLE]: nxProcess()?.toString() }, problems, flags: {} };
 }

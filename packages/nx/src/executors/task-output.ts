@@ -2,15 +2,12 @@ import {
   describeFailure,
   describeOrder,
   describeStep,
-  formatProblem,
-  remember,
-  shellLine,
-  unique,
-  type Problem,
+  withNeeds,
   type Step,
   type StepResult,
   type TaskResult,
 } from '@lana/core';
+import { formatProblem, remember, shellLine, unique, type Problem } from '@lana/core/base';
 import type { NxJob } from './jobs';
 
 /** What a task says whose unit the graph has, and this build does not. */
@@ -35,7 +32,7 @@ function textOf(lines: string[]): string {
 export class TaskOutput {
   /** How many steps will start. */
   total = 0;
-  private started = 0;
+  started = 0;
   private readonly commands = new Map<Step, string[]>();
   private readonly warned = new Set<string>();
   private readonly live: boolean;
@@ -68,7 +65,7 @@ export class TaskOutput {
     const remarks = [
       ...this.problemsOf(job, results, general),
       job.tasks.length === 0 && !job.problem ? LEFT_OUT : '',
-      ...job.tasks.flatMap((task) => (task.project.settings.verbose ? describeOrder([task]).slice(-2) : [])),
+      ...job.tasks.flatMap((task) => (task.project.settings.verbose ? describeOrder(withNeeds([task])).slice(-2) : [])),
     ];
     const terminalOutput = textOf([
       ...remarks,

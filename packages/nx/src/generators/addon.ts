@@ -1,5 +1,6 @@
+import { escapes, join, LanaError, normalize, slashes } from '@lana/core/base';
+import { addonFiles } from '@lana/core/commands';
 import { installPackagesTask, logger, type GeneratorCallback, type Tree } from '@nx/devkit';
-import { addonFiles, escapes, join, LanaError, normalize, slashes } from '@lana/core';
 import { registerPlugin, takenNames } from './init';
 import { addToWorkspaces, hasLockFile, packagesFolder } from './package-manager';
 

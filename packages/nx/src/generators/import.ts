@@ -1,5 +1,7 @@
+import { asProblem, formatProblem, host, interruption, join, LanaError } from '@lana/core/base';
+import { importCMake } from '@lana/core/commands';
+import { CONFIG_FILE } from '@lana/core/model';
 import { logger, type Tree } from '@nx/devkit';
-import { asProblem, CONFIG_FILE, formatProblem, host, importCMake, interruption, join, LanaError } from '@lana/core';
 import { nativeName, prefixed } from '../names';
 import { realRoot } from '../workspace';
 import { folderInWorkspace, registerPlugin, takenNames } from './init';

@@ -1,5 +1,7 @@
+import { escapes, join, LanaError, normalize, slashes } from '@lana/core/base';
+import { projectFiles } from '@lana/core/commands';
+import { CONFIG_FILE } from '@lana/core/model';
 import { getProjects, logger, readNxJson, updateNxJson, type Tree } from '@nx/devkit';
-import { CONFIG_FILE, escapes, join, LanaError, normalize, projectFiles, slashes } from '@lana/core';
 import { prefixed, projectName, shadersName, unitName } from '../names';
 import { withLink } from '../native-link';
 import { missingShields } from '../target-defaults';

@@ -1,6 +1,6 @@
 // The package manager's list of the workspace's packages.
+import { matcher } from '@lana/core/base';
 import { readJson, updateJson, type Tree } from '@nx/devkit';
-import { matcher } from '@lana/core';
 
 const PNPM_FILE = 'pnpm-workspace.yaml';
 const LOCK_FILES = ['package-lock.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock', 'bun.lockb'];

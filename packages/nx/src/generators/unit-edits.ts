@@ -1,26 +1,10 @@
 // `lana:remove` and `lana:rename`.
+import { Disk } from '@lana/core';
+import { asProblem, dirname, escapes, formatProblem, host, isError, join, LanaError, relative } from '@lana/core/base';
+import { removeUnit, renameUnit, type Changes } from '@lana/core/commands';
+import { ownershipOf } from '@lana/core/keys';
+import { artifactOf, hasOutput, requireUnit, type Project, type Unit } from '@lana/core/model';
 import { logger, type Tree } from '@nx/devkit';
-import {
-  artifactOf,
-  asProblem,
-  dirname,
-  Disk,
-  escapes,
-  formatProblem,
-  hasOutput,
-  host,
-  isError,
-  join,
-  LanaError,
-  ownershipOf,
-  relative,
-  removeUnit,
-  renameUnit,
-  requireUnit,
-  type Changes,
-  type Project,
-  type Unit,
-} from '@lana/core';
 import { prefixed, projectName, sharesProjectNode, unitName } from '../names';
 import { realRoot } from '../workspace';
 import { takenNames } from './init';
@@ -46,7 +30,7 @@ async function retireOutput(tree: Tree, unit: Unit): Promise<void> {
   if (!hasOutput(unit) || unit.problems.some(isError)) return;
   const { path, file, links } = artifactOf(unit);
   const folder = relative(realRoot(tree.root), unit.project.root);
-  const ownership = ownershipOf(unit.project, host.env);
+  const ownership = ownershipOf(unit.project, host.env, () => unit.project);
   for (const old of [file, ...links].filter((one) => ownership.standing(one) === 'own'))
     if (!escapes(join(folder, old))) tree.delete(join(folder, old));
   for (const place of await placesNaming(tree, path)) logger.warn(`${place}: warning: This still names ${path}.`);

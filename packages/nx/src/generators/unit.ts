@@ -1,5 +1,7 @@
+import { join, LanaError, relative } from '@lana/core/base';
+import { checkName, UNIT_TEMPLATES, type UnitOptions } from '@lana/core/commands';
+import { requireUnit } from '@lana/core/model';
 import type { Tree } from '@nx/devkit';
-import { checkName, join, LanaError, relative, requireUnit, UNIT_TEMPLATES, type UnitOptions } from '@lana/core';
 import { realRoot } from '../workspace';
 import { chooseProject, existingProjects, type ProjectChoice } from './workspace-projects';
 

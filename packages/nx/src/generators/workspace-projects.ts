@@ -1,5 +1,7 @@
+import { Disk } from '@lana/core';
+import { didYouMean, isInside, join, LanaError } from '@lana/core/base';
+import { CONFIG_FILE, Workspace, type Project } from '@lana/core/model';
 import { globAsync, type Tree } from '@nx/devkit';
-import { CONFIG_FILE, didYouMean, Disk, isInside, join, LanaError, Workspace, type Project } from '@lana/core';
 import { projectName } from '../names';
 import { findProjects, realRoot } from '../workspace';
 

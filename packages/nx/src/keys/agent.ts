@@ -1,7 +1,7 @@
 // Nx's agents, and any other program that runs tasks by itself, call no hook. They do compute the graph first.
+import { asProblem, host } from '@lana/core/base';
 import type { NxJsonConfiguration, ProjectGraph } from '@nx/devkit';
-import { asProblem, host } from '@lana/core';
-import { projectDirsIn } from '../project-list';
+import { outlineOfGraph } from '../project-list';
 import { Reader } from '../workspace';
 import { digestsOf, makeKeys } from './make-keys';
 import { buildVariables, removeRunFiles, writeKeys, writeRunFile } from './run-file';
@@ -18,7 +18,7 @@ export async function makeKeysForAgent(
   nxJson: NxJsonConfiguration,
 ): Promise<void> {
   const started = Date.now();
-  const request = { projectDirs: projectDirsIn(graph), flags: [{}], asked: [] };
+  const request = { ...outlineOfGraph(graph), flags: [{}], asked: [] };
   try {
     const reader = new Reader(workspaceRoot, host.env);
     const keys = await makeKeys(reader, { ...request, nxJson });

@@ -3,9 +3,12 @@
 // It checks the key files against this checkout. If they are true, it prints what `nx` would have, and tasks keep
 // their usual hashes. If not, it prints a digest of the true keys. It must not mend the files: Nx reads them at the
 // same time, and a second guard would vouch for the new ones after Nx had read the old.
-import { asProblem, digest, host, postOrder, setUp, Stamp, type Project } from '@lana/core';
-import { projectDirsOf, rememberedProjects } from '../project-list';
+import { Memo } from '@lana/core';
+import { asProblem, digest, host, postOrder } from '@lana/core/base';
+import { setUp } from '@lana/core/commands';
+import type { Project } from '@lana/core/model';
 import { DATA_FOLDER } from '../data-folder';
+import { currentOutline, rememberedProjects } from '../project-list';
 import { openDisk, Reader, realRoot } from '../workspace';
 import { scopeOf } from './inputs';
 import { lateKey } from './late';
@@ -25,7 +28,7 @@ async function setUpScope(workspaceRoot: string, { projectDirs }: KeyRequest, sc
 
 function usualRequest(workspaceRoot: string): KeyRequest {
   const list = rememberedProjects(workspaceRoot);
-  return { projectDirs: projectDirsOf(list), flags: [{}], asked: [], nxJson: list?.nxJson ?? {} };
+  return { ...currentOutline(list), flags: [{}], asked: [], nxJson: list?.nxJson ?? {} };
 }
 
 async function check(workspaceRoot: string, scope: string): Promise<string> {
@@ -34,8 +37,8 @@ async function check(workspaceRoot: string, scope: string): Promise<string> {
     await setUpScope(workspaceRoot, { ...request, nxJson }, scope);
   const started = Date.now();
   const file = `${workspaceRoot}/${DATA_FOLDER}/checked-${scope}`;
-  const stamp = new Stamp<Checked>(file, [workspaceRoot, request, nxJson], host.env);
-  let answer = stamp.read();
+  const memo = new Memo<Checked>(file, [workspaceRoot, request, nxJson]);
+  let answer = memo.recallFor(openDisk(workspaceRoot, host.env));
   if (!answer) {
     const reader = new Reader(workspaceRoot, host.env);
     const inScope = (project: Project): boolean => scopeOf(workspaceRoot, project) === scope;
@@ -48,7 +51,7 @@ async function check(workspaceRoot: string, scope: string): Promise<string> {
       restorable: keys.restorable,
       late: late.length > 0 ? Object.fromEntries(late) : undefined,
     };
-    stamp.write(keys.observations(), answer);
+    memo.keep(reader.disk, answer);
   }
   const { restorable, ...found } = answer;
   const run = { ...found, started, hooked: false, request, env: buildVariables(host.env), setUp: true };

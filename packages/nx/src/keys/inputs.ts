@@ -4,8 +4,10 @@
 // toolchain. The guard is a command whose output says that the key files are true for this checkout, and for which
 // flags they were made. `nx` has the keys made just before it hashes, so there the guard only prints a file. Under any
 // other runner it starts `guard.ts`.
+import { RUN_VARIABLE, type Task } from '@lana/core';
+import { basename, digest, host, relative } from '@lana/core/base';
+import type { Project } from '@lana/core/model';
 import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
-import { basename, digest, host, relative, RUN_VARIABLE, type Project, type Task } from '@lana/core';
 import { DATA_FOLDER } from '../data-folder';
 import { needsSetup } from '../workspace';
 

@@ -1,20 +1,12 @@
 // What generated code includes is known only once its rules have run, or were restored. So a task that reads such code
 // has a second key, made just before Nx hashes it: by the guard, as a `runtime` input. Its usual key leaves that code out.
-import {
-  basename,
-  digest,
-  host,
-  isBuildVariable,
-  loadCache,
-  RUN_VARIABLE,
-  saveCache,
-  snapshot,
-  Stamp,
-} from '@lana/core';
+import { Memo, RUN_VARIABLE } from '@lana/core';
+import { basename, digest, host, loadCache, saveCache } from '@lana/core/base';
+import { isBuildVariable, snapshot } from '@lana/core/keys';
 import { DATA_FOLDER } from '../data-folder';
-import { Reader } from '../workspace';
+import { openDisk, Reader } from '../workspace';
 import { makeKeys, type KeyRequest } from './make-keys';
-import { buildVariables, lateKeyFile, publishLateKey, readRunFile } from './run-file';
+import { lateKeyFile, publishLateKey, readRunFile } from './run-file';
 
 interface LateKeys {
   /** By the key's name: its text, and the absolute folders of the rules that it waits for. */
@@ -34,27 +26,21 @@ async function lateKeys(
   request: KeyRequest,
   env: NodeJS.ProcessEnv,
 ): Promise<LateKeys> {
-  const stamp = new Stamp<LateKeys>(`${workspaceRoot}/${DATA_FOLDER}/late-keys`, [workspaceRoot, request], {
-    ...buildVariables(env),
-    PATH: env.PATH,
-  });
-  const stamped = stamp.read();
-  if (stamped) return stamped;
+  const memo = new Memo<LateKeys>(`${workspaceRoot}/${DATA_FOLDER}/late-keys`, [workspaceRoot, request]);
+  const recalled = memo.recallFor(openDisk(workspaceRoot, env));
+  if (recalled) return recalled;
   const file = lateKeyFile(workspaceRoot, 'all');
   const earlier = host.env[RUN_VARIABLE] ? loadCache<LateKeys>(file) : undefined;
   if (earlier?.keys[name]?.folders.every((folder) => earlier.states[folder] === stateOf(folder))) return earlier;
   const answer: LateKeys = { keys: {}, states: {} };
-  const { texts, rules, observations } = await makeKeys(
-    new Reader(workspaceRoot, env),
-    request,
-    undefined,
-    (folders) => {
-      for (const folder of folders) answer.states[folder] = stateOf(folder);
-    },
-  );
+  const reader = new Reader(workspaceRoot, env);
+  const { texts, rules } = await makeKeys(reader, request, undefined, (folders) => {
+    for (const folder of folders) answer.states[folder] = stateOf(folder);
+  });
   for (const [path, text] of texts) answer.keys[basename(path)] = { text, folders: rules.get(path) ?? [] };
   saveCache(file, answer);
-  return stamp.write(observations(), answer);
+  memo.keep(reader.disk, answer);
+  return answer;
 }
 
 /** The text of a task's second key. It is also left for the task's executor, and so are those of the tasks that wait for no more. */

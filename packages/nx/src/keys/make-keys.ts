@@ -1,34 +1,16 @@
+import { Session, type Task } from '@lana/core';
+import { digest, groupBy, host, join, unique } from '@lana/core/base';
+import { ensureConfigured, keyOf, lintKeyOf, Predictor } from '@lana/core/keys';
+import { isBuiltInProfile, ownProfilesOf, ROLES, withUsed, type Project, type Rule } from '@lana/core/model';
 import type { NxJsonConfiguration } from '@nx/devkit';
-import {
-  digest,
-  ensureConfigured,
-  groupBy,
-  host,
-  isBuiltInProfile,
-  join,
-  keyOf,
-  lintKeyOf,
-  ownProfilesOf,
-  Predictor,
-  ROLES,
-  unique,
-  withUsed,
-  type Observation,
-  type Project,
-  type Rule,
-  type Session,
-  type Summary,
-  type Task,
-} from '@lana/core';
 import type { VariantOptions } from '../options';
+import { withUnshown, type GraphOutline } from '../project-list';
 import type { Reader } from '../workspace';
 import { keyPath, keyPathOf } from './inputs';
 import { restorableBy, type Restorable } from './obstacles';
 import { configuredFor, distinct, variantsOf } from './variants';
 
-export interface KeyRequest {
-  /** The folders of all the workspace's projects, from its root. */
-  projectDirs: string[];
+export interface KeyRequest extends GraphOutline {
   /** The flags from the command line that tasks may be run with. */
   flags: VariantOptions[];
   /** The configurations that the command line names. */
@@ -45,8 +27,8 @@ export interface Keys {
   restorable: Restorable[];
   /** Whether they cover a variant whose programs count what they run. */
   counting: boolean;
-  /** For a stamp. What a preprocessor has found rests on the whole text of its files, and no summary stands for that. */
-  observations: (summary?: Summary) => Observation[] | undefined;
+  /** Whether a preprocessor had to say what is read. Any edit may then change a prediction. */
+  scouted: boolean;
 }
 
 /** The variants that a project's keys cover. */
@@ -107,10 +89,8 @@ export async function makeKeys(
 ): Promise<Keys> {
   const { workspaceRoot } = reader;
   const all = request.projectDirs.map((dir) => coverageOf(reader, dir, request));
-  const session = reader.session(
-    all.flatMap(({ dir, variants }) => variants.map((variant) => reader.project(dir, variant))),
-    { beforeRules: !late },
-  );
+  const projects = all.flatMap(({ dir, variants }) => variants.map((variant) => reader.project(dir, variant)));
+  const session = new Session(reader.disk, () => projects, { beforeRules: !late });
   const foldersOf = (rules: Rule[] = []): string[] => rules.map(({ project, folder }) => join(project.root, folder));
   late?.(
     unique(
@@ -123,7 +103,10 @@ export async function makeKeys(
     derived: boolean,
   ): Promise<{ owner: Task; task: Task; derived: boolean }[]> => {
     await ensureConfigured(session, withUsed(...projects));
-    const owners = projects.flatMap((project) => tasksOf(session, project)).filter(({ rules }) => !late || rules);
+    const owners = projects
+      .flatMap((project) => tasksOf(session, project))
+      .filter(({ rules }) => !late || rules)
+      .map((task) => withUnshown(session.planner, task, workspaceRoot, request));
     const versions = owners.flatMap((owner) =>
       [owner, ...(owner.helpers ?? [])].map((task) => ({ owner, task, derived })),
     );
@@ -152,20 +135,19 @@ export async function makeKeys(
   versions.push(...(await scout(derived, true)));
   const texts = new Map<string, string>();
   const rules = new Map<string, string[]>();
-  let complete = predictor.complete;
   for (const [path, group] of groupBy(versions, ({ owner }) => keyPathOf(workspaceRoot, owner))) {
     const predicted = group.map((version) => ({ ...version, predict: () => predictor.predict(version.task) }));
-    const key = keyOf(session.toolchain, workspaceRoot, predicted);
+    const key = keyOf(session, workspaceRoot, predicted);
     // Nothing can tell what a helper's own generated code will include, so that key matches no other run's.
     if (group.some(({ owner, task }) => task !== owner && task.rules)) {
       key.problems.push(`${host.pid} ${Date.now()}`);
-      complete = false;
+      session.disk.sufficient = false;
     }
     texts.set(path, JSON.stringify(key));
     if (late) rules.set(path, unique(group.flatMap(({ task }) => foldersOf(task.rules))));
   }
   for (const [path, group] of groupBy(late ? [] : own, (project) => keyPath(workspaceRoot, project, 'lint', '')))
-    texts.set(path, JSON.stringify(lintKeyOf(session.toolchain, workspaceRoot, group)));
+    texts.set(path, JSON.stringify(lintKeyOf(session, workspaceRoot, group)));
   session.save();
   return {
     texts,
@@ -175,7 +157,7 @@ export async function makeKeys(
       versions.map(({ owner }) => owner),
     ),
     counting: [...own, ...derived].some((project) => counts(session, project)),
-    observations: (summary) => (complete ? session.observations(predictor.scouted ? undefined : summary) : undefined),
+    scouted: predictor.scouted,
   };
 }
 

@@ -1,6 +1,8 @@
 // Nx restores a task's outputs over whatever lies there, and asks nobody. So while a file that is not Lana's to replace
 // lies in an output's place, the guard says so. No task is then in the cache, and the executors deal with that file.
-import { groupBy, join, keyName, look, outputsOf, Ownership, unique, type Session, type Task } from '@lana/core';
+import { outputsOf, productsOfStep, type Session, type Task } from '@lana/core';
+import { groupBy, join, look, unique } from '@lana/core/base';
+import { keyName, Ownership } from '@lana/core/keys';
 
 /** The files of one project that Nx may restore, outside Lana's own folders. Paths are relative to the absolute `root`. */
 export interface Restorable {
@@ -18,7 +20,7 @@ export function restorableBy(session: Session, tasks: readonly Task[]): Restorab
     const { project } = own[0] as Task;
     const ownership = session.ownership(project);
     const outside = (paths: string[]): string[] => unique(paths).filter((path) => !ownership.isInOwnFolder(path));
-    const products = new Set(own.flatMap(({ steps }) => steps.flatMap((step) => step.products())));
+    const products = new Set(own.flatMap(({ steps }) => steps.flatMap(productsOfStep)));
     return {
       root: project.root,
       buildDir: project.settings.build_dir,

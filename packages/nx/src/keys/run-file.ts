@@ -1,18 +1,7 @@
 // What those who make the keys hand to the guard and to the executors.
-import {
-  basename,
-  digest,
-  errorCode,
-  host,
-  isBuildVariable,
-  loadCache,
-  readText,
-  renewKey,
-  RUN_VARIABLE,
-  saveCache,
-  writeFile,
-  type Disk,
-} from '@lana/core';
+import { RUN_VARIABLE, type Disk } from '@lana/core';
+import { basename, digest, errorCode, host, loadCache, readText, saveCache, writeFile } from '@lana/core/base';
+import { isBuildVariable, renewKey } from '@lana/core/keys';
 import type { VariantOptions } from '../options';
 import { KEYS_FOLDER, LATE, RUNS_FOLDER } from './inputs';
 import { digestsOf, type KeyDigests, type KeyRequest, type Keys } from './make-keys';

@@ -1,7 +1,8 @@
 // A task's inputs cannot vary with its configuration, and nothing tells a plugin which one a run will use. So a key
 // covers all that its task can be run with.
+import type { Disk } from '@lana/core';
+import { ownProfilesOf, type Project } from '@lana/core/model';
 import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
-import { ownProfilesOf, type Disk, type Project } from '@lana/core';
 import { targetsBeside } from '../beside';
 import { variantOptionsOf, type VariantOptions } from '../options';
 

@@ -1,26 +1,10 @@
 // Nx stores a result under the hash that it took before the task ran, and only a failure keeps it from doing so. So
 // after a task has run, Lana checks that its key was true for it, and fails it otherwise. Then no cache entry exists
 // for a key of another checkout or another variant, and none can be hit.
-import {
-  basename,
-  changedDuringBuild,
-  checkKeys,
-  commandsDigest,
-  digest,
-  isInside,
-  join,
-  LanaError,
-  outputsOf,
-  readText,
-  relative,
-  ROLES,
-  toolsOf,
-  type Key,
-  type Problem,
-  type Session,
-  type Step,
-  type Task,
-} from '@lana/core';
+import { outputsOf, type Session, type Step, type Task } from '@lana/core';
+import { basename, digest, isInside, join, LanaError, readText, relative, type Problem } from '@lana/core/base';
+import { changedDuringBuild, checkKeys, commandsDigest, toolsOf, type Key } from '@lana/core/keys';
+import { ROLES } from '@lana/core/model';
 import { keyPath, keyPathOf } from './inputs';
 import { counts } from './make-keys';
 import { lateKeyFile, type RunFile } from './run-file';
@@ -65,13 +49,12 @@ function notCovered({ run, session, task }: Verification, what: string): LanaErr
 
 export function verify(verification: Verification): void {
   const { session, workspaceRoot, run, task, steps } = verification;
-  const { toolchain } = session;
   const keys = keyedTasks(session, task).map((one, index) => {
     const key = readKey(verification, keyPathOf(workspaceRoot, one));
-    if (!toolsOf(toolchain, one).every((tool) => key.tools.includes(tool)))
+    if (!toolsOf(session, one).every((tool) => key.tools.includes(tool)))
       throw notCovered(verification, 'The toolchain is');
     const isCovered = (version: Task | undefined): boolean =>
-      version !== undefined && key.commands.includes(commandsDigest(version));
+      version !== undefined && key.commands.includes(commandsDigest(session, version));
     const plain = (): Task | undefined => {
       const version = verification.withoutProfile();
       return version && keyedTasks(session, version)[index];
@@ -87,7 +70,7 @@ export function verify(verification: Verification): void {
   const { helpers = [] } = task;
   const others = helpers.some(({ rules }) => rules) ? [] : helpers;
   for (const { project, steps: own } of [{ ...task, steps }, ...others])
-    checkKeys({ toolchain, records: session.records(project), workspaceRoot, since: run.started }, own, keys);
+    checkKeys({ bench: session, records: session.records(project), workspaceRoot, since: run.started }, own, keys);
 }
 
 /** A cache entry without one of the task's files would restore a wrong build. Returns warnings. */

@@ -1,9 +1,11 @@
-import { CONFIG_FILE, digest, groupBy, relative, Stamp, unique } from '@lana/core';
+import { Memo } from '@lana/core';
+import { digest, groupBy, relative, unique } from '@lana/core/base';
+import { CONFIG_FILE } from '@lana/core/model';
 import type { CreateMetadata, CreateNodes, CreateNodesResultArray } from '@nx/devkit';
 import { DATA_FOLDER } from '../data-folder';
 import { makeKeysForAgent, servesNx } from '../keys/agent';
 import { supportedNx } from '../nx-version';
-import { isListedOnce, rememberProjects } from '../project-list';
+import { isListedOnce, outlineOf, rememberProjects } from '../project-list';
 import { adaptToWorkspace } from '../target-defaults';
 import { nameOf, readOptions } from '../target-names';
 import { openDisk, realRoot } from '../workspace';
@@ -48,9 +50,10 @@ function infer(
     result,
     errors: [...errors, ...lostLinks(surroundings, packages)],
     followed: keeps
-      ? Object.fromEntries(nodes.flatMap(({ config, followed }) => (followed ? [[config.name, followed]] : [])))
+      ? new Map(nodes.flatMap(({ config, followed }) => (followed ? [[config.name, followed]] : [])))
       : undefined,
     dirs,
+    common: outlineOf(nodes.map(({ config }) => config)).common,
     units: nodes.flatMap(({ config }) => (dirs.includes(config.root) ? [] : config.name)),
   };
 }
@@ -66,15 +69,15 @@ export const createNodes: CreateNodes = [
     const partial = !isListedOnce(nxJson);
     const file = `${workspaceRoot}/${DATA_FOLDER}/graph${partial ? `-${digest(configFiles[0] ?? '')}` : ''}`;
 
-    const stamp = new Stamp<Packed>(file, [workspaceRoot, configFiles, nxJson, nx, names], {});
+    const memo = new Memo<Packed>(file, [workspaceRoot, configFiles, nxJson, nx, names]);
     const graph = currentGraph(
-      stamp,
+      memo,
       () => openDisk(workspaceRoot),
       (disk, kept) => infer({ disk, workspaceRoot, nxJson, names }, configFiles, { kept, nx, names }),
     );
     for (const message of [...warnings, ...graph.errors]) console.warn(message);
     for (const config of nodesIn(graph)) describeTargets(config);
-    rememberProjects(workspaceRoot, { dirs: graph.dirs, units: graph.units, partial, nxJson });
+    rememberProjects(workspaceRoot, { dirs: graph.dirs, units: graph.units, common: graph.common, partial, nxJson });
     return graph.result;
   },
 ];

@@ -1,12 +1,15 @@
-// Answers a project's checks. An answer is kept under a digest of all that it rests on, so it is never stale.
-import { remember } from '../../collections';
+// Answers a project's checks. The memo's question holds the content of all that an answer rests on, so going back to a
+// branch or a compiler asks nothing.
 import { COMPILERS, PROCESSORS } from '../../config/conditions';
 import { nameKey, parseCheck, type Check } from '../../config/declared';
 import { digest } from '../../digest';
-import type { Disk } from '../../disk/disk';
+import { Disk } from '../../disk/disk';
 import { Interval } from '../../disk/interval';
-import { loadCache, saveCache, temporaryFolder, userCache } from '../../disk/store';
+import { Shelf } from '../../disk/shelf';
+import { temporaryFolder, userCache } from '../../disk/store';
+import { unnoted } from '../../disk/variables';
 import { host } from '../../host';
+import { Memo } from '../../memo/memo';
 import type { Answer, Examiner } from '../../model/examine';
 import type { Project, Unit } from '../../model/project';
 import { join } from '../../paths';
@@ -18,7 +21,7 @@ import { Toolchain } from '../../toolchain/toolchain';
 import { probesOf, SIZE_NOTE, type Probe } from './probes';
 import { trialOf, type Trial } from './trial';
 
-/** How many answers are kept for a project, so that going back to a branch or a compiler asks nothing. */
+/** How many answers are kept for a project. */
 const MOST_KEPT = 5000;
 const LONGEST_OUTPUT = 2000;
 
@@ -42,7 +45,7 @@ function runAll({ root, settings }: Project, env: NodeJS.ProcessEnv, questions: 
       return trial.command('text' in source ? `${folder}/${index}.c` : source.file, `${folder}/${index}.o`);
     });
     const jobs = settings.parallel_compilation ? (settings.jobs ?? host.cores()) : 1;
-    const replies = host.askAll(commands, { cwd: root, env: { ...env, LC_ALL: 'C' }, jobs, folder });
+    const replies = host.askAll(commands, { cwd: root, env: { ...unnoted(env), LC_ALL: 'C' }, jobs, folder });
     return questions.map(({ check }, index) => {
       const { status, output = '' } = replies[index] ?? {};
       if (status === undefined || status > 125 || (status !== 0 && MISHAP.test(output)))
@@ -61,8 +64,6 @@ function runAll({ root, settings }: Project, env: NodeJS.ProcessEnv, questions: 
 
 export class CompilerExaminer implements Examiner {
   private readonly context: Context;
-  /** The answers by their state, for each file of them. */
-  private readonly kept = new Map<string, Map<string, Answer>>();
 
   constructor(
     private readonly disk: Disk,
@@ -95,7 +96,6 @@ export class CompilerExaminer implements Examiner {
         at: plain?.at,
         message: `No check can be answered, since nothing compiles with these flags:\n${output.trimEnd()}`,
       });
-    if (this.context.toolchain.packages.pkgConfig.used) this.disk.distrust();
     return new Map([...answers].map(([{ name }, answer]) => [nameKey(name), answer]));
   }
 
@@ -106,7 +106,6 @@ export class CompilerExaminer implements Examiner {
     return guarded([], () => {
       const flags = compileFlags(context, unit, 'c++', [], unit.fileCflags.get(source));
       const driver = driverFor(context, unit.project, 'c++', flags);
-      if (toolchain.packages.pkgConfig.used) this.disk.distrust();
       return toolchain.preprocessedModules(driver, source)?.imports;
     });
   }
@@ -129,19 +128,22 @@ export class CompilerExaminer implements Examiner {
   }
 
   private recallOrRun(project: Project, questions: CheckQuestion[]): [CheckQuestion, Answer][] {
-    const file = `${userCache(this.env)}/checks/${digest(project.root)}`;
-    const kept = remember(this.kept, file, () => new Map(loadCache<[string, Answer][]>(file)));
-    const asked = questions.filter(({ trial }) => !kept.has(trial.state ?? ''));
+    const folder = `${userCache(this.env)}/answers/${digest(project.root)}`;
+    const memoOf = ({ trial: { state } }: CheckQuestion): Memo<Answer> => new Memo(`${folder}/${state}`, state);
+    const answers = new Map(questions.map((one) => [one, one.trial.state ? memoOf(one).peek() : undefined]));
+    const asked = questions.filter((one) => !answers.get(one));
+    if (asked.length > 0 && new Disk().list(folder).length > MOST_KEPT) new Shelf(folder).clear();
     const started = Date.now() + 1;
     const replies = runAll(project, this.env, asked);
     // A file that was saved meanwhile may have given an answer that its digest does not stand for.
     const interval = new Interval(this.disk, started);
     const steady = !asked.some(({ trial }) => trial.places.some((path) => interval.hasChanged(path)));
-    asked.forEach(({ trial: { state } }, index) =>
-      state && steady ? kept.set(state, replies[index] as Answer) : this.disk.distrust(),
-    );
-    if (asked.length > 0) saveCache(file, [...kept].slice(-MOST_KEPT));
-    return questions.map((one) => [one, replies[asked.indexOf(one)] ?? (kept.get(one.trial.state ?? '') as Answer)]);
+    for (const [index, one] of asked.entries()) {
+      answers.set(one, replies[index]);
+      if (one.trial.state && steady) memoOf(one).keep(new Disk(), replies[index]);
+      else this.disk.sufficient = false;
+    }
+    return [...answers] as [CheckQuestion, Answer][];
   }
 
   private probesFor({ root, settings }: Project, check: Check): Probe[] {

@@ -14,6 +14,7 @@ import { LanaError } from '../../problem';
 import { removeBelow } from '../../records/prune';
 import type { Session } from '../../run/session';
 import type { CompileStep } from '../../steps/compile';
+import { filesIn } from '../../steps/step';
 import { shellLine } from '../../text/shell';
 import { gcovCommand } from '../../toolchain/companions';
 import { lcovOf, type Measured } from './lcov';
@@ -44,7 +45,7 @@ export function productCompiles({ planner }: Session, project: Project): Task[] 
 /** Removes the counts of earlier runs from the folders of these compiles, and the notes of sources that are gone. */
 export function resetCounts(compiles: Task[]): void {
   for (const { project, folder = '', steps } of compiles) {
-    const notes = new Set(steps.flatMap((step) => step.besides().map((path) => step.at(path))));
+    const notes = new Set(steps.flatMap((step) => filesIn(step, step.besides)));
     const place = join(project.root, folder);
     if (host.fs.existsSync(place)) removeBelow(place, (path) => notes.has(path) || !/\.gc(?:da|no)$/.test(path));
   }

@@ -1,5 +1,6 @@
 // clang-tidy gets the flags of a compile, which may be GCC's.
 import { remember } from '../../collections';
+import { unnoted } from '../../disk/variables';
 import { isSetting, type Flags, type Option } from '../../flags/flags';
 import { host } from '../../host';
 import type { Driver } from '../../toolchain/driver';
@@ -46,7 +47,7 @@ export function flagsForLinter(toolchain: Toolchain, driver: Driver, flags: Flag
           language,
           ...left,
         ];
-        const { stdout, stderr } = host.ask(command, { cwd: project.root, env: toolchain.env });
+        const { stdout, stderr } = host.ask(command, { cwd: project.root, env: unnoted(toolchain.env) });
         const quoted =
           `${stdout.toString()}${stderr}`
             .match(REFUSAL)

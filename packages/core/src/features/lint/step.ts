@@ -2,14 +2,16 @@ import { unique } from '../../collections';
 import { digest } from '../../digest';
 import { matcher } from '../../disk/globs';
 import { readText } from '../../disk/store';
-import type { Exit } from '../../host/host';
-import { generatedFolders } from '../../model/files';
+import { generatedFolders, isGenerated } from '../../model/files';
 import { asArgument, basename, dirname, isInside, join, relative } from '../../paths';
-import { flagsForLinter, LINTER } from './flags';
-import type { Toolchain } from '../../toolchain/toolchain';
+import { mirrored } from '../../plan/layout';
+import type { Problem } from '../../problem';
 import type { CompileStep } from '../../steps/compile';
-import { SourceStep } from '../../steps/source-step';
-import type { Invocation, Setting } from '../../steps/step';
+import type { StepKind } from '../../steps/kind';
+import { namedByFlags, READS_SOURCE, type SourceStep } from '../../steps/source-step';
+import { fileIn, filesIn, newStep, type Step } from '../../steps/step';
+import type { Toolchain } from '../../toolchain/toolchain';
+import { flagsForLinter, LINTER } from './flags';
 
 /** The `.clang-tidy` files that apply to a source, found or not. */
 export function lintSettings(source: string): string[] {
@@ -20,77 +22,79 @@ export function lintSettings(source: string): string[] {
   }
 }
 
+/** Assembly and UTF-16 sources are left out: clang-tidy reads neither. So are generated ones. */
+export function lintSteps(compiles: CompileStep[], folder: string): Step[] {
+  return compiles.flatMap(({ project, driver, subject, stubFile, sources, verbose }) => {
+    if (stubFile || isGenerated(project, subject) || driver.language.startsWith('assembler')) return [];
+    const leading = driver.program.slice(1).filter((word) => word.startsWith('-'));
+    const command = [LINTER, '--quiet', asArgument(subject), '--', ...leading, ...driver.flags];
+    const stem = mirrored(folder, subject);
+    const files = { sources, inputs: [subject], output: `${stem}.ok`, depfile: `${stem}.d` };
+    return newStep({ ...files, kind: 'lint', judges: true, project, driver, subject, command, verbose });
+  });
+}
+
+/** clang-tidy could read only the compiled modules of a Clang of its very version. */
+export function unlinted(compiles: CompileStep[]): Problem[] {
+  const step = compiles.find(({ kind, project, subject }) => kind === 'importer' && !isGenerated(project, subject));
+  const message = 'Sources that use modules are not linted.';
+  return step ? [{ at: { file: fileIn(step, step.subject) }, warning: true, message }] : [];
+}
+
+/** A pattern for the headers that the project's authors wrote, by any path that an include may take to them. */
+function ownHeaders(step: SourceStep, toolchain: Toolchain): string {
+  const { root, settings } = step.project;
+  const isOthers = matcher(root, [...settings.exclude, ...generatedFolders(step.project)]);
+  const own = toolchain
+    .includeSearch(step.driver)
+    .predict(filesIn(step, step.sources))
+    .files.filter((file) => isInside(root, file) && !isOthers(file))
+    .map((file) => relative(root, file));
+  const anyOf = (names: string[]): string =>
+    `(${unique(names)
+      .map((name) => name.replace(/[^\w/ -]/gu, (char) => (char < '\x80' ? `\\${char}` : char)))
+      .join('|')})`;
+  const tops = own.map((file) => file.split('/')[0] ?? '');
+  return `^(${anyOf([root, toolchain.disk.realPath(root)])}/)?(\\./)*(${anyOf(tops)}/(.*/)?)?${anyOf(own.map(basename))}$`;
+}
+
 /** Runs clang-tidy on one source, with the flags of its compile. */
-export class LintStep extends SourceStep {
-  readonly kind = 'lint';
-  readonly verb = 'Linting';
-  override readonly judges = true;
+export const LINT: StepKind<SourceStep> = {
+  ...READS_SOURCE,
+  name: 'lint',
+  verb: 'Linting',
 
-  /** `stem` is the path of its files, without their extensions. */
-  constructor({ subject, driver, verbose }: CompileStep, stem: string) {
-    const command = [
-      LINTER,
-      '--quiet',
-      asArgument(subject),
-      '--',
-      ...driver.program.slice(1).filter((word) => word.startsWith('-')),
-      ...driver.flags,
-    ];
-    super({ subject, command, inputs: [subject], output: `${stem}.ok`, depfile: `${stem}.d`, verbose }, driver);
-  }
+  tool({ project, driver }, { toolchain }) {
+    const linter = toolchain.programIdentity(project, LINTER, 'Install it (Debian: clang-tidy).');
+    const { exclude, compiler } = project.settings;
+    return digest(JSON.stringify([linter, exclude, compiler])) + toolchain.compileVariables(driver);
+  },
 
-  override tool(toolchain: Toolchain): string {
-    const linter = toolchain.programIdentity(this.project, LINTER, 'Install it (Debian: clang-tidy).');
-    const { exclude, compiler } = this.project.settings;
-    return digest(JSON.stringify([linter, exclude, compiler])) + toolchain.compileVariables(this.driver);
-  }
-
-  /** A finding fails the lint, also in the project's own headers, unless a .clang-tidy says itself which ones do. */
-  override invoke(_setting: Setting, toolchain: Toolchain): Invocation {
-    const settings = lintSettings(this.at(this.subject)).map((file) => readText(file) ?? '');
-    const decides = (key: string): boolean =>
-      settings.some((text) => new RegExp(`^\\s*${key}\\s*:\\s*(?!''|"")\\S`, 'm').test(text));
-    const cut = this.command.indexOf('--') + 1;
-    const { triple } = toolchain.target(this.project);
-    const given = toolchain.flags(this.project.root, [
+  // A finding fails the lint, also in the project's own headers, unless a .clang-tidy says itself which ones do.
+  invoke(step, _setting, { toolchain }) {
+    const { project, command } = step;
+    const settings = lintSettings(fileIn(step, step.subject)).map((file) => readText(file) ?? '');
+    const says = (pattern: RegExp): boolean => settings.some((text) => pattern.test(text));
+    const cut = command.indexOf('--') + 1;
+    const { triple } = toolchain.target(project);
+    const given = toolchain.flags(project.root, [
       ...(triple?.includes('-') ? [`--target=${triple}`] : []),
-      ...this.command.slice(cut),
+      ...command.slice(cut),
     ]);
     const args = [
-      ...(settings.some((text) => /^\s*WarningsAsErrors\s*:/m.test(text)) ? [] : ['--warnings-as-errors=*']),
-      ...(decides('HeaderFilterRegex') ? [] : [`--header-filter=${this.ownHeaders(toolchain)}`]),
-      ...this.command.slice(1, cut),
-      ...flagsForLinter(toolchain, this.driver, given),
+      ...(says(/^\s*WarningsAsErrors\s*:/m) ? [] : ['--warnings-as-errors=*']),
+      ...(says(/^\s*HeaderFilterRegex\s*:\s*(?!''|"")\S/m) ? [] : [`--header-filter=${ownHeaders(step, toolchain)}`]),
+      ...command.slice(1, cut),
+      ...flagsForLinter(toolchain, step.driver, given),
     ];
     return { program: [LINTER], args };
-  }
+  },
 
-  override optionalInputs(toolchain: Toolchain): string[] {
-    return [...super.optionalInputs(toolchain), ...lintSettings(this.at(this.subject))];
-  }
-
-  /** clang-tidy writes no depfile, so all that the source can include counts. */
-  override observe(toolchain: Toolchain): string[] {
-    return this.search(toolchain).reach(this.sources());
-  }
-
-  /** A pattern for the headers that the project's authors wrote, by any path that an include may take to them. */
-  private ownHeaders(toolchain: Toolchain): string {
-    const { root, settings } = this.project;
-    const isOthers = matcher(root, [...settings.exclude, ...generatedFolders(this.project)]);
-    const own = this.search(toolchain)
-      .predict(this.sources())
-      .files.filter((file) => isInside(root, file) && !isOthers(file))
-      .map((file) => relative(root, file));
-    const anyOf = (names: string[]): string =>
-      `(${unique(names)
-        .map((name) => name.replace(/[^\w/ -]/gu, (char) => (char < '\x80' ? `\\${char}` : char)))
-        .join('|')})`;
-    const tops = own.map((file) => file.split('/')[0] ?? '');
-    return `^(${anyOf([root, toolchain.disk.realPath(root)])}/)?(\\./)*(${anyOf(tops)}/(.*/)?)?${anyOf(own.map(basename))}$`;
-  }
-
-  override review(exit: Exit): Exit {
-    return { ...exit, output: exit.output.replace(/^\d+ warnings?(?: and \d+ errors?)? generated\.\n/gm, '') };
-  }
-}
+  optionalInputs: (step, bench) => [...namedByFlags(step, bench), ...lintSettings(fileIn(step, step.subject))],
+  // clang-tidy writes no depfile, so all that the source can include counts.
+  reads: (step, _depfile, { toolchain }) => toolchain.includeSearch(step.driver).reach(filesIn(step, step.sources)),
+  review: (_step, exit) => ({
+    ...exit,
+    output: exit.output.replace(/^\d+ warnings?(?: and \d+ errors?)? generated\.\n/gm, ''),
+  }),
+};

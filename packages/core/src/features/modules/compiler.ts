@@ -54,15 +54,8 @@ export function describeRelease(inquiry: Inquiry): Release {
   return { family: isClang ? 'Clang' : 'GCC', version, standard: standardModules(inquiry, library, isClang) };
 }
 
-export interface Preprocessed {
-  /** None if the source could not be preprocessed. */
-  facts?: ModuleFacts;
-  /** The absolute files that it read, outside the compiler's own folders. */
-  files: readonly string[];
-}
-
-/** The question's command has the source's flags. */
-export function preprocessForModules(inquiry: Inquiry, search: IncludeSearch, source: string): Preprocessed {
+/** The question's command has the source's flags. There are no `facts` if the source cannot be preprocessed. */
+export function preprocessForModules(inquiry: Inquiry, search: IncludeSearch, source: string): { facts?: ModuleFacts } {
   const said = inquiry.compiler('-w', '-x', 'c++', '-E', asArgument(source));
   const names = unique(said.match(/(?<=^# \d+ ")[^<].*[^/](?="(?: \d)*$)/gm) ?? []);
   const reads = names.map((name) => inquiry.resolve(name.replace(/\\(.)/g, '$1')));
@@ -71,6 +64,6 @@ export function preprocessForModules(inquiry: Inquiry, search: IncludeSearch, so
   for (const folder of own.listed) inquiry.restsOn(folder, true);
   for (const file of own.read) inquiry.addPart(file);
   const failed = names.length === 0 || /^\S.*?: (?:fatal )?error: /m.test(said);
-  inquiry.reliable &&= !failed;
-  return { facts: failed ? undefined : (readModules(said) ?? { imports: [] }), files: own.read };
+  inquiry.require(!failed);
+  return { facts: failed ? undefined : (readModules(said) ?? { imports: [] }) };
 }

@@ -2,23 +2,23 @@
 import { remember, unique } from '../../collections';
 import { digest } from '../../digest';
 import { isGenerated } from '../../model/files';
-import { fileOf, ModuleScope, placeOfModule, type Exporter } from './scope';
-import { rebase, withUsed, type Unit } from '../../model/project';
+import { rebase, type Unit } from '../../model/project';
 import { isInside, join } from '../../paths';
-import { guarded, LanaError, type Problem } from '../../problem';
-import { languageOf } from '../../sources/languages';
-import { isHeaderUnit, isStandardModule, type ModuleFacts } from './lines';
-import { readSource } from '../../sources/read';
-import type { CompilePlan } from '../../steps/compile';
-import { ModularStep, ModuleStep, type ResolvedImports } from './step';
-import type { Driver } from '../../toolchain/driver';
-import { OLDEST_FOR_MODULES } from './compiler';
 import type { Context } from '../../plan/context';
 import { compileFlags, driverFor, hasModules } from '../../plan/flags';
 import { modulesFolder } from '../../plan/layout';
-import { flagsForImporter, flagsForStandard, swapOf } from './flags';
 import { rebaseFlags } from '../../plan/passed-flags';
 import { rulesOf } from '../../plan/usage';
+import { guarded, LanaError, type Problem } from '../../problem';
+import { languageOf } from '../../sources/languages';
+import { readDeclarations } from '../../sources/read';
+import type { CompilePlan } from '../../steps/compile';
+import type { Driver } from '../../toolchain/driver';
+import { OLDEST_FOR_MODULES } from './compiler';
+import { flagsForImporter, flagsForStandard, swapOf } from './flags';
+import { isHeaderUnit, isStandardModule, type ModuleFacts } from './lines';
+import { fileOf, ModuleScope, placeOfModule, type Exporter } from './scope';
+import { importerStep, moduleStep, type ImporterStep, type ModuleStep, type ResolvedImports } from './step';
 
 /** A source's lines as its compile will see them. If that is not `certain`, they are those of every branch. */
 interface ModuleLines extends ModuleFacts {
@@ -34,6 +34,7 @@ export class Modules {
   private readonly scope: ModuleScope;
   private readonly drivers = new Map<Unit, Map<string[] | undefined, Driver>>();
   private readonly lines = new Map<Driver, Map<string, ModuleLines>>();
+  private readonly planned = new WeakMap<ImporterStep, ResolvedImports>();
   private readonly steps = new Map<string, ModuleStep>();
   private readonly forImporters = new Map<Driver, Map<Exporter, ModuleStep | undefined>>();
   /** The modules that are being resolved, outermost first. */
@@ -49,28 +50,27 @@ export class Modules {
   }
 
   /** Nothing for a source that has no part in modules. `driver` has its flags. */
-  stepFor(unit: Unit, driver: Driver, plan: CompilePlan): ModularStep | undefined {
+  stepFor(unit: Unit, driver: Driver, plan: CompilePlan): ImporterStep | undefined {
     const { project } = unit;
     const { source, object } = plan;
     const { sure, sources } = project.modules ?? {};
     if (!sources?.has(source) && !(sure && isWrittenByRule(unit, source))) return undefined;
     // Many libraries import only if a macro says so.
     if (!sure && !(hasModules(driver.parsed) && this.isModular(driver, source))) return undefined;
-    return new ModularStep(driver, {
-      source,
-      object,
-      inputs: plan.inputs,
-      verbose: plan.verbose,
-      counts: plan.counts,
-      family: this.context.toolchain.release(driver).family,
-      mapFile: `${modulesFolder(project)}/${digest(object)}.map`,
-      resolve: () => this.resolvePlanned({ unit, source }, driver, plan.counts !== undefined),
+    const { family } = this.context.toolchain.release(driver);
+    return importerStep(driver, plan, family, `${modulesFolder(project)}/${digest(object)}.map`);
+  }
+
+  /** The imports of one of a unit's planned steps. */
+  importsOf(unit: Unit, step: ImporterStep): ResolvedImports {
+    return remember(this.planned, step, () => {
+      const driver = driverFor(this.context, unit.project, 'c++', step.driver.flags);
+      return this.resolvePlanned({ unit, source: step.subject }, driver, step.counts !== undefined);
     });
   }
 
   /** Throws if a link would join two modules of one name. It comes after the compiles, so generated sources are there. */
   checkLink(unit: Unit): void {
-    if (!withUsed(unit.project).some(({ modules }) => modules)) return;
     const clash = this.scope.clashIn(unit, (one) => {
       const { certain, name } = this.linesOf(one);
       return certain && name === one.name;
@@ -88,7 +88,7 @@ export class Modules {
     const file = join(unit.project.root, source);
     if (isGenerated(unit.project, source) && (this.isBeforeRules(unit) || !isWrittenByRule(unit, source)))
       return undefined;
-    return guarded([], () => readSource(disk, file).modules);
+    return guarded([], () => readDeclarations(disk, file).modules);
   }
 
   private isBeforeRules(unit: Unit): boolean {
@@ -115,7 +115,7 @@ export class Modules {
     const headers = [...scanner.reach([file], (one) => !scanner.isSystem(one)).files].filter(
       (one) => one !== file && !scanner.isSystem(one),
     );
-    const included = headers.flatMap((header) => readSource(toolchain.disk, header).modules?.imports ?? []);
+    const included = headers.flatMap((header) => readDeclarations(toolchain.disk, header).modules?.imports ?? []);
     if (!own.doubtful && included.length === 0) return { ...own, certain: true };
     const asked = this.isBeforeRules(unit)
       ? undefined
@@ -154,7 +154,7 @@ export class Modules {
   }
 
   private whyUnsupported(from: Exporter, driver: Driver): string | undefined {
-    if (readSource(this.context.toolchain.disk, fileOf(from)).transcoded !== undefined)
+    if (readDeclarations(this.context.toolchain.disk, fileOf(from)).transcoded !== undefined)
       return 'A source that uses modules cannot be UTF-16. Save it as UTF-8.';
     const { family, version } = this.context.toolchain.release(driver);
     if (version < OLDEST_FOR_MODULES[family])
@@ -166,13 +166,8 @@ export class Modules {
 
   /** `importer` is that of the source which the modules are for in the end, and `driver` the one that compiles `from`. */
   private resolve(from: Exporter, importer: Driver, driver = this.driverOf(from)): ResolvedImports {
-    const lines = this.linesOf(from, driver);
-    const { name: own, provides, imports: names, certain, doubtful = [] } = lines;
-    const { toolchain } = this.context;
-    const rescans = toolchain.rescans;
-    const holds = (): boolean =>
-      toolchain.rescans === rescans || JSON.stringify(this.readLines(from, driver)) === JSON.stringify(lines);
-    const resolved: ResolvedImports = { provides: provides && own, imports: [], holds };
+    const { name: own, provides, imports: names, certain, doubtful = [] } = this.linesOf(from, driver);
+    const resolved: ResolvedImports = { provides: provides && own, imports: [] };
     const first = own ?? names[0];
     const unsupported = first !== undefined && this.whyUnsupported(from, importer);
     if (unsupported) return { ...resolved, problem: this.problem(from, first, unsupported) };
@@ -221,7 +216,7 @@ export class Modules {
       try {
         const swap = swapOf(family, own, theirs);
         const resolved = this.resolve(exporter, importer, swap && driver);
-        return new ModuleStep(driver, name, { source, inputs, family, folder, swap }, resolved);
+        return moduleStep(driver, { name, source, inputs, family, folder, swap, resolved });
       } finally {
         this.open.pop();
       }
@@ -245,12 +240,7 @@ export class Modules {
     return remember(this.steps, join(project.root, folder), () => {
       const imports =
         name === 'std' ? [] : [this.standardStep('std', importer)].filter((one) => typeof one !== 'string');
-      return new ModuleStep(
-        driver,
-        name,
-        { source, inputs: [], family, folder },
-        { provides: name, imports, holds: () => true },
-      );
+      return moduleStep(driver, { name, source, inputs: [], family, folder, resolved: { provides: name, imports } });
     });
   }
 

@@ -1,18 +1,18 @@
 // Finds the sources that use C++20 modules, and lets an `import` stand for a `link`.
 import { postOrder, remember, unique } from '../../collections';
 import type { Disk } from '../../disk/disk';
+import type { Examiner } from '../../model/examine';
+import { dependOn } from '../../model/links';
+import { ownScanner } from '../../model/own-scanner';
+import { isProgram, ROLES, type Project, type Unit } from '../../model/project';
 import { basename, join, withoutExtension } from '../../paths';
 import { guarded, isError } from '../../problem';
 import { isModuleFile, languageOf } from '../../sources/languages';
-import { isHeaderUnit, isStandardModule, surelyModular, type ModuleFacts } from './lines';
-import { readSource } from '../../sources/read';
+import { readDeclarations } from '../../sources/read';
 import type { Scanner } from '../../sources/scanner';
-import type { Examiner } from '../../model/examine';
-import { dependOn } from '../../model/links';
-import { ModuleScope, placeOfModule, type Exporter } from './scope';
-import { ownScanner } from '../../model/own-scanner';
-import { isProgram, ROLES, type Project, type Unit } from '../../model/project';
 import { outputsOfRule } from '../rules/rule';
+import { isHeaderUnit, isStandardModule, surelyModular, type ModuleFacts } from './lines';
+import { ModuleScope, placeOfModule, type Exporter } from './scope';
 
 interface Import {
   name: string;
@@ -22,7 +22,7 @@ interface Import {
 }
 
 export function modulesIn(disk: Disk, { root }: Project, source: string): ModuleFacts | undefined {
-  return guarded([], () => readSource(disk, join(root, source)).modules);
+  return guarded([], () => readDeclarations(disk, join(root, source)).modules);
 }
 
 /** `all` are the lines of the project's sources and headers. */
@@ -121,7 +121,7 @@ class ModuleLinker {
   private importsOf({ root }: Project, source: string, scanner: Scanner | undefined): Import[] {
     const own = join(root, source);
     return unique([own, ...(scanner ? filesRead(scanner, [own]) : [])]).flatMap((file) => {
-      const { imports = [], doubtful = [] } = guarded([], () => readSource(this.disk, file).modules) ?? {};
+      const { imports = [], doubtful = [] } = guarded([], () => readDeclarations(this.disk, file).modules) ?? {};
       return imports.map((name) => ({ name, file, sure: file === own && !doubtful.includes(name) }));
     });
   }

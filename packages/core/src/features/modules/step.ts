@@ -1,151 +1,36 @@
 // Compiling with C++20 modules. A module's compiled form is tied to its compiler, flags and folder, so like a precompiled
 // header it belongs to no task and to no cache. An importer's record rests on what that form was made from.
 import { groupBy, postOrder, remember, unique } from '../../collections';
-import { digest } from '../../digest';
-import { formatResponseFile } from '../../flags/response-file';
-import type { Exit } from '../../host/host';
 import { asArgument, withoutExtension } from '../../paths';
-import { LanaError, type Problem } from '../../problem';
+import type { Problem } from '../../problem';
+import { COMPILE, compileStep, type CompilePlan, type CompileStep } from '../../steps/compile';
+import type { StepKind } from '../../steps/kind';
+import { compilerRun, reportedReads } from '../../steps/source-step';
+import { fileIn, filesIn } from '../../steps/step';
+import type { Workbench } from '../../steps/workbench';
+import { dialectOf } from '../../toolchain/dialects';
 import type { Driver } from '../../toolchain/driver';
-import type { IncludeSearch } from '../../toolchain/include-search';
-import { ModularSearch } from './search';
 import type { Release } from './compiler';
-import type { Toolchain } from '../../toolchain/toolchain';
-import { CompileStep, type CompilePlan } from '../../steps/compile';
-import type { Invocation, Setting, Stub } from '../../steps/step';
+import { ModularSearch } from './search';
 
 /** What a source's `module` and `import` lines come to. */
 export interface ResolvedImports {
-  /** The name under which others import it. */
+  /** The name under which others import the source. */
   provides?: string;
   imports: ModuleStep[];
   /** For an interface: the one import, whose object is its own too. */
   copies?: ModuleStep;
   problem?: Problem;
-  /** Whether the source still has these lines. */
-  holds: () => boolean;
 }
 
-export interface ModularPlan extends Omit<CompilePlan, 'pch' | 'transcoded'> {
+/** Compiles a source that imports modules, or is part of one. Its stub is the map that tells the compiler of them. */
+export interface ImporterStep extends CompileStep {
   family: Release['family'];
-  /** Where the compiler is told of the modules. So the command need not know them. */
-  mapFile: string;
-  /** It is called no sooner than needed: the source, or what it imports, may be generated. */
-  resolve: () => ResolvedImports;
-}
-
-/** Compiles a source that imports modules, or is part of one. */
-export class ModularStep extends CompileStep {
-  private known?: ResolvedImports;
-  private closure?: ModuleStep[];
-  private readonly searches = new WeakMap<IncludeSearch, IncludeSearch>();
-  private optional?: string[];
-  private signed?: string;
-
-  constructor(
-    driver: Driver,
-    private readonly modular: ModularPlan,
-  ) {
-    const { family, mapFile } = modular;
-    const extra =
-      family === 'GCC' ? ['-fmodules-ts', `-fmodule-mapper=${asArgument(mapFile)}`, '-x', 'c++'] : [`@${mapFile}`];
-    super(driver, { ...modular, extra });
-  }
-
-  get resolved(): ResolvedImports {
-    return (this.known ??= this.modular.resolve());
-  }
-
-  override get signature(): string {
-    return (this.signed ??= digest(
-      JSON.stringify(this.resolved.imports.map(({ command, signature }) => [command, signature])) +
-        (this.resolved.problem ? '?' : ''),
-    ));
-  }
-
-  override imports(): ModuleStep[] {
-    const { problem, imports } = this.resolved;
-    if (problem) throw new LanaError(problem.message, problem.at);
-    return imports;
-  }
-
-  /** No launcher knows what a compiled module was made from. */
-  override invoke(setting: Setting, toolchain: Toolchain): Invocation {
-    const { copies } = this.resolved;
-    if (copies) return { program: ['cp'], args: [copies.output, setting.output].map(asArgument), copies: true };
-    const { program, flags } = this.compilerWords(toolchain);
-    const plainDepfile = this.modular.family === 'GCC' ? ['-Mno-modules'] : [];
-    const args = [...this.argumentsWith(flags, setting, toolchain), ...plainDepfile];
-    return { program, args, reports: true };
-  }
-
-  override stub(): Stub {
-    const { family, mapFile } = this.modular;
-    const { provides, copies } = this.resolved;
-    const binaries = this.everyImport().flatMap((one) => (one === copies ? [] : { name: one.name, path: one.binary }));
-    if (family === 'GCC') {
-      const own = provides ? [{ name: provides, path: this.ownBinary() ?? `${withoutExtension(mapFile)}.gcm` }] : [];
-      const lines = [...own, ...binaries].map(({ name, path }) => `${name} ${asArgument(path)}\n`);
-      return { path: mapFile, text: `$root .\n${lines.join('')}` };
-    }
-    const own = this.ownBinary();
-    const words = [
-      ...['-x', provides ? 'c++-module' : 'c++'],
-      // Otherwise a source that was only touched would make its importers fail.
-      ...(own ? [`-fmodule-output=${own}`, '-Xclang', '-fno-pch-timestamp'] : []),
-      ...binaries.map(({ name, path }) => `-fmodule-file=${name}=${path}`),
-    ];
-    return { path: mapFile, text: formatResponseFile(words) };
-  }
-
-  /** Without its map an exported command cannot run, so it writes that anew. */
-  override get exportsStub(): boolean {
-    return true;
-  }
-
-  override stubFile(): string {
-    return this.modular.mapFile;
-  }
-
-  override optionalInputs(toolchain: Toolchain): string[] {
-    return (this.optional ??= unique([
-      ...super.optionalInputs(toolchain),
-      ...this.resolved.imports.flatMap((one) => [
-        ...one.inputs.map((path) => one.at(path)),
-        ...one.optionalInputs(toolchain),
-      ]),
-    ]));
-  }
-
-  override search(toolchain: Toolchain): IncludeSearch {
-    const own = super.search(toolchain);
-    if (this.resolved.imports.length === 0) return own;
-    return remember(this.searches, own, () => {
-      const groups = [...groupBy(this.everyImport(), ({ driver }) => toolchain.includeSearch(driver))];
-      return new ModularSearch(
-        own,
-        new Map(groups.map(([search, all]) => [search, all.flatMap((one) => one.sources())])),
-      );
-    });
-  }
-
-  override observe(toolchain: Toolchain, depfile: string | undefined): string[] {
-    if (this.resolved.copies) return [];
-    const binaries = new Set(this.everyImport().map((one) => one.at(one.binary)));
-    return super.observe(toolchain, depfile).filter((path) => !binaries.has(path));
-  }
-
-  override outlastsRescan(toolchain: Toolchain): boolean {
-    return super.outlastsRescan(toolchain) && this.resolved.holds();
-  }
-
-  protected ownBinary(): string | undefined {
-    return undefined;
-  }
-
-  private everyImport(): ModuleStep[] {
-    return (this.closure ??= postOrder(this.resolved.imports, (one) => one.resolved.imports));
-  }
+  stubFile: string;
+  /** A planned step has none, since its source, or what that imports, may be generated. */
+  resolved?: ResolvedImports;
+  /** The compiled form that it makes. */
+  binary?: string;
 }
 
 /** How a module's flags were changed to suit an importer. */
@@ -156,59 +41,119 @@ export interface Swap {
 }
 
 /** Makes the compiled form of a module, with its object. */
-export class ModuleStep extends ModularStep {
-  override readonly verb = 'Precompiling';
-  override readonly cacheable = false;
-  readonly binary: string;
-  private readonly swap?: Swap;
+export interface ModuleStep extends ImporterStep {
+  name: string;
+  resolved: ResolvedImports;
+  binary: string;
+  swap?: Swap;
+}
 
-  /** A compiled form may name those that it imports by a checksum, so it is made again with any of them. */
-  constructor(
-    driver: Driver,
-    readonly name: string,
-    plan: Pick<ModularPlan, 'source' | 'inputs' | 'family' | 'verbose'> & { folder: string; swap?: Swap },
-    resolved: ResolvedImports,
-  ) {
-    const stem = `${plan.folder}/${name.replace(':', '-')}`;
-    const built = resolved.imports.map(({ binary }) => binary);
-    super(driver, { ...plan, object: `${stem}.o`, mapFile: `${stem}.map`, built, resolve: () => resolved });
-    this.binary = `${stem}.${plan.family === 'GCC' ? 'gcm' : 'pcm'}`;
-    this.swap = plan.swap;
-  }
+export function importerStep(
+  driver: Driver,
+  plan: CompilePlan,
+  family: Release['family'],
+  mapFile: string,
+): ImporterStep {
+  const extra =
+    family === 'GCC' ? ['-fmodules-ts', `-fmodule-mapper=${asArgument(mapFile)}`, '-x', 'c++'] : [`@${mapFile}`];
+  const step = compileStep(driver, { ...plan, extra, pch: undefined, transcoded: undefined });
+  return { ...step, kind: 'importer', family, stubFile: mapFile };
+}
 
-  override tool(toolchain: Toolchain): string {
-    return toolchain.compilerIdentity(this.driver, true);
-  }
+/** A compiled form may name those that it imports by a checksum, so it is made again with any of them. */
+export function moduleStep(
+  driver: Driver,
+  plan: Pick<ModuleStep, 'name' | 'inputs' | 'family' | 'swap' | 'resolved'> & { source: string; folder: string },
+): ModuleStep {
+  const { name, source, inputs, family, folder, swap, resolved } = plan;
+  const stem = `${folder}/${name.replace(':', '-')}`;
+  const binary = `${stem}.${family === 'GCC' ? 'gcm' : 'pcm'}`;
+  const step = importerStep(driver, { source, inputs, object: `${stem}.o` }, family, `${stem}.map`);
+  const files = {
+    binary,
+    feeds: [binary],
+    outdates: [binary],
+    flagOutputs: [],
+    built: resolved.imports.map((one) => one.binary),
+  };
+  return { ...step, ...files, kind: 'module', name, swap, resolved, inPlace: true };
+}
 
-  override outputs(): string[] {
-    return [this.output, this.binary];
-  }
+function resolvedOf(step: ImporterStep, bench: Workbench): ResolvedImports {
+  return step.resolved ?? bench.planner.importsOf(step);
+}
 
-  override feeds(): string[] {
-    return [this.binary];
-  }
+const closures = new WeakMap<ResolvedImports, ModuleStep[]>();
 
-  override writesInPlace(): boolean {
-    return true;
-  }
+function everyImport(step: ImporterStep, bench: Workbench): ModuleStep[] {
+  const resolved = resolvedOf(step, bench);
+  return remember(closures, resolved, () => postOrder(resolved.imports, (one) => one.resolved.imports));
+}
 
-  override isNamedAfterOutput(): boolean {
-    return false;
-  }
+export const IMPORTER: StepKind<ImporterStep> = {
+  ...COMPILE,
+  resolve: resolvedOf,
 
-  override outdates(): string[] {
-    return [this.binary];
-  }
+  // No launcher knows what a compiled module was made from.
+  invoke(step, setting, bench) {
+    const { copies } = resolvedOf(step, bench);
+    if (copies) return { program: ['cp'], args: [copies.output, setting.output].map(asArgument), copies: true };
+    const run = compilerRun(step, setting, bench, { more: step.counts?.flags });
+    return step.family === 'GCC' ? { ...run, args: [...run.args, '-Mno-modules'] } : run;
+  },
 
-  override review(exit: Exit): Exit {
-    const { swap, subject } = this;
+  stubText(step, bench) {
+    const { provides, copies } = resolvedOf(step, bench);
+    const binaries = everyImport(step, bench).flatMap((one) =>
+      one === copies ? [] : { name: one.name, path: one.binary },
+    );
+    if (step.family === 'GCC') {
+      const own = provides ? [{ name: provides, path: step.binary ?? `${withoutExtension(step.stubFile)}.gcm` }] : [];
+      return `$root .\n${[...own, ...binaries].map(({ name, path }) => `${name} ${asArgument(path)}\n`).join('')}`;
+    }
+    return dialectOf(step.project).responseFile([
+      ...['-x', provides ? 'c++-module' : 'c++'],
+      // Otherwise a source that was only touched would make its importers fail.
+      ...(step.binary ? [`-fmodule-output=${step.binary}`, '-Xclang', '-fno-pch-timestamp'] : []),
+      ...binaries.map(({ name, path }) => `-fmodule-file=${name}=${path}`),
+    ]);
+  },
+
+  optionalInputs(step, bench) {
+    const theirs = resolvedOf(step, bench).imports.flatMap((one) => [
+      ...filesIn(one, one.inputs),
+      ...bench.optionalInputs(one),
+    ]);
+    return unique([...COMPILE.optionalInputs(step, bench), ...theirs]);
+  },
+
+  search(step, bench) {
+    const own = COMPILE.search(step, bench);
+    const groups = [...groupBy(everyImport(step, bench), ({ driver }) => bench.toolchain.includeSearch(driver))];
+    const interfaces = new Map(
+      groups.map(([search, all]) => [search, all.flatMap((one) => filesIn(one, one.sources))]),
+    );
+    return interfaces.size > 0 ? new ModularSearch(own, interfaces) : own;
+  },
+
+  reads(step, depfile, bench) {
+    if (resolvedOf(step, bench).copies) return [];
+    const binaries = new Set(everyImport(step, bench).map((one) => fileIn(one, one.binary)));
+    return reportedReads(step, depfile, bench).filter((path) => !binaries.has(path));
+  },
+};
+
+export const MODULE: StepKind<ModuleStep> = {
+  ...IMPORTER,
+  verb: 'Precompiling',
+  tool: ({ driver }, { toolchain }) => toolchain.compilerIdentity(driver, true),
+  isNamedAfterOutput: undefined,
+  repeats: undefined,
+
+  review({ swap, subject }, exit) {
     if (!swap || (exit.ok && !swap.risky)) return exit;
     const done = `To suit an importer, this module was compiled ${swap.words}.`;
     const said = exit.ok ? `warning: ${done} Its types may differ from its library's.` : `note: ${done}`;
     return { ...exit, output: `${exit.output}${subject}: ${said} Give both the same flags.\n` };
-  }
-
-  protected override ownBinary(): string {
-    return this.binary;
-  }
-}
+  },
+};

@@ -139,7 +139,7 @@ export function findCMakePackage(
     const said = inquiry.compiler('-S', folder, '-B', `${folder}/build`);
     noteSearch(inquiry, said, prefixes, folder);
     const error = /^CMake Error.*\n?(?: +.*\n|\n(?= ))*/m.exec(said)?.[0];
-    inquiry.reliable &&= error === undefined;
+    inquiry.require(error === undefined);
     if (error || !said.includes('Generating done'))
       return failed(`CMake failed: ${(error ?? said.slice(-500)).replace(/\s+/g, ' ').trim()}`);
     const replies = <T>(start: string): T[] =>

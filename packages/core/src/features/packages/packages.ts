@@ -32,7 +32,11 @@ export function pkgConfigPath({ disk, env }: Toolchain, prefixes: string[]): Nod
 }
 
 /** A project's compilers for another build tool. `flagsOf` gives their flags. */
-export function toolsOf(toolchain: Toolchain, project: Project, flagsOf: (language: 'c' | 'c++') => string[]): Tools {
+export function compilersOf(
+  toolchain: Toolchain,
+  project: Project,
+  flagsOf: (language: 'c' | 'c++') => string[],
+): Tools {
   const { root, settings } = project;
   const compiler = (language: 'c' | 'c++', [name = '', ...args]: string[]): Tools['c'] => ({
     program: [toolchain.locate(name, root) ?? name, ...args],
@@ -43,7 +47,7 @@ export function toolsOf(toolchain: Toolchain, project: Project, flagsOf: (langua
 }
 
 export class Packages {
-  readonly pkgConfig: PkgConfig;
+  private readonly pkgConfig: PkgConfig;
   private readonly answers = new Map<string, CMakeAnswer>();
   private readonly commands = new Map<Project, string[]>();
 
@@ -52,7 +56,7 @@ export class Packages {
     private readonly toolchain: Toolchain,
     private readonly pkgConfigOf: (project: Project) => string | undefined,
   ) {
-    this.pkgConfig = new PkgConfig(toolchain.disk, toolchain.env);
+    this.pkgConfig = new PkgConfig(toolchain);
   }
 
   /** Throws when there is no such package. */
@@ -100,7 +104,7 @@ export class Packages {
       const flags = toolchain.flags(root, [...settings.cflags, ...settings.cxxflags]);
       const steering = (language: string): string[] =>
         flags.select(({ steers, only = language }) => steers === true && only === language);
-      return cmakeCommand(project, toolsOf(toolchain, project, steering));
+      return cmakeCommand(project, compilersOf(toolchain, project, steering));
     });
     const located = toolchain.locate(program, root);
     if (!located)

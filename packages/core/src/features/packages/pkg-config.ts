@@ -1,10 +1,19 @@
-import { remember } from '../../collections';
+import { remember, unique } from '../../collections';
 import type { Disk } from '../../disk/disk';
+import { variablesFrom } from '../../disk/variables';
 import { Flags } from '../../flags/flags';
 import { parseResponseFile } from '../../flags/response-file';
 import { host } from '../../host';
+import type { Reply } from '../../host/host';
 import { join } from '../../paths';
-import { LanaError } from '../../problem';
+import { guarded, LanaError, type Problem } from '../../problem';
+import { pathList } from '../../sources/search-path';
+import { shellLine } from '../../text/shell';
+import { inquire, type Inquiry } from '../../toolchain/inquiry';
+import { locate } from '../../toolchain/programs';
+import { startedBy } from '../../toolchain/started-programs';
+import type { Toolchain } from '../../toolchain/toolchain';
+import { INCLUDE_VARIABLES } from '../../toolchain/variables';
 
 export interface PackageFlags {
   cflags: string[];
@@ -49,61 +58,97 @@ function failure(program: string, name: string, stderr: string): LanaError {
   );
 }
 
-/** Asks pkg-config, each question once. Answers are never kept between runs: no time stamp tells when they change. */
+/** pkg-config leaves these folders out of its flags, and puts `DESTDIR` before others. */
+const OTHER_VARIABLES = [...INCLUDE_VARIABLES, 'OBJC_INCLUDE_PATH', 'LIBRARY_PATH', 'DESTDIR'];
+/** How pkgconf and pkg-config name a folder that they search, under `--debug`. */
+const SEARCHED = /(?<=trying path: ).*(?= for )|(?<=(?:Scanning|Cannot open) directory (?:#\d+ )?').*(?=')/g;
+
+/** Gives what pkg-config prints for a query about one package. Throws if it fails. */
+type Query = (...query: string[]) => Buffer;
+
+/** pkg-config does not say which `.pc` files it has read, so an answer rests on all in the folders that it searches. */
+function noteSearch(inquiry: Inquiry, name: string): void {
+  const { disk, env, question } = inquiry;
+  const folders = [
+    ...[
+      env.PKG_CONFIG_PATH,
+      env.PKG_CONFIG_LIBDIR ?? inquiry.compiler('--variable=pc_path', 'pkg-config').trim(),
+    ].flatMap(pathList),
+    // A wrapper may choose others.
+    ...(inquiry.compiler('--debug', '--exists', 'lana-absent').match(SEARCHED) ?? []),
+    ...(inquiry.compiler('--variable=pcfiledir', '--', name).match(/^\/.*/gm) ?? []),
+  ];
+  inquiry.restsOn(inquiry.resolve(name.endsWith('.pc') ? name : '/'));
+  for (const folder of unique(folders.map((one) => inquiry.resolve(one))))
+    for (const file of disk.list(folder).filter((one) => one.endsWith('.pc'))) inquiry.restsOn(`${folder}/${file}`);
+  for (const program of startedBy(disk, [shellLine(question.command)], question.cwd, disk.env).names)
+    inquiry.restsOn(locate(disk, program, question.cwd, env) ?? '/');
+}
+
+function flagsFrom(query: Query, disk: Disk, cwd: string, isStatic: boolean): PackageFlags {
+  const words = (what: string, asStatic: boolean): string[] => wordsOf(query(what, ...(asStatic ? ['--static'] : [])));
+  const libs = new Flags(words('--libs', isStatic));
+  const given = libs.values('library-dir');
+  // An archive does not bring its own libraries, as a shared one does.
+  const isArchiveAlone = (library: string): boolean => {
+    const folders = given.length > 0 ? given : [query('--variable=libdir').toString().trim()];
+    const holds = (ending: string): boolean =>
+      folders.some((folder) => disk.holds(join(join(cwd, folder), `lib${library}${ending}`)));
+    return holds('.a') && !['.so', '.dylib', '.dll.a'].some(holds);
+  };
+  // In the system's folder only the package's own library tells: the C library has archives such as libpthread.a there.
+  const asStatic =
+    isStatic ||
+    libs
+      .values('library')
+      .slice(0, given.length > 0 ? undefined : 1)
+      .some(isArchiveAlone);
+  // The linker and the loader must also find the libraries that it needs privately.
+  const more =
+    asStatic || given.length === 0 ? [] : words('--libs-only-L', true).filter((word) => !libs.words.includes(word));
+  return { cflags: words('--cflags', asStatic), libs: [...words('--libs', asStatic), ...more] };
+}
+
 export class PkgConfig {
-  private readonly answers = new Map<string, Buffer | LanaError>();
+  private readonly answers = new Map<string, { value?: unknown; failure?: string }>();
 
-  constructor(
-    private readonly disk: Disk,
-    private readonly env: NodeJS.ProcessEnv,
-  ) {}
-
-  get used(): boolean {
-    return this.answers.size > 0;
-  }
+  constructor(private readonly toolchain: Toolchain) {}
 
   flags(name: string, call: PkgConfigCall, isStatic: boolean): PackageFlags {
-    const answerTo = (...query: string[]): Buffer => this.answer(name, query, call);
-    const words = (query: string, asStatic: boolean): string[] =>
-      wordsOf(answerTo(query, ...(asStatic ? ['--static'] : [])));
-    const libs = new Flags(words('--libs', isStatic));
-    const given = libs.values('library-dir');
-    // An archive does not bring its own libraries, as a shared one does.
-    const isArchiveAlone = (library: string): boolean => {
-      const folders = given.length > 0 ? given : [this.variable(name, 'libdir', call)];
-      const holds = (ending: string): boolean =>
-        folders.some((folder) => this.disk.holds(join(join(call.cwd, folder), `lib${library}${ending}`)));
-      return holds('.a') && !['.so', '.dylib', '.dll.a'].some(holds);
-    };
-    // In the system's folder only the package's own library tells: the C library has archives such as libpthread.a there.
-    const asStatic =
-      isStatic ||
-      libs
-        .values('library')
-        .slice(0, given.length > 0 ? undefined : 1)
-        .some(isArchiveAlone);
-    // The linker and the loader must also find the libraries that it needs privately.
-    const more =
-      asStatic || given.length === 0 ? [] : words('--libs-only-L', true).filter((word) => !libs.words.includes(word));
-    return { cflags: words('--cflags', asStatic), libs: [...words('--libs', asStatic), ...more] };
+    return this.ask(name, isStatic, call, (query, disk) => flagsFrom(query, disk, call.cwd, isStatic));
   }
 
   variable(name: string, variable: string, call: PkgConfigCall): string {
-    return this.answer(name, [`--variable=${variable}`], call)
-      .toString()
-      .trim();
+    return this.ask(name, variable, call, (query) => query(`--variable=${variable}`).toString().trim());
   }
 
-  private answer(name: string, query: string[], call: PkgConfigCall): Buffer {
-    const answer = remember(this.answers, JSON.stringify([name, query, call]), () => this.run(name, query, call));
-    if (answer instanceof LanaError) throw answer;
-    return answer;
-  }
-
-  private run(name: string, query: string[], { program, cwd, env }: PkgConfigCall): Buffer | LanaError {
-    const command = [program, '--print-errors', ...query, '--', requirementOf(name)];
-    const { status, stdout, stderr, missing } = host.ask(command, { cwd, env: { ...this.env, ...env } });
-    if (missing) return new LanaError(`${program} not found. Install it to use the package ${name}.`);
-    return status === 0 ? stdout : failure(program, name, stderr);
+  /** A failure is kept too, since it may take as long to find out. */
+  private ask<T>(name: string, what: unknown, call: PkgConfigCall, findOut: (query: Query, disk: Disk) => T): T {
+    const { program, cwd } = call;
+    const { disk, env } = this.toolchain;
+    const topic = JSON.stringify([name, what, call]);
+    const answer = remember(this.answers, topic, () => {
+      const located = this.toolchain.locate(program, cwd);
+      if (!located) return { failure: `${program} not found. Install it to use the package ${name}.` };
+      const variables = [...variablesFrom(env, 'PKG_CONFIG'), ...OTHER_VARIABLES];
+      return inquire(disk, { topic, command: [located], cwd, variables }, env, (inquiry) => {
+        Object.assign(inquiry.env, call.env);
+        noteSearch(inquiry, name.replace(/[<>=!].*/, ''));
+        const replies = new Map<string, Reply>();
+        const query: Query = (...words) => {
+          const command = [located, '--print-errors', ...words, '--', requirementOf(name)];
+          const { status, stdout, stderr } = remember(replies, words.join(), () =>
+            host.ask(command, { cwd, env: inquiry.env }),
+          );
+          inquiry.require(status !== undefined);
+          if (status !== 0) throw failure(program, name, stderr);
+          return stdout;
+        };
+        const problems: Problem[] = [];
+        return { value: guarded(problems, () => findOut(query, inquiry.disk)), failure: problems[0]?.message };
+      });
+    });
+    if (answer.failure) throw new LanaError(answer.failure);
+    return answer.value as T;
   }
 }

@@ -1,15 +1,14 @@
-// Precompiled headers. They are large and tied to their folder, so they stay out of every cache and are built on demand.
+// Which headers are precompiled for which sources.
 import { groupBy } from '../../collections';
-import { digest } from '../../digest';
-import { join, relative } from '../../paths';
-import { leadingHeaders } from './leading-headers';
-import type { CompileStep } from '../../steps/compile';
-import { PrecompileStep } from './step';
-import type { Need } from '../../steps/step';
-import type { Driver } from '../../toolchain/driver';
+import { relative } from '../../paths';
 import type { Context } from '../../plan/context';
-import { stateFolder } from '../../plan/layout';
 import type { Task } from '../../plan/task';
+import type { CompileStep } from '../../steps/compile';
+import { fileIn, type Need } from '../../steps/step';
+import type { Driver } from '../../toolchain/driver';
+import type { Toolchain } from '../../toolchain/toolchain';
+import { leadingHeaders } from './leading-headers';
+import { precompileStep } from './step';
 
 /** Precompiling costs about as much as three plain compiles of the same headers. */
 const FEWEST_USERS = 4;
@@ -17,16 +16,10 @@ const MOST_PER_FLAG_SET = 8;
 /** Under `unity = auto`, about this many sources make one compile, and so one user. */
 const GROUP_SIZE = 12;
 
-function folderFor({ project, program, flags }: Driver, subject: string): string {
-  return `${stateFolder(project)}/pch/${digest(JSON.stringify([program, flags, subject]))}`;
-}
-
 /** For `pch = <header>`. */
-export function namedHeader(driver: Driver, header: string): Need {
-  const { root } = driver.project;
-  const folder = folderFor(driver, header);
-  const include = `"${relative(join(root, folder), join(root, header))}"`;
-  return { step: new PrecompileStep(driver, header, folder, [include]), optional: false };
+export function namedHeader(toolchain: Toolchain, driver: Driver, header: string): Need {
+  const includes = (folder: string): string[] => [`"${relative(fileIn(driver, folder), fileIn(driver, header))}"`];
+  return { step: precompileStep(toolchain, driver, header, includes), optional: false };
 }
 
 /** The set of headers that saves the most: grown one header at a time, by the one that keeps the most users. */
@@ -56,36 +49,36 @@ function choose(
   driver: Driver,
   steps: CompileStep[],
   voters: Set<CompileStep>,
-): [CompileStep, Need][] {
+): [object: string, Need][] {
   if (driver.parsed.has('forced-include', 'hidden-include', 'special-dir')) return [];
   const { scanner } = toolchain.plainIncludeSearch(driver.project, driver.flags);
   const wants = new Map(
-    steps.map((step) => [step, new Set(leadingHeaders(toolchain.disk, scanner, step.at(step.subject)))]),
+    steps.map((step) => [step, new Set(leadingHeaders(toolchain.disk, scanner, fileIn(step, step.subject)))]),
   );
-  const chosen: [CompileStep, Need][] = [];
+  const chosen: [object: string, Need][] = [];
   for (let round = 0; round < MOST_PER_FLAG_SET; round++) {
     const headers = bestHeaderSet([...wants].flatMap(([step, wanted]) => (voters.has(step) ? [wanted] : [])));
     if (headers.length === 0) break;
     const includes = headers.map((header) => `<${header}>`);
     const subject = includes.join(' ');
-    const step = new PrecompileStep(driver, subject, folderFor(driver, subject), includes);
+    const step = precompileStep(toolchain, driver, subject, () => includes);
     for (const [user, wanted] of wants) {
       if (!headers.every((header) => wanted.has(header))) continue;
-      chosen.push([user, { step, optional: true }]);
+      chosen.push([user.output, { step, optional: true }]);
       wants.delete(user);
     }
   }
   return chosen;
 }
 
-/** For `pch = auto`: the precompiled header of each of a project's compile steps that gets one. */
-export function automaticHeaders(context: Context, tasks: Task<CompileStep>[]): Map<CompileStep, Need> {
+/** For `pch = auto`: the precompiled header of each of a project's compile steps that gets one, by its object. */
+export function automaticHeaders(context: Context, tasks: Task<CompileStep>[]): Map<string, Need> {
   const voters = new Set(
-    tasks.flatMap(({ steps, gainsFromGroups }) => steps.filter((_, i) => !gainsFromGroups || i % GROUP_SIZE === 0)),
+    tasks.flatMap(({ steps, mayGroup }) => steps.filter((_, i) => !mayGroup || i % GROUP_SIZE === 0)),
   );
   const eligible = tasks
     .flatMap(({ steps }) => steps)
-    .filter((step) => step.driver.language === 'c++' && !step.stubFile());
+    .filter((step) => step.driver.language === 'c++' && !step.stubFile);
   const groups = [...groupBy(eligible, (step) => step.driver.parsed).values()];
   return new Map(groups.flatMap((group) => (group[0] ? choose(context, group[0].driver, group, voters) : [])));
 }

@@ -2,9 +2,8 @@
 //
 // Counts fit one compiler and one set of flags, so each profile and each compiler has a folder of its own.
 import { COUNTING } from '../../flags/options';
-import { TRAINING_FOLDER, type Project } from '../../model/project';
+import { TRAINING_FOLDER, type BareProject } from '../../model/project';
 import { asArgument, escapes, isAbsolute, join, relative, withoutExtension } from '../../paths';
-import type { Counts } from '../../steps/compile';
 import type { Driver } from '../../toolchain/driver';
 import type { Toolchain } from '../../toolchain/toolchain';
 
@@ -20,6 +19,13 @@ const TOLERANCE = {
   Clang: ['-Wno-error=backend-plugin'],
 };
 
+/** What an earlier run of the program has counted, for the compiler to optimize with. */
+export interface Counts {
+  file: string;
+  /** These stay out of the step's command: one holds the checkout's path, and clangd would fail on GCC's counts. */
+  flags: string[];
+}
+
 export interface PlacedCounts extends Counts {
   /** The file or folder that holds the counts of the whole task. */
   place: string;
@@ -32,7 +38,7 @@ export function handlesCounts({ parsed }: Driver): boolean {
 }
 
 /** GCC names the counts after the object's path, less a prefix. That makes them the same in every checkout. */
-function forGcc({ root }: Project, place: string, folder: string, object: string): Counts {
+function forGcc({ root }: BareProject, place: string, folder: string, object: string): Counts {
   const stem = withoutExtension(object);
   const name = isAbsolute(stem) ? stem : `/${stem.slice(folder.length + 1).replaceAll('/', '#')}`;
   const flags = [`-fprofile-use=${asArgument(place)}`, `-fprofile-prefix-path=${root}/${folder}`, ...TOLERANCE.GCC];

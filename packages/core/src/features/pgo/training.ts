@@ -9,12 +9,13 @@ import { globalCflags } from '../../plan/flags';
 import { everyCflag, offeredCflags } from '../../plan/passed-flags';
 import { commonRoles } from '../../plan/planner';
 import { withLibraries } from '../../plan/start';
-import { countsFor, type PlacedCounts } from './training-data';
 import { LanaError } from '../../problem';
 import type { Session } from '../../run/session';
 import type { CompileStep } from '../../steps/compile';
+import { fileIn } from '../../steps/step';
 import { llvmTool } from '../../toolchain/companions';
 import { bytesOf, checkReplaceable, replaceCounts } from './folder';
+import { countsFor, type PlacedCounts } from './training-data';
 
 type Training = PlacedCounts & { step: CompileStep };
 
@@ -60,7 +61,7 @@ function trainingsOf({ planner, toolchain }: Session, program: Unit): Map<Projec
       return counts ? { ...counts, step, file: normalize(counts.file) } : [];
     }),
   );
-  return groupBy(all, ({ step }) => step.project);
+  return groupBy(all, ({ step }) => planner.projectOf(step.project));
 }
 
 /** Clang's programs write one raw file each, and its compiles read the sum of them. */
@@ -81,7 +82,7 @@ export function keepCounts(session: Session, program: Unit, folder: string): str
   const byClang = trainings.flatMap(([, own]) => own).find(({ family }) => family === 'Clang');
   const merged = byClang && mergeRawProfiles(session, byClang.step, folder);
   const countsOf = ({ step, file, family }: Training): [string, Buffer][] => {
-    const bytes = family === 'Clang' ? merged : bytesOf(`${folder}${step.at(withoutExtension(step.output))}.gcda`);
+    const bytes = family === 'Clang' ? merged : bytesOf(`${folder}${fileIn(step, withoutExtension(step.output))}.gcda`);
     return bytes ? [[file, bytes]] : [];
   };
   const found = trainings.map(([project, own]) => ({ project, own, counts: new Map(own.flatMap(countsOf)) }));

@@ -4,18 +4,20 @@ import { HEADER_FOLDERS } from '../../flags/options';
 import { substitute } from '../../host/processes';
 import { artifactOf } from '../../model/outputs';
 import { commonUnit, rebase, type Unit } from '../../model/project';
-import { titleOf, type Job, type Rule, type Tool } from './rule';
 import { requireUnit } from '../../model/unit-index';
 import { asProgram, isAbsolute, isInside, join, relative } from '../../paths';
-import { isNative } from '../../platforms';
-import { guarded, LanaError, type Located, type Problem } from '../../problem';
-import { GenerateStep, type GeneratePlan } from './step';
-import { NAMING_PLACEHOLDER } from '../../text/shell';
-import { builtInProgram } from './programs';
 import type { Context } from '../../plan/context';
 import { compileFlags, driverFor } from '../../plan/flags';
 import { loadedUnits } from '../../plan/start';
+import type { PlainTask } from '../../plan/task';
 import { rulesOf } from '../../plan/usage';
+import { isNative } from '../../platforms';
+import { guarded, LanaError, type Located, type Problem } from '../../problem';
+import { fileIn } from '../../steps/step';
+import { NAMING_PLACEHOLDER } from '../../text/shell';
+import { builtInProgram } from './programs';
+import type { Job, Rule, Tool } from './rule';
+import { generateStep, type GenerateStep } from './step';
 
 /** The unit that a tool stands for. In a cross build it is another, which is built for this machine. */
 export function toolUnit({ toolchain }: Context, { of, unit }: Tool): Unit | undefined {
@@ -28,7 +30,7 @@ export function toolUnit({ toolchain }: Context, { of, unit }: Tool): Unit | und
   return requireUnit(project.forHost(), name);
 }
 
-type Additions = Pick<GeneratePlan, 'programs' | 'driver'> & { words: Job['words'] };
+type Additions = Pick<GenerateStep, 'programs' | 'driver'> & { words: Job['words'] };
 
 /** moc reads a header as the compiler would, with its macros. What else the rule writes may not be there yet. */
 function forMoc(context: Context, unit: Unit, { after }: Rule, problems: Problem[]): Omit<Additions, 'programs'> {
@@ -69,7 +71,7 @@ export function generateSteps(
 ): GenerateStep[] {
   const { project, tools } = rule;
   const fileOf = (unit: Unit): string => rebase(unit.project, artifactOf(unit).file, project);
-  const builtTools = unique([...units.values()].flatMap((unit) => [unit, ...loadedUnits(unit)]).map(fileOf));
+  const built = unique([...units.values()].flatMap((unit) => [unit, ...loadedUnits(unit)]).map(fileOf));
   const wordOf = (tool: Tool): string => {
     const unit = units.get(tool);
     return unit ? asProgram(fileOf(unit)) : tool.value;
@@ -89,14 +91,14 @@ export function generateSteps(
     if (generator && program.includes('/') && !isAbsolute(program))
       words.set(generator.value, [relative(join(project.root, rule.folder), join(project.root, program))]);
     const line = substitute(job.command, NAMING_PLACEHOLDER, (written) => words.get(written.slice(1, -1)));
-    return new GenerateStep({ ...rest, rule, job, line, builtTools });
+    return generateStep(rule, job, line, { ...rest, built });
   });
 }
 
-export function strayWarnings(rule: Rule, [file]: string[]): Problem[] {
-  if (file === undefined || rule.owner) return [];
-  const name = relative(join(rule.project.root, rule.folder), file);
-  return [
-    { at: rule.at, warning: true, message: `${titleOf(rule)} wrote ${name}, which was removed. Add it to outputs.` },
-  ];
+/** `files` are the absolute files that a rule's task left in its folder unasked, and that were removed. */
+export function strayWarnings(task: PlainTask, [file]: string[]): Problem[] {
+  const { author, folder = '' } = task;
+  if (file === undefined || !author) return [];
+  const message = `${author.title} wrote ${relative(fileIn(task, folder), file)}, which was removed. Add it to outputs.`;
+  return [{ at: author.at, warning: true, message }];
 }

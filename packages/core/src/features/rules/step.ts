@@ -1,159 +1,134 @@
+// Runs a rule's command once. It writes in place, since generated code often holds its own path.
 import { unique } from '../../collections';
 import { digest } from '../../digest';
 import type { Disk } from '../../disk/disk';
 import { readText } from '../../disk/store';
 import { walk } from '../../disk/walk';
 import { host } from '../../host';
-import type { Exit } from '../../host/host';
 import { generatedFolders, isBuilt } from '../../model/files';
-import { titleOf, type Job, type Rule } from './rule';
 import { asArgument, dirname, extension } from '../../paths';
-import type { Located, Problem } from '../../problem';
+import type { Located, Location } from '../../problem';
+import type { StepKind } from '../../steps/kind';
+import { fileIn, filesIn, newStep, outputsOfStep, type Step } from '../../steps/step';
+import type { Workbench } from '../../steps/workbench';
 import { shellLine } from '../../text/shell';
 import { parseDepfile } from '../../toolchain/depfile';
-import type { Driver } from '../../toolchain/driver';
-import { NO_PATHS, type Search } from '../../toolchain/search';
+import { NO_PATHS } from '../../toolchain/search';
 import { startedBy, type Started } from '../../toolchain/started-programs';
-import type { Toolchain } from '../../toolchain/toolchain';
-import { Step, type Invocation, type Setting } from '../../steps/step';
+import { titleOf, type Job, type Rule } from './rule';
 
-export interface GeneratePlan {
-  rule: Rule;
-  job: Job;
-  /** For the shell. */
+export interface GenerateStep extends Step {
+  /** The command, for the shell. */
   line: string;
-  /** The files of the project's own tools, with the libraries that they load. */
-  builtTools: string[];
-  /** The other tools. Each must be there. */
+  /** The rule as messages call it, and where it stands. */
+  title: string;
+  at: Location;
+  job: Pick<Job, 'depfile' | 'missing' | 'generator'>;
+  /** The tools that Lana does not build. Each must be there. */
   programs: Located<string>[];
-  /** For a tool that follows the includes of its first input, as a compile with these flags would. */
-  driver?: Driver;
 }
 
-/** Runs a rule's command once. It writes in place, since generated code often holds its own path. */
-export class GenerateStep extends Step {
-  readonly kind = 'generate';
-  readonly verb = 'Generating';
-  private found?: Started;
+/** `tools.built` are the files of the project's own tools. With a `driver`, the tool follows includes as a compile would. */
+export function generateStep(
+  rule: Rule,
+  job: Job,
+  line: string,
+  { built, programs, driver }: Pick<GenerateStep, 'built' | 'programs' | 'driver'>,
+): GenerateStep {
+  const { depfile, missing, generator, inputs } = job;
+  const [output = '', ...others] = unique([...job.outputs, ...(depfile ? [depfile] : [])]);
+  return newStep<GenerateStep>({
+    ...{ kind: 'generate', project: rule.project, title: titleOf(rule), at: rule.at, line, programs, driver },
+    job: { depfile, missing, generator },
+    subject: output,
+    command: ['sh', '-c', line],
+    inputs,
+    sources: driver && inputs.slice(0, 1),
+    built: [...built, ...(job.built ?? [])],
+    ...{ output, flagOutputs: others, feeds: others, outdates: [output, ...others], inPlace: true },
+    depfile: `${rule.folder}/.steps/${digest(output)}.d`,
+  });
+}
 
-  constructor(private readonly plan: GeneratePlan) {
-    const { rule, job, line, builtTools } = plan;
-    const [output = '', ...others] = unique([...job.outputs, ...(job.depfile ? [job.depfile] : [])]);
-    super({
-      project: rule.project,
-      subject: output,
-      command: ['sh', '-c', line],
-      output,
-      flagOutputs: others,
-      depfile: `${rule.folder}/.steps/${digest(output)}.d`,
-      inputs: job.inputs,
-      built: [...builtTools, ...(job.built ?? [])],
-    });
-  }
+/** Lana's own commands start nothing but their `programs`. */
+function started({ job, line, project }: GenerateStep, { toolchain: { disk, env } }: Workbench): Started {
+  return startedBy(disk, job.generator ? [] : [line], project.root, env);
+}
 
-  /** The programs that the command starts by name count too, whether or not the rule lists them. */
-  tool(toolchain: Toolchain): string {
-    const { disk } = toolchain;
-    const { project, plan } = this;
-    const advice = `Install it: ${titleOf(plan.rule)} needs it.`;
-    const listed = plan.programs.map(({ value, at }) => toolchain.programIdentity(project, value, advice, at));
-    const started = this.started(toolchain).names.map((name) => disk.hash(toolchain.locate(name, project.root) ?? ''));
-    const runnable = this.scripts(toolchain).map((file) => disk.stat(file)?.runnable);
-    return digest(JSON.stringify([listed, started, runnable, plan.driver && toolchain.compilerIdentity(plan.driver)]));
-  }
+function scriptsOf(step: GenerateStep, bench: Workbench): string[] {
+  const { project, programs } = step;
+  const listed = programs.flatMap(({ value }) => (value.includes('/') ? bench.disk.resolve(project.root, value) : []));
+  return [...started(step, bench).files, ...listed].filter((file) => !isBuilt(project, file));
+}
 
-  override invoke({ exported, depfile }: Setting): Invocation {
-    const { line, job } = this.plan;
+/** Nothing tells what a depfile will name. Most likely it is files beside the inputs, or of their kinds. */
+function likelyReads(step: GenerateStep, disk: Disk): string[] {
+  const { root } = step.project;
+  const outputs = generatedFolders(step.project);
+  const folders = unique(filesIn(step, step.inputs).map(dirname)).filter((folder) => folder !== root);
+  const kinds = new Set(step.inputs.map(extension));
+  const below = (folder: string): string[] => walk(disk, folder, (path) => outputs.includes(path));
+  return [
+    ...folders.flatMap(below),
+    ...below(root).filter((file) => kinds.has(extension(file)) && !file.endsWith('/compile_commands.json')),
+  ];
+}
+
+function included(step: GenerateStep, { toolchain }: Workbench): string[] | undefined {
+  return step.driver && toolchain.includeSearch(step.driver).reach(filesIn(step, step.sources));
+}
+
+export const GENERATE: StepKind<GenerateStep> = {
+  name: 'generate',
+  verb: 'Generating',
+
+  // The programs that the command starts by name count too, whether or not the rule lists them.
+  tool(step, bench) {
+    const { toolchain, disk } = bench;
+    const { project, programs, driver, title } = step;
+    const listed = programs.map(({ value, at }) =>
+      toolchain.programIdentity(project, value, `Install it: ${title} needs it.`, at),
+    );
+    const named = started(step, bench).names.map((name) => disk.hash(toolchain.locate(name, project.root) ?? ''));
+    const runnable = scriptsOf(step, bench).map((file) => disk.stat(file)?.runnable);
+    return digest(JSON.stringify([listed, named, runnable, driver && toolchain.compilerIdentity(driver)]));
+  },
+
+  invoke({ line, job }, { exported, depfile }) {
     if (!exported || !job.depfile) return { program: ['sh'], args: ['-c', line], foreign: true };
     const copy = shellLine(['cp', asArgument(job.depfile), asArgument(depfile)]);
     return { program: ['sh'], args: ['-c', `(${line}) && ${copy}`], reports: true };
-  }
+  },
 
-  override optionalInputs(toolchain: Toolchain): string[] {
-    return [...this.scripts(toolchain), ...(this.plan.job.missing ?? []).map((path) => this.at(path))];
-  }
+  optionalInputs: (step, bench) => [...scriptsOf(step, bench), ...filesIn(step, step.job.missing)],
 
-  override search(toolchain: Toolchain): Search | undefined {
-    const { driver, job } = this.plan;
-    if (driver) return toolchain.includeSearch(driver);
-    if (!job.depfile) return undefined;
+  search(step, { toolchain, disk }) {
+    if (step.driver) return toolchain.includeSearch(step.driver);
+    if (!step.job.depfile) return undefined;
     return {
       order: '',
-      predict: () => ({ files: this.likelyReads(toolchain.disk), missing: [], folders: [], system: [], sure: true }),
+      predict: () => ({ files: likelyReads(step, disk), missing: [], folders: [], system: [], sure: true }),
       explain: (_, reads) => ({ own: { ...NO_PATHS, read: reads }, system: NO_PATHS, unforeseen: reads }),
     };
-  }
+  },
 
-  override sources(): string[] {
-    return this.plan.driver ? this.inputs.slice(0, 1).map((path) => this.at(path)) : [];
-  }
+  unreported: (step, _reports, bench) => included(step, bench) ?? [],
 
-  override observe(toolchain: Toolchain): string[] {
-    const { driver, job } = this.plan;
-    if (driver) return toolchain.includeSearch(driver).reach(this.sources());
-    const { prerequisites } = parseDepfile((job.depfile && readText(this.at(job.depfile))) || '');
-    return prerequisites.map((path) => toolchain.disk.resolve(this.project.root, path));
-  }
+  reads(step, _depfile, bench) {
+    const { prerequisites } = parseDepfile((step.job.depfile && readText(fileIn(step, step.job.depfile))) || '');
+    return included(step, bench) ?? prerequisites.map((path) => bench.disk.resolve(step.project.root, path));
+  },
 
-  override unreported(toolchain: Toolchain, reports: boolean): string[] {
-    return [...super.unreported(toolchain, reports), ...(this.plan.driver ? this.observe(toolchain) : [])];
-  }
-
-  override feeds(): string[] {
-    return this.flagOutputs;
-  }
-
-  override writesInPlace(): boolean {
-    return true;
-  }
-
-  override outdates(): string[] {
-    return this.outputs();
-  }
-
-  override review(exit: Exit): Exit {
-    const title = titleOf(this.plan.rule);
+  review(step, exit) {
+    const name = `the command of ${step.title}`;
     if (!exit.ok)
       return {
         ...exit,
-        failure: exit.failure?.replace(
-          /^.*?(?= (?:exited|was killed))/s,
-          this.plan.job.generator?.value ?? `the command of ${title}`,
-        ),
+        failure: exit.failure?.replace(/^.*?(?= (?:exited|was killed))/s, step.job.generator?.value ?? name),
       };
-    const lacking = this.outputs().find((path) => !host.fs.existsSync(this.at(path)));
-    return lacking ? { ...exit, ok: false, failure: `the command of ${title} did not write ${lacking}` } : exit;
-  }
+    const lacking = outputsOfStep(step).find((path) => !host.fs.existsSync(fileIn(step, path)));
+    return lacking ? { ...exit, ok: false, failure: `${name} did not write ${lacking}` } : exit;
+  },
 
-  override advise(): Problem[] {
-    const { rule, job } = this.plan;
-    return job.generator ? [] : [{ at: rule.at, message: `${titleOf(rule)} failed. It ran: ${this.plan.line}` }];
-  }
-
-  /** Nothing tells what a depfile will name. Most likely it is files beside the inputs, or of their kinds. */
-  private likelyReads(disk: Disk): string[] {
-    const { root } = this.project;
-    const outputs = generatedFolders(this.project);
-    const folders = unique(this.inputs.map((path) => dirname(this.at(path)))).filter((folder) => folder !== root);
-    const kinds = new Set(this.inputs.map(extension));
-    const filesIn = (folder: string): string[] => walk(disk, folder, (path) => outputs.includes(path));
-    return [
-      ...folders.flatMap(filesIn),
-      ...filesIn(root).filter((file) => kinds.has(extension(file)) && !file.endsWith('/compile_commands.json')),
-    ];
-  }
-
-  private scripts(toolchain: Toolchain): string[] {
-    const { disk } = toolchain;
-    const listed = this.plan.programs.flatMap(({ value }) =>
-      value.includes('/') ? disk.resolve(this.project.root, value) : [],
-    );
-    return [...this.started(toolchain).files, ...listed].filter((file) => !isBuilt(this.project, file));
-  }
-
-  /** Lana's own commands start nothing but their `programs`. */
-  private started({ disk, env }: Toolchain): Started {
-    const lines = this.plan.job.generator ? [] : [this.plan.line];
-    return (this.found ??= startedBy(disk, lines, this.project.root, env));
-  }
-}
+  advise: ({ job, at, title, line }) => (job.generator ? [] : [{ at, message: `${title} failed. It ran: ${line}` }]),
+};

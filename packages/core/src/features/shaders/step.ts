@@ -1,62 +1,63 @@
+// Compiles one shader to SPIR-V.
 import type { Project } from '../../model/project';
-import { asArgument, relative } from '../../paths';
+import { asArgument, join, relative } from '../../paths';
+import { shadersFolder } from '../../plan/layout';
 import { shaderStage } from '../../sources/languages';
+import type { StepKind } from '../../steps/kind';
+import { commandWriting, filesIn, newStep, type Step } from '../../steps/step';
+import type { Workbench } from '../../steps/workbench';
 import type { IncludeSearch } from '../../toolchain/include-search';
-import type { Toolchain } from '../../toolchain/toolchain';
-import { Step, type Invocation, type Setting } from '../../steps/step';
 
-export interface ShaderPlan {
-  project: Project;
-  source: string;
-  includeDir: string;
-  output: string;
-  depfile: string;
+interface ShaderStep extends Step {
+  includeFlag: string;
 }
 
-/** Compiles one shader to SPIR-V. */
-export class ShaderStep extends Step {
-  readonly kind = 'shader';
-  readonly verb = 'Compiling shader';
-  private readonly includeFlag: string;
-
-  constructor({ project, source, includeDir, output, depfile }: ShaderPlan) {
-    const includeFlag = `-I${asArgument(includeDir)}`;
-    const stage = `-fshader-stage=${shaderStage(source)}`;
-    const command = ['glslc', stage, includeFlag, asArgument(source), '-o', asArgument(output)];
-    super({ project, subject: source, command, output, depfile, inputs: [source] });
-    this.includeFlag = includeFlag;
-  }
-
-  tool(toolchain: Toolchain): string {
-    const advice = 'Install it (Debian: glslc), or remove shaders_dir from config.ini.';
-    return toolchain.programIdentity(this.project, 'glslc', advice, this.project.settings.places.shaders_dir);
-  }
-
-  /** Lana itself needs no depfile. An exported file gets one, unless a name in it would need escaping. */
-  override invoke(setting: Setting, toolchain: Toolchain): Invocation {
-    const { program, args } = super.invoke(setting, toolchain);
-    const names = (): string[] => [
-      this.output,
-      ...this.observe(toolchain).map((file) => relative(this.project.root, file)),
+export function shaderSteps(project: Project): Step[] {
+  const { root, settings } = project;
+  const includeDir = join(settings.src_dir, 'shaders');
+  const includeFlag = `-I${asArgument(includeDir)}`;
+  return project.shaders.map((source) => {
+    const name = relative(join(root, includeDir), join(root, source));
+    const output = join(settings.shaders_dir ?? '.', `${name}.spv`);
+    const command = [
+      'glslc',
+      `-fshader-stage=${shaderStage(source)}`,
+      includeFlag,
+      asArgument(source),
+      '-o',
+      asArgument(output),
     ];
-    if (!setting.exported || names().some((name) => /[\s#$:%=\\]/.test(name))) return { program, args };
-    return { program, args: [...args, '-MD', '-MF', asArgument(setting.depfile)], reports: true };
-  }
-
-  override search(toolchain: Toolchain): IncludeSearch {
-    return toolchain.plainIncludeSearch(this.project, [this.includeFlag]);
-  }
-
-  override unreported(toolchain: Toolchain, reports: boolean): string[] {
-    return reports ? this.sources() : this.observe(toolchain);
-  }
-
-  override sources(): string[] {
-    return [this.at(this.subject)];
-  }
-
-  /** glslc's depfile does not escape names, and a scan finds all that a shader can include: no macro names a file. */
-  override observe(toolchain: Toolchain): string[] {
-    return this.search(toolchain).reach(this.sources());
-  }
+    const files = { inputs: [source], sources: [source], output, depfile: `${shadersFolder(project)}/${name}.d` };
+    return newStep<ShaderStep>({ ...files, kind: 'shader', project, subject: source, command, includeFlag });
+  });
 }
+
+function search({ project, includeFlag }: ShaderStep, { toolchain }: Workbench): IncludeSearch {
+  return toolchain.plainIncludeSearch(project, [includeFlag]);
+}
+
+/** glslc's depfile does not escape names, and a scan finds all that a shader can include: no macro names a file. */
+function reach(step: ShaderStep, bench: Workbench): string[] {
+  return search(step, bench).reach(filesIn(step, step.sources));
+}
+
+export const SHADER: StepKind<ShaderStep> = {
+  name: 'shader',
+  verb: 'Compiling shader',
+  search,
+  reads: (step, _depfile, bench) => reach(step, bench),
+  unreported: (step, reports, bench) => (reports ? [] : reach(step, bench)),
+
+  tool({ project }, { toolchain }) {
+    const advice = 'Install it (Debian: glslc), or remove shaders_dir from config.ini.';
+    return toolchain.programIdentity(project, 'glslc', advice, project.settings.places.shaders_dir);
+  },
+
+  // Lana itself needs no depfile. An exported file gets one, unless a name in it would need escaping.
+  invoke(step, { output, depfile, exported }, bench) {
+    const [, ...args] = commandWriting(step, output);
+    const names = (): string[] => [step.output, ...reach(step, bench).map((file) => relative(step.project.root, file))];
+    if (!exported || names().some((name) => /[\s#$:%=\\]/.test(name))) return { program: ['glslc'], args };
+    return { program: ['glslc'], args: [...args, '-MD', '-MF', asArgument(depfile)], reports: true };
+  },
+};

@@ -65,14 +65,18 @@ export function junitReport(outcomes: TestOutcome[]): string {
 
 /** The outcomes of the test tasks among a run's results. Problems are shown from the folder `from`. */
 export function testOutcomes(results: TaskResult[], from: string): TestOutcome[] {
-  const byTask = new Map(results.map((result) => [result.task, result]));
   const said = ({ problems, steps }: TaskResult): string[] => [
     ...problems.filter(isError).map((problem) => formatProblem(problem, from)),
     ...steps.flatMap(({ ok, output }) => (ok ? [] : output)),
   ];
   return results
     .filter(({ task }) => task.kind === 'test')
-    .map(({ task, status, steps: [ran] }): TestOutcome => {
+    .map((result): TestOutcome => {
+      const {
+        task,
+        status,
+        steps: [ran],
+      } = result;
       const names = { project: task.project.name, name: task.name };
       if (ran && (!ran.ok || status === 'success'))
         return {
@@ -82,9 +86,7 @@ export function testOutcomes(results: TaskResult[], from: string): TestOutcome[]
           message: ran.failure,
           output: ran.output,
         };
-      const failed = postOrder([task], (one) => one.needs())
-        .flatMap((one) => byTask.get(one) ?? [])
-        .filter((one) => one.status === 'failure');
+      const failed = postOrder([result], (one) => one.needs).filter((one) => one.status === 'failure');
       if (failed.length === 0)
         return { ...names, status: 'skipped', seconds: 0, message: 'The build stopped first.', output: '' };
       return {

@@ -5,10 +5,11 @@
 import { groupBy, postOrder, remember, unique } from '../../collections';
 import { hasOutput, isProgram, withUsed, type Project, type Unit } from '../../model/project';
 import { join } from '../../paths';
+import { librariesOf, linksStatically } from '../../plan/usage';
 import type { CompileStep } from '../../steps/compile';
 import type { Toolchain } from '../../toolchain/toolchain';
 import { mayNameObjects } from './linker-scripts';
-import { librariesOf, linksStatically } from '../../plan/usage';
+import { asNeighbour } from './step';
 
 /** All that a project's units add to their links, as the project writes it. */
 function linkWords(project: Project): string[] {
@@ -37,8 +38,8 @@ export function mayJoin(step: CompileStep): boolean {
   );
   return (
     (language === 'c' || language === 'c++') &&
-    !step.stubFile() &&
-    !step.writesInPlace() &&
+    !step.stubFile &&
+    !step.inPlace &&
     !upsets &&
     !parsed.has('hidden-include', 'special-dir') &&
     !/["\\\n=]|\?\?/.test(step.output)
@@ -52,7 +53,7 @@ export function holdsGroups({ disk }: Toolchain, { project }: Unit, compiles: ()
 /** Whether none of these sources does anything just by being linked. */
 export function areQuiet(toolchain: Toolchain, compiles: CompileStep[]): boolean {
   return compiles.every(
-    (step) => !step.driver.language.startsWith('c') || toolchain.neighbours.isQuiet(step.asNeighbour(toolchain)),
+    (step) => !step.driver.language.startsWith('c') || toolchain.neighbours.isQuiet(asNeighbour(step, toolchain)),
   );
 }
 

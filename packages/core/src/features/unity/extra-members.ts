@@ -19,7 +19,8 @@ export function extraMembersMayShow(disk: Disk, { picked, others, prebuilt }: Li
   for (const { file, isQuiet } of picked) {
     const members = linkagesIn(host.fs.readFileSync(file));
     // Including <iostream> makes an initialiser too, so only the sources tell. The archive's bytes then stand for them.
-    if (!members || (members.some(({ starts }) => starts) && !disk.summarize(file, 'quiet', isQuiet))) return true;
+    if (!members || (members.some(({ starts }) => starts) && !disk.derive(file, 'quiet', isQuiet, 'version')))
+      return true;
     for (const name of members.flatMap(({ strong }) => strong)) {
       if (defined.has(name)) return true;
       // No code refers to a library's main, so nothing brings it along.

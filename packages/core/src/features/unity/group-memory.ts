@@ -1,7 +1,7 @@
-import { loadCache, saveCache } from '../../disk/store';
+import { loadCache, saveCache } from '../../disk/log';
 import { join } from '../../paths';
 import { groupsFile } from '../../plan/layout';
-import type { Task } from '../../plan/task';
+import type { PlainTask } from '../../plan/task';
 
 /**
  * How a task's sources were last grouped. It lies among the objects, and so travels with them through Nx's cache. It
@@ -17,14 +17,14 @@ export interface GroupMemory {
   apart: string[];
 }
 
-function fileOf({ project, folder = '' }: Task): string {
+function fileOf({ project, folder = '' }: PlainTask): string {
   return join(project.root, groupsFile(folder));
 }
 
-export function loadMemory(task: Task): GroupMemory {
+export function loadMemory(task: PlainTask): GroupMemory {
   return loadCache<GroupMemory>(fileOf(task)) ?? { groups: [], hashes: {}, edited: [], apart: [] };
 }
 
-export function saveMemory(task: Task, memory: GroupMemory): void {
+export function saveMemory(task: PlainTask, memory: GroupMemory): void {
   saveCache(fileOf(task), memory);
 }

@@ -41,13 +41,13 @@ function workFor(count: number, source: (i: number) => string, flags?: (i: numbe
     ...Object.fromEntries(numbers.map((i) => [path(i), `#include "all.h"\n${source(i)}\nint f${i}() { return 1; }`])),
     [`${count}/all.h`]: '#pragma once\nint shared(int);',
   });
-  const [disk, env] = [new Disk(), { PATH: process.env.PATH, XDG_CACHE_HOME: `${root}/cache` }];
-  const project = new Workspace(disk, {}, env).project(root);
-  const session = new Session(disk, env, [project]);
+  const disk = new Disk(undefined, { PATH: process.env.PATH, XDG_CACHE_HOME: `${root}/cache` });
+  const project = new Workspace(disk, {}, disk.env).project(root);
+  const session = new Session(disk, () => [project]);
   const task = session.planner.compile(project.units[0]);
   let steps: Step[] = [];
   const work = workOf(() => (steps = groupTasks(session, [task], 1).get(task)!.steps));
-  return { work, grouped: steps.flatMap(({ members }) => members).length };
+  return { work, grouped: steps.flatMap(({ members = [] }) => members).length };
 }
 
 test.each<[string, boolean, (i: number) => string, ((i: number) => string)?]>([

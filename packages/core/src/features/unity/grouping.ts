@@ -2,16 +2,16 @@
 // cache can restore. Only the sources that must be compiled anyway are grouped anew.
 import { stripVTControlCharacters } from 'node:util';
 import { groupBy, unique } from '../../collections';
-import { Partitioner } from './partition';
-import type { Task } from '../../plan/task';
-import { mayJoin } from './archives';
+import type { PlainTask } from '../../plan/task';
 import { guarded } from '../../problem';
-import { readSource } from '../../sources/read';
-import { CompileStep } from '../../steps/compile';
-import { GroupStep } from './step';
-import type { Step } from '../../steps/step';
-import { loadMemory, saveMemory, type GroupMemory } from './group-memory';
 import type { Session } from '../../run/session';
+import { readDeclarations } from '../../sources/read';
+import type { CompileStep } from '../../steps/compile';
+import { fileIn, type Step } from '../../steps/step';
+import { mayJoin } from './archives';
+import { loadMemory, saveMemory, type GroupMemory } from './group-memory';
+import { Partitioner } from './partition';
+import { asNeighbour, groupStep } from './step';
 
 /** A heavier group saves little more, and makes the first edit of a member slow. */
 const HEAVIEST_GROUP = 240_000;
@@ -20,7 +20,7 @@ const MOST_EDITED = 3;
 const EDITS_REMEMBERED = 6;
 
 function sourcesOf(step: Step): string[] {
-  return (step.members.length > 0 ? step.members : [step]).map(({ subject }) => subject);
+  return (step.members ?? [step]).map(({ subject }) => subject);
 }
 
 export class Grouping {
@@ -39,9 +39,9 @@ export class Grouping {
 
   constructor(
     private readonly session: Session,
-    private readonly task: Task,
+    private readonly task: PlainTask,
   ) {
-    this.planned = task.steps.filter((step) => step instanceof CompileStep);
+    this.planned = task.steps as CompileStep[];
     this.partitioner = new Partitioner(session.toolchain, this.planned);
     this.bySource = new Map(this.planned.map((step) => [step.subject, step]));
     this.open = new Set(this.planned);
@@ -65,7 +65,7 @@ export class Grouping {
 
   /** Covers the open sources, with groups that weigh about `target`. */
   form(target: number): void {
-    const pays = this.open.size > 1 && this.task.gainsFromGroups?.();
+    const pays = this.open.size > 1 && this.session.planner.gainsFromGroups(this.planned[0] as Step);
     const mayBeGrouped = (step: CompileStep): boolean => {
       const obstacle = pays ? this.whyAlone(step) : 'a link may need only some of this archive';
       if (obstacle) this.partitioner.obstacles.set(step.subject, obstacle);
@@ -106,12 +106,12 @@ export class Grouping {
 
   /** For the parts of a split that have compiled. One that fails alone has an error of its own. */
   keepApart(steps: Step[]): void {
-    for (const { members, subject } of steps) if (members.length === 0) this.apart.add(subject);
+    for (const { members, subject } of steps) if (!members) this.apart.add(subject);
   }
 
   save(): void {
     const { memory } = this;
-    memory.groups = this.steps.filter(({ members }) => members.length > 0).map(sourcesOf);
+    memory.groups = this.steps.filter(({ members }) => members).map(sourcesOf);
     memory.apart = [...this.apart].filter((source) => this.bySource.has(source));
     const text = JSON.stringify(memory);
     if (text !== this.saved) saveMemory(this.task, memory);
@@ -136,14 +136,14 @@ export class Grouping {
     for (const group of this.steps.filter((step) => !this.partitioner.isInOrder(step, doubtful))) {
       dissolve(sourcesOf(group), 'its group would start up too early');
       for (const source of sourcesOf(group)) this.covering.delete(source);
-      for (const member of group.members) this.open.add(member as CompileStep);
+      for (const member of group.members ?? []) this.open.add(member as CompileStep);
     }
   }
 
   private noteEdits(): void {
     const { memory, planned, session } = this;
     const hashes = Object.fromEntries(
-      planned.map((step) => [step.subject, session.disk.versionOf(step.at(step.subject))]),
+      planned.map((step) => [step.subject, session.disk.versionOf(fileIn(step, step.subject))]),
     );
     const changed = Object.keys(hashes).filter((source) => hashes[source] !== memory.hashes[source]);
     if (changed.length <= MOST_EDITED && Object.keys(memory.hashes).length > 0)
@@ -167,7 +167,7 @@ export class Grouping {
 
   private take(step: CompileStep): void {
     for (const source of sourcesOf(step)) this.covering.set(source, step);
-    for (const member of [step, ...step.members]) this.open.delete(member as CompileStep);
+    for (const member of [step, ...(step.members ?? [])]) this.open.delete(member as CompileStep);
   }
 
   /** A group that was sound when it was compiled, if the task still allows it. */
@@ -175,13 +175,13 @@ export class Grouping {
     const members = sources.flatMap((source) => this.bySource.get(source) ?? []);
     const place = (index: number): number => this.partitioner.placeOf(members[index]);
     const fits = (member: CompileStep, index: number): boolean =>
-      place(index - 1) < place(index) && member.driver === members[0]?.driver && !member.plan.counts;
+      place(index - 1) < place(index) && member.driver === members[0]?.driver && !member.counts;
     return members.length === sources.length && members.every(fits) ? this.stepFor(members) : undefined;
   }
 
   private stepFor([leader, ...others]: CompileStep[]): CompileStep {
     if (!leader) throw new Error('A group has no members.');
-    return others.length > 0 ? new GroupStep([leader, ...others], this.session.toolchain) : leader;
+    return others.length > 0 ? groupStep(leader, others) : leader;
   }
 
   private whyAlone(step: CompileStep): string | undefined {
@@ -189,16 +189,17 @@ export class Grouping {
     if (this.memory.edited.includes(step.subject)) return 'it is being edited';
     if (this.apart.has(step.subject)) return 'it has failed to compile in one';
     if (!mayJoin(step)) return 'its language, name or flags do not allow it';
-    const isLibrary = this.task.unit?.kind === 'static' || this.task.unit?.kind === 'shared';
-    if (isLibrary && readSource(disk, step.at(step.subject)).main) return 'a program may have a main of its own';
-    return toolchain.neighbours.whyAlone(step.asNeighbour(toolchain));
+    const isLibrary = ['static', 'shared'].includes(this.session.planner.unitOf(step).kind);
+    if (isLibrary && readDeclarations(disk, fileIn(step, step.subject)).main)
+      return 'a program may have a main of its own';
+    return toolchain.neighbours.whyAlone(asNeighbour(step, toolchain));
   }
 }
 
 /** Groups the tasks that allow it, so that all `jobs` have the same to do. A task that cannot be read stays as planned. */
-export function groupTasks(session: Session, tasks: readonly Task[], jobs: number): Map<Task, Grouping> {
-  const groupings = new Map<Task, Grouping>();
-  for (const task of tasks.filter(({ gainsFromGroups, steps }) => gainsFromGroups && steps.length > 1))
+export function groupTasks(session: Session, tasks: readonly PlainTask[], jobs: number): Map<PlainTask, Grouping> {
+  const groupings = new Map<PlainTask, Grouping>();
+  for (const task of tasks.filter(({ mayGroup, steps }) => mayGroup && steps.length > 1))
     guarded([], () => groupings.set(task, new Grouping(session, task)));
   const weight = [...groupings.values()].reduce((sum, grouping) => sum + grouping.weight, 0);
   const count = jobs * Math.ceil(weight / jobs / HEAVIEST_GROUP);

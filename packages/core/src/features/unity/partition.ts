@@ -1,7 +1,8 @@
 import { remember } from '../../collections';
 import type { CompileStep } from '../../steps/compile';
-import type { Step } from '../../steps/step';
+import { fileIn, type Step } from '../../steps/step';
 import type { Toolchain } from '../../toolchain/toolchain';
+import { asNeighbour } from './step';
 
 /** A source's weight is its size, and this for its headers. */
 const HEADERS_WEIGHT = 8000;
@@ -42,7 +43,7 @@ export class Partitioner {
     for (const step of steps) {
       const weight = this.weightOf([step]);
       const fits = (member: CompileStep): boolean => {
-        const conflict = toolchain.neighbours.conflict(member.asNeighbour(toolchain), step.asNeighbour(toolchain));
+        const conflict = toolchain.neighbours.conflict(asNeighbour(member, toolchain), asNeighbour(step, toolchain));
         if (conflict) this.obstacles.set(step.subject, `${conflict} keeps it from ${member.subject}`);
         return !conflict;
       };
@@ -57,14 +58,14 @@ export class Partitioner {
     return groups.map(({ members }) => members);
   }
 
-  isInOrder({ members }: Step, doubtful?: Set<CompileStep>): boolean {
+  isInOrder({ members = [] }: Step, doubtful?: Set<CompileStep>): boolean {
     const steps = members as CompileStep[];
     return steps.every((member, index) => this.keepsOrder(steps.slice(0, index), member, doubtful));
   }
 
   weightOf(steps: CompileStep[]): number {
     return steps.reduce(
-      (sum, step) => sum + HEADERS_WEIGHT + (this.toolchain.disk.stat(step.at(step.subject))?.size ?? 0),
+      (sum, step) => sum + HEADERS_WEIGHT + (this.toolchain.disk.stat(fileIn(step, step.subject))?.size ?? 0),
       0,
     );
   }
@@ -93,6 +94,6 @@ export class Partitioner {
   }
 
   private starts(step: CompileStep): boolean {
-    return !step.driver.language.startsWith('c') || this.toolchain.neighbours.starts(step.asNeighbour(this.toolchain));
+    return !step.driver.language.startsWith('c') || this.toolchain.neighbours.starts(asNeighbour(step, this.toolchain));
   }
 }

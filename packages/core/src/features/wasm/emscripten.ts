@@ -7,8 +7,8 @@ import { Flags, isSetting, type Option } from '../../flags/flags';
 import { parseResponseFile } from '../../flags/response-file';
 import { host } from '../../host';
 import { basename, dirname, fromNative, join } from '../../paths';
+import { NO_LINKER, type Linker } from '../../toolchain/description';
 import type { Inquiry } from '../../toolchain/inquiry';
-import { NO_LINKER, type Linker } from '../../toolchain/linker';
 
 export function isEmscripten(verbose: string): boolean {
   return /^Target: wasm\d+-.*emscripten/m.test(verbose);
@@ -34,7 +34,7 @@ function homeOf(inquiry: Inquiry): string | undefined {
 export function addEmscripten(inquiry: Inquiry, folders: string[] = ['tools']): void {
   const { disk } = inquiry;
   const home = homeOf(inquiry);
-  inquiry.reliable &&= home !== undefined;
+  inquiry.require(home !== undefined);
   if (!home) return;
   const files = [
     ...disk.list(home).map((name) => `${home}/${name}`),
@@ -70,7 +70,7 @@ export function describeEmscriptenLinker(inquiry: Inquiry): Linker {
   }
   const commands = (shown.match(/^ ["/\w].*/gm) ?? []).map(parseResponseFile);
   const [, ...words] = commands.find(([program = '']) => basename(program).startsWith('wasm-ld')) ?? [];
-  inquiry.reliable &&= words.length > 0;
+  inquiry.require(words.length > 0);
   inquiry.addInstallation(shown);
   addEmscripten(inquiry, ['tools', 'src']);
   for (const [program = ''] of commands)

@@ -3,11 +3,10 @@ import type { Disk } from '../../disk/disk';
 import type { Flags } from '../../flags/flags';
 import { parseResponseFile } from '../../flags/response-file';
 import { asArgument, dirname, join, withoutExtension } from '../../paths';
-import { nodePathFor } from './emscripten';
-import type { Toolchain } from '../../toolchain/toolchain';
 import { filesReadBy } from '../../steps/flag-files';
-import { LinkStep, type LinkPlan } from '../../steps/link';
-import type { Invocation, Setting, Stub } from '../../steps/step';
+import type { StepKind } from '../../steps/kind';
+import { LINK, type LinkStep } from '../../steps/link';
+import { nodePathFor } from './emscripten';
 
 /** The scripts of older releases load their code with `fetch` wherever there is one, and Node's takes no path. */
 const KNOWS_NODES_FETCH = [3, 1, 20];
@@ -52,40 +51,35 @@ function filesAt(disk: Disk, path: string, entered: Set<string> = new Set()): st
   return disk.list(path).flatMap((name) => filesAt(disk, `${path}/${name}`, entered));
 }
 
-/** Links a script and its WebAssembly code, with Emscripten. */
-export class WasmLinkStep extends LinkStep {
-  constructor(plan: LinkPlan, script: string) {
-    super({ ...plan, flagOutputs: unique([...filesBesideScript(script, plan.driver.parsed), ...plan.flagOutputs]) });
-  }
+/** Makes a link one of a script and its WebAssembly code, with Emscripten. */
+export function asWasmLink(step: LinkStep): LinkStep {
+  const { parsed } = step.driver;
+  const products = filesBesideScript(step.output, parsed);
+  const stub = { stubFile: `${dirname(step.depfile)}/hide-fetch.js`, stubText: HIDE_FETCH };
+  const flagOutputs = unique([...products, ...step.flagOutputs]);
+  const inPlace = step.inPlace || flagOutputs.length > 0;
+  return { ...step, ...stub, kind: 'wasm link', products, flagOutputs, inPlace, folders: packedPaths(parsed) };
+}
 
-  override invoke(setting: Setting, toolchain: Toolchain): Invocation {
-    const { program, args } = super.invoke(setting, toolchain);
-    const { version = KNOWS_NODES_FETCH } = toolchain.linker(this.plan.driver);
+export const WASM_LINK: StepKind<LinkStep> = {
+  ...LINK,
+
+  invoke(step, setting, bench) {
+    const { program, args } = LINK.invoke(step, setting, bench);
+    const { version = KNOWS_NODES_FETCH } = bench.toolchain.linker(step.driver);
     const order = version.map((part, index) => part - (KNOWS_NODES_FETCH[index] ?? 0)).find(Boolean) ?? 0;
-    const nodePath = nodePathFor(toolchain.disk);
+    const nodePath = nodePathFor(bench.disk);
     return {
       program: [...(nodePath ? ['env', `NODE_PATH=${nodePath}`] : []), ...program],
-      args: [...(order < 0 ? ['--pre-js', asArgument(this.stub().path)] : []), ...args],
+      args: [...(order < 0 ? ['--pre-js', asArgument(step.stubFile ?? '')] : []), ...args],
     };
-  }
+  },
 
-  override stub(): Stub {
-    return { path: `${dirname(this.depfile)}/hide-fetch.js`, text: HIDE_FETCH };
-  }
-
-  override optionalInputs(toolchain: Toolchain): string[] {
-    const { disk, env } = toolchain;
-    const { root } = this.project;
-    const more = toolchain.flags(root, parseResponseFile(env.EMCC_CFLAGS ?? ''));
-    const named = [...filesReadBy(more), ...[this.plan.driver.parsed, more].flatMap(packedPaths)];
-    return [...super.optionalInputs(toolchain), ...named.flatMap((path) => filesAt(disk, disk.resolve(root, path)))];
-  }
-
-  override products(): string[] {
-    return [...super.products(), ...filesBesideScript(this.output, this.plan.driver.parsed)];
-  }
-
-  override readsFolders(): string[] {
-    return packedPaths(this.plan.driver.parsed).map((path) => this.at(path));
-  }
-}
+  optionalInputs(step, bench) {
+    const { disk, toolchain } = bench;
+    const { root } = step.project;
+    const more = toolchain.flags(root, parseResponseFile(toolchain.env.EMCC_CFLAGS ?? ''));
+    const named = [...filesReadBy(more), ...(step.folders ?? []), ...packedPaths(more)];
+    return [...LINK.optionalInputs(step, bench), ...named.flatMap((path) => filesAt(disk, disk.resolve(root, path)))];
+  },
+};

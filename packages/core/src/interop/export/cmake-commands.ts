@@ -1,12 +1,11 @@
 // Shell commands in an exported CMakeLists.txt: rules, shaders and `post-link`.
 import { unique } from '../../collections';
 import { isBuilt } from '../../model/files';
-import type { Project } from '../../model/project';
+import type { BareProject, Project } from '../../model/project';
 import { asArgument, dirname } from '../../paths';
 import type { Task } from '../../plan/task';
 import type { Session } from '../../run/session';
-import { predict } from '../../steps/predict';
-import type { Step } from '../../steps/step';
+import { fileIn, outputsOfStep, type Step } from '../../steps/step';
 import { inTurn, shellLine } from '../../text/shell';
 import type { CMakeNames } from './cmake-names';
 import type { ExportPlaces } from './cmake-places';
@@ -33,7 +32,7 @@ export class CustomCommands {
 
   /** A script that runs in a project's folder, with the arguments of `add_custom_command` that start it. */
   private buildScript(
-    { root }: Project,
+    { root }: BareProject,
     commands: string[],
     outputs: string[],
   ): { writing: string; file: string; running: string[] } {
@@ -45,7 +44,7 @@ export class CustomCommands {
   }
 
   postLink(target: string, step: Step): string[] {
-    const { commands, outputs } = step.followUp();
+    const { commands = [], outputs = [] } = step.after ?? {};
     if (commands.length === 0) return [];
     const { writing, file, running } = this.buildScript(
       step.project,
@@ -61,15 +60,14 @@ export class CustomCommands {
 
   /** Generated code and shaders stay where Lana writes them, since the commands hold those paths. */
   ofTask(task: Task): string[] {
-    const { toolchain } = this.session;
     const place = (path: string): string => quoted(this.places.of(path));
-    const outputsOf = (step: Step): string[] => step.outputs().map((path) => place(step.at(path)));
+    const outputsOf = (step: Step): string[] => outputsOfStep(step).map((path) => place(fileIn(step, path)));
     const lines = task.steps.flatMap((step) => {
-      const { program, args } = step.invoke({ output: step.output, depfile: step.depfile }, toolchain);
+      const { program, args } = this.session.invoke(step, { output: step.output, depfile: step.depfile });
       const line = program[0] === 'sh' && args[0] === '-c' ? (args[1] ?? '') : shellLine([...program, ...args]);
-      const { writing, file, running } = this.buildScript(step.project, [line], step.outputs());
-      const built = step.built.map((path) => this.names.byFile.get(step.at(path)) ?? place(step.at(path)));
-      const read = predict(toolchain, [step]).files.filter((path) => !isBuilt(step.project, path));
+      const { writing, file, running } = this.buildScript(step.project, [line], outputsOfStep(step));
+      const built = step.built.map((path) => this.names.byFile.get(fileIn(step, path)) ?? place(fileIn(step, path)));
+      const read = this.session.predict([step]).files.filter((path) => !isBuilt(step.project, path));
       const depends = `DEPENDS ${unique([file, ...built, ...read.map(place)]).join(' ')}`;
       return [writing, ...call('add_custom_command', ['OUTPUT'], [...outputsOf(step), depends, ...running])];
     });

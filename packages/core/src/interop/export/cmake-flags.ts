@@ -4,7 +4,7 @@ import { Flags, type Option } from '../../flags/flags';
 import { IN_SYSROOT } from '../../flags/options';
 import { withPathsMoved } from '../../flags/rebase';
 import { isGenerated } from '../../model/files';
-import type { Project, Unit } from '../../model/project';
+import type { BareProject, Unit } from '../../model/project';
 import { dirname, join } from '../../paths';
 import { modeFlags } from '../../plan/flags';
 import type { LinkStep } from '../../steps/link';
@@ -71,10 +71,11 @@ export class TargetFlags {
   }
 
   /** `targets` are by the absolute files that they stand for. The libraries keep Lana's order. */
-  ofLink(target: string, { project, plan, output }: LinkStep, targets: Map<string, string>): string[] {
+  ofLink(target: string, step: LinkStep, targets: Map<string, string>): string[] {
+    const { project, output } = step;
     const { root } = project;
     const parse = (words: string[]): Flags => this.toolchain.flags(root, words);
-    const running = parse(plan.runFlags);
+    const running = parse(step.runFlags);
     const isRunPath = ({ name }: Option): boolean => name === '-rpath';
     const runPath = running.options
       .filter(isRunPath)
@@ -82,10 +83,10 @@ export class TargetFlags {
         this.places.ofAny(join(dirname(join(root, output)), value.replace(/^(?:\$ORIGIN|@loader_path)/, '.'))),
       );
     const options = this.moved(project, [
-      ...parse(plan.leading).without(({ name }) => KIND_FLAGS.test(name)),
+      ...parse(step.leading).without(({ name }) => KIND_FLAGS.test(name)),
       ...running.without(isRunPath),
     ]);
-    const items = parse(plan.libraries).options.map(({ role, reader, value, words }) => {
+    const items = parse(step.libraries).options.map(({ role, reader, value, words }) => {
       const file = join(root, value);
       if (role === 'operand' && reader === 'compiler') return targets.get(file) ?? quoted(this.places.of(file));
       // CMake hands an item that starts with a dash to the shell as it stands.
@@ -100,7 +101,7 @@ export class TargetFlags {
   }
 
   /** CMake runs the compiler in its build folder. */
-  private moved(project: Project, words: string[]): string[] {
+  private moved(project: BareProject, words: string[]): string[] {
     const { root } = project;
     const isFile = (path: string): boolean => this.toolchain.disk.holds(join(root, path)) || isGenerated(project, path);
     return withPathsMoved(new Flags(words), isFile, (path) => this.places.of(join(root, path)));

@@ -4,6 +4,7 @@ import { remember, unique } from '../../collections';
 import { artifactOf } from '../../model/outputs';
 import { isLibrary, type Project, type Unit } from '../../model/project';
 import type { Task } from '../../plan/task';
+import { fileIn } from '../../steps/step';
 import { call } from './cmake-text';
 
 /** CMake and its generators keep these names for themselves. */
@@ -27,8 +28,9 @@ export class CMakeNames {
       steps: [own, archive],
     } of tasks) {
       if (kind !== 'link' || !unit || !own) continue;
-      for (const path of [own.output, artifactOf(unit).path]) this.byFile.set(own.at(path), this.targetOf(unit));
-      if (archive) this.byFile.set(archive.at(archive.output), this.nameOf(archive, unit.project, `${unit.name}.a`));
+      for (const path of [own.output, artifactOf(unit).path]) this.byFile.set(fileIn(own, path), this.targetOf(unit));
+      if (archive)
+        this.byFile.set(fileIn(archive, archive.output), this.nameOf(archive, unit.project, `${unit.name}.a`));
     }
   }
 

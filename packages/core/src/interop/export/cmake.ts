@@ -1,16 +1,15 @@
 // The plan as a CMakeLists.txt with real targets, so that an IDE knows each source and its flags.
-import { groupBy, postOrder, unique } from '../../collections';
+import { groupBy, unique } from '../../collections';
 import { artifactOf } from '../../model/outputs';
 import { commonUnit, isProduct, isProgram, ROLES, withUsed, type Project, type Unit } from '../../model/project';
 import { basename, dirname, extension, join } from '../../paths';
 import { commonRoles } from '../../plan/planner';
-import type { Task } from '../../plan/task';
+import { withNeeds, type Task } from '../../plan/task';
 import { LanaError, throwFirstError, type Problem } from '../../problem';
 import type { Session } from '../../run/session';
 import type { CompileStep } from '../../steps/compile';
-import { LinkStep } from '../../steps/link';
-import { ModularStep } from '../../features/modules/step';
-import type { Step } from '../../steps/step';
+import type { LinkStep } from '../../steps/link';
+import { fileIn, type Step } from '../../steps/step';
 import { CustomCommands } from './cmake-commands';
 import { TargetFlags } from './cmake-flags';
 import { cmakeHead, PRELUDE } from './cmake-head';
@@ -65,7 +64,7 @@ class CMakeWriter {
   }
 
   private sourcesOf(steps: CompileStep[]): string[] {
-    return steps.map((step) => quoted(this.places.of(step.at(step.subject))));
+    return steps.map((step) => quoted(this.places.of(fileIn(step, step.subject))));
   }
 
   /** A target has one set of flags, so sources with others get an object library for each set. */
@@ -97,7 +96,7 @@ class CMakeWriter {
   private commonArchive(archive: Step, { project, role }: Unit, parts: string[]): string[] {
     if (this.names.has(archive)) return [];
     const target = this.names.nameOf(archive, project, `${role}-common.a`);
-    this.names.byFile.set(archive.at(archive.output), target);
+    this.names.byFile.set(fileIn(archive, archive.output), target);
     return call('add_library', [target, 'STATIC', 'EXCLUDE_FROM_ALL'], parts.map(objectsOf));
   }
 
@@ -107,14 +106,14 @@ class CMakeWriter {
     const { project, kind } = unit;
     const target = names.targetOf(unit);
     const [step, archive] = task.steps as [Step, Step?];
-    const link = step instanceof LinkStep ? step : undefined;
+    const link = step.kind === 'link' ? (step as LinkStep) : undefined;
     const compile = planner.compile(unit);
     const sets = this.setsOf(compile);
     // A library that is an archive too is compiled once for both.
     const own = archive ? [] : (sets.shift() ?? []);
     const parts = sets.map((steps, index) => names.nameOf(steps, project, `${unit.name}.${index + 1}`));
     const common = commonRoles(unit).flatMap((role) => this.commonParts.get(planner.common(project, role)) ?? []);
-    const commonArchive = link?.plan.commonArchive;
+    const commonArchive = link?.imports?.[0];
     const objects = [...parts, ...(commonArchive ? [] : common)].map(objectsOf);
     const isWanted = project === this.project && (isProduct(unit) || kind === 'test');
     const head = [target, ...(isProgram(unit) ? [] : [kind.toUpperCase()]), ...(isWanted ? [] : ['EXCLUDE_FROM_ALL'])];
@@ -133,20 +132,20 @@ class CMakeWriter {
 
   /** The archive of a shared library. Unless that is a `kind(library)`, only static programs want it. */
   private archiveBeside(archive: Step, unit: Unit, objects: string[], isWanted: boolean): string[] {
-    const target = this.names.byFile.get(archive.at(archive.output)) ?? '';
+    const target = this.names.byFile.get(fileIn(archive, archive.output)) ?? '';
     const head = [target, 'STATIC', ...(isWanted && unit.archived ? [] : ['EXCLUDE_FROM_ALL'])];
     return [...call('add_library', head, objects), ...this.output(target, unit, archive)];
   }
 
   /** The file gets the name and the place that Lana gives it, but in CMake's build folder. */
   private output(target: string, unit: Unit, step: Step): string[] {
-    const isLink = step instanceof LinkStep;
+    const isLink = step.kind === 'link';
     const { soname, path } = artifactOf(unit);
     const major = unit.kind === 'shared' && isLink ? unit.version?.split('.')[0] : undefined;
     const loaded = major ? soname.replace(/\.\d+(?=(?:\.dylib)?$)/, '') : soname;
     const file = !isLink ? basename(step.output) : unit.kind === 'shared' ? loaded : basename(path);
     const suffix = isProgram(unit) && !file.endsWith('.exe') ? '' : extension(file);
-    const folder = `"$<1:${quoted(this.places.ofOutput(step.at(dirname(step.output)))).slice(1, -1)}>"`;
+    const folder = `"$<1:${quoted(this.places.ofOutput(fileIn(step, dirname(step.output)))).slice(1, -1)}>"`;
     const kinds = !isLink ? ['ARCHIVE'] : isProgram(unit) ? ['RUNTIME'] : ['LIBRARY', 'RUNTIME'];
     // Ninja makes a goal of each file's name, so a program called `test` is linked under another and then copied.
     const isReserved = RESERVED.test(file);
@@ -157,7 +156,7 @@ class CMakeWriter {
       ...kinds.map((kind) => `${kind}_OUTPUT_DIRECTORY ${folder}`),
       ...(major ? [`VERSION ${unit.version} SOVERSION ${major}`] : []),
       ...(isLink && !isProgram(unit) ? ['DEFINE_SYMBOL ""'] : []),
-      ...(isLink ? [`LINKER_LANGUAGE ${step.plan.driver.language === 'c++' ? 'CXX' : 'C'}`] : []),
+      ...(isLink ? [`LINKER_LANGUAGE ${step.driver?.language === 'c++' ? 'CXX' : 'C'}`] : []),
     ];
     return [
       ...call('set_target_properties', [target, 'PROPERTIES'], properties),
@@ -179,7 +178,7 @@ function checkExportable(project: Project, tasks: Task[]): void {
   if (project.settings.platform.tools.kit) refuse(`a build for ${project.settings.platform.title}`);
   if (tasks.some(({ helpers = [] }) => helpers.length > 0)) refuse("a cross build that runs the project's own tools");
   const steps = tasks.flatMap((task) => task.steps);
-  if (steps.some((step) => step instanceof ModularStep)) refuse('C++20 modules');
+  if (steps.some((step) => step.kind === 'importer')) refuse('C++20 modules');
   const listLike = steps.find(({ subject }) => subject.includes(';'));
   if (listLike) refuse(`${listLike.subject}, since it takes ; for the end of a name`);
 }
@@ -187,7 +186,7 @@ function checkExportable(project: Project, tasks: Task[]): void {
 export function cmakeLists(session: Session, project: Project, { warnings }: ExportRequest): [string, string][] {
   const { planner } = session;
   const goals = [...project.units.map((unit) => planner.link(unit)), ...planner.whole(project)];
-  const tasks = postOrder(goals, (task) => task.needs());
+  const tasks = withNeeds(goals);
   throwFirstError([project, ...tasks].flatMap(({ problems }) => problems));
   checkExportable(project, tasks);
   warnings.push(...unique(tasks.flatMap(({ unit }) => unit ?? [])).flatMap(strayOutputs));

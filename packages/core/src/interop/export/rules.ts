@@ -1,18 +1,19 @@
 // The plan as the rules of a build file for Ninja or Make. A used project is built by a call to its own file.
 import { postOrder, unique } from '../../collections';
-import { formatResponseFile } from '../../flags/response-file';
+import { outputsOfRule, type Rule } from '../../features/rules/rule';
 import { artifactOf } from '../../model/outputs';
 import { isBenchmark, rebase, type Project } from '../../model/project';
-import { outputsOfRule, type Rule } from '../../features/rules/rule';
 import { EXPORTED_LIST } from '../../ownership/traces';
 import { asArgument, basename, dirname, portable, relative } from '../../paths';
 import { stateFolder } from '../../plan/layout';
-import type { Task } from '../../plan/task';
+import { withNeeds, type Task } from '../../plan/task';
 import { modulesOf } from '../../plan/usage';
 import { throwFirstError } from '../../problem';
 import type { Session } from '../../run/session';
-import { exportedDepfile, type Step, type Stub } from '../../steps/step';
+import { kindOf } from '../../steps/kinds';
+import { exportedDepfile, fileIn, filesIn, outputsOfStep, productsOfStep, type Step } from '../../steps/step';
 import { shellLine } from '../../text/shell';
+import { dialectOf } from '../../toolchain/dialects';
 import type { ExportRequest } from './request';
 
 const LONGEST_RECIPE = 60_000;
@@ -44,7 +45,7 @@ export interface BuildFile {
 }
 
 /** The commands that write a file of text, also after the build folder has been removed. */
-function writing({ path, text }: Stub): string[][] {
+function writing({ path, text }: { path: string; text: string }): string[][] {
   const lines = text.trimEnd().split('\n');
   const write = ['sh', '-c', 'printf "%s\\n" "$@" > "$0"', asArgument(path), ...lines];
   return text.length > LONGEST_RECIPE ? [] : [['mkdir', '-p', asArgument(dirname(path))], write];
@@ -61,27 +62,32 @@ function ruleFor(
   const { disk, toolchain, planner } = session;
   const { project, output } = step;
   const depfile = exportedDepfile(step);
-  const { program, args, reports } = step.invoke({ output, depfile, exported: true }, toolchain);
-  const stub = step.stub();
-  if (stub && !dryRun) disk.write(step.at(stub.path), stub.text);
+  const { program, args, reports } = session.invoke(step, { output, depfile, exported: true });
+  const stub = session.stub(step);
+  if (stub && !dryRun) disk.write(fileIn(step, stub.path), stub.text);
   const responseFile = `${stateFolder(project)}/export/${output.replaceAll('/', '+')}.rsp`;
   const long = shellLine(args).length > LONGEST_RECIPE;
-  if (long && !dryRun) disk.write(step.at(responseFile), formatResponseFile(args));
+  if (long && !dryRun) disk.write(fileIn(step, responseFile), dialectOf(project).responseFile(args));
   const programs = step.command.slice(0, 1).flatMap((name) => toolchain.locate(name, project.root) ?? []);
-  const others = [...step.outputs(), ...step.besides()].filter(
-    (path) => path !== output && path !== step.followUp().summary?.path && !planner.isWrittenBySeveral(project, path),
+  const others = [...outputsOfStep(step), ...(step.besides ?? [])].filter(
+    (path) => path !== output && path !== step.after?.interface && !planner.isWrittenBySeveral(project, path),
   );
-  const written = new Set([output, ...others].map((path) => step.at(path)));
-  const read = [...step.unreported(toolchain, reports === true), ...programs].filter((path) => !written.has(path));
-  const built = [...step.built, ...step.imports().map((one) => one.output)]
-    .map((path) => step.at(path))
+  const written = new Set(filesIn(step, [output, ...others]));
+  const read = [
+    ...filesIn(step, step.inputs),
+    ...session.optionalInputs(step).filter((path) => disk.holds(path)),
+    ...(kindOf(step).unreported?.(step, reports === true, session) ?? []),
+    ...programs,
+  ].filter((path) => !written.has(path));
+  const built = [...step.built, ...session.imports(step).map((one) => one.output)]
+    .map((path) => fileIn(step, path))
     .map((path) => relative(project.root, libraries.get(path) ?? path));
-  const { symlinks, commands } = step.followUp();
+  const { symlinks = [], commands = [] } = step.after ?? {};
   // By this list Lana knows the files as its own, in any checkout.
-  const left = step.outputs().filter((path) => !session.ownership(project).isInOwnFolder(path));
+  const left = outputsOfStep(step).filter((path) => !session.ownership(project).isInOwnFolder(path));
   const list = {
     path: step.depfile + EXPORTED_LIST,
-    text: left.map((path) => relative(project.root, step.at(path))).join('\n'),
+    text: left.map((path) => relative(project.root, fileIn(step, path))).join('\n'),
   };
   const lines = [
     [
@@ -90,7 +96,8 @@ function ruleFor(
       ...unique([output, ...others, ...(reports ? [depfile] : [])].map((path) => asArgument(dirname(path)))),
     ],
     ['rm', '-f', asArgument(output)],
-    ...(stub && step.exportsStub ? writing(stub) : []),
+    // Without its map of modules a command cannot run, so it writes that anew.
+    ...(stub && kindOf(step).resolve ? writing(stub) : []),
     [...program, ...(long ? [`@${responseFile}`] : args)],
     ...symlinks.map((link) => ['ln', '-sf', asArgument(basename(output)), asArgument(link)]),
     ...commands.map((line) => ['sh', '-c', line]),
@@ -98,9 +105,9 @@ function ruleFor(
   ];
   return {
     target: output,
-    subject: `${step.kind} ${step.subject}`,
+    subject: `${kindOf(step).name} ${step.subject}`,
     others: unique(others),
-    feeds: step.feeds().filter((path) => others.includes(path)),
+    feeds: (step.feeds ?? []).filter((path) => others.includes(path)),
     inputs: unique([...built, ...step.inputs]),
     found: unique(read.map((path) => portable(project.root, path))),
     after,
@@ -113,7 +120,7 @@ function ruleFor(
 function withModules(goal: readonly Task[]): Task[] {
   const isOwnModule = ({ kind, unit, project }: Task): boolean =>
     kind === 'link' && unit?.kind === 'module' && project === goal[0]?.project;
-  return [...goal, ...postOrder(goal, (task) => task.needs()).filter(isOwnModule)];
+  return [...goal, ...withNeeds(goal).filter(isOwnModule)];
 }
 
 /** Unless this is a dry run, it also writes the stubs and response files that the rules read. */
@@ -126,8 +133,8 @@ export function buildFileOf(session: Session, project: Project, all: Project[], 
   const helpers = project.rules.flatMap((rule) => planner.generate(rule).helpers ?? []);
   const libraries = new Map(
     [...all.flatMap(stepsOf), ...helpers.flatMap(({ steps }) => steps)].flatMap((step) => {
-      const { summary } = step.followUp();
-      return summary ? [[step.at(summary.path), step.at(step.output)] as const] : [];
+      const summary = step.after?.interface;
+      return summary ? [[fileIn(step, summary), fileIn(step, step.output)] as const] : [];
     }),
   );
   const goals = [
@@ -147,12 +154,12 @@ export function buildFileOf(session: Session, project: Project, all: Project[], 
     (task) => task.needs(),
   ).filter((task) => task.project.root === project.root);
   throwFirstError([...project.problems, ...tasks.flatMap((task) => task.problems)]);
-  const products = tasks.flatMap(({ steps }) => steps.flatMap((step) => step.products()));
+  const products = tasks.flatMap(({ steps }) => steps.flatMap(productsOfStep));
   for (const path of request.dryRun ? [] : products) session.ownership(project).check(path);
   const aliasOf = (rule: Rule): string => `${rebase(rule.project, rule.folder, project)}/.all`;
   const exported = new Set<Step>();
   const rules = tasks.flatMap(({ steps, rules: before = [] }) =>
-    postOrder(steps, (step) => step.imports())
+    postOrder(steps, (step) => session.imports(step))
       .filter((step) => !exported.has(step) && exported.add(step))
       .map((step) => ruleFor(session, step, libraries, before.map(aliasOf), request)),
   );
@@ -172,7 +179,7 @@ export function buildFileOf(session: Session, project: Project, all: Project[], 
     .map((other): BuildFile['used'][number] => [
       relative(project.root, other.root),
       stepsOf(other)
-        .flatMap((step) => [step.output, ...step.flagOutputs].map((path) => relative(project.root, step.at(path))))
+        .flatMap((step) => [step.output, ...step.flagOutputs].map((path) => relative(project.root, fileIn(step, path))))
         .filter((file) => read.has(file) || modules.includes(file)),
     ]);
   return {

@@ -1,6 +1,7 @@
 // Which files an installed tree holds.
 import { postOrder, remember, unique } from '../../collections';
 import { walk } from '../../disk/walk';
+import { shaderSteps } from '../../features/shaders/step';
 import { HEADER_FOLDERS } from '../../flags/options';
 import { generatedFolders, userFiles } from '../../model/files';
 import { archivePathOf, artifactOf } from '../../model/outputs';
@@ -10,7 +11,6 @@ import { packagesOf } from '../../plan/context';
 import { findLibrary, isSharedLibrary } from '../../plan/externals';
 import { mirrored } from '../../plan/layout';
 import { neededByArchive, offeredCflags } from '../../plan/passed-flags';
-import { shaderSteps } from '../../plan/shaders';
 import { librariesOf } from '../../plan/usage';
 import { hasDlls } from '../../platforms';
 import { LanaError } from '../../problem';

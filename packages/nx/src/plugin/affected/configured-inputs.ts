@@ -1,17 +1,9 @@
 // What decides a project's checks and configured files, as far as `nx affected` can be told. The files themselves lie
 // among the outputs, which the graph does not see.
-import {
-  dirname,
-  IncludeSearch,
-  join,
-  libraryFiles,
-  readSource,
-  unique,
-  withUsed,
-  type Project,
-  type Step,
-  type Toolchain,
-} from '@lana/core';
+import type { Step, Workbench } from '@lana/core';
+import { dirname, join, unique } from '@lana/core/base';
+import { IncludeSearch } from '@lana/core/keys';
+import { libraryFiles, readSource, withUsed, type Project } from '@lana/core/model';
 import type { Filesets } from './filesets';
 
 export class ConfiguredInputs {
@@ -20,7 +12,7 @@ export class ConfiguredInputs {
   private readonly examined: Project[];
 
   constructor(
-    private readonly toolchain: Toolchain,
+    private readonly bench: Workbench,
     project: Project,
   ) {
     const projects = withUsed(project);
@@ -38,7 +30,7 @@ export class ConfiguredInputs {
       const template = this.templates.get(path);
       if (!template) continue;
       sets.file(template);
-      const { includes } = readSource(this.toolchain.disk, template);
+      const { includes } = readSource(this.bench.disk, template);
       for (const next of [template, ...this.follow(sets, this.searchesOf(steps), [], includes, dirname(path))])
         reached.add(next);
     }
@@ -55,7 +47,7 @@ export class ConfiguredInputs {
     for (const project of this.examined) {
       const { root, config, settings } = project;
       for (const { kind, subject, headers, flags } of config.vocabulary.checks.values()) {
-        const own = flags.length > 0 ? [this.toolchain.plainIncludeSearch(project, flags)] : [];
+        const own = flags.length > 0 ? [this.bench.toolchain.plainIncludeSearch(project, flags)] : [];
         const files = kind === 'compiles' ? [join(root, subject)] : [];
         this.follow(
           sets,
@@ -64,7 +56,7 @@ export class ConfiguredInputs {
           headers.map((name) => `<${name}`),
           root,
         );
-        const parsed = this.toolchain.flags(root, flags);
+        const parsed = this.bench.toolchain.flags(root, flags);
         const names = parsed.values('library').flatMap((name) => libraryFiles(settings.platform, name));
         for (const folder of [...parsed.values('library-dir'), ...settings.lib_search_paths])
           for (const name of names) sets.place(join(join(root, folder), name));
@@ -73,7 +65,7 @@ export class ConfiguredInputs {
   }
 
   private searchesOf(steps: readonly Step[]): IncludeSearch[] {
-    return unique(steps.map((step) => step.search(this.toolchain))).filter((search) => search instanceof IncludeSearch);
+    return unique(steps.map((step) => this.bench.search(step))).filter((search) => search instanceof IncludeSearch);
   }
 
   private follow(

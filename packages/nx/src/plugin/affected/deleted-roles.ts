@@ -1,17 +1,6 @@
-import {
-  basename,
-  dirname,
-  isInside,
-  isProgram,
-  join,
-  matcher,
-  parseDirectives,
-  remember,
-  withoutExtension,
-  type Disk,
-  type Project,
-  type Role,
-} from '@lana/core';
+import type { Disk } from '@lana/core';
+import { basename, dirname, isInside, join, matcher, remember, withoutExtension } from '@lana/core/base';
+import { isProgram, parseDirectives, type Project, type Role } from '@lana/core/model';
 import type { DeletedSource } from './deleted-sources';
 
 export interface Deleted {

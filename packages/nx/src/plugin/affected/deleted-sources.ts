@@ -1,17 +1,8 @@
 // `nx affected` matches changed paths against inputs, and a file that is gone is in no list. A glob for the common
 // sources would also catch every deleted unit. So git says which sources were deleted lately, and what they held.
-import {
-  digest,
-  host,
-  isHeader,
-  isSource,
-  join,
-  lexSource,
-  loadCache,
-  saveCache,
-  type Disk,
-  type SourceFacts,
-} from '@lana/core';
+import { Memo, type Disk } from '@lana/core';
+import { host, join } from '@lana/core/base';
+import { isHeader, isSource, lexSource, type SourceFacts } from '@lana/core/model';
 import { DATA_FOLDER } from '../../data-folder';
 
 /** How far back a deletion can lie and still be found. */
@@ -47,20 +38,9 @@ function readDeleted(cwd: string, diff: Buffer): DeletedSource[] {
   });
 }
 
-interface StoredDeletions {
-  gitFolder: string;
-  /** What `committed` and `uncommitted` were found for. */
-  history: string;
-  tree: string;
-  /** The commit at which `committed` ends and `uncommitted` begins. */
-  head: string;
-  committed: DeletedSource[];
-  uncommitted: DeletedSource[];
-}
-
 /**
  * The sources deleted below `folders`, in the working tree or in recent commits. None where there is no git.
- * Git is asked only when HEAD has moved, or `present`, the files that are there, are others.
+ * Git is asked for them only when HEAD has moved, or `present`, the files that are there, are others.
  */
 export function deletedSources(
   disk: Disk,
@@ -69,33 +49,30 @@ export function deletedSources(
   present: string[],
 ): DeletedSource[] {
   if (folders.length === 0) return [];
-  const file = `${workspaceRoot}/${DATA_FOLDER}/deleted`;
-  const stored = loadCache<StoredDeletions>(file);
-  const known = stored && disk.isFolder(join(workspaceRoot, stored.gitFolder)) ? stored.gitFolder : undefined;
-  const gitFolder = known ?? git(workspaceRoot, ['rev-parse', '--git-dir']).toString().trim();
+  const gitFolder = git(workspaceRoot, ['rev-parse', '--git-dir']).toString().trim();
   // Looking is what makes a later `git init` count as a change.
   disk.stat(`${workspaceRoot}/.git`);
   if (!gitFolder) return [];
-  const moves = ['HEAD', 'logs/HEAD'].map((name) => disk.stat(join(workspaceRoot, `${gitFolder}/${name}`))?.signature);
-  // With no reflog, nothing shows a commit.
-  const history = digest(
-    JSON.stringify([folders, moves, moves[1] ?? git(workspaceRoot, ['rev-parse', 'HEAD']).toString()]),
-  );
-  const tree = digest(present.join('\0'));
-  if (stored?.history === history && stored.tree === tree) return [...stored.uncommitted, ...stored.committed];
-
+  const recalled = <T>(name: string, question: unknown, compute: () => T): T =>
+    new Memo<T>(`${workspaceRoot}/${DATA_FOLDER}/${name}`, [folders, question]).get(disk, (view) => {
+      for (const name of ['HEAD', 'logs/HEAD']) view.stat(join(workspaceRoot, `${gitFolder}/${name}`));
+      return compute();
+    });
   const deletions = ['-r', '-z', '--relative', '--no-renames', '--diff-filter=D'];
-  const inHistory = (): Pick<StoredDeletions, 'head' | 'committed'> => {
-    const commits = git(workspaceRoot, ['rev-list', `--max-count=${COMMITS}`, 'HEAD']);
-    const diff = git(workspaceRoot, ['diff-tree', '--stdin', '-m', ...deletions, '--', ...folders], commits);
-    return { head: commits.toString().split('\n')[0] || 'HEAD', committed: readDeleted(workspaceRoot, diff) };
-  };
-  const { head, committed } = stored?.history === history ? stored : inHistory();
-  // Not HEAD: Nx's daemon gets here while the user commits, and what that commit deletes would be in neither list.
-  const uncommitted = readDeleted(
-    workspaceRoot,
-    git(workspaceRoot, ['diff-index', ...deletions, head, '--', ...folders]),
+  // With no reflog, nothing shows a commit.
+  const hasReflog = disk.isFile(join(workspaceRoot, `${gitFolder}/logs/HEAD`));
+  const { head, committed } = recalled(
+    'deleted-in-history',
+    hasReflog || git(workspaceRoot, ['rev-parse', 'HEAD']).toString(),
+    () => {
+      const commits = git(workspaceRoot, ['rev-list', `--max-count=${COMMITS}`, 'HEAD']);
+      const diff = git(workspaceRoot, ['diff-tree', '--stdin', '-m', ...deletions, '--', ...folders], commits);
+      return { head: commits.toString().split('\n')[0] || 'HEAD', committed: readDeleted(workspaceRoot, diff) };
+    },
   );
-  saveCache(file, { gitFolder, history, tree, head, committed, uncommitted } satisfies StoredDeletions);
+  // Not HEAD: Nx's daemon gets here while the user commits, and what that commit deletes would be in neither list.
+  const uncommitted = recalled('deleted', [head, present], () =>
+    readDeleted(workspaceRoot, git(workspaceRoot, ['diff-index', ...deletions, head, '--', ...folders])),
+  );
   return [...uncommitted, ...committed];
 }

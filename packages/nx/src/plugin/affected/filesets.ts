@@ -1,7 +1,8 @@
 // Absolute paths and users' globs, as Nx inputs.
+import type { Disk } from '@lana/core';
 import {
-  dirname,
   basename,
+  dirname,
   groupBy,
   isGlob,
   isInside,
@@ -10,9 +11,8 @@ import {
   remember,
   splitGlob,
   unique,
-  type Disk,
-  type Globs,
-} from '@lana/core';
+} from '@lana/core/base';
+import type { Globs } from '@lana/core/model';
 
 /** The same as `escapeGlob` in `@nx/devkit`, which takes longer to load than the whole graph takes to compute. */
 export function escapeGlob(path: string): string {

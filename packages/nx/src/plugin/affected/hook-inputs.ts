@@ -1,21 +1,8 @@
 // What the hooks of a project read, as far as `nx affected` can be told.
-import {
-  basename,
-  findUnit,
-  guarded,
-  isInside,
-  join,
-  Planner,
-  postOrder,
-  predict,
-  remember,
-  splitGlob,
-  startedByHook,
-  withUsed,
-  type DependencyEntry,
-  type Project,
-  type Toolchain,
-} from '@lana/core';
+import { withNeeds, Workbench } from '@lana/core';
+import { basename, guarded, isInside, join, remember, splitGlob } from '@lana/core/base';
+import { startedByHook, type Toolchain } from '@lana/core/keys';
+import { findUnit, withUsed, type DependencyEntry, type Project } from '@lana/core/model';
 import type { Filesets } from './filesets';
 
 interface Hook {
@@ -79,22 +66,14 @@ export class HookInputs {
   /** The scripts that it starts, and all that the units which it builds are made from. */
   private readsOf({ project, entry }: Hook): Reads {
     const started = guarded([], () => startedByHook(this.toolchain.disk, project, entry, {}));
-    const planner = new Planner(this.toolchain, [project]);
+    const bench = new Workbench(this.toolchain, () => [project]);
     const units = (started?.commands ?? []).flatMap(({ words: [program = '', ...words] }) => {
       if (basename(program) !== 'lana') return [];
       const named = words.flatMap((word) => guarded([], () => findUnit(project, word)) ?? []);
       return named.length > 0 ? named : project.units.filter((unit) => unit.role === 'src');
     });
-    const tasks = postOrder(
-      units.map((unit) => planner.link(unit)),
-      (task) => task.needs(),
-    );
-    const built = guarded([], () =>
-      predict(
-        this.toolchain,
-        tasks.flatMap((task) => task.steps),
-      ),
-    );
+    const tasks = withNeeds(units.map((unit) => bench.planner.link(unit)));
+    const built = guarded([], () => bench.predict(tasks.flatMap((task) => task.steps)));
     const own = tasks.flatMap(({ unit }) => (unit ? join(unit.project.root, unit.file) : []));
     return { files: [...(started?.files ?? []), ...own, ...(built?.files ?? [])], places: built?.missing ?? [] };
   }

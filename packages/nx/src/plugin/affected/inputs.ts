@@ -1,31 +1,19 @@
 // The files whose change selects a task in `nx affected`. No compiler is asked, so this works where there is none.
+import { commonRoles, filesIn, Workbench, type Disk, type Task } from '@lana/core';
+import { guarded, isError, isGlob, isInside, join, matcher, remember, splitGlob, unique } from '@lana/core/base';
+import { startedBy, Toolchain } from '@lana/core/keys';
 import {
-  commonRoles,
   generatedFolders,
   generatorOf,
-  guarded,
-  isError,
-  isGlob,
-  isInside,
   isSource,
-  join,
-  matcher,
-  predict,
-  remember,
   SHADER_EXTENSIONS,
   SOURCE_EXTENSIONS,
-  splitGlob,
-  startedBy,
-  Toolchain,
   TRAINING_FOLDER,
-  unique,
   withUsed,
-  type Disk,
   type Project,
   type Rule,
-  type Task,
   type Unit,
-} from '@lana/core';
+} from '@lana/core/model';
 import { ConfiguredInputs } from './configured-inputs';
 import { traceDeleted, type Deleted } from './deleted-roles';
 import type { DeletedSource } from './deleted-sources';
@@ -55,7 +43,7 @@ function sourcePlaces({ sourceGlobs: { base, globs } }: Unit): string[] {
  * machine, and before setup as after it. So what lies outside the workspace, and what setup writes, counts as absent.
  */
 export class Inputs {
-  readonly toolchain: Toolchain;
+  readonly bench: Workbench;
   private readonly generated: string[];
   /** What hooks write outside those folders. */
   private readonly written: string[];
@@ -78,13 +66,14 @@ export class Inputs {
       .filter((path) => !this.generated.some((folder) => isInside(folder, path)));
     const awaits = (path: string): boolean => this.written.some((output) => isInside(output, path));
     const everyCandidate = withUsed(project).some(({ conditions }) => conditions.anyOpen);
-    this.toolchain = new Toolchain(
+    const toolchain = new Toolchain(
       disk,
       {},
       { hides: (path) => this.ignores(path), awaits: this.written.length > 0 ? awaits : undefined, everyCandidate },
     );
-    this.configured = new ConfiguredInputs(this.toolchain, project);
-    if (hooks.length > 0) this.hooks = new HookInputs(this.toolchain, project);
+    this.bench = new Workbench(toolchain, () => [project]);
+    this.configured = new ConfiguredInputs(this.bench, project);
+    if (hooks.length > 0) this.hooks = new HookInputs(toolchain, project);
     this.deleted = traceDeleted(disk, workspaceRoot, project, deleted);
   }
 
@@ -135,7 +124,7 @@ export class Inputs {
 
   addLink(sets: Filesets, task: Task, unit: Unit): void {
     this.addSteps(sets, task);
-    for (const folder of task.steps.flatMap((step) => step.readsFolders())) sets.below(folder, '**/*');
+    for (const folder of task.steps.flatMap((step) => filesIn(step, step.folders))) sets.below(folder, '**/*');
     for (const role of commonRoles(unit)) for (const path of this.deleted.common[role]) sets.place(path);
     // `link(cli)` turns into the system's -lcli when the unit of that name goes.
     for (const { argument } of unit.libraries) {
@@ -144,7 +133,7 @@ export class Inputs {
   }
 
   addLint(sets: Filesets, { steps }: Task, providers: Unit[]): void {
-    for (const step of steps) for (const file of step.optionalInputs(this.toolchain)) sets.place(file);
+    for (const step of steps) for (const file of this.bench.optionalInputs(step)) sets.place(file);
     for (const provider of providers) sets.file(join(provider.project.root, provider.file));
   }
 
@@ -179,9 +168,9 @@ export class Inputs {
   }
 
   addSteps(sets: Filesets, { steps }: Task, awaited: string[] = []): void {
-    const named = steps.flatMap((step) => step.inputs.map((path) => step.at(path)));
+    const named = steps.flatMap((step) => filesIn(step, step.inputs));
     // What cannot be read fails the task when it runs, and must not fail the graph.
-    const { files = named, missing = [], folders = [] } = guarded([], () => predict(this.toolchain, steps)) ?? {};
+    const { files = named, missing = [], folders = [] } = guarded([], () => this.bench.predict(steps)) ?? {};
     for (const path of files) sets.file(path);
     for (const path of missing) sets.place(path);
     for (const folder of folders) sets.below(folder, '**/*.{h,hh,hpp,hxx,inc,inl,ipp,def}');

@@ -1,5 +1,5 @@
 // What a mixed package's own targets hash of its native half.
-import { postOrder } from '@lana/core';
+import { postOrder } from '@lana/core/base';
 import type { NxJsonConfiguration } from '@nx/devkit';
 import type { Input } from '../../keys/inputs';
 import type { GraphNode } from '../graph/nodes';

@@ -1,4 +1,4 @@
-import { formatProblem, groupBy, relative } from '@lana/core';
+import { formatProblem, groupBy, relative } from '@lana/core/base';
 import { projectName } from '../../names';
 import type { GraphNode } from './nodes';
 

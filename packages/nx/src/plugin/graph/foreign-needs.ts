@@ -1,6 +1,7 @@
 // Keys are made before any task runs. So a key cannot cover what another plugin's task writes, and a target of Lana's
 // that waits for such a task must not be cached. Its records still keep it from doing anything twice.
-import type { Disk, Project } from '@lana/core';
+import type { Disk } from '@lana/core';
+import type { Project } from '@lana/core/model';
 import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
 import { targetsBeside } from '../../beside';
 import { BUILD_NATIVE } from '../../native-link';

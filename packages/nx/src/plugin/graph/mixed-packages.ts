@@ -1,7 +1,9 @@
 // Nx has one project for a folder, and of two targets with one name it keeps the later. So where a package or another
 // plugin has a say in a project's folder, Lana's targets move to a node of their own. The folder's node gets targets
 // that only lead there. Those have no executor, so Nx merges them into whatever else goes by their names.
-import { CONFIG_FILE, isHeader, isSource, join, unique, type Disk, type Project } from '@lana/core';
+import type { Disk } from '@lana/core';
+import { join, unique } from '@lana/core/base';
+import { CONFIG_FILE, isHeader, isSource, type Project } from '@lana/core/model';
 import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
 import { scriptsBeside, targetsBeside } from '../../beside';
 import { nativeName } from '../../names';

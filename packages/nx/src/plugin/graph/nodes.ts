@@ -1,30 +1,31 @@
+import type { Disk } from '@lana/core';
 import {
   dirname,
   escapes,
   groupBy,
   isInside,
-  isProduct,
   join,
-  LentProfiles,
-  librariesOf,
-  linksStatically,
-  mainProgram,
-  outputOf,
-  ownProfilesOf,
-  Planner,
   postOrder,
   relative,
   remember,
   unique,
+  type Location,
+} from '@lana/core/base';
+import { outputOf } from '@lana/core/commands';
+import {
+  isProduct,
+  LentProfiles,
+  librariesOf,
+  linksStatically,
+  mainProgram,
+  ownProfilesOf,
   userFiles,
   withUsed,
   Workspace,
-  type Disk,
-  type Location,
   type Project,
   type Unit,
   type UnitKind,
-} from '@lana/core';
+} from '@lana/core/model';
 import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
 import { GUARD, guardInput, scopeOf, SOURCES, type Input } from '../../keys/inputs';
 import { projectName, ruleName, shadersName, sharesProjectNode, unitName } from '../../names';
@@ -124,10 +125,10 @@ function nodesOf(
   const nodes = [whole];
   const roots = new Set<string>();
   for (const unit of units) {
-    const { config: old, followed } = kept.get(unitName(unit)) ?? {};
+    const old = kept.get(unitName(unit));
     if (old) {
       if (!unit.inConfig) roots.add(unit.file);
-      nodes.push({ project, at: unit.at, config: { ...old, name: unitName(unit) }, followed, kept: true });
+      nodes.push({ project, at: unit.at, config: { ...old, name: unitName(unit) }, followed: [], kept: true });
       continue;
     }
     writer.followed.clear();
@@ -230,7 +231,7 @@ export function inferNodes(
     const project = under(profile).project(root);
     const units = new Map(project.units.toReversed().map((unit) => [unit.name, unit]));
     const inputs = new Inputs(disk, workspaceRoot, project, deleted);
-    return { profile, project, units, inputs, planner: new Planner(inputs.toolchain, [project]) };
+    return { profile, project, units, inputs, planner: inputs.bench.planner };
   };
   const views = projects.map((project): [View, ...View[]] => [
     viewOf(project.root),
@@ -240,5 +241,6 @@ export function inferNodes(
     workspaceRoot,
     views.flat().map((view) => view.project),
   );
+  disk.followsIncludes = true;
   return views.flatMap((ofProject) => nodesOf(workspaceRoot, ofProject, archiveFor, circumstances));
 }

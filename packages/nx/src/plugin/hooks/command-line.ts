@@ -1,6 +1,6 @@
 // Nx tells a hook nothing of the tasks to come, and forwards a flag to no task that another depends on. So the flags
 // are read from its command line, together with the targets that they are meant for.
-import { host } from '@lana/core';
+import { host } from '@lana/core/base';
 import type { NxJsonConfiguration } from '@nx/devkit';
 import { flagsOf, type VariantOptions } from '../../options';
 

@@ -1,25 +1,12 @@
-import {
-  asProblem,
-  basename,
-  checkOptions,
-  CONFIG_FILE,
-  digest,
-  dirname,
-  finishRestored,
-  formatProblem,
-  host,
-  isError,
-  LanaError,
-  RUN_VARIABLE,
-  SOURCE_SUMMARY,
-  Stamp,
-  unique,
-} from '@lana/core';
+import { checkOptions, Memo, RUN_VARIABLE, Session } from '@lana/core';
+import { asProblem, basename, digest, dirname, formatProblem, host, isError, LanaError, unique } from '@lana/core/base';
+import { finishRestored } from '@lana/core/commands';
+import { CONFIG_FILE } from '@lana/core/model';
 import type { PostTasksExecutionContext, PreTasksExecutionContext } from '@nx/devkit';
 import { DATA_FOLDER } from '../../data-folder';
 import { ARGUMENTS_VARIABLE, CONFIGURATION_VARIABLE, COVERAGE_VARIABLE } from '../../keys/inputs';
-import { digestsOf, makeKeys, type KeyDigests } from '../../keys/make-keys';
-import { obstaclesTo, type Restorable } from '../../keys/obstacles';
+import { digestsOf, makeKeys, type KeyDigests, type Keys } from '../../keys/make-keys';
+import { obstaclesTo } from '../../keys/obstacles';
 import {
   buildVariables,
   guardText,
@@ -33,7 +20,7 @@ import {
 import { configuredFor } from '../../keys/variants';
 import { sharesProjectNode, unitName } from '../../names';
 import { variantOf } from '../../options';
-import { cachedGraph, projectDirsOf, rememberedProjects } from '../../project-list';
+import { cachedGraph, currentOutline, rememberedProjects } from '../../project-list';
 import { stackless } from '../../stackless';
 import { namesFor, optionsIn } from '../../target-names';
 import { needsSetup, openDisk, Reader, realRoot } from '../../workspace';
@@ -45,19 +32,17 @@ import { writeTestReport } from './test-report';
 /** The start of the latest run. Its end can use what it read, and a second entry in nx.json need not repeat it. */
 let latest: { run: string; started: Promise<Reader | undefined> } | undefined;
 
-interface MadeKeys {
-  keys: KeyDigests;
-  counting: boolean;
-  restorable: Restorable[];
-}
+type MadeKeys = Pick<Keys, 'counting' | 'restorable' | 'scouted'> & { keys: KeyDigests };
 
-/** The keys of the last run, if they hold, or differ only by the content of some sources. */
-function storedKeys(stamp: Stamp<MadeKeys>, workspaceRoot: string): MadeKeys | undefined {
-  const found = stamp.check(openDisk(workspaceRoot), SOURCE_SUMMARY);
-  if (!found || found.edited.length === 0) return found?.answer;
-  const { disk, answer, edited } = found;
-  const keys = renewKeys(disk, workspaceRoot, answer.keys, edited);
-  return keys && stamp.renew(found, disk, SOURCE_SUMMARY, { ...answer, keys });
+/** The keys of the last run, if they hold, or differ only by the content of some files. */
+function storedKeys(memo: Memo<MadeKeys>, workspaceRoot: string): MadeKeys | undefined {
+  const disk = openDisk(workspaceRoot, host.env);
+  const found = memo.recall(disk);
+  if (!found || found.touched.length === 0) return found?.answer;
+  const { answer, edited } = found;
+  const keys = answer.scouted && edited.length > 0 ? undefined : renewKeys(disk, workspaceRoot, answer.keys, edited);
+  if (keys) memo.keep(disk, { ...answer, keys }, undefined, found);
+  return keys && { ...answer, keys };
 }
 
 async function start(run: string, context: PreTasksExecutionContext): Promise<Reader | undefined> {
@@ -65,7 +50,7 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
   const { argv, nxJsonConfiguration: nxJson } = context;
   const workspaceRoot = realRoot(context.workspaceRoot);
   const list = rememberedProjects(workspaceRoot);
-  const projectDirs = projectDirsOf(list);
+  const { projectDirs, common } = currentOutline(list);
   if (projectDirs.length === 0) return undefined;
   const line = readCommandLine(argv, nxJson, host.env);
   const { configuration, projects: named = [], jobs } = line;
@@ -78,14 +63,15 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
     (setting) => argv.includes(`-D${setting}`) && !line.rest.includes(`-D${setting}`),
   );
   if (joined) throw new LanaError(`Nx reads -D${joined} as a row of one-letter flags. Write -D ${joined}`);
-  const request = { projectDirs, flags, asked: configuration === undefined ? [] : [configuration] };
-  const stamp = new Stamp<MadeKeys>(
-    `${workspaceRoot}/${DATA_FOLDER}/keys-made`,
-    [workspaceRoot, request, nxJson.targetDefaults, configuration && named],
-    host.env,
-  );
+  const request = { projectDirs, common, flags, asked: configuration === undefined ? [] : [configuration] };
+  const memo = new Memo<MadeKeys>(`${workspaceRoot}/${DATA_FOLDER}/keys-made`, [
+    workspaceRoot,
+    request,
+    nxJson.targetDefaults,
+    configuration && named,
+  ]);
   let reader: Reader | undefined;
-  let answer = storedKeys(stamp, workspaceRoot);
+  let answer = storedKeys(memo, workspaceRoot);
   if (!answer) {
     reader = new Reader(workspaceRoot, host.env);
     const open = reader.project.bind(reader);
@@ -104,8 +90,8 @@ async function start(run: string, context: PreTasksExecutionContext): Promise<Re
       );
     const keys = await makeKeys(reader, { ...request, nxJson });
     writeKeys(reader.disk, workspaceRoot, keys, true);
-    answer = { keys: digestsOf(keys), counting: keys.counting, restorable: keys.restorable };
-    stamp.write(keys.observations(SOURCE_SUMMARY), answer);
+    answer = { keys: digestsOf(keys), counting: keys.counting, restorable: keys.restorable, scouted: keys.scouted };
+    memo.keep(reader.disk, answer);
     reader.disk.cache.save();
   }
   writeRunFile(workspaceRoot, {
@@ -158,11 +144,16 @@ export async function postTasksExecution(_options: unknown, context: PostTasksEx
       for (const name of [project, basename(root) === CONFIG_FILE ? dirname(root) : root])
         configurations.set(name, configurations.get(name) ?? configuration);
     const question = [workspaceRoot, projectDirs, flags, [...configurations].sort()];
-    const stamp = new Stamp<true>(`${workspaceRoot}/${DATA_FOLDER}/finished`, question, host.env);
+    const memo = new Memo<true>(`${workspaceRoot}/${DATA_FOLDER}/finished`, question);
     const own = latest?.run === run ? await latest.started : undefined;
     // A restored link may bring files that no list of outputs has yet.
     const restored = Object.values(context.taskResults).some(({ status }) => /^(?:local|remote)-cache$/.test(status));
-    if (built.length === 0 || projectDirs.length === 0 || (!own && !restored && stamp.read(SOURCE_SUMMARY))) return;
+    if (
+      built.length === 0 ||
+      projectDirs.length === 0 ||
+      (!own && !restored && memo.recall(openDisk(workspaceRoot, host.env)))
+    )
+      return;
     const given = flags[0] ?? {};
     // Setup may have written sources since the start.
     const reader =
@@ -176,7 +167,7 @@ export async function postTasksExecution(_options: unknown, context: PostTasksEx
       const chosen = name && (configuredFor(reader.disk, plain, nxJson).configurations.get(name) ?? { profile: name });
       return node === undefined ? [] : reader.project(dir, { ...(chosen || {}), ...given });
     });
-    const session = reader.session(projects);
+    const session = new Session(reader.disk, () => projects);
     for (const project of projects.filter((one) => !one.problems.some(isError))) {
       const units = project.units.filter((unit) => sharesProjectNode(unit) || configurations.has(unitName(unit)));
       const warnings = finishRestored(session, project, [
@@ -185,7 +176,7 @@ export async function postTasksExecution(_options: unknown, context: PostTasksEx
       ]);
       for (const warning of warnings) console.warn(formatProblem(warning, workspaceRoot));
     }
-    stamp.write(session.observations(SOURCE_SUMMARY), true);
+    memo.keep(reader.disk, true);
   } catch (error) {
     console.warn(`lana: ${asProblem(error).message}`);
   }

@@ -1,14 +1,6 @@
 // Refuses the command lines on which Nx would succeed without doing what was meant.
-import {
-  checkProfile,
-  CONFIG_FILE,
-  join,
-  LanaError,
-  nearest,
-  profileNames,
-  splitProfiles,
-  type Project,
-} from '@lana/core';
+import { join, LanaError, nearest } from '@lana/core/base';
+import { checkProfile, CONFIG_FILE, profileNames, splitProfiles, type Project } from '@lana/core/model';
 import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
 import { nativeName, projectName, ruleName, shadersName, unitName } from '../../names';
 import { cachedGraph } from '../../project-list';

@@ -1,5 +1,6 @@
 // `--junit`. Only the end of a run knows all its tests, and those that came from the cache too.
-import { absolute, join, junitReport, slashes, writeThrough, type TestOutcome } from '@lana/core';
+import { absolute, join, slashes, writeThrough } from '@lana/core/base';
+import { junitReport, type TestOutcome } from '@lana/core/commands';
 import type { PostTasksExecutionContext } from '@nx/devkit';
 import { LEFT_OUT } from '../../executors/task-output';
 import type { InferredOptions } from '../../options';

@@ -1,6 +1,7 @@
 // Installed packages are in no commit, so `nx affected` must go by the files that choose them. Those are the inputs of a
 // no-op before the compile. The compile is then selected with it, and is still hashed by the headers alone.
-import { dirname, escapes, join, relative, unique, type Unit } from '@lana/core';
+import { dirname, escapes, join, relative, unique } from '@lana/core/base';
+import type { Unit } from '@lana/core/model';
 import type { TargetConfiguration } from '@nx/devkit';
 import { DATA_FOLDER } from '../../data-folder';
 import { escapeGlob } from '../affected/filesets';

@@ -1,5 +1,7 @@
 // The targets of the node that stands for a whole project.
-import { isBenchmark, isInside, isProduct, isProgram, ROLES, unusedRules, type Unit } from '@lana/core';
+import { unusedRules } from '@lana/core';
+import { isInside } from '@lana/core/base';
+import { isBenchmark, isProduct, isProgram, ROLES, type Unit } from '@lana/core/model';
 import { SOURCES } from '../../keys/inputs';
 import { commonTarget, linkTarget, projectName, sharesProjectNode, unitName } from '../../names';
 import { needsSetup } from '../../workspace';

@@ -1,5 +1,7 @@
 // The targets that generate code.
-import { RULE_FOLDER, unique, type Rule, type Task } from '@lana/core';
+import type { Task } from '@lana/core';
+import { unique } from '@lana/core/base';
+import { RULE_FOLDER, type Rule } from '@lana/core/model';
 import type { TargetConfiguration, TargetDependencyConfig } from '@nx/devkit';
 import { keyInput, keyPathOf, lateInput, LINKED, type Input } from '../../keys/inputs';
 import { projectName, ruleName, unitName } from '../../names';

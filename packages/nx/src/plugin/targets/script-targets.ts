@@ -1,5 +1,6 @@
 // A target of the whole project for each entry under [scripts].
-import { guarded, scriptOf } from '@lana/core';
+import { guarded } from '@lana/core/base';
+import { scriptOf } from '@lana/core/model';
 import { projectName } from '../../names';
 import { BUILD_NATIVE } from '../../native-link';
 import { isOwnName, type TargetNames } from '../../target-names';

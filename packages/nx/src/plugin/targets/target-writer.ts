@@ -1,19 +1,7 @@
-import {
-  commonRoles,
-  COUNTS_EXTENSION,
-  isInside,
-  join,
-  outputsOf,
-  profileNamesOf,
-  relative,
-  remember,
-  unique,
-  type Planner,
-  type Project,
-  type Role,
-  type Task,
-  type Unit,
-} from '@lana/core';
+import { commonRoles, outputsOf, type Planner, type Task } from '@lana/core';
+import { isInside, join, relative, remember, unique } from '@lana/core/base';
+import { COUNTS_EXTENSION } from '@lana/core/keys';
+import { profileNamesOf, type Project, type Role, type Unit } from '@lana/core/model';
 import type { TargetConfiguration, TargetDependencyConfig } from '@nx/devkit';
 import { CONFIGURATION_VARIABLE, GUARD, keyInput, keyPath, keyPathOf, SOURCES, type Input } from '../../keys/inputs';
 import { linkTarget, projectName, shadersName, unitName } from '../../names';

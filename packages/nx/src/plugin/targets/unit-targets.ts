@@ -1,14 +1,7 @@
 // The targets of a unit's node, and of the shaders' node.
-import {
-  commonRoles,
-  generatedData,
-  hasOutput,
-  isProgram,
-  postLinkTools,
-  type Task,
-  type Unit,
-  type UnitKind,
-} from '@lana/core';
+import { commonRoles, type Task } from '@lana/core';
+import { generatedData, postLinkTools } from '@lana/core/keys';
+import { hasOutput, isProgram, type Unit, type UnitKind } from '@lana/core/model';
 import {
   ARGUMENTS_VARIABLE,
   COVERAGE_VARIABLE,

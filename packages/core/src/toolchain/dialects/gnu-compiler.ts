@@ -1,32 +1,11 @@
 // What a compiler is made of, and where it looks for headers.
-import { unique } from '../collections';
-import { Flags } from '../flags/flags';
-import { HEADER_FOLDERS } from '../flags/options';
-import { parseResponseFile } from '../flags/response-file';
-import { addEmscripten, isEmscripten } from '../features/wasm/emscripten';
-import type { Inquiry } from './inquiry';
-
-export interface Compiler {
-  identity: string;
-  /** The folders searched for `"name"` alone, then those searched for any name. */
-  quote: string[];
-  angle: string[];
-  /** Those of `angle` that hold Apple's frameworks. */
-  frameworks: string[];
-  /** The headers that it reads before any source. */
-  implicit: string[];
-  /** Whether it adds folders as a user would, as a wrapper script does. They may then come before the user's. */
-  addsFolders: boolean;
-}
-
-export const NO_COMPILER: Compiler = {
-  identity: '',
-  quote: [],
-  angle: [],
-  frameworks: [],
-  implicit: [],
-  addsFolders: false,
-};
+import { unique } from '../../collections';
+import { addEmscripten, isEmscripten } from '../../features/wasm/emscripten';
+import { Flags } from '../../flags/flags';
+import { HEADER_FOLDERS } from '../../flags/options';
+import { parseResponseFile } from '../../flags/response-file';
+import type { Compiler } from '../description';
+import type { Inquiry } from '../inquiry';
 
 const FRONT_END = /^ "?(.*?)"? (-cc1 .*|-E .*)/m;
 const FRAMEWORKS = / \(framework directory\)$/;
@@ -38,7 +17,7 @@ export function describeCompiler(inquiry: Inquiry, language: string): Compiler {
     /"\.\.\." search starts here:\n([^]*?)#include <\.\.\.> search starts here:\n([^]*?)End of search list/.exec(
       verbose,
     ) ?? [];
-  inquiry.reliable &&= angle !== undefined;
+  inquiry.require(angle !== undefined);
   const linesOf = (list = ''): string[] => list.match(/(?<=^ ).+/gm) ?? [];
   const folderOf = (line: string): string => inquiry.resolve(line.replace(FRAMEWORKS, ''));
   for (const skipped of verbose.match(/(?<=^ignoring (?:nonexistent|duplicate) directory ").*(?=")/gm) ?? [])
@@ -83,6 +62,6 @@ export function predefinedMacros(inquiry: Inquiry): string[] {
   inquiry.addInstallation(said);
   inquiry.addHelper(FRONT_END.exec(said)?.[1]);
   const names = said.match(/(?<=^#define )\w+/gm);
-  inquiry.reliable &&= names !== null;
+  inquiry.require(names !== null);
   return names ?? [];
 }

@@ -1,56 +1,18 @@
 // Which linker a compiler runs, what it adds to every link, and where the two look for libraries.
-import { unique } from '../collections';
-import { expand } from '../disk/globs';
-import { temporaryFolder } from '../disk/store';
-import { Flags } from '../flags/flags';
-import { IN_SYSROOT } from '../flags/options';
-import { parseResponseFile } from '../flags/response-file';
-import { host } from '../host';
-import { basename, dirname, join } from '../paths';
-import type { Inquiry } from './inquiry';
-
-export interface Linker {
-  identity: string;
-  /** The linker's arguments for the start files and libraries that the compiler adds. */
-  implicit: string[];
-  /** The names of those libraries. */
-  libraries: string[];
-  /** The folders that are searched for libraries after the user's, whether or not they exist. */
-  folders: string[];
-  /** Those of `folders` that the compiler names to it. */
-  passed: string[];
-  /** Those of `folders` that do not come from `LIBRARY_PATH`. */
-  system: string[];
-  /** The loader's folders, in which a linker looks for the libraries that other libraries need. */
-  loader: string[];
-  /** Absolute; empty if there is none. */
-  sysroot: string;
-  /** Whether it takes `--dependency-file`. */
-  reports: boolean;
-  /** Emscripten's. */
-  version?: number[];
-}
-
-export const NO_LINKER: Linker = {
-  identity: '',
-  implicit: [],
-  libraries: [],
-  folders: [],
-  passed: [],
-  system: [],
-  loader: [],
-  sysroot: '',
-  reports: false,
-};
+import { unique } from '../../collections';
+import { expand } from '../../disk/globs';
+import { temporaryFolder } from '../../disk/store';
+import { Flags } from '../../flags/flags';
+import { parseResponseFile } from '../../flags/response-file';
+import { host } from '../../host';
+import { basename, dirname, join } from '../../paths';
+import { inSysroot, type Linker } from '../description';
+import type { Inquiry } from '../inquiry';
 
 /** What is assumed of a compiler that does not show its linker's command. */
 const USUAL_LIBRARIES = ['-lstdc++', '-lm', '-lc', '-lgcc', '-lgcc_s', '-l:crt1.o', '-l:Scrt1.o'];
 /** Apple's linker does not tell its own folders, and searches these. */
 const USUAL_FOLDERS = ['=/usr/lib', '=/usr/local/lib'];
-
-export function inSysroot(sysroot: string, folder: string): string {
-  return folder.replace(IN_SYSROOT, () => sysroot);
-}
 
 /** GNU ld prints its folders in its script, and gold shows them when it looks for a library in vain. */
 function ownFolders(inquiry: Inquiry, command: string[]): string[] {

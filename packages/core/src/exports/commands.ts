@@ -1,0 +1,24 @@
+// The work of the commands and generators, apart from building.
+export { addonFiles } from '../commands/addon-template';
+export { clearCache, describeCache } from '../commands/cache';
+export { clean } from '../commands/clean';
+export { declaredKindOf, dependencyNames, describeUnits, outputOf } from '../commands/describe';
+export { devenvPaths, devenvScript, SHELLS } from '../commands/devenv';
+export { Changes } from '../commands/edit/lines';
+export { removeUnit } from '../commands/edit/remove';
+export { renameUnit } from '../commands/edit/rename';
+export { format } from '../commands/format';
+export { launch, launchable, programToRun, runInTerminal, type Launchable } from '../commands/launch';
+export { fileCacheOf, findRoot, requireBuildable, setUpAll } from '../commands/open';
+export { finishRestored } from '../commands/restored';
+export { checkName, projectFiles, UNIT_TEMPLATES, type UnitOptions } from '../commands/templates';
+export { watch } from '../commands/watch';
+export { productCompiles, reportCoverage, requireGcovr, resetCounts } from '../features/coverage/coverage';
+export { checkTrainable, countingInto, keepCounts } from '../features/pgo/training';
+export { junitReport, testOutcomes, type TestOutcome } from '../features/testing/junit';
+export { EXPORT_FORMATS, exportFiles } from '../interop/export/export';
+export { importCMake } from '../interop/import/import';
+export { install, pack, stagedPrefix } from '../interop/install/install';
+export { uninstall } from '../interop/install/receipt';
+export { archivesToInstall, unitsToInstall } from '../interop/install/selection';
+export { setUp } from '../setup/setup';

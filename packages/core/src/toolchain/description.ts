@@ -1,0 +1,62 @@
+// What a compiler and a linker are made of, and where they look for files.
+import { IN_SYSROOT } from '../flags/options';
+
+export interface Compiler {
+  identity: string;
+  /** The folders searched for `"name"` alone, then those searched for any name. */
+  quote: string[];
+  angle: string[];
+  /** Those of `angle` that hold Apple's frameworks. */
+  frameworks: string[];
+  /** The headers that it reads before any source. */
+  implicit: string[];
+  /** Whether it adds folders as a user would, as a wrapper script does. They may then come before the user's. */
+  addsFolders: boolean;
+}
+
+export const NO_COMPILER: Compiler = {
+  identity: '',
+  quote: [],
+  angle: [],
+  frameworks: [],
+  implicit: [],
+  addsFolders: false,
+};
+
+export interface Linker {
+  identity: string;
+  /** The linker's arguments for the start files and libraries that the compiler adds. */
+  implicit: string[];
+  /** The names of those libraries. */
+  libraries: string[];
+  /** The folders that are searched for libraries after the user's, whether or not they exist. */
+  folders: string[];
+  /** Those of `folders` that the compiler names to it. */
+  passed: string[];
+  /** Those of `folders` that do not come from `LIBRARY_PATH`. */
+  system: string[];
+  /** The loader's folders, in which a linker looks for the libraries that other libraries need. */
+  loader: string[];
+  /** Absolute; empty if there is none. */
+  sysroot: string;
+  /** Whether it takes `--dependency-file`. */
+  reports: boolean;
+  /** Emscripten's. */
+  version?: number[];
+}
+
+export const NO_LINKER: Linker = {
+  identity: '',
+  implicit: [],
+  libraries: [],
+  folders: [],
+  passed: [],
+  system: [],
+  loader: [],
+  sysroot: '',
+  reports: false,
+};
+
+export function inSysroot(sysroot: string, folder: string): string {
+  return folder.replace(IN_SYSROOT, () => sysroot);
+}
