@@ -143,17 +143,15 @@ function recordsIn(sandbox: Sandbox) {
   const stored = find(sandbox, '..', '-path', '*/.lana/records-*').flatMap((file) => {
     const latest = new Map();
     for (const page of fs.readFileSync(file, 'utf8').split('\x1e')) {
-      const lines = page
-        .split('\n')
-        .slice(1)
-        .map((line) => line.split('\t').map((text) => text && JSON.parse(text)));
-      for (const [output, value] of lines.slice(1)) if (output) latest.set(output, { output, value, lines });
+      const text = page.slice(page.indexOf('\n') + 1);
+      for (const [, output, value] of text.matchAll(/^(".*")\t(.*)/gm))
+        latest.set(JSON.parse(output), [JSON.parse(value), text]);
     }
-    return [...latest.values()].filter(({ value }) => value);
+    return [...latest].filter(([, [value]]) => value);
   });
-  return stored.map(({ output, value: [command, , , , , ...groups], lines }) => {
-    const [[root]] = lines;
-    const factsAt = (line: number) => lines[line][1].slice(1).map((fact: number) => lines[fact][1]);
+  return stored.map(([output, [[command, , , , , ...groups], text]]) => {
+    const at = (place: number) => JSON.parse(text.slice(place, text.indexOf('\n', place)));
+    const [root, factsAt] = [at(0), (place: number) => at(place).slice(1).map(at)];
     const [outputs, inputs, system] = groups.map((line) =>
       factsAt(line).map(([path, aspect]) => [real(resolve(root, path)), aspect]),
     );

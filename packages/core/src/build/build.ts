@@ -13,6 +13,7 @@ import { withUsed, type Project } from '../model/project';
 import { locksOf } from '../plan/layout';
 import { withNeeds, type PlainTask, type Task } from '../plan/task';
 import { guarded, isError, type Problem } from '../problem';
+import { changedDuringBuild } from '../records/check-key';
 import type { RecordStore } from '../records/store';
 import { outdatedFiles, writeConfigured } from '../run/configured-files';
 import { lock, markInUse } from '../run/lock';
@@ -122,7 +123,8 @@ export class Build {
         const { step, moved } = overtaken;
         const place = step ? fileIn(step, step.output) : '';
         setbacks.set(place, (setbacks.get(place) ?? 0) + 1);
-        if (step && moved && setbacks.get(place) === MOST_ATTEMPTS) throw keepsChanging(step, moved);
+        if ((setbacks.get(place) ?? 0) < MOST_ATTEMPTS) continue;
+        throw step && moved ? keepsChanging(step, moved) : changedDuringBuild('A file');
       }
     } catch (error) {
       if (this.watches) this.observe(order, memory, this.opened ?? this.open(order));

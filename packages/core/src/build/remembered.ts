@@ -45,7 +45,7 @@ const MOST_BUILDS = 16;
 /** The absolute files that a task's records rest on, and whether one was written after its step had been found current. */
 function filesOf(
   session: Session,
-  { covering }: TaskResult,
+  { task, covering }: TaskResult,
   seen: Set<FactGroup>,
 ): { files: Set<string>; isOvertaken: boolean } {
   const { disk } = session;
@@ -53,6 +53,9 @@ function filesOf(
   for (const step of covering) {
     const record = session.records(step.project).store.get(step.output);
     if (!record) continue;
+    // An output answers for its folder, unless that is searched too.
+    if (task.folder && task.kind !== 'generate')
+      disk.entries.delete(fileIn(step, dirname(step.after?.interface ?? step.depfile)));
     for (const [path, aspect, state] of [...record.inputs.facts, ...record.outputs.facts]) {
       if (aspect !== 'content') continue;
       const file = fileIn(step, path);

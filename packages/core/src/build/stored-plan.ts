@@ -57,7 +57,7 @@ function unpack(data: unknown, shared: Shared, disk: Disk): unknown {
     }
     return value;
   };
-  return mapShared(data, (line, name) => shared(line as number, (stored: Fields) => part(stored, name)));
+  return mapShared(data, (place, name) => shared(place as number, (stored: Fields) => part(stored, name)));
 }
 
 export class StoredPlan {

@@ -222,13 +222,6 @@ export class Disk {
     return this.reliances.get(reliance)?.has(path) === true;
   }
 
-  /** Whether more was asked of a path than a look gives. */
-  wasRead(path: string): boolean {
-    if (this.listings.has(path)) return true;
-    for (const paths of this.reliances.values()) if (paths.has(path)) return true;
-    return false;
-  }
-
   private known(path: string): Known | undefined {
     const entry = this.probe(path);
     if (!entry || entry.folder) return undefined;

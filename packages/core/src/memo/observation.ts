@@ -1,7 +1,7 @@
 // What a view has seen of one path, in a form that another process can check.
 import { digest } from '../digest';
 import type { Disk, Reliance } from '../disk/disk';
-import type { Entry } from '../disk/entry';
+import { look, type Entry } from '../disk/entry';
 import { dirname } from '../paths';
 import { guarded } from '../problem';
 import { readDeclarations } from '../sources/read';
@@ -48,13 +48,18 @@ export function observe(disk: Disk, path: string): Observation {
   const has = (reliance: Reliance): boolean => disk.reliesOn(path, reliance);
   // The same text behind a symlink that leads elsewhere would include other files.
   if (has('bytes') || entry.isLink || !(has('declarations') || has('version'))) return [path, state];
-  disk.stat(dirname(path));
+  if (has('declarations')) disk.stat(dirname(path));
   const firm = has('declarations') ? gistOf(disk, path, has('includes') ? 's' : 'd') : NONE;
   const loose = has('version') ? ANY : has('followed includes') ? gistOf(disk, path, 's') : NONE;
   return [path, state, firm, loose];
 }
 
-export function verdictOn(disk: Disk, [path, state, firm, loose]: Observation): Difference {
+/** Whether it is a file that nothing has written to. Most are, and a view would only grow by them, so this looks past it. */
+export function isUntouched([path, state]: Observation): boolean {
+  return state >= '0' && look(path)?.signature === state;
+}
+
+export function differenceIn(disk: Disk, [path, state, firm, loose]: Observation): Difference {
   const entry = disk.stat(path);
   if (!entry) return state === ABSENT_STATE ? 'same' : 'changed';
   if (entry.folder) return state === folderState(disk, path, entry, state.includes(' ')) ? 'same' : 'changed';

@@ -34,11 +34,18 @@ function linesOf(notices: Iterable<Notice>): string {
   return [...notices].map((notice) => `${JSON.stringify(notice)}\n`).join('');
 }
 
+/** The first few notes are searched for in the text. For more, it pays to parse it all. */
+const MOST_SEARCHED = 12;
+/** Each time that the file has grown by this much, it is checked for lines that are out of date. */
+const BYTES_BETWEEN_CHECKS = 2 ** 15;
+
 /** It is read only when a note is asked for. */
 export class Ledger {
   private loaded?: Map<string, Note>;
+  private text?: string;
   private lines = 0;
   private size?: number;
+  private searches = 0;
 
   /** `file` is absolute. */
   constructor(readonly file: string) {}
@@ -49,39 +56,53 @@ export class Ledger {
 
   get notes(): ReadonlyMap<string, Note> {
     if (this.loaded) return this.loaded;
-    this.size = lookAt(this.file)?.size;
-    const lines = readText(this.file)?.split('\n') ?? [];
     this.loaded = new Map();
     this.lines = 0;
-    this.take(lines.flatMap((line) => (line ? [parse(line) ?? ['', null]] : [])));
+    this.take(
+      this.read()
+        .split('\n')
+        .flatMap((line) => (line ? [parse(line) ?? ['', null]] : [])),
+    );
     return this.loaded;
   }
 
-  /** Whether most of its lines are out of date. */
-  get isCrowded(): boolean {
-    const { size } = this.notes;
-    return this.lines > 100 + 4 * size;
+  noteAt(path: string): Note | undefined {
+    if (this.loaded || ++this.searches > MOST_SEARCHED) return this.notes.get(path);
+    const text = this.read();
+    const start = text.lastIndexOf(`\n[${JSON.stringify(path)},`) + 1;
+    if (start === 0) return undefined;
+    const notice = parse(text.slice(start, text.indexOf('\n', start)));
+    return notice ? (notice[1] ?? undefined) : this.notes.get(path);
   }
 
   /** Takes in what other processes have written since it was read. */
   catchUp(): void {
-    if (lookAt(this.file)?.size !== this.size) this.loaded = undefined;
+    if (lookAt(this.file)?.size !== this.size) this.loaded = this.text = undefined;
   }
 
   /** Lines are appended, so that the processes of one Nx run all count. A torn line spoils no later one. */
   append(notices: readonly Notice[]): void {
     const text = `\n${linesOf(notices)}`;
-    if (!this.exists) host.fs.mkdirSync(dirname(this.file), { recursive: true });
+    const [before = 0, bytes] = [lookAt(this.file)?.size, Buffer.byteLength(text)];
+    if (before === 0) host.fs.mkdirSync(dirname(this.file), { recursive: true });
     writing(this.file, () => host.fs.appendFileSync(this.file, text));
-    this.size = (this.size ?? 0) + Buffer.byteLength(text);
+    this.size = (this.size ?? 0) + bytes;
+    this.text &&= this.text + text;
     this.take(notices);
+    const isDue = (before % BYTES_BETWEEN_CHECKS) + bytes >= BYTES_BETWEEN_CHECKS;
+    if (isDue && 100 + 4 * this.notes.size < this.lines) this.compact();
   }
 
   /** Writes it anew, with one line for each path that is `wanted`. */
   compact(wanted: (path: string) => boolean = () => true): void {
     this.catchUp();
     writeFile(this.file, linesOf([...this.notes].filter(([path]) => wanted(path))));
-    this.loaded = undefined;
+    this.loaded = this.text = undefined;
+  }
+
+  private read(): string {
+    if (this.text === undefined) this.size = lookAt(this.file)?.size;
+    return (this.text ??= `\n${readText(this.file) ?? ''}\n`);
   }
 
   private take(notices: readonly Notice[]): void {

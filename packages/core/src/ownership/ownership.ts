@@ -60,7 +60,7 @@ export class Ownership {
     if (this.isInOwnFolder(path) || this.noteAt(path)?.signature === signatureOf(stats)) return 'own';
     if (!stats.isFile() && !stats.isSymbolicLink()) return 'foreign';
     for (const ledger of [this.ledger, this.spare]) ledger.catchUp();
-    const notes = [this.noteAt(path), this.spare.notes.get(path)].filter((one) => one !== undefined);
+    const notes = [this.noteAt(path), this.spare.noteAt(path)].filter((one) => one !== undefined);
     const [[note], state] = [notes, stateOf(file)];
     if (notes.some((one) => one.state === state)) return 'own';
     const traces = this.traces.get(path) ?? [];
@@ -78,7 +78,7 @@ export class Ownership {
   /** Whether Lana has left a file at a path, whatever has become of it. */
   hasLeft(path: string): boolean {
     return (
-      this.standing(path) !== 'foreign' || (this.noteAt(path) ?? this.spare.notes.get(this.keyOf(path))) !== undefined
+      this.standing(path) !== 'foreign' || (this.noteAt(path) ?? this.spare.noteAt(this.keyOf(path))) !== undefined
     );
   }
 
@@ -173,7 +173,7 @@ export class Ownership {
   }
 
   private noteAt(path: string): Note | undefined {
-    return this.inherit().get(this.keyOf(path)) ?? this.ledger.notes.get(this.keyOf(path));
+    return this.inherit().get(this.keyOf(path)) ?? this.ledger.noteAt(this.keyOf(path));
   }
 
   private get traces(): Map<string, Trace[]> {
@@ -192,13 +192,10 @@ export class Ownership {
 
   private write(notices: Notice[]): void {
     const all = [...this.inherit(), ...notices.map(([path, note]): Notice => [this.keyOf(path), note])];
-    const isTidied = !this.ledger.exists || this.ledger.isCrowded;
     this.ledger.append(all);
     this.writeSpare(() => this.spare.append(all));
     this.inherited?.clear();
     if (lookAt(earlierList(this.places))) host.fs.rmSync(earlierList(this.places), { force: true });
-    if (isTidied && this.ledger.isCrowded) this.ledger.compact();
-    if (isTidied && this.spare.isCrowded) this.writeSpare(() => this.spare.compact());
   }
 
   private writeSpare(write: () => void): void {

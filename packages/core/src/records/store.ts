@@ -35,9 +35,9 @@ const CODEC: Codec<StepRecord, StoredRecord> = {
     );
     return [command, tool, signature, order, milliseconds, ...groups];
   },
-  unpack([command, tool, signature, order, milliseconds, ...lines], shared) {
-    const [outputs, inputs, system] = lines.map((line) =>
-      shared(line, ([digest, ...facts]: [string, ...number[]]) => ({
+  unpack([command, tool, signature, order, milliseconds, ...places], shared) {
+    const [outputs, inputs, system] = places.map((place) =>
+      shared(place, ([digest, ...facts]: [string, ...number[]]) => ({
         digest,
         facts: facts.map((fact) => shared<Fact>(fact)),
       })),

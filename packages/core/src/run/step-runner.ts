@@ -30,7 +30,7 @@ export interface StepOptions {
   color?: boolean;
   /** Starts the tools. By default a run has its own. */
   tools?: (env: NodeJS.ProcessEnv) => ToolRunner;
-  /** Checks what the plan was taken on trust for. It is called once a tool is at work, and before anything is recorded. */
+  /** Checks that a stored plan still holds. It is called once a tool is at work, and before anything is recorded. */
   confirm?: () => boolean;
   /** Told of each command, and of each shell command after it. */
   onCommand?: (step: Step, command: readonly string[]) => void;
@@ -79,11 +79,10 @@ export class StepRunner {
     const doubted = new Set<string>();
     for (let attempt = 1, guessed: string[] = []; ; attempt++) {
       const { reads, writes, started, env, ...exit } = await this.attempt(step, slot, help);
-      if (this.options.confirm?.() === false) return (spoilCached(this.env, env), { moved: undefined });
       if (!exit.ok) {
         // A tool that fails reports no reads, and a watcher must still see what could mend it.
         guarded([], () => session.predict([step]));
-        return exit;
+        return this.options.confirm?.() === false ? { moved: undefined } : exit;
       }
       const interval = new Interval(disk, started);
       // A file that an unknown flag names, and that changes each time the step runs, is one that the step writes.
@@ -96,9 +95,10 @@ export class StepRunner {
       if (program && !disk.written.has(program) && interval.hasChanged(program)) changed.push(program);
       guessed = changed.filter((path) => session.mayWrite(step).includes(path) && !disk.reliesOn(path, 'bytes'));
       const moved = changed.find((path) => !guessed.includes(path));
+      const isOvertaken = moved !== undefined || this.options.confirm?.() === false;
       // A step that always runs gets no second attempt to dispel a doubt, or to show that it writes a file.
       const [unsure] = step.alwaysRuns ? [] : [...guessed, ...doubts.filter((path) => !doubted.has(path))];
-      if (moved === undefined && unsure === undefined) {
+      if (!isOvertaken && unsure === undefined) {
         // A verdict with warnings is not kept, so that they are shown on every run.
         if (!step.alwaysRuns && !(step.judges && exit.output)) this.commit(step, observed, record);
         session.objects.add(step, observed, record, exit.output);
@@ -107,7 +107,7 @@ export class StepRunner {
       spoilCached(this.env, env);
       if (moved && step.alwaysRuns && !((look(moved)?.changedAt ?? started) < started - lagOf(1)))
         return { ...exit, ok: false, failure: `${records.facts.portable(moved)} changed while the ${step.kind} ran` };
-      if (moved || !unsure) return { moved };
+      if (isOvertaken || !unsure) return { moved };
       if (attempt === MOST_ATTEMPTS) throw keepsChanging(step, unsure);
       for (const path of doubts) doubted.add(path);
       for (const path of guessed) disk.wrote(path);
