@@ -67,17 +67,20 @@ export class EntryFile<T> {
   add(more: MemoEntry<T>): void {
     const { index, question } = this;
     const places = more.observations.map(([path]) => remember(index, path, () => index.size));
-    const answer = more.answer === this.stored?.answer ? undefined : more.answer;
+    const isNew = more.answer !== this.stored?.answer;
     const addition = {
       ...more,
-      answer,
       question,
       places,
       edition: digest(String(Math.random())),
       follows: this.stored?.edition,
     };
     const entry = Object.assign(this.take(addition), { answer: more.answer });
-    if (more.answer !== undefined) this.log.add(JSON.stringify(addition), () => JSON.stringify(entry));
+    if (more.answer === undefined) return;
+    // An answer can be most of the file, and is turned into text once.
+    const answer = `,"answer":${JSON.stringify(more.answer)}}`;
+    const opening = (one: StoredEntry<T>): string => JSON.stringify({ ...one, answer: undefined }).slice(0, -1);
+    this.log.add(opening(addition) + (isNew ? answer : '}'), () => opening(entry) + answer);
   }
 
   private get index(): Map<string, number> {

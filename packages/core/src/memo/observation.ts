@@ -39,7 +39,8 @@ function folderState(disk: Disk, path: string, { identity }: Entry, isListed: bo
   return isListed ? `${identity} ${digest(disk.list(path).join('/'))}` : identity;
 }
 
-export function observe(disk: Disk, path: string): Observation {
+/** An `old` observation saves summing up a file that is as it was. */
+export function observe(disk: Disk, path: string, old?: Observation): Observation {
   const entry = disk.stat(path);
   if (!entry) return [path, ABSENT_STATE];
   if (entry.folder) return [path, folderState(disk, path, entry, disk.listings.has(path))];
@@ -49,8 +50,10 @@ export function observe(disk: Disk, path: string): Observation {
   // The same text behind a symlink that leads elsewhere would include other files.
   if (has('bytes') || entry.isLink || !(has('declarations') || has('version'))) return [path, state];
   if (has('declarations')) disk.stat(dirname(path));
-  const firm = has('declarations') ? gistOf(disk, path, has('includes') ? 's' : 'd') : NONE;
-  const loose = has('version') ? ANY : has('followed includes') ? gistOf(disk, path, 's') : NONE;
+  const known = old?.[1] === state ? [old[2], old[3]] : [];
+  const gist = (kind: string): string => known.find((one) => one?.startsWith(kind)) ?? gistOf(disk, path, kind);
+  const firm = has('declarations') ? gist(has('includes') ? 's' : 'd') : NONE;
+  const loose = has('version') ? ANY : has('followed includes') ? gist('s') : NONE;
   return [path, state, firm, loose];
 }
 
@@ -81,5 +84,5 @@ export function renewed(disk: Disk, old: Observation): Observation {
   if (loose) disk.rely(path, loose === ANY ? 'version' : 'followed includes');
   // An edit that came just now is known by its content.
   if (entry?.racy && state !== entry.signature) disk.hash(path, firm === undefined ? 'bytes' : 'declarations');
-  return observe(disk, path);
+  return observe(disk, path, old);
 }

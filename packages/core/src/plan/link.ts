@@ -232,8 +232,20 @@ export function linkStep(
     context.toolchain.disk.isFolder(fileIn(unit, path)),
   );
   const step = newStep<LinkStep>({
-    ...{ kind: 'link', project, unit: unit.name, verbose: unit.verbose, inputs: unit.inputs, subject: artifact.path },
-    ...{ driver, leading, libraries: libraryWords, runFlags, lto, output, flagOutputs, isProgram: isProgram(unit) },
+    kind: 'link',
+    project,
+    unit: unit.name,
+    verbose: unit.verbose,
+    inputs: unit.inputs,
+    subject: artifact.path,
+    driver,
+    leading,
+    libraries: libraryWords,
+    runFlags,
+    lto,
+    output,
+    flagOutputs,
+    isProgram: isProgram(unit),
     // ldflags follow the objects and archives, so that a -l among them serves both.
     command: dialectOf(project).link({ driver, leading, output, objects, trailing: [...libraryWords, ...runFlags] }),
     built: [...allObjects, ...postLinkTools(unit), ...libraries.built, ...generatedData(unit)],

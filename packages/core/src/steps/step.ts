@@ -98,8 +98,12 @@ type Lists = 'inputs' | 'built' | 'flagOutputs';
 
 /** Fills in the lists that a step leaves out. */
 export function newStep<S extends Step>(fields: Omit<S, Lists> & Partial<Pick<S, Lists>>): S {
-  const { inputs = [], built = [], flagOutputs = [], verbose, project } = fields;
-  return { ...fields, inputs, built, flagOutputs, verbose: verbose || project.settings.verbose } as S;
+  const step = fields as S;
+  step.inputs ??= [];
+  step.built ??= [];
+  step.flagOutputs ??= [];
+  step.verbose ||= step.project.settings.verbose;
+  return step;
 }
 
 /** The absolute form of one of a step's paths. */

@@ -29,8 +29,20 @@ export function lintSteps(compiles: CompileStep[], folder: string): Step[] {
     const leading = driver.program.slice(1).filter((word) => word.startsWith('-'));
     const command = [LINTER, '--quiet', asArgument(subject), '--', ...leading, ...driver.flags];
     const stem = mirrored(folder, subject);
-    const files = { sources, inputs: [subject], output: `${stem}.ok`, depfile: `${stem}.d` };
-    return newStep({ ...files, kind: 'lint', judges: true, project, driver, subject, command, verbose });
+    const [inputs, output, depfile] = [[subject], `${stem}.ok`, `${stem}.d`];
+    return newStep({
+      kind: 'lint',
+      judges: true,
+      project,
+      driver,
+      subject,
+      command,
+      verbose,
+      sources,
+      inputs,
+      output,
+      depfile,
+    });
   });
 }
 

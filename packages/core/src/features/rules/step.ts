@@ -38,14 +38,24 @@ export function generateStep(
   const { depfile, missing, generator, inputs } = job;
   const [output = '', ...others] = unique([...job.outputs, ...(depfile ? [depfile] : [])]);
   return newStep<GenerateStep>({
-    ...{ kind: 'generate', project: rule.project, title: titleOf(rule), at: rule.at, line, programs, driver },
+    kind: 'generate',
+    project: rule.project,
+    title: titleOf(rule),
+    at: rule.at,
+    line,
+    programs,
+    driver,
     job: { depfile, missing, generator },
     subject: output,
     command: ['sh', '-c', line],
     inputs,
     sources: driver && inputs.slice(0, 1),
     built: [...built, ...(job.built ?? [])],
-    ...{ output, flagOutputs: others, feeds: others, outdates: [output, ...others], inPlace: true },
+    output,
+    flagOutputs: others,
+    feeds: others,
+    outdates: [output, ...others],
+    inPlace: true,
     depfile: `${rule.folder}/.steps/${digest(output)}.d`,
   });
 }

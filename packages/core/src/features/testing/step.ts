@@ -41,8 +41,18 @@ export function testStep(context: Context, unit: Unit, more: string[], problems:
   const program = file ?? given?.script ?? given?.value ?? '';
   const start = own && startOf(context, own);
   return newStep<TestStep>({
-    ...{ kind: 'test', judges: true, alwaysRuns: true },
-    ...{ project, subject, verbose, program, programAt: given?.at, start, settings, more, output },
+    kind: 'test',
+    judges: true,
+    alwaysRuns: true,
+    project,
+    subject,
+    verbose,
+    program,
+    programAt: given?.at,
+    start,
+    settings,
+    more,
+    output,
     command: [...(start?.before ?? []), program, ...settings.args],
     depfile: `${output}.d`,
     built: [...(file ? [file] : []), ...loaded],
