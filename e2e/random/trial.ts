@@ -60,6 +60,8 @@ export class Trial {
       // Nx names files from the workspace's root.
       const named = expected.failures.map((path) => (door === 'lana' ? path : `app/${path}`));
       expect(actual).toEqual({ ...expected, failures: named, succeeded, shader: state.values.shader });
+      // A dry run always plans anew, and must find nothing that a stored plan has missed.
+      if (succeeded && door === 'lana') expect(this.build(door, '-n').output).toContain('Nothing to do');
       // What one door has built, the other has no reason to compile.
       if (succeeded && door !== 'lana') expect(this.build('lana').output).not.toMatch(/Compiling|Restoring/);
     } catch (error) {
@@ -122,10 +124,10 @@ export class Trial {
     return [...paths].filter((path) => !isDeepStrictEqual(files[path], this.written[path]));
   }
 
-  private build(door: Door) {
+  private build(door: Door, ...more: string[]) {
     const { ws, state } = this;
     if (door === 'lana')
-      return ws.try(['lana', 'build', '-k', '--explain', '--profile', state.profile], { cwd: 'app' });
+      return ws.try(['lana', 'build', '-k', '--explain', '--profile', state.profile, ...more], { cwd: 'app' });
     ws.env.NX_DAEMON = String(door === 'nx with the daemon');
     ws.env.NX_BATCH_MODE = door === 'nx unbatched' ? 'false' : undefined;
     if (door === 'an agent') return ws.tryAgent({ configuration: state.profile });

@@ -30,7 +30,7 @@ export interface CommandCall {
   terminal: Terminal;
   request: () => Request;
   signal: AbortSignal;
-  /** It lasts as long as the command. */
+  /** One `Build` serves all the builds of a command. */
   builder: Build;
 }
 

@@ -34,9 +34,9 @@ export interface Launchable extends Start {
   name: string;
   /** The absolute program. */
   path: string;
-  /** Its files, with the libraries that it loads and its shaders. */
+  /** The program's files, with the libraries that it loads and its shaders. */
   files: string[];
-  /** Its platform, if that is not this machine's. */
+  /** The program's platform, if that is not this machine's. */
   foreign?: string;
 }
 

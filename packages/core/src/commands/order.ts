@@ -1,5 +1,5 @@
 // A build as the lana command orders it: of one project, after its setup, and with its compilation database.
-import type { BuildOrder, Goals } from '../build/build';
+import type { BuildOrder, Goals } from '../build/order';
 import { unique } from '../collections';
 import { digest } from '../digest';
 import { Disk } from '../disk/disk';

@@ -67,7 +67,7 @@ export class Journal<T, S = T> {
     this.changed.add(key);
   }
 
-  /** Some of these have no value. */
+  /** The list may have keys whose values were removed. */
   keys(): string[] {
     return unique([...[...this.index.keys()].map((key) => JSON.parse(key) as string), ...this.values.keys()]);
   }

@@ -1,7 +1,7 @@
 // Notes which environment variables a piece of work reads, so that the others cannot make it be done again.
 import { digest } from '../digest';
 
-/** These change from one command to the next, and no result rests on them. */
+/** The variables that change from one command to the next. No result rests on them. */
 const FLEETING = /^(?:_|OLDPWD|PWD|SHLVL|BUILD_LANA_\w+)$/;
 
 const owners = new WeakMap<NodeJS.ProcessEnv, Variables>();

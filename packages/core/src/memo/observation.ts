@@ -57,7 +57,7 @@ export function observe(disk: Disk, path: string, old?: Observation): Observatio
   return [path, state, firm, loose];
 }
 
-/** Whether it is a file that nothing has written to. Most are, and a view would only grow by them, so this looks past it. */
+/** Whether a path is a file that nothing has written to. Most are, and a view would only grow by them, so this looks past it. */
 export function isUntouched([path, state]: Observation): boolean {
   return state >= '0' && look(path)?.signature === state;
 }

@@ -67,7 +67,7 @@ function lost(what: string): never {
 /** Turns the model into tasks, each when it is first asked for. */
 export class Planner {
   readonly context: Context;
-  /** Each after those that it uses. */
+  /** Each project stands after those that it uses. */
   readonly projects: readonly Project[];
   private readonly modules: Modules;
   private readonly tasks = new Map<Unit | Project, Map<string, Task>>();

@@ -8,16 +8,16 @@ import { outputsOfStep, type Step } from '../steps/step';
 export interface PlainTask<S extends Step = Step> {
   kind: 'compile' | 'link' | 'generate' | 'shaders' | 'lint' | 'test';
   project: BareProject;
-  /** The unit's name, or what else it builds. */
+  /** The unit's name, or what else the task builds. */
   name: string;
   steps: S[];
   /** An error among these fails the task. */
   problems: Problem[];
   /** A folder in `build_dir` that holds this task's files and no others. */
   folder?: string;
-  /** Whether its steps may be compiled in groups. */
+  /** Whether the steps may be compiled in groups. */
   mayGroup?: boolean;
-  /** Whether its steps read generated code. What that includes is known only once it is written. */
+  /** Whether the steps read generated code. What that includes is known only once it is written. */
   isBehindRules?: boolean;
   /** For a rule of the user's: whom to warn of a file that it left in its folder unasked. */
   author?: { at: Location; title: string };
@@ -29,7 +29,7 @@ export interface Task<S extends Step = Step> extends PlainTask<S> {
   unit?: Unit;
   /** The tasks that must succeed first. A function, because planning those can wait. */
   needs: () => Task[];
-  /** The rules whose files its steps may read. */
+  /** The rules whose files the steps may read. */
   rules?: Rule[];
   /** The needs for which Nx has no target, in order, such as the tools that a cross build makes for this machine. */
   helpers?: Task[];

@@ -1,5 +1,6 @@
 // For tests: a project in /work/app on the fake host, built as the lana command builds it.
-import { Build, type RoundOptions } from '../build/build';
+import { Build } from '../build/build';
+import type { RoundOptions } from '../build/order';
 import { orderOf } from '../commands/order';
 import type { Variant } from '../config/settings';
 import { Disk } from '../disk/disk';

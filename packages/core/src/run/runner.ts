@@ -40,14 +40,14 @@ export interface TaskResult {
   /** The steps that do its work, with groups in place of their members. */
   covering: Step[];
   needs: TaskResult[];
-  /** Set if it was left for another round. */
+  /** Set if the task was left for another round. */
   isPostponed?: true;
 }
 
 /** Each task with those that must succeed first, which stand before it. */
 export type TaskOrder = ReadonlyMap<PlainTask, readonly PlainTask[]>;
 
-export interface Round {
+export interface RunResult {
   results: TaskResult[];
   /** Set if a step found the view of the disk out of date. No step was started after that. */
   overtaken?: Overtaken & { step: Step };
@@ -93,7 +93,7 @@ class Runner {
   private readonly pending: Set<string>;
   private readonly groupings = new Map<PlainTask, Grouping>();
   private stopped = false;
-  private overtaken: Round['overtaken'];
+  private overtaken: RunResult['overtaken'];
 
   constructor(
     private readonly session: Session,
@@ -107,7 +107,7 @@ class Runner {
     setMaxListeners(0, options.signal);
   }
 
-  async run(): Promise<Round> {
+  async run(): Promise<RunResult> {
     try {
       this.group([...this.order.keys()].filter(({ isBehindRules }) => !isBehindRules));
       const results = new Map<PlainTask, Promise<TaskResult>>();
@@ -365,6 +365,6 @@ class Runner {
 }
 
 /** The caller holds the locks of the tasks' projects. */
-export function runTasks(session: Session, order: TaskOrder, options: RunOptions): Promise<Round> {
+export function runTasks(session: Session, order: TaskOrder, options: RunOptions): Promise<RunResult> {
   return new Runner(session, order, options).run();
 }

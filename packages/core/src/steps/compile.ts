@@ -20,7 +20,7 @@ import { fileIn, filesIn, newStep, type Need } from './step';
 export interface CompileStep extends SourceStep {
   /** What an earlier run of the program has counted, for the compiler to optimize with. */
   counts?: Counts;
-  /** Its precompiled header. If that is not optional, the flags start by including the header. */
+  /** The source's precompiled header. If that is not optional, the flags start by including the header. */
   pch?: Need | 'auto';
 }
 

@@ -24,60 +24,60 @@ export type KindName =
 export interface Step {
   kind: KindName;
   project: BareProject;
-  /** The name of the unit that it is for. */
+  /** The name of the step's unit. */
   unit?: string;
-  /** What progress lines call it. */
+  /** What progress lines call the step. */
   subject: string;
   /** All that decides the result. A run adds what does not: a launcher, a depfile, a temporary name. */
   command: string[];
-  /** The compiler that it runs, or whose search for headers it follows. */
+  /** The compiler that the step runs, or whose search for headers it follows. */
   driver?: Driver;
   verbose?: boolean;
 
-  /** The user's files that it is known to read. */
+  /** The user's files that the step is known to read. */
   inputs: string[];
-  /** The outputs of other steps that it reads. */
+  /** The outputs of other steps that this one reads. */
   built: string[];
-  /** Where its tool starts to follow includes. */
+  /** Where the tool starts to follow includes. */
   sources?: string[];
-  /** The absolute files of the shared libraries that it links, under all their names. Their interfaces are `built`. */
+  /** The absolute files of the shared libraries that the step links, under all their names. Their interfaces are `built`. */
   shared?: string[];
-  /** The folders whose every file it reads. */
+  /** The folders whose every file the step reads. */
   folders?: string[];
   /** A file that Lana writes for the command to read. That is derived from the inputs, so it is no input itself. */
   stubFile?: string;
   stubText?: string;
-  /** Steps that belong to no task, and that it cannot run without. What they read counts in place of their outputs. */
+  /** Steps that belong to no task, and that this one cannot run without. What they read counts in place of their outputs. */
   imports?: Step[];
-  /** The planned steps whose work it does in one command, if it is a group. */
+  /** The planned steps whose work a group does in one command. */
   members?: Step[];
 
   output: string;
-  /** Where the list of what it read is kept. */
+  /** Where the list of what the step read is kept. */
   depfile: string;
-  /** Files that its flags tell the tool to write. A tool may leave one out, and other steps may write the same. */
+  /** Files that the flags tell the tool to write. A tool may leave one out, and other steps may write the same. */
   flagOutputs: string[];
   /** Further outputs that other steps read. */
   feeds?: string[];
   /** Further outputs whose places Lana has chosen. The user has named the others, in a flag or a directive. */
   products?: string[];
-  /** Files that its tool is sure to write beside the output, for an exported file to remake. */
+  /** Files that the tool is sure to write beside the output, for an exported file to remake. */
   besides?: string[];
-  /** Files that go with the old output: they are removed before it runs, and after it has failed. */
+  /** Files that go with the old output: they are removed before the step runs, and after it has failed. */
   outdates?: string[];
   /** Whether the tool must be given the output's real name, and no temporary one. */
   inPlace?: boolean;
   after?: FollowUp;
 
-  /** Whether it passes a verdict and builds nothing. Its failure stops no other step, and its output is Lana's note. */
+  /** Whether the step passes a verdict and builds nothing. Its failure stops no other step, and its output is Lana's note. */
   judges?: true;
-  /** Whether it runs each time that it is asked for, and leaves no file. Its success is then news. */
+  /** Whether the step runs each time that it is asked for, and leaves no file. Its success is then news. */
   alwaysRuns?: true;
 }
 
 /** What is done, in this order, once the output is in place. */
 export interface FollowUp {
-  /** Empty files, in place of the outputs of the steps whose work it has done. */
+  /** Empty files, in place of the outputs of the steps whose work a group has done. */
   blanks?: string[];
   /** Symlinks to the output, beside it. */
   symlinks?: string[];

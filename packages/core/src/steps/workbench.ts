@@ -48,7 +48,7 @@ export class Workbench {
     return path === undefined ? undefined : { path, text: stubText ?? kindOf(step).stubText?.(step, this) ?? '' };
   }
 
-  /** Throws if they cannot be resolved. */
+  /** Throws if a step's imports cannot be resolved. */
   imports(step: Step): Step[] {
     const { imports = [], problem } = kindOf(step).resolve?.(step, this) ?? { imports: step.imports };
     if (problem) throw new LanaError(problem.message, problem.at);

@@ -6,11 +6,11 @@ export interface Compiler {
   /** The folders searched for `"name"` alone, then those searched for any name. */
   quote: string[];
   angle: string[];
-  /** Those of `angle` that hold Apple's frameworks. */
+  /** The folders of `angle` that hold Apple's frameworks. */
   frameworks: string[];
-  /** The headers that it reads before any source. */
+  /** The headers that the compiler reads before any source. */
   implicit: string[];
-  /** Whether it adds folders as a user would, as a wrapper script does. They may then come before the user's. */
+  /** Whether the compiler adds folders as a user would, as a wrapper script does. They may then come before the user's. */
   addsFolders: boolean;
 }
 
@@ -31,17 +31,17 @@ export interface Linker {
   libraries: string[];
   /** The folders that are searched for libraries after the user's, whether or not they exist. */
   folders: string[];
-  /** Those of `folders` that the compiler names to it. */
+  /** The `folders` that the compiler names to the linker. */
   passed: string[];
-  /** Those of `folders` that do not come from `LIBRARY_PATH`. */
+  /** The `folders` that do not come from `LIBRARY_PATH`. */
   system: string[];
   /** The loader's folders, in which a linker looks for the libraries that other libraries need. */
   loader: string[];
-  /** Absolute; empty if there is none. */
+  /** The absolute sysroot; empty if there is none. */
   sysroot: string;
-  /** Whether it takes `--dependency-file`. */
+  /** Whether the linker takes `--dependency-file`. */
   reports: boolean;
-  /** Emscripten's. */
+  /** The version of Emscripten. */
   version?: number[];
 }
 

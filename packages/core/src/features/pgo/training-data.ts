@@ -22,7 +22,7 @@ const TOLERANCE = {
 /** What an earlier run of the program has counted, for the compiler to optimize with. */
 export interface Counts {
   file: string;
-  /** These stay out of the step's command: one holds the checkout's path, and clangd would fail on GCC's counts. */
+  /** The flags stay out of the step's command: one holds the checkout's path, and clangd would fail on GCC's counts. */
   flags: string[];
 }
 
