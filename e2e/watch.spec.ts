@@ -58,3 +58,13 @@ test('saves are seen in a folder that was replaced, and one save is one build', 
   }
   expect(builds() - before).toBe(2);
 });
+
+test('a script may start a watcher of another profile', async () => {
+  const app = new App('lana', {
+    'config.ini': `${CONFIG}[scripts]\ndev = {app} && exec lana watch -O`,
+    'src/main.cpp': prints(1),
+  });
+  const script = app.start(['lana', 'script', 'dev'], 'app');
+  await until(() => /Watching|Waiting/.test(script.output()), script.output);
+  expect(script.output()).not.toContain('Waiting');
+});

@@ -149,8 +149,8 @@ test.each(ONE_OF_EACH)(
       '../../pc/top.pc': pc('top', 'Requires: base'),
       '../../hidden/base.pc': pc('base', 'Cflags: -DLEVEL=1'),
     });
-    // Only this script knows of the second folder.
-    const path = `${app.top}/pc:${app.top}/hidden`;
+    // Only this script knows of the folders, and the first is not there yet.
+    const path = `${app.top}/later:${app.top}/pc:${app.top}/hidden`;
     app.write({
       '../tools/pkg-config': `#!/bin/sh\necho >> '${app.top}/asked'\nPKG_CONFIG_PATH=${path} exec /usr/bin/pkg-config "$@"\n`,
     });
@@ -159,5 +159,14 @@ test.each(ONE_OF_EACH)(
     expect([app.values('app'), app.values('app'), app.read('../asked')]).toEqual([[1], [1], '']);
     expect(app.edit('../hidden/base.pc', '=1', '=2').values('app')).toEqual([2]);
     expect(app.write({ '../pc/base.pc': pc('base', 'Cflags: -DLEVEL=3') }).values('app')).toEqual([3]);
+    if (door !== 'lana') return;
+    const byPath = {
+      '../later/base.pc': pc('base', `Requires: ${app.top}/far/far.pc`),
+      '../far/far.pc': pc('far', 'Cflags: -DLEVEL=4'),
+    };
+    expect([app.write(byPath).values('app'), app.edit('../far/far.pc', '=4', '=5').values('app')]).toEqual([[4], [5]]);
+    app.change({ 'pc/own.pc': pc('own', 'Requires: near'), 'pc/near.pc': pc('near', 'Cflags: -DLEVEL=6') });
+    app.edit('app/src/main.cpp', '(top)', '(pc/own.pc)');
+    expect([app.values('app'), app.edit('app/pc/near.pc', '=6', '=7').values('app')]).toEqual([[6], [7]]);
   },
 );

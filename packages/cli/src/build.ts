@@ -60,24 +60,24 @@ export function order<T>(invocation: CommandCall, wish: Wish<T>, watches?: boole
   return orderOf(invocation.request(), wish, setupOptions(invocation), watches);
 }
 
-/** The order for a later build of one command, which needs no setup again. */
-export function nextOrder<T>(invocation: CommandCall, wish: Wish<T>): BuildOrder<T> {
-  return { ...order(invocation, wish), setUp: undefined, finish: undefined };
+/** A later build of one command, which needs no setup again. */
+export function buildAgain<T>(invocation: CommandCall, plan: Wish<T>['plan']): Promise<BuildOutcome<T>> {
+  return build(invocation, { ...order(invocation, { plan }), setUp: undefined, finish: undefined }, { again: true });
 }
 
 /** The warnings that a command has shown, which its later builds do not repeat. */
 const warned = new WeakMap<Build, Set<string>>();
 
-/** Runs a build and shows it. With `uses`, the command goes on to use the programs. */
+/** Runs a build and shows it. With `uses`, the command goes on to use the programs. With `again`, it has built before. */
 export async function build<T>(
   { args, terminal, signal, builder }: CommandCall,
   ordered: BuildOrder<T>,
-  { uses = false, suspects }: { uses?: boolean; suspects?: string[] } = {},
+  { uses = false, again = false, suspects }: { uses?: boolean; again?: boolean; suspects?: string[] } = {},
 ): Promise<BuildOutcome<T>> {
   const { paint } = terminal;
   const dryRun = args.has('dry-run');
   const explain = dryRun || args.has('explain');
-  const [shown, before] = [new Set<string>(), ordered.setUp ? undefined : warned.get(builder)];
+  const [shown, before] = [new Set<string>(), again ? warned.get(builder) : undefined];
   warned.set(builder, shown);
   const show = (problems: Problem[]): void => {
     for (const problem of problems) {
@@ -95,7 +95,10 @@ export async function build<T>(
     viewer: terminal.cwd,
     color: terminal.color,
     keepGoing: args.has('keep-going'),
-    onWait: (pid) => terminal.line(`Waiting for another build of this project (process ${pid})`),
+    onWait: (pid, isUse) =>
+      terminal.line(
+        `Waiting for ${isUse ? 'a command that uses the programs of another profile' : 'another build of this project'} (process ${pid})`,
+      ),
     onRound: (tasks, problems) => {
       show(problems);
       if (tasks.at(-1)?.project.settings.verbose) describeOrder(tasks as Task[]).forEach((line) => terminal.line(line));

@@ -1,5 +1,6 @@
 // The engine: how to order a build, and what comes of it. The files in `exports/` have the rest that the doors use.
 export { Build } from './build/build';
+export { SCRIPT_VARIABLE } from './build/in-use';
 export type { BuildOrder, BuildOutcome, Goals } from './build/order';
 export { orderOf, type Wish } from './commands/order';
 export { describeFailure, describeOrder, describeStep } from './commands/report';

@@ -13,7 +13,7 @@ import {
   type Launchable,
 } from '@lana/core/commands';
 import { requireUnit, type Project, type Unit } from '@lana/core/model';
-import { build, nextOrder, order, setUp, succeed, type CommandCall } from '../build';
+import { build, buildAgain, order, setUp, succeed, type CommandCall } from '../build';
 import { prefixOf } from './files';
 
 function buildGoals({ session: { planner }, project }: Opened, names: string[]): Task[] {
@@ -41,10 +41,7 @@ async function buildForInstall(invocation: CommandCall): Promise<Opened | undefi
     archivesToInstall(project).flatMap((unit) => session.planner.twin(unit) ?? []);
   let { ok, next } = await build(invocation, order(invocation, { plan }), { uses: true });
   if (ok && twinsOf(next).length > 0)
-    ({ ok, next } = await build(
-      invocation,
-      nextOrder(invocation, { plan: (opened) => ({ tasks: twinsOf(opened), next: opened }) }),
-    ));
+    ({ ok, next } = await buildAgain(invocation, (opened) => ({ tasks: twinsOf(opened), next: opened })));
   return ok ? next : undefined;
 }
 

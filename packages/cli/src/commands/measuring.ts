@@ -35,7 +35,7 @@ import {
   type Unit,
   type Variant,
 } from '@lana/core/model';
-import { build, nextOrder, order, succeed, type CommandCall } from '../build';
+import { build, buildAgain, order, succeed, type CommandCall } from '../build';
 import { runGoals, testsToRun } from './building';
 
 function changed(invocation: CommandCall, variant: Variant, env?: NodeJS.ProcessEnv): CommandCall {
@@ -201,7 +201,7 @@ export async function coverageCommand(given: CommandCall): Promise<number> {
   const plan = (opened: Opened): Goals => ({
     tasks: testsToRun(opened.project, operands).map((unit) => opened.session.planner.test(unit, args.rest)),
   });
-  const { ok: passed } = await build(invocation, nextOrder(invocation, { plan }));
+  const { ok: passed } = await buildAgain(invocation, plan);
   if (signal.aborted) return 1;
   const project = session.planner.projects.at(-1) as Project;
   const own = compiles.filter((task) => task.project === project);

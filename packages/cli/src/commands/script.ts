@@ -1,5 +1,5 @@
-import { openSettings, type Goals, type Opened } from '@lana/core';
-import { withoutSecrets } from '@lana/core/base';
+import { openSettings, SCRIPT_VARIABLE, type Goals, type Opened } from '@lana/core';
+import { host, withoutSecrets } from '@lana/core/base';
 import { runInTerminal } from '@lana/core/commands';
 import { scriptOf } from '@lana/core/model';
 import { build, order, type CommandCall } from '../build';
@@ -38,5 +38,9 @@ export async function scriptCommand(invocation: CommandCall): Promise<number> {
   if (!ok) return 1;
   const { root, env } = request();
   terminal.write(next.verbose ? `${withoutSecrets(next.line)}\n` : '');
-  return runInTerminal([next.line], { cwd: root, env: { ...env, PWD: root }, shell: true });
+  return runInTerminal([next.line], {
+    cwd: root,
+    env: { ...env, PWD: root, [SCRIPT_VARIABLE]: String(host.pid) },
+    shell: true,
+  });
 }

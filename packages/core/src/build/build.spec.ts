@@ -253,13 +253,17 @@ describe('a build that watches', () => {
   });
 
   test.each([
-    ['another', 'release', [7]],
-    ['the same', 'debug', []],
-  ])('and finds the programs of %s profile in use, waits: %j', async (_, profile, expected) => {
+    ['another profile', 'release', {}, [7]],
+    ['other flags from the environment', undefined, { CFLAGS: '-DOTHER' }, [7]],
+    ['the same profile', 'debug', {}, []],
+    ['a profile with its own bin_dir', 'apart', {}, []],
+  ])('and finds the programs of %s in use, waits only if it would replace them', async (_, profile, env, expected) => {
+    write({ 'config.ini': '[profile.apart]\nbin_dir = other' });
+    Object.assign(fake.env, env);
     fake.others.add(7);
     fake.env.BUILD_LANA_RUN = 'other';
     await build({ variant: { profile }, usedBy: 7 });
-    delete fake.env.BUILD_LANA_RUN;
+    fake.env.BUILD_LANA_RUN = fake.env.CFLAGS = undefined;
     const waited: number[] = [];
     const onWait = (pid: number) => (waited.push(pid), fake.others.clear());
     // Only a watcher waits: a user who asks for a build means it.
@@ -268,4 +272,50 @@ describe('a build that watches', () => {
     await build({ builder, onWait });
     expect(waited).toEqual(expected);
   });
+});
+
+describe('a file that the plan is made from, and that a rule writes', () => {
+  const rule = (output: string) => `[generate.g]\neach = g.in\noutputs = ${output}\ncommand = cp {in} {out}`;
+
+  test.each([
+    ['a package', 'level.pc', '', 'pkg-config(level)', '-DLEVEL=', ''],
+    ['a response file', 'flags', '', 'cflags(@build/g.generated/flags -MMD)', '-DLEVEL=', ''],
+    [
+      'a template',
+      'level.h.in',
+      'configure = build/g.generated/level.h.in\n',
+      'cflags(-g)',
+      'LEVEL=',
+      '#include <level.h>',
+    ],
+  ])('takes effect in the same build, as %s', async (_, output, config, directive, start, text) => {
+    fake.env.PKG_CONFIG_PATH = `${ROOT}/build/g.generated`;
+    write({ 'config.ini': rule(output), 'g.in': `${start}1` });
+    await build();
+    write({ 'config.ini': config + rule(output), 'src/p0.c': program(text, 'generated(g)', directive) });
+    for (const level of [1, 2, 3]) {
+      write({ 'g.in': `${start}${level}` });
+      expect([(await build()).problems, wordsIn('bin/p0')]).toEqual([[], [`LEVEL=${level}`]]);
+    }
+    expect(await counted()).toMatchObject(NOTHING);
+  });
+});
+
+test('with -march=native, another processor makes a new plan', async () => {
+  write({ 'config.ini': 'cflags = -march=native' });
+  await build();
+  expect((await build()).plans).toBe(0);
+  fake.processor = () => 'another';
+  expect((await build()).plans).toBe(1);
+});
+
+test('nothing is left where a used project has been', async () => {
+  write({
+    'config.ini': 'uses = ../core',
+    '/work/core/config.ini': 'project_name = core',
+    '/work/core/src/a.c': unit('kind(static)'),
+  });
+  await build();
+  write({ 'config.ini': '', '/work/core': null });
+  expect([(await build()).problems, fake.fs.existsSync('/work/core')]).toEqual([[], false]);
 });

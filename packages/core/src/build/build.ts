@@ -44,8 +44,10 @@ export class Build {
         round = new Round(order, { ...options, suspects }, setting);
         const { overtaken, ...outcome } = await round.run();
         if (!overtaken || this.signal.aborted) return outcome;
+        // A test is not run twice, unless it has tested what a wrong plan has made.
         for (const result of outcome.results) {
-          const stands = options.resultsStand || result.steps.some(({ step }) => step.alwaysRuns);
+          const stands =
+            options.resultsStand || (!overtaken.isReplanned && result.steps.some(({ step }) => step.alwaysRuns));
           if (stands && !result.isPostponed) ended.set(idOf(result.task), result);
         }
         const { step, moved } = overtaken;

@@ -3,6 +3,7 @@ import type { Disk } from '../disk/disk';
 import type { Project } from '../model/project';
 import type { PlainTask, Task } from '../plan/task';
 import type { Problem } from '../problem';
+import type { LockOptions } from '../run/lock';
 import type { RunOptions, TaskResult } from '../run/runner';
 import type { Session } from '../run/session';
 
@@ -20,7 +21,7 @@ export interface BuildOrder<T> {
   /** Brings what the projects are read from up to date. Says whether it may have written anything. */
   setUp?: () => Promise<boolean>;
   view: () => Disk;
-  /** The first project gives the number of jobs and the variant. */
+  /** The first project gives the number of jobs. */
   read: (disk: Disk) => readonly Project[];
   plan: (session: Session, projects: readonly Project[]) => Goals<T>;
   /** Called after the tasks of a new plan have run. Returns warnings. */
@@ -35,7 +36,7 @@ export interface RoundOptions extends Omit<RunOptions, 'signal' | 'dryRun' | 'ea
   usedBy?: number;
   /** Whether a task that has ended is left as it is in later rounds, since others have been told of it. */
   resultsStand?: boolean;
-  onWait?: (pid: number) => void;
+  onWait?: LockOptions['onWait'];
   /** Told at the start of each round, with the problems of the whole plan. */
   onRound?: (tasks: PlainTask[], problems: Problem[]) => void;
   onProblems?: (problems: Problem[]) => void;

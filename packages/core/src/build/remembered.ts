@@ -3,7 +3,8 @@
 import { digest } from '../digest';
 import { Disk } from '../disk/disk';
 import { host } from '../host';
-import { Memo, type Recalled } from '../memo/memo';
+import { Memo } from '../memo/memo';
+import type { Recalled } from '../memo/recalled';
 import { dirname } from '../paths';
 import type { PlainTask } from '../plan/task';
 import { isError, type Problem } from '../problem';
@@ -13,11 +14,14 @@ import type { Session } from '../run/session';
 import { fileIn } from '../steps/step';
 import { StoredPlan } from './stored-plan';
 
+/** The folders whose locks a build takes, each with the mark of the programs that it makes there. */
+export type Locks = [folder: string, mark: string][];
+
 /** The memo's answer. */
 export interface BuildSummary<T> {
-  /** The folders whose locks the build takes, and the variant that it puts there. */
-  locks: string[];
-  variant: string;
+  locks: Locks;
+  /** The files that the plan was made from and that one of its steps writes, each with the hash that it had then. */
+  feedback: [path: string, hash: string][];
   jobs?: number;
   /** The mistakes and warnings of the projects and their tasks. */
   problems: Problem[];
@@ -47,15 +51,15 @@ function filesOf(
   session: Session,
   { task, covering }: TaskResult,
   seen: Set<FactGroup>,
-): { files: Set<string>; isOvertaken: boolean } {
+): { files: Set<string>; isOutdated: boolean } {
   const { disk } = session;
   const [files, overwritten] = [new Set<string>(), [] as string[]];
   for (const step of covering) {
     const record = session.records(step.project).store.get(step.output);
     if (!record) continue;
-    // An output answers for its folder, unless that is searched too.
+    // An output answers for its folder, which saves the next build a look. But a rule's folder is searched too.
     if (task.folder && task.kind !== 'generate')
-      disk.entries.delete(fileIn(step, dirname(step.after?.interface ?? step.depfile)));
+      disk.forget(fileIn(step, dirname(step.after?.interface ?? step.depfile)));
     for (const [path, aspect, state] of [...record.inputs.facts, ...record.outputs.facts]) {
       if (aspect !== 'content') continue;
       const file = fileIn(step, path);
@@ -66,7 +70,7 @@ function filesOf(
     for (const [path] of seen.has(record.system) ? [] : record.system.facts) disk.rely(fileIn(step, path), 'bytes');
     seen.add(record.system);
   }
-  return { files, isOvertaken: overwritten.length > 0 };
+  return { files, isOutdated: overwritten.length > 0 };
 }
 
 export class RememberedBuild<T> {
@@ -81,15 +85,15 @@ export class RememberedBuild<T> {
   recall(disk: Disk, suspects?: readonly string[]): Agenda<T> | undefined {
     const recalled = this.memo.recall(disk, suspects);
     if (!recalled) return undefined;
-    const { answer, reached } = recalled;
+    const { answer, edited } = recalled;
     if (this.plan?.edition !== answer.edition) this.plan = new StoredPlan(`${this.file}.plan`, answer.edition);
-    const loaded = this.plan.load([...answer.unfinished, ...reached.map(Number)], disk);
+    const loaded = this.plan.load([...answer.unfinished, ...this.memo.partsAt(edited).map(Number)], disk);
     return loaded && { summary: answer, order: loaded.order, stored: { recalled, numbers: loaded.numbers } };
   }
 
   keep(session: Session, { summary, order, stored }: Agenda<T>, results: readonly TaskResult[]): void {
     const { disk } = session;
-    if (stored && order.size + stored.recalled.touched.length === 0) return;
+    if (stored && order.size === 0 && !stored.recalled.isTouched) return;
     if (summary.problems.some(isError)) disk.sufficient = false;
     if (!disk.sufficient) return this.memo.keep(disk, undefined, undefined, stored?.recalled);
     const plan = stored && this.plan ? this.plan : this.newPlan();
@@ -99,9 +103,9 @@ export class RememberedBuild<T> {
     const [parts, seen] = [new Map<string, Set<string>>(), new Set<FactGroup>()];
     for (const result of results) {
       const number = numbers.get(result.task) ?? 0;
-      const { files, isOvertaken } = filesOf(session, result, seen);
+      const { files, isOutdated } = filesOf(session, result, seen);
       const isRepeated = result.task.kind === 'test' || result.steps.some(({ step, output }) => step.judges && output);
-      if (result.status === 'success' && !isRepeated && !isOvertaken) unfinished.delete(number);
+      if (result.status === 'success' && !isRepeated && !isOutdated) unfinished.delete(number);
       else unfinished.add(number);
       parts.set(String(number), files);
     }

@@ -1,18 +1,22 @@
 // One round of a build. It takes one view of the disk, gets its tasks from the memo or from the planner, and runs them.
 import { groupBy, postOrder, remember, unique } from '../collections';
-import { digest } from '../digest';
+import type { Disk } from '../disk/disk';
+import { look } from '../disk/entry';
 import { releaseSignals } from '../host/interruption';
 import { withUsed, type Project } from '../model/project';
+import { upwards } from '../paths';
 import { locksOf } from '../plan/layout';
 import { withNeeds, type Task } from '../plan/task';
 import { guarded, isError } from '../problem';
 import type { RecordStore } from '../records/store';
 import { outdatedFiles, writeConfigured } from '../run/configured-files';
-import { lock, markInUse } from '../run/lock';
+import { claim, lock, type LockOptions } from '../run/lock';
 import { runTasks, type RunOptions, type RunResult } from '../run/runner';
 import { Session } from '../run/session';
+import { filesIn, outputsOfStep, type Step } from '../steps/step';
+import { markOf, SCRIPT_VARIABLE, wouldReplace } from './in-use';
 import type { BuildOrder, BuildOutcome, RoundOptions } from './order';
-import type { Agenda, BuildSummary, RememberedBuild } from './remembered';
+import type { Agenda, Locks, RememberedBuild } from './remembered';
 
 /** What a round has from its `Build`. */
 export interface RoundSetting<T> extends Pick<RunOptions, 'signal' | 'tools' | 'earlier'> {
@@ -23,12 +27,14 @@ export interface RoundSetting<T> extends Pick<RunOptions, 'signal' | 'tools' | '
   onUse: (release: () => void) => void;
 }
 
-type Claim = Pick<BuildSummary<unknown>, 'locks' | 'variant'>;
-
-/** Two builds with the same text here write the same programs, as far as the command line decides that. */
-function variantOf({ settings }: Project): string {
-  const { profile, options, compiler, c_compiler, static_link, training, debug, optimize } = settings;
-  return digest(JSON.stringify([profile, options, compiler, c_compiler, static_link, training, debug, optimize]));
+/** The files that a plan was made from and that one of its steps writes, each with its hash. `disk` has seen only planning. */
+function feedbackOf(disk: Disk, tasks: readonly Task[]): [path: string, hash: string][] {
+  // Of a file that a flag names as an output, a plan knows only that it is no folder.
+  const outputs = (step: Step): string[] =>
+    outputsOfStep(step).filter((path) => !step.flagOutputs.includes(path) || step.feeds?.includes(path));
+  const written = new Set(tasks.flatMap(({ steps }) => steps.flatMap((step) => filesIn(step, outputs(step)))));
+  const seen = [...disk.entries.keys()].filter((path) => upwards(path).some((one) => written.has(one)));
+  return seen.map((path) => [path, disk.hash(path) ?? '']);
 }
 
 export class Round<T> {
@@ -47,22 +53,24 @@ export class Round<T> {
     this.session = this.open();
   }
 
-  /** `overtaken` is set if the view has turned out to be out of date. The memo then gets nothing. */
-  async run(): Promise<BuildOutcome<T> & { overtaken?: Partial<RunResult['overtaken']> }> {
+  /** `overtaken` is set if the view has turned out to be out of date. The memo then gets nothing. It `isReplanned` if the
+   * build itself has written a file that the plan was made from. */
+  async run(): Promise<BuildOutcome<T> & { overtaken?: Partial<RunResult['overtaken'] & { isReplanned: boolean }> }> {
     const { options, setting } = this;
     try {
       const agenda = (await this.recall()) ?? (await this.plan());
       const { session, planned } = this;
       const { summary, order, stored } = agenda;
       if (options.usedBy && planned?.length !== 0)
-        for (const folder of summary.locks)
-          setting.onUse(markInUse(folder, options.usedBy, session.run, summary.variant));
+        for (const [folder, mark] of summary.locks) setting.onUse(claim(folder, options.usedBy, session.run, mark));
       session.disk.followsIncludes = true;
       options.onRound?.([...order.keys()], summary.problems);
-      const confirm = stored?.recalled.confirm;
+      const confirm = stored && ((): boolean => stored.recalled.confirm());
       const [jobs, dryRun] = [options.jobs ?? summary.jobs, options.dryRun ? this.unwritten : undefined];
       const { results, overtaken } = await runTasks(session, order, { ...options, ...setting, confirm, jobs, dryRun });
-      const isWhole = !overtaken && confirm?.() !== false;
+      const isReplanned =
+        !overtaken && summary.feedback.some(([path, hash]) => (session.disk.hash(path) ?? '') !== hash);
+      const isWhole = !overtaken && !isReplanned && confirm?.() !== false;
       if (isWhole && !dryRun) {
         const warnings = planned && this.order.finish?.(session, this.projects, planned);
         options.onProblems?.(warnings ?? []);
@@ -70,7 +78,13 @@ export class Round<T> {
       }
       if (!dryRun) session.save();
       const ok = isWhole && results.every(({ status }) => status === 'success') && !summary.problems.some(isError);
-      return { ok, results, session, next: summary.next, overtaken: isWhole ? undefined : (overtaken ?? {}) };
+      return {
+        ok,
+        results,
+        session,
+        next: summary.next,
+        overtaken: isWhole ? undefined : (overtaken ?? { isReplanned }),
+      };
     } finally {
       this.unlock();
     }
@@ -97,8 +111,9 @@ export class Round<T> {
   private async recall(): Promise<Agenda<T> | undefined> {
     const { memory } = this.setting;
     const last = memory?.memo.peek();
-    if (!last) return undefined;
-    const hasWaited = await this.lock(last);
+    // A claim would bring back the folder of a project that is gone.
+    if (!last?.locks.every(([folder]) => look(folder))) return undefined;
+    const hasWaited = await this.lock(last.locks);
     const agenda = memory?.recall(this.session.disk, hasWaited ? undefined : this.options.suspects);
     if (agenda) return agenda;
     this.unlock();
@@ -111,8 +126,11 @@ export class Round<T> {
     releaseSignals();
     const { session, projects } = this;
     const [all, [first]] = [withUsed(...projects), projects];
-    const claim = { locks: all.map(locksOf), variant: first ? variantOf(first) : '' };
-    await this.lock(claim);
+    const locksFor = (some: readonly Project[]): Locks => [
+      ...new Map(some.toReversed().map((one) => [locksOf(one), markOf(one)])),
+    ];
+    const locks = locksFor(all);
+    await this.lock(locks);
     // Where two variants share a folder of configured files, the first is the one that is built.
     for (const [project] of groupBy(all, ({ root, configuredDir }) => `${root}/${configuredDir}`).values() as Iterable<
       [Project]
@@ -125,22 +143,31 @@ export class Round<T> {
     const planned = (this.planned = postOrder(tasks, (task) => remember(needed, task, () => needs(task))));
     const owners = unique([...projects, ...planned.map(({ project }) => project)]);
     // A hand-written target of Nx's makes a project of its own.
-    await this.lock({ ...claim, locks: owners.map(locksOf).filter((one) => !claim.locks.includes(one)) });
+    await this.lock(locksFor(owners).filter(([folder]) => !locks.some(([taken]) => taken === folder)));
     const problems = unique([...owners, ...planned].flatMap((owner) => owner.problems));
-    const summary = { ...claim, jobs: first?.settings.jobs, problems, next: next as T };
+    const summary = {
+      locks,
+      feedback: feedbackOf(session.disk, planned),
+      jobs: first?.settings.jobs,
+      problems,
+      next: next as T,
+    };
     return { summary, order: new Map(planned.map((task) => [task, needed.get(task) ?? []])) };
   }
 
   /** Returns whether it had to wait. */
-  private async lock({ locks, variant }: Claim): Promise<boolean> {
+  private async lock(locks: Locks): Promise<boolean> {
     const { signal, watches } = this.setting;
+    const { run, env } = this.session;
+    const marks = new Map(locks);
     let hasWaited = false;
-    const onWait = (pid: number): void => {
+    const onWait = (pid: number, isUse: boolean): void => {
       hasWaited = true;
-      this.options.onWait?.(pid);
+      this.options.onWait?.(pid, isUse);
     };
-    const claimant = { run: this.session.run, signal, onWait, variant: watches ? variant : undefined };
-    this.releases.push(await lock(this.options.dryRun ? [] : locks, claimant));
+    const replaces: LockOptions['replaces'] = (folder, pid, mark) =>
+      watches && pid !== Number(env[SCRIPT_VARIABLE]) && wouldReplace(marks.get(folder) ?? '', mark);
+    this.releases.push(await lock(this.options.dryRun ? [] : [...marks.keys()], { run, signal, onWait, replaces }));
     return hasWaited;
   }
 

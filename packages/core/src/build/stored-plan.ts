@@ -5,7 +5,7 @@ import { Journal, type Share, type Shared } from '../disk/journal';
 import { Flags } from '../flags/flags';
 import { responseFilesIn } from '../flags/response-file';
 import type { BareProject } from '../model/project';
-import type { PlainTask } from '../plan/task';
+import type { PlainTask, Task } from '../plan/task';
 import { platformNamed } from '../platforms';
 import type { PlatformName } from '../platforms/platform';
 import type { TaskOrder } from '../run/runner';
@@ -18,6 +18,13 @@ interface StoredTask {
 }
 
 type Fields = Record<string, unknown>;
+
+const LINKS_TO_MODEL: Record<Exclude<keyof Task, keyof PlainTask>, undefined> = {
+  unit: undefined,
+  needs: undefined,
+  rules: undefined,
+  helpers: undefined,
+};
 
 /** The objects that many steps refer to are stored once. */
 const SHARED = new Set(['project', 'uses', 'driver', 'step', 'imports']);
@@ -84,8 +91,7 @@ export class StoredPlan {
     for (const [task, needs] of order)
       for (const need of needs) remember(users, need, () => []).push(numbers.get(task) ?? 0);
     for (const [task, number] of numbers) {
-      const { kind, project, name, steps, problems, folder, mayGroup, isBehindRules, author } = task;
-      const plain = { kind, project, name, steps, problems, folder, mayGroup, isBehindRules, author };
+      const plain = { ...task, ...LINKS_TO_MODEL };
       this.journal.set(String(number), { task: plain, users: users.get(task) ?? [] });
     }
     this.journal.save();

@@ -1,6 +1,9 @@
 import type { Settings } from '../config/settings';
+import { Shelf } from '../disk/shelf';
+import { userCache } from '../disk/store';
 import { cacheLimit, objectShelf, RESULT_ENDING } from '../records/object-cache';
 import { formatSize } from '../text/values';
+import { PACKAGE_ANSWERS } from '../toolchain/inquiry';
 
 /** The lines of `lana cache`. `settings` are those of the project that it is run in, if any. */
 export function describeCache(env: NodeJS.ProcessEnv, settings?: Settings): string[] {
@@ -17,4 +20,5 @@ export function describeCache(env: NodeJS.ProcessEnv, settings?: Settings): stri
 
 export function clearCache(env: NodeJS.ProcessEnv): void {
   objectShelf(env).clear();
+  new Shelf(`${userCache(env)}/${PACKAGE_ANSWERS}`).clear();
 }

@@ -126,7 +126,7 @@ export function clean(
     .map((path) => relative(root, path))
     .sort();
   for (const path of dryRun ? [] : paths) {
-    host.fs.rmSync(join(root, path), { recursive: true, force: true });
+    host.fs.rmSync(join(root, path), { recursive: true, force: true, maxRetries: 3 });
     for (let folder = dirname(path); folder !== '.' && !escapes(folder); folder = dirname(folder)) {
       const place = join(root, folder);
       if (!lookAt(place)?.isDirectory() || host.fs.readdirSync(place).length > 0) break;

@@ -214,6 +214,11 @@ export class Disk {
     return this.contents.get(path)?.hash;
   }
 
+  /** Drops a path on which nothing rests. */
+  forget(path: string): void {
+    this.entries.delete(path);
+  }
+
   rely(path: string, reliance: Reliance): void {
     remember(this.reliances, reliance, () => new Set()).add(path);
   }

@@ -1,8 +1,12 @@
 // Notes which environment variables a piece of work reads, so that the others cannot make it be done again.
 import { digest } from '../digest';
+import { host } from '../host';
 
 /** The variables that change from one command to the next. No result rests on them. */
 const FLEETING = /^(?:_|OLDPWD|PWD|SHLVL|BUILD_LANA_\w+)$/;
+
+/** The processor's model counts as a variable, under a name that none can have. */
+const PROCESSOR = '=processor';
 
 const owners = new WeakMap<NodeJS.ProcessEnv, Variables>();
 
@@ -23,8 +27,14 @@ export class Variables {
     owners.set(this.env, this);
   }
 
+  processor(): string | undefined {
+    this.read.add(PROCESSOR);
+    return host.processor();
+  }
+
   /** A digest, since a value may be a secret. */
   stateOf(name: string): string {
+    if (name === PROCESSOR) return host.processor() ?? '';
     const names = name.endsWith('*') ? namesFrom(this.given, name.slice(0, -1)) : [name];
     const values = names.flatMap((one) => (this.given[one] === undefined ? [] : `${one}=${this.given[one]}`));
     return values.length > 0 ? digest(values.join('\0')) : '';

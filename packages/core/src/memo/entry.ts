@@ -52,8 +52,10 @@ export class EntryFile<T> {
     });
   }
 
-  observationOf(path: string): Observation | undefined {
-    return this.stored?.observations[this.index.get(path) ?? -1];
+  observationsOf(paths: Iterable<string>): Observation[] {
+    return [...paths]
+      .map((path) => this.stored?.observations[this.index.get(path) ?? -1])
+      .filter((one) => one !== undefined);
   }
 
   /** An entry with no answer is not written. It still says what to watch. */

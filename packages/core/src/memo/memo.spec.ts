@@ -17,7 +17,7 @@ function keep(look: (disk: Disk) => unknown, parts?: Map<string, string[]>) {
 
 function outcome() {
   const found = memo().recall(view());
-  return !found ? 'lost' : found.edited.length > 0 ? 'edited' : 'holds';
+  return !found ? 'lost' : found.edited.size > 0 ? 'edited' : 'holds';
 }
 
 beforeEach(() => fake.write({ '/p/a.c': SOURCE, '/p/b.c': '' }));
@@ -123,14 +123,13 @@ describe('an answer of parts', () => {
     fake.write({ '/p/b.c': 'edited', '/p/c.c': '' });
     const [disk, kept] = [view(), memo()];
     const found = kept.recall(disk)!;
+    expect(kept.partsAt(found.edited)).toEqual(['both']);
     disk.versionOf('/p/c.c');
     kept.keep(disk, 'renewed', new Map([['a', ['/p/c.c']]]), found);
-    expect([found.reached, memo().recall(view())]).toEqual([
-      ['both'],
-      expect.objectContaining({ answer: 'renewed', edited: [] }),
-    ]);
+    expect(memo().recall(view())).toMatchObject({ answer: 'renewed', edited: new Set() });
     fake.write({ '/p/c.c': 'edited' });
-    expect(memo().recall(view())!.reached).toEqual(['a']);
+    const later = memo();
+    expect(later.partsAt(later.recall(view())!.edited)).toEqual(['a']);
   });
 
   test('takes no addition that was made for another entry', () => {
@@ -147,6 +146,6 @@ describe('an answer of parts', () => {
     expect(memo().recall(view(), ['/p/b.c'])!.confirm()).toBe(true);
     fake.write({ '/p/a.c': 'edited' });
     const found = memo().recall(view(), ['/p/b.c'])!;
-    expect([found.edited, found.confirm()]).toEqual([['/p/b.c'], false]);
+    expect([[...found.edited], found.confirm()]).toEqual([['/p/b.c'], false]);
   });
 });

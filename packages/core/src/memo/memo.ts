@@ -13,21 +13,11 @@ import { Interval } from '../disk/interval';
 import { host } from '../host';
 import { isInside } from '../paths';
 import { EntryFile, type MemoEntry } from './entry';
-import { differenceIn, isUntouched, observe, renewed, type Observation } from './observation';
+import { differenceIn, observe, renewed, type Observation } from './observation';
+import { Recalled } from './recalled';
 
 /** By each part's name: the absolute files whose edits reach it. */
 export type Parts = ReadonlyMap<string, Iterable<string>>;
-
-export interface Recalled<T> {
-  answer: T;
-  /** The files whose edits the caller must follow, and the parts that those reach. */
-  edited: string[];
-  reached: string[];
-  /** The files that were written to, those with edits among them. */
-  touched: string[];
-  /** Checks the paths that were taken on trust, and that all which the view has seen since is as the answer has it. */
-  confirm: () => boolean;
-}
 
 export class Memo<T> {
   private readonly file: EntryFile<T>;
@@ -48,32 +38,14 @@ export class Memo<T> {
    */
   recall(disk: Disk, suspects?: readonly string[]): Recalled<T> | undefined {
     const answer = this.peek();
-    const { variables = {}, observations = [] } = this.file.entry ?? {};
-    if (answer === undefined) return undefined;
-    if (Object.entries(variables).some(([name, state]) => disk.variables.stateOf(name) !== state)) return undefined;
-    const [edited, touched] = [new Set<string>(), [] as string[]];
-    const holds = (one: Observation, mayBeEdited: boolean): boolean => {
-      const difference = disk.written.has(one[0]) || edited.has(one[0]) ? 'same' : differenceIn(disk, one);
-      if (difference !== 'same') touched.push(one[0]);
-      if (difference === 'edited') edited.add(one[0]);
-      return difference !== 'changed' && (mayBeEdited || difference !== 'edited');
-    };
-    if (!(suspects ? this.observationsOf(suspects) : observations).every((one) => isUntouched(one) || holds(one, true)))
-      return undefined;
-    let [isTrusted, isSound, confirmed] = [suspects !== undefined, true, disk.entries.size];
-    const confirm = (): boolean => {
-      if (isTrusted) isSound = observations.every((one) => isUntouched(one) || holds(one, false));
-      const seen = disk.entries.size > confirmed ? [...disk.entries.keys()].slice(confirmed) : [];
-      [isTrusted, confirmed] = [false, disk.entries.size];
-      return (isSound &&= this.observationsOf(seen).every((one) => holds(one, false)));
-    };
-    return { answer, edited: [...edited], reached: this.partsAt(edited), touched, confirm };
+    const found = answer === undefined ? undefined : new Recalled(answer, this.file, disk);
+    return found?.check(suspects) ? found : undefined;
   }
 
   /** The stored answer if nothing has changed. Whatever rests on `outer` then rests on this answer's basis too. */
   recallFor(outer: Disk): T | undefined {
     const found = this.recall(outer);
-    if (!found || found.edited.length > 0) return undefined;
+    if (!found || found.edited.size > 0) return undefined;
     this.passTo(outer);
     return found.confirm() ? found.answer : undefined;
   }
@@ -119,13 +91,13 @@ export class Memo<T> {
 
   /** The parts that edits to some files reach. */
   partsAt(paths: Iterable<string>): string[] {
-    const numbers = unique(this.observationsOf(paths).flatMap(([, , , , parts]) => parts?.split(' ') ?? []));
+    const numbers = unique(this.file.observationsOf(paths).flatMap(([, , , , parts]) => parts?.split(' ') ?? []));
     return numbers.flatMap((number) => this.file.entry?.parts[Number(number)] ?? []);
   }
 
   /** Whether any path that the last answer rests on, or any of some `suspects`, has been written to. */
   hasMoved(disk: Disk, suspects?: readonly string[]): boolean {
-    const all = suspects ? this.observationsOf(suspects) : (this.file.entry?.observations ?? []);
+    const all = suspects ? this.file.observationsOf(suspects) : (this.file.entry?.observations ?? []);
     return all.some(([path, state]) => differenceIn(disk, [path, state]) === 'changed');
   }
 
@@ -136,7 +108,7 @@ export class Memo<T> {
     // Observing a file may add its folder.
     for (const path of disk.entries.keys()) {
       if (skipped.some((folder) => isInside(folder, path))) continue;
-      const old = adds ? this.file.observationOf(path) : undefined;
+      const [old] = adds ? this.file.observationsOf([path]) : [];
       const now = old?.[1] ? renewed(disk, old) : observe(disk, path);
       const numbers = unique([...(old?.[4]?.split(' ') ?? []), ...(readers.get(path) ?? []).map(String)]);
       if (now.length > 2 && numbers.length > 0) now[4] = numbers.join(' ');
@@ -149,9 +121,5 @@ export class Memo<T> {
     const { observations = [], variables = {} } = this.file.entry ?? {};
     for (const [path] of observations) if (outer.isFile(path)) outer.rely(path, 'bytes');
     for (const name of Object.keys(variables)) outer.variables.read.add(name);
-  }
-
-  private observationsOf(paths: Iterable<string>): Observation[] {
-    return [...paths].map((path) => this.file.observationOf(path)).filter((one) => one !== undefined);
   }
 }

@@ -18,9 +18,15 @@ export type Difference = 'same' | 'touched' | 'edited' | 'changed';
 
 const ABSENT_STATE = '';
 /** No path is ever in this state. */
-export const UNKNOWN_STATE = '?';
+const UNKNOWN_STATE = '?';
 /** For `firm`: nothing. For `loose`: nothing, or any byte. */
 const [NONE, ANY] = ['', '*'];
+
+// A folder's state is its identity, which starts with a slash, and then a digest of its names if it was listed. A file's
+// is its signature, which starts with a digit, or else its content behind a question mark.
+const isListing = (state: string): boolean => state.startsWith('/') && state.includes(' ');
+const isSignature = (state: string): boolean => /^\d/.test(state);
+const isContent = (state: string): boolean => state.startsWith('?/');
 
 /** A digest of a source's declarations behind a `d`, or of all its facts behind an `s`. */
 function gistOf(disk: Disk, path: string, kind: string): string {
@@ -59,15 +65,15 @@ export function observe(disk: Disk, path: string, old?: Observation): Observatio
 
 /** Whether a path is a file that nothing has written to. Most are, and a view would only grow by them, so this looks past it. */
 export function isUntouched([path, state]: Observation): boolean {
-  return state >= '0' && look(path)?.signature === state;
+  return isSignature(state) && look(path)?.signature === state;
 }
 
 export function differenceIn(disk: Disk, [path, state, firm, loose]: Observation): Difference {
   const entry = disk.stat(path);
   if (!entry) return state === ABSENT_STATE ? 'same' : 'changed';
-  if (entry.folder) return state === folderState(disk, path, entry, state.includes(' ')) ? 'same' : 'changed';
+  if (entry.folder) return state === folderState(disk, path, entry, isListing(state)) ? 'same' : 'changed';
   if (state === entry.signature) return 'same';
-  if (state.startsWith('?/') && state === contentState(entry, disk.versionOf(path))) return 'touched';
+  if (isContent(state) && state === contentState(entry, disk.versionOf(path))) return 'touched';
   const holds = (gist = NONE): boolean => gist === NONE || gist === gistOf(disk, path, gist.charAt(0));
   if (firm === undefined || firm === UNKNOWN_STATE || entry.isLink || !holds(firm)) return 'changed';
   return loose !== ANY && loose !== UNKNOWN_STATE && holds(loose) ? 'touched' : 'edited';
@@ -77,7 +83,7 @@ export function differenceIn(disk: Disk, [path, state, firm, loose]: Observation
 export function renewed(disk: Disk, old: Observation): Observation {
   const [path, state, firm, loose] = old;
   const entry = disk.stat(path);
-  if (entry?.folder && state.startsWith('/') && state.includes(' ')) disk.list(path);
+  if (entry?.folder && isListing(state)) disk.list(path);
   if (firm === undefined) disk.rely(path, 'bytes');
   if (firm || (loose && loose !== ANY)) disk.rely(path, 'declarations');
   if (firm?.startsWith('s')) disk.rely(path, 'includes');

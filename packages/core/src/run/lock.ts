@@ -6,28 +6,32 @@ export interface LockOptions {
   /** Processes of one run share a lock: Nx's parallel tasks, and a build that a hook starts. */
   run: string;
   signal: AbortSignal;
-  onWait?: (pid: number) => void;
-  /** Set to wait also for the programs of any other variant that are in use. */
-  variant?: string;
+  /** `isUse` is set if that process builds nothing, and only uses programs. */
+  onWait?: (pid: number, isUse: boolean) => void;
+  /** Set to wait also for programs that are in use, if the caller would put others in their place. */
+  replaces?: (folder: string, pid: number, mark: string) => boolean;
 }
 
 let claims = 0;
 
-/** A claim is an empty file. Its name tells whether its process is still there, so no claim needs a time-out. */
-function claim(folder: string, pid: number, ...rest: string[]): () => void {
-  const file = `${folder}/${[pid, host.startOf(pid), `${host.pid}-${claims++}`, ...rest].join('.')}`;
+/**
+ * A claim is an empty file. Its name tells whether its process is still there, so no claim needs a time-out. One with a
+ * `mark` keeps no build out, and says which programs are in use. Returns the release.
+ */
+export function claim(folder: string, pid: number, run: string, mark?: string): () => void {
+  const file = `${folder}/${[pid, host.startOf(pid), `${host.pid}-${claims++}`, run, ...(mark ? [mark] : [])].join('.')}`;
   host.fs.mkdirSync(folder, { recursive: true });
   host.fs.writeFileSync(file, '');
   return () => host.fs.rmSync(file, { force: true });
 }
 
-function rivalIn(folder: string, { run, variant }: LockOptions): string | undefined {
+function rivalIn(folder: string, { run, replaces }: LockOptions): string | undefined {
   return host.fs.readdirSync(folder).find((name) => {
-    const [pid, start, , itsRun, used] = name.split('.');
+    const [pid, start, , itsRun, mark] = name.split('.');
     if (itsRun === run) return false;
     const live = Number(pid) > 0 && host.startOf(Number(pid)) === start;
     if (!live) host.fs.rmSync(`${folder}/${name}`, { force: true });
-    return live && (used === undefined || (variant !== undefined && used !== variant));
+    return live && (mark === undefined || replaces?.(folder, Number(pid), mark));
   });
 }
 
@@ -44,13 +48,8 @@ export async function lock(folders: readonly string[], options: LockOptions): Pr
       .find(Boolean);
     if (!rival) return release;
     release();
-    if (!waited) options.onWait?.(parseInt(rival));
+    if (!waited) options.onWait?.(parseInt(rival), rival.split('.').length > 4);
     await sleep(30 + Math.random() * 70);
   }
   return () => undefined;
-}
-
-/** Says that the programs of a variant are in use, until the result is called or the process `pid` ends. */
-export function markInUse(folder: string, pid: number, run: string, variant: string): () => void {
-  return claim(folder, pid, run, variant);
 }

@@ -61,6 +61,7 @@ export class StepRunner {
   private readonly tools: ToolRunner;
   /** The tools that have turned out to write files beside their output, though no flag says so, with their endings. */
   private readonly writeMore = new Map<string, string[]>();
+  private isWarm = false;
 
   constructor(
     private readonly session: Session,
@@ -148,6 +149,14 @@ export class StepRunner {
     session.search(step)?.foresee?.(filesIn(step, step.sources), reports);
   }
 
+  /** After an edit this process idles while the first compile runs, which will most likely read what it read last time. */
+  private warmUp(step: Step): void {
+    if (this.isWarm) return;
+    this.isWarm = true;
+    const records = this.session.records(step.project);
+    guarded([], () => records.readFacts(records.basisOf(step, records.observedOf(step))));
+  }
+
   private async attempt(step: Step, slot: number, help: Help): Promise<Attempt> {
     const { session } = this;
     const { project } = step;
@@ -169,7 +178,7 @@ export class StepRunner {
     this.lookAhead(step, invocation);
     const started = Date.now() + 1;
     const running = this.start(step, invocation, `${stage}.rsp`);
-    this.options.confirm?.();
+    if (this.options.confirm?.() && kind.repeats) this.warmUp(step);
     const ended = await running;
     const exit = { ...(kind.review?.(step, ended, session) ?? ended), started };
     if (step.alwaysRuns) {

@@ -18,8 +18,8 @@ function unquote(word: string, env: NodeJS.ProcessEnv): string {
   );
 }
 
-/** The words of each simple command, also inside `$(…)`, without redirections. Of assignments, those to `PATH` stay, alone. */
-export function simpleCommands(line: string, env: NodeJS.ProcessEnv = {}): string[][] {
+/** The words of each simple command, also inside `$(…)`, without redirections. Of assignments, those to `PATH` stay, alone. The others go to `settings`. */
+export function simpleCommands(line: string, env: NodeJS.ProcessEnv = {}, settings: string[] = []): string[][] {
   const commands: string[][] = [];
   // A copy would read every variable, and the caller's result would rest on them all.
   const variables = Object.create(env) as NodeJS.ProcessEnv;
@@ -39,6 +39,7 @@ export function simpleCommands(line: string, env: NodeJS.ProcessEnv = {}): strin
         commands.push(...((parenthesised ?? quoted) ? simpleCommands(parenthesised ?? quoted ?? '', variables) : []));
       const word = unquote(token, variables);
       const [, name, value] = (words.length === 0 && /^(\w+)=(.*)$/s.exec(word)) || [];
+      if (name && name !== 'PATH') settings.push(word);
       if (name === 'PATH') commands.push([word]);
       else if (name) Object.defineProperty(variables, name, { value, configurable: true });
       else if (!redirected && !(words.length === 0 && KEYWORDS.has(word))) words.push(word);

@@ -21,7 +21,11 @@ export interface Question {
   cwd: string;
   /** The search variables that the compiler is to see. It sees no others, so that one answer serves for all their values. */
   variables: string[];
+  isOfPackage?: true;
 }
+
+/** The folder in the user's cache for what pkg-config and CMake have said. */
+export const PACKAGE_ANSWERS = 'packages';
 
 /** PATH without what package managers add for the current folder. */
 function stablePath(env: NodeJS.ProcessEnv): string[] {
@@ -139,9 +143,10 @@ export function inquire<T>(
   const paths = [...new Flags(command.slice(1)).options.map(({ value }) => value), ...values.flatMap(pathList)];
   const isLocal = (path: string): boolean =>
     path !== '' && !isAbsolute(path) && (path.includes('/') || disk.stat(join(cwd, path)) !== undefined);
-  const [place, machine] = [paths.some(isLocal) && cwd, paths.includes('native') && host.processor()];
+  const [place, machine] = [paths.some(isLocal) && cwd, paths.includes('native') && disk.variables.processor()];
   const key = digest(JSON.stringify([topic, command, variables, values, stablePath(env), place, machine]));
-  return new Memo<T>(`${userCache(env)}/compilers/${key}`, key).get(disk, (view) =>
-    findOut(new Inquiry(view, question, env)),
+  return new Memo<T>(`${userCache(env)}/${question.isOfPackage ? PACKAGE_ANSWERS : 'compilers'}/${key}`, key).get(
+    disk,
+    (view) => findOut(new Inquiry(view, question, env)),
   );
 }

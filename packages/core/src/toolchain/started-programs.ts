@@ -12,6 +12,8 @@ export interface Started {
   names: string[];
   /** Each command's words and folder. */
   commands: { words: string[]; cwd: string }[];
+  /** The assignments, each as `NAME=value`. */
+  settings: string[];
 }
 
 /** These run the command that follows their own options. */
@@ -28,7 +30,7 @@ const OWN_FOLDER = new RegExp(String.raw`\$\(\s*cd (?:-- )?"?${HERE}"? *(?:&&|;)
 const LARGEST_FOLLOWED = 16 * 1024;
 
 export function startedBy(disk: Disk, lines: readonly string[], top: string, env: NodeJS.ProcessEnv): Started {
-  const started: Started = { files: [], names: [], commands: [] };
+  const started: Started = { files: [], names: [], commands: [], settings: [] };
   /** The folders that the commands themselves put on `PATH`. */
   const searched = new Set<string>();
   const addScript = (word: string, cwd: string, isShell: boolean): void => {
@@ -67,7 +69,7 @@ export function startedBy(disk: Disk, lines: readonly string[], top: string, env
     const variables = overlaid(env, { PWD: from, PATH: '', LANA_HERE: here });
     // A shell may be given its script as its input.
     const text = line.replace(/(?<=\b(?:ba|da|z|k)?sh(?: -\w+)*) *<(?![<(])/g, ' ');
-    for (const words of simpleCommands(text, variables)) {
+    for (const words of simpleCommands(text, variables, started.settings)) {
       for (const word of words.filter((one) => one.startsWith('PATH=')))
         for (const folder of word.slice('PATH='.length).split(':').filter(Boolean))
           searched.add(disk.resolve(cwd, folder));

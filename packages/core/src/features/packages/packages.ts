@@ -7,13 +7,13 @@ import type { Project } from '../../model/project';
 import { join } from '../../paths';
 import { LanaError } from '../../problem';
 import { pathList } from '../../sources/search-path';
-import { cmakeCommand, prefixesOf, type Tools } from './cmake';
-import { findCMakePackage, type CMakeAnswer } from './cmake-package';
-import { inquire } from '../../toolchain/inquiry';
-import { PkgConfig, type PackageFlags, type PkgConfigCall } from './pkg-config';
+import { inquire, type Question } from '../../toolchain/inquiry';
 import { pkgConfigVariables } from '../../toolchain/target';
 import type { Toolchain } from '../../toolchain/toolchain';
 import { CMAKE_VARIABLES } from '../../toolchain/variables';
+import { cmakeCommand, prefixesOf, type Tools } from './cmake';
+import { findCMakePackage, type CMakeAnswer } from './cmake-package';
+import { PkgConfig, type PackageFlags, type PkgConfigCall } from './pkg-config';
 
 /** Conan writes its `.pc` files straight into its folder. */
 const PC_FOLDERS = ['lib/pkgconfig', 'lib64/pkgconfig', 'share/pkgconfig', '.'];
@@ -116,7 +116,13 @@ export class Packages {
       ...request.targets.map((target) => target.replace(/::.*/, '')),
     ];
     const variables = [...CMAKE_VARIABLES, ...names.flatMap((name) => [`${name}_ROOT`, `${name}_DIR`])];
-    const question = { topic: JSON.stringify([request, isStatic]), command: [located, ...args], cwd: root, variables };
+    const question: Question = {
+      isOfPackage: true,
+      topic: JSON.stringify([request, isStatic]),
+      command: [located, ...args],
+      cwd: root,
+      variables,
+    };
     const prefixes = [...prefixesOf(project), ...pathList(env.CMAKE_PREFIX_PATH)];
     const answer = remember(this.answers, JSON.stringify(question), () =>
       inquire(disk, question, env, (inquiry) => findCMakePackage(inquiry, request, prefixes, isStatic)),

@@ -1,11 +1,11 @@
-import { remember, unique } from '../../collections';
+import { remember } from '../../collections';
 import type { Disk } from '../../disk/disk';
 import { variablesFrom } from '../../disk/variables';
 import { Flags } from '../../flags/flags';
 import { parseResponseFile } from '../../flags/response-file';
 import { host } from '../../host';
 import type { Reply } from '../../host/host';
-import { join } from '../../paths';
+import { dirname, join } from '../../paths';
 import { guarded, LanaError, type Problem } from '../../problem';
 import { pathList } from '../../sources/search-path';
 import { shellLine } from '../../text/shell';
@@ -66,23 +66,43 @@ const SEARCHED = /(?<=trying path: ).*(?= for )|(?<=(?:Scanning|Cannot open) dir
 /** Gives what pkg-config prints for a query about one package. Throws if it fails. */
 type Query = (...query: string[]) => Buffer;
 
+/** The packages that a `.pc` file requires by their paths. */
+function requiredFiles(bytes: Buffer): string[] {
+  return (bytes.toString().match(/^Requires.*/gm) ?? []).flatMap((line) => line.match(/[^\s,:]\S*\.pc\b/g) ?? []);
+}
+
+/** The folders that a wrapper script may choose. pkgconf does not name those that are missing. */
+function wrappersFolders(inquiry: Inquiry): string[] {
+  const { disk, env, question } = inquiry;
+  const { names, commands, settings } = startedBy(disk, [shellLine(question.command)], question.cwd, disk.env);
+  for (const program of names) inquiry.restsOn(locate(disk, program, question.cwd, env) ?? '/');
+  const words = [...settings, ...commands.flatMap((command) => command.words)];
+  const lists = words.flatMap((word) => /^(?:PKG_CONFIG_(?:PATH|LIBDIR)\w*|--with-path)=(.*)/s.exec(word)?.[1] ?? []);
+  // What another command prints is not known here.
+  inquiry.require(!lists.some((list) => /\$\(|`/.test(list)));
+  return lists.flatMap(pathList);
+}
+
 /** pkg-config does not say which `.pc` files it has read, so an answer rests on all in the folders that it searches. */
 function noteSearch(inquiry: Inquiry, name: string): void {
-  const { disk, env, question } = inquiry;
-  const folders = [
-    ...[
-      env.PKG_CONFIG_PATH,
-      env.PKG_CONFIG_LIBDIR ?? inquiry.compiler('--variable=pc_path', 'pkg-config').trim(),
-    ].flatMap(pathList),
-    // A wrapper may choose others.
+  const { disk, env } = inquiry;
+  const usual = env.PKG_CONFIG_LIBDIR ?? inquiry.compiler('--variable=pc_path', 'pkg-config').trim();
+  const named = [
+    ...[env.PKG_CONFIG_PATH, usual].flatMap(pathList),
+    ...wrappersFolders(inquiry),
     ...(inquiry.compiler('--debug', '--exists', 'lana-absent').match(SEARCHED) ?? []),
     ...(inquiry.compiler('--variable=pcfiledir', '--', name).match(/^\/.*/gm) ?? []),
+    // A package that is named by its file adds that file's folder to the search.
+    ...(name.endsWith('.pc') ? [dirname(name)] : []),
   ];
-  inquiry.restsOn(inquiry.resolve(name.endsWith('.pc') ? name : '/'));
-  for (const folder of unique(folders.map((one) => inquiry.resolve(one))))
-    for (const file of disk.list(folder).filter((one) => one.endsWith('.pc'))) inquiry.restsOn(`${folder}/${file}`);
-  for (const program of startedBy(disk, [shellLine(question.command)], question.cwd, disk.env).names)
-    inquiry.restsOn(locate(disk, program, question.cwd, env) ?? '/');
+  const folders = new Set(named.map((one) => inquiry.resolve(one)));
+  for (const folder of folders)
+    for (const file of disk.list(folder).filter((one) => one.endsWith('.pc')))
+      for (const path of guarded([], () => disk.derive(`${folder}/${file}`, 'required files', requiredFiles)) ?? []) {
+        const required = path.replaceAll('${pcfiledir}', folder);
+        inquiry.require(!required.includes('$'));
+        folders.add(inquiry.resolve(dirname(required)));
+      }
 }
 
 function flagsFrom(query: Query, disk: Disk, cwd: string, isStatic: boolean): PackageFlags {
@@ -122,7 +142,7 @@ export class PkgConfig {
     return this.ask(name, variable, call, (query) => query(`--variable=${variable}`).toString().trim());
   }
 
-  /** A failure is kept too, since it may take as long to find out. */
+  /** A failure is not kept for a later build: the user is about to install something. */
   private ask<T>(name: string, what: unknown, call: PkgConfigCall, findOut: (query: Query, disk: Disk) => T): T {
     const { program, cwd } = call;
     const { disk, env } = this.toolchain;
@@ -131,7 +151,7 @@ export class PkgConfig {
       const located = this.toolchain.locate(program, cwd);
       if (!located) return { failure: `${program} not found. Install it to use the package ${name}.` };
       const variables = [...variablesFrom(env, 'PKG_CONFIG'), ...OTHER_VARIABLES];
-      return inquire(disk, { topic, command: [located], cwd, variables }, env, (inquiry) => {
+      return inquire(disk, { topic, command: [located], cwd, variables, isOfPackage: true }, env, (inquiry) => {
         Object.assign(inquiry.env, call.env);
         noteSearch(inquiry, name.replace(/[<>=!].*/, ''));
         const replies = new Map<string, Reply>();
@@ -140,7 +160,7 @@ export class PkgConfig {
           const { status, stdout, stderr } = remember(replies, words.join(), () =>
             host.ask(command, { cwd, env: inquiry.env }),
           );
-          inquiry.require(status !== undefined);
+          inquiry.require(status === 0);
           if (status !== 0) throw failure(program, name, stderr);
           return stdout;
         };

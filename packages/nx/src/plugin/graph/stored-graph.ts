@@ -60,8 +60,8 @@ export function currentGraph(
 ): Omit<Graph, 'followed'> {
   let disk = open();
   const found = memo.recall(disk);
-  if (found?.edited.length === 0) return unpack(found.answer);
-  const [separable, reached] = [new Set(found?.answer.separable), new Set(found?.reached)];
+  if (found?.edited.size === 0) return unpack(found.answer);
+  const [separable, reached] = [new Set(found?.answer.separable), new Set(memo.partsAt(found?.edited ?? []))];
   const kept: KeptNodes = new Map();
   for (const config of found ? nodesIn(unpack(found.answer)) : [])
     if (config.name && separable.has(config.name) && !reached.has(config.name)) kept.set(config.name, config);

@@ -38,8 +38,8 @@ type MadeKeys = Pick<Keys, 'counting' | 'restorable' | 'scouted'> & { keys: KeyD
 function storedKeys(memo: Memo<MadeKeys>, workspaceRoot: string): MadeKeys | undefined {
   const disk = openDisk(workspaceRoot, host.env);
   const found = memo.recall(disk);
-  if (!found || found.touched.length === 0) return found?.answer;
-  const { answer, edited } = found;
+  if (!found?.isTouched) return found?.answer;
+  const [answer, edited] = [found.answer, [...found.edited]];
   const keys = answer.scouted && edited.length > 0 ? undefined : renewKeys(disk, workspaceRoot, answer.keys, edited);
   if (keys) memo.keep(disk, { ...answer, keys }, undefined, found);
   return keys && { ...answer, keys };
