@@ -68,3 +68,14 @@ test('a script may start a watcher of another profile', async () => {
   await until(() => /Watching|Waiting/.test(script.output()), script.output);
   expect(script.output()).not.toContain('Waiting');
 });
+
+test('two watchers of different profiles do not build over each other', async () => {
+  const app = new App('lana', { 'config.ini': CONFIG, 'src/main.cpp': prints(1) });
+  const first = app.start(['lana', 'watch'], 'app');
+  await until(() => first.output().includes('Watching'), first.output);
+  const second = app.start(['lana', 'watch', '-O'], 'app');
+  await until(() => /Watching|Waiting/.test(second.output()), second.output);
+  expect(second.output()).toMatch(/^Waiting for a command that uses the programs of another profile/);
+  process.kill(first.pid, 'SIGINT');
+  await until(() => second.output().includes('Watching'), second.output);
+});

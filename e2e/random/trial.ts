@@ -62,8 +62,10 @@ export class Trial {
       expect(actual).toEqual({ ...expected, failures: named, succeeded, shader: state.values.shader });
       // A dry run always plans anew, and must find nothing that a stored plan has missed.
       if (succeeded && door === 'lana') expect(this.build(door, '-n').output).toContain('Nothing to do');
-      // What one door has built, the other has no reason to compile.
-      if (succeeded && door !== 'lana') expect(this.build('lana').output).not.toMatch(/Compiling|Restoring/);
+      // What one door has built, the other has no reason to compile. But a record also holds the order of the search
+      // folders, which no key does.
+      if (succeeded && door !== 'lana')
+        expect(this.build('lana').output).not.toMatch(/(?:Compiling|Restoring)(?!.*the folders that it searches)/);
     } catch (error) {
       error.message += `\n${output}\n${JSON.stringify(state)}`;
       throw error;

@@ -1,5 +1,5 @@
 // For tests: an empty folder for each, on the real disk.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
@@ -24,3 +24,6 @@ export function names(paths: Iterable<string>) {
   const inside = [...paths].filter((path) => path.startsWith(`${root}/`));
   return [...new Set(inside.map((path) => relative(root, path)))].sort();
 }
+
+/** The first tier of tests needs one compiler, and takes either. */
+export const TOOLCHAIN = spawnSync('g++', ['--version']).status === 0 ? 'gcc' : 'clang';

@@ -8,6 +8,7 @@ import { parseConfig } from './config/config';
 import { addDirective } from './config/directives';
 import { Flags } from './flags/flags';
 import { parseResponseFile } from './flags/response-file';
+import { TOOLCHAIN } from './folder.fixture';
 import { emptyProject } from './model/examine';
 import { scriptOf } from './model/scripts';
 import { guarded } from './problem';
@@ -74,8 +75,8 @@ function binaries() {
   writeFileSync(`${folder}/a.c`, 'int puts(const char*); int data = 1; int f(void) { return puts(""); }');
   writeFileSync(`${folder}/a.map`, 'V1 { global: *; };');
   const shared =
-    'gcc -shared a.o -o a.so -Wl,-soname=a.so,-rpath=/x,--version-script=a.map,-z,noseparate-code,-z,max-page-size=16';
-  execFileSync('sh', ['-ec', `gcc -fPIC -c a.c; ar rcs a.a a.o; ${shared}`], { cwd: folder });
+    '$CC -shared a.o -o a.so -Wl,-soname=a.so,-rpath=/x,--version-script=a.map,-z,noseparate-code,-z,max-page-size=16';
+  execFileSync('sh', ['-ec', `CC=${TOOLCHAIN}; $CC -fPIC -c a.c; ar rcs a.a a.o; ${shared}`], { cwd: folder });
   const files = ['a.o', 'a.a', 'a.so'].map((name) => readFileSync(`${folder}/${name}`, 'latin1'));
   rmSync(folder, { recursive: true });
   return files;
@@ -106,7 +107,10 @@ const PARSERS: Record<string, [samples: string[], parse: (bytes: Buffer, text: s
     ['a\\ b.o c$$.o: a.c \\\n  C:\\x\\#.h \\\r\n\n\na.c:\n'],
     (_, text) => [parseDepfile(text), parseLinkerDepfile(text)],
   ],
-  ELF: [binaries(), (bytes) => [readDynamic(bytes), readInterface(bytes), linkagesIn(bytes)]],
+  // Only Linux's own compiler writes these.
+  ...(process.platform === 'linux' && {
+    ELF: [binaries(), (bytes) => [readDynamic(bytes), readInterface(bytes), linkagesIn(bytes)]],
+  }),
 };
 
 const PIECES = [

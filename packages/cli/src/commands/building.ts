@@ -143,7 +143,7 @@ export async function watchCommand(invocation: CommandCall): Promise<number> {
     onProblem: (problem) => terminal.problem(problem),
     onIdle: () => terminal.line(terminal.paint.dim('Watching for changes. Ctrl-C stops.')),
     run: async (builder, suspects) => {
-      const { ok, next } = await build({ ...invocation, builder }, ordered, { suspects });
+      const { ok, next } = await build({ ...invocation, builder }, ordered, { suspects, uses: true });
       if (ok) succeed(invocation);
       return ok ? next[0] : undefined;
     },

@@ -29,7 +29,7 @@ export async function exportCommand(invocation: CommandCall): Promise<number> {
   const dryRun = args.has('dry-run');
   if (dryRun) terminal.out = process.stderr;
   await setUp(invocation);
-  releaseSignals();
+  await releaseSignals();
   const { session, project } = read(invocation);
   requireBuildable(project, session.disk);
   const warnings: Problem[] = [];

@@ -26,7 +26,7 @@ export class Build {
   latest?: Memo<unknown>;
   private readonly remembered = new Map<string, RememberedBuild<unknown>>();
   private readonly stores = new Map<string, RecordStore>();
-  private readonly uses: (() => void)[] = [];
+  private readonly uses = new Map<string, () => void>();
   private tools?: ToolRunner;
 
   /** A build that `watches` waits while another variant's programs are in use, and keeps its shells between runs. */
@@ -66,7 +66,7 @@ export class Build {
 
   close(): void {
     this.closeTools();
-    for (const release of this.uses.splice(0)) release();
+    for (const release of this.uses.values()) release();
   }
 
   /** `ended` has the results that stand in later rounds. */
@@ -80,7 +80,10 @@ export class Build {
       stores,
       memory: memory as RememberedBuild<T> | undefined,
       tools: (env) => (this.tools ??= host.toolRunner(env, signal)),
-      onUse: (release) => this.uses.push(release),
+      onUse: (folder, release) => {
+        this.uses.get(folder)?.();
+        this.uses.set(folder, release);
+      },
       earlier: (task) => {
         const result = ended.get(idOf(task));
         return result && { ...result, task };

@@ -23,8 +23,8 @@ export interface RoundSetting<T> extends Pick<RunOptions, 'signal' | 'tools' | '
   watches: boolean;
   memory?: RememberedBuild<T>;
   stores: Map<string, RecordStore>;
-  /** Takes the release of a mark that programs are in use. */
-  onUse: (release: () => void) => void;
+  /** Takes the release of the mark in a folder, which replaces any earlier one there. */
+  onUse: (folder: string, release: () => void) => void;
 }
 
 /** The files that a plan was made from and that one of its steps writes, each with its hash. `disk` has seen only planning. */
@@ -62,7 +62,8 @@ export class Round<T> {
       const { session, planned } = this;
       const { summary, order, stored } = agenda;
       if (options.usedBy && planned?.length !== 0)
-        for (const [folder, mark] of summary.locks) setting.onUse(claim(folder, options.usedBy, session.run, mark));
+        for (const [folder, mark] of summary.locks)
+          setting.onUse(folder, claim(folder, options.usedBy, session.run, mark));
       session.disk.followsIncludes = true;
       options.onRound?.([...order.keys()], summary.problems);
       const confirm = stored && ((): boolean => stored.recalled.confirm());
@@ -123,7 +124,7 @@ export class Round<T> {
   }
 
   private async plan(): Promise<Agenda<T>> {
-    releaseSignals();
+    await releaseSignals();
     const { session, projects } = this;
     const [all, [first]] = [withUsed(...projects), projects];
     const locksFor = (some: readonly Project[]): Locks => [

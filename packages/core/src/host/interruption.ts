@@ -16,10 +16,16 @@ export function catchSignals(): void {
   for (const signal of SIGNALS) process.on(signal, abort);
 }
 
-/** From now on a signal ends the process. Call it before long work, while no step runs. */
-export function releaseSignals(): void {
+function uncatch(): void {
   isCaught = false;
   for (const signal of SIGNALS) process.off(signal, abort);
+}
+
+/** From now on a signal ends the process. Call it before long work, while no step runs. */
+export async function releaseSignals(): Promise<void> {
+  // A signal that has come is lost with its handler, unless Node has had a whole turn of its loop to deliver it.
+  for (let turn = 0; isCaught && turn < 2; turn++) await new Promise(setImmediate);
+  uncatch();
 }
 
 /** A signal that aborts when this process is asked to stop, or loses the parent that it works for. */
@@ -31,7 +37,7 @@ export function interruption(): { signal: AbortSignal; release: () => void } {
   const release = (): void => {
     open.delete(controller);
     process.off('disconnect', orphaned);
-    if (open.size === 0) releaseSignals();
+    if (open.size === 0) uncatch();
   };
   return { signal: controller.signal, release };
 }

@@ -1,5 +1,5 @@
 import { Disk } from '../../disk/disk';
-import { root, write } from '../../folder.fixture';
+import { root, TOOLCHAIN, write } from '../../folder.fixture';
 import { Workspace } from '../../model/workspace';
 import type { Step } from '../../steps/step';
 import { groupTasks } from './grouping';
@@ -37,7 +37,7 @@ function workFor(count: number, source: (i: number) => string, flags?: (i: numbe
   const path = (i: number) => `${count}/s${String(i).padStart(4, '0')}.cpp`;
   const config = numbers.map((i) => (flags ? `file-cflags = ${path(i)}, ${flags(i)}\n` : ''));
   write({
-    'config.ini': `unity = auto\ncache = false\ndiscover = false\n[unit.app]\nsources = ${count}/*.cpp\n${config.join('')}`,
+    'config.ini': `toolchain = ${TOOLCHAIN}\nunity = auto\ncache = false\ndiscover = false\n[unit.app]\nsources = ${count}/*.cpp\n${config.join('')}`,
     ...Object.fromEntries(numbers.map((i) => [path(i), `#include "all.h"\n${source(i)}\nint f${i}() { return 1; }`])),
     [`${count}/all.h`]: '#pragma once\nint shared(int);',
   });
