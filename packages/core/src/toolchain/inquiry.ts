@@ -10,6 +10,7 @@ import { host } from '../host';
 import { Memo } from '../memo/memo';
 import { basename, dirname, isAbsolute, join, slashes } from '../paths';
 import { pathList } from '../sources/search-path';
+import { CACHE_VERSION } from '../version';
 import { locate, pathName } from './programs';
 import { DRIVER_VARIABLES, INCLUDE_VARIABLES } from './variables';
 
@@ -144,7 +145,10 @@ export function inquire<T>(
   const isLocal = (path: string): boolean =>
     path !== '' && !isAbsolute(path) && (path.includes('/') || disk.stat(join(cwd, path)) !== undefined);
   const [place, machine] = [paths.some(isLocal) && cwd, paths.includes('native') && disk.variables.processor()];
-  const key = digest(JSON.stringify([topic, command, variables, values, stablePath(env), place, machine]));
+  // Two versions of Lana on one machine would otherwise replace each other's answers.
+  const key = digest(
+    JSON.stringify([CACHE_VERSION, topic, command, variables, values, stablePath(env), place, machine]),
+  );
   return new Memo<T>(`${userCache(env)}/${question.isOfPackage ? PACKAGE_ANSWERS : 'compilers'}/${key}`, key).get(
     disk,
     (view) => findOut(new Inquiry(view, question, env)),
