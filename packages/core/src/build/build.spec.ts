@@ -319,3 +319,14 @@ test('nothing is left where a used project has been', async () => {
   write({ 'config.ini': '', '/work/core': null });
   expect([(await build()).problems, fake.fs.existsSync('/work/core')]).toEqual([[], false]);
 });
+
+test('no other build can come between two rounds', async () => {
+  during('src/p0.c', () => write({ 'src/p0.c': program('saved') }));
+  const { rmSync } = fake.fs;
+  const left: number[] = [];
+  fake.fs.rmSync = (path, options) => {
+    rmSync(path, options);
+    if (String(path).includes('/locks/')) left.push(fake.fs.readdirSync(`${ROOT}/build/.lana/locks`).length);
+  };
+  expect([(await build()).plans, left.indexOf(0)]).toEqual([2, left.length - 1]);
+});

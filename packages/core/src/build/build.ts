@@ -38,10 +38,11 @@ export class Build {
   async run<T>(order: BuildOrder<T>, options: RoundOptions): Promise<BuildOutcome<T>> {
     const [ended, setbacks] = [new Map<string, TaskResult>(), new Map<string, number>()];
     const setting = this.settingFor(order, ended);
-    let round: Round<T> | undefined;
+    const rounds: Round<T>[] = [];
     try {
       for (let suspects = (await order.setUp?.()) ? undefined : options.suspects; ; suspects = undefined) {
-        round = new Round(order, { ...options, suspects }, setting);
+        const round = new Round(order, { ...options, suspects }, setting);
+        rounds.push(round);
         const { overtaken, ...outcome } = await round.run();
         if (!overtaken || this.signal.aborted) return outcome;
         // A test is not run twice, unless it has tested what a wrong plan has made.
@@ -57,9 +58,10 @@ export class Build {
         setbacks.set(place, count);
       }
     } catch (error) {
-      if (this.watches) (round ?? new Round(order, options, setting)).observe();
+      if (this.watches) (rounds.at(-1) ?? new Round(order, options, setting)).observe();
       throw error;
     } finally {
+      for (const round of rounds) round.unlock();
       if (!this.watches) this.closeTools();
     }
   }

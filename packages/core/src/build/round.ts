@@ -57,38 +57,33 @@ export class Round<T> {
    * build itself has written a file that the plan was made from. */
   async run(): Promise<BuildOutcome<T> & { overtaken?: Partial<RunResult['overtaken'] & { isReplanned: boolean }> }> {
     const { options, setting } = this;
-    try {
-      const agenda = (await this.recall()) ?? (await this.plan());
-      const { session, planned } = this;
-      const { summary, order, stored } = agenda;
-      if (options.usedBy && planned?.length !== 0)
-        for (const [folder, mark] of summary.locks)
-          setting.onUse(folder, claim(folder, options.usedBy, session.run, mark));
-      session.disk.followsIncludes = true;
-      options.onRound?.([...order.keys()], summary.problems);
-      const confirm = stored && ((): boolean => stored.recalled.confirm());
-      const [jobs, dryRun] = [options.jobs ?? summary.jobs, options.dryRun ? this.unwritten : undefined];
-      const { results, overtaken } = await runTasks(session, order, { ...options, ...setting, confirm, jobs, dryRun });
-      const isReplanned =
-        !overtaken && summary.feedback.some(([path, hash]) => (session.disk.hash(path) ?? '') !== hash);
-      const isWhole = !overtaken && !isReplanned && confirm?.() !== false;
-      if (isWhole && !dryRun) {
-        const warnings = planned && this.order.finish?.(session, this.projects, planned);
-        options.onProblems?.(warnings ?? []);
-        setting.memory?.keep(session, agenda, results);
-      }
-      if (!dryRun) session.save();
-      const ok = isWhole && results.every(({ status }) => status === 'success') && !summary.problems.some(isError);
-      return {
-        ok,
-        results,
-        session,
-        next: summary.next,
-        overtaken: isWhole ? undefined : (overtaken ?? { isReplanned }),
-      };
-    } finally {
-      this.unlock();
+    const agenda = (await this.recall()) ?? (await this.plan());
+    const { session, planned } = this;
+    const { summary, order, stored } = agenda;
+    if (options.usedBy && planned?.length !== 0)
+      for (const [folder, mark] of summary.locks)
+        setting.onUse(folder, claim(folder, options.usedBy, session.run, mark));
+    session.disk.followsIncludes = true;
+    options.onRound?.([...order.keys()], summary.problems);
+    const confirm = stored && ((): boolean => stored.recalled.confirm());
+    const [jobs, dryRun] = [options.jobs ?? summary.jobs, options.dryRun ? this.unwritten : undefined];
+    const { results, overtaken } = await runTasks(session, order, { ...options, ...setting, confirm, jobs, dryRun });
+    const isReplanned = !overtaken && summary.feedback.some(([path, hash]) => (session.disk.hash(path) ?? '') !== hash);
+    const isWhole = !overtaken && !isReplanned && confirm?.() !== false;
+    if (isWhole && !dryRun) {
+      const warnings = planned && this.order.finish?.(session, this.projects, planned);
+      options.onProblems?.(warnings ?? []);
+      setting.memory?.keep(session, agenda, results);
     }
+    if (!dryRun) session.save();
+    const ok = isWhole && results.every(({ status }) => status === 'success') && !summary.problems.some(isError);
+    return {
+      ok,
+      results,
+      session,
+      next: summary.next,
+      overtaken: isWhole ? undefined : (overtaken ?? { isReplanned }),
+    };
   }
 
   /** After an error there are no results, and a watcher must still learn what could mend it. */
@@ -172,7 +167,8 @@ export class Round<T> {
     return hasWaited;
   }
 
-  private unlock(): void {
+  /** The caller does this when the build ends, so that no other build comes between two rounds. */
+  unlock(): void {
     for (const release of this.releases.splice(0)) release();
   }
 }
