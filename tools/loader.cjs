@@ -10,9 +10,8 @@ const { Script } = require('node:vm');
 /** V8 compiles a function when it is first called, so the first few runs each add theirs. */
 const RUNS_THAT_ADD = 4;
 
-const home = [process.env.XDG_CACHE_HOME, process.env.HOME && `${process.env.HOME}/.cache`].find(
-  (path) => path && isAbsolute(path),
-);
+const user = process.env.HOME ?? process.env.USERPROFILE;
+const home = [process.env.XDG_CACHE_HOME, user && `${user}/.cache`].find((path) => path && isAbsolute(path));
 const folder = `${home}/lana/code`;
 const file = `${folder}/${BUNDLE}-${SOURCES}-${process.versions.node}-${process.arch}`;
 

@@ -17,7 +17,7 @@ import { lexSource } from './sources/lexer';
 import { simpleCommands } from './text/shell-commands';
 import { parseFlags } from './flags/text';
 import { parseDepfile, parseLinkerDepfile } from './toolchain/depfile';
-import { readDynamic, readInterface } from './toolchain/elf';
+import { readDynamic, readInterface } from './toolchain/formats/elf';
 import { linkagesIn } from './features/unity/symbols';
 
 const CONFIG = `project_name = "a b" # comment

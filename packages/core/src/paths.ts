@@ -1,6 +1,6 @@
 // Every path inside Lana has forward slashes and no `.` segments, so equal paths are equal strings.
 // A path is absolute or relative to a project's folder; commands and records hold the relative form.
-import { posix, relative as nativeRelative, resolve as nativeResolve } from 'node:path';
+import { posix } from 'node:path';
 import { host } from './host';
 
 export function slashes(path: string): string {
@@ -19,6 +19,15 @@ export function isAbsolute(path: string): boolean {
 const UNTIDY = /(?:^|\/)\.{0,2}(?:\/|$)/;
 
 export function normalize(path: string): string {
+  const root = host.rootOf(path);
+  if (root.length > 1)
+    return (
+      root +
+      posix
+        .normalize(`/${path.slice(root.length)}`)
+        .slice(1)
+        .replace(/\/$/, '')
+    );
   return posix.normalize(path).replace(/(?<=[^:])\/$/, '');
 }
 
@@ -30,16 +39,19 @@ export function join(folder: string, path: string): string {
 }
 
 export function absolute(path: string): string {
-  return fromNative(nativeResolve(path));
+  return fromNative(host.resolve(path));
 }
 
 export function relative(folder: string, path: string): string {
   if (path.startsWith(folder) && path[folder.length] === '/') return path.slice(folder.length + 1);
-  return fromNative(nativeRelative(folder, path)) || '.';
+  return fromNative(host.relative(folder, path)) || '.';
 }
 
 export function dirname(path: string): string {
   const slash = path.lastIndexOf('/');
+  // Only a drive or a share has a root that is longer than a slash.
+  const root = path[1] === ':' || path[1] === '/' ? host.rootOf(path) : '';
+  if (slash < root.length && root) return root;
   return slash < 0 ? '.' : path.slice(0, slash) || '/';
 }
 
@@ -64,7 +76,9 @@ export function escapes(path: string): boolean {
 /** Whether `path` is `folder` or lies below it. */
 export function isInside(folder: string, path: string): boolean {
   if (folder === '.') return !escapes(path);
-  return path.startsWith(folder) && (path.length === folder.length || path[folder.length] === '/' || folder === '/');
+  return (
+    path.startsWith(folder) && (path.length === folder.length || path[folder.length] === '/' || folder.endsWith('/'))
+  );
 }
 
 /** An absolute path and the folders above it, the nearest first. */
@@ -79,7 +93,7 @@ export function upwards(path: string): string[] {
  */
 export function portable(root: string, path: string): string {
   if (isInside(root, path)) return relative(root, path);
-  const first = root.slice(0, root.indexOf('/', 1) + 1);
+  const first = root.slice(0, root.indexOf('/', host.rootOf(root).length) + 1);
   const top = first === '/usr/' ? /^\/usr\/(?:local\/)?src\//.exec(root)?.[0] : first;
   return top && path.startsWith(top) ? relative(root, path) : path;
 }
@@ -89,7 +103,12 @@ export function asArgument(path: string): string {
   return /^[-@=+]/.test(path) ? `./${path}` : path;
 }
 
+/** A path for a command of the user's, as the host's shell takes it. */
+export function inShell(path: string): string {
+  return host.shell.path(asArgument(path));
+}
+
 /** A file as the first word of a command. The shell would look for a plain name on PATH. */
 export function asProgram(path: string): string {
-  return path.includes('/') ? asArgument(path) : `./${path}`;
+  return inShell(path.includes('/') ? path : `./${path}`);
 }

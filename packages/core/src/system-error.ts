@@ -22,12 +22,9 @@ const VERBS: Record<string, string> = {
 };
 
 const MAKE_ROOM = 'Make room there, and run this again.';
-const ALLOW = 'Check its owner and permissions, and those of its folder.';
 const RAISE_LIMIT = 'Raise the limit with ulimit -n.';
 
 const REMEDIES: Record<string, string> = {
-  EACCES: ALLOW,
-  EPERM: ALLOW,
   EROFS: 'Choose a place that can be written; build_dir and bin_dir move the outputs.',
   ENOSPC: MAKE_ROOM,
   EDQUOT: MAKE_ROOM,
@@ -66,7 +63,8 @@ export function describeSystemError({
   const obstacle = ['ENOTDIR', 'EEXIST'].includes(code) && path ? fileInTheWay(path) : undefined;
   const failed = `Cannot ${VERBS[syscall] ?? 'use'} ${path || 'a file'}`;
   if (obstacle) return `${failed}: ${obstacle} is a file, where a folder is needed. Move it away.`;
-  return `${failed}: ${cause}. ${REMEDIES[code] ?? 'Check the disk, and run this again.'}`;
+  const remedy = ['EACCES', 'EPERM', 'EBUSY'].includes(code) ? host.refusalAdvice : REMEDIES[code];
+  return `${failed}: ${cause}. ${remedy ?? 'Check the disk, and run this again.'}`;
 }
 
 /** Runs `work`, whose failure is to be told as one in writing `path`. Node names no path then, or a temporary one. */

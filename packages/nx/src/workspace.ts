@@ -12,6 +12,7 @@ import {
   withUsed,
   Workspace,
   type Project,
+  type Variant,
 } from '@lana/core/model';
 import { DATA_FOLDER } from './data-folder';
 import { variantOf, type VariantOptions } from './options';
@@ -69,7 +70,17 @@ export class Reader {
       JSON.stringify(variant),
       () => new Workspace(disk, variant, env, { examiner: this.examiner, lent: this.lent }),
     );
-    return workspace.project(join(workspaceRoot, dir));
+    const project = workspace.project(join(workspaceRoot, dir));
+    if (project.settings.platform.dialect !== 'gnu') this.checkPlatform(project, variant);
+    return project;
+  }
+
+  /** The graph names the outputs for the platform of config.ini, which a compiler from elsewhere must not change. */
+  private checkPlatform({ root, config, settings, problems }: Project, { profile, stack }: Variant): void {
+    const message = `Under Nx, ${settings.compiler.words[0]} needs platform = ${settings.platform.name} in config.ini.`;
+    const usual = emptyProject(root, config, { profile, stack }, {}).settings.platform;
+    if (usual.name !== settings.platform.name && !problems.some((one) => one.message === message))
+      problems.push({ at: { file: config.file }, message });
   }
 }
 

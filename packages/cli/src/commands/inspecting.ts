@@ -1,15 +1,17 @@
 // The commands that print what Lana knows.
 import type { Opened } from '@lana/core';
-import { basename, host, isError, oneOf } from '@lana/core/base';
+import { isError, oneOf } from '@lana/core/base';
 import {
   declaredKindOf,
   dependencyNames,
   describeUnits,
   devenvPaths,
   devenvScript,
+  enteringCommand,
   outputOf,
   requireBuildable,
   SHELLS,
+  usualShell,
 } from '@lana/core/commands';
 import { read, type CommandCall } from '../build';
 import { parsed } from '../request';
@@ -93,8 +95,7 @@ export function graphCommand(invocation: CommandCall): number {
 
 export function devenvCommand(invocation: CommandCall): number {
   const { args, terminal } = invocation;
-  const shell =
-    parsed(args, 'shell', oneOf(...SHELLS)) ?? SHELLS.find((name) => name === basename(host.env.SHELL ?? '')) ?? 'sh';
+  const shell = parsed(args, 'shell', oneOf(...SHELLS)) ?? usualShell();
   const { project } = read(invocation);
   if (!args.has('info')) {
     terminal.write(devenvScript(project, shell));
@@ -103,8 +104,6 @@ export function devenvCommand(invocation: CommandCall): number {
   terminal.line(`Project ${project.name}, in ${project.root}`);
   for (const [name, folders] of devenvPaths(project))
     terminal.line(`${name} gains:\n${folders.map((folder) => `  ${folder}`).join('\n')}`);
-  terminal.line(
-    `Enter with: ${shell === 'fish' ? 'lana devenv | source' : 'eval "$(lana devenv)"'}\nLeave with: lana_deactivate`,
-  );
+  terminal.line(`Enter with: ${enteringCommand(shell)}\nLeave with: lana_deactivate`);
   return 0;
 }

@@ -1,6 +1,6 @@
 import { openSettings, SCRIPT_VARIABLE, type Goals, type Opened } from '@lana/core';
 import { host, withoutSecrets } from '@lana/core/base';
-import { runInTerminal } from '@lana/core/commands';
+import { findingDlls, runInTerminal } from '@lana/core/commands';
 import { scriptOf } from '@lana/core/model';
 import { build, order, type CommandCall } from '../build';
 import { table } from '../table';
@@ -26,12 +26,12 @@ export async function scriptCommand(invocation: CommandCall): Promise<number> {
   } = invocation;
   if (name === undefined) return list(invocation);
   terminal.out = process.stderr;
-  const plan = ({ session, project }: Opened): Goals<{ line: string; verbose: boolean }> => {
+  const plan = ({ session, project }: Opened): Goals<{ line: string; verbose: boolean; env: NodeJS.ProcessEnv }> => {
     const { line, units, warnings } = scriptOf(project, name, args.rest);
     for (const warning of warnings) terminal.problem(warning);
     return {
       tasks: units.map((unit) => session.planner.link(unit)),
-      next: { line, verbose: project.settings.verbose },
+      next: { line, verbose: project.settings.verbose, env: findingDlls(session.planner.context, units) },
     };
   };
   const { ok, next } = await build(invocation, order(invocation, { plan }), { uses: true });
@@ -40,7 +40,7 @@ export async function scriptCommand(invocation: CommandCall): Promise<number> {
   terminal.write(next.verbose ? `${withoutSecrets(next.line)}\n` : '');
   return runInTerminal([next.line], {
     cwd: root,
-    env: { ...env, PWD: root, [SCRIPT_VARIABLE]: String(host.pid) },
+    env: { ...env, ...next.env, PWD: root, [SCRIPT_VARIABLE]: String(host.pid) },
     shell: true,
   });
 }

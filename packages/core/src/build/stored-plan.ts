@@ -7,7 +7,7 @@ import { responseFilesIn } from '../flags/response-file';
 import type { BareProject } from '../model/project';
 import type { PlainTask, Task } from '../plan/task';
 import { platformNamed } from '../platforms';
-import type { PlatformName } from '../platforms/platform';
+import type { PlatformName, PlatformVariant } from '../platforms/platform';
 import type { TaskOrder } from '../run/runner';
 import type { Driver } from '../toolchain/driver';
 
@@ -45,7 +45,7 @@ function pack(data: object, share: Share): unknown {
     if (name === 'driver') return pack({ ...value, parsed: undefined }, share);
     if (name !== 'project' && name !== 'uses') return pack(value, share);
     const { root, name: own, config, settings, uses, problems } = value as BareProject;
-    const plain = { ...settings, platform: settings.platform.name };
+    const plain = { ...settings, platform: [settings.platform.name, settings.platform.variant] };
     return pack({ root, name: own, config: { file: config.file }, settings: plain, uses, problems }, share);
   };
   return mapShared(data, (value, name) => share(value as object, (one) => part(one, name)));
@@ -60,7 +60,8 @@ function unpack(data: unknown, shared: Shared, disk: Disk): unknown {
     }
     if (name === 'project' || name === 'uses') {
       const { settings } = value as BareProject;
-      settings.platform = platformNamed(settings.platform as unknown as PlatformName);
+      const [platform, variant] = settings.platform as unknown as [PlatformName, PlatformVariant | null];
+      settings.platform = platformNamed(platform, variant ?? undefined);
     }
     return value;
   };

@@ -13,10 +13,12 @@ export function writeCompileCommands(session: Session, project: Project): Proble
   const { disk, planner, toolchain } = session;
   const { root, settings } = project;
   const entries = planner.compiles(project).flatMap(({ steps }) =>
-    steps.map(({ command: [program = '', ...args], subject, output }) => {
-      const compiler = toolchain.locate(program, root) ?? program;
-      return JSON.stringify({ directory: root, file: join(root, subject), arguments: [compiler, ...args], output });
-    }),
+    steps
+      .filter(({ kind }) => kind !== 'resource' && kind !== 'node imports')
+      .map(({ command: [program = '', ...args], subject, output }) => {
+        const compiler = toolchain.locateTool(project, program) ?? program;
+        return JSON.stringify({ directory: root, file: join(root, subject), arguments: [compiler, ...args], output });
+      }),
   );
   const text = `[\n${entries.join(',\n')}\n]\n`;
   const ownership = session.ownership(project);

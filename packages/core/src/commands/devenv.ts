@@ -1,13 +1,14 @@
 import { unique } from '../collections';
+import { host } from '../host';
 import { artifactOf } from '../model/outputs';
 import type { Project } from '../model/project';
-import { dirname, join } from '../paths';
+import { basename, dirname, join, slashes, withoutExtension } from '../paths';
 import { hasDlls } from '../platforms';
 import type { UnitKind } from '../platforms/platform';
 import { shellQuote } from '../text/shell';
 
-export const SHELLS = ['bash', 'zsh', 'fish', 'sh'] as const;
-export type Shell = (typeof SHELLS)[number];
+export const SHELLS = ['bash', 'zsh', 'fish', 'sh', 'powershell'] as const;
+export type DevenvShell = (typeof SHELLS)[number];
 
 /** The absolute folders that `devenv` puts first, by variable. */
 export function devenvPaths({ root, settings, units }: Project): Map<string, string[]> {
@@ -29,6 +30,11 @@ export function devenvPaths({ root, settings, units }: Project): Map<string, str
   ]);
 }
 
+/** Git Bash and MSYS2 write `C:/x` as `/c/x`, since a colon ends a folder of their PATH. */
+function withoutDrive(folder: string): string {
+  return folder.replace(/^(\w):/, (_, drive: string) => `/${drive.toLowerCase()}`);
+}
+
 function posixScript(paths: Map<string, string[]>): string[] {
   const names = [...paths.keys()];
   return [
@@ -36,7 +42,7 @@ function posixScript(paths: Map<string, string[]>): string[] {
     ...[...paths].flatMap(([name, folders]) => [
       `_LANA_HAD_${name}=\${${name}+yes}`,
       `_LANA_OLD_${name}=\${${name}-}`,
-      `export ${name}=${shellQuote(folders.join(':'))}"\${${name}:+:$${name}}"`,
+      `export ${name}=${shellQuote(folders.map(withoutDrive).join(':'))}"\${${name}:+:$${name}}"`,
     ]),
     'lana_deactivate() {',
     ...names.flatMap((name) => [
@@ -54,7 +60,7 @@ function fishScript(paths: Map<string, string[]>): string[] {
     'if functions -q lana_deactivate; lana_deactivate; end',
     ...[...paths].flatMap(([name, folders]) => [
       `if set -q ${name}; set -g _LANA_OLD_${name} $${name}; end`,
-      `set -gx ${name} ${folders.map(quote).join(' ')} $${name}`,
+      `set -gx ${name} ${folders.map(withoutDrive).map(quote).join(' ')} $${name}`,
     ]),
     'function lana_deactivate',
     ...[...paths.keys()].map(
@@ -66,6 +72,33 @@ function fishScript(paths: Map<string, string[]>): string[] {
   ];
 }
 
-export function devenvScript(project: Project, shell: Shell): string {
-  return `${(shell === 'fish' ? fishScript : posixScript)(devenvPaths(project)).join('\n')}\n`;
+function powerShellScript(paths: Map<string, string[]>): string[] {
+  // PowerShell takes typographic quotes for plain ones. Invoke-Expression gets one line at a time, so each is complete.
+  const quote = (text: string): string => `'${text.replace(/['\u2018-\u201b]/g, '$&$&')}'`;
+  const restoring = [...paths.keys()].map((name) => `$env:${name} = $global:_LANA_OLD_${name}`);
+  return [
+    'if (Test-Path Function:lana_deactivate) { lana_deactivate }',
+    ...[...paths].flatMap(([name, folders]) => [
+      `$global:_LANA_OLD_${name} = $env:${name}`,
+      `$env:${name} = @(${folders.map(host.shell.path).map(quote).join(', ')}, $env:${name}).Where({ $_ }) -join '${host.listSeparator}'`,
+    ]),
+    `function global:lana_deactivate { ${restoring.join('; ')}; Remove-Item Function:lana_deactivate }`,
+  ];
+}
+
+export function devenvScript(project: Project, shell: DevenvShell): string {
+  const write = shell === 'fish' ? fishScript : shell === 'powershell' ? powerShellScript : posixScript;
+  return `${write(devenvPaths(project)).join('\n')}\n`;
+}
+
+/** The shell that this process was most likely started from. */
+export function usualShell(): DevenvShell {
+  const name = withoutExtension(basename(slashes(host.env.SHELL ?? ''))).replace('pwsh', 'powershell');
+  return SHELLS.find((one) => one === name) ?? (host.shell.name === 'cmd' ? 'powershell' : 'sh');
+}
+
+/** What a user types to enter the environment. */
+export function enteringCommand(shell: DevenvShell): string {
+  if (shell === 'powershell') return 'lana devenv --shell powershell | Invoke-Expression';
+  return shell === 'fish' ? 'lana devenv | source' : 'eval "$(lana devenv)"';
 }

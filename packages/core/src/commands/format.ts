@@ -1,13 +1,15 @@
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
+import { locate } from '../disk/programs';
+import { host } from '../host';
 import { runProcess } from '../host/processes';
 import { generatedFolders, ProjectFiles } from '../model/files';
 import type { Project } from '../model/project';
 import { asArgument, dirname, escapes, isInside, join } from '../paths';
 import { LanaError } from '../problem';
 import { relocate } from '../run/diagnostics';
-import { isHeader, languageOf } from '../sources/languages';
-import { locate } from '../toolchain/programs';
+import { isHeader, isSource, languageOf } from '../sources/languages';
+import { hiddenTool } from '../toolchain/companions';
 
 const FILES_PER_COMMAND = 100;
 
@@ -36,7 +38,7 @@ function filesToFormat(disk: Disk, project: Project): string[] {
         files.below(folder).filter((file) => isHeader(file) && (folder !== '.' || !file.includes('/'))),
       ),
   ])
-    .filter((file) => isHeader(file) || languageOf(file) === 'c' || languageOf(file) === 'c++')
+    .filter((file) => isHeader(file) || (isSource(file) && languageOf(file)?.startsWith('c')))
     .filter((file) => !escapes(file) && !made.some((folder) => isInside(folder, join(root, file))));
 }
 
@@ -46,10 +48,10 @@ export async function format(
   { check, viewer, env, signal }: FormatOptions,
 ): Promise<{ ok: boolean; output: string; count: number }> {
   const { root } = project;
-  if (!locate(disk, 'clang-format', root, env))
-    throw new LanaError('clang-format not found. Install it (Debian: clang-format).');
+  const program = locate(disk, 'clang-format', root, env) ? 'clang-format' : hiddenTool('clang-format');
+  if (!program) throw new LanaError(`clang-format not found. Install it (${host.packages['clang-format']}).`);
   const files = filesToFormat(disk, project);
-  const command = ['clang-format', ...(check ? ['--dry-run', '--Werror'] : ['-i'])];
+  const command = [program, ...(check ? ['--dry-run', '--Werror'] : ['-i'])];
   let [ok, output] = [true, ''];
   for (let i = 0; i < files.length && !signal.aborted; i += FILES_PER_COMMAND) {
     const batch = files.slice(i, i + FILES_PER_COMMAND).map(asArgument);

@@ -2,7 +2,7 @@
 import { asProblem, guarded, LanaError, type Location, type Problem } from '../problem';
 import { didYouMean } from '../text/nearest';
 import { withoutSecrets } from '../text/secrets';
-import { ALWAYS, parseCondition, type Conditions, type Vocabulary } from './conditions';
+import { ALWAYS, isHostCondition, parseCondition, type Conditions, type Vocabulary } from './conditions';
 import { nameKey } from './declared';
 import { GLOBAL_KEYS, isListKey, type KeyTable, type Values } from './keys';
 import { parseReplacing, PLACEHOLDER } from './placeholders';
@@ -19,7 +19,7 @@ export interface Block<T extends KeyTable> {
 }
 
 /** Conditions and placeholders rest on these keys, so they can have none. */
-const SETTLED_FIRST = ['name', 'platform', 'options', 'inherits'];
+const SETTLED_FIRST = ['name', 'platform', 'target', 'options', 'inherits'];
 
 export function emptyBlock<T extends KeyTable>(at: Location): Block<T> {
   return { values: {}, places: {}, at, lines: [] };
@@ -59,7 +59,8 @@ function assign<T extends KeyTable>(table: T, block: Block<T>, line: Line, condi
 function isDeferred({ key: written, condition, value }: Line, vocabulary: Vocabulary, early: boolean): boolean {
   const key = nameKey(written);
   const { options, checks } = vocabulary;
-  if (condition !== undefined && (!isListKey(key) || SETTLED_FIRST.includes(key)))
+  const isOfHost = condition !== undefined && isHostCondition(condition, vocabulary);
+  if (condition !== undefined && (!(isListKey(key) || isOfHost) || SETTLED_FIRST.includes(key)))
     throw new LanaError(
       `${key} cannot take [${condition}]. Set it under [platform.name] or [profile.name] for such a case.`,
     );

@@ -1,4 +1,5 @@
 // What stands in brackets after a directive or a list key: `[linux]`, `[!gzip]`, `[backend=epoll, HAVE_AVX2]`.
+import { HOST_SYSTEMS, hostNames } from '../platforms';
 import { PLATFORM_NAMES, type Platform } from '../platforms/platform';
 import { LanaError } from '../problem';
 import { didYouMean } from '../text/nearest';
@@ -21,6 +22,9 @@ const ALIASES = new Map([
   ['amd64', 'x86_64'],
 ]);
 
+/** Holds for cl and clang-cl. */
+export const MICROSOFT = 'msvc';
+
 const SYSTEMS: readonly string[] = [...PLATFORM_NAMES, 'unix'];
 const MACHINES = Object.keys({ ...COMPILERS, ...PROCESSORS });
 export const BUILT_IN_CONDITIONS: readonly string[] = [...SYSTEMS, ...MACHINES];
@@ -31,11 +35,23 @@ export interface Vocabulary extends Declared {
 }
 
 interface Term {
-  kind: 'platform' | 'machine' | 'profile' | 'option' | 'check';
+  kind: 'platform' | 'host' | 'machine' | 'profile' | 'option' | 'check';
   /** The name of an option or a check is as `nameKey` gives it. */
   name: string;
   value?: string;
   negated: boolean;
+}
+
+function hostNamed(text: string): string {
+  const name = text
+    .toLowerCase()
+    .replace(/(?:x86_64|amd64)$/, 'x64')
+    .replace(/aarch64$/, 'arm64');
+  const known = HOST_SYSTEMS.flatMap((system) => [system, `${system}-x64`, `${system}-arm64`]);
+  if (known.includes(name)) return name;
+  throw new LanaError(
+    `Unknown host: ${text.slice(0, 80)}${didYouMean(name, known, `. Choose from ${known.join(', ')}.`)}`,
+  );
 }
 
 function parseTerm(text: string, { profiles, options, checks }: Vocabulary): Term {
@@ -48,11 +64,14 @@ function parseTerm(text: string, { profiles, options, checks }: Vocabulary): Ter
     const kind = options.has(key) ? 'option' : 'check';
     return { kind, name: key, value: value?.replace(/^(["'])(.*)\1$/s, '$2'), negated };
   }
-  const kind = SYSTEMS.includes(name) ? 'platform' : MACHINES.includes(name) ? 'machine' : 'profile';
+  if (name === 'host' && value !== undefined) return { kind: 'host', name: hostNamed(value), negated };
+  // A project may have had a profile of this name before it meant the compiler.
+  const isMachine = MACHINES.includes(name) || (name === MICROSOFT && !profiles.includes(name));
+  const kind = SYSTEMS.includes(name) ? 'platform' : isMachine ? 'machine' : 'profile';
   if (kind === 'profile' && !profiles.includes(name)) {
     const declared = declaredNames({ options, checks });
     const advice = '. Name a platform, compiler, processor, profile, option or check.';
-    const known = value === undefined ? [...BUILT_IN_CONDITIONS, ...profiles, ...declared] : declared;
+    const known = value === undefined ? [...BUILT_IN_CONDITIONS, MICROSOFT, ...profiles, ...declared] : declared;
     throw new LanaError(`Unknown condition: ${written.slice(0, 80)}${didYouMean(written, known, advice)}`);
   }
   if (value !== undefined) throw new LanaError(`${written} has no value. Write [${written}] or [!${written}]`);
@@ -62,6 +81,11 @@ function parseTerm(text: string, { profiles, options, checks }: Vocabulary): Ter
 /** All the terms must hold. Throws for a name that the vocabulary lacks. */
 export function parseCondition(text: string, vocabulary: Vocabulary): Term[] {
   return text.split(',').map((term) => parseTerm(term.trim(), vocabulary));
+}
+
+/** Whether a condition asks only which machine Lana runs on. That is known before all else. */
+export function isHostCondition(text: string, vocabulary: Vocabulary): boolean {
+  return /^\W*host\b/i.test(text) && parseCondition(text, vocabulary).every(({ kind }) => kind === 'host');
 }
 
 /** What is known of one build. A term about anything else does not hold, and neither does its negation. */
@@ -106,7 +130,7 @@ export class Conditions {
     const terms = parseCondition(text, this.vocabulary);
     this.namesProfile ||= terms.some(({ kind }) => kind === 'profile');
     const isMet = (term: Term): boolean => this.truthOf(term) === !term.negated;
-    const fixed = terms.filter(({ kind }) => kind === 'platform');
+    const fixed = terms.filter(({ kind }) => kind === 'platform' || kind === 'host');
     this.varies ||= fixed.length < terms.length;
     const open = this.known.everyBranch === true && fixed.length < terms.length && fixed.every(isMet);
     this.anyOpen ||= open;
@@ -130,6 +154,7 @@ export class Conditions {
   private truthOf({ kind, name, value }: Term): boolean | undefined {
     const { platform, machine, profiles, checks } = this.known;
     if (kind === 'platform') return name === 'unix' ? platform.isUnix : name === platform.name;
+    if (kind === 'host') return hostNames().includes(name);
     if (kind === 'machine') return machine?.().includes(name);
     if (kind === 'profile') return profiles?.includes(name);
     return kind === 'check' && !checks ? undefined : matches(this.valueOf(name) ?? false, value);

@@ -1,5 +1,6 @@
 import { remember } from '../collections';
 import type { Disk } from '../disk/disk';
+import { platformOfTriple } from '../platforms';
 import { PLATFORM_NAMES } from '../platforms/platform';
 import { asProblem, guarded, LanaError, type Located, type Location, type Problem } from '../problem';
 import { decodeText, legacyLines } from '../text/decode';
@@ -228,6 +229,11 @@ export function parseConfig(bytes: Buffer, file: string): Config {
       const message = doubtAbout(value, { legacy: legacy.has(at.line ?? 0), shell });
       if (message) problems.push({ at, warning: true, message: withoutSecrets(message) });
     }
+  }
+  for (const { values, places } of config.layers.values()) {
+    const own = platformOfTriple(values.target);
+    const message = `${values.target} is a target for ${own}, and platform is ${values.platform}. Remove platform.`;
+    if (own && values.platform && own !== values.platform) problems.push({ at: places.target, message });
   }
   for (const problem of inheritanceProblems(config)) problems.push(problem);
   problems.sort((a, b) => (a.at?.line ?? 0) - (b.at?.line ?? 0));

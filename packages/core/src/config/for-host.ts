@@ -1,6 +1,7 @@
 // The settings for a tool that a cross build must run on this machine.
 import { Flags, isSetting } from '../flags/flags';
 import { basename } from '../paths';
+import { platformIn } from './compiler-choice';
 import type { GlobalValues, Program } from './keys';
 
 /** The profile that such tools are built with, if config.ini has it. */
@@ -20,11 +21,21 @@ function withoutTarget(words: string[] = []): string[] {
 /** The keys at the top of config.ini, less those that are for the target. */
 export function forHost(values: GlobalValues): GlobalValues {
   const { compiler, c_compiler, cflags, cxxflags, conlyflags } = values;
-  const isOwn = !values.platform && ![compiler, c_compiler].some((program) => program && isForTarget(program));
+  const isOwn =
+    !platformIn({ ...values, target: undefined }) &&
+    ![compiler, c_compiler].some((program) => program && isForTarget(program));
   return {
     ...values,
     ...(!isOwn && { compiler: undefined, c_compiler: undefined }),
-    ...{ platform: undefined, ar: undefined, linker: undefined, emulator: undefined, static_link: undefined },
+    ...(values.toolchain === 'msvc' && !isOwn && { toolchain: undefined }),
+    ...{
+      platform: undefined,
+      target: undefined,
+      ar: undefined,
+      linker: undefined,
+      emulator: undefined,
+      static_link: undefined,
+    },
     ...{ cflags: withoutTarget(cflags), cxxflags: withoutTarget(cxxflags), conlyflags: withoutTarget(conlyflags) },
     ldflags: [],
   };

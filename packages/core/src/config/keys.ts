@@ -73,6 +73,13 @@ function settings(text: string): string[] {
   ).map((item) => parseSetting(item).join('='));
 }
 
+function triple(text: string): string {
+  const value = parseText(text);
+  if (!/^\w[\w.]*(?:-\w[\w.]*)+$/.test(value))
+    throw new LanaError(`expected a processor and a system, such as aarch64-linux-musl, but found "${text}"`);
+  return value;
+}
+
 function unity(text: string): boolean {
   try {
     return parseText(text).toLowerCase() === 'auto' || parseBoolean(text);
@@ -104,7 +111,8 @@ export const GLOBAL_KEYS = {
   parallel_compilation: parseBoolean,
   jobs: parseCount,
   platform: oneOf(...PLATFORM_NAMES),
-  toolchain: oneOf('gcc', 'clang'),
+  toolchain: oneOf('gcc', 'clang', 'msvc', 'zig'),
+  target: triple,
   compiler: program,
   c_compiler: program,
   ar: program,

@@ -1,4 +1,5 @@
 // config.ini as it holds for one build: with its conditions decided and its placeholders replaced.
+import type { Disk } from '../disk/disk';
 import { guarded, LanaError, type Problem } from '../problem';
 import { resolveBlock } from './blocks';
 import { Conditions, type Knowledge } from './conditions';
@@ -18,6 +19,8 @@ interface Resolved {
 export interface Stage extends Pick<Knowledge, 'machine' | 'checks' | 'everyBranch'> {
   /** Set for the settings that the compiler is asked with, since its answers must not depend on a built-in profile. */
   forQuestions?: boolean;
+  /** The view through which the machine's compilers are looked for. */
+  disk?: Disk;
 }
 
 function optionValues(config: Config, { options }: Settings, problems: Problem[]): Map<string, Value> {
@@ -51,7 +54,8 @@ function checksWith({ vocabulary }: Config, options: Map<string, Value>, problem
 
 export function resolveConfig(raw: Config, variant: Variant, env: NodeJS.ProcessEnv, stage: Stage = {}): Resolved {
   const problems = [...raw.problems];
-  const settingsOf = (config: Config): Settings => resolveSettings(config, variant, env, !stage.forQuestions);
+  const settingsOf = (config: Config): Settings =>
+    resolveSettings(config, variant, env, !stage.forQuestions, stage.disk);
   const first = settingsOf(raw);
   const values = optionValues(raw, first, problems);
   const conditions = new Conditions(raw.vocabulary, {

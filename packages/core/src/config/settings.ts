@@ -1,8 +1,10 @@
+import { Disk } from '../disk/disk';
 import { parseFlags, parseProgram } from '../flags/text';
-import { basename } from '../paths';
-import { isNative, platformNamed } from '../platforms';
+import { basename, dirname } from '../paths';
+import { platformNamed } from '../platforms';
 import type { Platform } from '../platforms/platform';
 import { asProblem, LanaError, type Location } from '../problem';
+import { chooseCompiler, platformIn } from './compiler-choice';
 import type { Config } from './config';
 import { forHost, hostVariables } from './for-host';
 import { overlay, type GlobalValues, type Program } from './keys';
@@ -84,24 +86,6 @@ export function programFrom(text: string | undefined): Program | undefined {
   return text ? { words: parseProgram(text) } : undefined;
 }
 
-/** The C compiler beside a C++ compiler: `gcc-12` beside `g++-12`, `/opt/bin/clang` beside `/opt/bin/clang++`. */
-function defaultCCompiler({ words }: Program): Program {
-  const renamed = words.map((word) => {
-    const name = basename(word);
-    const forC = name
-      .replace('clang++', 'clang')
-      .replace('g++', 'gcc')
-      .replace('c++', 'cc')
-      .replace(/^em\+\+/, 'emcc');
-    return word.startsWith('-') ? word : word.slice(0, -name.length) + forC;
-  });
-  return { words: renamed };
-}
-
-function defaultCompiler(platform: Platform, { toolchain }: GlobalValues): Program {
-  return { words: [platform.tools.compiler({ clang: toolchain === 'clang', isCross: !isNative(platform) })] };
-}
-
 /** The tools that were chosen for native builds are of no use to a platform that has a kit of its own. */
 function forPlatform({ name, tools: { kit } }: Platform, values: GlobalValues): GlobalValues {
   if (!kit || values.platform === name) return values;
@@ -133,7 +117,13 @@ function folderOf(config: Config, profile: string | undefined, below: GlobalValu
  * Applies, in rising order: defaults, environment, config.ini, its platform section, the profiles, the overrides.
  * Without `builtIn`, the built-in profiles add nothing of their own.
  */
-export function resolveSettings(config: Config, variant: Variant, given: NodeJS.ProcessEnv, builtIn = true): Settings {
+export function resolveSettings(
+  config: Config,
+  variant: Variant,
+  given: NodeJS.ProcessEnv,
+  builtIn = true,
+  disk: Disk = new Disk(undefined, given),
+): Settings {
   const { profile, overrides = {}, host: isForHost, training } = variant;
   const env = isForHost ? hostVariables(given) : given;
   const top = config.layers.get('global');
@@ -146,14 +136,21 @@ export function resolveSettings(config: Config, variant: Variant, given: NodeJS.
     {},
   );
   const chosen = overlay(stacked, overrides);
-  const target = platformNamed(chosen.platform ?? global?.values.platform);
-  const platform = config.layers.get(`platform.${target.name}`);
   const fromEnv = {
     compiler: programFrom(env.CXX),
     c_compiler: programFrom(env.CC),
     ar: programFrom(env.AR),
     ldflags: flagsIn(env, 'LDFLAGS'),
   };
+  // A compiler or a toolchain that is chosen further up takes the place of those below, and of their platform.
+  const lower: GlobalValues[] = [global?.values ?? {}, fromEnv];
+  const replaced = (layer: GlobalValues, index: number): GlobalValues =>
+    [chosen, ...lower.slice(0, index)].some((above) => above.compiler ?? above.toolchain)
+      ? { ...layer, compiler: undefined, toolchain: undefined }
+      : layer;
+  const name = [chosen, ...lower.map(replaced)].map(platformIn).find(Boolean);
+  const target = platformNamed(name);
+  const platform = config.layers.get(`platform.${target.name}`);
   const general = [fromEnv, global?.values ?? {}].map((layer) => forPlatform(target, layer));
   const below = [...general, platform?.values ?? {}].reduce<GlobalValues>(overlay, {});
   // Asking for a toolchain means its compilers, whichever were named further down.
@@ -161,7 +158,6 @@ export function resolveSettings(config: Config, variant: Variant, given: NodeJS.
   const values = overlay(below, chosen);
 
   const optimize = values.optimize ?? false;
-  const compiler = values.compiler ?? defaultCompiler(platformNamed(values.platform), values);
   const places = Object.assign({}, ...[global, platform, ...own].map((layer) => layer?.places)) as Settings['places'];
   for (const key of Object.keys(overrides) as (keyof GlobalValues)[])
     // An override replaces a value, and only adds to a list.
@@ -171,13 +167,16 @@ export function resolveSettings(config: Config, variant: Variant, given: NodeJS.
   const home = `${all.build_dir}/.lana/host`;
   return {
     ...all,
-    platform: platformNamed(values.platform),
+    ...chooseCompiler(
+      platform?.values.platform && !chosen.platform ? platform.values.platform : name,
+      values,
+      disk,
+      dirname(config.file),
+    ),
     ...(isForHost && { build_dir: home, bin_dir: `${home}/bin`, outerFolders: [all.build_dir, all.bin_dir] }),
     ...(target.tools.kit && { linker: undefined, static_link: false }),
     debug: values.debug ?? !optimize,
     optimize,
-    compiler,
-    c_compiler: values.c_compiler ?? defaultCCompiler(compiler),
     profile: folderOf(config, profile, below),
     stack,
     training,

@@ -1,7 +1,7 @@
 import { remember } from '../collections';
 import { digest } from '../digest';
 import { host } from '../host';
-import { absolute, basename, dirname, isAbsolute, join } from '../paths';
+import { absolute, basename, dirname, join } from '../paths';
 import { errorCode } from '../problem';
 import { hashFile, isSince, lagOf, look, type Entry } from './entry';
 import { FileCache, type Known } from './file-cache';
@@ -126,8 +126,9 @@ export class Disk {
   /** Joins as the system does: `..` after a symlink leaves the link's target. Each folder that it leaves goes in `passed`. */
   resolve(folder: string, name: string, passed?: string[]): string {
     if (!name.includes('..')) return join(folder, name);
-    let path = isAbsolute(name) ? name.slice(0, name.indexOf('/') + 1) : folder;
-    for (const part of name.slice(isAbsolute(name) ? path.length : 0).split('/')) {
+    const root = host.rootOf(name);
+    let path = root || folder;
+    for (const part of name.slice(root.length).split('/')) {
       if (part === '..') passed?.push(path);
       if (part === '..' && this.stat(path)?.isLink) path = this.realPath(path);
       if (part) path = join(path, part);

@@ -2,7 +2,7 @@
 export { Ownership } from '../ownership/ownership';
 export { ownershipOf } from '../ownership/products';
 export { COUNTS_EXTENSION } from '../plan/layout';
-export { generatedData, postLinkTools } from '../plan/link';
+export { copiedLibraries, generatedData, postLinkTools } from '../plan/link';
 export { changedDuringBuild, checkKeys } from '../records/check-key';
 export { commandsDigest, keyName, keyOf, lintKeyOf, renewKey, toolsOf, type Key } from '../records/key';
 export { pruneFolder } from '../records/prune';

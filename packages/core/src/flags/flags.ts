@@ -1,9 +1,11 @@
 // The one parser of compiler and linker arguments. Whatever needs the meaning of a flag asks here.
 import { remember } from '../collections';
+import { slashes } from '../paths';
 import {
   ASSEMBLER_OPTIONS,
   COMPILER_OPTIONS,
   LINKER_OPTIONS,
+  MICROSOFT_LINKER_OPTIONS,
   PREPROCESSOR_OPTIONS,
   type Meaning,
   type OptionRole,
@@ -39,6 +41,12 @@ interface Match {
   value?: string;
 }
 
+function microsoftMatch(name: string, given: string): Match {
+  const role = Object.hasOwn(MICROSOFT_LINKER_OPTIONS, name) ? MICROSOFT_LINKER_OPTIONS[name] : undefined;
+  const value = role === 'library' ? given.replace(/\.lib$/i, '') : slashes(given).replace(/^@/, '');
+  return { name: `-${name}:`, meaning: { role: role ?? 'plain' }, value };
+}
+
 class Spellings {
   private list?: Spelling[];
   private readonly matches = new Map<string, Match>();
@@ -50,6 +58,8 @@ class Spellings {
 
   match(word: string): Match {
     return remember(this.matches, word, () => {
+      const [, own, given = ''] = (this.takesEitherDash && /^[-/]([a-z]{2,}):(.*)/is.exec(word)) || [];
+      if (own) return microsoftMatch(own.toLowerCase(), given);
       if (!word.startsWith('-') || word === '-') return { name: '', meaning: { role: 'operand' }, value: word };
       const long = this.takesEitherDash && word.startsWith('--');
       const text = long ? word.slice(1) : word;

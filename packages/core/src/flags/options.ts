@@ -138,7 +138,7 @@ export const COMPILER_OPTIONS: Table = [
   [{ role: 'lto', links: true }, '-flto*'],
   [{ role: 'linker' }, '-fuse-ld=*, --ld-path=*'],
   [{ role: 'static' }, '-static, --static, -static-pie, --static-pie'],
-  [{ role: 'library' }, '-l<>'],
+  [{ role: 'library' }, '-l<>, -weak-l<>, -reexport-l<>, -lazy-l<>'],
   [{ role: 'library-dir' }, '-L<>, --library-directory=<>'],
   [{ role: 'script' }, '-T<>'],
   [{ role: 'no-undefined' }, '-zdefs'],
@@ -194,7 +194,10 @@ export const ASSEMBLER_OPTIONS: Table = [
 
 /** A long option is listed with one dash. Linkers take it with two as well. */
 export const LINKER_OPTIONS: Table = [
-  [{ role: 'library' }, '-l<>, -library=<>'],
+  [
+    { role: 'library' },
+    '-l<>, -library=<>, -weak-l<>, -needed-l<>, -reexport-l<>, -hidden-l<>, -upward-l<>, -lazy-l<>',
+  ],
   [{ role: 'library-dir' }, '-L<>, -library-path=<>, -Y<>'],
   [{ role: 'run-path' }, '-rpath=<>, -rpath-link=<>'],
   [{ role: 'script' }, '-T<>, -script=<>, -dT<>, -default-script=<>, -version-script=<>, -dynamic-list=<>'],
@@ -203,14 +206,16 @@ export const LINKER_OPTIONS: Table = [
     { role: 'input' },
     `-R<>, -just-symbols=<>, -retain-symbols-file=<>, -export-dynamic-symbol-list=<>, -symbol-ordering-file=<>,
     -section-ordering-file=<>, -call-graph-ordering-file=<>, -plugin=<>, -force_load <>, -exported_symbols_list <>,
-    -order_file <>`,
+    -order_file <>, -unexported_symbols_list <>, -reexported_symbols_list <>, -alias_list <>, -filelist <>,
+    -bundle_loader <>, -load_hidden <>, -weak_library <>, -needed_library <>, -reexport_library <>, -upward_library <>,
+    -lazy_library <>`,
   ],
   [{ role: 'map' }, '-Map=<>, -map <>'],
   [{ role: 'depfile' }, '-dependency-file=<>'],
   [
     { role: 'output' },
     `-out-implib=<>, -output-def=<>, -pdb=<>, -print-symbol-counts=<>, -print-archive-stats=<>, -print-symbol-order=<>,
-    -why-extract=<>, -reproduce=<>, -time-trace-file=<>, -object_path_lto <>`,
+    -why-extract=<>, -reproduce=<>, -time-trace-file=<>, -object_path_lto <>, -dependency_info <>`,
   ],
   [{ role: 'side-files' }, '-save-temps, -time-trace, -repro'],
   [{ role: 'wrap' }, '-wrap=<>'],
@@ -226,6 +231,18 @@ export const LINKER_OPTIONS: Table = [
     { role: 'plain' },
     `-o <>, -h <>, -soname=<>, -install_name <>, -z<>, -e <>, -entry=<>, -u <>, -undefined=<>, -y <>,
     -defsym=<>, -b <>, -format=<>, -dynamic-linker=<>, -plugin-opt=<>, -exclude-libs=<>, -hash-style=<>, -build-id*,
-    -Ttext*, -Tdata*, -Tbss*, -Trodata*, -Tldata*, -framework <>, -arch <>, -lto_library <>, -O*`,
+    -Ttext*, -Tdata*, -Tbss*, -Trodata*, -Tldata*, -framework <>, -arch <>, -lto_library <>, -O*, -F<>,
+    -weak_framework <>, -needed_framework <>, -reexport_framework <>, -upward_framework <>, -lazy_framework <>,
+    -current_version <>, -compatibility_version <>, -oso_prefix <>`,
   ],
 ];
+
+/** Microsoft's linker takes `/name:value` or `-name:value`, in any case. Its other options are of no consequence. */
+export const MICROSOFT_LINKER_OPTIONS: Record<string, OptionRole> = {
+  libpath: 'library-dir',
+  defaultlib: 'library',
+  ...Object.fromEntries(
+    ['def', 'natvis', 'manifestinput', 'stub', 'order', 'wholearchive'].map((name) => [name, 'input']),
+  ),
+  ...Object.fromEntries(['implib', 'pdb', 'pdbstripped', 'map', 'manifestfile'].map((name) => [name, 'output'])),
+};

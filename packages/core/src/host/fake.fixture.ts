@@ -1,10 +1,11 @@
 // For tests: a machine in memory, with a clock that moves only when something happens. Each test gets a new one.
 import { posix } from 'node:path';
 import { createFsFromVolume, Volume } from 'memfs';
-import { quoteForSh } from '../text/shell';
 import { TOOLS, type Tool } from './fake-tools.fixture';
 import type { Asking, Ending, Exit, FileSystem, Host, ProcessOptions, Reply, ToolRunner } from './host';
 import { useHost } from './index';
+import { DEBIAN } from './packages';
+import { sh } from './shells';
 
 /** Longer than a file stays racy. No time is then a whole second, which would look like a coarse disk's. */
 const TICK = 20;
@@ -16,12 +17,16 @@ export class FakeHost implements Host {
   readonly nullDevice = '/dev/null';
   readonly env: NodeJS.ProcessEnv = { PATH: '/usr/bin' };
   readonly listSeparator = ':';
-  readonly programEndings = [''];
+  readonly architecture = 'x64';
+  readonly toolFinder = [];
+  readonly toolSwitches = [];
+  readonly packages = DEBIAN;
+  readonly refusalAdvice = '';
   readonly node = '/usr/bin/node';
   readonly pid = 100;
   longestCommand = 100_000;
   readonly startGuard = [];
-  readonly quote = quoteForSh;
+  shell = sh;
 
   /** The commands of steps, in the order of their starts, and the questions. */
   readonly started: string[][] = [];
@@ -51,6 +56,11 @@ export class FakeHost implements Host {
   processor = () => 'fake';
   realPath = (path: string) => this.fs.realpathSync(path);
   fromNative = (path: string) => path;
+  rootOf = (path: string) => (path.startsWith('/') ? '/' : '');
+  resolve = (path: string) => posix.resolve('/', path);
+  relative = posix.relative;
+  variable = (_env: unknown, name: string) => name;
+  programFiles = (name: string) => [name];
   home = () => '/home';
   temporaryFiles = () => '/tmp';
   startOf = (pid: number) => (pid === this.pid || this.others.has(pid) ? '1' : undefined);

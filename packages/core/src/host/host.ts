@@ -2,6 +2,8 @@
 // environment in another way, or asks which system this is. So a test can put a fake in its place.
 import type * as fs from 'node:fs';
 import type { Readable } from 'node:stream';
+import type { InstallAdvice } from './packages';
+import type { Shell } from './shells';
 
 export type { Dirent, FSWatcher, Stats } from 'node:fs';
 
@@ -105,6 +107,8 @@ export interface ToolRunner {
 export interface Host {
   /** The platform whose programs it runs. */
   readonly platform: 'linux' | 'macos' | 'windows';
+  /** Its processor, as Node calls that: `x64` or `arm64`. */
+  readonly architecture: string;
   /** Whether it runs the programs of a target such as `x86_64-linux-gnu`. */
   runs(triple: string): boolean;
   cores(): number;
@@ -116,6 +120,13 @@ export interface Host {
   realPath(path: string): string;
   /** A path as the system or a tool gave it, with forward slashes. */
   fromNative(path: string): string;
+  /** The start of a path that no `..` leaves: `/`, a drive or a share. Empty for a relative path. */
+  rootOf(path: string): string;
+  /** A path from this process's folder, and the way from one absolute path to another. Both are in the system's form. */
+  resolve(path: string): string;
+  relative(from: string, to: string): string;
+  /** What to try if the system refuses to write or remove a file. */
+  readonly refusalAdvice: string;
   home(): string;
   temporaryFiles(): string;
   readonly nullDevice: string;
@@ -123,8 +134,16 @@ export interface Host {
   readonly env: NodeJS.ProcessEnv;
   /** What stands between the folders of a variable such as `PATH`. */
   readonly listSeparator: string;
-  /** What may follow a program's name in that of its file. */
-  readonly programEndings: readonly string[];
+  /** The spelling under which `env` has a variable, on a system that ignores their case. */
+  variable(env: NodeJS.ProcessEnv, name: string): string;
+  /** The files that a program's name can mean in one folder, the best first. */
+  programFiles(name: string): string[];
+  /** The command that prints the path of a developer's tool which is not on `PATH`. Empty if there is none. */
+  readonly toolFinder: readonly string[];
+  /** The paths that decide which compiler the usual names start. */
+  readonly toolSwitches: readonly string[];
+  /** How its users install the programs that Lana may ask for. */
+  readonly packages: InstallAdvice;
   /** The Node that runs Lana. */
   readonly node: string;
   readonly pid: number;
@@ -135,8 +154,7 @@ export interface Host {
   readonly longestCommand: number;
   /** What must stand before a program that may be for another machine, so that it fails as such. */
   readonly startGuard: readonly string[];
-  /** The text that stands for `values` at `index` in a command for the system's shell, whichever quotes surround it. */
-  quote(command: string, index: number, values: readonly string[]): string;
+  readonly shell: Shell;
 
   /**
    * A line for the system's shell that prints the file `<folder>/<value of variable>.<ending>`, or else runs `fallback`.

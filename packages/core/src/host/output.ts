@@ -5,16 +5,24 @@ import type { Exit, Host, ProcessOptions } from './host';
 /** How long a child's own children may keep its output open after it has exited. */
 const LINGER_MILLISECONDS = 500;
 
-/** Waits for the rest of what a process wrote before it exited, and not for whoever still holds the stream. */
-export async function drain(stream: Readable): Promise<void> {
+const POLL_MILLISECONDS = 2;
+
+/**
+ * Waits for the rest of what a process wrote before it exited, and not for whoever still holds the stream. `isOver` is
+ * for a stream whose end may come with no event.
+ */
+export async function drain(stream: Readable, isOver?: () => boolean): Promise<void> {
   if (stream.readableEnded || stream.destroyed) return;
   let timer: NodeJS.Timeout | undefined;
-  await new Promise((resolve) => {
+  let poll: NodeJS.Timeout | undefined;
+  await new Promise<unknown>((resolve) => {
     stream.once('end', resolve).once('error', resolve);
     // On a busy machine the timer may be due before the pipe was read, and one more turn of the event loop reads it.
     timer = setTimeout(() => setImmediate(resolve), LINGER_MILLISECONDS);
+    poll = isOver && setInterval(() => (stream.destroyed || isOver()) && resolve(true), POLL_MILLISECONDS);
   });
   clearTimeout(timer);
+  clearInterval(poll);
   stream.destroy();
 }
 

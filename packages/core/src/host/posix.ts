@@ -1,22 +1,37 @@
-// Linux and macOS.
-import { closeSync, constants, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+// Linux, and all that macOS has in common with it.
+import { closeSync, constants, mkdtempSync, openSync, readFileSync, readSync, rmSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { lazy } from '../lazy';
-import { quoteForSh, shellLine, shellQuote } from '../text/shell';
+import { shellLine, shellQuote } from '../text/shell';
 import type { AskingAll, Ending, Host, ProcessOptions, ToolRunner } from './host';
 import { NodeHost } from './node-host';
+import { DEBIAN, type InstallAdvice } from './packages';
 import { ShellPool } from './shell-pool';
+import { sh, type Shell } from './shells';
 
 const net = lazy<typeof import('node:net')>('node:net');
 
+/** Hands on what is left in a named pipe, and says whether its last writer has gone. macOS sends no event for that. */
+function isEmptied(fd: number, onData: (chunk: Buffer) => void): boolean {
+  const buffer = Buffer.allocUnsafe(2 ** 16);
+  try {
+    const count = readSync(fd, buffer);
+    if (count > 0) onData(buffer.subarray(0, count));
+    return count === 0;
+  } catch {
+    return false;
+  }
+}
+
 export class PosixHost extends NodeHost implements Host {
-  readonly platform: Host['platform'] = process.platform === 'darwin' ? 'macos' : 'linux';
-  readonly programEndings: readonly string[] = [''];
+  readonly platform: Host['platform'] = 'linux';
+  readonly packages: InstallAdvice = DEBIAN;
+  readonly refusalAdvice: string = 'Check its owner and permissions, and those of its folder.';
   readonly longestCommand: number = 100_000;
   /** Node hands a file that the kernel refuses to a shell, as a script. A shell by itself sees that it is none. */
   readonly startGuard: readonly string[] = ['sh', '-c', 'exec "$0" "$@"'];
-  readonly quote: Host['quote'] = quoteForSh;
-  protected readonly inTriples: RegExp = process.platform === 'darwin' ? /-apple-/ : /-linux(?!-android)/;
+  readonly shell: Shell = sh;
+  protected readonly inTriples: RegExp = /-linux(?!-android)/;
   protected readonly detaches: boolean = true;
 
   fromNative(path: string): string {
@@ -72,7 +87,9 @@ export class PosixHost extends NodeHost implements Host {
     const { child, exited } = await this.spawn(command, options, ['ignore', pipe.writer, pipe.writer]).finally(() =>
       closeSync(pipe.writer),
     );
-    return this.follow(child, exited, [pipe.reader], options, onData);
+    return child
+      ? this.follow(child, exited, [pipe.reader], options, onData, () => isEmptied(pipe.fd, onData))
+      : exited;
   }
 
   protected signalTree(pid: number, signal: NodeJS.Signals): void {
@@ -84,7 +101,7 @@ export class PosixHost extends NodeHost implements Host {
   }
 
   /** Nothing where there is no room for a named pipe. */
-  private openPipe(env: NodeJS.ProcessEnv): { writer: number; reader: Readable } | undefined {
+  private openPipe(env: NodeJS.ProcessEnv): { writer: number; fd: number; reader: Readable } | undefined {
     let folder: string | undefined;
     let fd: number | undefined;
     try {
@@ -92,7 +109,7 @@ export class PosixHost extends NodeHost implements Host {
       this.ask(['mkfifo', 'pipe'], { cwd: folder, env: { ...env, PATH: `/usr/bin:/bin:${env.PATH}` } });
       fd = openSync(`${folder}/pipe`, constants.O_RDONLY | constants.O_NONBLOCK);
       const writer = openSync(`${folder}/pipe`, constants.O_WRONLY);
-      return { writer, reader: new (net().Socket)({ fd, readable: true, writable: false }) };
+      return { writer, fd, reader: new (net().Socket)({ fd, readable: true, writable: false }) };
     } catch {
       if (fd !== undefined) closeSync(fd);
       return undefined;

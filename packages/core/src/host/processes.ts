@@ -1,5 +1,4 @@
 // Commands for the host that is in use.
-import { quoteAt } from '../text/shell';
 import type { Exit, ProcessOptions } from './host';
 import { host } from './index';
 import { collect } from './output';
@@ -21,7 +20,7 @@ export function substitute(
 ): string {
   return command.replace(placeholder, (written, ...rest: unknown[]) => {
     const index = rest.at(-2) as number;
-    const value = valueOf(written, quoteAt(command, index));
-    return value === undefined ? written : host.quote(command, index, [value].flat());
+    const value = valueOf(written, host.shell.quoteAt(command, index));
+    return value === undefined ? written : host.shell.quote(command, index, [value].flat());
   });
 }

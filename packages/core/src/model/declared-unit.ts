@@ -8,6 +8,7 @@ import { guarded, type Located, type Location, type Problem } from '../problem';
 import { generatorOf, isHeader, isSource } from '../sources/languages';
 import { readDeclarations } from '../sources/read';
 import type { ProjectFiles } from './files';
+import { namedByEnding, platformSources } from './named-files';
 import { newUnit, SCRATCH, type Role, type TestSettings, type Unit } from './project';
 import { unquoted } from './quoted';
 import { uncompiled } from './uncompiled';
@@ -60,24 +61,6 @@ function fileFlagsOf(
       problems.push({ at, warning: true, message: `file-cflags: no file matches ${wanted.join(', ')}` });
   }
   return bySource;
-}
-
-/** A folder or a `*` takes no generator's input: it may hold the sources that were generated from them long ago. */
-function generatorInputsOf(
-  files: ProjectFiles,
-  { directives: { sources = [] }, base }: Declaration,
-): Located<string>[] {
-  const endings = (glob: string): string[] => (/\.\{?([\w,+]+)\}?$/.exec(glob)?.[1] ?? '').split(',');
-  const namesInput = (item: string): boolean =>
-    item.split(/,\s+/).some((glob) => endings(glob).some((ending) => generatorOf(`a.${ending}`)));
-  const items = sources.filter(({ value }) => !value.startsWith('!') && namesInput(value));
-  const exclusions = sources.filter(({ value }) => value.startsWith('!'));
-  const found = items.flatMap((item) =>
-    files
-      .choose(base, [item, ...exclusions], [])
-      .taken.flatMap((value) => (generatorOf(value) ? { value, at: item.at } : [])),
-  );
-  return [...new Map(found.map((one) => [one.value, one])).values()];
 }
 
 function testSettingsOf({ disk, project }: ProjectFiles, { directives, base }: Declaration): TestSettings {
@@ -133,7 +116,8 @@ export function declaredUnit(files: ProjectFiles, declaration: Declaration): Dec
   const claimable = (match: string): boolean => isSource(match) && !readDeclarations(disk, match).directives;
   const { taken, left } = files.choose(base, directives.sources ?? [], problems, claimable);
   const filled = (path: string): string => project.configured.find(({ template }) => template === path)?.path ?? path;
-  const sources = unique([...(file ? [file] : []), ...taken.map(filled)]).filter(isSource);
+  const ownKinds = platformSources(files, base, directives.sources ?? []);
+  const sources = unique([...[...(file ? [file] : []), ...taken.map(filled)].filter(isSource), ...ownKinds]);
   checkKind(declaration, kind, sources);
   problems.push(...uncompiled(files, base, directives.sources ?? [], { taken, hasGenerators: true }));
   const packages = [...(directives['pkg-config'] ?? []), ...(directives['cmake-package'] ?? [])];
@@ -175,7 +159,8 @@ export function declaredUnit(files: ProjectFiles, declaration: Declaration): Dec
     interfaceCflags: values(directives['interface-cflags']),
     packages: [...packages, ...publicPackages],
     publicPackages,
-    generatorInputs: generatorInputsOf(files, declaration),
+    // A folder may hold the sources that were generated from such files long ago.
+    generatorInputs: namedByEnding(files, base, directives.sources ?? [], (path) => generatorOf(path) !== undefined),
     namedHeaders: taken.filter(isHeader),
     wantedRules: directives.generated ?? [],
     npmPackages: directives['npm-package'] ?? [],

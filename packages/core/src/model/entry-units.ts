@@ -5,6 +5,7 @@ import type { Problem } from '../problem';
 import { isSource } from '../sources/languages';
 import { readDeclarations } from '../sources/read';
 import type { ProjectFiles } from './files';
+import { platformSources } from './named-files';
 import { newUnit, type Unit } from './project';
 import { unquoted } from './quoted';
 import { uncompiled } from './uncompiled';
@@ -19,7 +20,10 @@ function unitFromEntry(files: ProjectFiles, entry: UnitEntry, kind: 'shared' | '
   const home = join(settings.src_dir, name);
   const globs = (values.sources ?? []).map((value) => ({ value, at: places.sources ?? at }));
   const { taken, left } = files.choose(root, globs, problems);
-  const sources = (values.sources ? taken : files.below(home)).filter(isSource);
+  const sources = [
+    ...(values.sources ? taken : files.below(home)).filter(isSource),
+    ...platformSources(files, root, globs),
+  ];
   problems.push(...uncompiled(files, root, globs, { taken, hasGenerators: false }));
   let outputDir = values.output_dir;
   if (outputDir && escapes(outputDir)) {

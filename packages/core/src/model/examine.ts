@@ -4,6 +4,7 @@ import type { Config } from '../config/config';
 import type { Value } from '../config/declared';
 import { resolveConfig, type Stage } from '../config/resolve';
 import type { Variant } from '../config/settings';
+import type { Disk } from '../disk/disk';
 import { basename } from '../paths';
 import { asProblem, guarded, type Problem } from '../problem';
 import type { Project, Unit } from './project';
@@ -67,9 +68,9 @@ export function examinedProject(
   config: Config,
   variant: Variant,
   env: NodeJS.ProcessEnv,
-  examiner: Examiner | undefined,
+  { disk, examiner }: { disk: Disk; examiner?: Examiner },
 ): Project {
-  const staged = (stage: Stage): Project => emptyProject(root, config, variant, env, stage);
+  const staged = (stage: Stage): Project => emptyProject(root, config, variant, env, { ...stage, disk });
   if (!examiner) return staged({ everyBranch: true });
   const problems: Problem[] = [];
   const machine = once(() => guarded(problems, () => examiner.machine(staged({ forQuestions: true }))) ?? []);

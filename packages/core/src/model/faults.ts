@@ -1,10 +1,11 @@
-import { groupBy } from '../collections';
+import { groupBy, unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { isGlob } from '../disk/globs';
-import { dirname, escapes, isInside, join, relative } from '../paths';
+import { basename, dirname, escapes, isInside, join, relative } from '../paths';
+import { lackOf } from '../platforms/features';
 import { isError } from '../problem';
 import { awaitsSetup } from './files';
-import { archivePathOf, artifactOf, productsOf, postLinkOutputs } from './outputs';
+import { archivePathOf, artifactOf, linkedFileOf, postLinkOutputs, productsOf } from './outputs';
 import { hasOutput, type Project, type Unit } from './project';
 
 function placeOf({ at, project }: Unit): string {
@@ -26,6 +27,30 @@ function reportClashes(units: Unit[], keyOf: (unit: Unit) => string, what: strin
     }
   }
   return clashing;
+}
+
+/** Whether the disk takes a file's name in another case for the same file. */
+function ignoresCase(disk: Disk, file: string): boolean {
+  const name = basename(file);
+  const other = join(dirname(file), name === name.toUpperCase() ? name.toLowerCase() : name.toUpperCase());
+  return disk.isFile(file) && disk.stat(other)?.identity === disk.stat(file)?.identity;
+}
+
+/** On such a disk, names that differ only in case would share their objects or their output. */
+function reportCaseClashes(disk: Disk, units: Unit[]): void {
+  const reported = new Set<Unit>();
+  for (const [what, keyOf] of [
+    ['unit-name', (unit: Unit): string => unit.name],
+    ['out', (unit: Unit): string => artifactOf(unit).path],
+  ] as const) {
+    for (const twins of groupBy(units, (unit) => keyOf(unit).normalize().toLowerCase()).values()) {
+      const names = twins.length > 1 ? unique(twins.map(keyOf)) : [];
+      if (names.length < 2 || !twins.some(({ project, at }) => ignoresCase(disk, join(project.root, at.file))))
+        continue;
+      const message = `${names.join(' and ')} differ only in case, which this disk ignores. Change one with ${what}(...).`;
+      for (const unit of twins) if (!reported.has(unit) && reported.add(unit)) report(unit, message);
+    }
+  }
 }
 
 /** Post-link outputs are replaced by a link, by Nx's cache and by `clean`, so each must be its unit's alone. */
@@ -63,6 +88,16 @@ export function checkUnits(disk: Disk, project: Project): void {
   const archives = distinct.filter(({ kind, archived }) => archived || kind === 'static');
   if (archives.some(({ archived }) => archived)) reportClashes(archives, archivePathOf, 'output', remedy);
 
+  const linked = distinct.filter(({ kind }) => kind === 'shared' || kind === 'static');
+  if (settings.platform.linking.importLibrary)
+    reportClashes(
+      linked,
+      (unit) => (unit.kind === 'shared' ? linkedFileOf(unit) : archivePathOf(unit)),
+      'output',
+      remedy,
+    );
+  reportCaseClashes(disk, distinct);
+
   const owners = new Map(built.flatMap((unit) => productsOf(unit).map((path) => [path, unit] as const)));
   const userFiles = new Set([
     relative(root, project.config.file),
@@ -83,6 +118,10 @@ export function checkUnits(disk: Disk, project: Project): void {
       continue;
     if (globs.some((glob) => awaitsSetup(disk, project, join(base, glob)))) continue;
     report(unit, `No source files found for ${unit.name}. List them in its sources.`);
+  }
+  for (const key of ['unity', 'pch'] as const) {
+    const message = settings[key] && lackOf(settings.platform, key);
+    if (message) project.problems.push({ at: settings.places[key], warning: true, message });
   }
   const { pch } = settings;
   if (pch && pch !== 'auto' && !disk.isFile(join(root, pch)) && !awaitsSetup(disk, project, join(root, pch))) {

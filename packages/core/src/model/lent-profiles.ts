@@ -12,7 +12,17 @@ import { isAbsolute, join, relative } from '../paths';
 import type { Problem } from '../problem';
 
 // The keys that say how code is built. Those that say what is built, and where it goes, are each project's own.
-const PLAIN = ['inherits', 'options', 'debug', 'optimize', 'platform', 'toolchain', 'linker', 'static_link'] as const;
+const PLAIN = [
+  'inherits',
+  'options',
+  'debug',
+  'optimize',
+  'platform',
+  'target',
+  'toolchain',
+  'linker',
+  'static_link',
+] as const;
 const PROGRAMS = ['compiler', 'c_compiler', 'ar', 'launcher', 'emulator'] as const;
 const FLAGS = ['cflags', 'cxxflags', 'conlyflags', 'ldflags'] as const;
 

@@ -3,6 +3,7 @@ import type { Disk } from '../disk/disk';
 import { Flags } from '../flags/flags';
 import { responseFilesIn } from '../flags/response-file';
 import { dirname, isAbsolute, join, relative, withoutExtension } from '../paths';
+import { hasDlls } from '../platforms';
 import { guarded, LanaError, type Located, type Location } from '../problem';
 import { didYouMean } from '../text/nearest';
 import { awaitsSetup } from './files';
@@ -53,6 +54,9 @@ function external(disk: Disk, unit: Unit, name: string): Omit<ExternalLibrary, '
   if (!isPath && !LIBRARY_FILE.test(name)) return { argument: `-l${name}`, isFile: false };
   const ldflags = new Flags([...settings.ldflags, ...unit.ldflags], responseFilesIn(disk, root));
   const searches = settings.lib_search_paths.length > 0 || ldflags.has('library-dir');
+  // Windows's own libraries are written so, and lie in the linker's folders.
+  if (!isPath && name.endsWith('.lib') && hasDlls(settings.platform) && !searches)
+    return { argument: `-l${withoutExtension(name)}`, isFile: false };
   if (!isPath && (searches || name.startsWith('lib'))) return { argument: `-l:${name}`, isFile: false };
   throw notFound(unit.project, name, name);
 }

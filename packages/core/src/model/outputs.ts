@@ -29,7 +29,16 @@ function pathOf({ out, kind, project, keepsExtension, addon }: Unit): string {
 
 /** The archive of a static library, or of a shared one that is `archived`. */
 export function archivePathOf(unit: Unit): string {
-  return unit.kind === 'static' ? pathOf(unit) : `${withoutExtension(pathOf(unit))}.a`;
+  if (unit.kind === 'static') return pathOf(unit);
+  const { suffixes, linking } = unit.project.settings.platform;
+  const stem = withoutExtension(pathOf(unit));
+  return stem + (linking.importLibrary?.(pathOf(unit)) === stem + suffixes.static ? '_static' : '') + suffixes.static;
+}
+
+/** The file through which a shared library is linked. */
+export function linkedFileOf(library: Unit): string {
+  const { file } = artifactOf(library);
+  return library.project.settings.platform.linking.importLibrary?.(file) ?? file;
 }
 
 /** The files in `bin_dir` that users know a unit by. */

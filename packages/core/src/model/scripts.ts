@@ -1,11 +1,12 @@
 // The commands under [scripts]. Each is read when it is asked for, so a mistake in one stops nothing else.
 import { unique } from '../collections';
 import type { Line } from '../config/sections';
+import { host } from '../host';
 import { substitute } from '../host/processes';
 import { asProgram } from '../paths';
 import { asProblem, LanaError, type Location, type Problem } from '../problem';
 import { didYouMean } from '../text/nearest';
-import { inTurn, NAMING_PLACEHOLDER, shellLine } from '../text/shell';
+import { NAMING_PLACEHOLDER } from '../text/shell';
 import { parseText } from '../text/values';
 import { foundInBraces, slipIn } from './braces';
 import { qualify } from './links';
@@ -42,7 +43,7 @@ function withArguments(command: string, args: readonly string[]): string {
   if (args.length === 0) return command;
   const open = command.replace(/(?<!\\);$/, '');
   if (/[&|]$/.test(open)) throw new LanaError(`This command ends in ${open.at(-1)}, so it can take no arguments.`);
-  return `${open} ${shellLine(args)}`;
+  return `${open} ${args.map(host.shell.word).join(' ')}`;
 }
 
 function located<T>(at: Location, work: () => T): T {
@@ -83,5 +84,5 @@ export function scriptOf(project: Project, name: string, args: readonly string[]
     return withArguments(command, line === chosen.at(-1) ? args : []);
   };
   const commands = chosen.map((line) => located(line.at, () => commandOf(line)));
-  return { line: inTurn(commands), units: unique(units), warnings };
+  return { line: host.shell.inTurn(commands), units: unique(units), warnings };
 }

@@ -1,5 +1,6 @@
 // The files that a list of sources names outright, and that nothing is made from.
 import { extension, relative } from '../paths';
+import { PLATFORMS } from '../platforms';
 import type { Located, Problem } from '../problem';
 import { generatorOf, isIncluded, isSource, shaderStage } from '../sources/languages';
 import type { ProjectFiles } from './files';
@@ -11,6 +12,8 @@ function adviceOn(file: string): string {
     .replace(/^\.sx$/, '.S')
     .replace(/^\.cp$/, '.cpp');
   if (isSource(`a${ending}`)) return `Rename it, so that it ends in ${ending}.`;
+  const home = Object.values(PLATFORMS).find(({ namedSources }) => namedSources.includes(extension(file)));
+  if (home) return `It is for ${home.title} alone, so name it in sources[${home.name}].`;
   if (generatorOf(file)) return 'Lana generates code from it only for a [unit.name] or a sources(...) directive.';
   if (shaderStage(file)) return 'Put shaders in the folder shaders among the sources, and set shaders_dir.';
   if (/\.(?:o|obj|a|lib|so(?:\.[\d.]+)?|dylib|dll|res)$/.test(file)) return 'To link it, name it in link(...) instead.';
@@ -28,7 +31,10 @@ export function uncompiled(
   { taken, hasGenerators }: { taken: readonly string[]; hasGenerators: boolean },
 ): Problem[] {
   const isUsed = (file: string): boolean =>
-    isSource(file) || isIncluded(file) || (hasGenerators && generatorOf(file) !== undefined);
+    isSource(file) ||
+    isIncluded(file) ||
+    project.settings.platform.namedSources.includes(extension(file)) ||
+    (hasGenerators && generatorOf(file) !== undefined);
   const filled = (file: string): string => project.configured.find(({ template }) => template === file)?.path ?? file;
   const unused = taken.filter((file) => !isUsed(hasGenerators ? filled(file) : file));
   return (unused.length > 0 ? list : []).flatMap(({ value, at }) =>

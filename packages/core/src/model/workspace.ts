@@ -109,7 +109,10 @@ export class Workspace {
 
   private declare(root: string, variant: Variant, own = readConfig(this.disk, `${root}/${CONFIG_FILE}`)): Project {
     const config = this.lent?.complete(root, own, splitProfiles(variant.stack ?? variant.profile)) ?? own;
-    const project = examinedProject(root, config, variant, this.env, this.surroundings.examiner);
+    const project = examinedProject(root, config, variant, this.env, {
+      disk: this.disk,
+      examiner: this.surroundings.examiner,
+    });
     this.projects.set(root, project);
     if (!variant.host) project.forHost = (): Project => this.forHost(project).project(root, own);
     unquoteSettings(this.disk, project);

@@ -46,7 +46,9 @@ export function findLibrary(
   name: string,
   archive = false,
 ): string | undefined {
-  const names = libraryFiles(project.settings.platform, name).filter((file) => !archive || file.endsWith('.a'));
+  const names = libraryFiles(project.settings.platform, name).filter(
+    (file) => !archive || file.endsWith(project.settings.platform.suffixes.static),
+  );
   return folders
     .flatMap((folder) => names.map((file) => join(folder, file)))
     .find((path) => !isBuilt(project, path) && toolchain.hasPrebuilt(join(project.root, path)));
@@ -65,11 +67,14 @@ function wordsOf(context: Context, project: Project, folders: string[], library:
   const { argument, isFile, whole } = library;
   const framework = /^-\w*framework (.*)/.exec(argument);
   if (framework) return [argument.slice(0, argument.indexOf(' ')), framework[1] ?? ''];
+  if (!isFile && project.settings.platform.linking.inRuntime?.includes(argument.slice('-l'.length))) return [];
   let word = isFile ? asArgument(argument) : argument;
   if (!project.settings.platform.linking.takesGnuOptions && !isFile && (whole || word.startsWith('-l:'))) {
     // With no -l:, and no option that keeps a -l whole, only a path will do.
     const file = findLibrary(context, project, folders, word.slice('-l'.length), whole);
-    word = file ? asArgument(file) : word.replace(/^-l:(?:lib)?(.*?)\.(?:a|dylib|tbd|so)$/, '-l$1');
+    word = file
+      ? asArgument(file)
+      : word.replace(/^-l:(?:lib)?(.*?)\.(?:a|dylib|tbd|so)$/, '-l$1').replace(/^-l:(.*)\.lib$/, '-l$1');
   } else if (isFile && context.toolchain.readPrebuilt(join(project.root, argument))?.soname?.length === 0) {
     // For want of a soname the linker would note the path as it was given, which holds in one folder alone.
     return [`-L${asArgument(dirname(argument))}`, `-l:${basename(argument)}`];

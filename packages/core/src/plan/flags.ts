@@ -9,6 +9,7 @@ import { rebase, type BareProject, type Project, type Unit } from '../model/proj
 import { asArgument } from '../paths';
 import type { Problem } from '../problem';
 import type { Language } from '../sources/languages';
+import { dialectOf } from '../toolchain/dialects';
 import type { Driver } from '../toolchain/driver';
 import { packagesOf, publicPackagesOf, type Context } from './context';
 import { fromProviders, offeredCflags } from './passed-flags';
@@ -88,23 +89,31 @@ function ofLanguage({ cxxflags, conlyflags }: Pick<Unit, 'cxxflags' | 'conlyflag
   return language === 'c++' ? cxxflags : language === 'c' ? conlyflags : [];
 }
 
-function fromEnvironment({ settings }: Project, language: Language): string[] {
-  return settings.fromEnvironment[language === 'c++' ? 'c++' : 'c'];
+function fromEnvironment(project: Project, language: Language): string[] {
+  return dialectOf(project).readFlags(project.settings.fromEnvironment[language === 'c++' ? 'c++' : 'c'], 'compile');
 }
 
 /** The flags of the environment and of config.ini. */
 export function globalCflags(project: Project, language: Language): string[] {
-  return [...fromEnvironment(project, language), ...project.settings.cflags, ...ofLanguage(project.settings, language)];
+  const words = [
+    ...fromEnvironment(project, language),
+    ...project.settings.cflags,
+    ...ofLanguage(project.settings, language),
+  ];
+  return dialectOf(project).readFlags(words, 'compile');
 }
 
 /** The `cflags` that reach a unit, in rising precedence. */
 export function userCflags(context: Context, unit: Unit, language: Language): string[] {
-  return [
-    ...globalCflags(unit.project, language),
+  const own = [
     ...fromProviders(context, unit, offeredCflags),
     ...unit.publicCflags,
     ...unit.cflags,
     ...ofLanguage(unit, language),
+  ];
+  return [
+    ...globalCflags(unit.project, language),
+    ...dialectOf(unit.project).readFlags(own, 'compile'),
     ...(unit.project.settings.training ? TRAINING_FLAGS : []),
   ];
 }
@@ -166,7 +175,11 @@ export function compileFlags(
 ): string[] {
   const { project, kind } = unit;
   const { platform } = project.settings;
-  const { given: words, late } = arranged(context, unit, language, [...userCflags(context, unit, language), ...own]);
+  const read = (words: string[]): string[] => dialectOf(project).readFlags(words, 'compile');
+  const { given: words, late } = arranged(context, unit, language, [
+    ...userCflags(context, unit, language),
+    ...read(own),
+  ]);
   const given = context.toolchain.flags(project.root, words);
   const hasStandard = given.options.some((option) => isStandardOf(language, option));
   const isStatic = linksStatically(unit);
@@ -187,10 +200,10 @@ export function compileFlags(
     ...(language === 'c++' && !hasStandard ? [project.modules?.sure ? '-std=c++20' : '-std=c++17'] : []),
     ...platform.compileFlags({ isForLibrary, usesQt: Boolean(unit.qt), isCxx: language === 'c++', given }),
     ...(first ?? []),
-    ...generatedIncludes(context, unit),
+    ...read(generatedIncludes(context, unit)),
     ...nodeFlags(context, unit, problems),
     ...given.without((option) => !suits(language, option)),
-    ...packageCflags(context, project, packages, language, hasStandard),
+    ...packageCflags(context, project, read(packages), language, hasStandard),
     ...(last ?? []),
     ...late,
   ];

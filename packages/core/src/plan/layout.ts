@@ -43,7 +43,7 @@ export function taskFolderNames(project: Project): string[] {
 
 /** For `link_common = needed`: the common objects for the programs of one role, as an archive. */
 export function commonArchive(project: Project, role: Role): string {
-  return `${stateFolder(project)}/common/${project.settings.profile}/${role}/common.a`;
+  return `${stateFolder(project)}/common/${project.settings.profile}/${role}/common${project.settings.platform.suffixes.static}`;
 }
 
 export function shadersFolder(project: Project): string {
@@ -91,7 +91,9 @@ export function interfaceOf(unit: Unit): string {
 
 /** A library's objects as an archive. One that is only shared has this for static programs alone. */
 export function archiveOf(unit: Unit): string {
-  return unit.kind === 'static' || unit.archived ? archivePathOf(unit) : `${unitFolder(unit, 'link')}/static.a`;
+  return unit.kind === 'static' || unit.archived
+    ? archivePathOf(unit)
+    : `${unitFolder(unit, 'link')}/static${unit.project.settings.platform.suffixes.static}`;
 }
 
 /** A program that counts what it runs writes the counts beside its objects. They are the user's, and no output. */

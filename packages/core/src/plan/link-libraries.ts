@@ -1,7 +1,7 @@
 // Which of the units' libraries go on a link line, and in what form.
 import { groupBy } from '../collections';
 import type { Flags } from '../flags/flags';
-import { artifactOf } from '../model/outputs';
+import { artifactOf, linkedFileOf } from '../model/outputs';
 import { rebase, type Unit } from '../model/project';
 import { asArgument } from '../paths';
 import type { Problem } from '../problem';
@@ -69,7 +69,7 @@ export function linkLibraries(unit: Unit, ldflags: Flags, problems: Problem[]): 
     .map((library) => {
       const here = (path: string): string => rebase(library.project, path, project);
       if (loaded(library))
-        return { words: [asArgument(here(artifactOf(library).file))], built: here(interfaceOf(library)) };
+        return { words: [asArgument(here(linkedFileOf(library)))], built: here(interfaceOf(library)) };
       const file = here(archiveOf(library));
       return { words: whole.has(library) ? keepWhole(project, asArgument(file)) : [asArgument(file)], built: file };
     });

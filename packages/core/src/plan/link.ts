@@ -2,9 +2,11 @@ import { groupBy, unique } from '../collections';
 import { outputsOfRule } from '../features/rules/rule';
 import { asWasmLink } from '../features/wasm/step';
 import type { Flags } from '../flags/flags';
-import { artifactOf } from '../model/outputs';
+import { artifactOf, linkedFileOf } from '../model/outputs';
 import { hasOutput, isProgram, rebase, withUsed, type Unit } from '../model/project';
-import { asArgument, dirname, withoutExtension } from '../paths';
+import { asArgument, basename, dirname, join, withoutExtension } from '../paths';
+import { hasDlls } from '../platforms';
+import type { LinkSpec } from '../platforms/platform';
 import type { Problem } from '../problem';
 import { isHeader, isSource, languageOf, type Language } from '../sources/languages';
 import type { CompileStep } from '../steps/compile';
@@ -168,12 +170,25 @@ export interface OtherSteps {
 
 /** The link flags that the user gives a unit. */
 export function userLdflags(context: Context, unit: Unit): Flags {
-  return context.toolchain.flags(unit.project.root, [
-    ...unit.project.settings.ldflags,
-    ...fromProviders(context, unit, (library) => library.publicLdflags),
-    ...unit.publicLdflags,
-    ...unit.ldflags,
+  const { project } = unit;
+  const read = (words: string[]): string[] => dialectOf(project).readFlags(words, 'link');
+  return context.toolchain.flags(project.root, [
+    ...read(project.settings.ldflags),
+    ...fromProviders(context, unit, (library) => read(library.publicLdflags)),
+    ...read([...unit.publicLdflags, ...unit.ldflags]),
   ]);
+}
+
+/** Node looks for an addon's DLLs beside it, and knows nothing of the project's other folders. */
+export function copiedLibraries(unit: Unit): [from: string, to: string][] {
+  const { project } = unit;
+  const folder = dirname(artifactOf(unit).file);
+  const files = (unit.addon && hasDlls(project.settings.platform) ? loadedUnits(unit) : [])
+    .filter(({ kind }) => kind === 'shared')
+    .map((library) => rebase(library.project, artifactOf(library).file, project));
+  return files.flatMap((file): [string, string][] =>
+    dirname(file) === folder ? [] : [[file, join(folder, basename(file))]],
+  );
 }
 
 export function linkStep(
@@ -200,6 +215,7 @@ export function linkStep(
   const sources = [...allObjects.map(withoutExtension), ...libraries.all.flatMap((library) => library.sources)];
   const language = sources.some((source) => (languageOf(source) ?? 'c++') === 'c++') ? 'c++' : 'c';
   const compiled = fromCompiles(context, unit, language, sources);
+  const frameworkFolders = context.toolchain.flags(project.root, compiled).select(({ name }) => name === '-F');
   const lto = [...groupBy(ltoCompilesOf(archives), ({ driver }) => driver)].flatMap(([driver, steps]) =>
     driver.parsed.has('lto') ? { driver, sources: steps.map(({ subject }) => subject) } : [],
   );
@@ -213,24 +229,34 @@ export function linkStep(
     ]);
   const { platform } = project.settings;
   const isPie = given.all('static').some(({ name }) => name === '-static-pie');
-  const leading = [
-    ...platform.linkFlags({
-      kind: unit.kind,
-      soname: artifact.soname,
-      staticFlag: isStatic ? (isPie ? '-static-pie' : '-static') : undefined,
-      isCxx: language === 'c++',
-      mode: modeFlags(unit),
-      given: () => context.toolchain.flags(project.root, [...userCflags(context, unit, language), ...ldflags]),
-    }),
-    ...linkerFlags(context.toolchain, project, others, trial),
-    ...compiled,
-  ];
+  const output = artifact.file;
+  const folder = unitFolder(unit, 'link');
+  const spec: LinkSpec = {
+    kind: unit.kind,
+    isAddon: unit.addon === true,
+    output,
+    folder,
+    version: unit.version,
+    usesLto: lto.length > 0,
+    soname: artifact.soname,
+    staticFlag: isStatic ? (isPie ? '-static-pie' : '-static') : undefined,
+    isCxx: language === 'c++',
+    mode: modeFlags(unit),
+    given: () => context.toolchain.flags(project.root, [...userCflags(context, unit, language), ...ldflags]),
+  };
+  const leading = [...platform.linkFlags(spec), ...linkerFlags(context.toolchain, project, others, trial), ...compiled];
   const driver = driverFor(context, project, language, [...leading, ...ldflags]);
   const libraryWords = [...neededModes(given), ...grouped(context, unit, libraries, others, commonArchive)];
-  const output = artifact.file;
-  const flagOutputs = filesWrittenBy(driver.parsed, output, (path) =>
-    context.toolchain.disk.isFolder(fileIn(unit, path)),
-  );
+  const isFolder = (path: string): boolean => context.toolchain.disk.isFolder(fileIn(unit, path));
+  const flagOutputs = unique([
+    ...filesWrittenBy(driver.parsed, output, isFolder),
+    ...(platform.besideLink?.(spec) ?? []),
+  ]);
+  const copies = copiedLibraries(unit);
+  const isLoaded = (unit.kind === 'shared' || unit.kind === 'module') && !unit.addon;
+  const listsExports =
+    isLoaded && platform.linking.importLibrary && !given.options.some(({ name }) => name === '-def:');
+  const trailing = [...libraryWords, ...runFlags, ...(platform.lastLinkFlags?.(spec) ?? [])];
   const step = newStep<LinkStep>({
     kind: 'link',
     project,
@@ -247,10 +273,19 @@ export function linkStep(
     flagOutputs,
     isProgram: isProgram(unit),
     // ldflags follow the objects and archives, so that a -l among them serves both.
-    command: dialectOf(project).link({ driver, leading, output, objects, trailing: [...libraryWords, ...runFlags] }),
-    built: [...allObjects, ...postLinkTools(unit), ...libraries.built, ...generatedData(unit)],
+    command: dialectOf(project).link({ driver, leading, output, objects, trailing }),
+    built: [
+      ...allObjects,
+      ...postLinkTools(unit),
+      ...libraries.built,
+      ...generatedData(unit),
+      ...copies.map(([from]) => from),
+    ],
+    stubFile: listsExports ? `${folder}/exports.def` : undefined,
     imports: commonArchive && [commonArchive],
-    shared: shared.flatMap((library) => filesIn(library, [artifactOf(library).file, ...artifactOf(library).links])),
+    shared: shared.flatMap((library) =>
+      filesIn(library, unique([artifactOf(library).file, linkedFileOf(library), ...artifactOf(library).links])),
+    ),
     // Only a program's link looks at the libraries that its libraries need.
     loaded: (isProgram(unit) ? shared.map(linkOf) : []).map((other) => ({
       driver: other.driver,
@@ -260,6 +295,7 @@ export function linkStep(
     // GNU ld also looks along the run path, for the libraries that a prebuilt one needs.
     searches: [
       ...(isStatic ? ['-static'] : []),
+      ...frameworkFolders,
       ...ldflags,
       ...searches,
       ...(ldflags.length + searches.length > 0 ? runFlags : []),
@@ -268,10 +304,11 @@ export function linkStep(
     mayHoldModules: withUsed(project).some((one) => one.modules),
     // A map holds the output's path, and with the other flags the linker names files after it.
     inPlace: flagOutputs.length > 0 || driver.parsed.has('side-files'),
-    depfile: `${unitFolder(unit, 'link')}/link.d`,
+    depfile: `${folder}/link.d`,
     after: {
       ...postLinkOf(unit, output),
       symlinks: artifact.links,
+      ...(copies.length > 0 && { copies }),
       interface: unit.kind === 'shared' ? interfaceOf(unit) : undefined,
     },
   });

@@ -4,6 +4,7 @@ import { isSetting, type Option } from '../flags/flags';
 import { withPathsMoved } from '../flags/rebase';
 import { rebase, type BareProject, type Project, type Unit } from '../model/project';
 import { join } from '../paths';
+import { dialectOf } from '../toolchain/dialects';
 import type { Context } from './context';
 
 /** Flags of `owner`'s, with their paths as `reader` must write them. */
@@ -19,8 +20,8 @@ export function rebaseFlags(
 }
 
 /** The compile flags that a library's dependents get. */
-export function offeredCflags({ publicCflags, interfaceCflags }: Unit): string[] {
-  return [...publicCflags, ...interfaceCflags];
+export function offeredCflags({ publicCflags, interfaceCflags, project }: Unit): string[] {
+  return dialectOf(project).readFlags([...publicCflags, ...interfaceCflags], 'compile');
 }
 
 /** What the libraries that a unit reaches offer it, as it must write that. */
@@ -64,7 +65,7 @@ export function neededByArchive(context: Context, library: Unit, reader: Project
     ...(global?.conlyflags ?? []),
     ...everyCflag(library),
   ];
-  const ldflags = [...(global?.ldflags ?? []), ...library.ldflags];
+  const ldflags = dialectOf(project).readFlags([...(global?.ldflags ?? []), ...library.ldflags], 'link');
   if (cflags.length + ldflags.length === 0) return [];
   const runtimes = toolchain
     .flags(project.root, cflags)

@@ -26,7 +26,7 @@ import type { CompileStep } from '../steps/compile';
 import type { LinkStep } from '../steps/link';
 import type { Need, Step } from '../steps/step';
 import type { Toolchain } from '../toolchain/toolchain';
-import { compileSteps, objectOf } from './compile';
+import { compileSteps, objectsOf } from './compile';
 import { newContext, type Context } from './context';
 import { globalCflags } from './flags';
 import {
@@ -50,7 +50,7 @@ export function commonRoles(unit: Unit): Role[] {
 }
 
 function commonObjects(project: Project, role: Role): string[] {
-  return project.common[role].map((source) => objectOf(commonFolder(project, role), source));
+  return objectsOf(commonUnit(project, role), commonFolder(project, role));
 }
 
 /** The rules that no unit names. Only a whole-project build runs those for their own sake. */
@@ -149,7 +149,7 @@ export class Planner {
     return this.task(unit, 'link', (problems) => {
       const { project } = unit;
       const roles = commonRoles(unit).filter((role) => project.common[role].length > 0);
-      const own = [...unit.sources.map((source) => objectOf(unitFolder(unit, 'objects'), source)), ...moreObjects];
+      const own = [...objectsOf(unit, unitFolder(unit, 'objects')), ...moreObjects];
       const picksCommon = project.settings.link_common === 'needed';
       const common = picksCommon ? [] : roles.flatMap((role) => commonObjects(project, role));
       const others: OtherSteps = {

@@ -1,12 +1,12 @@
 // Whatever links must also run, from any folder: the flags that let a loader find an output's libraries.
 import { unique } from '../collections';
+import { pathList } from '../disk/programs';
 import { toLinker, type Flags } from '../flags/flags';
 import { IN_SYSROOT } from '../flags/options';
 import { isBuilt } from '../model/files';
 import type { Project, Unit } from '../model/project';
 import { basename, dirname, isAbsolute, isInside, join, relative } from '../paths';
 import type { Problem } from '../problem';
-import { pathList } from '../sources/search-path';
 import type { Context } from './context';
 import { findLibrary, isSharedLibrary } from './externals';
 
@@ -23,7 +23,14 @@ export function prebuiltFolders(context: Context, project: Project, flags: Flags
     ...flags.values('operand'),
     ...flags.values('library').flatMap((name) => findLibrary(context, project, fromEnv, name) ?? []),
   ];
-  const named = [...flags.values('library-dir'), ...files.filter(isSharedLibrary).map(dirname)];
+  const frameworks = flags.options.flatMap(({ name, value }) =>
+    name === '-F' && !value.startsWith('/System/') ? value : [],
+  );
+  const named = [
+    ...flags.values('library-dir'),
+    ...(flags.words.includes('-framework') ? frameworks : []),
+    ...files.filter(isSharedLibrary).map(dirname),
+  ];
   if (named.length === 0) return [];
   const { sysroot } = toolchain.target(project);
   return unique(named.filter((folder) => !IN_SYSROOT.test(folder))).flatMap((folder) => {

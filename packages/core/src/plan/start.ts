@@ -1,12 +1,12 @@
 // What it takes to start a program that Lana has built.
 import { postOrder, unique } from '../collections';
+import { pathWith } from '../disk/programs';
 import { host } from '../host';
 import { artifactOf } from '../model/outputs';
 import { isProgram, type Unit } from '../model/project';
 import { basename, dirname, join } from '../paths';
 import { hasDlls } from '../platforms';
 import { filesIn } from '../steps/step';
-import { pathWith } from '../toolchain/programs';
 import type { Context } from './context';
 import { driverFor } from './flags';
 
@@ -23,6 +23,19 @@ export function loadedUnits(program: Unit): Unit[] {
 /** Their absolute files. */
 export function loadedLibraries(program: Unit): string[] {
   return loadedUnits(program).map((library) => join(library.project.root, artifactOf(library).file));
+}
+
+/** The absolute folders that `PATH` must hold for a program to find its libraries. */
+export function dllFolders(program: Unit): string[] {
+  const { platform, lib_search_paths } = program.project.settings;
+  if (!hasDlls(platform)) return [];
+  return unique([...loadedLibraries(program).map(dirname), ...filesIn(program, lib_search_paths)]);
+}
+
+/** The additions to the environment of a command that may start some units' programs. */
+export function findingDlls({ toolchain }: Context, units: Unit[]): NodeJS.ProcessEnv {
+  const folders = unique(units.flatMap(dllFolders));
+  return folders.length > 0 ? pathWith(folders, toolchain.env) : {};
 }
 
 /** Emulators look for the target's own libraries in the wrong place unless they are told. */
@@ -63,11 +76,7 @@ export function startOf(context: Context, program: Unit): Start {
   const { settings } = program.project;
   const { toolchain } = context;
   const { foreign, triple } = toolchain.target(program.project);
-  const folders = (): string[] => [
-    ...loadedLibraries(program).map(dirname),
-    ...filesIn(program, settings.lib_search_paths),
-  ];
-  const dlls = hasDlls(settings.platform) ? unique(folders()) : [];
+  const dlls = dllFolders(program);
   const env = { ...pathWith(dlls, toolchain.env), ...(settings.emulator && emulatorVariables(context, program, dlls)) };
   const emulator = settings.platform.tools.emulator(triple);
   const hint = `It is built for ${triple}, which this machine may not be able to run. To have it emulated, set emulator = ${emulator} in config.ini`;

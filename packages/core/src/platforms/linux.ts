@@ -6,6 +6,9 @@ export const linux: Platform = {
   name: 'linux',
   title: 'Linux',
   isUnix: true,
+  dialect: 'gnu',
+  objectSuffix: '.o',
+  namedSources: [],
   suffixes: { executable: '', test: '', shared: '.so', module: '.so', static: '.a', headers: '' },
   // Qt's headers insist on it.
   compileFlags: ({ isForLibrary, usesQt }) => (isForLibrary || usesQt ? ['-fPIC'] : []),

@@ -1,9 +1,13 @@
 // What differs between the machines that Lana builds for. Each platform is one file in this folder, and other code asks
 // what a platform can do, never which one it is.
 import type { Flags } from '../flags/flags';
+import type { Feature } from './features';
 
 export const PLATFORM_NAMES = ['linux', 'macos', 'windows', 'wasm'] as const;
 export type PlatformName = (typeof PLATFORM_NAMES)[number];
+
+/** Compilers that bring their own runtime and linker change what a platform can do. */
+export type PlatformVariant = 'msvc' | 'cl' | 'zig';
 
 export type UnitKind = 'executable' | 'test' | 'shared' | 'static' | 'module' | 'headers';
 
@@ -18,6 +22,12 @@ export interface CompileSpec {
 
 export interface LinkSpec {
   kind: UnitKind;
+  isAddon: boolean;
+  output: string;
+  /** A folder in `build_dir` for the link's other files. */
+  folder: string;
+  version?: string;
+  usesLto: boolean;
   /** The name that a loader looks for. */
   soname: string;
   /** The flag that makes a program static, if it is to be. */
@@ -39,17 +49,27 @@ export interface PlatformTools {
     triple: string;
     /** Whether the name of a program is one of the kit's. Those that were chosen for native builds are passed over. */
     has(program: string): boolean;
-    archiver(compiler: readonly string[]): string;
-    /** The environment variables that it reads. */
-    variables: string[];
     /** What stands before `cmake`, and chooses the compilers. */
     cmakeWrapper: string;
     /** For a check that links. */
     checkFlags: string[];
   };
-  /** What the archiver is told to do. */
+  /** The environment variables that these tools read, besides the usual ones. */
+  variables?: string[];
+  /** Set if the compiler runs no assembler or linker of this machine's. */
+  isSelfContained?: true;
+  /** Set if a `"name"` is also looked for beside each of the files that led to its `#include`. */
+  inheritsFolders?: true;
+  /** Set if the tools need the variables of Visual Studio's developer prompt. */
+  usesVisualStudio?: true;
+  /** The commands of the archivers that go with a compiler, the best first, in place of `ar`. */
+  archivers?(compiler: readonly string[]): string[][];
+  /** What `ar` is told to do. */
   archiving: string;
-  debugger: 'gdb' | 'lldb';
+  archiverReadsNoFile?: true;
+  /** The same for the programs that compile `.rc` files. */
+  resourceCompilers?(compiler: readonly string[]): string[][];
+  debugger: 'gdb' | 'lldb' | 'cppvsdbg';
   /** The program that runs what was built for a `triple` on another machine. */
   emulator(triple?: string): string;
   /** The platform's name for CMake and for Meson. */
@@ -74,8 +94,14 @@ export interface PlatformLinking {
   hasReadableSymbols: boolean;
   /** For `linker = auto`: the linkers by name, the fastest first, with the flags that each needs. */
   fastLinkers: Record<string, string[]>;
-  /** The option for the C++ library. */
+  /** The option for the C++ library. Empty if it needs none. */
   cxxLibrary: string;
+  /** The names of libraries that other platforms have, and whose functions this one's runtime holds. */
+  inRuntime?: string[];
+  /** Set if a DLL is linked through another file, and exports only what is listed. */
+  importLibrary?(dll: string): string;
+  /** Set if a debugger finds an archive's members by their names, which must therefore differ. */
+  namesMembers?: true;
   /** For `auto_link`: by header, the names of the libraries that it needs. */
   wellKnown: Record<string, string>;
 }
@@ -94,11 +120,17 @@ export interface PlatformLoading {
 
 export interface Platform {
   name: PlatformName;
+  variant?: PlatformVariant;
   /** As messages call it. */
   title: string;
   /** Whether the condition `[unix]` holds. */
   isUnix: boolean;
+  dialect: 'gnu' | 'microsoft';
   suffixes: Record<UnitKind, string>;
+  objectSuffix: string;
+  /** The extensions of the sources that only this platform has. Such a file is compiled if a unit names it. */
+  namedSources: string[];
+  lacks?: Feature[];
   /**
    * Set if a program is a script, which a `runner` starts and which loads its `code` from a file beside it. There is then
    * no shared library, no addon and no training for PGO.
@@ -107,6 +139,11 @@ export interface Platform {
   /** The flags that follow Lana's usual ones in a compile, and that lead a link. */
   compileFlags(spec: CompileSpec): string[];
   linkFlags(spec: LinkSpec): string[];
+  /** The flags that end a link, and the files that it may write though no flag names them. */
+  lastLinkFlags?(spec: LinkSpec): string[];
+  besideLink?(spec: LinkSpec): string[];
+  /** The files that the platform's other variants may write for an output. Nx's graph cannot know which one a machine has. */
+  withOtherCompilers?(output: string): string[];
   /** For a dependency that its own build system builds. A shared library may take its archives in. */
   dependencyFlags: string[];
   tools: PlatformTools;

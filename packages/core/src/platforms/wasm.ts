@@ -34,6 +34,9 @@ export const wasm: Platform = {
   name: 'wasm',
   title: 'WebAssembly',
   isUnix: true,
+  dialect: 'gnu',
+  objectSuffix: '.o',
+  namedSources: [],
   suffixes: { executable: '.js', test: '.js', shared: '.a', module: '.js', static: '.a', headers: '' },
   scripted: { runner: ['node'], code: (script) => `${withoutExtension(script)}.wasm` },
   compileFlags: ({ isCxx, given }) => (isCxx && exceptionChoices(given).length === 0 ? ['-fexceptions'] : []),
@@ -49,17 +52,17 @@ export const wasm: Platform = {
       name: 'emscripten',
       triple: 'wasm32-unknown-emscripten',
       has: (program) => /^em(?:\+\+|cc|ar)/.test(program),
-      archiver: (compiler) => compiler.find((word) => /\/em\+\+$/.test(word))?.replace(/\+\+$/, 'ar') ?? 'emar',
-      variables: [
-        ...['CFLAGS', 'STRICT', 'FORCE_STDLIBS', 'ONLY_FORCED_STDLIBS', 'AUTODEBUG', 'CLOSURE_ARGS'].map(
-          (name) => `EMCC_${name}`,
-        ),
-        ...['CONFIG', 'CACHE', 'LLVM_ROOT', 'BINARYEN_ROOT', 'COMPILER_WRAPPER'].map((name) => `EM_${name}`),
-      ],
       cmakeWrapper: 'emcmake',
       // Its optimizer may refuse a function that is declared in any old way, and it warns of the output's name.
       checkFlags: ['-O0', '-Wno-emcc'],
     },
+    archivers: (compiler) => [[compiler.find((word) => /\/em\+\+$/.test(word))?.replace(/\+\+$/, 'ar') ?? 'emar']],
+    variables: [
+      ...['CFLAGS', 'STRICT', 'FORCE_STDLIBS', 'ONLY_FORCED_STDLIBS', 'AUTODEBUG', 'CLOSURE_ARGS'].map(
+        (name) => `EMCC_${name}`,
+      ),
+      ...['CONFIG', 'CACHE', 'LLVM_ROOT', 'BINARYEN_ROOT', 'COMPILER_WRAPPER'].map((name) => `EM_${name}`),
+    ],
     archiving: 'rcsD',
     debugger: 'gdb',
     emulator: qemuFor,

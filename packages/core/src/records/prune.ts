@@ -1,5 +1,5 @@
 import { host } from '../host';
-import { join } from '../paths';
+import { dirname, join } from '../paths';
 import { groupsFile, isProfileData } from '../plan/layout';
 import type { PlainTask } from '../plan/task';
 import { fileIn, outputsOfStep } from '../steps/step';
@@ -31,6 +31,9 @@ export function pruneFolder(records: Records, { project, folder, steps, mayGroup
   );
   if (mayGroup) made.add(join(project.root, groupsFile(folder)));
   const removed: string[] = [];
-  removeBelow(join(project.root, folder), (path) => made.has(path) || isProfileData(path) || !removed.push(path));
+  removeBelow(
+    join(project.root, folder),
+    (path) => made.has(path) || made.has(dirname(path)) || isProfileData(path) || !removed.push(path),
+  );
   return removed;
 }

@@ -1,5 +1,5 @@
 import { digest } from '../digest';
-import { writeFile } from '../disk/store';
+import { copyFile, writeFile } from '../disk/store';
 import { host } from '../host';
 import type { Exit } from '../host/host';
 import { filesAt } from '../ownership/file-state';
@@ -7,7 +7,7 @@ import type { Ownership } from '../ownership/ownership';
 import { basename, dirname } from '../paths';
 import { LanaError } from '../problem';
 import { fileIn, type Step } from '../steps/step';
-import { readInterface } from '../toolchain/elf';
+import { readInterface } from '../toolchain/formats';
 
 /** Does what follows a step's command. `writes` are the files that the user's commands wrote, as they had declared. */
 export async function followUp(
@@ -15,13 +15,14 @@ export async function followUp(
   ownership: Ownership,
   shell: (command: string) => Promise<Exit>,
 ): Promise<Exit & { writes: string[] }> {
-  const { symlinks = [], blanks = [], commands = [], outputs = [], interface: summary } = step.after ?? {};
+  const { symlinks = [], copies = [], blanks = [], commands = [], outputs = [], interface: summary } = step.after ?? {};
   const at = (path: string): string => fileIn(step, path);
   for (const blank of blanks) writeFile(fileIn(step, blank), '');
   for (const link of symlinks) {
     host.fs.rmSync(fileIn(step, link), { force: true });
     host.fs.symlinkSync(basename(step.output), fileIn(step, link));
   }
+  for (const [from, to] of copies) copyFile(at(from), at(to));
   // The commands start as in a clean build, without what they wrote last time.
   for (const { value: path } of outputs) {
     host.fs.mkdirSync(fileIn(step, dirname(path)), { recursive: true });

@@ -2,6 +2,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { unique } from '../collections';
 import { lagOf, look } from '../disk/entry';
 import { Interval } from '../disk/interval';
+import { pathWith } from '../disk/programs';
 import { moveFile, readText, writeFile } from '../disk/store';
 import { host } from '../host';
 import type { Exit, ProcessOptions, ToolRunner } from '../host/host';
@@ -76,7 +77,7 @@ export class StepRunner {
     const { session } = this;
     const { disk } = session;
     const records = session.records(step.project);
-    const program = step.alwaysRuns ? undefined : session.toolchain.locate(step.command[0] ?? '', step.project.root);
+    const program = step.alwaysRuns ? undefined : session.toolchain.locateTool(step.project, step.command[0] ?? '');
     const doubted = new Set<string>();
     for (let attempt = 1, guessed: string[] = []; ; attempt++) {
       const { reads, writes, started, env, ...exit } = await this.attempt(step, slot, help);
@@ -212,7 +213,7 @@ export class StepRunner {
   /** Does what follows a step's command. `beside` are the files that its tool wrote unasked. */
   private async finish(step: Step, beside: string[]): Promise<Exit & Pick<Observed, 'writes'>> {
     const followed = await followUp(step, this.session.ownership(step.project), (command) => {
-      this.options.onCommand?.(step, ['sh', '-c', command]);
+      this.options.onCommand?.(step, host.shell.command(command));
       return runProcess([command], { ...this.processOptions(step), shell: true });
     }).catch((error: unknown) => {
       this.noteWritten(step, productsOfStep(step));
@@ -299,7 +300,7 @@ export class StepRunner {
 
   private start(
     step: Step,
-    { program, args, env, foreign, cwd, timeout, copies }: Invocation,
+    { program, args, env, foreign, cwd, timeout, copies, takesNoFile }: Invocation,
     responseFile: string,
   ): Promise<Exit> {
     const command = [...program, ...args];
@@ -309,14 +310,21 @@ export class StepRunner {
       return Promise.resolve({ ok: true, output: '' });
     }
     if (foreign) return runProcess(command, { ...this.processOptions(step, env, cwd), stopsChildren: true, timeout });
-    if (command.reduce((length, word) => length + word.length + 1, 0) < host.longestCommand)
-      return this.tools.run(command, step.project.root, env);
+    const more = { ...this.session.toolchain.additions(step.project), ...env };
+    if (takesNoFile || command.reduce((length, word) => length + word.length + 1, 0) < host.longestCommand)
+      return this.tools.run(command, step.project.root, more);
     writeFile(fileIn(step, responseFile), dialectOf(step.project).responseFile(args));
-    return this.tools.run([...program, `@${responseFile}`], step.project.root, env);
+    return this.tools.run([...program, `@${responseFile}`], step.project.root, more);
   }
 
   private processOptions(step: Step, env?: NodeJS.ProcessEnv, folder = '.'): ProcessOptions {
     const cwd = fileIn(step, folder);
-    return { cwd, env: { ...this.env, PWD: cwd, ...env }, signal: this.options.signal };
+    // A program of the project's finds its DLLs along PATH.
+    const dlls = unique(filesIn(step, step.built).flatMap((file) => (file.endsWith('.dll') ? dirname(file) : [])));
+    return {
+      cwd,
+      env: { ...this.env, PWD: cwd, ...(dlls.length > 0 && pathWith(dlls, this.env)), ...env },
+      signal: this.options.signal,
+    };
   }
 }

@@ -10,6 +10,7 @@ import { commonUnit, type Project } from '../model/project';
 import { dirname, isInside, join, relative } from '../paths';
 import { newContext } from '../plan/context';
 import { driverFor, globalCflags, modeFlags } from '../plan/flags';
+import { requireFeature } from '../platforms/features';
 import { LanaError } from '../problem';
 import { shellLine } from '../text/shell';
 import { prefixesOf } from '../features/packages/cmake';
@@ -51,6 +52,7 @@ function withAbsolutePath(disk: Disk, root: string, word: string): string {
 
 function orderFor(toolchain: Toolchain, { project, entry, folder }: Site): ForeignBuild {
   const { root, settings, config } = project;
+  requireFeature(settings.platform, 'foreign builds');
   const prefix = join(root, builtPrefix(project, entry));
   const earlier = config.dependencies.slice(0, config.dependencies.indexOf(entry)).filter(({ values }) => values.build);
   const own = [...modeFlags(commonUnit(project, 'src')), ...settings.platform.dependencyFlags];

@@ -17,6 +17,9 @@ const LANGUAGES: Record<string, Language> = {
   '.s': 'assembler',
 };
 
+/** One platform has each of these. The compiler knows them by their extension, and they get that language's flags. */
+const OF_ONE_PLATFORM: Record<string, Language> = { '.m': 'c', '.mm': 'c++', '.rc': 'c' };
+
 const HEADERS = new Set(['.h', '.hpp', '.hh', '.hxx', '.h++', '.H']);
 
 /** Files that sources include, though they are no headers to install or to give to moc. */
@@ -51,11 +54,12 @@ export const SOURCE_EXTENSIONS: readonly string[] = Object.keys(LANGUAGES);
 export const SHADER_EXTENSIONS: readonly string[] = Object.keys(SHADER_STAGES);
 
 export function languageOf(path: string): Language | undefined {
-  return LANGUAGES[extension(path)];
+  return LANGUAGES[extension(path)] ?? OF_ONE_PLATFORM[extension(path)];
 }
 
+/** Whether a file is a source on every platform, and with nothing naming it. */
 export function isSource(path: string): boolean {
-  return languageOf(path) !== undefined;
+  return LANGUAGES[extension(path)] !== undefined;
 }
 
 export function isModuleFile(path: string): boolean {

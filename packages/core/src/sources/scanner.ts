@@ -107,6 +107,26 @@ export class Scanner {
     return { found: [...found], missing: [...missing] };
   }
 
+  /**
+   * Microsoft's compilers look for a `"name"` beside each file on the way to its `#include`. Any of the `files` that one
+   * compile reads may be on that way.
+   */
+  inherited(files: readonly string[]): Lookups {
+    const lookups: Lookups = { found: [], missing: [] };
+    const own = this.search.inherits ? files.filter((file) => !this.isSystem(file) && !this.scope.hides?.(file)) : [];
+    const folders = unique(own.map(dirname));
+    const isThere = (path: string): boolean => !this.scope.hides?.(path) && this.disk.holds(path);
+    const names = own.flatMap((file) =>
+      readSource(this.disk, file).includes.filter(
+        (name) => name.startsWith('"') && !isThere(this.disk.resolve(dirname(file), name.slice(1))),
+      ),
+    );
+    for (const name of unique(names))
+      for (const path of folders.map((folder) => this.disk.resolve(folder, name.slice(1))))
+        (isThere(path) ? lookups.found : lookups.missing).push(path);
+    return lookups;
+  }
+
   /** What the flags bring in, before the first line of any source. */
   forced(): Lookups {
     return this.lookUpAll(this.search.forced, this.search.cwd);
@@ -167,6 +187,10 @@ export class Scanner {
       add(this.lookUpAll([...literals], dirname(file)));
       widen(folders);
     }
+    const inherited = this.inherited(this.search.inherits ? [...reach.files] : []);
+    if (inherited.found.some((file) => !reach.files.has(file)))
+      return this.reach([...reach.files, ...inherited.found], enter);
+    add(inherited);
     return reach;
   }
 

@@ -1,9 +1,8 @@
 import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
+import { pathList } from '../disk/programs';
 import type { Flags } from '../flags/flags';
 import { IN_SYSROOT, type OptionRole } from '../flags/options';
-import { host } from '../host';
-import { slashes } from '../paths';
 import type { Language } from './languages';
 import { fileLiteral, type Include } from './lexer';
 
@@ -27,13 +26,10 @@ export interface SearchPath {
   forced: Include[];
   /** File names among the `-D` values. */
   literals: Include[];
+  /** Set if a `"name"` is also looked for beside the files that include its file. */
+  inherits?: boolean;
   /** Set if a flag makes the compiler search in a way that the scanner does not follow. */
   unsure: boolean;
-}
-
-/** The folders of a variable such as `CPATH`, where an empty item is the current folder. */
-export function pathList(value: string | undefined): string[] {
-  return value ? value.split(host.listSeparator).map((folder) => slashes(folder) || '.') : [];
 }
 
 export interface SearchSurroundings {

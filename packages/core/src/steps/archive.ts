@@ -1,5 +1,6 @@
 // Puts a library's objects into an archive: the unit's own output, or a shared library's copy for static programs.
 import { withoutBlanks } from '../features/unity/twins';
+import { host } from '../host';
 import type { StepKind } from './kind';
 import { postLinkIdentity, postLinkScripts } from './post-link';
 
@@ -9,16 +10,18 @@ export const ARCHIVE: StepKind = {
 
   tool(step, bench) {
     const { project, command } = step;
-    const advice = 'Install binutils, or set ar in config.ini.';
+    const advice = `Install it (${host.packages.archiver}), or set ar in config.ini.`;
     return (
       bench.toolchain.programIdentity(project, command[0] ?? '', advice, project.settings.places.ar) +
       postLinkIdentity(step, bench)
     );
   },
 
-  invoke(step, setting, { disk }) {
+  invoke(step, setting, { disk, toolchain }) {
     const args = withoutBlanks(step, setting, disk);
-    return { program: args.splice(0, 1), args };
+    const program = args.splice(0, toolchain.archiver(step.project).length);
+    const takesNoFile = step.project.settings.platform.tools.archiverReadsNoFile && !program.join().includes('llvm');
+    return { program, args, takesNoFile };
   },
 
   optionalInputs: postLinkScripts,

@@ -1,5 +1,6 @@
 // Compiles one source to one object.
 import type { Counts } from '../features/pgo/training-data';
+import { isUniversal } from '../flags/architectures';
 import { COUNTING } from '../flags/options';
 import { mapsFolder } from '../flags/path-maps';
 import { host } from '../host';
@@ -104,8 +105,14 @@ export const COMPILE = {
     return [...namedByFlags(step, bench), ...filesIn(step, [...data, ...(counts ? [counts.file] : [])])];
   },
 
-  unreported: (step, _reports, bench) =>
-    embeddedBy(bench.search(step) as IncludeSearch, filesIn(step, step.sources)).found,
+  // In a universal build, the depfile is that of the last architecture.
+  unreported(step, _reports, bench): string[] {
+    const [search, sources] = [bench.search(step) as IncludeSearch, filesIn(step, step.sources)];
+    return [
+      ...embeddedBy(search, sources).found,
+      ...(isUniversal(step.driver.parsed) ? search.predict(sources).files : []),
+    ];
+  },
 
   // For `a.c` that is `a.c.dwo`, but not the counts that a program writes, nor the files of a source `a.c.cpp`.
   isNamedAfterOutput(step, name): boolean {

@@ -26,6 +26,8 @@ export interface Invocation extends Spelt {
   reports?: boolean;
   /** Whether the command only copies the file of its first argument to the second. That needs no process. */
   copies?: boolean;
+  /** Whether the tool reads no response file, however long its command is. */
+  takesNoFile?: boolean;
   /** Additions to the environment. */
   env?: NodeJS.ProcessEnv;
   /** Set for a program of the user's. It may start others, so it gets a process group, which ends with it. */

@@ -1,6 +1,8 @@
+import { NODE_IMPORTS } from '../features/addons/imports';
 import { LINT } from '../features/lint/step';
 import { IMPORTER, MODULE } from '../features/modules/step';
 import { PRECOMPILE } from '../features/pch/step';
+import { RESOURCE } from '../features/resources/step';
 import { GENERATE } from '../features/rules/step';
 import { SHADER } from '../features/shaders/step';
 import { TEST } from '../features/testing/step';
@@ -20,6 +22,8 @@ const KINDS: Record<KindName, StepKind> = {
   module: MODULE,
   precompile: PRECOMPILE,
   preprocess: PREPROCESS,
+  resource: RESOURCE,
+  'node imports': NODE_IMPORTS,
   archive: ARCHIVE,
   link: LINK,
   'wasm link': WASM_LINK,

@@ -4,12 +4,14 @@ import { unique } from '../collections';
 import { profileFlags } from '../config/profiles';
 import { readText } from '../disk/store';
 import { twinsOf, twinSteps, withoutBlanks, withTwins } from '../features/unity/twins';
-import { basename } from '../paths';
+import { basename, isInside } from '../paths';
 import type { Problem } from '../problem';
 import { dialectOf } from '../toolchain/dialects';
 import type { Driver } from '../toolchain/driver';
+import { readDefaultLibraries } from '../toolchain/formats/pe';
 import type { LibrarySearch } from '../toolchain/library-search';
 import { embeddedBy } from './compile';
+import { exportList } from './export-list';
 import type { Invocation, StepKind } from './kind';
 import { adviceOnLink } from './link-advice';
 import { adviceOnSymbols } from './missing-symbols';
@@ -43,6 +45,19 @@ function usersDepfile({ driver }: LinkStep): string | undefined {
   return driver.parsed.all('depfile').findLast(({ reader }) => reader === 'linker')?.value;
 }
 
+function isReportTaken({ driver }: LinkStep): boolean {
+  return driver.parsed.options.some(({ name }) => name === '-dependency_info');
+}
+
+/** The libraries that the project's own objects ask Microsoft's linker for, as `#pragma comment(lib)` makes them. */
+function askedFor(step: LinkStep, { disk, toolchain }: Workbench): string[] {
+  if (!step.project.settings.platform.linking.importLibrary) return [];
+  const names = filesIn(step, step.built).flatMap(
+    (file) => disk.derive(file, 'default libraries', readDefaultLibraries, 'version') ?? [],
+  );
+  return toolchain.librarySearch(step.driver, [...step.searches, ...unique(names).map((name) => `-l${name}`)]).found();
+}
+
 function found(step: LinkStep, bench: Workbench): string[] {
   return (bench.search(step) as LibrarySearch).found();
 }
@@ -65,12 +80,24 @@ export const LINK = {
     if (step.mayHoldModules) bench.planner.checkModules(step);
     const words = withoutBlanks(step, setting, bench.disk);
     // Ninja and Make cannot read every linker's depfile, and a linker writes only one.
-    const reports = !setting.exported && !usersDepfile(step) && bench.toolchain.linker(driver).reports;
+    const linker = bench.toolchain.linker(driver);
+    const reports = !setting.exported && !usersDepfile(step) && !isReportTaken(step) && linker.reports;
     const command = setting.detoured ? withTwins(step, words, bench) : words;
     const depfile = reports ? setting.depfile : undefined;
-    return { ...dialectOf(project).runLink({ driver, command, depfile, color: setting.color }), reports };
+    return {
+      ...dialectOf(project).runLink({
+        driver,
+        command,
+        depfile,
+        linker,
+        exportList: step.stubFile,
+        color: setting.color,
+      }),
+      reports,
+    };
   },
 
+  stubText: exportList,
   detour: twinSteps,
 
   optionalInputs(step, bench): string[] {
@@ -108,14 +135,18 @@ export const LINK = {
     const { disk } = bench;
     const theirs = usersDepfile(step);
     const report = theirs ? readText(fileIn(step, theirs)) : depfile;
-    if (report === undefined) return found(step, bench);
-    const reads = dialectOf(step.project)
-      .linkReads(report)
+    const { fixed, isApples } = bench.toolchain.linker(step.driver);
+    const isFixed = (path: string): boolean => fixed.some((folder) => isInside(folder, path));
+    const reported = dialectOf(step.project)
+      .linkReads(report ?? '')
       .flatMap((spellings) => {
         const file = spellings.map((one) => disk.resolve(step.project.root, one)).find((path) => disk.isFile(path));
         // It is a temporary file, or lld or mold has shortened a path across a symlink.
         return file ?? found(step, bench).filter((path) => basename(path) === basename(spellings[0] ?? ''));
       });
+    // Apple's linker runs once for each architecture, and each report replaces the last.
+    const possible = report === undefined || isApples ? found(step, bench) : [];
+    const reads = [...possible, ...[...reported, ...askedFor(step, bench)].filter((path) => !isFixed(path))];
     // The project's shared libraries count by their interfaces, under whichever name the linker found them.
     const signatureOf = (path: string): string | undefined => disk.stat(path)?.signature;
     const twins = twinsOf(step, bench).map(({ archive }) => fileIn(archive, archive.output));
@@ -126,6 +157,12 @@ export const LINK = {
   isNamedAfterOutput({ output }, name): boolean {
     return name.startsWith(basename(output)) && SIDE_FILE.test(name.slice(basename(output).length));
   },
+
+  // Microsoft's linker says, in the user's language, that it writes an import library and an .exp file.
+  review: ({ project }, exit) =>
+    project.settings.platform.linking.importLibrary
+      ? { ...exit, output: exit.output.replace(/^ +.*\.lib\b.*\.exp\b.*\r?\n/gm, '') }
+      : exit,
 
   advise(step, output, bench): Problem[] {
     const [unit, said] = [bench.planner.unitOf(step), stripVTControlCharacters(output)];

@@ -10,8 +10,8 @@ import type { CompileStep } from './compile';
 import { fileIn } from './step';
 import type { Workbench } from './workbench';
 
-/** As GNU ld and gold say it, as lld and mold do, and as Apple's linker does. */
-const UNDEFINED = /undefined reference to [`'‘](.+)['’]$|undefined symbol: (.+)$|^ +"(.+)", referenced from:$/gm;
+/** As GNU ld and gold say it, as lld and mold do, and as Apple's linker does, with quotes until Xcode 15. */
+const UNDEFINED = /undefined reference to [`'‘](.+)['’]$|undefined symbol: (.+)$|^ +"?(.+?)"?, referenced from:$/gm;
 /** How many sources of libraries that have not been built are compiled, just to see their symbols. */
 const MOST_COMPILED = 6;
 const OBJECTS_PER_COMMAND = 200;
@@ -69,7 +69,9 @@ function symbolsIn({ env }: Toolchain, objects: Map<string, Unit>): Map<string, 
       cwd: '/',
       env: unnoted(env),
     });
-    for (const [, file = '', type, symbol = ''] of stdout.toString().matchAll(/^(.+?\.o): ?[\da-f -]+ (\w) (.+)$/gm)) {
+    for (const [, file = '', type, symbol = ''] of stdout
+      .toString()
+      .matchAll(/^(.+?\.o(?:bj)?): ?[\da-f -]+ (\w) (.+)$/gm)) {
       const unit = objects.get(file);
       if (unit) entries.push({ unit, key: keyOf(symbol), defines: !/[Uwv]/.test(type ?? '') });
     }

@@ -3,13 +3,13 @@ import { substitute } from '../host/processes';
 import { isBuilt } from '../model/files';
 import { postLinkOutputs } from '../model/outputs';
 import type { Unit } from '../model/project';
-import { asArgument } from '../paths';
+import { inShell } from '../paths';
 import { startedBy, type Started } from '../toolchain/started-programs';
 import type { FollowUp, Step } from './step';
 import type { Workbench } from './workbench';
 
 export function postLinkOf(unit: Unit, output: string): FollowUp {
-  const commands = unit.postLink.map((command) => substitute(command, /\{out\}/g, () => asArgument(output)));
+  const commands = unit.postLink.map((command) => substitute(command, /\{out\}/g, () => inShell(output)));
   return commands.length + unit.postLinkOutputs.length > 0 ? { commands, outputs: postLinkOutputs(unit) } : {};
 }
 

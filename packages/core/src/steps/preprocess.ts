@@ -37,6 +37,7 @@ export const PREPROCESS: StepKind<PreprocessStep> = {
       driver,
       command,
       subject,
+      compiler: toolchain.compiler(driver),
       target: output,
       depfile: output,
       without: ['output', 'side-files'],

@@ -1,4 +1,5 @@
 // What the kinds of step that preprocess a source have in common.
+import type { Exit } from '../host/host';
 import { LanaError } from '../problem';
 import { dialectOf } from '../toolchain/dialects';
 import type { CompileRun } from '../toolchain/dialects/dialect';
@@ -28,7 +29,7 @@ export function reportedReads(step: SourceStep, depfile: string | undefined, { d
   if (!preprocesses(step)) return [];
   if (depfile === undefined) throw new LanaError(`${step.command[0]} wrote no depfile for ${step.subject}.`);
   return dialectOf(step.project)
-    .compileReads(depfile)
+    .compileReads(depfile, step.driver)
     .map((path) => disk.resolve(step.project.root, path));
 }
 
@@ -40,12 +41,14 @@ export function compilerRun(
   own: Pick<CompileRun, 'without' | 'precompiled' | 'more'> = {},
 ): Invocation {
   const { driver, project, subject } = step;
-  const reports = preprocesses(step);
+  const reports = preprocesses(step) && depfile !== '';
   const run: CompileRun = {
     ...own,
     driver,
     subject,
     color,
+    exported,
+    compiler: toolchain.compiler(driver),
     command: commandWriting(step, output),
     target: step.output,
     depfile: reports ? depfile : undefined,
@@ -54,10 +57,16 @@ export function compilerRun(
   return { ...dialectOf(project).runCompile(run, (words) => toolchain.flags(project.root, words)), reports };
 }
 
+export function tidied({ project, subject, stubFile }: SourceStep, exit: Exit): Exit {
+  const { withoutChatter } = dialectOf(project);
+  return withoutChatter ? { ...exit, output: withoutChatter(exit.output, stubFile ?? subject) } : exit;
+}
+
 export const READS_SOURCE = {
   tool: ({ driver }, { toolchain }) => toolchain.compilerIdentity(driver),
   optionalInputs: namedByFlags,
   mayWrite: guessedFromFlags,
   search: ({ driver }, { toolchain }) => toolchain.includeSearch(driver),
   reads: reportedReads,
+  review: tidied,
 } satisfies Partial<StepKind<SourceStep>>;

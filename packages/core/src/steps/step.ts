@@ -4,6 +4,7 @@ import { unique } from '../collections';
 import type { BareProject } from '../model/project';
 import { asArgument, join } from '../paths';
 import type { Located } from '../problem';
+import { dialectOf } from '../toolchain/dialects';
 import type { Driver } from '../toolchain/driver';
 
 export type KindName =
@@ -13,6 +14,8 @@ export type KindName =
   | 'module'
   | 'precompile'
   | 'preprocess'
+  | 'resource'
+  | 'node imports'
   | 'archive'
   | 'link'
   | 'wasm link'
@@ -81,6 +84,8 @@ export interface FollowUp {
   blanks?: string[];
   /** Symlinks to the output, beside it. */
   symlinks?: string[];
+  /** Files that must lie beside the output, each with its place there. */
+  copies?: [from: string, to: string][];
   /** The user's shell commands, and the files and folders that they must write. */
   commands?: string[];
   outputs?: Located<string>[];
@@ -117,9 +122,10 @@ export function filesIn(step: Pick<Step, 'project'>, paths: readonly string[] = 
 
 /** Every file that a step is planned to leave, apart from its depfile. */
 export function outputsOfStep({ output, flagOutputs, feeds = [], after = {}, alwaysRuns }: Step): string[] {
-  const { symlinks = [], blanks = [], outputs = [] } = after;
+  const { symlinks = [], copies = [], blanks = [], outputs = [] } = after;
   const following = [
     ...symlinks,
+    ...copies.map(([, to]) => to),
     ...blanks,
     ...outputs.map(({ value }) => value),
     ...(after.interface ? [after.interface] : []),
@@ -129,7 +135,9 @@ export function outputsOfStep({ output, flagOutputs, feeds = [], after = {}, alw
 
 /** The outputs whose places Lana has chosen. */
 export function productsOfStep({ output, after, products = [], alwaysRuns }: Step): string[] {
-  return alwaysRuns ? [] : [output, ...(after?.symlinks ?? []), ...products];
+  return alwaysRuns
+    ? []
+    : [output, ...(after?.symlinks ?? []), ...(after?.copies ?? []).map(([, to]) => to), ...products];
 }
 
 /** The absolute files that a step reads and other steps make, under any name. They are never part of a prediction. */
@@ -140,8 +148,7 @@ export function providedTo(step: Step): string[] {
 
 /** A step's command, writing to `output`. */
 export function commandWriting(step: Step, output: string): string[] {
-  const planned = asArgument(step.output);
-  return step.command.map((word) => (word === planned ? asArgument(output) : word));
+  return dialectOf(step.project).writingTo(step.command, asArgument(step.output), asArgument(output));
 }
 
 /** Where an exported build file has a step's tool list what it read. */

@@ -1,4 +1,5 @@
 // The tools that read what a compiler's instrumented programs write. Each must be of that compiler's version.
+import { host } from '../host';
 import { basename, dirname } from '../paths';
 import { LanaError } from '../problem';
 import type { Driver } from './driver';
@@ -8,13 +9,25 @@ function compilerPath(toolchain: Toolchain, { program: [name = ''], project }: D
   return toolchain.locate(name, project.root) ?? name;
 }
 
+/** A developer's tool that the system keeps off `PATH`, as macOS does. */
+export function hiddenTool(name: string): string | undefined {
+  if (host.toolFinder.length === 0) return undefined;
+  const { status, stdout } = host.ask([...host.toolFinder, name], { cwd: host.temporaryFiles() });
+  return status === 0 ? stdout.toString().trim() || undefined : undefined;
+}
+
 export function llvmTool(toolchain: Toolchain, driver: Driver, name: 'llvm-cov' | 'llvm-profdata'): string {
   const { version } = toolchain.release(driver);
   const beside = `${dirname(toolchain.disk.realPath(compilerPath(toolchain, driver)))}/${name}`;
   // The one with no version may be older, and is no use then.
-  const names = [`${name}-${version}`, beside, ...(beside.includes(`/llvm-${version}/`) ? [] : [name])];
-  const path = names.map((one) => toolchain.locate(one, driver.project.root)).find(Boolean);
-  if (!path) throw new LanaError(`${name} not found for Clang ${version}. Install it (Debian: llvm-${version}).`);
+  const find = (one: string): string | undefined => toolchain.locate(one, driver.project.root);
+  const path =
+    find(`${name}-${version}`) ??
+    find(beside) ??
+    hiddenTool(name) ??
+    (beside.includes(`/llvm-${version}/`) ? undefined : find(name));
+  const advice = host.packages.llvm.replace('*', String(version));
+  if (!path) throw new LanaError(`${name} not found for Clang ${version}. Install it (${advice}).`);
   return path;
 }
 

@@ -24,8 +24,16 @@ export function formatDepfile({ targets, prerequisites }: DepfileRule): string {
  * them all on one line. But every linker goes on to give each file a line of its own, as a target.
  */
 export function parseLinkerDepfile(text: string): string[][] {
+  // Apple's linker ends each name with a NUL, and starts those that it has read with the byte 16.
+  if (text.startsWith('\0'))
+    return text.split('\0').flatMap((item) => (item.startsWith('\x10') ? [[item.slice(1)]] : []));
   const names = new Set(text.slice(text.search(/\n\r?\n/)).match(/^.+(?=:\r?$)/gm));
   return [...names].map((name) => [name, name.replace(/\\([ #\\])|\$(\$)/g, '$1$2')].map(fromNative));
+}
+
+/** Clang's list of the headers that it has entered, one on each line. */
+export function parseHeaderList(text: string): string[] {
+  return [...new Set(text.match(/^.+/gm))].map((line) => fromNative(line.replace(/\\(["\\])/g, '$1')));
 }
 
 /** The first rule. */

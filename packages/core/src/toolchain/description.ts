@@ -12,6 +12,7 @@ export interface Compiler {
   implicit: string[];
   /** Whether the compiler adds folders as a user would, as a wrapper script does. They may then come before the user's. */
   addsFolders: boolean;
+  isClang: boolean;
 }
 
 export const NO_COMPILER: Compiler = {
@@ -21,6 +22,7 @@ export const NO_COMPILER: Compiler = {
   frameworks: [],
   implicit: [],
   addsFolders: false,
+  isClang: false,
 };
 
 export interface Linker {
@@ -39,8 +41,14 @@ export interface Linker {
   loader: string[];
   /** The absolute sysroot; empty if there is none. */
   sysroot: string;
-  /** Whether the linker takes `--dependency-file`. */
+  /** The folders of an SDK, whose files change only with its version. The identity or a variable stands for those. */
+  fixed: string[];
+  /** Whether the linker lists what it has read. */
   reports: boolean;
+  /** Whether it is Apple's, or takes the same options. */
+  isApples?: boolean;
+  /** What a link must be given to get this linker. */
+  flags: string[];
   /** The version of Emscripten. */
   version?: number[];
 }
@@ -54,7 +62,9 @@ export const NO_LINKER: Linker = {
   system: [],
   loader: [],
   sysroot: '',
+  fixed: [],
   reports: false,
+  flags: [],
 };
 
 export function inSysroot(sysroot: string, folder: string): string {

@@ -63,7 +63,11 @@ export class IncludeSearch implements Search {
     const read = [...own, ...embedded.found, ...this.precompiled(sources)];
     const unreported = [...embedded.missing, ...own.flatMap((file) => scanner.probedInVain(file))];
     return {
-      own: { ...this.pathsOf(own, [scanner.forced(), embedded, ...guesses(own)]), read, unreported },
+      own: {
+        ...this.pathsOf(own, [scanner.forced(), scanner.inherited(own), embedded, ...guesses(own)]),
+        read,
+        unreported,
+      },
       system: remember(this.systemPaths, [...system, ...unforeseen].join('\0'), () => {
         const implicit = scanner.implicit();
         const paths = this.pathsOf(system, [implicit, ...guesses(system)]);
@@ -98,7 +102,7 @@ export class IncludeSearch implements Search {
         folders.add(place);
       }
     };
-    [scanner.implicit(), scanner.forced()].forEach(follow);
+    [scanner.implicit(), scanner.forced(), scanner.inherited([...reads])].forEach(follow);
     for (const file of reads) follow(scanner.lookupsOf(file));
     const unforeseen = reported.filter((file) => !foreseen.has(signatureOf(file)));
     const traced = new Set(reads);

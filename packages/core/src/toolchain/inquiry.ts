@@ -3,15 +3,14 @@
 import { unique } from '../collections';
 import { digest } from '../digest';
 import type { Disk } from '../disk/disk';
+import { locate, pathList, valueOf } from '../disk/programs';
 import { userCache } from '../disk/store';
 import { unnoted } from '../disk/variables';
 import { Flags } from '../flags/flags';
 import { host } from '../host';
 import { Memo } from '../memo/memo';
-import { basename, dirname, isAbsolute, join, slashes } from '../paths';
-import { pathList } from '../sources/search-path';
+import { basename, dirname, fromNative, isAbsolute, join, slashes } from '../paths';
 import { CACHE_VERSION } from '../version';
-import { locate, pathName } from './programs';
 import { DRIVER_VARIABLES, INCLUDE_VARIABLES } from './variables';
 
 export interface Question {
@@ -22,6 +21,8 @@ export interface Question {
   cwd: string;
   /** The search variables that the compiler is to see. It sees no others, so that one answer serves for all their values. */
   variables: string[];
+  /** What the compiler needs in its environment, and the user's lacks. */
+  added?: NodeJS.ProcessEnv;
   isOfPackage?: true;
 }
 
@@ -31,7 +32,7 @@ export const PACKAGE_ANSWERS = 'packages';
 /** PATH without what package managers add for the current folder. */
 function stablePath(env: NodeJS.ProcessEnv): string[] {
   return unique(
-    pathList(env[pathName(env)]).filter((folder) => isAbsolute(folder) && !folder.includes('node_modules')),
+    pathList(valueOf(env, 'PATH')).filter((folder) => isAbsolute(folder) && !folder.includes('node_modules')),
   );
 }
 
@@ -48,8 +49,14 @@ export class Inquiry {
     env: NodeJS.ProcessEnv,
   ) {
     const hidden = [...INCLUDE_VARIABLES, 'LIBRARY_PATH'].filter((name) => !question.variables.includes(name));
-    this.env = { ...unnoted(env), LC_ALL: 'C', ...Object.fromEntries(hidden.map((name) => [name, undefined])) };
+    this.env = {
+      ...unnoted(env),
+      ...question.added,
+      LC_ALL: 'C',
+      ...Object.fromEntries(hidden.map((name) => [name, undefined])),
+    };
     this.addPart(question.command[0] ?? '');
+    for (const path of host.toolSwitches) this.restsOn(path);
   }
 
   /** What the compiler prints, on both streams, when it gets `more` arguments. */
@@ -64,7 +71,7 @@ export class Inquiry {
   }
 
   resolve(path: string): string {
-    return this.disk.resolve(this.question.cwd, slashes(path));
+    return this.disk.resolve(this.question.cwd, fromNative(slashes(path)));
   }
 
   /** The folders in which the compiler looks for its helpers or for libraries, as it writes them. */
@@ -85,14 +92,15 @@ export class Inquiry {
   }
 
   /** Counts a program that the compiler runs as part of it. Returns the program's path, if it is found. */
-  addHelper(name: string | undefined): string | undefined {
+  addHelper(name: string | undefined, { hasSearchDirs = true } = {}): string | undefined {
     if (!name) return undefined;
     const path = locate(this.disk, slashes(name), this.question.cwd, this.env);
-    const folders = this.folders('programs').map((folder) => this.resolve(folder));
+    const folders = hasSearchDirs ? this.folders('programs').map((folder) => this.resolve(folder)) : [];
     // A new program of its name would take its place, with or without the target before it.
     const plain = basename(slashes(name)).replace(`${this.target}-`, '');
     for (const folder of [...folders, ...stablePath(this.env)])
-      for (const rival of [plain, `${this.target}-${plain}`]) this.restsOn(join(folder, rival));
+      for (const rival of [plain, `${this.target}-${plain}`].flatMap((one) => host.programFiles(one)))
+        this.restsOn(join(folder, rival));
     if (path) this.addPart(path);
     return path;
   }
@@ -139,7 +147,7 @@ export function inquire<T>(
   env: NodeJS.ProcessEnv,
   findOut: (inquiry: Inquiry) => T,
 ): T {
-  const { topic, command, cwd, variables } = question;
+  const { topic, command, cwd, variables, added } = question;
   const values = [...DRIVER_VARIABLES, ...variables].map((name) => env[name]);
   const paths = [...new Flags(command.slice(1)).options.map(({ value }) => value), ...values.flatMap(pathList)];
   const isLocal = (path: string): boolean =>
@@ -147,7 +155,17 @@ export function inquire<T>(
   const [place, machine] = [paths.some(isLocal) && cwd, paths.includes('native') && disk.variables.processor()];
   // Two versions of Lana on one machine would otherwise replace each other's answers.
   const key = digest(
-    JSON.stringify([CACHE_VERSION, topic, command, variables, values, stablePath(env), place, machine]),
+    JSON.stringify([
+      CACHE_VERSION,
+      topic,
+      command,
+      variables,
+      values,
+      stablePath(env),
+      place,
+      machine,
+      added && { ...added, [host.variable(added, 'PATH')]: '' },
+    ]),
   );
   return new Memo<T>(`${userCache(env)}/${question.isOfPackage ? PACKAGE_ANSWERS : 'compilers'}/${key}`, key).get(
     disk,

@@ -1,7 +1,10 @@
 // What one input of a link makes the linker read besides.
+import { unique } from '../collections';
 import type { Disk } from '../disk/disk';
 import { isAbsolute } from '../paths';
-import { readDynamic } from './elf';
+import { readDynamic } from './formats/elf';
+import { readReexports } from './formats/mach-o';
+import { readDefaultLibraries } from './formats/pe';
 
 export interface References {
   /** For a shared library: the libraries that it needs, and its own folders for them, and its own name, if any. */
@@ -10,6 +13,8 @@ export interface References {
   soname?: string[];
   /** For an object or archive: whether it is one for GCC's LTO, which not every linker reads. */
   lto?: boolean;
+  /** For one of Microsoft's: the names of the libraries that it asks for. */
+  defaults?: string[];
   /** For a thin archive: its members, relative to it. */
   members?: string[];
   /** For a linker script: the files and `-l` names in it, and the folders that it adds to the search. */
@@ -82,7 +87,14 @@ function referencesOf(bytes: Buffer): References {
     };
   if (bytes.toString('latin1', 0, 8) === '!<thin>\n') return { members: thinMembers(bytes) };
   if (bytes.includes('__gnu_lto_slim')) return { lto: true };
-  return bytes.length > LARGEST_SCRIPT || bytes.includes(0) ? {} : scriptReferences(bytes.toString());
+  const reexports = readReexports(bytes);
+  if (reexports)
+    return { needed: unique(reexports.map((name) => name.replace(/^@\w+\/(?:.*\/)?/, ''))), runPath: ['$ORIGIN'] };
+  if (bytes.includes(0)) return { defaults: readDefaultLibraries(bytes) };
+  // Apple's stubs of libraries are text too.
+  return bytes.length > LARGEST_SCRIPT || bytes.toString('latin1', 0, 9) === '--- !tapi'
+    ? {}
+    : scriptReferences(bytes.toString());
 }
 
 export function readReferences(disk: Disk, path: string): References {

@@ -2,7 +2,7 @@
 // makes the same search itself.
 import { remember, unique } from '../collections';
 import type { Disk } from '../disk/disk';
-import type { Flags } from '../flags/flags';
+import type { Flags, Option } from '../flags/flags';
 import { IN_SYSROOT } from '../flags/options';
 import { basename, dirname, isAbsolute, isInside, slashes } from '../paths';
 import { libraryFiles } from '../platforms';
@@ -10,6 +10,8 @@ import type { Platform } from '../platforms/platform';
 import { inSysroot, type Linker } from './description';
 import { readReferences } from './library-file';
 import { digestOfFiles, type Dependencies, type Paths, type Prediction, type Search } from './search';
+
+const FRAMEWORK_FOLDERS = ['=/Library/Frameworks', '=/System/Library/Frameworks'];
 
 /** For a shared library's line, as a program's link sees it. */
 export interface Loaded {
@@ -57,6 +59,7 @@ class Candidates {
     this.runPath = [...given, ...runPath, ...linker.loader];
     for (const folder of [...values('library-dir'), ...linker.folders]) this.addFolder(folder);
     for (const name of values('library')) this.addName(`-l${name}`);
+    this.addFrameworks(options);
     for (const name of values('script')) this.addInput(name, line.cwd);
     for (const path of values('operand', 'input')) this.addFile(this.resolve(path));
     // The compiler looks for its start files as for libraries, and has only said where it found them last.
@@ -70,6 +73,20 @@ class Candidates {
     if (!name.startsWith('-l')) return [at(name)];
     const places = libraryFiles(this.line.platform, name.slice('-l'.length)).map(at);
     return !this.wantsArchives && this.disk.holds(places[0] ?? '') ? places.slice(0, 1) : places;
+  }
+
+  /** The library of one of Apple's frameworks has the framework's name, and may be a stub. */
+  private addFrameworks(options: Option[]): void {
+    const folders = [
+      ...options.flatMap(({ name, value }) => (/^-(?:F|iframework)$/.test(name) ? value : [])),
+      ...FRAMEWORK_FOLDERS,
+    ];
+    for (const { value } of options.filter(({ name }) => /^-(?:\w+_)?framework$/.test(name))) {
+      const [name = '', suffix = ''] = value.split(',');
+      for (const folder of folders)
+        for (const file of [name + suffix, name, `${name}.tbd`])
+          this.addFile(this.resolve(`${folder}/${name}.framework/${file}`));
+    }
   }
 
   /** A program's link looks for a library's own libraries by the names that those are loaded under. */
@@ -123,7 +140,15 @@ class Candidates {
       return;
     }
     this.found.add(path);
-    const { needed = [], runPath = [], members = [], inputs = [], folders = [], lto } = readReferences(this.disk, path);
+    const {
+      needed = [],
+      runPath = [],
+      members = [],
+      inputs = [],
+      folders = [],
+      defaults = [],
+      lto,
+    } = readReferences(this.disk, path);
     this.lto ||= lto === true;
     const here = dirname(path);
     this.addNeeded(needed, here, runPath);
@@ -132,6 +157,7 @@ class Candidates {
       this.addFile(member);
     }
     for (const folder of folders) this.addFolder(folder);
+    for (const name of this.line.platform.linking.importLibrary ? defaults : []) this.addName(`-l${name}`);
     for (const name of inputs) this.addInput(name, here);
   }
 }

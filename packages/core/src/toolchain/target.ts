@@ -57,7 +57,8 @@ export function pkgConfigVariables(disk: Disk, target: Target, env: NodeJS.Proce
       .flatMap((name) => (/-linux-/.test(name) ? `usr/lib/${name}` : []));
     const usual = ['usr/local/lib', 'usr/lib64', 'usr/lib', 'usr/share', 'lib', 'share'];
     const folders = below(sysroot, [...(triple ? own : multiarch), ...usual]).filter((one) => disk.isFolder(one));
-    if (folders.length > 0) return { PKG_CONFIG_SYSROOT_DIR: sysroot, PKG_CONFIG_LIBDIR: folders.join(':') };
+    if (folders.length > 0)
+      return { PKG_CONFIG_SYSROOT_DIR: sysroot, PKG_CONFIG_LIBDIR: folders.join(host.listSeparator) };
   }
-  return foreign ? { PKG_CONFIG_LIBDIR: below('/', [...own, 'usr/share']).join(':') } : {};
+  return foreign ? { PKG_CONFIG_LIBDIR: below('/', [...own, 'usr/share']).join(host.listSeparator) } : {};
 }

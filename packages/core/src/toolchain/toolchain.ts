@@ -1,6 +1,7 @@
 import { remember } from '../collections';
 import { digest } from '../digest';
 import { Disk } from '../disk/disk';
+import { locate, pathList, pathWith } from '../disk/programs';
 import { findPackage, headersOfNode, isInstalled } from '../features/addons/npm';
 import { ASSUMED_RELEASE, describeRelease, preprocessForModules, type Release } from '../features/modules/compiler';
 import type { ModuleFacts } from '../features/modules/lines';
@@ -17,9 +18,10 @@ import { host } from '../host';
 import { generatedFolders } from '../model/files';
 import type { BareProject, Project } from '../model/project';
 import { basename, fromNative, isInside, join, relative } from '../paths';
+import { lackOf } from '../platforms/features';
 import { LanaError, type Location } from '../problem';
 import { Scanner, type Scope } from '../sources/scanner';
-import { pathList, searchPath, type SearchPath } from '../sources/search-path';
+import { searchPath, type SearchPath } from '../sources/search-path';
 import { NO_COMPILER, NO_LINKER, type Compiler, type Linker } from './description';
 import { dialectOf } from './dialects';
 import type { Driver } from './driver';
@@ -27,10 +29,10 @@ import { IncludeSearch } from './include-search';
 import { inquire, type Inquiry } from './inquiry';
 import { readReferences, type References } from './library-file';
 import { LibrarySearch, type Loaded } from './library-search';
-import { locate } from './programs';
 import { SystemHeaders } from './system-headers';
 import { targetOf, type Target } from './target';
 import { compileVariables, INCLUDE_VARIABLES, LINK_VARIABLES, platformVariables } from './variables';
+import { developerPrompt, NO_PROMPT, type DeveloperPrompt } from './visual-studio';
 
 const FOLDER_ROLES = [...HEADER_FOLDERS, 'special-dir'];
 
@@ -56,6 +58,7 @@ export class Toolchain {
   private readonly namesakes = new Map<string, string[]>();
   private readonly npmPackages = new Map<string, string[] | undefined>();
   private readonly targets = new Map<BareProject, Target>();
+  private readonly prompts = new Map<BareProject, DeveloperPrompt>();
   private readonly answers = new Map<string, unknown>();
   private readonly compilers = new WeakMap<Driver, Compiler>();
   private readonly platforms = new WeakMap<Driver, string[]>();
@@ -97,10 +100,25 @@ export class Toolchain {
   archiver(project: BareProject): string[] {
     const { ar, platform, compiler } = project.settings;
     if (ar) return ar.words;
-    if (platform.tools.kit) return [platform.tools.kit.archiver(compiler.words)];
-    // LLVM's archiver reads the objects of every target.
-    const fallback = this.target(project).foreign && this.locate('llvm-ar', project.root) ? 'llvm-ar' : 'ar';
-    return [this.targetsTool(project, 'ar') ?? fallback];
+    if (platform.tools.archivers) return this.firstInstalled(project, platform.tools.archivers(compiler.words));
+    // LLVM's archiver reads the objects of every target, and is the only one that its Clang for Windows brings.
+    const prefersLlvm = this.target(project).foreign || platform.linking.importLibrary !== undefined;
+    return [
+      this.targetsTool(project, 'ar') ?? (prefersLlvm && this.locate('llvm-ar', project.root) ? 'llvm-ar' : 'ar'),
+    ];
+  }
+
+  resourceCompiler(project: BareProject): string[] {
+    const { platform, compiler } = project.settings;
+    const usual = platform.tools.resourceCompilers?.(compiler.words) ?? [];
+    const own = usual[0]?.length === 1 ? this.targetsTool(project, usual[0].join()) : undefined;
+    return own ? [own] : this.firstInstalled(project, usual);
+  }
+
+  /** What a project's tools need in their environment, and the user's lacks. */
+  additions(project: BareProject): NodeJS.ProcessEnv | undefined {
+    const { folders, variables } = this.prompt(project);
+    return folders.length > 0 ? { ...variables, ...pathWith(folders, this.env) } : undefined;
   }
 
   /** The target's linker, where Clang would not find it: that looks only under the triple as it was spelt. */
@@ -160,7 +178,7 @@ export class Toolchain {
 
   /** The lines of modules that the preprocessor leaves in a source, with modules `enabled` or not. Nothing if it fails, or offline. */
   preprocessedModules(driver: Driver, source: string, { enabled = true } = {}): ModuleFacts | undefined {
-    if (this.offline) return undefined;
+    if (this.offline || lackOf(driver.project.settings.platform, 'modules')) return undefined;
     const more = enabled && this.release(driver).family === 'GCC' ? ['-fmodules-ts'] : [];
     const flags = this.flags(driver.project.root, driver.flags).without(({ role }) => WRITING_ROLES.includes(role));
     const topic = JSON.stringify([driver.project.root, source, this.compilerIdentity(driver)]);
@@ -195,9 +213,16 @@ export class Toolchain {
     return remember(this.programs, `${cwd}\0${program}`, () => locate(this.disk, program, cwd, this.env));
   }
 
+  /** `locate`, for one of a project's tools. Visual Studio's come first, as in its developer prompt. */
+  locateTool(project: BareProject, program: string): string | undefined {
+    const folders = program.includes('/') ? [] : this.prompt(project).folders;
+    const own = folders.map((folder) => this.locate(`${folder}/${program}`, project.root)).find(Boolean);
+    return own ?? this.locate(program, project.root);
+  }
+
   /** The hash of a program. If it is missing, the error gives `advice`. */
-  programIdentity({ root }: BareProject, program: string, advice: string, at?: Location): string {
-    const path = this.locate(program, root);
+  programIdentity(project: BareProject, program: string, advice: string, at?: Location): string {
+    const path = this.locateTool(project, program);
     if (!path) throw new LanaError(`${program} not found. ${advice}`, at);
     return this.disk.hash(path) ?? '';
   }
@@ -209,11 +234,11 @@ export class Toolchain {
   }
 
   compileVariables({ language, project }: Driver): string {
-    return this.variables([...compileVariables(language), ...platformVariables(project)]);
+    return this.variables(project, compileVariables(language));
   }
 
   linkVariables(project: BareProject): string {
-    return this.variables([...LINK_VARIABLES, ...platformVariables(project)]);
+    return this.variables(project, LINK_VARIABLES);
   }
 
   /** `more` are flags to add to the driver's. */
@@ -223,7 +248,7 @@ export class Toolchain {
       driver.project.settings.platform.tools.kit
         ? this.ask(driver, 'wasm linker', driver.parsed.select(choosesRuntime), [], describeEmscriptenLinker)
         : this.ask(driver, 'linker', [...driver.parsed.select(shapesLink), ...more], ['LIBRARY_PATH'], (inquiry) =>
-            dialectOf(driver.project).describeLinker(inquiry, pathList(this.env.LIBRARY_PATH)),
+            dialectOf(driver.project).describeLinker(inquiry, driver.project.settings.platform),
           );
     return more.length > 0 ? ask() : remember(this.linkers, driver, ask);
   }
@@ -245,6 +270,7 @@ export class Toolchain {
       const { angle: system, implicit, frameworks, addsFolders } = this.compiler(driver);
       const search = searchPath(this.disk, project.root, parsed, { language, env: this.env, system });
       search.frameworks = frameworks;
+      search.inherits = project.settings.platform.tools.inheritsFolders;
       search.implicit = implicit.map((file) => {
         const folder = system.findLast((one) => isInside(one, file));
         return folder ? `<${relative(folder, file)}` : `"${file}`;
@@ -303,16 +329,32 @@ export class Toolchain {
     );
   }
 
+  private prompt(project: BareProject): DeveloperPrompt {
+    const { root, settings } = project;
+    if (!settings.platform.tools.usesVisualStudio || this.offline) return NO_PROMPT;
+    return remember(this.prompts, project, () => developerPrompt(this.disk, this.env, root, settings.target));
+  }
+
+  /** The first of some commands whose program is there, or else the first of all. */
+  private firstInstalled(project: BareProject, commands: string[][]): string[] {
+    const isThere = ([program = '']: string[]): boolean =>
+      !this.offline && this.locateTool(project, program) !== undefined;
+    return (commands.length > 1 && commands.find(isThere)) || commands[0] || [];
+  }
+
   /** The target's own version of a tool, if it has one. */
   private targetsTool(project: BareProject, name: string): string | undefined {
     const names = this.target(project).prefixes.map((prefix) => prefix + name);
     return this.offline ? undefined : names.find((one) => this.locate(one, project.root));
   }
 
-  private variables(names: string[]): string {
+  private variables(project: BareProject, usual: string[]): string {
+    const names = [...usual, ...platformVariables(project)];
+    const { variables: added } = this.prompt(project);
     // Each look into the real environment is a call to the system's library.
-    const settings = (): string[] => names.flatMap((name) => (this.env[name] ? ` ${name}=${this.env[name]}` : []));
-    return remember(this.settings, names.join(), () => settings().join(''));
+    const settings = (): string[] =>
+      names.flatMap((name) => [added[name] ?? this.env[name]].flatMap((value) => (value ? ` ${name}=${value}` : [])));
+    return remember(this.settings, `${names.join()} ${added.LIB}`, () => settings().join(''));
   }
 
   private includeSearchAlong(project: BareProject, search: SearchPath): IncludeSearch {
@@ -333,7 +375,7 @@ export class Toolchain {
     });
   }
 
-  private compiler(driver: Driver): Compiler {
+  compiler(driver: Driver): Compiler {
     return this.offline ? NO_COMPILER : remember(this.compilers, driver, () => this.askCompiler(driver, [], []));
   }
 
@@ -355,16 +397,20 @@ export class Toolchain {
     const { root: cwd, config } = driver.project;
     const [name = '', ...args] = driver.program;
     return remember(this.answers, [cwd, topic, ...variables, ...driver.program, ...flags].join('\0'), () => {
-      const compiler = this.locate(name, cwd);
+      const compiler = this.locateTool(driver.project, name);
       const at = driver.at ?? (this.disk.isFile(config.file) ? { file: config.file, line: 1 } : undefined);
       if (!compiler)
-        throw new LanaError(`Compiler not found: ${name}. Install it, or set ${driver.key} in config.ini.`, at);
+        throw new LanaError(
+          `Compiler not found: ${name}. Install it, or set ${driver.key} in config.ini.${/^(?:g\+\+|gcc|cl)$/.test(name) ? ` (${host.packages.compiler})` : ''}`,
+          at,
+        );
       const leading = this.flags(cwd, args).without(({ role }) => role === 'depfile');
       return inquire(
         this.disk,
         {
           topic,
-          command: [compiler, ...leading, ...flags],
+          command: [compiler, ...leading, ...dialectOf(driver.project).questionFlags(this.flags(cwd, flags))],
+          added: this.additions(driver.project),
           cwd,
           variables: [...variables, ...platformVariables(driver.project)],
         },

@@ -1,6 +1,6 @@
 // The environment variables that a build depends on.
 import type { BareProject } from '../model/project';
-import { PLATFORMS } from '../platforms';
+import { MICROSOFTS_PLATFORM, platformNamed, PLATFORMS } from '../platforms';
 import type { Language } from '../sources/languages';
 
 /** These change which programs a compiler runs. */
@@ -13,7 +13,9 @@ export const DRIVER_VARIABLES = [
 ];
 export const INCLUDE_VARIABLES = ['CPATH', 'C_INCLUDE_PATH', 'CPLUS_INCLUDE_PATH'];
 
-const KIT_VARIABLES = Object.values(PLATFORMS).flatMap(({ tools }) => tools.kit?.variables ?? []);
+const KIT_VARIABLES = [...Object.values(PLATFORMS), platformNamed(MICROSOFTS_PLATFORM, 'cl')].flatMap(
+  ({ tools }) => tools.variables ?? [],
+);
 
 export const CMAKE_VARIABLES = ['PREFIX_PATH', 'INCLUDE_PATH', 'LIBRARY_PATH', 'TOOLCHAIN_FILE'].map(
   (name) => `CMAKE_${name}`,
@@ -23,7 +25,7 @@ const COMMON = [...DRIVER_VARIABLES, 'SOURCE_DATE_EPOCH', 'MACOSX_DEPLOYMENT_TAR
 export const LINK_VARIABLES = [...COMMON, 'LIBRARY_PATH', 'LD_RUN_PATH', 'LDEMULATION', 'GNUTARGET'];
 
 export function platformVariables({ settings }: BareProject): string[] {
-  return settings.platform.tools.kit?.variables ?? [];
+  return settings.platform.tools.variables ?? [];
 }
 
 export function compileVariables(language: Language): string[] {

@@ -1,4 +1,5 @@
 // The places that name a unit: `link`, `depends-units`, `test-program`, `libraries`, scripts, and a rule's `tools` and `command`.
+import { host } from '../../host';
 import { artifactOf } from '../../model/outputs';
 import { hasOutput, isProgram, type Project, type Unit } from '../../model/project';
 import { namesTool } from '../../features/rules/section-rules';
@@ -6,7 +7,7 @@ import { mayNameUnit } from '../../model/scripts';
 import { findUnit } from '../../model/unit-index';
 import { join } from '../../paths';
 import { guarded } from '../../problem';
-import { NAMING_PLACEHOLDER, quoteAt } from '../../text/shell';
+import { NAMING_PLACEHOLDER } from '../../text/shell';
 import { parseList, parsePath, parseText } from '../../text/values';
 import type { Changes } from './lines';
 import { sectionsOf, sitesOf, type NamingSite } from './sites';
@@ -81,7 +82,7 @@ function mendBraces(user: Project, word: string, means: (word: string) => boolea
 
 function mendScript(user: Project, script: string, mendItem: MendItem): string {
   const command = parseText(script);
-  const quotes = [...command.matchAll(NAMING_PLACEHOLDER)].map(({ index }) => quoteAt(command, index));
+  const quotes = [...command.matchAll(NAMING_PLACEHOLDER)].map(({ index }) => host.shell.quoteAt(command, index));
   return script.replace(NAMING_PLACEHOLDER, (written) => {
     const quote = quotes.shift() ?? '';
     return mendBraces(user, written.slice(1, -1), (name) => mayNameUnit(user, name, quote), mendItem);

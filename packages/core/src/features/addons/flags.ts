@@ -1,9 +1,10 @@
 // The compile flags for npm's packages and for Node's addons.
 import { unique } from '../../collections';
 import type { Unit } from '../../model/project';
-import { asArgument, basename, relative } from '../../paths';
+import { asArgument, basename, fromNative, relative } from '../../paths';
 import type { Problem } from '../../problem';
 import type { Context } from '../../plan/context';
+import { findPackage } from './npm';
 
 const API_HEADERS = 'node-api-headers';
 
@@ -20,6 +21,12 @@ function foldersOf({ toolchain }: Context, owner: Unit, name: string, reader: Un
     .map((folder) => (disk.realPath(root) === root ? relative(root, folder) : folder));
 }
 
+/** Node for Windows comes with no headers, so Lana has the package among its own. */
+function lanasOwn({ toolchain: { disk } }: Context): string[] | undefined {
+  const top = findPackage(disk, fromNative(__dirname), API_HEADERS);
+  return top ? [`${top}/include`] : undefined;
+}
+
 /** The packages of the libraries that a unit reaches count too, since their headers may include them. */
 export function nodeFlags(context: Context, unit: Unit, problems: Problem[]): string[] {
   const packages = [unit, ...context.usage.providers(unit)].flatMap((owner) =>
@@ -34,7 +41,8 @@ export function nodeFlags(context: Context, unit: Unit, problems: Problem[]): st
   });
   const names = packages.map(({ name }) => name);
   if ((unit.addon || names.some((name) => ON_NODE.includes(name))) && !names.includes(API_HEADERS)) {
-    const found = context.toolchain.nodeHeaders(unit.project) ?? foldersOf(context, unit, API_HEADERS, unit);
+    const found =
+      context.toolchain.nodeHeaders(unit.project) ?? foldersOf(context, unit, API_HEADERS, unit) ?? lanasOwn(context);
     const message = `This Node was installed without its headers. Add the npm package ${API_HEADERS}.`;
     if (!found) problems.push({ at: unit.at, message });
     folders.push(...(found ?? []));

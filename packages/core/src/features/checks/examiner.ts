@@ -1,6 +1,7 @@
 // Answers a project's checks. The memo's question holds the content of all that an answer rests on, so going back to a
 // branch or a compiler asks nothing.
-import { COMPILERS, PROCESSORS } from '../../config/conditions';
+import { isMicrosofts } from '../../config/compiler-choice';
+import { COMPILERS, MICROSOFT, PROCESSORS } from '../../config/conditions';
 import { nameKey, parseCheck, type Check } from '../../config/declared';
 import { digest } from '../../digest';
 import { Disk } from '../../disk/disk';
@@ -45,7 +46,7 @@ function runAll({ root, settings }: Project, env: NodeJS.ProcessEnv, questions: 
       return trial.command('text' in source ? `${folder}/${index}.c` : source.file, `${folder}/${index}.o`);
     });
     const jobs = settings.parallel_compilation ? (settings.jobs ?? host.cores()) : 1;
-    const replies = host.askAll(commands, { cwd: root, env: { ...unnoted(env), LC_ALL: 'C' }, jobs, folder });
+    const replies = host.askAll(commands, { cwd: root, env: { ...env, LC_ALL: 'C' }, jobs, folder });
     return questions.map(({ check }, index) => {
       const { status, output = '' } = replies[index] ?? {};
       if (status === undefined || status > 125 || (status !== 0 && MISHAP.test(output)))
@@ -75,13 +76,13 @@ export class CompilerExaminer implements Examiner {
   machine(project: Project): string[] {
     const { toolchain } = this.context;
     // A project of C alone may have no C++ compiler.
-    const language = toolchain.locate(project.settings.compiler.words[0] ?? '', project.root) ? 'c++' : 'c';
+    const language = toolchain.locateTool(project, project.settings.compiler.words[0] ?? '') ? 'c++' : 'c';
     const macros = toolchain.macros(driverFor(this.context, project, language, globalCflags(project, language)));
     const first = (names: Record<string, string>): string[] =>
       Object.keys(names)
         .filter((name) => macros.includes(names[name] ?? ''))
         .slice(0, 1);
-    return [...first(COMPILERS), ...first(PROCESSORS)];
+    return [...first(COMPILERS), ...first(PROCESSORS), ...(isMicrosofts(project.settings.compiler) ? [MICROSOFT] : [])];
   }
 
   checks(project: Project, problems: Problem[]): Map<string, Answer> {
@@ -134,7 +135,7 @@ export class CompilerExaminer implements Examiner {
     const asked = questions.filter((one) => !answers.get(one));
     if (asked.length > 0 && new Disk().list(folder).length > MOST_KEPT) new Shelf(folder).clear();
     const started = Date.now() + 1;
-    const replies = runAll(project, this.env, asked);
+    const replies = runAll(project, { ...unnoted(this.env), ...this.context.toolchain.additions(project) }, asked);
     // A file that was saved meanwhile may have given an answer that its digest does not stand for.
     const interval = new Interval(this.disk, started);
     const steady = !asked.some(({ trial }) => trial.places.some((path) => interval.hasChanged(path)));
@@ -146,10 +147,11 @@ export class CompilerExaminer implements Examiner {
     return [...answers] as [CheckQuestion, Answer][];
   }
 
-  private probesFor({ root, settings }: Project, check: Check): Probe[] {
+  private probesFor(project: Project, check: Check): Probe[] {
+    const { root, settings } = project;
     const file = join(root, check.subject);
     if (check.kind === 'compiles' && !this.disk.isFile(file)) throw new LanaError(`File not found: ${check.subject}`);
     const probes = probesOf(check, check.kind === 'compiles' && readSource(this.disk, file).main === true);
-    return this.context.toolchain.locate(settings.compiler.words[0] ?? '', root) ? probes : probes.slice(0, 1);
+    return this.context.toolchain.locateTool(project, settings.compiler.words[0] ?? '') ? probes : probes.slice(0, 1);
   }
 }

@@ -9,6 +9,8 @@ import { packagesOf, type Context } from '../../plan/context';
 import { compileFlags, driverFor } from '../../plan/flags';
 import type { Problem } from '../../problem';
 import { filesReadBy } from '../../steps/flag-files';
+import { dialectOf } from '../../toolchain/dialects';
+import type { TrialOrder } from '../../toolchain/dialects/dialect';
 import type { Probe } from './probes';
 
 export interface Trial {
@@ -54,10 +56,10 @@ export function trialOf(
         );
   const predictions = [search.predict(starts)];
   const tools = [toolchain.compilerIdentity(driver)];
-  const linkFlags: string[] = [];
+  let linking: TrialOrder['linking'];
   if (links) {
     const own = [
-      ...toolchain.flags(root, settings.ldflags).select(findsLibraries),
+      ...toolchain.flags(root, dialectOf(project).readFlags(settings.ldflags, 'link')).select(findsLibraries),
       ...(settings.linker && settings.linker !== 'auto' ? [`-fuse-ld=${settings.linker}`] : []),
       ...[toolchain.hiddenLinker(project) ?? []].flat().map((path) => `--ld-path=${path}`),
       ...(settings.static_link && settings.platform.linking.canBeStatic ? ['-static'] : []),
@@ -67,19 +69,17 @@ export function trialOf(
     const isThere = (option: string): boolean => toolchain.librarySearch(linker, [...own, option]).finds(option);
     // The project's own libraries are among these names, and are not built yet.
     const libraries = settings.libraries.map((name) => name.replace(/^(?:-l)?/, '-l')).filter(isThere);
-    linkFlags.push(...own, ...libraries, ...packagesOf(context, unit, settings.static_link, problems).libs);
+    const linkFlags = [...own, ...libraries, ...packagesOf(context, unit, settings.static_link, problems).libs];
+    linking = {
+      words: [...linkFlags, ...(settings.platform.tools.kit?.checkFlags ?? [])],
+      linker: toolchain.linker(linker),
+    };
     predictions.push(toolchain.librarySearch(linker, [...probe.flags, ...linkFlags]).predict());
     tools.push(toolchain.linker(linker).identity + toolchain.linkVariables(project));
   }
-  const command = (file: string, output: string): string[] => [
-    ...driver.program,
-    ...usual,
-    ...['-x', language, asArgument(file), '-x', 'none'],
-    ...probe.flags,
-    ...(links ? linkFlags : ['-c']),
-    ...((links && settings.platform.tools.kit?.checkFlags) || []),
-    ...['-o', output],
-  ];
+  const plain = driverFor(context, project, language, usual);
+  const command = (file: string, output: string): string[] =>
+    dialectOf(project).trial({ driver: plain, source: file, output, probe: probe.flags, linking });
   const named = filesReadBy(driver.parsed).map((path) => toolchain.disk.resolve(root, path));
   const files = [...named, ...predictions.flatMap((one) => one.files)].filter((file) => toolchain.disk.holds(file));
   const hashes = files.map((file) => [relative(root, file), toolchain.disk.hash(file)]);

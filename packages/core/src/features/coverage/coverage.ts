@@ -10,6 +10,7 @@ import { isProduct, type Project, type Unit } from '../../model/project';
 import { escapes, join } from '../../paths';
 import { reportFolder } from '../../plan/layout';
 import type { Task } from '../../plan/task';
+import { requireFeature } from '../../platforms/features';
 import { LanaError } from '../../problem';
 import { removeBelow } from '../../records/prune';
 import type { Session } from '../../run/session';
@@ -30,11 +31,8 @@ export interface CoverageReport {
 
 /** Throws unless gcovr is there, so that nobody waits for the tests in vain. */
 export function requireGcovr({ toolchain }: Session, project: Project): void {
-  toolchain.programIdentity(
-    project,
-    'gcovr',
-    'lana coverage needs it. Install it (Debian: gcovr, or pip install gcovr).',
-  );
+  requireFeature(project.settings.platform, 'coverage');
+  toolchain.programIdentity(project, 'gcovr', `lana coverage needs it. Install it (${host.packages.gcovr}).`);
 }
 
 /** The compiles of all that the project ships, so that a source which no test links is reported too. */

@@ -70,7 +70,10 @@ export function flagsForLinter(toolchain: Toolchain, driver: Driver, flags: Flag
   // Only a kit's own driver knows where its headers are.
   const sysroot = project.settings.platform.tools.kit ? system.filter((folder) => !folder.includes('/clang/')) : [];
   const isDropped = (option: Option): boolean =>
-    option.role === 'depfile' || isSetting(option) || option.words.some((word) => refused.includes(word));
+    option.role === 'depfile' ||
+    (option.role === 'operand' && /^\/[\w:+-]+$/.test(option.value)) ||
+    isSetting(option) ||
+    option.words.some((word) => refused.includes(word));
   return [
     ...flags.without(isDropped),
     ...sysroot.flatMap((folder) => ['-isystem', folder]),

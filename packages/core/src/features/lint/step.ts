@@ -2,8 +2,9 @@ import { unique } from '../../collections';
 import { digest } from '../../digest';
 import { matcher } from '../../disk/globs';
 import { readText } from '../../disk/store';
+import { host } from '../../host';
 import { generatedFolders, isGenerated } from '../../model/files';
-import { asArgument, basename, dirname, isInside, join, relative } from '../../paths';
+import { asArgument, basename, dirname, isInside, join, relative, upwards } from '../../paths';
 import { mirrored } from '../../plan/layout';
 import type { Problem } from '../../problem';
 import type { CompileStep } from '../../steps/compile';
@@ -15,11 +16,7 @@ import { flagsForLinter, LINTER } from './flags';
 
 /** The `.clang-tidy` files that apply to a source, found or not. */
 export function lintSettings(source: string): string[] {
-  const files: string[] = [];
-  for (let folder = dirname(source); ; folder = dirname(folder)) {
-    files.push(join(folder, '.clang-tidy'));
-    if (!folder.includes('/') || folder === '/') return files;
-  }
+  return upwards(dirname(source)).map((folder) => join(folder, '.clang-tidy'));
 }
 
 /** Assembly and UTF-16 sources are left out: clang-tidy reads neither. So are generated ones. */
@@ -77,7 +74,7 @@ export const LINT: StepKind<SourceStep> = {
   verb: 'Linting',
 
   tool({ project, driver }, { toolchain }) {
-    const linter = toolchain.programIdentity(project, LINTER, 'Install it (Debian: clang-tidy).');
+    const linter = toolchain.programIdentity(project, LINTER, `Install it (${host.packages['clang-tidy']}).`);
     const { exclude, compiler } = project.settings;
     return digest(JSON.stringify([linter, exclude, compiler])) + toolchain.compileVariables(driver);
   },

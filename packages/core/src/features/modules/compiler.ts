@@ -1,6 +1,7 @@
 // What a compiler can do with C++20 modules, and which of a source's `import` lines it sees.
 import { unique } from '../../collections';
-import { readText } from '../../disk/store';
+import { readText, temporaryFolder } from '../../disk/store';
+import { host } from '../../host';
 import { asArgument, dirname, isAbsolute } from '../../paths';
 import { readModules, type ModuleFacts } from './lines';
 import type { IncludeSearch } from '../../toolchain/include-search';
@@ -9,6 +10,8 @@ import type { Inquiry } from '../../toolchain/inquiry';
 export interface Release {
   family: 'GCC' | 'Clang';
   version: number;
+  /** Set for an Apple Clang that was built without modules. Its version does not tell. */
+  lacksModules?: boolean;
   /** The absolute sources of `std` and `std.compat`, if its library ships them. */
   standard: Record<string, string>;
 }
@@ -45,13 +48,30 @@ function standardModules(inquiry: Inquiry, library: string, isClang: boolean): R
   return {};
 }
 
+function compilesModule(inquiry: Inquiry): boolean {
+  const folder = temporaryFolder();
+  try {
+    host.fs.writeFileSync(`${folder}/a.cppm`, 'export module a;\nexport int f();\n');
+    inquiry.compiler('-std=c++20', '--precompile', `${folder}/a.cppm`, '-o', `${folder}/a.pcm`);
+    return host.fs.existsSync(`${folder}/a.pcm`);
+  } finally {
+    host.fs.rmSync(folder, { recursive: true, force: true });
+  }
+}
+
 export function describeRelease(inquiry: Inquiry): Release {
   const said = inquiry.compiler('-x', 'c++', '-std=c++2a', '-E', '-dM', '-v', '-include', 'version', '-');
   inquiry.addInstallation(said);
   const isClang = /\bclang version\b|^#define __clang__ /m.test(said);
   const version = Number((isClang ? /\bclang version (\d+)/ : /\bgcc version (\d+)/).exec(said)?.[1] ?? 0);
   const library = said.includes('#define _LIBCPP_VERSION') ? 'libc++' : 'libstdc++';
-  return { family: isClang ? 'Clang' : 'GCC', version, standard: standardModules(inquiry, library, isClang) };
+  const lacksModules = /^Apple (?:clang|LLVM) version/m.test(said) && !compilesModule(inquiry);
+  return {
+    lacksModules,
+    family: isClang ? 'Clang' : 'GCC',
+    version,
+    standard: standardModules(inquiry, library, isClang),
+  };
 }
 
 /** The question's command has the source's flags. There are no `facts` if the source cannot be preprocessed. */

@@ -156,7 +156,9 @@ export class Modules {
   private whyUnsupported(from: Exporter, driver: Driver): string | undefined {
     if (readDeclarations(this.context.toolchain.disk, fileOf(from)).transcoded !== undefined)
       return 'A source that uses modules cannot be UTF-16. Save it as UTF-8.';
-    const { family, version } = this.context.toolchain.release(driver);
+    const { family, version, lacksModules } = this.context.toolchain.release(driver);
+    if (lacksModules)
+      return "This Apple Clang has no C++20 modules. Install LLVM's (brew install llvm), and set compiler.";
     if (version < OLDEST_FOR_MODULES[family])
       return `Modules need GCC 12 or Clang 16, or later, and ${driver.program.join(' ')} is ${family} ${version}. Set compiler in config.ini.`;
     return hasModules(driver.parsed)

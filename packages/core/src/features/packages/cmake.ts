@@ -2,6 +2,7 @@
 import type { Project } from '../../model/project';
 import { join } from '../../paths';
 import { isNative } from '../../platforms';
+import { requireFeature } from '../../platforms/features';
 import { shellLine } from '../../text/shell';
 import type { Target } from '../../toolchain/target';
 
@@ -20,6 +21,7 @@ export function prefixesOf({ root, settings }: Project): string[] {
 
 export function cmakeCommand({ settings }: Project, { target, c, cxx, prefixes }: Tools): string[] {
   const { platform, debug, optimize } = settings;
+  requireFeature(platform, 'foreign builds');
   const { foreign, triple = '', sysroot } = target;
   const roots = [...prefixes, ...(sysroot ? [] : [`/usr/${triple}`])];
   const { kit, system } = platform.tools;

@@ -1,12 +1,12 @@
 // The flags of outside packages, from pkg-config or from CMake.
 import { remember } from '../../collections';
 import { cmakeRequestOf, type CMakeRequest } from '../../config/cmake-request';
+import { pathList } from '../../disk/programs';
 import { host } from '../../host';
 import { builtPrefixes } from '../../model/built-dependencies';
 import type { Project } from '../../model/project';
 import { join } from '../../paths';
 import { LanaError } from '../../problem';
-import { pathList } from '../../sources/search-path';
 import { inquire, type Question } from '../../toolchain/inquiry';
 import { pkgConfigVariables } from '../../toolchain/target';
 import type { Toolchain } from '../../toolchain/toolchain';

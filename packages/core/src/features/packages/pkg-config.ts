@@ -1,5 +1,6 @@
 import { remember } from '../../collections';
 import type { Disk } from '../../disk/disk';
+import { locate, pathList } from '../../disk/programs';
 import { variablesFrom } from '../../disk/variables';
 import { Flags } from '../../flags/flags';
 import { parseResponseFile } from '../../flags/response-file';
@@ -7,10 +8,7 @@ import { host } from '../../host';
 import type { Reply } from '../../host/host';
 import { dirname, join } from '../../paths';
 import { guarded, LanaError, type Problem } from '../../problem';
-import { pathList } from '../../sources/search-path';
-import { shellLine } from '../../text/shell';
 import { inquire, type Inquiry } from '../../toolchain/inquiry';
-import { locate } from '../../toolchain/programs';
 import { startedBy } from '../../toolchain/started-programs';
 import type { Toolchain } from '../../toolchain/toolchain';
 import { INCLUDE_VARIABLES } from '../../toolchain/variables';
@@ -74,7 +72,7 @@ function requiredFiles(bytes: Buffer): string[] {
 /** The folders that a wrapper script may choose. pkgconf does not name those that are missing. */
 function wrappersFolders(inquiry: Inquiry): string[] {
   const { disk, env, question } = inquiry;
-  const { names, commands, settings } = startedBy(disk, [shellLine(question.command)], question.cwd, disk.env);
+  const { names, commands, settings } = startedBy(disk, [host.shell.line(question.command)], question.cwd, disk.env);
   for (const program of names) inquiry.restsOn(locate(disk, program, question.cwd, env) ?? '/');
   const words = [...settings, ...commands.flatMap((command) => command.words)];
   const lists = words.flatMap((word) => /^(?:PKG_CONFIG_(?:PATH|LIBDIR)\w*|--with-path)=(.*)/s.exec(word)?.[1] ?? []);
@@ -149,7 +147,10 @@ export class PkgConfig {
     const topic = JSON.stringify([name, what, call]);
     const answer = remember(this.answers, topic, () => {
       const located = this.toolchain.locate(program, cwd);
-      if (!located) return { failure: `${program} not found. Install it to use the package ${name}.` };
+      if (!located)
+        return {
+          failure: `${program} not found. Install it to use the package ${name} (${host.packages['pkg-config']}).`,
+        };
       const variables = [...variablesFrom(env, 'PKG_CONFIG'), ...OTHER_VARIABLES];
       return inquire(disk, { topic, command: [located], cwd, variables, isOfPackage: true }, env, (inquiry) => {
         Object.assign(inquiry.env, call.env);

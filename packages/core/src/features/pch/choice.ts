@@ -76,9 +76,7 @@ export function automaticHeaders(context: Context, tasks: Task<CompileStep>[]): 
   const voters = new Set(
     tasks.flatMap(({ steps, mayGroup }) => steps.filter((_, i) => !mayGroup || i % GROUP_SIZE === 0)),
   );
-  const eligible = tasks
-    .flatMap(({ steps }) => steps)
-    .filter((step) => step.driver.language === 'c++' && !step.stubFile);
+  const eligible = tasks.flatMap(({ steps }) => steps).filter((step) => step.pch === 'auto' && !step.stubFile);
   const groups = [...groupBy(eligible, (step) => step.driver.parsed).values()];
   return new Map(groups.flatMap((group) => (group[0] ? choose(context, group[0].driver, group, voters) : [])));
 }

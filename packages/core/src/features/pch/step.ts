@@ -2,6 +2,7 @@
 // every cache, and is built on demand.
 import { digest } from '../../digest';
 import { stateFolder } from '../../plan/layout';
+import { LanaError } from '../../problem';
 import type { StepKind } from '../../steps/kind';
 import { compilerRun, READS_SOURCE, type SourceStep } from '../../steps/source-step';
 import { newStep, type Step } from '../../steps/step';
@@ -22,7 +23,8 @@ export function precompileStep(
   const stubText = includes(folder)
     .map((name) => `#include ${name}\n`)
     .join('');
-  const planned = dialectOf(project).precompile(driver, stubFile, toolchain.release(driver));
+  const planned = dialectOf(project).precompile?.(driver, stubFile, toolchain.release(driver));
+  if (!planned) throw new LanaError(`${driver.program[0]} precompiles no header.`);
   return newStep({
     ...planned,
     kind: 'precompile',

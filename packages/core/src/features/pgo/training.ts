@@ -9,6 +9,7 @@ import { globalCflags } from '../../plan/flags';
 import { everyCflag, offeredCflags } from '../../plan/passed-flags';
 import { commonRoles } from '../../plan/planner';
 import { withLibraries } from '../../plan/start';
+import { requireFeature } from '../../platforms/features';
 import { LanaError } from '../../problem';
 import type { Session } from '../../run/session';
 import type { CompileStep } from '../../steps/compile';
@@ -28,6 +29,7 @@ export function countingInto(folder: string): NodeJS.ProcessEnv {
 export function checkTrainable(session: Session, program: Unit): void {
   const { toolchain } = session;
   const { scripted, title } = program.project.settings.platform;
+  requireFeature(program.project.settings.platform, 'pgo');
   if (scripted) throw new LanaError(`lana pgo does not work for ${title}.`);
   for (const unit of withLibraries(program)) {
     const { project } = unit;

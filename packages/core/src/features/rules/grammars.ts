@@ -1,7 +1,18 @@
 // `.l` and `.y` files among a unit's sources: flex and bison.
 import { unique } from '../../collections';
 import type { Disk } from '../../disk/disk';
-import { asArgument, dirname, escapes, extension, join, normalize, relative, withoutExtension } from '../../paths';
+import { host } from '../../host';
+import {
+  asArgument,
+  dirname,
+  escapes,
+  extension,
+  inShell,
+  join,
+  normalize,
+  relative,
+  withoutExtension,
+} from '../../paths';
 import { LanaError, type Located } from '../../problem';
 import { generatorOf, isHeader, isSource } from '../../sources/languages';
 import { readSource } from '../../sources/read';
@@ -16,6 +27,9 @@ interface Grammar {
   header?: string;
   locations?: string;
 }
+
+/** Makes the `#line` directives name the grammar from the project's folder. Only a POSIX system is sure to have sed. */
+const MENDING_LINES = ' && sed {lines} {source} > {draft} && mv {draft} {source}';
 
 const CXX_SKELETON = /^%(?:language\s*"c\+\+"|skeleton\s*"[^"]*\.cc")/im;
 const CXX_CODE = /^%option\b.*\bc\+\+|^[ \t]*#[ \t]*include[ \t]*(?:<[a-z_]+>|".*\.(?:hpp|hh|hxx)")|\bstd::\w/m;
@@ -97,21 +111,21 @@ export function grammarJobs(disk: Disk, unit: Unit, rule: Rule): Job[] {
     const run = `{${program}} -o {made} {flags} {in}`;
     const literal = (text: string): string => text.replace(/[\\|&.*[\]^$]/g, '\\$&');
     return {
-      command: [
-        isInside ? `(cd {dir} && ${run}) && sed {lines} {source} > {draft} && mv {draft} {source}` : run,
-        ...copies.map((_, index) => `cp {header} {copy${index}}`),
-      ].join(' && '),
+      command: host.shell.inTurn([
+        isInside ? `(cd {dir} && ${run})${host.shell.name === 'sh' ? MENDING_LINES : ''}` : run,
+        ...copies.map((_, index) => host.shell.copy('{header}', `{copy${index}}`)),
+      ]),
       runsInside: isInside,
       words: {
-        dir: [asArgument(rule.folder)],
+        dir: [inShell(rule.folder)],
         lines: [`/^#line/s|"${literal(seen(file))}"|"${literal(file)}"|`],
         source: [asArgument(output)],
         draft: [asArgument(`${output}.new`)],
         made: [asArgument(seen(output))],
         flags: header ? [`${isParser ? '--defines' : '--header-file'}=${seen(header)}`] : [],
         in: [asArgument(seen(file))],
-        header: [asArgument(header ?? '')],
-        ...Object.fromEntries(copies.map((copy, index) => [`copy${index}`, [asArgument(copy)]])),
+        header: [inShell(header ?? '')],
+        ...Object.fromEntries(copies.map((copy, index) => [`copy${index}`, [inShell(copy)]])),
       },
       inputs: [file],
       outputs: [output, ...names.map(inFolder), ...(grammar.locations ? [inFolder(grammar.locations)] : [])],

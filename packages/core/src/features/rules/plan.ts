@@ -1,20 +1,23 @@
 // From a rule to its steps, and what a unit's compiles get from rules.
 import { remember, unique } from '../../collections';
 import { HEADER_FOLDERS } from '../../flags/options';
+import { host } from '../../host';
 import { substitute } from '../../host/processes';
 import { artifactOf } from '../../model/outputs';
 import { commonUnit, rebase, type Unit } from '../../model/project';
 import { requireUnit } from '../../model/unit-index';
-import { asProgram, isAbsolute, isInside, join, relative } from '../../paths';
+import { asProgram, inShell, isAbsolute, isInside, join, relative, slashes } from '../../paths';
 import type { Context } from '../../plan/context';
 import { compileFlags, driverFor } from '../../plan/flags';
 import { loadedUnits } from '../../plan/start';
 import type { PlainTask } from '../../plan/task';
 import { rulesOf } from '../../plan/usage';
 import { isNative } from '../../platforms';
+import { requireFeature } from '../../platforms/features';
 import { guarded, LanaError, type Located, type Problem } from '../../problem';
 import { fileIn } from '../../steps/step';
 import { NAMING_PLACEHOLDER } from '../../text/shell';
+import { dialectOf } from '../../toolchain/dialects';
 import { builtInProgram } from './programs';
 import type { Job, Rule, Tool } from './rule';
 import { generateStep, type GenerateStep } from './step';
@@ -46,7 +49,9 @@ function forMoc(context: Context, unit: Unit, { after }: Rule, problems: Problem
   );
   const driver = driverFor(context, project, 'c++', kept);
   const cflags = driver.parsed.all(...HEADER_FOLDERS).map(({ value }) => `-I${value}`);
-  return { driver, words: { cflags, predefine: [...driver.program, ...kept, '-dM', '-E', '-x', 'c++', '/dev/null'] } };
+  guarded(problems, () => requireFeature(project.settings.platform, 'moc'), unit.at);
+  const [program = '', ...args] = dialectOf(project).listMacros?.(driver, host.shell.nullDevice) ?? [];
+  return { driver, words: { cflags, predefine: [host.shell.path(program), ...args] } };
 }
 
 function forGenerator(
@@ -59,7 +64,7 @@ function forGenerator(
   const unit = typeof owner === 'object' ? owner : commonUnit(project, owner ?? 'src');
   const program = guarded(problems, () => builtInProgram(context.toolchain, project, name, unit.qt?.value), at) ?? name;
   const { driver, words } = name === 'moc' ? forMoc(context, unit, rule, problems) : { driver: undefined, words: {} };
-  return { driver, programs: [{ value: program, at }], words: { ...words, [name]: [program] } };
+  return { driver, programs: [{ value: program, at }], words: { ...words, [name]: [host.shell.path(program)] } };
 }
 
 /** `units` are those of the rule's tools that Lana builds. */
@@ -74,7 +79,7 @@ export function generateSteps(
   const built = unique([...units.values()].flatMap((unit) => [unit, ...loadedUnits(unit)]).map(fileOf));
   const wordOf = (tool: Tool): string => {
     const unit = units.get(tool);
-    return unit ? asProgram(fileOf(unit)) : tool.value;
+    return unit ? asProgram(fileOf(unit)) : host.shell.path(tool.value);
   };
   const listed: Additions = {
     programs: tools.filter(({ of }) => !of),
@@ -88,8 +93,10 @@ export function generateSteps(
       : listed;
     const words = new Map(Object.entries({ ...more, ...job.words }));
     const [program = ''] = (job.runsInside && generator && words.get(generator.value)) || [];
-    if (generator && program.includes('/') && !isAbsolute(program))
-      words.set(generator.value, [relative(join(project.root, rule.folder), join(project.root, program))]);
+    if (generator && /[/\\]/.test(program) && !isAbsolute(slashes(program)))
+      words.set(generator.value, [
+        inShell(relative(join(project.root, rule.folder), join(project.root, slashes(program)))),
+      ]);
     const line = substitute(job.command, NAMING_PLACEHOLDER, (written) => words.get(written.slice(1, -1)));
     return generateStep(rule, job, line, { ...rest, built });
   });

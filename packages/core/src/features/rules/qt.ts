@@ -3,7 +3,8 @@ import { groupBy, remember, unique } from '../../collections';
 import { digest } from '../../digest';
 import type { Disk } from '../../disk/disk';
 import { walk } from '../../disk/walk';
-import { asArgument, basename, dirname, isInside, join, relative, withoutExtension } from '../../paths';
+import { host } from '../../host';
+import { asArgument, basename, dirname, inShell, isInside, join, relative, withoutExtension } from '../../paths';
 import type { Located } from '../../problem';
 import { generatorOf, isHeader } from '../../sources/languages';
 import { readSource } from '../../sources/read';
@@ -116,8 +117,8 @@ export class Mocs {
       const pluginFiles = disk.derive(file, 'plugin files', pluginFilesIn) ?? [];
       const data = pluginFiles.map((one) => disk.resolve(dirname(file), one));
       return {
-        command: '{predefine} > {macros} && {moc} -nn --include {macros} {cflags} -o {out} {in} && rm {macros}',
-        words: { macros: [asArgument(`${output}.macros`)], out: [asArgument(output)], in: [asArgument(path)] },
+        command: `{predefine} > {macros} && {moc} -nn --include {macros} {cflags} -o {out} {in} && ${host.shell.remove('{macros}')}`,
+        words: { macros: [inShell(`${output}.macros`)], out: [asArgument(output)], in: [asArgument(path)] },
         inputs: [path, ...data.filter((one) => disk.holds(one)).map((one) => relative(root, one))],
         outputs: [output],
         generator: { value: 'moc', at: qt?.at ?? unit.at },

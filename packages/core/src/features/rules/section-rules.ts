@@ -4,10 +4,11 @@ import type { RuleSection } from '../../config/config';
 import { parseReplacing } from '../../config/placeholders';
 import type { Disk } from '../../disk/disk';
 import { isGlob, matcher, splitGlob } from '../../disk/globs';
+import { host } from '../../host';
 import {
-  asArgument,
   basename,
   escapes,
+  inShell,
   isAbsolute,
   isInside,
   join,
@@ -17,7 +18,7 @@ import {
 } from '../../paths';
 import { guarded, isError, LanaError, type Located } from '../../problem';
 import { didYouMean } from '../../text/nearest';
-import { inTurn, NAMING_PLACEHOLDER, quoteAt } from '../../text/shell';
+import { NAMING_PLACEHOLDER } from '../../text/shell';
 import { parseList, parseText } from '../../text/values';
 import { foundInBraces, slipIn } from '../../model/braces';
 import { awaitsSetup, ProjectFiles } from '../../model/files';
@@ -135,7 +136,7 @@ class SectionReader {
     return [...command.matchAll(NAMING_PLACEHOLDER)].flatMap(({ 0: written, index }) => {
       const word = written.slice(1, -1);
       if (!isFullName(this.project, word)) return [];
-      const quote = quoteAt(command, index);
+      const quote = host.shell.quoteAt(command, index);
       const tool = guarded(rule.problems, () => foundInBraces(quote, () => this.toolOf({ value: word, at })), at);
       const message = !tool && quote === "'" && slipIn(this.project, word, isTool);
       if (message) rule.problems.push({ at, warning: true, message });
@@ -170,15 +171,15 @@ class SectionReader {
     const glob = outputs.find(({ value }) => value.includes('*'));
     if (glob) throw new LanaError(`${glob.value} has a glob. Name each output.`, glob.at);
     const texts = commands.map(({ value }) => parseText(value));
-    const command = inTurn(texts);
+    const command = host.shell.inTurn(texts);
     const named = commands.flatMap((line) => this.toolsNamedIn(rule, line));
     const listed = this.list(rule, lines('tools'));
     const found = listed.flatMap((item) => guarded(rule.problems, () => this.toolOf(item), item.at) ?? []);
     rule.tools = [...new Map([...named, ...found].map((tool) => [tool.value, tool])).values()];
-    const words: Job['words'] = { dir: [asArgument(rule.folder)] };
+    const words: Job['words'] = { dir: [inShell(rule.folder)] };
     for (const [, name = ''] of command.matchAll(/\{([\w.+-]+)\}/g)) {
       const text = name.startsWith('generate.')
-        ? this.folderOf(rule, name.slice('generate.'.length))
+        ? host.shell.path(this.folderOf(rule, name.slice('generate.'.length)))
         : this.project.conditions.textOf(name);
       if (text !== undefined) words[name] ??= [text];
     }
@@ -199,8 +200,8 @@ class SectionReader {
         command,
         words: {
           ...words,
-          ...Object.fromEntries(Object.entries(names).map(([name, text]) => [name, [text]])),
-          ...Object.fromEntries(Object.entries(own).map(([name, files]) => [name, files.map(asArgument)])),
+          ...Object.fromEntries(Object.entries(names).map(([name, text]) => [name, [host.shell.path(text)]])),
+          ...Object.fromEntries(Object.entries(own).map(([name, files]) => [name, files.map(inShell)])),
         },
         inputs: unique([...from.inputs, ...shared.inputs]),
         built: unique([...from.built, ...shared.built]),

@@ -6,12 +6,11 @@ import { readText } from '../../disk/store';
 import { walk } from '../../disk/walk';
 import { host } from '../../host';
 import { generatedFolders, isBuilt } from '../../model/files';
-import { asArgument, dirname, extension } from '../../paths';
+import { dirname, extension, inShell } from '../../paths';
 import type { Located, Location } from '../../problem';
 import type { StepKind } from '../../steps/kind';
 import { fileIn, filesIn, newStep, outputsOfStep, type Step } from '../../steps/step';
 import type { Workbench } from '../../steps/workbench';
-import { shellLine } from '../../text/shell';
 import { parseDepfile } from '../../toolchain/depfile';
 import { NO_PATHS } from '../../toolchain/search';
 import { startedBy, type Started } from '../../toolchain/started-programs';
@@ -47,7 +46,7 @@ export function generateStep(
     driver,
     job: { depfile, missing, generator },
     subject: output,
-    command: ['sh', '-c', line],
+    command: host.shell.command(line),
     inputs,
     sources: driver && inputs.slice(0, 1),
     built: [...built, ...(job.built ?? [])],
@@ -105,9 +104,11 @@ export const GENERATE: StepKind<GenerateStep> = {
   },
 
   invoke({ line, job }, { exported, depfile }) {
-    if (!exported || !job.depfile) return { program: ['sh'], args: ['-c', line], foreign: true };
-    const copy = shellLine(['cp', asArgument(job.depfile), asArgument(depfile)]);
-    return { program: ['sh'], args: ['-c', `(${line}) && ${copy}`], reports: true };
+    const { shell } = host;
+    const reports = exported && job.depfile !== undefined;
+    const [from = '', to = ''] = [job.depfile ?? '', depfile].map((path) => shell.word(inShell(path)));
+    const [program = '', ...args] = shell.command(reports ? shell.inTurn([line, shell.copy(from, to)]) : line);
+    return { program: [program], args, foreign: true, reports };
   },
 
   optionalInputs: (step, bench) => [...scriptsOf(step, bench), ...filesIn(step, step.job.missing)],

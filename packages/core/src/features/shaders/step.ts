@@ -1,4 +1,5 @@
 // Compiles one shader to SPIR-V.
+import { host } from '../../host';
 import type { Project } from '../../model/project';
 import { asArgument, join, relative } from '../../paths';
 import { shadersFolder } from '../../plan/layout';
@@ -49,7 +50,7 @@ export const SHADER: StepKind<ShaderStep> = {
   unreported: (step, reports, bench) => (reports ? [] : reach(step, bench)),
 
   tool({ project }, { toolchain }) {
-    const advice = 'Install it (Debian: glslc), or remove shaders_dir from config.ini.';
+    const advice = `Install it (${host.packages.glslc}), or remove shaders_dir from config.ini.`;
     return toolchain.programIdentity(project, 'glslc', advice, project.settings.places.shaders_dir);
   },
 

@@ -3,9 +3,12 @@
 // Where the extra members that a group brings into a link could show, that link gets the archive's *twin*, made with
 // no groups.
 import { groupBy, postOrder, remember, unique } from '../../collections';
+import { isUniversal } from '../../flags/architectures';
 import { hasOutput, isProgram, withUsed, type Project, type Unit } from '../../model/project';
 import { join } from '../../paths';
 import { librariesOf, linksStatically } from '../../plan/usage';
+import { lackOf } from '../../platforms/features';
+import { isSource } from '../../sources/languages';
 import type { CompileStep } from '../../steps/compile';
 import type { Toolchain } from '../../toolchain/toolchain';
 import { mayNameObjects } from './linker-scripts';
@@ -26,7 +29,8 @@ function linkWords(project: Project): string[] {
 export function allowsGroups(toolchain: Toolchain, project: Project): boolean {
   const tellsApart = (owner: Project): boolean =>
     toolchain.flags(owner.root, linkWords(owner)).has('wrap') || mayNameObjects(toolchain, owner, linkWords(owner));
-  return project.settings.unity && !withUsed(project).some(tellsApart);
+  const { unity, platform } = project.settings;
+  return unity && !lackOf(platform, 'unity') && !withUsed(project).some(tellsApart);
 }
 
 /** Whether a step's flags and names allow it to be in a group. */
@@ -38,6 +42,8 @@ export function mayJoin(step: CompileStep): boolean {
   );
   return (
     (language === 'c' || language === 'c++') &&
+    isSource(step.subject) &&
+    !isUniversal(parsed) &&
     !step.stubFile &&
     !step.inPlace &&
     !upsets &&

@@ -1,4 +1,4 @@
-import { readLinkage, type Linkage } from '../../toolchain/elf';
+import { readLinkage, type Linkage } from '../../toolchain/formats/elf';
 
 const ARCHIVE = '!<arch>\n';
 const MEMBER_HEADER = 60;

@@ -1,5 +1,5 @@
 import { unique } from '../../collections';
-import { shellQuote } from '../../text/shell';
+import { host } from '../../host';
 import { escapeForMake } from '../../toolchain/depfile';
 import type { BuildFile } from './rules';
 
@@ -13,15 +13,15 @@ export function makefile({ rules, goals, aliases, used }: BuildFile): string[] {
       )
       .join(' ');
   const targets = (list: string[]): string => paths(list).replaceAll('%', '\\%');
-  const recipe = (line: string): string => `\t${line.replaceAll('$', '$$$$')}`;
+  const recipe = (line: string): string => `\t${host.shell.forMake.recipe(line).replaceAll('$', '$$$$')}`;
   return [
-    `MAKEFLAGS += --no-builtin-rules\nEQUALS := =\n.DELETE_ON_ERROR:\n.PHONY: always ${goals.map(([name]) => name).join(' ')}`,
+    `${host.shell.forMake.settings}MAKEFLAGS += --no-builtin-rules\nEQUALS := =\n.DELETE_ON_ERROR:\n.PHONY: always ${goals.map(([name]) => name).join(' ')}`,
     ...goals.map(([name, files]) => `${name}: ${paths(files)}`),
     ...aliases.map(([name, files]) => `.PHONY: ${paths([name])}\n${targets([name])}: ${paths(files)}`),
     // Each waits for the one before: two of them may both use a third project.
     ...used.map(
       ([folder, files], i) =>
-        `used-${i}: ${i > 0 ? `used-${i - 1}` : 'always'}\n\t$(MAKE) -C ${recipe(shellQuote(folder)).slice(1)}\n${targets(files)}: used-${i} ;`,
+        `used-${i}: ${i > 0 ? `used-${i - 1}` : 'always'}\n\t$(MAKE) -C ${recipe(host.shell.word(folder)).slice(1)}\n${targets(files)}: used-${i} ;`,
     ),
     // A header or library that is gone makes its readers run, and is no error. A goal that is misspelt is one.
     '.DEFAULT:\n\t$(if $(filter $@,$(MAKECMDGOALS)),$(error There is no goal $@))',

@@ -1,7 +1,7 @@
 import { unique } from '../../collections';
+import { host } from '../../host';
 import type { Project } from '../../model/project';
 import { stateFolder } from '../../plan/layout';
-import { shellQuote } from '../../text/shell';
 import type { BuildFile } from './rules';
 
 export function ninjaFile({ rules, goals, aliases, used }: BuildFile, project: Project): string[] {
@@ -14,13 +14,13 @@ export function ninjaFile({ rules, goals, aliases, used }: BuildFile, project: P
   const optional = unique(rules.flatMap((rule) => rule.found)).filter((path) => !known.has(path));
   return [
     `builddir = ${text(stateFolder(project))}/export`,
-    'rule run\n  command = $recipe\n  description = $subject',
+    `rule run\n  command = ${host.shell.forNinja}\n  description = $subject`,
     // One at a time: two of them may both use a third project.
     'pool used\n  depth = 1',
     'build always: phony',
     ...used.map(
       ([folder, files]) =>
-        `build ${paths(files)}: run | always\n  recipe = ninja -C ${text(shellQuote(folder))}\n  subject = ${text(folder)}\n  restat = 1\n  pool = used`,
+        `build ${paths(files)}: run | always\n  recipe = ninja -C ${text(host.shell.word(folder))}\n  subject = ${text(folder)}\n  restat = 1\n  pool = used`,
     ),
     // With this, a file that is missing makes its readers run, and is no error.
     ...(optional.length > 0 ? [`build ${paths(optional)}: phony`] : []),

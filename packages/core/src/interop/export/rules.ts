@@ -1,13 +1,15 @@
 // The plan as the rules of a build file for Ninja or Make. A used project is built by a call to its own file.
 import { postOrder, unique } from '../../collections';
 import { outputsOfRule, type Rule } from '../../features/rules/rule';
+import { host } from '../../host';
 import { artifactOf } from '../../model/outputs';
 import { isBenchmark, rebase, type Project } from '../../model/project';
 import { EXPORTED_LIST } from '../../ownership/traces';
-import { asArgument, basename, dirname, portable, relative } from '../../paths';
+import { asArgument, dirname, inShell, portable, relative } from '../../paths';
 import { stateFolder } from '../../plan/layout';
 import { withNeeds, type Task } from '../../plan/task';
 import { modulesOf } from '../../plan/usage';
+import { requireFeature } from '../../platforms/features';
 import { throwFirstError } from '../../problem';
 import type { Session } from '../../run/session';
 import { kindOf } from '../../steps/kinds';
@@ -16,7 +18,10 @@ import { shellLine } from '../../text/shell';
 import { dialectOf } from '../../toolchain/dialects';
 import type { ExportRequest } from './request';
 
-const LONGEST_RECIPE = 60_000;
+/** Leaves room on a command line for what stands around the tool's own arguments. */
+function longestRecipe(): number {
+  return host.longestCommand * 0.6;
+}
 
 interface Recipe {
   target: string;
@@ -45,10 +50,10 @@ export interface BuildFile {
 }
 
 /** The commands that write a file of text, also after the build folder has been removed. */
-function writing({ path, text }: { path: string; text: string }): string[][] {
-  const lines = text.trimEnd().split('\n');
-  const write = ['sh', '-c', 'printf "%s\\n" "$@" > "$0"', asArgument(path), ...lines];
-  return text.length > LONGEST_RECIPE ? [] : [['mkdir', '-p', asArgument(dirname(path))], write];
+function writing({ path, text }: { path: string; text: string }): string[] {
+  const { shell } = host;
+  if (text.length > longestRecipe()) return [];
+  return [shell.makeFolders([asArgument(dirname(path))]), shell.write(asArgument(path), text.trimEnd().split('\n'))];
 }
 
 /** These tools compare times, so a dependent waits for the library itself and not for its interface. */
@@ -62,11 +67,11 @@ function ruleFor(
   const { disk, toolchain, planner } = session;
   const { project, output } = step;
   const depfile = exportedDepfile(step);
-  const { program, args, reports } = session.invoke(step, { output, depfile, exported: true });
+  const { program, args, reports, foreign, takesNoFile } = session.invoke(step, { output, depfile, exported: true });
   const stub = session.stub(step);
   if (stub && !dryRun) disk.write(fileIn(step, stub.path), stub.text);
   const responseFile = `${stateFolder(project)}/export/${output.replaceAll('/', '+')}.rsp`;
-  const long = shellLine(args).length > LONGEST_RECIPE;
+  const long = !foreign && !takesNoFile && shellLine(args).length > longestRecipe();
   if (long && !dryRun) disk.write(fileIn(step, responseFile), dialectOf(project).responseFile(args));
   const programs = step.command.slice(0, 1).flatMap((name) => toolchain.locate(name, project.root) ?? []);
   const others = [...outputsOfStep(step), ...(step.besides ?? [])].filter(
@@ -82,25 +87,26 @@ function ruleFor(
   const built = [...step.built, ...session.imports(step).map((one) => one.output)]
     .map((path) => fileIn(step, path))
     .map((path) => relative(project.root, libraries.get(path) ?? path));
-  const { symlinks = [], commands = [] } = step.after ?? {};
+  const { symlinks = [], copies = [], commands = [] } = step.after ?? {};
   // By this list Lana knows the files as its own, in any checkout.
   const left = outputsOfStep(step).filter((path) => !session.ownership(project).isInOwnFolder(path));
   const list = {
     path: step.depfile + EXPORTED_LIST,
     text: left.map((path) => relative(project.root, fileIn(step, path))).join('\n'),
   };
+  const { shell } = host;
+  const quoted = (path: string): string => shell.word(inShell(path));
   const lines = [
-    [
-      'mkdir',
-      '-p',
-      ...unique([output, ...others, ...(reports ? [depfile] : [])].map((path) => asArgument(dirname(path)))),
-    ],
-    ['rm', '-f', asArgument(output)],
+    shell.makeFolders(
+      unique([output, ...others, ...(reports ? [depfile] : [])].map((path) => asArgument(dirname(path)))),
+    ),
+    shell.remove(quoted(output)),
     // Without its map of modules a command cannot run, so it writes that anew.
     ...(stub && kindOf(step).resolve ? writing(stub) : []),
-    [...program, ...(long ? [`@${responseFile}`] : args)],
-    ...symlinks.map((link) => ['ln', '-sf', asArgument(basename(output)), asArgument(link)]),
-    ...commands.map((line) => ['sh', '-c', line]),
+    foreign ? shell.nested(args.at(-1) ?? '') : shell.line([...program, ...(long ? [`@${responseFile}`] : args)]),
+    ...symlinks.map((link) => shell.link(asArgument(output), asArgument(link))),
+    ...copies.map(([from, to]) => shell.copy(quoted(from), quoted(to))),
+    ...commands.map(shell.nested),
     ...(left.length > 0 ? writing(list) : []),
   ];
   return {
@@ -111,7 +117,7 @@ function ruleFor(
     inputs: unique([...built, ...step.inputs]),
     found: unique(read.map((path) => portable(project.root, path))),
     after,
-    recipe: lines.map(shellLine).join(' && '),
+    recipe: lines.join(' && '),
     depfile: reports ? depfile : undefined,
   };
 }
@@ -126,6 +132,7 @@ function withModules(goal: readonly Task[]): Task[] {
 /** Unless this is a dry run, it also writes the stubs and response files that the rules read. */
 export function buildFileOf(session: Session, project: Project, all: Project[], request: ExportRequest): BuildFile {
   const { planner } = session;
+  requireFeature(project.settings.platform, 'export');
   const stepsOf = (owner: Project): Step[] =>
     [...owner.units.map((unit) => planner.link(unit)), ...owner.rules.map((rule) => planner.generate(rule))].flatMap(
       ({ steps }) => steps,

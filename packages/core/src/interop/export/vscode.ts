@@ -1,8 +1,9 @@
 // Tasks and debug configurations for Visual Studio Code.
 import { artifactOf } from '../../model/outputs';
 import { hasOutput, isProgram, mainProgram, SCRATCH, type Project, type Unit } from '../../model/project';
-import { isAbsolute, join, upwards } from '../../paths';
+import { isAbsolute, join, portable, upwards } from '../../paths';
 import { unitFolder } from '../../plan/layout';
+import { dllFolders } from '../../plan/start';
 import { throwFirstError } from '../../problem';
 import type { Session } from '../../run/session';
 import type { ExportRequest } from './request';
@@ -13,7 +14,7 @@ function matcher(pattern: object): object {
 
 /** The editor's own `$gcc` comes with an extension. */
 const COMPILER_MESSAGES = matcher({
-  regexp: '^([^\\s:][^:]*):(\\d+):(?:(\\d+):)? (?:fatal )?(warning|error): (.*)$',
+  regexp: '^((?:\\w:)?[^\\s:][^:]*):(\\d+):(?:(\\d+):)? (?:fatal )?(warning|error): (.*)$',
   ...{ file: 1, line: 2, column: 3, severity: 4, message: 5 },
 });
 /** Lana's errors and a linker's do not say that they are errors. A test's output may look the same, so only builds get this. */
@@ -35,23 +36,28 @@ function lanaCommand({ disk }: Session, { root }: Project): string[] {
 
 function debugConfiguration(unit: Unit): object {
   const { args = [], env = [], dir } = unit.test ?? {};
+  const { debugger: tool } = unit.project.settings.platform.tools;
+  const dlls = dllFolders(unit).map((folder) => inFolder(portable(unit.project.root, folder)));
+  const path = dlls.length > 0 ? [`PATH=${[...dlls, '${env:PATH}'].join(';')}`] : [];
   return {
     name: unit.name,
-    type: 'cppdbg',
+    type: tool === 'cppvsdbg' ? tool : 'cppdbg',
     request: 'launch',
     program: inFolder(artifactOf(unit).path),
     args,
     cwd: inFolder(dir?.value === SCRATCH ? unitFolder(unit, 'link') : (dir?.value ?? '.')),
-    environment: env.map((setting) => ({
+    environment: [...path, ...env].map((setting) => ({
       name: setting.slice(0, setting.indexOf('=')),
       value: setting.slice(setting.indexOf('=') + 1),
     })),
-    MIMode: unit.project.settings.platform.tools.debugger,
-    // Debug information names its sources from the project's folder.
-    setupCommands: [
-      { text: '-environment-directory "${workspaceFolder}"', ignoreFailures: true },
-      { text: '-enable-pretty-printing', ignoreFailures: true },
-    ],
+    ...(tool !== 'cppvsdbg' && {
+      MIMode: tool,
+      // Debug information names its sources from the project's folder.
+      setupCommands: [
+        { text: '-environment-directory "${workspaceFolder}"', ignoreFailures: true },
+        { text: '-enable-pretty-printing', ignoreFailures: true },
+      ],
+    }),
     preLaunchTask: `lana: build ${unit.name}`,
   };
 }
@@ -59,6 +65,7 @@ function debugConfiguration(unit: Unit): object {
 export function vscodeFiles(session: Session, project: Project, { flags }: ExportRequest): [string, string][] {
   throwFirstError(project.problems);
   const [command, ...before] = lanaCommand(session, project);
+  const messages = project.settings.platform.tools.usesVisualStudio ? '$msCompile' : COMPILER_MESSAGES;
   const task = (words: string[], group?: object | string): object => ({
     label: `lana: ${words.join(' ')}`,
     type: 'process',
@@ -66,7 +73,7 @@ export function vscodeFiles(session: Session, project: Project, { flags }: Expor
     args: [...before, ...words, ...flags],
     options: { cwd: '${workspaceFolder}' },
     group,
-    problemMatcher: words[0] === 'build' ? [COMPILER_MESSAGES, BUILD_ERRORS] : [COMPILER_MESSAGES],
+    problemMatcher: words[0] === 'build' ? [messages, BUILD_ERRORS] : [messages],
   });
   const main = mainProgram(project);
   const programs = project.units

@@ -4,7 +4,7 @@ import { Flags, type Option } from '../../flags/flags';
 import { HEADER_FOLDERS } from '../../flags/options';
 import { parseResponseFile } from '../../flags/response-file';
 import { basename, dirname, isAbsolute, join } from '../../paths';
-import { languageOf } from '../../sources/languages';
+import { isSource, languageOf } from '../../sources/languages';
 import { readSource } from '../../sources/read';
 import type { Configured } from './configure';
 import { groupsOf, type CMakeTarget, type CompileGroup } from './file-api';
@@ -100,7 +100,7 @@ export function readCompiles(reading: ImportReading, draft: Draft, targets: CMak
     const tongue = TONGUES[group.language];
     const all = group.files.flatMap((file) => membersOf(reading, file));
     const fits = (file: string): boolean =>
-      tongue !== undefined && languageOf(file) !== undefined && (languageOf(file) === 'c++') === (tongue === 'c++');
+      tongue !== undefined && isSource(file) && (languageOf(file) === 'c++') === (tongue === 'c++');
     const others = all.filter((file) => !fits(file) && group.language !== 'RC');
     if (others.length > 0)
       plan.lost.push(

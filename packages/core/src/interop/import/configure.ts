@@ -1,11 +1,11 @@
 // Has CMake configure a project in a temporary folder, and gathers all that it says.
 import { Disk } from '../../disk/disk';
+import { locate } from '../../disk/programs';
 import { readText, writeFile } from '../../disk/store';
 import { host } from '../../host';
 import { runProcess } from '../../host/processes';
 import { dirname, isInside } from '../../paths';
 import { LanaError } from '../../problem';
-import { locate } from '../../toolchain/programs';
 import { artifactsOf, askForReply, readReply, type FileApiReply } from './file-api';
 import { mirror } from './mirror';
 import { readTrace, type Call } from './trace';
@@ -46,7 +46,9 @@ function checkCMake(root: string, env: NodeJS.ProcessEnv): void {
   const [, major = 0, minor = 0] = /(\d+)\.(\d+)/.exec(stdout.toString())?.map(Number) ?? [];
   const [oldMajor = 0, oldMinor = 0] = OLDEST_CMAKE;
   if (missing || major * 1000 + minor < oldMajor * 1000 + oldMinor)
-    throw new LanaError(`An import needs CMake ${OLDEST_CMAKE.join('.')} or later, once. Install it (Debian: cmake).`);
+    throw new LanaError(
+      `An import needs CMake ${OLDEST_CMAKE.join('.')} or later, once. Install it (${host.packages.cmake}).`,
+    );
 }
 
 /** CTest leaves out the command of a test whose program is not there, so each program gets a stand-in. */

@@ -1,8 +1,8 @@
 // An `add_custom_command` that writes a source or a header becomes an entry under [dependencies].
 import { groupBy, postOrder, unique } from '../../collections';
+import { locate } from '../../disk/programs';
 import { basename, dirname, isAbsolute, isInside, join, relative } from '../../paths';
 import { shellLine, shellQuote } from '../../text/shell';
-import { locate } from '../../toolchain/programs';
 import type { ImportReading } from './compiles';
 import type { Configured } from './configure';
 import { withSlash } from './places';

@@ -1,4 +1,5 @@
 // `lana import cmake`: from a CMake project to a config.ini that builds the same.
+import { locate } from '../../disk/programs';
 import { CompilerExaminer } from '../../features/checks/examiner';
 import { unique } from '../../collections';
 import { CONFIG_FILE, parseConfig, type Config } from '../../config/config';
@@ -14,7 +15,6 @@ import { Ownership } from '../../ownership/ownership';
 import { absolute, basename, isInside, join } from '../../paths';
 import { formatProblem, isError, LanaError } from '../../problem';
 import { isHeader, isSource } from '../../sources/languages';
-import { locate } from '../../toolchain/programs';
 import type { ImportReading } from './compiles';
 import { configure, type Configured, type ConfigureOptions } from './configure';
 import { addEntries } from './custom-commands';
@@ -133,7 +133,7 @@ function noteTheRest({ cmake, places, plan, generated }: ImportReading): void {
 
 /** CMake's checks can be given flags and headers in ways that no call shows. One that answers otherwise becomes an option. */
 function freezeOtherAnswers({ root, env }: Configured, plan: Plan, config: Config): void {
-  const answers = examinedProject(root, config, {}, env, new CompilerExaminer(new Disk(), env)).answers();
+  const answers = examinedProject(root, config, {}, env, { disk: new Disk(), examiner: new CompilerExaminer(new Disk(), env) }).answers();
   for (const [name, check] of [...plan.checks]) {
     const [ours = false, theirs = false] = [answers.get(nameKey(name))?.value, plan.options.get(name)];
     const agree =

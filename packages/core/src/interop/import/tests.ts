@@ -1,8 +1,8 @@
 // CTest's tests.
 import { groupBy, unique } from '../../collections';
+import { locate } from '../../disk/programs';
 import { SCRATCH } from '../../model/project';
 import { basename, dirname, isAbsolute, isInside, join, normalize, relative, withoutExtension } from '../../paths';
-import { locate } from '../../toolchain/programs';
 import type { ImportReading } from './compiles';
 import type { CTest } from './configure';
 import { artifactsOf } from './file-api';

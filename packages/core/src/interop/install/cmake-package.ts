@@ -1,6 +1,7 @@
 // The files by which CMake's `find_package` finds an installed tree. They find the prefix from their own place.
 import { groupBy } from '../../collections';
 import { Flags, type Option } from '../../flags/flags';
+import { linkedFileOf } from '../../model/outputs';
 import type { Project, Unit } from '../../model/project';
 import { basename } from '../../paths';
 import { hasDlls } from '../../platforms';
@@ -36,6 +37,16 @@ function feature({ value }: Option): string[] {
   return year && !['03', '89', '18'].includes(year) ? [`${cxx ? 'cxx' : 'c'}_std_${year}`] : [];
 }
 
+/** That linker has no `-L` and no `-l`, and needs no order. So each library is an item of its own. */
+function forMicrosoftsLinker({ options }: Flags, { settings }: Project): string {
+  const items = options.flatMap(({ role, value, reader, words }) => {
+    if (role === 'library') return settings.platform.linking.inRuntime?.includes(value) ? [] : `${value}.lib`;
+    if (role === 'library-dir') return `-libpath:${value}`;
+    return role === 'operand' || reader === 'linker' ? (words.at(-1) ?? '').replace(/^-Wl,/, '') : [];
+  });
+  return ['-libpath:"${libdir}"', ...items].map(text).join(';');
+}
+
 function usageProperties(
   { cflags, libs, ofPackages, runtime, loads }: InstalledUsage,
   project: Project,
@@ -60,16 +71,22 @@ function usageProperties(
     // CMake drops repeats among the items and moves them, but takes one item that starts with a dash as it stands.
     [
       'INTERFACE_LINK_LIBRARIES',
-      `-L${text(shellLine(['${libdir}', ...places, ...libs, ...ofPackages.libs, ...runtime]))}`,
+      project.settings.platform.linking.importLibrary
+        ? forMicrosoftsLinker(new Flags([...libs, ...ofPackages.libs]), project)
+        : `-L${text(shellLine(['${libdir}', ...places, ...libs, ...ofPackages.libs, ...runtime]))}`,
     ],
   ];
 }
 
 function target(name: string, { unit, type, file, soname, usage }: Exported, hasHeaders: boolean): string[] {
   const location = file ? `\${_lana_prefix}/${text(file)}` : '';
+  const { platform } = unit.project.settings;
+  const linked = platform.linking.importLibrary
+    ? `\${_lana_prefix}/lib/${text(basename(linkedFileOf(unit)))}`
+    : location;
   const properties: [string, string][] = [
     ['IMPORTED_LOCATION', location],
-    ['IMPORTED_IMPLIB', type === 'SHARED' && hasDlls(unit.project.settings.platform) ? location : ''],
+    ['IMPORTED_IMPLIB', type === 'SHARED' && hasDlls(platform) ? linked : ''],
     ['IMPORTED_SONAME', text(soname ?? '')],
     // CMake refuses an include folder that is not there.
     ['INTERFACE_INCLUDE_DIRECTORIES', usage && hasHeaders ? '${_lana_prefix}/include' : ''],

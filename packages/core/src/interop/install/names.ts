@@ -1,6 +1,6 @@
 // The names under which an installed tree's libraries are linked.
 import { groupBy } from '../../collections';
-import { archivePathOf, artifactOf } from '../../model/outputs';
+import { archivePathOf, artifactOf, linkedFileOf } from '../../model/outputs';
 import type { Unit } from '../../model/project';
 import { basename } from '../../paths';
 import { packagesOf, type Context } from '../../plan/context';
@@ -8,7 +8,7 @@ import type { Platform } from '../../platforms/platform';
 
 /** The `x` of `libx.a` and of `x.so`. */
 function stemOf(file: string): string | undefined {
-  return /^(?:lib)?(.+?)\.(?:a|so|dylib|dll)$/.exec(basename(file))?.[1];
+  return /^(?:lib)?(.+?)\.(?:a|so|dylib|dll|lib)$/.exec(basename(file))?.[1];
 }
 
 /** The names of the libraries that a unit links and no unit builds. */
@@ -48,16 +48,20 @@ export class LinkNames {
   /** The file that `-l` looks for, if the library is called something else. MinGW finds a DLL with no prefix. */
   aliasOf(unit: Unit): string | undefined {
     const name = basename(artifactOf(unit).path);
-    return name.startsWith('lib') || name.endsWith('.dll') || !this.names.has(unit) ? undefined : `lib${name}`;
+    return name.startsWith('lib') || /\.(?:dll|lib)$/.test(name) || !this.names.has(unit) ? undefined : `lib${name}`;
   }
 
   /** The same for its archive, where it is a shared library too. */
   archiveAliasOf(unit: Unit): string | undefined {
     const name = basename(archivePathOf(unit));
-    return name.startsWith('lib') || !this.names.has(unit) ? undefined : `lib${name}`;
+    return name.startsWith('lib') || name.endsWith('.lib') || !this.names.has(unit) ? undefined : `lib${name}`;
   }
 
   optionFor(unit: Unit): string {
+    const { platform } = unit.project.settings;
+    // Microsoft's linker adds no `lib` to a name.
+    if (platform.linking.importLibrary)
+      return exactOption(unit.kind === 'shared' ? linkedFileOf(unit) : archivePathOf(unit), platform);
     const name = this.names.get(unit);
     return name ? `-l${name}` : exactOption(artifactOf(unit).path, unit.project.settings.platform);
   }

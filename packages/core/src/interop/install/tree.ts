@@ -4,7 +4,7 @@ import { walk } from '../../disk/walk';
 import { shaderSteps } from '../../features/shaders/step';
 import { HEADER_FOLDERS } from '../../flags/options';
 import { generatedFolders, userFiles } from '../../model/files';
-import { archivePathOf, artifactOf } from '../../model/outputs';
+import { archivePathOf, artifactOf, linkedFileOf } from '../../model/outputs';
 import { isLibrary, isProgram, type Project, type Unit } from '../../model/project';
 import { basename, isInside, join, relative, withoutExtension } from '../../paths';
 import { packagesOf } from '../../plan/context';
@@ -18,6 +18,8 @@ import type { Session } from '../../run/session';
 import { isHeader } from '../../sources/languages';
 import { readSource } from '../../sources/read';
 import { mayBeIncluded } from '../../sources/scanner';
+import type { LinkStep } from '../../steps/link';
+import type { Step } from '../../steps/step';
 import { cmakePackage, type Exported } from './cmake-package';
 import { addConfigured, namedFiles } from './named-files';
 import { LinkNames } from './names';
@@ -28,6 +30,12 @@ import { installedUsage, isShipped } from './usage';
 export type Item = { copy: string; runs?: boolean } | { link: string } | { text: string | Buffer };
 
 const INCLUDED_PARTS = /\.(?:inc|inl|ipp|tpp|tcc|txx|def)$/;
+
+/** The libraries and flags of a link, in GCC's words whatever its dialect. */
+function linkWords(step: Step | undefined): string[] {
+  const { leading = [], libraries = [] } = (step ?? {}) as Partial<LinkStep>;
+  return [...leading, ...libraries];
+}
 
 class Tree {
   readonly items = new Map<string, Item>();
@@ -74,6 +82,8 @@ class Tree {
     const path = kind === 'headers' ? undefined : `${folder}/${basename(file)}`;
     if (path)
       this.add(path, { copy: kind === 'static' ? this.archiveOf(unit) : join(root, file), runs: kind !== 'static' });
+    if (kind === 'shared' && linkedFileOf(unit) !== file)
+      this.add(`lib/${basename(linkedFileOf(unit))}`, { copy: join(root, linkedFileOf(unit)) });
     // A script finds its WebAssembly code beside it.
     const [step] = settings.platform.scripted && !isLibrary(unit) ? this.session.planner.link(unit).steps : [];
     for (const other of step?.flagOutputs.filter((one) => withoutExtension(one).startsWith(withoutExtension(file))) ??
@@ -156,7 +166,7 @@ class Tree {
       ...libraries.map(({ argument }) => argument),
       ...(settings.prefix_path.length > 0 ? packagesOf(planner.context, unit, false, []).libs : []),
     ];
-    const flags = toolchain.flags(root, isLinked ? (planner.link(unit).steps[0]?.command ?? []) : words);
+    const flags = toolchain.flags(root, isLinked ? linkWords(planner.link(unit).steps[0]) : words);
     const given = flags.values('operand').filter((file) => isShipped(unit, file) && !isInside(settings.bin_dir, file));
     const folders = [...flags.values('library-dir'), ...settings.lib_search_paths].filter((one) =>
       isShipped(unit, one),

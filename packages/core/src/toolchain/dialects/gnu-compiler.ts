@@ -4,10 +4,13 @@ import { addEmscripten, isEmscripten } from '../../features/wasm/emscripten';
 import { Flags } from '../../flags/flags';
 import { HEADER_FOLDERS } from '../../flags/options';
 import { parseResponseFile } from '../../flags/response-file';
+import { zigIn } from '../../platforms/zig';
 import type { Compiler } from '../description';
 import type { Inquiry } from '../inquiry';
 
 const FRONT_END = /^ "?(.*?)"? (-cc1 .*|-E .*)/m;
+/** What Clang has found on the machine, such as CUDA, is no part of it. */
+export const VERSION_LINES = /^(?:Target: .*|(?!Found ).*\bversion \d.*)/gm;
 const FRAMEWORKS = / \(framework directory\)$/;
 
 /** Preprocesses an empty source, verbosely. */
@@ -28,8 +31,8 @@ export function describeCompiler(inquiry: Inquiry, language: string): Compiler {
   inquiry.addHelper(frontEnd);
   if (isEmscripten(verbose)) addEmscripten(inquiry);
   // objcopy splits off the debug information.
-  else for (const name of ['as', 'objcopy']) inquiry.addHelperCalled(name);
-  const version = verbose.match(/^(?:Target: .*|.*\bversion \d.*)/gm);
+  else if (!zigIn(inquiry.question.command)) for (const name of ['as', 'objcopy']) inquiry.addHelperCalled(name);
+  const version = verbose.match(VERSION_LINES);
   // What -march=native came to on this machine.
   const machine = frontEndFlags.match(/(?<=\s)(?:-m\S+|-target-(?:cpu|feature) \S+)/g);
   const implicit = unique(verbose.match(/(?<=^# 1 ")[^<].*(?=" 1)/gm) ?? []);
@@ -48,6 +51,7 @@ export function describeCompiler(inquiry: Inquiry, language: string): Compiler {
       .map(folderOf),
     implicit: (implicit.length > 0 ? implicit : awaited).map((path) => inquiry.resolve(path)),
     addsFolders: new Flags(parseResponseFile(frontEndFlags)).has(...HEADER_FOLDERS),
+    isClang: frontEndFlags.startsWith('-cc1'),
   };
 }
 

@@ -1,13 +1,17 @@
 // Which linker a compiler runs, what it adds to every link, and where the two look for libraries.
 import { unique } from '../../collections';
 import { expand } from '../../disk/globs';
+import { pathList } from '../../disk/programs';
 import { temporaryFolder } from '../../disk/store';
 import { Flags } from '../../flags/flags';
 import { parseResponseFile } from '../../flags/response-file';
 import { host } from '../../host';
 import { basename, dirname, join } from '../../paths';
-import { inSysroot, type Linker } from '../description';
+import type { Platform } from '../../platforms/platform';
+import { inSysroot, NO_LINKER, type Linker } from '../description';
 import type { Inquiry } from '../inquiry';
+import { VERSION_LINES } from './gnu-compiler';
+import { withMicrosoftsFolders } from './microsoft-tools';
 
 /** What is assumed of a compiler that does not show its linker's command. */
 const USUAL_LIBRARIES = ['-lstdc++', '-lm', '-lc', '-lgcc', '-lgcc_s', '-l:crt1.o', '-l:Scrt1.o'];
@@ -60,8 +64,21 @@ export function linksProgram(inquiry: Inquiry, linker: string): boolean {
   }
 }
 
+/** zig has its linkers and runtimes inside. It searches this machine's folders only if it builds for this machine. */
+function describeOwnLinker(inquiry: Inquiry, libraryPath: string[]): Linker {
+  const isNative = !new Flags(inquiry.question.command).has('target');
+  const system = isNative
+    ? unique([...inquiry.folders('libraries'), '/usr/local/lib'].map((one) => inquiry.resolve(one)))
+    : [];
+  const folders = isNative ? [...system, ...libraryPath.map((one) => inquiry.resolve(one))] : [];
+  const identity = inquiry.identity(inquiry.run([inquiry.question.command[0] ?? '', 'version']));
+  return { ...NO_LINKER, identity, folders, passed: folders, system };
+}
+
 /** Has the compiler show the command for a link, without running it. */
-export function describeLinker(inquiry: Inquiry, libraryPath: string[]): Linker {
+export function describeLinker(inquiry: Inquiry, { tools, linking }: Platform): Linker {
+  const libraryPath = pathList(inquiry.env.LIBRARY_PATH);
+  if (tools.isSelfContained) return describeOwnLinker(inquiry, libraryPath);
   const shown = inquiry.compiler('-v', '-###', host.nullDevice);
   const [program, ...words] = parseResponseFile(shown.match(/^ ["/\w].*/gm)?.at(-1) ?? '');
   const line = new Flags(words, undefined, 'linker');
@@ -95,8 +112,10 @@ export function describeLinker(inquiry: Inquiry, libraryPath: string[]): Linker 
     ({ role, value }) =>
       ['library', 'operand', 'input', 'script', 'static'].includes(role) && value !== host.nullDevice,
   );
-  return {
-    identity: inquiry.identity(shown.match(/^(?:Target: .*|.*\bversion \d.*)/gm)),
+  const isApples = words.some((word) => /^-(?:platform_version|macosx?_version_min)$/.test(word));
+  if (isApples && sysroot) inquiry.addPart(`${sysroot}/SDKSettings.json`);
+  const linker: Linker = {
+    identity: inquiry.identity(shown.match(VERSION_LINES)),
     implicit: program ? implicit : USUAL_LIBRARIES,
     libraries: unique(line.values('library')),
     folders: resolve([...written, ...libraryPath]),
@@ -104,6 +123,10 @@ export function describeLinker(inquiry: Inquiry, libraryPath: string[]): Linker 
     system: resolve(written.filter((folder) => !libraryPath.some((given) => folder.startsWith(given)))),
     loader: resolve(loaderFolders(inquiry, sysroot)),
     sysroot,
-    reports: ld !== undefined && inquiry.run([ld, '--help']).includes('--dependency-file'),
+    fixed: isApples && sysroot ? [sysroot] : [],
+    reports: isApples || (ld !== undefined && inquiry.run([ld, '--help']).includes('--dependency-file')),
+    isApples,
+    flags: [],
   };
+  return linking.importLibrary ? withMicrosoftsFolders(inquiry, linker) : linker;
 }

@@ -1,9 +1,10 @@
 // The command line of GCC, Clang and Emscripten.
-import { toLinker, type Flags } from '../../flags/flags';
+import { forOneArchitecture, isUniversal } from '../../flags/architectures';
+import { Flags, toLinker } from '../../flags/flags';
 import { hasPathMaps, pathMaps } from '../../flags/path-maps';
 import { formatResponseFile } from '../../flags/response-file';
 import { asArgument } from '../../paths';
-import { parseDepfile, parseLinkerDepfile } from '../depfile';
+import { parseDepfile, parseHeaderList, parseLinkerDepfile } from '../depfile';
 import type { CompileOrder, CompileRun, Dialect } from './dialect';
 import { describeCompiler, misplacedFlags, predefinedMacros } from './gnu-compiler';
 import { describeLinker, linksProgram } from './gnu-linker';
@@ -28,7 +29,14 @@ function partsOf(
   return { program: [...program.slice(0, 1), ...strip(program.slice(1))], flags: strip(flags), operands };
 }
 
+/** Each architecture's compile would replace the last one's depfile. To this list of headers they all add. */
+function listingHeaders(file: string): string[] {
+  return ['-header-include-file', file, '-sys-header-deps'].flatMap((word) => ['-Xclang', word]);
+}
+
 export const gnu: Dialect = {
+  readFlags: (words) => words,
+
   compile,
 
   precompile(driver, stub, { family }) {
@@ -52,9 +60,34 @@ export const gnu: Dialect = {
     ...[output, ...objects].map(asArgument),
   ],
 
+  trial: ({ driver, source, output, probe, linking }) => [
+    ...driver.program,
+    ...driver.flags,
+    ...['-x', driver.language, asArgument(source), '-x', 'none'],
+    ...probe,
+    ...(linking?.words ?? ['-c']),
+    ...['-o', output],
+  ],
+
+  listMacros: ({ program, flags }, source) => [
+    ...program,
+    ...forOneArchitecture(new Flags(flags)),
+    '-dM',
+    '-E',
+    '-x',
+    'c++',
+    source,
+  ],
+
+  writingTo: (command, planned, output) => command.map((word) => (word === planned ? output : word)),
+
   runCompile(run, flagsOf) {
-    const { driver, depfile, color, subject, target, precompiled, namesakes, more = [] } = run;
+    const { driver, depfile, color, exported, subject, target, precompiled, namesakes, more = [] } = run;
     const { program, flags, operands } = partsOf(run, flagsOf);
+    const reporting = (file: string): string[] =>
+      isUniversal(driver.parsed) && !exported
+        ? listingHeaders(file)
+        : ['-MD', '-MF', asArgument(file), '-MQ', asArgument(target)];
     const args = [
       ...(precompiled
         ? flags.toSpliced(0, precompiled.forced ? 2 : 0, '-include', asArgument(precompiled.stub))
@@ -62,7 +95,7 @@ export const gnu: Dialect = {
       ...operands,
       ...(color ? [COLOR] : []),
       ...(driver.parsed.has('lto') ? [`-frandom-seed=${subject}`] : []),
-      ...(depfile ? ['-MD', '-MF', asArgument(depfile), '-MQ', asArgument(target)] : []),
+      ...(depfile ? reporting(depfile) : []),
       ...more,
     ];
     const maps = namesakes ? pathMaps(driver.project.root, driver.parsed, namesakes) : [];
@@ -73,22 +106,33 @@ export const gnu: Dialect = {
   runScan(run, flagsOf) {
     const { program, flags, operands } = partsOf(run, flagsOf);
     // A compile's command ends with: -c source -o object.
-    return { program, args: [...flags, ...operands.slice(0, -2).with(-2, '-M'), '-MF', asArgument(run.depfile ?? '')] };
+    const file = asArgument(run.depfile ?? '');
+    const [mode, listing] = isUniversal(run.driver.parsed)
+      ? ['-fsyntax-only', listingHeaders(file)]
+      : ['-M', ['-MF', file]];
+    return { program, args: [...flags, ...operands.slice(0, -2).with(-2, mode), ...listing] };
   },
 
-  runLink: ({ driver: { program }, command, depfile, color }) => ({
+  runLink: ({ driver: { program }, command, depfile, color, linker, exportList }) => ({
     program,
     args: [
       ...command.slice(program.length),
       ...(color ? [COLOR] : []),
-      ...(depfile ? toLinker(`--dependency-file=${depfile}`) : []),
+      ...(depfile
+        ? toLinker(...(linker.isApples ? ['-dependency_info', depfile] : [`--dependency-file=${depfile}`]))
+        : []),
+      // The output names its objects for the debugger, and would do so by this checkout's path.
+      ...(linker.isApples ? ['-Wl,-oso_prefix,.'] : []),
+      ...(exportList ? toLinker(`-def:${exportList}`) : []),
     ],
   }),
 
   responseFile: formatResponseFile,
-  compileReads: (depfile) => parseDepfile(depfile).prerequisites,
+  compileReads: (depfile, { parsed }) =>
+    isUniversal(parsed) ? parseHeaderList(depfile) : parseDepfile(depfile).prerequisites,
   linkReads: parseLinkerDepfile,
 
+  questionFlags: forOneArchitecture,
   describeCompiler,
   describeLinker,
   predefinedMacros,

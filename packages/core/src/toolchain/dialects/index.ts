@@ -1,8 +1,9 @@
 import type { BareProject } from '../../model/project';
 import type { Dialect } from './dialect';
 import { gnu } from './gnu';
+import { microsoft } from './microsoft';
 
-/** The dialect of a project's compilers. Lana knows one, which serves GCC, Clang and Emscripten. */
-export function dialectOf(_project: BareProject): Dialect {
-  return gnu;
+/** The dialect of a project's compilers. */
+export function dialectOf({ settings }: BareProject): Dialect {
+  return settings.platform.dialect === 'microsoft' ? microsoft : gnu;
 }

@@ -239,7 +239,11 @@ export class TargetWriter {
     const inProfile = folder.slice(join(settings.build_dir, settings.profile).length);
     // Under a profile that only a used project defines, this one keeps its usual folder.
     const named = profile === undefined || profile === settings.profile ? '\0' : settings.profile;
-    const others = unique(outputsOf(task)).filter(
+    const kin =
+      task.kind === 'link'
+        ? task.steps.flatMap(({ output }) => settings.platform.withOtherCompilers?.(output) ?? [])
+        : [];
+    const others = unique([...outputsOf(task), ...kin]).filter(
       (path) => !isInside(folder, path) && isInside(this.workspaceRoot, join(root, path)),
     );
     return [`${fromRoot(settings.build_dir)}/${named}${escapeGlob(inProfile)}`, ...others.map(fromRoot)];

@@ -1,6 +1,6 @@
 // The targets of a unit's node, and of the shaders' node.
 import { commonRoles, type Task } from '@lana/core';
-import { generatedData, postLinkTools } from '@lana/core/keys';
+import { copiedLibraries, generatedData, postLinkTools } from '@lana/core/keys';
 import { hasOutput, isProgram, type Unit, type UnitKind } from '@lana/core/model';
 import {
   ARGUMENTS_VARIABLE,
@@ -60,10 +60,12 @@ export function unitTargets(writer: TargetWriter, unit: Unit, archiveFor: string
       [
         ...writer.filesets(links, (inputs, sets, task) => inputs.addLink(sets, task, task.unit ?? unit)),
         linkKey,
-        { dependentTasksOutputFiles: '**/*.o' },
+        { dependentTasksOutputFiles: '**/*.{o,obj}' },
         // A shared library counts by its interface alone.
-        { dependentTasksOutputFiles: '**/*.{a,interface}', transitive: true },
-        ...(versions.some(([, version]) => postLinkTools(version).length > 0) ? [LINKED] : []),
+        { dependentTasksOutputFiles: '**/*.{a,lib,interface}', transitive: true },
+        ...(versions.some(([, version]) => postLinkTools(version).length + copiedLibraries(version).length > 0)
+          ? [LINKED]
+          : []),
         ...(versions.some(([, version]) => generatedData(version).length > 0) ? [GENERATED] : []),
       ],
       [

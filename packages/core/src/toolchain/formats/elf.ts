@@ -1,5 +1,6 @@
 // Reads what a linker sees of an ELF file.
-import { groupBy } from '../collections';
+import { groupBy } from '../../collections';
+import { unlessDamaged } from './bytes';
 
 const SHT_SYMTAB = 2;
 const SHT_DYNAMIC = 6;
@@ -207,12 +208,7 @@ function versionNames(elf: ElfFile): string[] {
 
 function read<T>(bytes: Buffer, extract: (elf: ElfFile) => T): T | undefined {
   if (bytes.toString('latin1', 0, 4) !== '\x7fELF') return undefined;
-  try {
-    return extract(new ElfFile(bytes));
-  } catch (error) {
-    if ((error as Error).name === 'RangeError') return undefined;
-    throw error;
-  }
+  return unlessDamaged(() => extract(new ElfFile(bytes)));
 }
 
 export function readDynamic(bytes: Buffer): Dynamic | undefined {

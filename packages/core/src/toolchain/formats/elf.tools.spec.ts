@@ -1,6 +1,6 @@
 // The ELF reader, on libraries that real linkers wrote.
 import { readFileSync } from 'node:fs';
-import { at, sh, write } from '../folder.fixture';
+import { at, sh, write } from '../../folder.fixture';
 import { readDynamic, readInterface } from './elf';
 
 function library(source: string, flags = '') {

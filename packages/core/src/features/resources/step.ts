@@ -1,0 +1,118 @@
+// Compiles one of Windows's resource scripts into something that a link takes.
+import { unique } from '../../collections';
+import { digest } from '../../digest';
+import { Flags } from '../../flags/flags';
+import { HEADER_FOLDERS } from '../../flags/options';
+import { asArgument, basename, dirname, relative, slashes, withoutExtension } from '../../paths';
+import type { CompilePlan, CompileStep } from '../../steps/compile';
+import type { StepKind } from '../../steps/kind';
+import { commandWriting, fileIn, filesIn, newStep } from '../../steps/step';
+import type { Workbench } from '../../steps/workbench';
+import { decodeText } from '../../text/decode';
+import type { Driver } from '../../toolchain/driver';
+import type { Toolchain } from '../../toolchain/toolchain';
+
+/** The last word of a statement such as `1 ICON "app.ico"`, with or without quotes. */
+const FILE_NAME = /"([^"\r\n%*?<>|]{1,260}\.\w{1,12})"|(?<=[ \t])([\w./\\-]{1,260}\.\w{1,12})[ \t\r]*$/gm;
+
+/** windres hands its flags to a shell. So macros stand in a stub, and a folder that the shell would misread is left out. */
+const SAFE_FOLDER = /^[^"'`$&|;<>*?#%!^]*$/;
+
+export function isResourceScript(source: string): boolean {
+  return source.endsWith('.rc');
+}
+
+function foldersOf({ parsed }: Driver, source: string): string[] {
+  return unique([dirname(source), '.', ...parsed.values(...HEADER_FOLDERS)]);
+}
+
+function commandFor(tool: string[], driver: Driver, source: string, stub: string, output: string): string[] {
+  const folders = foldersOf(driver, source).map(asArgument);
+  if (basename(tool[0] ?? '').includes('windres')) {
+    const safe = folders.filter((folder) => SAFE_FOLDER.test(folder)).map((folder) => `--include-dir=${folder}`);
+    return [...tool, '--codepage=65001', ...safe, '-O', 'coff', '-i', asArgument(stub), '-o', asArgument(output)];
+  }
+  // zig links only objects. The others' linker also takes the compiled resources as they are.
+  const [processor = 'x86_64'] = new Flags(driver.program).values('target').map((triple) => triple.split('-')[0]);
+  const own =
+    tool.length > 1 ? ['/:output-format', 'coff', '/:target', processor, '/:auto-includes', 'gnu'] : ['/nologo'];
+  return [
+    ...tool,
+    ...own,
+    '/c',
+    '65001',
+    ...folders.flatMap((folder) => ['/I', folder]),
+    '/fo',
+    asArgument(output),
+    asArgument(stub),
+  ];
+}
+
+/** `driver` is that of the unit's C sources, whose macros and include folders the script gets. */
+export function resourceStep(toolchain: Toolchain, driver: Driver, plan: CompilePlan): CompileStep {
+  const { source, object, inputs, unit, verbose, transcoded } = plan;
+  const { project } = driver;
+  const stem = withoutExtension(object);
+  const stubFile = `${stem}.stub.rc`;
+  const macros = driver.parsed.options.flatMap(({ role, name, value }) => {
+    if (name === '-U') return `#undef ${value}\n`;
+    const [macro = '', text = '1'] = value.split(/=(.*)/s);
+    return role === 'define' ? `#undef ${macro.replace(/\(.*/, '')}\n#define ${macro} ${text}\n` : [];
+  });
+  const body = transcoded ?? `#include "${relative(fileIn(driver, dirname(stubFile)), fileIn(driver, source))}"\n`;
+  const stubText = macros.join('') + body;
+  return newStep<CompileStep>({
+    kind: 'resource',
+    project,
+    driver,
+    unit,
+    verbose,
+    subject: source,
+    command: commandFor(toolchain.resourceCompiler(project), driver, source, stubFile, object),
+    sources: [source],
+    inputs: [source, ...inputs],
+    stubFile,
+    stubText,
+    output: object,
+    depfile: `${stem}.d`,
+  });
+}
+
+function included(step: CompileStep, { toolchain }: Workbench): string[] {
+  return toolchain.includeSearch(step.driver).reach(filesIn(step, step.sources));
+}
+
+/** No resource compiler says which icons and other files it read. So every name of a file counts, in each place. */
+function namedFiles(step: CompileStep, bench: Workbench): string[] {
+  const { disk, toolchain } = bench;
+  const own = toolchain.includeSearch(step.driver).predict(filesIn(step, step.sources)).files;
+  const namesIn = (text: string): string[] =>
+    [...text.matchAll(FILE_NAME)].map(([, quoted, plain]) => slashes(quoted ?? plain ?? '').replaceAll('//', '/'));
+  const names = [
+    ...own.flatMap((file) => disk.derive(file, 'file names', (bytes) => namesIn(decodeText(bytes))) ?? []),
+    ...namesIn(step.stubText ?? ''),
+  ];
+  const folders = unique([...filesIn(step, foldersOf(step.driver, step.subject)), ...own.map(dirname)]);
+  return unique(unique(names).flatMap((name) => folders.map((folder) => disk.resolve(folder, name))));
+}
+
+export const RESOURCE: StepKind<CompileStep> = {
+  name: 'resource',
+  verb: 'Compiling',
+
+  // The stub's macros are in no command.
+  tool({ project, command: [program = ''], driver, stubText = '' }, { toolchain }) {
+    const tool = toolchain.programIdentity(project, program, 'It compiles .rc files, and comes with the compiler.');
+    return digest(tool + stubText.replace(/^(?!#(?:undef|define) )[^]*/m, '')) + toolchain.compilerIdentity(driver);
+  },
+
+  invoke(step, { output }) {
+    const [program = '', ...args] = commandWriting(step, output);
+    return { program: [program], args, takesNoFile: true };
+  },
+
+  search: ({ driver }, { toolchain }) => toolchain.includeSearch(driver),
+  optionalInputs: namedFiles,
+  unreported: (step, _reports, bench) => included(step, bench),
+  reads: (step, _depfile, bench) => included(step, bench),
+};
