@@ -181,6 +181,15 @@ function isCovered({ path, read }: Access, aspects: Aspects, folders: Set<string
   return false;
 }
 
+/** The names that a step's own files probe for, and never include. */
+function probedBy(aspects: Aspects, root: string): string[] {
+  const files = [...aspects.keys()].filter((path) => path.startsWith(root) && /\.(?:c|cpp|h)$/.test(path));
+  const text = files.map((path) => (fs.existsSync(path) ? fs.readFileSync(path, 'utf8') : '')).join('\n');
+  const names = (pattern: RegExp) => [...text.matchAll(pattern)].map(([, name]) => name);
+  const included = names(/#\s*include\s*[<"]([^>"]+)/g);
+  return names(/__has_include\([<"]([^>"]+)/g).filter((name) => !included.includes(name));
+}
+
 /** The code of such an object is in its group's. */
 const isBlank = (object: string) => fs.statSync(object, { throwIfNoEntry: false })?.size === 0;
 
@@ -237,8 +246,11 @@ export function audit(sandbox: Sandbox, folder: string, ...args: string[]): Audi
     const words = [...argv, ...lto, `-I${own.CPATH}`].map((word) =>
       word.replace(/(?<=^-I).*/, (folder) => resolve(cwd, folder)),
     );
-    for (const access of accesses) {
-      const { path, by } = access;
+    const probes = probedBy(record.aspects, sandbox.root);
+    for (const seen of accesses) {
+      const { path, by } = seen;
+      // GCC opens a header that it only probes for, and takes nothing from it.
+      const access = { ...seen, read: seen.read && !probes.some((name) => path.endsWith(`/${name}`)) };
       const isLanas =
         written.has(path) ||
         path.startsWith(TMPDIR!) ||

@@ -1,5 +1,15 @@
 // The shell that reads a user's commands: rules, scripts, hooks and `post-link`. Each host has one.
-import { backslashes, cmdCommands, cmdLine, cmdQuote, cmdQuoteAt, nestedCmd, quoteForCmd } from '../text/cmd';
+import {
+  backslashes,
+  cmdCommands,
+  cmdLine,
+  cmdQuote,
+  cmdQuoteAt,
+  cmdText,
+  nestedCmd,
+  PERCENT,
+  quoteForCmd,
+} from '../text/cmd';
 import { inTurn, quoteAt, quoteForSh, shellLine, shellQuote } from '../text/shell';
 import { simpleCommands } from '../text/shell-commands';
 
@@ -30,6 +40,8 @@ export interface Shell {
   /** Gives a file a second name in its folder. */
   link(path: string, name: string): string;
   write(path: string, lines: readonly string[]): string;
+  /** The lines after which a program finds the DLLs in these folders. */
+  findingDlls(folders: readonly string[]): string[];
   /** A line that runs a user's line, and may stand beside others. */
   nested(line: string): string;
   readonly nullDevice: string;
@@ -53,6 +65,7 @@ export const sh: Shell = {
   makeFolders: (folders) => shellLine(['mkdir', '-p', ...folders]),
   link: (path, name) => shellLine(['ln', '-sf', path.replace(/.*\//, '').replace(/^-/, './-'), name]),
   write: (path, lines) => shellLine(['sh', '-c', 'printf "%s\\n" "$@" > "$0"', path, ...lines]),
+  findingDlls: () => [],
   nested: (line) => shellLine(['sh', '-c', line]),
   nullDevice: '/dev/null',
   forNinja: '$recipe',
@@ -77,12 +90,12 @@ export const cmd: Shell = {
   makeFolders: (folders) => folders.map((one) => `(if not exist ${place(one)} mkdir ${place(one)})`).join(' && '),
   link: (path, name) => `copy /y ${place(path)} ${place(name)} >nul`,
   write: (path, lines) =>
-    lines
-      .map((text, n) => `(${n > 0 ? '>>' : '>'}${place(path)} echo ${text.replace(/[\^"%&|<>()]/g, '^$&')})`)
-      .join(' && '),
+    lines.map((text, n) => `(${n > 0 ? '>>' : '>'}${place(path)} echo ${cmdText(text)})`).join(' && '),
+  findingDlls: (folders) =>
+    folders.length > 0 ? [`set "PATH=${backslashes(folders.join(';')).replaceAll('%', PERCENT)};%PATH%"`] : [],
   nested: (line) => line.split('\n').map(nestedCmd).join(' && '),
   nullDevice: 'nul',
   forNinja: 'cmd /d /s /c "$recipe"',
   // Make puts each line into a batch file.
-  forMake: { settings: 'SHELL := cmd.exe\n', recipe: (line) => line.replaceAll('%', '%%') },
+  forMake: { settings: 'SHELL := cmd.exe\n', recipe: (line) => line.replaceAll(PERCENT, '%%') },
 };

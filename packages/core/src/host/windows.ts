@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { batchQuote, cmdLine } from '../text/cmd';
+import { cmdLine } from '../text/cmd';
 import type { AskingAll, Ending, FileSystem, Host, ProcessOptions, ToolRunner } from './host';
 import { NodeHost, type Spawning, type SpawnPlace } from './node-host';
 import { collect } from './output';
@@ -97,7 +97,7 @@ export class WindowsHost extends NodeHost implements Host {
     const throughShell = (line: string): Spawning => {
       const named = this.env.ComSpec ?? '';
       const program = /\\cmd\.exe$/i.test(named) ? named : 'cmd.exe';
-      return { program, args: ['/d', '/v:off', '/s', '/c', `"${line}"`], env, windowsVerbatimArguments: true };
+      return { program, args: ['/d', '/e:on', '/v:off', '/s', '/c', `"${line}"`], env, windowsVerbatimArguments: true };
     };
     const line = this.lineOf(command, options);
     if (line !== undefined) return throughShell(line);
@@ -107,9 +107,7 @@ export class WindowsHost extends NodeHost implements Host {
       .flatMap((folder) => this.programFiles(name).map((file) => resolve(cwd, folder.replaceAll('"', ''), file)))
       .find(isFile);
     if (!program) return undefined;
-    return /\.(?:bat|cmd)$/i.test(program)
-      ? throughShell(cmdLine([program, ...args], batchQuote))
-      : { program, args, env };
+    return /\.(?:bat|cmd)$/i.test(program) ? throughShell(cmdLine([program, ...args])) : { program, args, env };
   }
 
   /** Ctrl-C reaches every program of a console by itself, and no other signal can be sent. */

@@ -10,7 +10,8 @@ function problemsIn(files: Record<string, string>) {
 }
 
 test.each([
-  ['app.rc', 'no compiler for .rc files'],
+  ['app.rc', 'for Windows alone, so name it in sources[windows]'],
+  ['window.mm', 'for macOS alone, so name it in sources[macos]'],
   ['kernel.cu', 'no compiler for .cu files'],
   ['NOTES', 'no compiler for such a file'],
   ['blob.o', 'name it in link('],

@@ -83,7 +83,9 @@ test('macOS gets .dylib, @rpath and -force_load', () => {
     'src/lib/y.cpp': unit('kind(static)'),
     'src/tools/a.cpp': unit('link(x, whole:y)', 'ldflags[macos](-framework Cocoa)'),
   });
-  expect(link('lib/x')).toContain('clang++ -dynamiclib -Wl,-install_name,@rpath/x.1.dylib -o bin/lib/x.1.2.dylib');
+  expect(link('lib/x')).toContain(
+    'clang++ -dynamiclib -Wl,-install_name,@rpath/x.1.dylib -Wl,-current_version,1.2.0,-compatibility_version,1.0.0 -o bin/lib/x.1.2.dylib',
+  );
   expect(link('lib/y')).toContain('ar rcs bin/lib/y.a');
   expect(link('tools/a')).toMatch(
     /\.o bin\/lib\/x.1.2.dylib -Wl,-force_load,bin\/lib\/y.a -framework Cocoa -Wl,-rpath,@loader_path\/..\/lib$/,

@@ -4,6 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { devenvPaths } from '../commands/devenv';
 import { fake } from '../host/fake.fixture';
 import { installedTree } from '../interop/install/tree';
+import { lackOf } from '../platforms/features';
 import { formatProblem } from '../problem';
 import { open, ROOT, unit, write } from '../run/project.fixture';
 import { shellLine } from '../text/shell';
@@ -42,7 +43,7 @@ function describePlan(): string {
   });
   const app = project.units.find(({ name }) => name === 'app')!;
   const { before, guard, env } = startOf(planner.context, app);
-  const header = (planner.compile(app).steps[0].pch as Need).step;
+  const header = (planner.compile(app).steps[0].pch as Need | undefined)?.step;
   const compiler = { program: ['cc'], flags: [] };
   const tools = { target: toolchain.target(project), c: compiler, cxx: compiler, prefixes: [] };
   write(
@@ -62,20 +63,27 @@ function describePlan(): string {
   return [
     ...lines,
     '# the precompiled header',
-    shellLine(header.command).replace(/(?<=pch\/)[^/]+/g, '*'),
+    shellLine(header?.command ?? []).replace(/(?<=pch\/)[^/]+/g, '*'),
     '# starting app',
     JSON.stringify({ before, guard, env, devenv: [...devenvPaths(project)] }),
     '# a dependency',
-    shellLine(cmakeCommand(project, tools)),
+    lackOf(project.settings.platform, 'foreign builds') ?? shellLine(cmakeCommand(project, tools)),
     '# installed',
     ...installed,
     '',
   ].join('\n');
 }
 
-test.each(['linux', 'macos', 'windows', 'wasm'])('the plan for %s', (platform) => {
-  const config = `platform = ${platform}\nlib_search_paths = vendor\nauto_link = true\npch = include/api.h`;
+const VARIANTS: Record<string, string> = {
+  cl: 'compiler = cl',
+  msvc: 'compiler = clang++\ntarget = x86_64-pc-windows-msvc',
+  zig: 'toolchain = zig\ntarget = aarch64-macos',
+};
+
+test.each(['linux', 'macos', 'windows', 'wasm', ...Object.keys(VARIANTS)])('the plan for %s', (platform) => {
+  const config = `${VARIANTS[platform] ?? `platform = ${platform}`}\nlib_search_paths = vendor\nauto_link = true\npch = include/api.h`;
   write({ ...FILES, 'config.ini': config, '/usr/include/math.h': '' });
+  write({ '/usr/bin/zig': '\0clang++', '/usr/bin/cl': '' });
   // A Mac's g++ is Clang.
   if (platform === 'macos') write({ '/usr/bin/g++': '\0clang++' });
   fake.platform = platform === 'macos' ? 'macos' : 'linux';

@@ -1,14 +1,9 @@
 // The commands that are planned for machines that the tests do not run on.
-import { delimiter } from 'node:path';
 import { Disk } from '../disk/disk';
 import { at, root, write } from '../folder.fixture';
-import { useHost } from '../host';
-import { substitute } from '../host/processes';
-import { WindowsHost } from '../host/windows';
 import { Workspace } from '../model/workspace';
 import { pkgConfigVariables, targetOf } from '../toolchain/target';
 import { Toolchain } from '../toolchain/toolchain';
-import { Workbench } from '../steps/workbench';
 import { Planner } from './planner';
 
 const unit = (...directives: string[]) => directives.map((directive) => `// build-directive: ${directive}\n`).join('');
@@ -51,41 +46,6 @@ describe('macOS', () => {
     const line = link('main').command.join(' ');
     expect(line).toContain(' vendor/libx.a -Wl,-force_load,vendor/liby.a -lz ');
     expect(line).not.toMatch(/-l:|-group|whole-archive|ORIGIN/);
-  });
-});
-
-describe('Windows', () => {
-  test('programs are found along Path, and a test gets its DLLs there', () => {
-    const { toolchain, planner, named } = plan(
-      {
-        'config.ini': 'platform = windows',
-        'tools/cc': '#!',
-        'src/a.cpp': unit('kind(shared)'),
-        'tests/t.cpp': unit('link(a)'),
-      },
-      { Path: at('tools') },
-    );
-    expect(toolchain.locate('cc', root)).toBe(at('tools/cc'));
-    expect(
-      new Workbench(toolchain, () => []).invoke(planner.test(named('tests/t')).steps[0], { output: '', depfile: '' })
-        .env,
-    ).toEqual({
-      Path: at('bin') + delimiter + at('tools'),
-    });
-  });
-
-  test.each([
-    ['strip {out}', 'bin/a.exe', 'strip bin\\a.exe'],
-    ['copy {out} x', 'bin/a & b.exe', 'copy "bin\\a & b.exe" x'],
-    [`echo it's "{out}.pdb"`, 'bin/a b.exe', `echo it's "bin\\a b.exe.pdb"`],
-    ['strip {out}', 'bin/%OS%.exe', 'strip "bin\\"^%"OS"^%".exe"'],
-  ])('%s gets %s as cmd.exe reads it', (command, output, expected) => {
-    const real = useHost(new WindowsHost());
-    try {
-      expect(substitute(command, /\{out\}/g, () => output)).toBe(expected);
-    } finally {
-      useHost(real);
-    }
   });
 });
 

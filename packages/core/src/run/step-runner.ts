@@ -17,7 +17,7 @@ import type { StepRecord } from '../records/store';
 import type { Invocation, Setting } from '../steps/kind';
 import { kindOf } from '../steps/kinds';
 import { spoilCached } from '../steps/launcher';
-import { fileIn, filesIn, outputsOfStep, productsOfStep, type Step } from '../steps/step';
+import { dllFoldersOf, fileIn, filesIn, outputsOfStep, productsOfStep, type Step } from '../steps/step';
 import { dialectOf } from '../toolchain/dialects';
 import { followUp } from './follow-up';
 import { Scratch } from './scratch';
@@ -319,8 +319,7 @@ export class StepRunner {
 
   private processOptions(step: Step, env?: NodeJS.ProcessEnv, folder = '.'): ProcessOptions {
     const cwd = fileIn(step, folder);
-    // A program of the project's finds its DLLs along PATH.
-    const dlls = unique(filesIn(step, step.built).flatMap((file) => (file.endsWith('.dll') ? dirname(file) : [])));
+    const dlls = filesIn(step, dllFoldersOf(step));
     return {
       cwd,
       env: { ...this.env, PWD: cwd, ...(dlls.length > 0 && pathWith(dlls, this.env)), ...env },

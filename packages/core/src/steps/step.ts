@@ -2,7 +2,7 @@
 // `kind.ts`. Paths are relative to the project's folder, where every command runs, unless they are said to be absolute.
 import { unique } from '../collections';
 import type { BareProject } from '../model/project';
-import { asArgument, join } from '../paths';
+import { asArgument, dirname, join } from '../paths';
 import type { Located } from '../problem';
 import { dialectOf } from '../toolchain/dialects';
 import type { Driver } from '../toolchain/driver';
@@ -144,6 +144,11 @@ export function productsOfStep({ output, after, products = [], alwaysRuns }: Ste
 export function providedTo(step: Step): string[] {
   const { built, shared = [], imports = [] } = step;
   return [...filesIn(step, built), ...shared, ...imports.map((one) => fileIn(one, one.output))];
+}
+
+/** The folders of the DLLs that the project's programs load, when a step's shell commands start those. */
+export function dllFoldersOf({ built }: Step): string[] {
+  return unique(built.flatMap((path) => (path.endsWith('.dll') ? dirname(path) : [])));
 }
 
 /** A step's command, writing to `output`. */

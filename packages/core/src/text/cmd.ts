@@ -3,29 +3,32 @@ import { LanaError } from '../problem';
 
 const PLAIN = /^[\w\\/.:+@-]+$/;
 
-/** Backslashes are text to a program, unless a quote follows them. */
-function inQuotes(text: string): string {
-  return `"${text.replace(/\\+$/, '$&$&')}"`;
+const SPECIAL = /[\^&|<>()]/;
+
+/** The shell expands a `%` even inside quotes. This is one that is followed by an empty part of a variable, and so opens none. */
+export const PERCENT = '%%cd:~,%';
+
+/** Text outside quotes, as `echo` and `set` take it. */
+export function cmdText(text: string): string {
+  return text.replace(/[\^"&|<>()]/g, '^$&').replaceAll('%', PERCENT);
 }
 
-function checked(word: string): string {
-  if (/[\r\n]/.test(word)) throw new LanaError(`cmd.exe cannot take a word of several lines: ${JSON.stringify(word)}`);
-  return word;
+/**
+ * Text that is to stand inside quotes. Backslashes are text to a program, unless a quote follows them.
+ *
+ * Every program reads `\"` as a quote, but the shell takes that for the end of the quoted part. So it serves only where
+ * nothing that the shell heeds is left outside. `""` is always safe with the shell, and with a batch file that reads its
+ * arguments once more, but a program on MinGW's old runtime misreads it.
+ */
+function inside(text: string): string {
+  if (/[\r\n]/.test(text)) throw new LanaError(`cmd.exe cannot take a word of several lines: ${JSON.stringify(text)}`);
+  const parts = text.split('"');
+  const isHarmless = parts.length % 2 === 1 && !parts.some((part, n) => n % 2 === 1 && SPECIAL.test(part));
+  return text.replace(/(\\*)"/g, isHarmless ? '$1$1\\"' : '$1$1""').replaceAll('%', PERCENT);
 }
 
-/** One word. The shell expands a `%` even inside quotes, so that stands outside them with a caret, as a quote does. */
 export function cmdQuote(word: string): string {
-  if (PLAIN.test(word)) return word;
-  const runs = checked(word).match(/[%"]|[^%"]+/g) ?? [''];
-  // The quote after a `%` keeps it from opening the name of a variable.
-  return runs.map((run) => (run === '%' ? '^%' : run === '"' ? '\\^"' : inQuotes(run))).join('');
-}
-
-/** One word for a batch file. That reads its arguments once more, so no quote may stand alone. */
-export function batchQuote(word: string): string {
-  if (PLAIN.test(word)) return word;
-  const runs = checked(word).match(/%|[^%]+/g) ?? [''];
-  return runs.map((run) => (run === '%' ? '^%' : inQuotes(run.replace(/(\\*)"/g, '$1$1""')))).join('');
+  return PLAIN.test(word) ? word : `"${inside(word).replace(/\\+$/, '$&$&')}"`;
 }
 
 /** A program's name with a forward slash would be read as a name and an option. */
@@ -33,8 +36,8 @@ export function backslashes(path: string): string {
   return path.replaceAll('/', '\\');
 }
 
-export function cmdLine([program = '', ...args]: readonly string[], quote: typeof cmdQuote = cmdQuote): string {
-  return [backslashes(program), ...args].map(quote).join(' ');
+export function cmdLine([program = '', ...args]: readonly string[]): string {
+  return [backslashes(program), ...args].map(cmdQuote).join(' ');
 }
 
 /** The quote that surrounds a position in some lines, if any. */
@@ -49,21 +52,21 @@ export function cmdQuoteAt(command: string, index: number): string {
 
 /** The text that stands for `values` at `index` in a command, with or without quotes around that. */
 export function quoteForCmd(command: string, index: number, values: readonly string[]): string {
+  const isOpen = cmdQuoteAt(command, index) !== '';
+  const text = isOpen ? inside(values.join(' ')) : values.map(cmdQuote).join(' ');
+  const isLast = isOpen && /^[^}]*\}"/.test(command.slice(index));
   // The user's own backslashes must stay text where a quote now follows them.
-  const before = /\\*$/.exec(command.slice(0, index))?.[0] ?? '';
-  const guarded = (text: string): string => (/^(?:"|\\\^")/.test(text) ? before + text : text);
-  if (!cmdQuoteAt(command, index)) return guarded(values.map(cmdQuote).join(' '));
-  const text = checked(values.join(' ')).replace(
-    /(\\*)([%"])/g,
-    (_, slashes: string, char: string) => `${slashes}${slashes}"${char === '%' ? '^%' : '\\^"'}"`,
-  );
-  const closesAtOnce = /^[^}]*\}"/.test(command.slice(index));
-  return guarded(closesAtOnce ? text.replace(/\\+$/, '$&$&') : text);
+  const before = /^\\*"/.test(text) ? (/\\*$/.exec(command.slice(0, index))?.[0] ?? '') : '';
+  return before + (isLast ? text.replace(/\\+$/, '$&$&') : text);
 }
 
-/** A line as the one argument of another cmd.exe, in a line of its own. */
+/** A line that starts another cmd.exe with `line`. To the first shell, what `line` has in quotes lies outside them. */
 export function nestedCmd(line: string): string {
-  return `cmd /d /s /c ^"${line.replace(/[\^"%&|<>()]/g, '^$&')}^"`;
+  const parts = line
+    .replaceAll('%', PERCENT)
+    .split('"')
+    .map((part, n) => (n % 2 === 1 ? part.replace(/[\^&|<>()]/g, '^$&') : part));
+  return `cmd /d /s /c "${parts.join('"')}"`;
 }
 
 const TOKEN = /\d?>>?(?:&\d)?|<|&&|\|\||[&|()\n]|(?:\^.|"[^"\n]*"?|[^\s&|()<>"^])+/g;
@@ -78,8 +81,8 @@ export function cmdCommands(lines: string, env: NodeJS.ProcessEnv = {}): string[
     else if (/^\d?[<>]/.test(token)) redirected = !token.includes('&');
     else if (redirected) redirected = false;
     else {
-      const expanded = token.replace(/%~dp0|%(\w+)%/gi, (all, name?: string) =>
-        name ? (env[name] ?? all) : `${env.LANA_HERE ?? '.'}/`,
+      const expanded = token.replace(/%%cd:~,%|%~dp0|%(\w+)%/gi, (all, name?: string) =>
+        all === PERCENT ? '%' : name ? (env[name] ?? all) : `${env.LANA_HERE ?? '.'}/`,
       );
       const word = expanded.replace(/\^(.)|"/g, '$1').replaceAll('\\', '/');
       if (words.length > 0 || !/^@?call$/i.test(word)) words.push(words.length > 0 ? word : word.replace(/^@/, ''));

@@ -63,7 +63,7 @@ class Candidates {
     for (const name of values('script')) this.addInput(name, line.cwd);
     for (const path of values('operand', 'input')) this.addFile(this.resolve(path));
     // The compiler looks for its start files as for libraries, and has only said where it found them last.
-    for (const path of flags.at(-1)?.values('operand').filter(isAbsolute) ?? []) this.addName(basename(path));
+    for (const path of flags.at(-1)?.values('operand') ?? []) if (path.includes('/')) this.addName(basename(path));
     if (line.loaded) this.addLoaded(line.loaded, flags[0]?.values('library') ?? []);
   }
 

@@ -28,10 +28,17 @@ typedef int (*function)(void);
 __declspec(dllimport) void *__stdcall GetModuleHandleA(const char *);
 __declspec(dllimport) function __stdcall GetProcAddress(void *, const char *);
 
+#ifdef _MSC_VER
+/* These hold even where no C runtime brings them. */
+int lana_uses_doubles;
+#pragma comment(lib, "kernel32")
+#pragma comment(linker, "/alternatename:_fltused=lana_uses_doubles")
+#endif
+
 /* napi_generic_failure, for a function that this Node lacks. */
 static int absent(void) { return 9; }
 
-static function find(const char *name) {
+static __declspec(noinline) function find(const char *name) {
   function found = GetProcAddress(GetModuleHandleA(0), name);
   if (!found) found = GetProcAddress(GetModuleHandleA("libnode.dll"), name);
   return found ? found : absent;

@@ -1,14 +1,15 @@
 // Shell commands in an exported CMakeLists.txt: rules, shaders and `post-link`.
 import { unique } from '../../collections';
+import { host } from '../../host';
 import { isBuilt } from '../../model/files';
 import type { BareProject, Project } from '../../model/project';
 import { asArgument, dirname } from '../../paths';
 import type { Task } from '../../plan/task';
 import type { Session } from '../../run/session';
 import { fileIn, outputsOfStep, type Step } from '../../steps/step';
-import { inTurn, shellLine } from '../../text/shell';
 import type { CMakeNames } from './cmake-names';
 import type { ExportPlaces } from './cmake-places';
+import { scriptForm } from './cmake-scripts';
 import { BUILD_FOLDER, call, OUTPUT_FOLDER, quoted, verbatim } from './cmake-text';
 
 export class CustomCommands {
@@ -26,8 +27,8 @@ export class CustomCommands {
    * `cwd`, and the script takes `OUTPUT_FOLDER` as its first argument. `writing` is the call that writes its `file`.
    */
   script(line: string, cwd: string): { writing: string; file: string } {
-    const file = quoted(`${BUILD_FOLDER}/lana-scripts/${++this.scripts}.sh`);
-    return { file, writing: `lana_write(${file} ${verbatim(`LANA_OUT=$1\n${this.places.inCommand(line, cwd)}\n`)})` };
+    const file = quoted(`${BUILD_FOLDER}/lana-scripts/${++this.scripts}${scriptForm().ending}`);
+    return { file, writing: `lana_write(${file} ${verbatim(scriptForm().text(this.places.inCommand(line, cwd)))})` };
   }
 
   /** A script that runs in a project's folder, with the arguments of `add_custom_command` that start it. */
@@ -37,10 +38,14 @@ export class CustomCommands {
     outputs: string[],
   ): { writing: string; file: string; running: string[] } {
     const folders = unique(outputs.map((path) => asArgument(dirname(path))));
-    const line = inTurn([...(folders.length > 0 ? [shellLine(['mkdir', '-p', ...folders])] : []), ...commands]);
+    const line = host.shell.inTurn([...(folders.length > 0 ? [host.shell.makeFolders(folders)] : []), ...commands]);
     const { file, writing } = this.script(line, root);
     const folder = `WORKING_DIRECTORY ${quoted(this.places.of(root))}`;
-    return { file, writing, running: [`COMMAND sh ${file} ${quoted(OUTPUT_FOLDER)}`, folder, 'VERBATIM'] };
+    return {
+      file,
+      writing,
+      running: [['COMMAND', ...scriptForm().runner, file, quoted(OUTPUT_FOLDER)].join(' '), folder, 'VERBATIM'],
+    };
   }
 
   postLink(target: string, step: Step): string[] {
@@ -63,8 +68,8 @@ export class CustomCommands {
     const place = (path: string): string => quoted(this.places.of(path));
     const outputsOf = (step: Step): string[] => outputsOfStep(step).map((path) => place(fileIn(step, path)));
     const lines = task.steps.flatMap((step) => {
-      const { program, args } = this.session.invoke(step, { output: step.output, depfile: step.depfile });
-      const line = program[0] === 'sh' && args[0] === '-c' ? (args[1] ?? '') : shellLine([...program, ...args]);
+      const { program, args, foreign } = this.session.invoke(step, { output: step.output, depfile: step.depfile });
+      const line = foreign ? (args.at(-1) ?? '') : host.shell.line([...program, ...args]);
       const { writing, file, running } = this.buildScript(step.project, [line], outputsOfStep(step));
       const built = step.built.map((path) => this.names.byFile.get(fileIn(step, path)) ?? place(fileIn(step, path)));
       const read = this.session.predict([step]).files.filter((path) => !isBuilt(step.project, path));

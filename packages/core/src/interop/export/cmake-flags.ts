@@ -7,15 +7,16 @@ import { isGenerated } from '../../model/files';
 import type { BareProject, Unit } from '../../model/project';
 import { dirname, join } from '../../paths';
 import { modeFlags } from '../../plan/flags';
+import type { CompileStep } from '../../steps/compile';
 import type { LinkStep } from '../../steps/link';
 import { shellQuote } from '../../text/shell';
-import type { Driver } from '../../toolchain/driver';
 import type { Toolchain } from '../../toolchain/toolchain';
 import type { ExportPlaces } from './cmake-places';
 import { asOneOption, call, quoted } from './cmake-text';
 
 /** CMake adds these by itself, for the kind of the target. */
-const KIND_FLAGS = /^-(?:shared|dynamiclib|bundle|soname|install_name)$/;
+const KIND_FLAGS =
+  /^-(?:shared|dynamiclib|bundle|soname|install_name|(?:current|compatibility)_version|object_path_lto|out-implib|debug|Brepro|(?:implib|pdb|pdbaltpath|incremental):)$/;
 
 export class TargetFlags {
   constructor(
@@ -24,7 +25,7 @@ export class TargetFlags {
   ) {}
 
   /** `-g` and `-O` are left to the build type, unless the `unit` has chosen its own. */
-  ofCompile(target: string, { project, flags }: Driver, unit: Unit): string[] {
+  ofCompile(target: string, { driver: { project, flags }, kind }: CompileStep, unit: Unit): string[] {
     const mode = unit.debug === undefined && unit.optimize === undefined ? modeFlags(unit) : [];
     const parsed = this.toolchain.flags(
       project.root,
@@ -49,7 +50,8 @@ export class TargetFlags {
       macros.includes(option) ||
       option.role === 'depfile' ||
       (option.role === 'standard' && year !== undefined);
-    const rest = this.moved(project, parsed.without(isLifted));
+    // A resource compiler takes folders and macros alone.
+    const rest = kind === 'resource' ? [] : this.moved(project, parsed.without(isLifted));
     return [
       ...call(
         'target_include_directories',
@@ -89,6 +91,7 @@ export class TargetFlags {
     const items = parse(step.libraries).options.map(({ role, reader, value, words }) => {
       const file = join(root, value);
       if (role === 'operand' && reader === 'compiler') return targets.get(file) ?? quoted(this.places.of(file));
+      if (project.settings.platform.linking.importLibrary && role === 'library') return quoted(`${value}.lib`);
       // CMake hands an item that starts with a dash to the shell as it stands.
       const [first = '', ...others] = this.moved(project, words);
       return quoted([`-${shellQuote(first.slice(1))}`, ...others.map(shellQuote)].join(' '));

@@ -45,8 +45,9 @@ export function cmakeHead({ toolchain }: Session, project: Project, tasks: Task[
     'C',
     ...(used.includes('c++') ? ['CXX'] : []),
     ...(used.some((one) => one.startsWith('assembler')) ? ['ASM'] : []),
+    ...(tasks.some(({ steps }) => steps.some(({ kind }) => kind === 'resource')) ? ['RC'] : []),
   ];
-  const isChosen = compiler.words.join() !== 'g++' || places.compiler !== undefined;
+  const isChosen = !['g++', 'cl'].includes(compiler.words.join()) || places.compiler !== undefined;
   const programOf = ([name = '', ...args]: string[]): string[] =>
     [name.includes('/') ? join(project.root, name) : name, ...args].map(quoted);
   const unlessSet = (name: string, value: string[]): string =>

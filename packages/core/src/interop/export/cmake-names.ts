@@ -1,7 +1,7 @@
 // The names of the targets in an exported CMakeLists.txt.
 
 import { remember, unique } from '../../collections';
-import { artifactOf } from '../../model/outputs';
+import { artifactOf, linkedFileOf } from '../../model/outputs';
 import { isLibrary, type Project, type Unit } from '../../model/project';
 import type { Task } from '../../plan/task';
 import { fileIn } from '../../steps/step';
@@ -28,7 +28,8 @@ export class CMakeNames {
       steps: [own, archive],
     } of tasks) {
       if (kind !== 'link' || !unit || !own) continue;
-      for (const path of [own.output, artifactOf(unit).path]) this.byFile.set(fileIn(own, path), this.targetOf(unit));
+      for (const path of [own.output, artifactOf(unit).path, ...(unit.kind === 'shared' ? [linkedFileOf(unit)] : [])])
+        this.byFile.set(fileIn(own, path), this.targetOf(unit));
       if (archive)
         this.byFile.set(fileIn(archive, archive.output), this.nameOf(archive, unit.project, `${unit.name}.a`));
     }

@@ -1,13 +1,14 @@
 // Where a project's files lie in a CMake build.
 
+import { host } from '../../host';
 import { substitute } from '../../host/processes';
 import { artifactOf, productsOf } from '../../model/outputs';
 import { hasOutput, type Project, type Unit } from '../../model/project';
-import { dirname, isAbsolute, isInside, join, portable, relative } from '../../paths';
+import { dirname, fromNative, isAbsolute, isInside, join, portable, relative } from '../../paths';
 import { mirrored } from '../../plan/layout';
 import type { Problem } from '../../problem';
 import { literally } from '../../text/patterns';
-import { shellQuote } from '../../text/shell';
+import { scriptForm } from './cmake-scripts';
 import { BUILD_FOLDER, OUTPUT_FOLDER, SOURCE_FOLDER } from './cmake-text';
 
 /** The ways to say that a path starts in the command's own folder. */
@@ -71,19 +72,19 @@ export class ExportPlaces {
   /** A shell command for the folder `cwd`, with the units' files that it names taken from below `$LANA_OUT`. */
   inCommand(line: string, cwd: string): string {
     const names = this.named.map(
-      ({ path, hasKin }) => literally(relative(cwd, path)) + (hasKin ? '(?:[._-][\\w.-]*)?' : ''),
+      ({ path, hasKin }) => literally(host.shell.path(relative(cwd, path))) + (hasKin ? '(?:[._-][\\w.-]*)?' : ''),
     );
     if (names.length === 0) return line;
     const found: string[] = [];
     // In "$PWD/{out}", the quotes were closed and opened again around the name.
     const marked = substitute(
       line,
-      new RegExp(`(?<![\\w./-])(?:(?:${HERE})(["']?))?(?:${names.join('|')})(?!\\.?[\\w-])\\1`, 'g'),
+      new RegExp(`(?<![\\w./\\\\-])(?:(?:${HERE})(["']?))?(?:${names.join('|')})(?!\\.?[\\w-])\\1`, 'g'),
       (name) => `@lana${found.push(name.replace(new RegExp(`^(?:${HERE})(["']?)(.*)\\1$`), '$2')) - 1}@`,
     );
     return marked.replace(/@lana(\d+)@/g, (_, index: string) => {
-      const below = this.ofOutput(join(cwd, found[Number(index)] ?? '')).slice(OUTPUT_FOLDER.length);
-      return `"$LANA_OUT"${shellQuote(below)}`;
+      const below = this.ofOutput(join(cwd, fromNative(found[Number(index)] ?? ''))).slice(OUTPUT_FOLDER.length);
+      return scriptForm().output(below);
     });
   }
 }

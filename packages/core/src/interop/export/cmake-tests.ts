@@ -1,11 +1,12 @@
 // A test unit as a test of CTest's.
+import { host } from '../../host';
 import { SCRATCH, type TestSettings, type Unit } from '../../model/project';
 import { join } from '../../paths';
 import type { Problem } from '../../problem';
-import { shellLine } from '../../text/shell';
 import type { CustomCommands } from './cmake-commands';
 import type { CMakeNames } from './cmake-names';
 import type { ExportPlaces } from './cmake-places';
+import { scriptForm } from './cmake-scripts';
 import { BUILD_FOLDER, call, OUTPUT_FOLDER, quoted } from './cmake-text';
 
 const CLASSES: Record<string, string> = { d: '0-9', s: ' \t\r\n\f\v', w: 'A-Za-z0-9_', n: '\n', r: '\r', t: '\t' };
@@ -82,13 +83,12 @@ export class CTests {
     const { places, names } = this;
     const own = program ? program.unit : unit;
     const other = program?.script ? places.of(join(unit.project.root, program.script)) : (program?.value ?? '');
-    const line = shellLine(args);
+    const line = args.map(host.shell.word).join(' ');
     const isPlain = (word: string): boolean => /^[\w./+=:,-]+$/.test(word) && !/^[A-Z_]+$/.test(word);
     if (env.length === 0 && args.every(isPlain) && places.inCommand(line, from) === line)
       return { before: [], command: [own ? names.targetOf(own) : quoted(other), ...args] };
-    const exports = env.map((setting) => `export ${shellLine([setting])}; `).join('');
-    const { file, writing } = this.commands.script(`${exports}exec "$2" ${line}`, from);
+    const { file, writing } = this.commands.script(scriptForm().test(env, args), from);
     const path = own ? `"$<TARGET_FILE:${names.targetOf(own)}>"` : quoted(other);
-    return { before: [writing], command: ['sh', file, quoted(OUTPUT_FOLDER), path] };
+    return { before: [writing], command: [...scriptForm().runner, file, quoted(OUTPUT_FOLDER), path] };
   }
 }

@@ -3,6 +3,7 @@ import { groupBy, unique } from '../../collections';
 import { artifactOf } from '../../model/outputs';
 import { commonUnit, isProduct, isProgram, ROLES, withUsed, type Project, type Unit } from '../../model/project';
 import { basename, dirname, extension, join } from '../../paths';
+import { mirrored } from '../../plan/layout';
 import { commonRoles } from '../../plan/planner';
 import { withNeeds, type Task } from '../../plan/task';
 import { LanaError, throwFirstError, type Problem } from '../../problem';
@@ -16,7 +17,7 @@ import { cmakeHead, PRELUDE } from './cmake-head';
 import { CMakeNames, RESERVED } from './cmake-names';
 import { ExportPlaces, strayOutputs } from './cmake-places';
 import { CTests } from './cmake-tests';
-import { call, quoted, verbatim } from './cmake-text';
+import { BUILD_FOLDER, call, quoted, verbatim } from './cmake-text';
 import type { ExportRequest } from './request';
 
 class CMakeWriter {
@@ -64,21 +65,31 @@ class CMakeWriter {
   }
 
   private sourcesOf(steps: CompileStep[]): string[] {
-    return steps.map((step) => quoted(this.places.of(fileIn(step, step.subject))));
+    return steps.map((step) =>
+      quoted(
+        step.kind === 'node imports'
+          ? mirrored(BUILD_FOLDER, step.stubFile ?? '')
+          : this.places.of(fileIn(step, step.subject)),
+      ),
+    );
   }
 
   /** A target has one set of flags, so sources with others get an object library for each set. */
   private part(target: string, steps: CompileStep[], task: Task, unit: Unit): string[] {
-    const { driver } = steps[0] as CompileStep;
     return [
+      ...steps.flatMap((step) =>
+        step.kind === 'node imports'
+          ? `lana_write(${this.sourcesOf([step]).join()} ${verbatim(this.session.stub(step)?.text ?? '')})`
+          : [],
+      ),
       ...call('add_library', [target, 'OBJECT', 'EXCLUDE_FROM_ALL'], this.sourcesOf(steps)),
-      ...this.flags.ofCompile(target, driver, unit),
+      ...this.flags.ofCompile(target, steps[0] as CompileStep, unit),
       ...this.names.waits(target, task),
     ];
   }
 
   private setsOf({ steps }: Task): CompileStep[][] {
-    return [...groupBy(steps as CompileStep[], ({ driver }) => driver).values()];
+    return [...groupBy(steps as CompileStep[], (step) => (step.kind === 'resource' ? step : step.driver)).values()];
   }
 
   private common(task: Task): string[] {
@@ -121,7 +132,7 @@ class CMakeWriter {
       ...(commonArchive ? this.commonArchive(commonArchive, unit, common) : []),
       ...sets.flatMap((steps, index) => this.part(parts[index] ?? '', steps, compile, unit)),
       ...call(isProgram(unit) ? 'add_executable' : 'add_library', head, [...this.sourcesOf(own), ...objects]),
-      ...(own[0] ? [...flags.ofCompile(target, own[0].driver, unit), ...names.waits(target, compile)] : []),
+      ...(own[0] ? [...flags.ofCompile(target, own[0], unit), ...names.waits(target, compile)] : []),
       ...this.output(target, unit, step),
       ...(link ? flags.ofLink(target, link, names.byFile) : []),
       ...names.waits(target, task),
@@ -156,6 +167,7 @@ class CMakeWriter {
       ...kinds.map((kind) => `${kind}_OUTPUT_DIRECTORY ${folder}`),
       ...(major ? [`VERSION ${unit.version} SOVERSION ${major}`] : []),
       ...(isLink && !isProgram(unit) ? ['DEFINE_SYMBOL ""'] : []),
+      ...(isLink && step.stubFile ? ['WINDOWS_EXPORT_ALL_SYMBOLS ON'] : []),
       ...(isLink ? [`LINKER_LANGUAGE ${step.driver?.language === 'c++' ? 'CXX' : 'C'}`] : []),
     ];
     return [

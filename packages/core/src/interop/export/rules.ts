@@ -13,7 +13,15 @@ import { requireFeature } from '../../platforms/features';
 import { throwFirstError } from '../../problem';
 import type { Session } from '../../run/session';
 import { kindOf } from '../../steps/kinds';
-import { exportedDepfile, fileIn, filesIn, outputsOfStep, productsOfStep, type Step } from '../../steps/step';
+import {
+  dllFoldersOf,
+  exportedDepfile,
+  fileIn,
+  filesIn,
+  outputsOfStep,
+  productsOfStep,
+  type Step,
+} from '../../steps/step';
 import { shellLine } from '../../text/shell';
 import { dialectOf } from '../../toolchain/dialects';
 import type { ExportRequest } from './request';
@@ -101,6 +109,7 @@ function ruleFor(
       unique([output, ...others, ...(reports ? [depfile] : [])].map((path) => asArgument(dirname(path)))),
     ),
     shell.remove(quoted(output)),
+    ...shell.findingDlls(dllFoldersOf(step)),
     // Without its map of modules a command cannot run, so it writes that anew.
     ...(stub && kindOf(step).resolve ? writing(stub) : []),
     foreign ? shell.nested(args.at(-1) ?? '') : shell.line([...program, ...(long ? [`@${responseFile}`] : args)]),

@@ -1,8 +1,8 @@
 // An `add_custom_command` that writes a source or a header becomes an entry under [dependencies].
 import { groupBy, postOrder, unique } from '../../collections';
 import { locate } from '../../disk/programs';
+import { host } from '../../host';
 import { basename, dirname, isAbsolute, isInside, join, relative } from '../../paths';
-import { shellLine, shellQuote } from '../../text/shell';
 import type { ImportReading } from './compiles';
 import type { Configured } from './configure';
 import { withSlash } from './places';
@@ -27,6 +27,11 @@ const PORTABLE: Record<string, string> = {
   env: 'env',
   true: 'true',
 };
+
+/** What stands for `cmake -E <name>`. cmd.exe has no commands that do the same, so there CMake's stay. */
+function ownCommand(name: string): string | undefined {
+  return host.shell.name === 'sh' ? PORTABLE[name] : PORTABLE[name] && `cmake -E ${name}`;
+}
 
 export interface CustomCommand {
   call: Call;
@@ -69,7 +74,7 @@ function entryOf(
   const commands = byKeyword({ items }, KEYWORDS);
   // Without VERBATIM, CMake leaves globs and redirections to the shell.
   const quote = (word: string): string =>
-    !items.includes('VERBATIM') && /^[\w./*?<>=-]+$/.test(word) ? word : shellQuote(word);
+    !items.includes('VERBATIM') && /^[\w./*?<>=-]+$/.test(word) ? word : host.shell.word(word);
   const folder = join(call.build, commands('WORKING_DIRECTORY').flat()[0] ?? '.');
   const cwd = places.of(folder);
   const tools = new Set<string>();
@@ -84,10 +89,10 @@ function entryOf(
     if (onPath && plan.disk.realPath(onPath) === plan.disk.realPath(word)) return basename(word);
     const text = word.replace(/\$<TARGET_FILE:([^>]+)>/g, (all, label: string) => tool(label) ?? all);
     const own = (index === 0 && tool(word)) || places.inText(text, cwd);
-    return quote(index === 0 && isAbsolute(word) ? withSlash(own) : own);
+    return quote(index === 0 ? host.shell.path(isAbsolute(word) ? withSlash(own) : own) : own);
   };
   const lines = commands('COMMAND').map((words) => {
-    const portable = words[0] === cache.get('CMAKE_COMMAND') && words[1] === '-E' && PORTABLE[words[2] ?? ''];
+    const portable = words[0] === cache.get('CMAKE_COMMAND') && words[1] === '-E' && ownCommand(words[2] ?? '');
     if (!portable && words.includes(cache.get('CMAKE_COMMAND') ?? '')) return '$<';
     return portable
       ? [portable, ...words.slice(3).map((word) => wordOf(word, 1))].join(' ')
@@ -100,15 +105,15 @@ function entryOf(
   const isInput = (path: string): boolean =>
     !outputs.includes(path) && (made.has(path) || (isInside(cmake.top, path) && plan.disk.isFile(path)));
   const folders = unique([cwd, ...outputs.map((path) => dirname(places.of(path)))]).filter((one) => one !== '.');
-  const making = shellLine(['mkdir', '-p', ...folders]);
+  const making = host.shell.makeFolders(folders);
   return {
     name: basename(outputs[0] ?? ''),
     inputs: unique([...inputs, ...named].filter(isInput)).map((path) => places.of(path)),
     outputs: outputs.map((path) => places.of(path)),
     build_cmds: [
-      ...(tools.size > 0 ? [shellLine(['lana', 'build', ...tools])] : []),
+      ...(tools.size > 0 ? [host.shell.line(['lana', 'build', ...tools])] : []),
       ...(folders.length > 0 && lines[0] !== making ? [making] : []),
-      ...lines.map((line) => (cwd === '.' ? line : `cd ${shellQuote(cwd)} && ${line}`)),
+      ...lines.map((line) => (cwd === '.' ? line : `cd ${host.shell.word(host.shell.path(cwd))} && ${line}`)),
     ],
   };
 }

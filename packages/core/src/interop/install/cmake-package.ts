@@ -40,7 +40,10 @@ function feature({ value }: Option): string[] {
 /** That linker has no `-L` and no `-l`, and needs no order. So each library is an item of its own. */
 function forMicrosoftsLinker({ options }: Flags, { settings }: Project): string {
   const items = options.flatMap(({ role, value, reader, words }) => {
-    if (role === 'library') return settings.platform.linking.inRuntime?.includes(value) ? [] : `${value}.lib`;
+    if (role === 'library')
+      return settings.platform.linking.inRuntime?.includes(value)
+        ? []
+        : value.replace(/^:(.*)|$/, (_, file?: string) => file ?? '.lib');
     if (role === 'library-dir') return `-libpath:${value}`;
     return role === 'operand' || reader === 'linker' ? (words.at(-1) ?? '').replace(/^-Wl,/, '') : [];
   });

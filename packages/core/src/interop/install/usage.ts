@@ -60,7 +60,9 @@ function cxxRuntime(context: Context, archives: Unit[]): string[] {
   const library = archives.find(({ sources }) => sources.some((source) => languageOf(source) === 'c++'));
   if (!library) return [];
   const isLlvms = userCflags(context, library, 'c++').includes('-stdlib=libc++');
-  return [isLlvms ? '-lc++' : library.project.settings.platform.linking.cxxLibrary, '-lm'].filter(Boolean);
+  return [isLlvms ? '-lc++' : library.project.settings.platform.linking.cxxLibrary, '-lm'].filter(
+    (word) => word && !library.project.settings.platform.linking.inRuntime?.includes(word.slice('-l'.length)),
+  );
 }
 
 /** What was installed along with a library. */

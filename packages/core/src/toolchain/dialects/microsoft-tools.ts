@@ -122,11 +122,13 @@ export function describeLinker(inquiry: Inquiry): Linker {
     (word) => word.replace(/\\(.)/g, '$1'),
   );
   inquiry.addHelper(program, { hasSearchDirs: false });
+  // The variable CL also reaches a link, which has no use for most of its flags.
+  const flags = [...choice, '-Qunused-arguments'];
   const passed = foldersIn(inquiry, new Flags(words, undefined, 'linker').values('library-dir').join(';'));
   return withMicrosoftsFolders(inquiry, {
     ...NO_LINKER,
     identity: inquiry.identity([...values]),
     passed,
-    flags: choice,
+    flags,
   });
 }
