@@ -14,6 +14,12 @@ export const packed = {
   globalTeardown: '<rootDir>/e2e/support/uninstall.mjs',
 };
 
+/** The other scenarios use `sh` and GNU's tools. */
+const scenarios =
+  process.platform === 'linux'
+    ? { testMatch: ['**/e2e/*.spec.ts'], globals: { LANA_PLAIN: true } }
+    : { testMatch: ['**/e2e/everywhere.spec.ts'] };
+
 export default {
   testTimeout: 300_000,
   maxWorkers: '100%',
@@ -24,7 +30,7 @@ export default {
       roots: ['<rootDir>/packages'],
       testMatch: ['**/*.spec.ts', '!**/*.tools.spec.ts'],
     },
-    { ...packed, displayName: 'scenarios', testMatch: ['**/e2e/*.spec.ts'], globals: { LANA_PLAIN: true } },
+    { ...packed, ...scenarios, displayName: 'scenarios' },
     { ...packed, displayName: 'tools', testMatch: ['**/e2e/tools/*.spec.ts', '**/*.tools.spec.ts'] },
   ],
 };

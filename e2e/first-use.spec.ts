@@ -26,18 +26,6 @@ test('a new project builds, runs, comes from the cache and is selected by its he
   expect(output).not.toContain('tools-main');
 });
 
-test('the unit generators write units that build and pass', () => {
-  const ws = new Workspace();
-  ws.lana('init', 'myapp');
-  ws.nx('g', 'lana:lib', 'json', '--kind=static');
-  ws.nx('g', 'lana:tool', 'pack', '--depends=json');
-  ws.nx('g', 'lana:test', 'json', '--depends=lib/json', '--project=myapp');
-  expect(ws.fails(['nx', 'g', 'lana:tool', 'pack'])).toContain('has a unit named tools/pack already');
-  ws.nx('run-many', '-t', 'build', 'test', '-p', 'tools-pack', 'tests-json');
-  expect(ws.run('myapp/bin/tools/pack')).toBe('Hello from pack!');
-  expect(['bin/lib/json.a', 'bin/tests/json'].map((file) => ws.has(`myapp/${file}`))).toEqual([true, true]);
-});
-
 test('lana init and lana run work in an empty folder, without loading Nx', () => {
   const folder = new Sandbox({
     'spy.js': `process.on('exit', () => console.error('nx modules:', Object.keys(require.cache).filter((p) => /node_modules.@?nx/.test(p)).length));`,

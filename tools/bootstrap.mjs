@@ -43,7 +43,8 @@ const [, , purpose = ''] = process.argv;
 const wanted = { ...PACKAGES[purpose] };
 // For `npm test` any one compiler will do.
 if (purpose === 'test' && onPath('clang++')) delete wanted['g++'];
-installSystemPackages(wanted);
+// Elsewhere, Lana's own message says what to install.
+if (process.platform === 'linux') installSystemPackages(wanted);
 await import('./bundle.mjs');
 
 // This repository is an Nx workspace that uses its own plugin. It gets a copy: behind a link, Nx would load the sources.

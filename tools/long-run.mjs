@@ -1,4 +1,4 @@
-// The tests that take too long for CI. Name `projects`, `web`, `generators`, `older`, `audit`, `random` or `fuzz` to run one part.
+// The tests that take too long for CI. Name `projects`, `web`, `machines`, `generators`, `older`, `audit`, `random` or `fuzz` to run one part.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -14,7 +14,11 @@ const everyScenario = { ...packed, rootDir: resolve('.'), testMatch: ['**/e2e/**
 
 /** Emscripten and the package managers are scripts, whose every read strace would show. */
 const WEB = ['e2e/long/wasm', 'e2e/long/package-managers'];
+const MACHINES = ['e2e/long/windows', 'e2e/long/targets', 'e2e/tools/microsoft', 'e2e/tools/macos'];
 const GENERATORS = ['e2e/long/generators', 'e2e/tools/manual'];
+
+/** LANA_ONLY picks tests by their names. */
+const only = () => (process.env.LANA_ONLY ? ['-t', process.env.LANA_ONLY] : []);
 
 /** LANA_SEED, LANA_PROJECTS and LANA_STEPS override what it runs. */
 async function random() {
@@ -38,7 +42,7 @@ async function audit() {
   const projects = [
     {
       ...everyScenario,
-      testPathIgnorePatterns: ['e2e/long/projects', ...WEB, ...GENERATORS],
+      testPathIgnorePatterns: ['e2e/long/projects', ...WEB, ...MACHINES, ...GENERATORS],
     },
   ];
   await run(['--config', JSON.stringify({ ...config, projects })]);
@@ -49,21 +53,21 @@ async function audit() {
 
 /** Other people's projects, ported and imported. They are too large to be built under strace too. */
 async function projects() {
-  const only = process.env.LANA_ONLY ? ['-t', process.env.LANA_ONLY] : [];
   await run([
     '--config',
     JSON.stringify({ ...config, testTimeout: 3_600_000, projects: [everyScenario] }),
     'e2e/long/projects',
-    ...only,
+    ...only(),
   ]);
 }
 
 /** @param {string[]} files */
 async function runLong(files) {
-  await run(['--config', JSON.stringify({ ...config, projects: [everyScenario] }), ...files]);
+  await run(['--config', JSON.stringify({ ...config, projects: [everyScenario] }), ...files, ...only()]);
 }
 
 const web = () => runLong(WEB);
+const machines = () => runLong(MACHINES);
 const generators = () => runLong(GENERATORS);
 
 /** The tests of Nx's cache and of the plugin's manners again, on the oldest Nx. */
@@ -91,5 +95,5 @@ async function fuzz() {
 }
 
 const chosen = process.argv.slice(2);
-for (const part of [projects, web, generators, older, audit, random, fuzz])
+for (const part of [projects, web, machines, generators, older, audit, random, fuzz])
   if (chosen.length === 0 || chosen.includes(part.name)) await part();

@@ -26,11 +26,15 @@ function linkPlainPrograms(folder) {
   for (const [name, path] of all)
     if (path && (plain.includes(name) || !(installed.includes(name) || /^(?:clang|llvm|ld\.(?:lld|mold))/.test(name))))
       symlinkSync(path, join(folder, name));
+  process.env.LANA_E2E_COMPILER = all.get('g++');
 }
 
 export default function install() {
   const home = realpathSync(mkdtempSync(join(tmpdir(), 'lana-e2e-')));
-  const npm = (cwd, ...args) => execFileSync('npm', args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
+  // On Windows `npm` is a batch file, so the script behind it is run.
+  const [program, ...first] = process.platform === 'win32' ? [process.execPath, process.env.npm_execpath] : ['npm'];
+  const npm = (cwd, ...args) =>
+    execFileSync(program, [...first, ...args], { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
   const pack = () => join(home, npm('.', 'pack', '--silent', '--pack-destination', home).trim().split('\n').at(-1));
   // LANA_TARBALL tries the tests on another build, to see that a new one fails there.
   const tarball = process.env.LANA_TARBALL ?? pack();
@@ -38,7 +42,7 @@ export default function install() {
   const nx = process.env.LANA_NX ? `nx@${process.env.LANA_NX}` : own('nx');
   writeFileSync(join(home, 'package.json'), '{ "private": true }');
   npm(home, 'install', '--prefer-offline', '--no-audit', tarball, nx, own('typescript'), own('@types/node'));
-  linkPlainPrograms(join(home, 'plain'));
+  if (process.platform === 'linux') linkPlainPrograms(join(home, 'plain'));
   process.env.LANA_E2E_TARBALL = tarball;
   process.env.LANA_E2E_HOME = home;
 }

@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { auditAll } from './audit';
 
@@ -26,20 +26,28 @@ afterEach(async () => {
   }
 }, 1_800_000);
 
-const INHERITED = Object.entries(process.env).filter(([name]) => ['HOME', 'LANG', 'TMPDIR'].includes(name));
+const ON_WINDOWS = process.platform === 'win32';
+
+// Windows has many variables that its own programs need.
+const INHERITED = Object.entries(process.env).filter(([name]) =>
+  ON_WINDOWS ? !/^(?:path$|npm_|nx_)/i.test(name) : ['HOME', 'LANG', 'TMPDIR'].includes(name),
+);
+
+/** On Windows npm makes batch files of these, which only a shell could start. */
+const SCRIPTS: Record<string, string> = ON_WINDOWS ? { lana: 'lana/dist/cli.js', nx: 'nx/dist/bin/nx.js' } : {};
 
 /** Set for the scenarios of `npm test`, which must do without the programs that `npm run test:tools` installs. */
 declare const LANA_PLAIN: true | undefined;
 
 const PATH = [
   `${HOME}/node_modules/.bin`,
-  ...(typeof LANA_PLAIN === 'undefined' ? process.env.PATH!.split(':') : [`${HOME}/plain`]).filter(
+  ...(typeof LANA_PLAIN === 'undefined' ? process.env.PATH!.split(delimiter) : [`${HOME}/plain`]).filter(
     (one) => !one.includes('node_modules'),
   ),
-].join(':');
+].join(delimiter);
 
 /** The real compiler, behind any that a test puts in front of it. */
-export const COMPILER = fs.readlinkSync(`${HOME}/plain/g++`);
+export const COMPILER = process.env.LANA_E2E_COMPILER!;
 
 /** A folder to build in, removed after the test. */
 export class Sandbox {
@@ -56,12 +64,12 @@ export class Sandbox {
     fs.mkdirSync(`${this.top}/xdg/lana`, { recursive: true });
     for (const name of ['code', 'compilers']) {
       fs.mkdirSync(`${HOME}/cache/${name}`, { recursive: true });
-      fs.symlinkSync(`${HOME}/cache/${name}`, `${this.top}/xdg/lana/${name}`);
+      fs.symlinkSync(`${HOME}/cache/${name}`, `${this.top}/xdg/lana/${name}`, 'junction');
     }
     this.env = {
       ...Object.fromEntries(INHERITED),
       // tools/ is for programs that a test puts in front of the real ones.
-      PATH: `${this.top}/tools:${PATH}`,
+      PATH: `${this.top}/tools${delimiter}${PATH}`,
       XDG_CACHE_HOME: `${this.top}/xdg`,
       GIT_AUTHOR_NAME: 'test',
       GIT_AUTHOR_EMAIL: 'test@example.invalid',
@@ -113,6 +121,8 @@ export class Sandbox {
 
   /** Runs a command that may fail. */
   try([program, ...args]: string[], options: { cwd?: string; input?: string } = {}): Result {
+    if (SCRIPTS[program])
+      return this.try([process.execPath, `${HOME}/node_modules/${SCRIPTS[program]}`, ...args], options);
     const { status, stdout, stderr, error } = spawnSync(program, args, {
       cwd: this.path(options.cwd ?? '.'),
       env: this.env,

@@ -36,7 +36,7 @@ export class Workspace extends Sandbox {
       },
       name,
     );
-    symlinkSync(`${HOME}/node_modules`, this.path('node_modules'));
+    symlinkSync(`${HOME}/node_modules`, this.path('node_modules'), 'junction');
     Object.assign(this.env, {
       NX_DAEMON: String(daemon),
       NX_BATCH_MODE: batch ? undefined : 'false',
@@ -47,7 +47,7 @@ export class Workspace extends Sandbox {
       NX_ISOLATE_PLUGINS: daemon ? undefined : 'false',
     });
     if (daemon) this.cleanups.push(() => this.try(['nx', 'daemon', '--stop']));
-    this.sh('git init -q -b main');
+    this.exec(['git', 'init', '-q', '-b', 'main']);
   }
 
   /** Gives it a node_modules of its own, with the packed Lana and these packages. */
@@ -87,7 +87,8 @@ export class Workspace extends Sandbox {
   }
 
   commit() {
-    this.sh('git add -A && git commit -q --allow-empty -m change');
+    this.exec(['git', 'add', '-A']);
+    this.exec(['git', 'commit', '-q', '--allow-empty', '-m', 'change']);
     return this;
   }
 

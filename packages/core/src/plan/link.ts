@@ -256,7 +256,8 @@ export function linkStep(
   const isLoaded = (unit.kind === 'shared' || unit.kind === 'module') && !unit.addon;
   const listsExports =
     isLoaded && platform.linking.importLibrary && !given.options.some(({ name }) => name === '-def:');
-  const trailing = [...libraryWords, ...runFlags, ...(platform.lastLinkFlags?.(spec) ?? [])];
+  const last = platform.lastLinkFlags?.(spec) ?? [];
+  const trailing = [...libraryWords, ...runFlags, ...last];
   const step = newStep<LinkStep>({
     kind: 'link',
     project,
@@ -298,6 +299,7 @@ export function linkStep(
       ...frameworkFolders,
       ...ldflags,
       ...searches,
+      ...last,
       ...(ldflags.length + searches.length > 0 ? runFlags : []),
     ],
     mayHoldGroups: archives.some((library) => library.project.settings.unity),

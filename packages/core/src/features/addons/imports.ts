@@ -94,8 +94,7 @@ export function importsStep(context: Context, unit: Unit, object: string): Compi
   const driver = driverFor(context, project, 'c', ['-O2', '-w', ...own]);
   const stubFile = object.replace(/\.\w+$/, '');
   const step = compileStep(driver, { source: stubFile, object, inputs: [], unit: unit.name, verbose: unit.verbose });
-  const subject = `the imports of ${unit.name}`;
-  return { ...step, kind: 'node imports', subject, stubFile, sources: [], inputs: [], headerFolders } as ImportsStep;
+  return { ...step, kind: 'node imports', stubFile, sources: [], inputs: [], headerFolders } as ImportsStep;
 }
 
 function headersOf(step: ImportsStep): string[] {
