@@ -1,3 +1,6 @@
+import { readFileSync } from 'node:fs';
+import glob from 'fast-glob';
+
 const shared = {
   transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/tsconfig.spec.json' }] },
   moduleNameMapper: {
@@ -14,11 +17,13 @@ export const packed = {
   globalTeardown: '<rootDir>/e2e/support/uninstall.mjs',
 };
 
-/** The other scenarios use `sh` and GNU's tools. */
-const scenarios =
-  process.platform === 'linux'
-    ? { testMatch: ['**/e2e/*.spec.ts'], globals: { LANA_PLAIN: true } }
-    : { testMatch: ['**/e2e/everywhere.spec.ts'] };
+const ON_LINUX = process.platform === 'linux';
+
+/** The tests that use the real disk or start programs expect `sh`, GNU's tools and Linux's file names. */
+const forLinux = () =>
+  glob
+    .sync('packages/*/src/**/*.spec.ts')
+    .filter((file) => /folder\.fixture|node:child_process/.test(readFileSync(file, 'utf8')));
 
 export default {
   testTimeout: 300_000,
@@ -28,9 +33,14 @@ export default {
       ...shared,
       displayName: 'unit',
       roots: ['<rootDir>/packages'],
-      testMatch: ['**/*.spec.ts', '!**/*.tools.spec.ts'],
+      testMatch: ['**/*.spec.ts', '!**/*.tools.spec.ts', ...(ON_LINUX ? [] : forLinux().map((file) => `!**/${file}`))],
     },
-    { ...packed, ...scenarios, displayName: 'scenarios' },
+    {
+      ...packed,
+      displayName: 'scenarios',
+      testMatch: [ON_LINUX ? '**/e2e/*.spec.ts' : '**/e2e/everywhere.spec.ts'],
+      globals: ON_LINUX ? { LANA_PLAIN: true } : {},
+    },
     { ...packed, displayName: 'tools', testMatch: ['**/e2e/tools/*.spec.ts', '**/*.tools.spec.ts'] },
   ],
 };

@@ -37,8 +37,7 @@ test.each([
   ['x86_64-windows-gnu', [], '4'],
 ])('a program for %j runs, and follows a header that hides another', (target, flags, long) => {
   const app = withZig(new Sandbox({ ...FILES, 'config.ini': config(target) }));
-  if (target.includes('windows'))
-    (underWine(app, []), app.edit('config.ini', 'toolchain', 'emulator = wine\ntoolchain'));
+  if (target.includes('windows')) underWine(app.append('config.ini', '\n[global]\nemulator = wine'), []);
   const run = (...more: string[]) => app.exec(['lana', 'run', ...flags, ...more]).stdout;
   expect(run()).toBe(`42 ${long}`);
   expect(app.lana('build', '--dry-run', ...flags.slice(0, 1))).toContain('Nothing to do');
