@@ -53,7 +53,7 @@ test('aarch64-macos gives Mach-O files, and the platform follows from it', () =>
     '@rpath/outer.1.dylib (compatibility version 1.0.0, current version 1.2.0)',
   );
   expect(app.sh('llvm-readobj -h bin/calc.node')).toContain('Mach-O arm64');
-  expect(app.edit('include/value.h', '40', '41').lana('build')).not.toContain('Linking bin/main');
+  expect(app.edit('src/lib/outer.c', '+ 2', '+ 3').lana('build')).not.toContain('Linking bin/main');
 });
 
 test('an addon in C++ for Windows, with a resource script, loads', () => {
@@ -99,6 +99,8 @@ checksum[host=linux] = ${machines[0].sh(`cat ${archive}/sum`)}\nchecksum[host=wi
     withZig(machine.write({ ...FILES, 'config.ini': settings, 'tests/a.c': 'int main(void) { return 0; }' }), {
       onPath: false,
     }).env.LD_LIBRARY_PATH = `${zig()}/lib`;
+  // Nx takes no symlink from a remote cache.
+  for (const machine of machines) machine.edit('src/lib/outer.c', /.*version.*\n/, '');
   const broken = '#!/bin/sh\nexit 1\n';
   machines[1].write(
     Object.fromEntries(
