@@ -1,5 +1,5 @@
 // Microsoft's command line and runtime, with nothing of Microsoft's: clang-cl, LLVM's tools, and a C runtime of a few
-// lines on top of msvcrt.dll. There is no C++ library.
+// lines on top of msvcrt.dll. The C++ library has only what the project of `lana init` uses.
 import type { Sandbox } from '../support/sandbox';
 import { made, writing } from './store';
 
@@ -26,6 +26,25 @@ extern "C"
 #endif
 int printf(const char *, ...);`;
 
+const LIBRARY = `#pragma once
+#include <stdio.h>
+namespace std {
+struct string { const char *text; };
+template <class T> struct vector {
+  T items[8];
+  int count = 0;
+  vector(char **from, char **to) { while (from < to) items[count++] = {*from++}; }
+  int size() const { return count; }
+  const T *begin() const { return items; }
+  const T *end() const { return items + count; }
+};
+inline struct ostream {
+  ostream &operator<<(const char *text) { return printf("%s", text), *this; }
+  ostream &operator<<(string one) { return *this << one.text; }
+  ostream &operator<<(int number) { return printf("%d", number), *this; }
+} cout;
+}`;
+
 const imports = (dll: string, library: string, names: string) =>
   `printf 'LIBRARY ${dll}\\nEXPORTS\\n' > ${dll}.def; printf '%s\\n' ${names} >> ${dll}.def
 llvm-dlltool -m i386:x86-64 -d ${dll}.def -l ${library}`;
@@ -34,6 +53,7 @@ function kit() {
   const script = `mkdir bin include lib
 ln -s "$(readlink -f "$(command -v clang-19)")" bin/clang-cl
 ${writing('runtime.c', RUNTIME)}${writing('start.c', START)}${writing('include/stdio.h', STDIO)}
+${writing('include/library', LIBRARY)}for name in iostream string vector; do echo '#include <library>' > include/$name; done
 for name in runtime start; do bin/clang-cl /c /Zl /GS- $name.c; done
 ${imports('msvcrt.dll', 'c.lib', 'printf puts exit memset memcpy __getmainargs')}
 ${imports('kernel32.dll', 'lib/kernel32.lib', 'GetModuleHandleA GetProcAddress FindResourceA LoadResource')}

@@ -77,6 +77,15 @@ describe.each(COMPILERS)('with %j', (compiler) => {
   });
 });
 
+test.each(['cl', 'clang-cl'])('the project of lana init builds unchanged with %s', (compiler) => {
+  const app = withMicrosoftsTools(new Sandbox());
+  app.lana('init', 'myapp');
+  app.sh('mv myapp/* .');
+  expect(app.lana('build', '--compiler', compiler)).not.toContain('warning');
+  app.sh('cp bin/lib/cli.dll bin/tools');
+  expectRun(app, 'bin/tools/example_tool.exe', 'example_tool got 0 argument(s)');
+});
+
 test('a library that marks its exports has only those', () => {
   const app = project('compiler = clang-cl', {
     'src/a.c': `${directives('kind(shared)')}__declspec(dllexport) void shown(void) {}\nvoid hidden(void) {}`,
