@@ -95,6 +95,46 @@ test('under Nx, a workspace builds and tests, comes from the cache, and is selec
   ]);
 });
 
+test('the commands that only read, pack, measure or watch work too', async () => {
+  const pc = new WindowsMachine({
+    'config.ini': 'project_name = app\n[options]\nfast = true',
+    'src/main.cpp': prints(1, directives('unit-name(main)')),
+    'benchmarks/b.cpp': prints(77, directives('kind(benchmark)')),
+    'stop.js': `setInterval(() => require('fs').existsSync('stop') && process.exit(0), 100);`,
+  });
+  expect([pc.lana('list'), pc.lana('options'), pc.lana('bench')].join('')).toMatch(/bin\/main\.exe[^]*fast[^]*^77$/m);
+  pc.lana('export', 'vscode');
+  expect(JSON.stringify(pc.read('.vscode/launch.json'))).toContain('bin/main.exe');
+  expect(pc.sh(`tar -tf "${/\S+\.tar\.gz/.exec(pc.lana('pack'))}"`)).toMatch(/\/bin\/main\.exe$/m);
+  const [, ...watch] = pc.lanaCommand('watch').slice(-3);
+  const { ended } = pc.start(pc.node('-r', './stop.js', ...watch));
+  try {
+    for (const text of ['first text', 'second text']) {
+      pc.write({ 'src/main.cpp': prints(1, `${directives('unit-name(main)')}char text[] = "${text}";`) });
+      await until(() => pc.has('bin/main.exe') && pc.bytes('bin/main.exe').includes(text));
+    }
+  } finally {
+    pc.write({ stop: '' });
+    await ended;
+  }
+});
+
+test("Nx's generators write, rename and remove units, and its other executors run them", () => {
+  const pc = new WindowsMachine().withNx();
+  pc.nx('g', 'lana:init', 'myapp', '--directory=apps\\myapp');
+  pc.nx('g', 'lana:lib', 'json');
+  pc.nx('g', 'lana:tool', 'pack', '--depends=json');
+  pc.nx('g', 'lana:rename', 'lib/json', 'lib/yaml');
+  pc.nx('g', 'lana:remove', 'tools/example_tool');
+  expect(pc.nx('run', 'tools-pack:run')).toContain('Hello from pack!');
+  expect(['bin/lib/yaml.dll', 'src/tools/example_tool.cpp'].map((file) => pc.has(`apps/myapp/${file}`))).toEqual([
+    true,
+    false,
+  ]);
+  pc.nx('clean', 'myapp');
+  expect(pc.has('apps/myapp/bin')).toBe(false);
+});
+
 test('an addon needs its one directive, though this Node has no headers', () => {
   const pc = new WindowsMachine({ 'src/calc.cpp': exportsValue('std::stoi("42")', '#include <string>') });
   pc.lana('build');
