@@ -135,6 +135,20 @@ test("Nx's generators write, rename and remove units, and its other executors ru
   expect(pc.has('apps/myapp/bin')).toBe(false);
 });
 
+test("a tool's message in the console's code page can be read, and Nx's guard answers with no hook", () => {
+  const pc = new WindowsMachine({
+    'config.ini': 'project_name = app\n[generate.a]\ncommand = node fail.js {out}\noutputs = a.h',
+    'fail.js': 'process.stdout.write(Buffer.from("ung\\x81ltig", "latin1")); process.exitCode = 1;',
+  }).withNx();
+  expect(pc.fails(pc.lanaCommand('build'))).toContain('ungültig');
+  const { inputs } = JSON.parse(pc.nx('show', 'project', 'generate-a', '--json')).targets.generate;
+  const line = inputs.find((one) => one.runtime).runtime;
+  pc.write({ 'guard.js': `require('child_process').execSync(${JSON.stringify(line)}, { stdio: 'inherit' });` });
+  const printed = () => pc.exec(pc.node('guard.js')).output;
+  const first = printed();
+  expect([line.includes('"'), first.trim() === '', printed()]).toEqual([false, false, first]);
+});
+
 test('an addon needs its one directive, though this Node has no headers', () => {
   const pc = new WindowsMachine({ 'src/calc.cpp': exportsValue('std::stoi("42")', '#include <string>') });
   pc.lana('build');

@@ -57,6 +57,7 @@ ${writing('include/library', LIBRARY)}for name in iostream string vector; do ech
 for name in runtime start; do bin/clang-cl /c /Zl /GS- $name.c; done
 ${imports('msvcrt.dll', 'c.lib', 'printf puts exit memset memcpy __getmainargs')}
 ${imports('kernel32.dll', 'lib/kernel32.lib', 'GetModuleHandleA GetProcAddress FindResourceA LoadResource')}
+${imports('user32.dll', 'lib/user32.lib', 'IsCharUpperA')}
 llvm-lib /out:lib/libcmt.lib runtime.obj start.obj c.lib
 llvm-lib /out:lib/oldnames.lib /llvmlibempty`;
   return made('microsoft', script);
@@ -72,9 +73,9 @@ const { readFileSync, writeFileSync } = require('node:fs');
 const { basename, resolve } = require('node:path');
 const args = process.argv.slice(2);
 const own = args.includes('/link') ? args.slice(0, args.indexOf('/link')) : args;
-const known = /^\/(?:nologo|c|EP|Zs|LD|O[d12]|Z7|w|W[1-4X]|EHsc|GR-|M[DT]d?|utf-8|Brepro|Zc:__cplusplus|std:c(?:\+\+(?:14|17|20|latest)|1[17])|external:(?:I.+|W0)|options:strict|sourceDependencies|fsanitize=address|(?:[DUI]|F[Ioe]|T[cp]).+)$/;
+const known = /^\/(?:nologo|c|EP|Zs|LD|O[d12]|Z7|w|W[1-4X]|EHsc|GR-|M[DT]d?|utf-8|Zc:__cplusplus|std:c(?:\+\+(?:14|17|20|latest)|1[17])|external:(?:I.+|W0)|sourceDependencies|fsanitize=address|(?:[DUI]|F[Ioe]|T[cp]).+)$/;
 const stray = own.find((word, n) => own[n - 1] !== '/sourceDependencies' && !word.endsWith('.obj') && !known.test(word));
-if (stray) console.log("cl : Befehlszeile error D8043 : unbekannte Option '" + stray + "'"), process.exit(2);
+if (stray) console.log('cl : Befehlszeile warning D9002 : Unbekannte Option "' + args.splice(args.indexOf(stray), 1) + '" wird ignoriert.');
 const [, list] = args.includes('/sourceDependencies') ? args.splice(args.indexOf('/sourceDependencies'), 2) : [];
 const source = own.find((word) => /^\/T[cp]/.test(word));
 if (source && !own.includes('/EP')) console.log(basename(source.slice(3)));

@@ -86,6 +86,32 @@ test.each(['cl', 'clang-cl'])('the project of lana init builds unchanged with %s
   expectRun(app, 'bin/tools/example_tool.exe', 'example_tool got 0 argument(s)');
 });
 
+test("a program gets Windows's usual libraries, and a variable of C with no value is exported", () => {
+  const app = project('compiler = clang-cl\nconlyflags = -Xclang -fcommon', {
+    'src/a.c': `${directives('kind(shared)')}int counter;`,
+    'src/main.c': `${directives('link(a)')}__declspec(dllimport) int counter, IsCharUpperA(char);\nint main(void) { return IsCharUpperA('a') + counter; }`,
+  });
+  app.lana('build');
+  expect(app.sh('llvm-readobj --coff-imports bin/main.exe')).toMatch(/counter[^]*user32\.dll/);
+});
+
+test('a developer prompt for another processor is refused, where one is needed', () => {
+  const app = project('toolchain = msvc', { 'src/calc.c': exportsValue(1) });
+  app.env.VSCMD_ARG_TGT_ARCH = 'x86';
+  expect(app.fails(['lana', 'build'])).toContain('This developer prompt builds for x86');
+  app.write({ 'src/calc.c': 'int main(void) {}', 'config.ini': 'toolchain = msvc\ntarget = aarch64-pc-windows-msvc' });
+  expect(app.fails(['lana', 'build'])).toContain('builds for x86, and arm64 is needed');
+});
+
+test("a program finds the sanitizer's DLL beside the compiler", () => {
+  const app = project('toolchain = msvc\nemulator = sh -c "echo $PATH"', {
+    'src/main.c': 'int main(void) {}',
+    '../tools/clang_rt.asan_dynamic-x86_64.dll': '',
+  });
+  app.env.PATH = `/bin:${app.env.PATH}`;
+  expect(app.exec(['lana', 'run']).stdout.split(':')[0]).toBe(`${app.top}/tools`);
+});
+
 test('a library that marks its exports has only those', () => {
   const app = project('compiler = clang-cl', {
     'src/a.c': `${directives('kind(shared)')}__declspec(dllexport) void shown(void) {}\nvoid hidden(void) {}`,
@@ -167,6 +193,22 @@ test.each(FOR_WINDOWS)(
     app.edit('config.ini', '& $(b)', '& $(c)').lana('build');
     expect(app.bytes('bin/main.exe').includes('a & $(c)')).toBe(true);
     expectRun(app, 'bin/main.exe', 0x53535302 - 0x32545454);
+  },
+);
+
+test.each(FOR_WINDOWS)(
+  'with %j, a resource script may be in UTF-16, or in the code pages that it names',
+  (compiler) => {
+    const app = project(compiler, { 'src/main.cpp': prints(1, directives('sources(app.rc)')) });
+    const script = (one: string, two: string) =>
+      `#pragma code_page(1252)\nSTRINGTABLE { 1 "${one}" }\n#pragma code_page(1251)\nSTRINGTABLE { 2 "${two}" }\n`;
+    for (const bytes of [
+      Buffer.from(script('\xa9 \x80', '\xc4\xe0'), 'latin1'),
+      Buffer.from(`\ufeff${script('© €', 'Да')}`, 'utf16le'),
+    ]) {
+      app.write({ 'src/app.rc': bytes }).lana('build');
+      expect(['© €', 'Да'].map((text) => app.bytes('bin/main.exe').includes(text, 0, 'utf16le'))).toEqual([true, true]);
+    }
   },
 );
 

@@ -51,7 +51,7 @@ export class FakeHost implements Host {
   }
 
   runs = (triple: string) => triple === 'x86_64-linux-gnu';
-  printOrElse = (_file: unknown, fallback: string) => fallback;
+  printOrElse = (_file: unknown, script: string) => script;
   cores = () => 2;
   processor = () => 'fake';
   realPath = (path: string) => this.fs.realpathSync(path);

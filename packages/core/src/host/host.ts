@@ -157,10 +157,14 @@ export interface Host {
   readonly shell: Shell;
 
   /**
-   * A line for the system's shell that prints the file `<folder>/<value of variable>.<ending>`, or else runs `fallback`.
+   * A line for the system's shell that prints the file `<folder>/<value of variable>.<ending>`, or else has Node run
+   * `script`, which has no space, and nothing that a shell heeds in double quotes.
    * If that fails too, it prints what no other run will.
    */
-  printOrElse(file: { folder: string; variable: string; ending: string }, fallback: string): string;
+  printOrElse(file: { folder: string; variable: string; ending: string }, script: string): string;
+
+  /** The text of what a program has printed, where that may be other than UTF-8. */
+  readonly decodeOutput?: (bytes: Buffer) => string;
 
   /** Puts a short question to a program, while a project is read or planned, and waits for the reply. */
   ask(command: readonly string[], asking: Asking): Reply;

@@ -151,6 +151,8 @@ export abstract class NodeHost {
       ...how,
       cwd,
       stdio: 'inherit',
+      // A program would otherwise open its first window hidden.
+      windowsHide: false,
       reject: false,
       forceKillAfterDelay: GRACE_MILLISECONDS,
     });

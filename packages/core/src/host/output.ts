@@ -52,16 +52,16 @@ export class OutputBuffer {
     this.endSize = kept.length;
   }
 
-  text(): string {
+  text(decode: Host['decodeOutput'] = String): string {
     const end = Buffer.concat(this.end).subarray(-KEPT_END);
     const dropped = this.dropped + this.endSize - end.length;
     const gap = Buffer.from(dropped > 0 ? `\n[${dropped} bytes left out]\n` : '');
-    return Buffer.concat([...this.start, gap, end]).toString();
+    return decode(Buffer.concat([...this.start, gap, end]));
   }
 }
 
 export async function collect(
-  host: Pick<Host, 'stream'>,
+  host: Pick<Host, 'stream' | 'decodeOutput'>,
   command: readonly string[],
   { timeout, ...options }: ProcessOptions & { timeout?: number },
 ): Promise<Exit> {
@@ -70,5 +70,5 @@ export async function collect(
   const signal = limit ? AbortSignal.any([options.signal, limit]) : options.signal;
   const ending = await host.stream(command, { ...options, signal }, (chunk) => output.add(chunk));
   const failure = ending.stopped && limit?.aborted ? `${command[0]} timed out after ${timeout} s` : ending.failure;
-  return { ok: !failure, output: output.text(), failure };
+  return { ok: !failure, output: output.text(host.decodeOutput), failure };
 }

@@ -50,8 +50,8 @@ export class PosixHost extends NodeHost implements Host {
     }
   }
 
-  readonly printOrElse: Host['printOrElse'] = ({ folder, variable, ending }, fallback) =>
-    `cat "${folder}/$${variable}.${ending}" 2>/dev/null || ${fallback} || echo $$ "$(date)"`;
+  readonly printOrElse: Host['printOrElse'] = ({ folder, variable, ending }, script) =>
+    `cat "${folder}/$${variable}.${ending}" 2>/dev/null || node -e "${script}" || echo $$ "$(date)"`;
 
   askAll(commands: readonly string[][], { jobs, folder, ...place }: AskingAll): ReturnType<Host['askAll']> {
     const lines = commands.map(

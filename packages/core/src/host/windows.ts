@@ -1,6 +1,8 @@
+import { isUtf8 } from 'node:buffer';
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { cmdLine } from '../text/cmd';
+import { decodeCodePage } from '../text/decode';
 import type { AskingAll, Ending, FileSystem, Host, ProcessOptions, ToolRunner } from './host';
 import { NodeHost, type Spawning, type SpawnPlace } from './node-host';
 import { collect } from './output';
@@ -34,6 +36,7 @@ export class WindowsHost extends NodeHost implements Host {
   readonly refusalAdvice: string = 'It may be in use: end the program that has it open. Or check its permissions.';
   protected readonly inTriples: RegExp = /mingw|windows/;
   protected readonly detaches: boolean = false;
+  private codePage?: string;
 
   fromNative(path: string): string {
     const plain = path.replaceAll('\\', '/').replace(/^\/\/\?\/(?:UNC\/)?/, (start) => (start.length > 4 ? '//' : ''));
@@ -57,8 +60,16 @@ export class WindowsHost extends NodeHost implements Host {
     return Object.keys(process.env).find((one) => one.toUpperCase() === name.toUpperCase()) ?? name;
   }
 
-  readonly printOrElse: Host['printOrElse'] = ({ folder, variable, ending }, fallback) =>
-    `type ${cmd.path(folder)}\\%${variable}%.${ending} 2>nul || ${fallback} || echo %TIME% %RANDOM%`;
+  /** The line has no double quote, which some versions of Nx would escape in a way that cmd.exe does not know. */
+  readonly printOrElse: Host['printOrElse'] = ({ folder, variable, ending }, script) =>
+    `type ${cmd.path(folder)}\\%${variable}%.${ending} 2>nul || node -e ${script} || echo %TIME% %RANDOM%`;
+
+  /** Microsoft's tools print in the console's code page. */
+  readonly decodeOutput = (bytes: Buffer): string => {
+    if (isUtf8(bytes)) return bytes.toString();
+    this.codePage ??= /\d+(?=\D*$)/.exec(this.ask(cmd.command('chcp'), { cwd: '.' }).stdout.toString())?.[0] ?? '';
+    return decodeCodePage(bytes, this.codePage);
+  };
 
   askAll(commands: readonly string[][], { cwd, env }: AskingAll): ReturnType<Host['askAll']> {
     return commands

@@ -34,7 +34,7 @@ export function dllFolders(program: Unit): string[] {
 
 /** The additions to the environment of a command that may start some units' programs. */
 export function findingDlls({ toolchain }: Context, units: Unit[]): NodeJS.ProcessEnv {
-  const folders = unique(units.flatMap(dllFolders));
+  const folders = unique(units.flatMap((unit) => [...dllFolders(unit), ...toolchain.runtimeFolders(unit.project)]));
   return folders.length > 0 ? pathWith(folders, toolchain.env) : {};
 }
 
@@ -76,7 +76,7 @@ export function startOf(context: Context, program: Unit): Start {
   const { settings } = program.project;
   const { toolchain } = context;
   const { foreign, triple } = toolchain.target(program.project);
-  const dlls = dllFolders(program);
+  const dlls = [...dllFolders(program), ...toolchain.runtimeFolders(program.project)];
   const env = { ...pathWith(dlls, toolchain.env), ...(settings.emulator && emulatorVariables(context, program, dlls)) };
   const emulator = settings.platform.tools.emulator(triple);
   const hint = `It is built for ${triple}, which this machine may not be able to run. To have it emulated, set emulator = ${emulator} in config.ini`;

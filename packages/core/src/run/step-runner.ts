@@ -319,7 +319,7 @@ export class StepRunner {
 
   private processOptions(step: Step, env?: NodeJS.ProcessEnv, folder = '.'): ProcessOptions {
     const cwd = fileIn(step, folder);
-    const dlls = filesIn(step, dllFoldersOf(step));
+    const dlls = [...filesIn(step, dllFoldersOf(step)), ...this.session.toolchain.runtimeFolders(step.project)];
     return {
       cwd,
       env: { ...this.env, PWD: cwd, ...(dlls.length > 0 && pathWith(dlls, this.env)), ...env },

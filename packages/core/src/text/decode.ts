@@ -1,4 +1,13 @@
 import { isUtf8 } from 'node:buffer';
+import { lazy } from '../lazy';
+
+const iconv = lazy<typeof import('iconv-lite')>('iconv-lite');
+
+/** Text in one of Windows's code pages, given by its number. An unknown one is read as Windows-1252. */
+export function decodeCodePage(bytes: Buffer, page: string): string {
+  const name = page === '65001' ? 'utf8' : `cp${page}`;
+  return iconv().decode(bytes, iconv().encodingExists(name) ? name : 'cp1252');
+}
 
 export function utf16Encoding(bytes: Buffer): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';

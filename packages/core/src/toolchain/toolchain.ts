@@ -32,7 +32,7 @@ import { LibrarySearch, type Loaded } from './library-search';
 import { SystemHeaders } from './system-headers';
 import { targetOf, type Target } from './target';
 import { compileVariables, INCLUDE_VARIABLES, LINK_VARIABLES, platformVariables } from './variables';
-import { developerPrompt, NO_PROMPT, type DeveloperPrompt } from './visual-studio';
+import { developerPrompt, NO_PROMPT, requirePrompt, sanitizerFolders, type DeveloperPrompt } from './visual-studio';
 
 const FOLDER_ROLES = [...HEADER_FOLDERS, 'special-dir'];
 
@@ -119,6 +119,19 @@ export class Toolchain {
   additions(project: BareProject): NodeJS.ProcessEnv | undefined {
     const { folders, variables } = this.prompt(project);
     return folders.length > 0 ? { ...variables, ...pathWith(folders, this.env) } : undefined;
+  }
+
+  /** The folders of the compiler's own DLLs that a program may need, and that only a developer prompt has on `PATH`. */
+  runtimeFolders(project: BareProject): string[] {
+    const { platform, compiler } = project.settings;
+    const mayHave = platform.tools.usesVisualStudio && !this.offline;
+    const path = mayHave && this.locateTool(project, compiler.words[0] ?? '');
+    return path ? sanitizerFolders(this.disk, path) : [];
+  }
+
+  /** Throws if a developer prompt would build for another processor than the target's, or else than this machine's. */
+  requirePrompt({ settings }: BareProject): void {
+    if (settings.platform.tools.usesVisualStudio && !this.offline) requirePrompt(this.env, settings.target);
   }
 
   /** The target's linker, where Clang would not find it: that looks only under the triple as it was spelt. */

@@ -3,7 +3,8 @@ import { findVswhere } from '../config/compiler-choice';
 import type { Disk } from '../disk/disk';
 import { pathList, valueOf } from '../disk/programs';
 import { host } from '../host';
-import { fromNative, join, normalize } from '../paths';
+import { dirname, fromNative, join, normalize } from '../paths';
+import { LanaError } from '../problem';
 import { inquire, type Inquiry } from './inquiry';
 
 export interface DeveloperPrompt {
@@ -70,6 +71,21 @@ function findOut(inquiry: Inquiry, processor: string): DeveloperPrompt {
   };
 }
 
+export function requirePrompt(env: NodeJS.ProcessEnv, triple: string | undefined): void {
+  const [given, wanted] = [env.VSCMD_ARG_TGT_ARCH, processorOf(triple)];
+  if (given && given !== wanted)
+    throw new LanaError(
+      `This developer prompt builds for ${given}, and ${wanted} is needed. Use a plain shell, where Lana chooses by itself.`,
+    );
+}
+
+/** AddressSanitizer's runtime is a DLL. It lies beside cl, or among Clang's libraries. */
+export function sanitizerFolders(disk: Disk, compiler: string): string[] {
+  const clangs = join(dirname(disk.realPath(compiler)), '../lib/clang');
+  const folders = [dirname(compiler), ...disk.list(clangs).map((version) => `${clangs}/${version}/lib/windows`)];
+  return folders.filter((folder) => disk.list(folder).some((name) => /^clang_rt\.asan.*\.dll$/.test(name)));
+}
+
 /** Nothing is added inside a developer prompt, or where there is no Visual Studio. */
 export function developerPrompt(
   disk: Disk,
@@ -77,6 +93,7 @@ export function developerPrompt(
   cwd: string,
   triple: string | undefined,
 ): DeveloperPrompt {
+  if (triple) requirePrompt(env, triple);
   const vswhere = env.VCINSTALLDIR || host.shell.name !== 'cmd' ? undefined : findVswhere(disk, env);
   if (!vswhere) return NO_PROMPT;
   const processor = processorOf(triple);

@@ -54,7 +54,7 @@ export function scopeOf(workspaceRoot: string, project: Project): string {
 
 /** Prints the run's file that ends in `ending`, or else has the guard's `call` print. */
 function runtimeInput(ending: string, call: string): Input {
-  const guard = `node -e "require(require.resolve('lana/dist/guard.js',{paths:['.','.nx/installation']})).${call}"`;
+  const guard = `require(require.resolve('lana/dist/guard.js',{paths:['.','.nx/installation']})).${call}`;
   return { runtime: host.printOrElse({ folder: RUNS_FOLDER, variable: RUN_VARIABLE, ending }, guard) };
 }
 

@@ -87,6 +87,8 @@ export function importsObject({ addon, project: { settings } }: Unit, folder: st
 
 export function importsStep(context: Context, unit: Unit, object: string): CompileStep {
   const { project } = unit;
+  // Visual Studio's usual prompt is for x86, and Node would not load that.
+  context.toolchain.requirePrompt(project);
   const all = context.toolchain.flags(project.root, compileFlags(context, unit, 'c', []));
   const headerFolders = all.values(...HEADER_FOLDERS);
   // Of the unit's flags it needs those that choose the machine, and Microsoft's choice of a runtime.

@@ -18,6 +18,7 @@ import { newContext, type Context } from '../../plan/context';
 import { compileFlags, driverFor, globalCflags } from '../../plan/flags';
 import { guarded, LanaError, type Problem } from '../../problem';
 import { readSource } from '../../sources/read';
+import { dialectOf } from '../../toolchain/dialects';
 import { Toolchain } from '../../toolchain/toolchain';
 import { probesOf, SIZE_NOTE, type Probe } from './probes';
 import { trialOf, type Trial } from './trial';
@@ -37,8 +38,9 @@ interface CheckQuestion {
 }
 
 /** Runs the compiler once for each question, side by side. */
-function runAll({ root, settings }: Project, env: NodeJS.ProcessEnv, questions: CheckQuestion[]): Answer[] {
+function runAll(project: Project, env: NodeJS.ProcessEnv, questions: CheckQuestion[]): Answer[] {
   if (questions.length === 0) return [];
+  const { root, settings } = project;
   const folder = temporaryFolder();
   try {
     const commands = questions.map(({ probe: { source }, trial }, index) => {
@@ -51,7 +53,7 @@ function runAll({ root, settings }: Project, env: NodeJS.ProcessEnv, questions: 
       const { status, output = '' } = replies[index] ?? {};
       if (status === undefined || status > 125 || (status !== 0 && MISHAP.test(output)))
         throw new LanaError(`The check ${check.name} could not be run. ${output.trim()}`.trim(), check.at);
-      if (status !== 0)
+      if (status !== 0 || (check.kind === 'flag' && dialectOf(project).ignoredFlag?.(output)))
         return { value: false, output: output.replaceAll(`${folder}/${index}.c`, 'check').slice(0, LONGEST_OUTPUT) };
       if (check.kind !== 'sizeof') return { value: true, output: '' };
       const size = SIZE_NOTE.exec(host.fs.readFileSync(`${folder}/${index}.o`, 'latin1'))?.[1];

@@ -1,4 +1,5 @@
 // Compiles one of Windows's resource scripts into something that a link takes.
+import { isAscii, isUtf8 } from 'node:buffer';
 import { unique } from '../../collections';
 import { digest } from '../../digest';
 import { Flags } from '../../flags/flags';
@@ -8,7 +9,7 @@ import type { CompilePlan, CompileStep } from '../../steps/compile';
 import type { StepKind } from '../../steps/kind';
 import { commandWriting, fileIn, filesIn, newStep } from '../../steps/step';
 import type { Workbench } from '../../steps/workbench';
-import { decodeText } from '../../text/decode';
+import { decodeCodePage, decodeText, utf16Encoding } from '../../text/decode';
 import type { Driver } from '../../toolchain/driver';
 import type { Toolchain } from '../../toolchain/toolchain';
 
@@ -48,9 +49,21 @@ function commandFor(tool: string[], driver: Driver, source: string, stub: string
   ];
 }
 
+const CODE_PAGE = /^[ \t]*#[ \t]*pragma[ \t]+code_page[ \t]*\([ \t]*(\w+)[ \t]*\)/m;
+
+/** The text of a script that is not all ASCII, for a compiler that reads UTF-8. Each part may name its own code page. */
+function asUtf8(bytes: Buffer): string {
+  if (isAscii(bytes)) return '';
+  if (utf16Encoding(bytes) || isUtf8(bytes)) return decodeText(bytes).replace(new RegExp(CODE_PAGE, 'gm'), '');
+  const parts = ['1252', ...bytes.toString('latin1').split(CODE_PAGE)];
+  return parts
+    .map((part, n) => (n % 2 ? decodeCodePage(Buffer.from(part, 'latin1'), parts[n - 1] ?? '') : ''))
+    .join('');
+}
+
 /** `driver` is that of the unit's C sources, whose macros and include folders the script gets. */
 export function resourceStep(toolchain: Toolchain, driver: Driver, plan: CompilePlan): CompileStep {
-  const { source, object, inputs, unit, verbose, transcoded } = plan;
+  const { source, object, inputs, unit, verbose } = plan;
   const { project } = driver;
   const stem = withoutExtension(object);
   const stubFile = `${stem}.stub.rc`;
@@ -59,7 +72,8 @@ export function resourceStep(toolchain: Toolchain, driver: Driver, plan: Compile
     const [macro = '', text = '1'] = value.split(/=(.*)/s);
     return role === 'define' ? `#undef ${macro.replace(/\(.*/, '')}\n#define ${macro} ${text}\n` : [];
   });
-  const body = transcoded ?? `#include "${relative(fileIn(driver, dirname(stubFile)), fileIn(driver, source))}"\n`;
+  const text = toolchain.disk.derive(fileIn(driver, source), 'resource text', asUtf8);
+  const body = text || `#include "${relative(fileIn(driver, dirname(stubFile)), fileIn(driver, source))}"\n`;
   const stubText = macros.join('') + body;
   return newStep<CompileStep>({
     kind: 'resource',

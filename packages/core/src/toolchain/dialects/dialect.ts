@@ -92,6 +92,8 @@ export interface Dialect {
   link(order: LinkOrder): string[];
   archive(project: BareProject, archiver: string[], output: string, objects: string[]): string[];
   trial(order: TrialOrder): string[];
+  /** Whether a compiler that succeeded has said that it does not know a flag. */
+  ignoredFlag?(output: string): boolean;
   /** The command that prints the macros of C++, given an empty source. */
   listMacros?(driver: Driver, source: string): string[];
 

@@ -4,7 +4,7 @@ import { readCompileFlags, readLinkFlags, spellCompileFlags, spellLinkFlags } fr
 const USUAL = ['/EHsc', '/utf-8', '/Zc:__cplusplus'];
 
 function spelt(flags: string, isClang: boolean) {
-  const words = spellCompileFlags(new Flags(readCompileFlags(flags.split(' '))).options, { isCxx: true, isClang });
+  const words = spellCompileFlags(new Flags(readCompileFlags(flags.split(' '))).options, { language: 'c++', isClang });
   return words.filter((word) => !USUAL.includes(word)).join(' ');
 }
 
@@ -33,10 +33,20 @@ test.each([
 
 test('exceptions are on unless a flag says otherwise', () => {
   const words = (...flags: string[]) =>
-    spellCompileFlags(new Flags(flags).options, { isCxx: true, isClang: false }).filter((word) =>
-      word.startsWith('/EH'),
+    spellCompileFlags(new Flags(flags).options, { language: 'c++', isClang: false }).filter((word) =>
+      /EH|EXCEPTIONS/.test(word),
     );
-  expect([words(), words('-fno-exceptions'), words('/EHa')]).toEqual([['/EHsc'], [], ['/EHa']]);
+  expect([words(), words('-fno-exceptions'), words('/EHa')]).toEqual([['/EHsc'], ['/D_HAS_EXCEPTIONS=0'], ['/EHa']]);
+});
+
+test.each([
+  [[], ['/std:c17']],
+  [['-std=c99'], ['/std:c11']],
+  [['-std=c89'], []],
+  [['/std:clatest'], ['/std:clatest']],
+])('C with %j gets %j', (flags, expected) => {
+  const words = spellCompileFlags(new Flags(flags).options, { language: 'c', isClang: false });
+  expect(words.filter((word) => word.startsWith('/std'))).toEqual(expected);
 });
 
 test("a link's flags go to the linker, and those that name files are known", () => {

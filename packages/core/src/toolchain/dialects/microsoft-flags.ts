@@ -101,34 +101,37 @@ function isSetOnce({ role, name, words: [word = ''] }: Option): boolean {
   return role === 'standard' || name === '-O' || name === '-g' || /^-(?:w|W(?:all|extra|error|no-error))$/.test(word);
 }
 
-function onceOnly(options: readonly Option[], isCxx: boolean): string[] {
+function onceOnly(options: readonly Option[], language: string): string[] {
+  const isCxx = language === 'c++';
   const last = (wanted: RegExp): Option | undefined => options.findLast(({ words: [word = ''] }) => wanted.test(word));
   const [level, debug, standard] = [last(/^-O/), last(/^-g/), options.findLast(({ role }) => role === 'standard')];
   const warnings = last(/^-w$/) ? '/w' : last(/^-Wextra$/) ? '/W4' : last(/^-Wall$/) && '/W3';
-  const throws = isCxx && !last(/^\/EH/) && last(/^-f(?:no-)?exceptions$/)?.name !== '-fno-exceptions';
+  const throws = last(/^-f(?:no-)?exceptions$/)?.name !== '-fno-exceptions';
   return [
     level && (/^[0g]$/.test(level.value) ? '/Od' : /^[1sz]$/.test(level.value) ? '/O1' : '/O2'),
     // With /Z7 each object holds its own debug information, so compiles share no file.
     debug && debug.value !== '0' && '/Z7',
     !last(/^\/(?:w|W[0-4]|Wall)$/) && warnings,
     last(/^-W(?:no-)?error$/)?.value === 'error' && '/WX',
-    throws && '/EHsc',
+    isCxx && !last(/^\/EH/) && (throws ? '/EHsc' : '/D_HAS_EXCEPTIONS=0'),
     // As GCC and Clang have it.
     !last(/^\/(?:utf-8|(?:source|execution)-charset:.*)$/) && '/utf-8',
     isCxx && '/Zc:__cplusplus',
+    // cl would take C89, with some extensions.
+    language === 'c' && !standard && !last(/^\/std:/) && '/std:c17',
     ...(standard ? standardOf(standard) : []),
   ].filter((word) => typeof word === 'string');
 }
 
 export function spellCompileFlags(
   options: readonly Option[],
-  { isCxx, isClang }: { isCxx: boolean; isClang: boolean },
+  { language, isClang }: { language: string; isClang: boolean },
 ): string[] {
   const folders = (role: Option['role']): string[] => options.flatMap((one) => (one.role === role ? one.value : []));
   const others = folders('system-dir');
   const rest = options.filter((one) => !isSetOnce(one) && !one.role.endsWith('-dir') && one.reader !== 'linker');
   return [
-    ...onceOnly(options, isCxx),
+    ...onceOnly(options, language),
     ...folders('include-dir').map((folder) => `/I${folder}`),
     ...others.map((folder) => `/external:I${folder}`),
     ...(others.length > 0 ? ['/external:W0'] : []),

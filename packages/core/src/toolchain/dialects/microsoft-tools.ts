@@ -36,6 +36,13 @@ const RUNTIME = [
   'msvcprt',
 ];
 
+/** The libraries of Windows that CMake and Visual Studio give every link. */
+const WINDOWS = ['user32', 'gdi32', 'winspool', 'shell32', 'ole32', 'oleaut32', 'uuid', 'comdlg32', 'advapi32'];
+
+export function defaultLibraries({ libraries }: Linker): string[] {
+  return libraries.filter((name) => WINDOWS.includes(name)).map((name) => `-defaultlib:${name}`);
+}
+
 /** What the compiler says when it preprocesses a source that names `MACROS`. `values` are those that it defines. */
 function preprocess(inquiry: Inquiry, ...more: string[]): { said: string; values: Map<string, string> } {
   const folder = temporaryFolder();
@@ -95,12 +102,13 @@ export function predefinedMacros(inquiry: Inquiry): string[] {
 export function withMicrosoftsFolders(inquiry: Inquiry, linker: Linker): Linker {
   const folders = unique([...linker.passed, ...foldersIn(inquiry, inquiry.env.LIB)]);
   const system = folders.filter((folder) => LANDMARKS.some((name) => inquiry.disk.holds(`${folder}/${name}.lib`)));
-  const implicit = RUNTIME.map((name) => `-l${name}`);
+  const isThere = (name: string): boolean => system.some((folder) => inquiry.disk.holds(`${folder}/${name}.lib`));
+  const libraries = [...RUNTIME, ...WINDOWS.filter(isThere)];
   // The current folder is searched before all others.
   return {
     ...linker,
-    implicit: ['-L.', ...implicit],
-    libraries: RUNTIME,
+    implicit: ['-L.', ...libraries.map((name) => `-l${name}`)],
+    libraries,
     folders,
     passed: folders,
     system,

@@ -9,7 +9,7 @@ import type { Driver } from '../driver';
 import type { CompileOrder, CompileRun, Dialect, LinkOrder } from './dialect';
 import { gnu } from './gnu';
 import { readCompileFlags, readLinkFlags, spellCompileFlags, spellLinkFlags } from './microsoft-flags';
-import { describeCompiler, describeLinker, predefinedMacros } from './microsoft-tools';
+import { defaultLibraries, describeCompiler, describeLinker, predefinedMacros } from './microsoft-tools';
 
 /** The options that have an output's name joined to them. */
 const OUTPUT_OPTIONS = ['', '/Fo', '/Fe', '/OUT:'];
@@ -30,10 +30,7 @@ function sourceWords({ language }: Driver, input: string): string[] {
 }
 
 function flagWords(driver: Driver, options: Option[] = optionsOf(driver)): string[] {
-  return [
-    '/nologo',
-    ...spellCompileFlags(options, { isCxx: driver.language === 'c++', isClang: isNamedClang(driver) }),
-  ];
+  return ['/nologo', ...spellCompileFlags(options, { language: driver.language, isClang: isNamedClang(driver) })];
 }
 
 function compile({ driver, input, output, origin }: CompileOrder): string[] {
@@ -42,7 +39,8 @@ function compile({ driver, input, output, origin }: CompileOrder): string[] {
     ...driver.program,
     ...beside,
     ...flagWords(driver),
-    '/Brepro',
+    // This leaves out the time stamp. /Brepro would also turn __DATE__ into "1".
+    ...(isNamedClang(driver) ? ['/clang:-mno-incremental-linker-compatible'] : []),
     '/c',
     ...sourceWords(driver, input),
     `/Fo${output}`,
@@ -121,8 +119,7 @@ export const microsoft: Dialect = {
         driver,
         flags.filter((one) => !isForLinker(one)),
       ),
-      // cl would only warn of an option that it does not know.
-      isNamedClang(driver) ? '-Werror=unknown-argument' : '/options:strict',
+      ...(isNamedClang(driver) ? ['-Werror=unknown-argument'] : []),
       ...sourceWords(driver, source),
     ];
     if (!linking) return [...driver.program, ...compiling, '/c', `/Fo${output}`];
@@ -131,8 +128,19 @@ export const microsoft: Dialect = {
       ...linking.words,
     ]);
     const files = [`/Fo${output}.obj`, `/Fe${output}`];
-    return [...driver.program, ...compiling, ...own, ...linking.linker.flags, ...files, '/link', ...linkers];
+    return [
+      ...driver.program,
+      ...compiling,
+      ...own,
+      ...linking.linker.flags,
+      ...files,
+      '/link',
+      ...linkers,
+      ...defaultLibraries(linking.linker),
+    ];
   },
+
+  ignoredFlag: (output) => /\bD9002\b/.test(output),
 
   writingTo: (command, planned, output) =>
     command.map((word) => {
@@ -148,7 +156,12 @@ export const microsoft: Dialect = {
 
   runLink: ({ driver: { program }, command, linker, exportList }) => ({
     program,
-    args: [...linker.flags, ...command.slice(program.length), ...(exportList ? [`-def:${exportList}`] : [])],
+    args: [
+      ...linker.flags,
+      ...command.slice(program.length),
+      ...defaultLibraries(linker),
+      ...(exportList ? [`-def:${exportList}`] : []),
+    ],
   }),
 
   // cl names each source that it starts on.

@@ -104,7 +104,9 @@ export function readDefinitions(bytes: Buffer): ObjectSymbols | undefined {
       data: [],
     };
     for (let at = table; at < table + count * size; at += size * (1 + bytes.readUInt8(at + size - 1))) {
-      const section = sections[(isBig ? bytes.readInt32LE(at + 12) : bytes.readUInt16LE(at + 12)) - 1];
+      const number = isBig ? bytes.readInt32LE(at + 12) : bytes.readUInt16LE(at + 12);
+      // A variable of C with no value has a size in place of a section.
+      const section = number === 0 && bytes.readUInt32LE(at + 8) > 0 ? { flags: 0 } : sections[number - 1];
       if (!section || bytes.readUInt8(at + size - 2) !== EXTERNAL) continue;
       const name =
         bytes.readUInt32LE(at) === 0
