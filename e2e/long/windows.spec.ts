@@ -138,6 +138,7 @@ test("Nx's generators write, rename and remove units, and its other executors ru
 test("a tool's message in the console's code page can be read, and Nx's guard answers with no hook", () => {
   const pc = new WindowsMachine({
     'config.ini': 'project_name = app\n[generate.a]\ncommand = node fail.js {out}\noutputs = a.h',
+    'src/main.cpp': prints(1),
     'fail.js': 'process.stdout.write(Buffer.from("ung\\x81ltig", "latin1")); process.exitCode = 1;',
   }).withNx();
   expect(pc.fails(pc.lanaCommand('build'))).toContain('ungültig');

@@ -53,6 +53,11 @@ describe.each(NX_IF_LONG)('through %s', (door) => {
   });
 });
 
+test("the platform alone, with Linux's compiler, gets a warning", () => {
+  const app = new Sandbox({ 'config.ini': '\nplatform = macos', 'src/main.cpp': main('') });
+  expect(app.lana('build')).toContain('config.ini:2: warning: g++ builds for Linux, and not for macOS.');
+});
+
 test('a file that becomes a section is followed', () => {
   const app = project('ldflags = -Wl,-sectcreate,__TEXT,__info_plist,Info.plist', {
     'Info.plist': 'first',

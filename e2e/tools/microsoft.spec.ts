@@ -112,6 +112,28 @@ test("a program finds the sanitizer's DLL beside the compiler", () => {
   expect(app.exec(['lana', 'run']).stdout.split(':')[0]).toBe(`${app.top}/tools`);
 });
 
+test('a forced header is looked for beside the source first', () => {
+  const app = project('compiler = clang-cl\ncflags = /FIv.h', {
+    'include/v.h': '#define V 0x55555501',
+    'src/main.cpp': prints('V'),
+  });
+  app.lana('build');
+  app.write({ 'src/v.h': '#define V 0x55555502' }).lana('build');
+  expect(holds(app, 'bin/project.exe', 0x55555502)).toBe(true);
+});
+
+test("a generator for this machine gets none of Microsoft's flags", () => {
+  const app = project(
+    'compiler = clang-cl\ncflags = /W3 /permissive-\n[generate.v]\ncommand = {tools/gen} > {out}\noutputs = v.inc',
+    {
+      'src/tools/gen.cpp': prints(0x56565601),
+      'src/main.cpp': prints('\n#include "v.inc"\n', directives('generated(v)')),
+    },
+  );
+  app.lana('build', 'main');
+  expect(holds(app, 'bin/main.exe', 0x56565601)).toBe(true);
+});
+
 test('a library that marks its exports has only those', () => {
   const app = project('compiler = clang-cl', {
     'src/a.c': `${directives('kind(shared)')}__declspec(dllexport) void shown(void) {}\nvoid hidden(void) {}`,
@@ -139,9 +161,9 @@ test.each([
 
 test.each(COMPILERS.slice(0, 2))("with %j, conditions and checks hold, and Microsoft's own flags work", (compiler) => {
   const config = `${compiler}\ncflags[msvc, x86_64] = /DOWN=1 /I own -MT\ncflags[!msvc] = -fbroken\nconfig_header = config.h
-[checks]\nLONG = sizeof(long)\nSTDIO = header(stdio.h)\nNO_HEADER = header(none.h)\nPUTS = function(puts)\nNO_FUNCTION = function(none)\nNO_FLAG = flag(-fbroken)`;
+[checks]\nLONG = sizeof(long)\nSTDIO = header(stdio.h)\nNO_HEADER = header(none.h)\nPUTS = function(puts)\nNO_FUNCTION = function(none)\nNO_FLAG = flag(-fbroken)\nW4 = flag(/W4)\nNO_LINK_FLAG = flag(-Wl,--nope)`;
   const asserts =
-    '#if LONG != 4 || !STDIO || !PUTS || !OWN || defined NO_HEADER || defined NO_FUNCTION || defined NO_FLAG\n#error\n#endif';
+    '#if LONG != 4 || !STDIO || !PUTS || !OWN || defined NO_HEADER || defined NO_FUNCTION || defined NO_FLAG || !W4 || defined NO_LINK_FLAG\n#error\n#endif';
   const app = project(config, {
     'own/own.h': '',
     'src/main.cpp': prints(1, `#include "config.h"\n#include <own.h>\n${asserts}`),
@@ -176,8 +198,8 @@ test.each(FOR_WINDOWS)(
   (compiler) => {
     const app = project(`${compiler}\ncflags = -DTEXT='"a & $(b)"'`, {
       'src/ids.h': '#define FIRST 0x53535301L',
-      'src/data/blob.bin': 'TTT1',
-      'src/app.rc': '#include "ids.h"\n1 RCDATA { FIRST }\n2 RCDATA "data/blob.bin"\n3 RCDATA { TEXT }\n',
+      'src/data/LICENSE': 'TTT1',
+      'src/app.rc': '#include "ids.h"\n1 RCDATA { FIRST }\n2 RCDATA "data/LICENSE"\n3 RCDATA { TEXT }\n',
       'src/unnamed.rc': 'not a script',
       'src/main.cpp': prints('resource(1) - resource(2)', `${directives('sources(app.rc)')}${READS_RESOURCE}`),
     });
@@ -188,7 +210,7 @@ test.each(FOR_WINDOWS)(
     ]);
     app.edit('src/ids.h', '01L', '02L').lana('build');
     expect(holds(app, 'bin/main.exe', 0x53535302)).toBe(true);
-    app.write({ 'src/data/blob.bin': 'TTT2' }).lana('build');
+    app.write({ 'src/data/LICENSE': 'TTT2' }).lana('build');
     expect(app.bytes('bin/main.exe').includes('TTT2')).toBe(true);
     app.edit('config.ini', '& $(b)', '& $(c)').lana('build');
     expect(app.bytes('bin/main.exe').includes('a & $(c)')).toBe(true);

@@ -62,7 +62,7 @@ export async function launch(
 ): Promise<number> {
   if (foreign && !options.with && before.length === 0)
     throw new LanaError(
-      `${name} is built for ${foreign}. Run it there, or through an emulator: --with wine, or emulator = wine in config.ini`,
+      `${name} is built for ${foreign}. Run it there, or name an emulator with --with, or with emulator = … in config.ini`,
     );
   const wrapper = options.with ? parseWords(options.with) : [...before, ...guard];
   const code = await runInTerminal([...wrapper, path, ...options.args], {

@@ -96,8 +96,9 @@ export function parseCheck(name: string, written: string, at: Location): Check {
       continuation = /^\s*-W[lap]\b/.test(part) ? /^\S/ : /^\s*-.*=/.test(part) ? /^\w/ : undefined;
     }
   }
-  const flags = parts.filter((part) => /^["']?-/.test(part)).flatMap(parseFlags);
-  const names = parts.filter((part) => part && !/^["']?-|^c\+\+$/i.test(part)).map(parseText);
+  const isFlag = (part: string): boolean => (kind === 'flag' ? /^["']?[-/]/ : /^["']?-/).test(part);
+  const flags = parts.filter(isFlag).flatMap(parseFlags);
+  const names = parts.filter((part) => part && !isFlag(part) && !/^c\+\+$/i.test(part)).map(parseText);
   const subject = kind === 'header' || kind === 'flag' ? '' : (names.shift() ?? '');
   const headers = names.flatMap((list) => list.split(/\s+/)).map((header) => header.replace(/^<(.*)>$/, '$1'));
   const lacks = { header: headers.length === 0, flag: flags.length === 0 }[kind as string] ?? !subject;

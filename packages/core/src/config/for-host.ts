@@ -1,5 +1,5 @@
 // The settings for a tool that a cross build must run on this machine.
-import { Flags, isSetting } from '../flags/flags';
+import { Flags, isSetting, type Option } from '../flags/flags';
 import { basename } from '../paths';
 import { platformIn } from './compiler-choice';
 import type { GlobalValues, Program } from './keys';
@@ -11,10 +11,15 @@ function isForTarget({ words }: Program): boolean {
   return words.some((word) => /^(?:(?:\w+-){2,}[a-z]|avr-|em(?:\+\+|cc)|--?target)/.test(basename(word)));
 }
 
+const isMicrosofts = ({ role, value }: Option): boolean => role === 'operand' && value.startsWith('/');
+
 function withoutTarget(words: string[] = []): string[] {
   return new Flags(words).without(
     (option) =>
-      option.steers === true || isSetting(option) || ['script', 'library-dir', 'static'].includes(option.role),
+      option.steers === true ||
+      isSetting(option) ||
+      ['script', 'library-dir', 'static'].includes(option.role) ||
+      isMicrosofts(option),
   );
 }
 

@@ -9,6 +9,7 @@ import { isUniversal } from '../flags/architectures';
 import { isGenerated } from '../model/files';
 import type { Unit } from '../model/project';
 import { asArgument, basename, extension, join, withoutExtension } from '../paths';
+import { isNative } from '../platforms';
 import { lackOf } from '../platforms/features';
 import { guarded, type Problem } from '../problem';
 import { isSource, languageOf, type Language } from '../sources/languages';
@@ -16,6 +17,7 @@ import { readDeclarations, type Declarations } from '../sources/read';
 import { compileStep, type CompilePlan, type CompileStep } from '../steps/compile';
 import { dialectOf } from '../toolchain/dialects';
 import type { Driver } from '../toolchain/driver';
+import type { Toolchain } from '../toolchain/toolchain';
 import type { Context } from './context';
 import { compileFlags, driverFor } from './flags';
 import { mirrored } from './layout';
@@ -49,6 +51,15 @@ function storedCounts({ toolchain }: Context, driver: Driver, folder: string, ob
   return counts && toolchain.disk.holds(join(driver.project.root, counts.file)) ? counts : undefined;
 }
 
+/** Whether a platform was chosen, but no compiler for it. */
+function isLinuxInstead(toolchain: Toolchain, driver: Driver): boolean {
+  const { project, program } = driver;
+  if (toolchain.isOffline || isNative(project.settings.platform) || toolchain.target(project).triple) return false;
+  return (
+    toolchain.locateTool(project, program[0] ?? '') !== undefined && toolchain.macros(driver).includes('__linux__')
+  );
+}
+
 /** Without `automatic`, `pch = auto` gives no step a precompiled header. */
 export function compileSteps(
   context: Context,
@@ -66,6 +77,10 @@ export function compileSteps(
     const driver = driverFor(context, project, language, compileFlags(context, unit, language, problems, own));
     const refusal = dialect.refusal?.(driver);
     if (refusal) problems.push({ at: driver.at ?? unit.at, message: refusal });
+    if (isLinuxInstead(context.toolchain, driver)) {
+      const message = `${driver.program[0]} builds for Linux, and not for ${platform.title}. Set target, or another compiler.`;
+      problems.push({ at: project.settings.places.platform, warning: true, message });
+    }
     if (!header || language !== 'c++') return { driver };
     // One precompiled header serves one architecture.
     const precompiles = !lackOf(platform, 'pch') && !isUniversal(driver.parsed);

@@ -108,8 +108,8 @@ export class Scanner {
   }
 
   /**
-   * Microsoft's compilers look for a `"name"` beside each file on the way to its `#include`. Any of the `files` that one
-   * compile reads may be on that way.
+   * Microsoft's compilers look for a `"name"` beside each file on the way to its `#include`, and for a forced
+   * one beside the source. Any of the `files` that one compile reads may be on that way.
    */
   inherited(files: readonly string[]): Lookups {
     const lookups: Lookups = { found: [], missing: [] };
@@ -121,7 +121,7 @@ export class Scanner {
         (name) => name.startsWith('"') && !isThere(this.disk.resolve(dirname(file), name.slice(1))),
       ),
     );
-    for (const name of unique(names))
+    for (const name of unique([...this.search.forced, ...names]))
       for (const path of folders.map((folder) => this.disk.resolve(folder, name.slice(1))))
         (isThere(path) ? lookups.found : lookups.missing).push(path);
     return lookups;

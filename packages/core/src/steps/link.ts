@@ -139,6 +139,8 @@ export const LINK = {
     const isFixed = (path: string): boolean => fixed.some((folder) => isInside(folder, path));
     const reported = dialectOf(step.project)
       .linkReads(report ?? '')
+      // lld for macOS lists the objects that its own LTO has written.
+      .filter(([name = '']) => !/\.link\/lto\/[^/]+\.lto\.o$/.test(name))
       .flatMap((spellings) => {
         const file = spellings.map((one) => disk.resolve(step.project.root, one)).find((path) => disk.isFile(path));
         // It is a temporary file, or lld or mold has shortened a path across a symlink.

@@ -47,6 +47,15 @@ function shapesLink({ reader, role }: Option): boolean {
   );
 }
 
+function installAdvice({ program: [name = ''], key, project }: Driver): string {
+  const { target } = project.settings;
+  if (target && name.startsWith(`${target}-`))
+    return `It is GCC for target = ${target}. Install it, or set toolchain = clang or zig in config.ini.`;
+  const where =
+    name === 'cl' ? "Visual Studio's workload for C++" : /^g(?:\+\+|cc)$/.test(name) && host.packages.compiler;
+  return `Install it, or set ${key} in config.ini.${where ? ` (${where})` : ''}`;
+}
+
 /** What planning and steps need to know of this machine: its tools, their search folders and the environment. */
 export class Toolchain {
   readonly packages: Packages;
@@ -412,11 +421,7 @@ export class Toolchain {
     return remember(this.answers, [cwd, topic, ...variables, ...driver.program, ...flags].join('\0'), () => {
       const compiler = this.locateTool(driver.project, name);
       const at = driver.at ?? (this.disk.isFile(config.file) ? { file: config.file, line: 1 } : undefined);
-      if (!compiler)
-        throw new LanaError(
-          `Compiler not found: ${name}. Install it, or set ${driver.key} in config.ini.${/^(?:g\+\+|gcc|cl)$/.test(name) ? ` (${host.packages.compiler})` : ''}`,
-          at,
-        );
+      if (!compiler) throw new LanaError(`Compiler not found: ${name}. ${installAdvice(driver)}`, at);
       const leading = this.flags(cwd, args).without(({ role }) => role === 'depfile');
       return inquire(
         this.disk,

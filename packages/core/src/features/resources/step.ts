@@ -14,7 +14,7 @@ import type { Driver } from '../../toolchain/driver';
 import type { Toolchain } from '../../toolchain/toolchain';
 
 /** The last word of a statement such as `1 ICON "app.ico"`, with or without quotes. */
-const FILE_NAME = /"([^"\r\n%*?<>|]{1,260}\.\w{1,12})"|(?<=[ \t])([\w./\\-]{1,260}\.\w{1,12})[ \t\r]*$/gm;
+const FILE_NAME = /"([^"\r\n%*?<>|]{1,260})"|(?<=[ \t])([\w./\\-]{1,260})[ \t\r]*(?:$|\/[/*])/gm;
 
 /** windres hands its flags to a shell. So macros stand in a stub, and a folder that the shell would misread is left out. */
 const SAFE_FOLDER = /^[^"'`$&|;<>*?#%!^]*$/;
@@ -107,7 +107,8 @@ function namedFiles(step: CompileStep, bench: Workbench): string[] {
     ...namesIn(step.stubText ?? ''),
   ];
   const folders = unique([...filesIn(step, foldersOf(step.driver, step.subject)), ...own.map(dirname)]);
-  return unique(unique(names).flatMap((name) => folders.map((folder) => disk.resolve(folder, name))));
+  const places = unique(names).flatMap((name) => folders.map((folder) => disk.resolve(folder, name)));
+  return unique(places).filter((path) => !disk.isFolder(path));
 }
 
 export const RESOURCE: StepKind<CompileStep> = {

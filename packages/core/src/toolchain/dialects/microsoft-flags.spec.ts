@@ -49,6 +49,9 @@ test.each([
   expect(words.filter((word) => word.startsWith('/std'))).toEqual(expected);
 });
 
+test('-mwindows makes a program with no console', () =>
+  expect(spellLinkFlags(new Flags(['-mwindows']).options, true, [])).toEqual([[], ['/SUBSYSTEM:WINDOWS']]));
+
 test("a link's flags go to the linker, and those that name files are known", () => {
   const flags = new Flags(
     readLinkFlags(

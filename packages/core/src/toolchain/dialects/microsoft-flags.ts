@@ -53,10 +53,11 @@ export function readLinkFlags(written: readonly string[]): string[] {
 
 /** What these ask for is so anyway, or has no meaning on Windows. */
 const NEEDLESS =
-  /^-(?:f(?:no-)?(?:pic|pie|PIC|PIE|plt|common|strict-aliasing|builtin|omit-frame-pointer|exceptions|visibility.*|diagnostics.*|\w+-sections)|frtti|pthread|pipe|rdynamic|static.*|shared|s|x.*)$/;
+  /^-(?:f(?:no-)?(?:pic|pie|PIC|PIE|plt|common|strict-aliasing|builtin|omit-frame-pointer|exceptions|visibility.*|diagnostics.*|\w+-sections)|frtti|pthread|pipe|rdynamic|mwindows|mconsole|static.*|shared|s|x.*)$/;
 
 const SAME: Record<string, string> = {
   '-fno-rtti': '/GR-',
+  '-municode': '/DUNICODE',
   '-fopenmp': '/openmp',
   '-ffast-math': '/fp:fast',
   '-funsigned-char': '/J',
@@ -155,6 +156,7 @@ export function spellLinkFlags(
     else if (reader === 'linker')
       linkers.push(...words.flatMap((one) => (one === '-Xlinker' ? [] : one.replace(/^-Wl,/, ''))));
     else if (role === 'operand') linkers.push(word);
+    else if (/^-m(?:windows|console)$/.test(word)) linkers.push(`/SUBSYSTEM:${word.slice(2).toUpperCase()}`);
     else if (word === '-shared') own.push('/LD');
     else if (role === 'lto' && !isClang) linkers.push('/LTCG');
     else own.push(...spellOption(option, isClang));

@@ -140,7 +140,7 @@ export const microsoft: Dialect = {
     ];
   },
 
-  ignoredFlag: (output) => /\bD9002\b/.test(output),
+  ignoredFlag: (output) => /\b(?:D9002|LNK4044)\b|: ignoring unknown argument/.test(output),
 
   writingTo: (command, planned, output) =>
     command.map((word) => {
