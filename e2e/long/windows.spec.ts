@@ -142,8 +142,7 @@ test("a tool's message in the console's code page can be read, and Nx's guard an
     'fail.js': 'process.stdout.write(Buffer.from("ung\\x81ltig", "latin1")); process.exitCode = 1;',
   }).withNx();
   expect(pc.fails(pc.lanaCommand('build'))).toContain('ungültig');
-  const { inputs } = JSON.parse(pc.nx('show', 'project', 'generate-a', '--json')).targets.generate;
-  const line = inputs.find((one) => one.runtime).runtime;
+  const line = JSON.parse(/(?<="runtime": ?)"(?:\\.|[^"])*"/.exec(pc.nx('show', 'project', 'app', '--json'))![0]);
   pc.write({ 'guard.js': `require('child_process').execSync(${JSON.stringify(line)}, { stdio: 'inherit' });` });
   const printed = () => pc.exec(pc.node('guard.js')).output;
   const first = printed();
