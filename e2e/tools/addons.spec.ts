@@ -46,12 +46,16 @@ test('an addon is listed, exported, installed and cleaned, and takes no version 
 test('the headers are those of the Node in use, and else of node-api-headers', () => {
   const real = join(process.execPath, '../../include/node/node_api.h');
   const header = (value: number) => `#define MARK ${value}\n#include "${real}"`;
-  const app = new Sandbox({ 'config.ini': CONFIG, 'src/calc.cpp': exportsValue('MARK') });
+  const app = new Sandbox({
+    'config.ini': CONFIG,
+    'src/calc.cpp': exportsValue('MARK', '#ifndef MARK\n#define MARK 0\n#endif'),
+  });
   app.sh(
     `mkdir -p ../other/bin ../tools; cp '${process.execPath}' ../other/bin/node; ln -s ../other/bin/node ../tools`,
   );
   const built = () => (app.lana('build'), valueIn(app, 'bin/calc.node'));
-  expect(app.fails(['lana', 'build'])).toContain('src/calc.cpp:1: This Node was installed without its headers');
+  // Lana brings a copy of the package.
+  expect(built()).toBe(0);
   app.write({ 'node_modules/node-api-headers/include/node_api.h': header(1) });
   expect(built()).toBe(1);
   app.write({ '../other/include/node/node_api.h': header(2) });
