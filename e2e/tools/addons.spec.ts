@@ -1,14 +1,14 @@
 // kind(addon), npm-package and lana:addon. Every addon is loaded by Node.
 import { join } from 'node:path';
 import { exportsValue, levelPackage, valueIn } from '../support/addons';
-import { App, ONE_OF_EACH } from '../support/doors';
+import { App, NX_IF_LONG } from '../support/doors';
 import { Sandbox } from '../support/sandbox';
 import { CONFIG, defines, directives, under } from '../support/sources';
 import { allCached, NX_JSON, Workspace } from '../support/workspace';
 
 const ON_LEVEL = exportsValue('LEVEL', '#include <level.h>', 'npm-package(level)');
 
-test.each(ONE_OF_EACH)('through %s an addon loads, with a library, and follows its npm package', (door) => {
+test.each(NX_IF_LONG)('through %s an addon loads, with a library, and follows its npm package', (door) => {
   const app = new App(door, {
     'config.ini': CONFIG,
     'src/lib/ten.cpp': defines('ten', 10, directives('kind(shared)')),

@@ -1,3 +1,4 @@
+import { longTest } from '../support/doors';
 import { CONFIG, defines, directives, prints, THREE_UNITS, under } from '../support/sources';
 import { Workspace } from '../support/workspace';
 
@@ -12,33 +13,40 @@ const PROJECT = {
 };
 const ALL = ['lib-answer', 'lib-many', 'lib-own', 'tools-main', 'tools-user'];
 
-test.each([false, true])('selects just the units that a change reaches (daemon: %s)', (daemon) => {
-  const ws = new Workspace(app(PROJECT), { daemon }).commit();
-  const cases: [string, Record<string, string | null>, string[]][] = [
-    ['a README', { 'README.md': 'changed', 'src/lib/many/README.md': 'new' }, []],
-    ['a source', { 'src/tools/main.cpp': prints(2) }, ['tools-main']],
-    ['a header', { 'include/answer.h': 'int answer();' }, ['lib-answer', 'tools-user']],
-    ['a deleted header', { 'include/answer.h': null }, ['lib-answer', 'tools-user']],
-    ['a shadowing header', { 'src/tools/answer.h': '' }, ['tools-user']],
-    ['a header that nothing includes', { 'include/other.h': '' }, []],
-    [
-      "a library's directive",
-      { 'src/lib/answer.cpp': directives('shared(true)', 'public-cflags(-DX)') },
-      ['lib-answer', 'tools-user'],
-    ],
-    ['config.ini', { 'config.ini': `${CONFIG}cflags = -DX` }, ['app', ...ALL]],
-    ['a new member', { 'src/lib/many/new.cpp': '' }, ['lib-many']],
-    ['a deleted member', { 'src/lib/many/part.cpp': null }, ['lib-many']],
-    ['a unit beside a glob', { 'src/lib/many/own.cpp': directives('unit-name(lib/own)', 'kind(shared)') }, ['lib-own']],
-    ['a new unit', { 'src/tools/new.cpp': prints(1) }, ['tools-new']],
-    ['a deleted unit', { 'src/tools/main.cpp': null }, []],
-    ['a deleted library', { 'src/lib/answer.cpp': null }, ['tools-user']],
-    ['a common source', { 'src/common.cpp': defines('common', 2) }, ['tools-main', 'tools-user']],
-    ['a deleted common source', { 'src/common.cpp': null }, ['tools-main', 'tools-user']],
-  ];
-  const selected = cases.map(([name, change]) => [name, ws.affectedBy(app(change))]);
-  expect(selected).toEqual(cases.map(([name, , expected]) => [name, expected]));
-});
+test.each(process.env.LANA_LONG ? [false, true] : [true])(
+  'selects just the units that a change reaches (daemon: %s)',
+  (daemon) => {
+    const ws = new Workspace(app(PROJECT), { daemon }).commit();
+    const cases: [string, Record<string, string | null>, string[]][] = [
+      ['a README', { 'README.md': 'changed', 'src/lib/many/README.md': 'new' }, []],
+      ['a source', { 'src/tools/main.cpp': prints(2) }, ['tools-main']],
+      ['a header', { 'include/answer.h': 'int answer();' }, ['lib-answer', 'tools-user']],
+      ['a deleted header', { 'include/answer.h': null }, ['lib-answer', 'tools-user']],
+      ['a shadowing header', { 'src/tools/answer.h': '' }, ['tools-user']],
+      ['a header that nothing includes', { 'include/other.h': '' }, []],
+      [
+        "a library's directive",
+        { 'src/lib/answer.cpp': directives('shared(true)', 'public-cflags(-DX)') },
+        ['lib-answer', 'tools-user'],
+      ],
+      ['config.ini', { 'config.ini': `${CONFIG}cflags = -DX` }, ['app', ...ALL]],
+      ['a new member', { 'src/lib/many/new.cpp': '' }, ['lib-many']],
+      ['a deleted member', { 'src/lib/many/part.cpp': null }, ['lib-many']],
+      [
+        'a unit beside a glob',
+        { 'src/lib/many/own.cpp': directives('unit-name(lib/own)', 'kind(shared)') },
+        ['lib-own'],
+      ],
+      ['a new unit', { 'src/tools/new.cpp': prints(1) }, ['tools-new']],
+      ['a deleted unit', { 'src/tools/main.cpp': null }, []],
+      ['a deleted library', { 'src/lib/answer.cpp': null }, ['tools-user']],
+      ['a common source', { 'src/common.cpp': defines('common', 2) }, ['tools-main', 'tools-user']],
+      ['a deleted common source', { 'src/common.cpp': null }, ['tools-main', 'tools-user']],
+    ];
+    const selected = cases.map(([name, change]) => [name, ws.affectedBy(app(change))]);
+    expect(selected).toEqual(cases.map(([name, , expected]) => [name, expected]));
+  },
+);
 
 test('follows symlinks, macros, hooks, inputs and header-only libraries', () => {
   const ws = new Workspace(
@@ -68,7 +76,7 @@ test('follows symlinks, macros, hooks, inputs and header-only libraries', () => 
   expect(ws.affectedBy(app({ 'src/h/3.h': '' }))).toEqual(['many']);
 });
 
-test('follows a generator that a hook builds, and a submodule that moves', () => {
+longTest('follows a generator that a hook builds, and a submodule that moves', () => {
   const ws = new Workspace({
     ...app({
       'config.ini': `${CONFIG}include_dirs = dependencies, ../sdk/include\n[dependencies]\nname = level

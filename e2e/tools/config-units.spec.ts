@@ -1,5 +1,5 @@
 // Units under [unit.name], and the kinds and directives that real projects need.
-import { App, NX_IF_LONG } from '../support/doors';
+import { App, NX_IF_LONG, longTest } from '../support/doors';
 import { installShared } from '../support/native';
 import { Sandbox } from '../support/sandbox';
 import { CONFIG, defines, directives, prints, under } from '../support/sources';
@@ -107,7 +107,7 @@ describe.each(NX_IF_LONG)('through %s', (door) => {
   });
 });
 
-test('under Nx each is a project, and editing one section is a miss for that unit alone', () => {
+longTest('under Nx each is a project, and editing one section is a miss for that unit alone', () => {
   const ws = new Workspace(under('app', ZIP));
   expect(ws.projects()).toEqual(['Zip', 'app', 'lib-z', 'tests-a_test', 'tests-b_test', 'zip-static']);
   ws.commit().nx('run-many', '-t', 'build');

@@ -1,3 +1,4 @@
+import { longTest } from '../support/doors';
 import { REPOSITORY, Sandbox } from '../support/sandbox';
 import { allCached, Workspace } from '../support/workspace';
 
@@ -78,7 +79,7 @@ test('export overwrites no hand-written Makefile', () => {
   ]);
 });
 
-test('installed and packed programs and libraries work without the project', () => {
+longTest('installed and packed programs and libraries work without the project', () => {
   const ws = copy(
     new Workspace({
       'use.cpp':

@@ -1,5 +1,5 @@
 // Somebody without Lana uses an installed tree, after the project's folder is gone.
-import { App, ONE_OF_EACH } from '../support/doors';
+import { App, NX_IF_LONG } from '../support/doors';
 import { installArchive, installShared } from '../support/native';
 import { Sandbox } from '../support/sandbox';
 import { defines, directives, prints } from '../support/sources';
@@ -165,7 +165,7 @@ foreach(form calc calc_static)\n  add_executable(\${form} use.cpp)\n  target_lin
   expect(use(calls('calc'), '-static $(pkg-config --static --libs calc)', 'gcc')).toBe('1');
 });
 
-test.each(ONE_OF_EACH)(
+test.each(NX_IF_LONG)(
   'through %s, DESTDIR stages what is to be installed, and uninstall takes just that away',
   (door) => {
     const app = new App(door, OFFERED);

@@ -1,4 +1,4 @@
-import { App, NX_IF_LONG } from '../support/doors';
+import { App, NX_IF_LONG, longTest } from '../support/doors';
 import { Sandbox } from '../support/sandbox';
 import { CONFIG, defines, directives, prints, THREE_UNITS, under } from '../support/sources';
 import { Workspace } from '../support/workspace';
@@ -78,7 +78,7 @@ test('auto_link links what is included', () => {
   ]);
 });
 
-test("a program links another project's shared library, or takes it as an archive", () => {
+longTest("a program links another project's shared library, or takes it as an archive", () => {
   const user = (...more: string[]) =>
     prints('answer()', `${directives('depends-units(core:lib/answer)', ...more)}#include "answer.h"`);
   const ws = new Workspace({

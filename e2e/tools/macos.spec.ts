@@ -1,6 +1,6 @@
 // Builds for macOS, on a stand-in. The files are read with LLVM's tools, since none can be run.
 import { asMac, HAS_APPLES_TOOLS, withAppleTools } from '../machines/apple';
-import { App, NX_IF_LONG } from '../support/doors';
+import { App, NX_IF_LONG, longTest } from '../support/doors';
 import { Sandbox, type Files } from '../support/sandbox';
 import { directives, prints } from '../support/sources';
 
@@ -125,7 +125,7 @@ test('Objective-C is compiled where a unit names it, with the flags of C or of C
   expect(app.edit('src/ui/window.h', '1', '2').lana('build')).toContain('Compiling src/ui/window.m');
 });
 
-test('an archive of very many objects needs no response file', () => {
+longTest('an archive of very many objects needs no response file', () => {
   const folder = `lib/${Array.from({ length: 4 }, (_, n) => String(n).repeat(240)).join('/')}`;
   const sources = Array.from({ length: 105 }, (_, n) => [`${folder}/f${n}.c`, `int f${n};`]);
   const app = project('[unit.big]\nkind = static\nsources = lib/**/*.c', Object.fromEntries(sources));

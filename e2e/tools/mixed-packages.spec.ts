@@ -42,7 +42,7 @@ test("a package's scripts stay its own, and build and test make the native half 
   expect(ws.has('packages/calc/bin')).toBe(false);
 });
 
-test.each([
+longTest.each([
   ['first', 'tsconfig.json', ['lana', './other.js']],
   ['last', 'BUCK.v2', ['./other.js', 'lana']],
 ])('listed %s, it takes no target of a plugin for %s, and its own keep their names', (_, file, plugins) => {
@@ -131,26 +131,29 @@ longTest("beside Nx's TypeScript plugin, a package is built after its native hal
   expect(ws.commit().affectedBy({ 'packages/calc/src/main.cpp': prints(1) }, 'test')).toContain('web');
 });
 
-test("settings for Lana's targets reach the native half, and a dependent's cache tells configurations apart", () => {
-  const targets = {
-    compile: { dependsOn: ['gen'] },
-    check: { command: 'packages/calc/bin/calc', cache: true, dependsOn: ['build-native'] },
-  };
-  const scripts = { build: 'true', gen: 'cp level.txt src/level.h' };
-  const ws = new Workspace({
-    ...ROOT,
-    ...CALC,
-    'packages/calc/package.json': JSON.stringify({ name: 'calc', scripts, nx: { targets } }),
-    'packages/calc/src/main.cpp': prints('4200 + LEVEL', '#include "level.h"'),
-    'packages/calc/level.txt': '#define LEVEL 1',
-  });
-  ws.append('.gitignore', 'level.h\n');
-  expect(ws.nx('check', 'calc')).toContain('4201');
-  ws.write({ 'packages/calc/level.txt': '#ifdef __OPTIMIZE__\n#define LEVEL 3\n#else\n#define LEVEL 2\n#endif' });
-  expect([ws.nx('check', 'calc'), ws.nx('check', 'calc'), ws.nx('check', 'calc', '-c', 'release')]).toEqual(
-    ['4202', '4202', '4203'].map((text) => expect.stringContaining(text)),
-  );
-});
+longTest(
+  "settings for Lana's targets reach the native half, and a dependent's cache tells configurations apart",
+  () => {
+    const targets = {
+      compile: { dependsOn: ['gen'] },
+      check: { command: 'packages/calc/bin/calc', cache: true, dependsOn: ['build-native'] },
+    };
+    const scripts = { build: 'true', gen: 'cp level.txt src/level.h' };
+    const ws = new Workspace({
+      ...ROOT,
+      ...CALC,
+      'packages/calc/package.json': JSON.stringify({ name: 'calc', scripts, nx: { targets } }),
+      'packages/calc/src/main.cpp': prints('4200 + LEVEL', '#include "level.h"'),
+      'packages/calc/level.txt': '#define LEVEL 1',
+    });
+    ws.append('.gitignore', 'level.h\n');
+    expect(ws.nx('check', 'calc')).toContain('4201');
+    ws.write({ 'packages/calc/level.txt': '#ifdef __OPTIMIZE__\n#define LEVEL 3\n#else\n#define LEVEL 2\n#endif' });
+    expect([ws.nx('check', 'calc'), ws.nx('check', 'calc'), ws.nx('check', 'calc', '-c', 'release')]).toEqual(
+      ['4202', '4202', '4203'].map((text) => expect.stringContaining(text)),
+    );
+  },
+);
 
 test("a package's own script in bin is neither overwritten nor cleaned", () => {
   const script = '#!/usr/bin/env node\n';
@@ -177,7 +180,7 @@ test('a folder that no other plugin could mean stays one node', () => {
   expect(ws.projects()).toEqual(['calc', 'calc-native']);
 });
 
-test('the options rename every target, and one that is unknown is reported, also with the daemon', () => {
+longTest('the options rename every target, and one that is unknown is reported, also with the daemon', () => {
   const usual = ['build', 'compile', 'test', 'run', 'setup', 'clean'];
   const options = {
     ...Object.fromEntries(usual.map((name) => [`${name}TargetName`, `cc-${name}`])),

@@ -31,8 +31,12 @@ export int area();
 test.each([
   ['lana', GCC],
   ['lana', CLANG],
-  ['nx with the daemon', CLANG],
-  ...(process.env.LANA_LONG ? [['nx unbatched, with no daemon', GCC]] : []),
+  ...(process.env.LANA_LONG
+    ? [
+        ['nx with the daemon', CLANG],
+        ['nx unbatched, with no daemon', GCC],
+      ]
+    : []),
 ] as [Door, string][])('through %s with %s, a program follows all that its modules are made from', (door, compiler) => {
   const app = new App(door, { 'config.ini': config(compiler), ...SHAPES, 'src/again.cpp': SHAPES['src/show.cpp'] });
   expect([app.values('show', 'again'), app.build()]).toEqual([[1111, 1111], expect.not.stringContaining('warning')]);

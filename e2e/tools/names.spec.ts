@@ -1,4 +1,4 @@
-import { App, ALL_IF_LONG } from '../support/doors';
+import { App, ALL_IF_LONG, longTest } from '../support/doors';
 import { Sandbox } from '../support/sandbox';
 import { CONFIG, defines, directives, prints, THREE_UNITS, under } from '../support/sources';
 import { allCached, IS_NX_23, Workspace } from '../support/workspace';
@@ -38,7 +38,7 @@ describe.each(ALL_IF_LONG)('through %s', (door) => {
   });
 });
 
-test("odd characters in a project's own folder", () => {
+longTest("odd characters in a project's own folder", () => {
   const ws = new Workspace(under(ODD, THREE_UNITS)).spy();
   ws.nx('build', 'app');
   ws.edit(`${ODD}/include/answer.h`, '42', '43').nx('build', 'app');
@@ -47,7 +47,7 @@ test("odd characters in a project's own folder", () => {
   expect([ws.run(`${ODD}/bin/tools/user`), ws.calls().all]).toEqual(['43', []]);
 });
 
-test('more objects than a command line holds', () => {
+longTest('more objects than a command line holds', () => {
   const deep = Array(14).fill('d'.repeat(250)).join('/');
   const count = 640;
   const sources = Object.fromEntries(

@@ -76,7 +76,7 @@ test('cycles, clashes and a bad config.ini fail their own builds and leave the g
   expect(ws.has('a/bin/tools/main')).toBe(false);
 });
 
-test('projects with no directives are one node each, also at the root', () => {
+longTest('projects with no directives are one node each, also at the root', () => {
   const ws = new Workspace({
     'config.ini': 'project_name = top',
     'src/main.cpp': prints('one()', 'int one();'),

@@ -1,5 +1,5 @@
 // Options, checks, conditions, configured headers and stacked profiles.
-import { App, NX_IF_LONG } from '../support/doors';
+import { App, NX_IF_LONG, longTest } from '../support/doors';
 import { define, installArchive } from '../support/native';
 import { Sandbox, until } from '../support/sandbox';
 import { CONFIG, defines, directives, OPTIMIZED, prints, under } from '../support/sources';
@@ -281,7 +281,7 @@ describe('under Nx', () => {
     expect([allCached(one.nx('build', 'main')), one.run('app/bin/main')]).toEqual([true, '120']);
   });
 
-  test('a library that only a placeholder leads to is refused, and never linked stale', () => {
+  longTest('a library that only a placeholder leads to is refused, and never linked stale', () => {
     const ws = new Workspace({
       'config.ini': `${CONFIG}[options]\nwhich = one\n[profile.other]\nbin_dir = bin`,
       'src/one.cpp': defines('which', 1, directives('kind(static)')),

@@ -1,5 +1,5 @@
 // cmake-package, prefix_path, and dependencies that their own build system builds.
-import { App, NX_IF_LONG, ONE_OF_EACH } from '../support/doors';
+import { App, NX_IF_LONG } from '../support/doors';
 import { LIBRARIES, showsLevel } from '../support/libraries';
 import { Sandbox } from '../support/sandbox';
 import { CONFIG, directives, prints, under } from '../support/sources';
@@ -139,7 +139,7 @@ set_target_properties(odd::odd PROPERTIES INTERFACE_SOURCES \${CMAKE_CURRENT_LIS
   expect([app.lana('build'), app.run('bin/show')]).toEqual([expect.not.stringContaining('warning'), '21']);
 });
 
-test.each(ONE_OF_EACH)(
+test.each(NX_IF_LONG)(
   'through %s, pkg-config is asked once, and again when a package that it requires changes',
   (door) => {
     const pc = (name: string, rest: string) => `Name: ${name}\nDescription: ${name}\nVersion: 1\n${rest}`;

@@ -6,7 +6,7 @@ import { anyChange, anyState } from '../random/state';
 import { DOORS, Trial } from '../random/trial';
 
 const PROJECTS = Number(process.env.LANA_PROJECTS ?? 1);
-const STEPS = Number(process.env.LANA_STEPS ?? 30);
+const STEPS = Number(process.env.LANA_STEPS ?? 20);
 /** One build in this many goes through each of Nx's doors. Those take most of the time. */
 const RARITY = Number(process.env.LANA_RARITY ?? 20);
 

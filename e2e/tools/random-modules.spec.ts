@@ -5,7 +5,7 @@ import { directives, prints, under } from '../support/sources';
 import { Workspace } from '../support/workspace';
 
 const PROJECTS = Number(process.env.LANA_PROJECTS ?? 1);
-const STEPS = Number(process.env.LANA_STEPS ?? 20);
+const STEPS = Number(process.env.LANA_STEPS ?? 10);
 const RARITY = Number(process.env.LANA_RARITY ?? 20);
 
 const COUNT = 5;

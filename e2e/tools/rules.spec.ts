@@ -1,5 +1,5 @@
 // [generate.name], and flex and bison. e2e/long/generators.spec.ts has Protobuf and Qt.
-import { App, NX_IF_LONG } from '../support/doors';
+import { App, NX_IF_LONG, longTest } from '../support/doors';
 import { MKTABLE, RULE, stepsIn, TABLES } from '../support/rules';
 import { Sandbox, until } from '../support/sandbox';
 import { CONFIG, directives, prints, under } from '../support/sources';
@@ -187,7 +187,7 @@ test('under Nx a rule is a cached task, which affected reaches, and reading the 
   expect(linked({ 'src/tools/mktable.c': withBonus(1) })).toEqual(['lib-tables', 'tools-mktable', 'tools-user']);
 });
 
-test('unbatched, and on an agent, a header that only generated code includes still counts', () => {
+longTest('unbatched, and on an agent, a header that only generated code includes still counts', () => {
   const ws = new Workspace(under('app', { ...TABLES, 'include/base.h': null }), { batch: false });
   ws.env.CPATH = `${ws.top}/sdk`;
   const base = (value: number) => ws.write({ '../sdk/base.h': `#define BASE ${value}` });

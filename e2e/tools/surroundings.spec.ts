@@ -1,11 +1,11 @@
 // Machines that are older, fuller or stricter than a developer's.
 import { readFileSync } from 'node:fs';
-import { App, ONE_OF_EACH } from '../support/doors';
+import { App, longTest, NX_IF_LONG } from '../support/doors';
 import { HOME, REPOSITORY, Sandbox, until } from '../support/sandbox';
 import { CONFIG, prints } from '../support/sources';
 import { Workspace } from '../support/workspace';
 
-test('every command runs on the oldest Node that the package allows', async () => {
+longTest('every command runs on the oldest Node that the package allows', async () => {
   const { engines } = JSON.parse(readFileSync(`${REPOSITORY}/package.json`, 'utf8'));
   const oldest = `${/\d+\.\d+/.exec(engines.node)![0]}.0`;
   const ws = new Workspace({ '../tools/package.json': '{}', '../dep/dep.h': '' });
@@ -70,7 +70,7 @@ test('every command runs on the oldest Node that the package allows', async () =
   expect([ws.run('app/bin/tools/main'), ws.run('../tree/bin/main')]).toEqual(['Hello, app!', 'Hello, app!']);
 });
 
-test.each(ONE_OF_EACH)('through %s, a file where a folder is needed is named', (door) => {
+test.each(NX_IF_LONG)('through %s, a file where a folder is needed is named', (door) => {
   for (const name of ['build', 'bin']) {
     const app = new App(door, {
       'config.ini': `${CONFIG}${name}_dir = out/${name}`,

@@ -1,5 +1,5 @@
 // unity = auto. What each program must print follows from its sources, compiled one by one.
-import { App, NX_IF_LONG } from '../support/doors';
+import { App, NX_IF_LONG, longTest } from '../support/doors';
 import { Sandbox } from '../support/sandbox';
 import { CONFIG, defines, directives, prints } from '../support/sources';
 import { compiles, UNITY } from '../support/unity';
@@ -219,7 +219,7 @@ test('a source that is saved while its group compiles is not judged by its old t
   expect([app.has('../b'), app.run('bin/app')]).toEqual([false, '3']);
 });
 
-test("groups come back from the user's cache and from Nx's, and serve a precompiled header", async () => {
+longTest("groups come back from the user's cache and from Nx's, and serve a precompiled header", async () => {
   const files = sum('abcd', `${UNITY}pch = include/one.h\n`);
   const [app, other] = await shareCache(new App('nx with the daemon', files), new App('nx with the daemon', files));
   const lana = (one: App) => compiles(one.exec(['lana', 'build'], { cwd: 'app' }).output);

@@ -1,5 +1,5 @@
 // Lana deletes or replaces a file only if it made that file and nobody has changed it, or if the user named it.
-import { App, ONE_OF_EACH } from '../support/doors';
+import { App, NX_IF_LONG } from '../support/doors';
 import { Sandbox } from '../support/sandbox';
 import { CONFIG, defines, directives, prints, THREE_UNITS } from '../support/sources';
 import { allCached } from '../support/workspace';
@@ -7,7 +7,7 @@ import { allCached } from '../support/workspace';
 const SCRIPT = '#!/bin/sh\necho mine\n';
 const PROGRAM = { 'config.ini': CONFIG, 'src/main.cpp': prints(1) };
 
-test.each(ONE_OF_EACH)('through %s, a file that takes the place of an output stays, and damage is mended', (door) => {
+test.each(NX_IF_LONG)('through %s, a file that takes the place of an output stays, and damage is mended', (door) => {
   const app = new App(door, PROGRAM);
   app.build();
   // Nx has the program in its cache by now.
