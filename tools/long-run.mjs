@@ -32,7 +32,7 @@ async function random() {
     displayName: `shard ${index}`,
     globals: { LANA_SHARD: [index, count] },
   }));
-  await run(['--config', JSON.stringify({ ...config, projects }), 'e2e/tools/random-']);
+  await run(['--config', JSON.stringify({ ...config, projects }), 'e2e/tools/random-', ...only()]);
 }
 
 /** The e2e tests again, with those in e2e/long. After each, its projects are built under strace. */
@@ -45,7 +45,7 @@ async function audit() {
       testPathIgnorePatterns: ['e2e/long/projects', ...WEB, ...MACHINES, ...GENERATORS],
     },
   ];
-  await run(['--config', JSON.stringify({ ...config, projects })]);
+  await run(['--config', JSON.stringify({ ...config, projects }), ...only()]);
   delete process.env.LANA_AUDIT;
   const builds = readFileSync(counts, 'utf8').split('\n').map(Number).filter(Boolean);
   console.log(`Audited ${builds.reduce((sum, steps) => sum + steps, 0)} steps in ${builds.length} builds.`);

@@ -142,6 +142,7 @@ test.each(seedsFor(PROJECTS))(
       const got = code === 0 ? ws.run('app/bin/show') : /Module not found/.test(output) ? undefined : output;
       expect({ index, key, door, got }).toEqual({ index, key, door, got: wanted });
     });
+    if (process.env.LANA_PROJECTS) process.stdout.write(`seed ${seed}: ${STEPS} changes to modules\n`);
   },
   3_600_000,
 );
