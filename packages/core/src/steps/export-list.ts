@@ -18,7 +18,8 @@ export function exportList(step: Step, { disk }: Workbench): string {
   );
   // An object for LTO cannot be read, so its source must mark the exports.
   if (all.some((one) => !one || one.marksExports)) return 'EXPORTS\n';
-  const listed = (kind: 'code' | 'data'): string[] => unique((all as ObjectSymbols[]).flatMap((one) => one[kind])).sort();
+  const listed = (kind: 'code' | 'data'): string[] =>
+    unique((all as ObjectSymbols[]).flatMap((one) => one[kind])).sort();
   const lines = [...listed('code').map((name) => `"${name}"`), ...listed('data').map((name) => `"${name}" DATA`)];
   if (lines.length > MOST_EXPORTS)
     throw new LanaError(

@@ -133,7 +133,10 @@ function noteTheRest({ cmake, places, plan, generated }: ImportReading): void {
 
 /** CMake's checks can be given flags and headers in ways that no call shows. One that answers otherwise becomes an option. */
 function freezeOtherAnswers({ root, env }: Configured, plan: Plan, config: Config): void {
-  const answers = examinedProject(root, config, {}, env, { disk: new Disk(), examiner: new CompilerExaminer(new Disk(), env) }).answers();
+  const answers = examinedProject(root, config, {}, env, {
+    disk: new Disk(),
+    examiner: new CompilerExaminer(new Disk(), env),
+  }).answers();
   for (const [name, check] of [...plan.checks]) {
     const [ours = false, theirs = false] = [answers.get(nameKey(name))?.value, plan.options.get(name)];
     const agree =
