@@ -1,4 +1,3 @@
-import { longTest } from '../support/doors';
 import { REPOSITORY, Sandbox } from '../support/sandbox';
 import { allCached, Workspace } from '../support/workspace';
 
@@ -79,7 +78,7 @@ test('export overwrites no hand-written Makefile', () => {
   ]);
 });
 
-longTest('installed and packed programs and libraries work without the project', () => {
+test('installed and packed programs and libraries work without the project', () => {
   const ws = copy(
     new Workspace({
       'use.cpp':
