@@ -1,5 +1,5 @@
 // C++20 modules, with GCC 12 and Clang 19.
-import { App, NX_IF_LONG, type Door } from '../support/doors';
+import { App, NX_IF_LONG, type Door, longTest } from '../support/doors';
 import { stepsIn } from '../support/rules';
 import { Sandbox, until } from '../support/sandbox';
 import { CONFIG, directives, OPTIMIZED, prints, under } from '../support/sources';
@@ -196,7 +196,7 @@ test.each(NX_IF_LONG)('through %s, generated sources export and import', (door) 
   expect(app.edit('app/src/lib/base.cppm', '10', '20').values('show')).toEqual([22]);
 });
 
-test.each(NX_IF_LONG)('through %s, import std is built once for a set of flags', (door) => {
+longTest.each(NX_IF_LONG)('through %s, import std is built once for a set of flags', (door) => {
   const app = new App(door, {
     'config.ini': config(CLANG, 'cflags = -stdlib=libc++ -std=c++23'),
     'src/lib/words.cppm': `${directives('kind(shared)')}export module words;\nimport std;\nexport std::string word() { return "42"; }`,

@@ -269,7 +269,7 @@ describe('under Nx', () => {
     expect([ws.calls().all, ws.has('../tools/gcc.ran'), ws.has('app/build')]).toEqual([[], false, false]);
   });
 
-  test('checkouts and agents share the cache, and a unit is built only when its condition holds', async () => {
+  longTest('checkouts and agents share the cache, and a unit is built only when its condition holds', async () => {
     const [one, two] = await shareCache(new Workspace(FILES), new Workspace(FILES, { name: 'elsewhere' }));
     one.nx('build', 'app');
     expect([one.run('app/bin/main'), one.has('app/bin/extra')]).toEqual(['120', false]);
